@@ -1,0 +1,92 @@
+import type { ENGINE_METRICS, Readings } from "../metrics.js";
+import type { Settings } from "../settings.js";
+import type { Process, Routine } from "../time/process.js";
+import type { Cursor, Inserter, InsertPlan, ScanPlan } from "./cursor.js";
+import type { Dialect } from "./dialect.js";
+import type { Inspection } from "./inspection.js";
+import type { Transaction, TransactionMode } from "./transaction.js";
+import type { HolderKind, Snapshot } from "./visibility.js";
+
+/** The other end of a connection. */
+export interface Client {
+  readonly name: string;
+  /** Makes every call on the connection, and is the one to block and wake for a lock. */
+  readonly process: Process;
+  /** The connection's own view of the settings. */
+  readonly settings: Settings;
+  /** Takes a message that is not an error: a warning, an ignored option, VERBOSE output. */
+  notice(message: string): void;
+}
+
+export interface Connection {
+  readonly client: Client;
+
+  /** The transaction that has begun and not ended. */
+  readonly transaction: Transaction | undefined;
+
+  /** Starts a transaction. None may be open. The object returned may be one that an earlier call returned. */
+  begin(mode: TransactionMode): Transaction;
+
+  /** The cursor serves any number of transactions, until `schemaVersion` changes. */
+  prepareScan(plan: ScanPlan): Cursor;
+
+  /** The inserter serves any number of transactions, until `schemaVersion` changes. */
+  prepareInsert(plan: InsertPlan): Inserter;
+
+  /** The names of the connections whose locks this one is waiting for. */
+  waitingFor(): string[];
+
+  /** No transaction may be open. */
+  close(): void;
+}
+
+export interface RecoveryReport {
+  readonly logBytesReplayed: number;
+  readonly recordsReplayed: number;
+  /** Torn or stale pages replaced by a whole copy, from the log or a doublewrite area. */
+  readonly pagesRestored: number;
+  /** Transactions that the crash left without a commit. */
+  readonly transactionsAborted: number;
+  readonly recordsUndone: number;
+}
+
+/**
+ * One running server. A crash discards the object with all that it holds,
+ * and a new one is built on the same machine, so recovery can use nothing but the disk.
+ */
+export interface StorageEngine {
+  readonly dialect: Dialect;
+  readonly inspection: Inspection;
+
+  /** Changes whenever any connection could find different relations, indexes or options. */
+  readonly schemaVersion: number;
+
+  /** Called once, first. Formats an empty disk, or recovers from a used one. Never waits. */
+  boot(): RecoveryReport;
+
+  /** Spawns the engine's own background processes, such as a checkpointer. Scripts never call it. */
+  startBackground(): void;
+
+  connect(client: Client): Connection;
+
+  /** Writes every dirty page, so that recovery can start from here. */
+  checkpoint(): Routine;
+
+  /** Uses up transaction ids, as that many committed transactions elsewhere would. Throws if the engine refuses more. */
+  consumeTransactionIds(count: number): void;
+
+  /** Holds cleanup back from now until the result is called. Undefined if such a holder means nothing to this engine. */
+  holdHorizon(kind: HolderKind, name: string): (() => void) | undefined;
+
+  /** All that holds cleanup back now, oldest first. */
+  snapshots(): Snapshot[];
+
+  /** Setup is over: peaks start again from the present levels. */
+  startMeasuring(): void;
+
+  /** The common metrics and those that the plug-in declares. Reading is cheap and changes nothing. */
+  readMetrics(): Readings<typeof ENGINE_METRICS> & Readings;
+
+  /** Walks every structure and describes each fault found. Slow, for tests, and changes nothing. */
+  checkStructure(): string[];
+}

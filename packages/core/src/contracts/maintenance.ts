@@ -1,0 +1,33 @@
+import type { CLEANUP_METRICS, Readings } from "../metrics.js";
+import type { Routine } from "../time/process.js";
+import type { Connection } from "./engine.js";
+
+/** VACUUM, ANALYZE, or their MySQL spellings. */
+export interface CleanupRequest {
+  /** Names of tables that exist. None means all. */
+  readonly tables: readonly string[];
+  /** False for a bare ANALYZE. */
+  readonly vacuum: boolean;
+  readonly analyze: boolean;
+  /** VACUUM FULL or OPTIMIZE TABLE. */
+  readonly full: boolean;
+  readonly freeze: boolean;
+  readonly verbose: boolean;
+  /** The remaining options in parentheses, by lower-case name, such as `index_cleanup: "off"`. */
+  readonly options: Readonly<Record<string, string>>;
+}
+
+/** A cleanup policy: when old versions are removed, and how fast. The engine owns the step on one page or record. */
+export interface Maintenance {
+  /** Spawns the background cleanup. Scripts never call it. */
+  startBackground(): void;
+
+  /** Cleans up on a client's demand, on its process. Only a bare ANALYZE may find a transaction open. */
+  run(connection: Connection, request: CleanupRequest): Routine;
+
+  /** What cleanup is doing or waiting for now, in a few words. */
+  activity(): string;
+
+  /** The common metrics and those that the plug-in declares. Reading is cheap and changes nothing. */
+  readMetrics(): Readings<typeof CLEANUP_METRICS> & Readings;
+}

@@ -1,0 +1,85 @@
+import type { DatabaseError } from "../errors.js";
+import type { Progress, Routine } from "../time/process.js";
+import type { Schema, Table } from "./schema.js";
+
+export const ISOLATION_LEVELS = ["read uncommitted", "read committed", "repeatable read", "serializable"] as const;
+export type IsolationLevel = (typeof ISOLATION_LEVELS)[number];
+
+export interface TransactionMode {
+  readonly isolation: IsolationLevel;
+  /** The SQL layer refuses the writes; the engine may use the promise. */
+  readonly readOnly: boolean;
+  readonly deferrable: boolean;
+  /** START TRANSACTION WITH CONSISTENT SNAPSHOT. */
+  readonly snapshotAtOnce: boolean;
+  /** One statement outside BEGIN, which commits by itself. */
+  readonly autocommit: boolean;
+}
+
+export interface TableUse {
+  readonly table: Table;
+  /** "lock" is a SELECT with a locking clause. */
+  readonly access: "read" | "lock" | "write";
+}
+
+/** The modes of LOCK TABLE, weakest first. */
+export const TABLE_LOCK_MODES = [
+  "access share",
+  "row share",
+  "row exclusive",
+  "share update exclusive",
+  "share",
+  "share row exclusive",
+  "exclusive",
+  "access exclusive",
+] as const;
+export type TableLockMode = (typeof TABLE_LOCK_MODES)[number];
+
+/**
+ * Each query, write or schema change runs as `startStatement`, its work, then `endStatement`.
+ * If any of them throws a DatabaseError, or the statement cannot be compiled, `failStatement` follows instead.
+ */
+export interface Transaction extends Schema {
+  readonly mode: TransactionMode;
+
+  /** A failed transaction accepts only `rollback` and `rollbackTo`. An ended one accepts nothing. */
+  readonly state: "active" | "failed" | "ended";
+
+  /** SET TRANSACTION. Throws `active_sql_transaction` if it is too late. */
+  setMode(mode: TransactionMode): void;
+
+  /**
+   * Takes the table locks, then whatever snapshot the isolation level calls for.
+   * If the schema changed during a wait, the caller compiles again and repeats the call with the new tables.
+   */
+  startStatement(tables: readonly TableUse[]): Progress;
+
+  /** Makes the statement's writes visible to the next one, and drops a snapshot that was the statement's alone. */
+  endStatement(): void;
+
+  /** Undoes as much as the engine's server would for this error, and leaves `state` to say how much that was. */
+  failStatement(error: DatabaseError): Progress;
+
+  /** LOCK TABLE, held to the end of the transaction. Takes no snapshot. */
+  lockTable(table: Table, mode: TableLockMode, nowait: boolean): Routine;
+
+  /** The next value of a serial column. It is not given back on rollback. */
+  nextSerial(table: Table, column: number): number;
+
+  savepoint(name: string): void;
+
+  /** Undoes all since the newest savepoint of this name, and keeps it. Throws `invalid_savepoint_specification`. */
+  rollbackTo(name: string): Progress;
+
+  /** Forgets the savepoint and all later ones. Throws `invalid_savepoint_specification`. */
+  release(name: string): void;
+
+  /**
+   * Logs the commit, waits until it is as durable as the settings demand, then releases the locks.
+   * If it throws, as for a serialization failure, the transaction has been rolled back and has ended.
+   */
+  commit(): Progress;
+
+  /** Undoes everything and releases the locks. Never throws a DatabaseError. */
+  rollback(): Progress;
+}

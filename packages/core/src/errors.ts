@@ -1,0 +1,68 @@
+/** What can go wrong with a statement, by the SQL standard's and PostgreSQL's names. A dialect maps them to its codes. */
+export const SQLSTATES = {
+  connection_failure: "08006",
+  feature_not_supported: "0A000",
+  cardinality_violation: "21000",
+  string_data_right_truncation: "22001",
+  numeric_value_out_of_range: "22003",
+  invalid_datetime_format: "22007",
+  datetime_field_overflow: "22008",
+  sequence_generator_limit_exceeded: "2200H",
+  division_by_zero: "22012",
+  invalid_row_count_in_limit_clause: "2201W",
+  invalid_parameter_value: "22023",
+  invalid_text_representation: "22P02",
+  not_null_violation: "23502",
+  unique_violation: "23505",
+  check_violation: "23514",
+  active_sql_transaction: "25001",
+  read_only_sql_transaction: "25006",
+  no_active_sql_transaction: "25P01",
+  in_failed_sql_transaction: "25P02",
+  dependent_objects_still_exist: "2BP01",
+  invalid_savepoint_specification: "3B001",
+  serialization_failure: "40001",
+  deadlock_detected: "40P01",
+  syntax_error: "42601",
+  duplicate_column: "42701",
+  ambiguous_column: "42702",
+  undefined_column: "42703",
+  undefined_object: "42704",
+  grouping_error: "42803",
+  datatype_mismatch: "42804",
+  wrong_object_type: "42809",
+  cannot_coerce: "42846",
+  undefined_function: "42883",
+  generated_always: "428C9",
+  undefined_table: "42P01",
+  duplicate_table: "42P07",
+  invalid_column_reference: "42P10",
+  invalid_table_definition: "42P16",
+  program_limit_exceeded: "54000",
+  object_not_in_prerequisite_state: "55000",
+  lock_not_available: "55P03",
+} as const;
+
+export type Condition = keyof typeof SQLSTATES;
+
+/** A statement failed as it would on a real server. Any other exception is a bug. */
+export class DatabaseError extends Error {
+  override readonly name = "DatabaseError";
+
+  /** @param code the engine's own code, where it tells apart more cases than the condition does */
+  constructor(
+    readonly condition: Condition,
+    message: string,
+    readonly code?: string,
+  ) {
+    // Conflicts are routine in a workload, and capturing a stack costs more than the transaction.
+    const stackTraceLimit = Error.stackTraceLimit;
+    Error.stackTraceLimit = 0;
+    super(message);
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
+export function invariant(holds: unknown, what: string): asserts holds {
+  if (!holds) throw new Error(`invariant broken: ${what}`);
+}

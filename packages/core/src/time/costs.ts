@@ -1,0 +1,49 @@
+/** Units of work, counted by whoever does them. They only grow. */
+export class Work {
+  /** Counted by the SQL layer. */
+  statements = 0;
+  /** Rows that the SQL layer generated, sorted, grouped or returned. */
+  rowsProcessed = 0;
+  /** Counted by the buffer pool. */
+  pagesTouched = 0;
+  /** Counted by the log. */
+  logBytes = 0;
+  /** Commits and rollbacks. This and the rest are counted by the engine and its cleanup. */
+  transactions = 0;
+  /** Row versions or index entries looked at where they lie. */
+  versionsChecked = 0;
+  /** Old versions rebuilt from a log of changes. */
+  versionsRebuilt = 0;
+  /** Rows, index entries and undo records written, changed or removed. */
+  recordsWritten = 0;
+  rowLocks = 0;
+}
+
+/** Processor microseconds for each unit of work. One table serves every engine, so only the counts differ. */
+export type CostTable = Readonly<Record<keyof Work, number>>;
+
+export const DEFAULT_COSTS: CostTable = {
+  statements: 6,
+  rowsProcessed: 0.05,
+  pagesTouched: 0.15,
+  logBytes: 0.002,
+  transactions: 3,
+  versionsChecked: 0.05,
+  versionsRebuilt: 0.3,
+  recordsWritten: 1,
+  rowLocks: 0.2,
+};
+
+export function priceUs(work: Work, costs: CostTable): number {
+  return (
+    work.statements * costs.statements +
+    work.rowsProcessed * costs.rowsProcessed +
+    work.pagesTouched * costs.pagesTouched +
+    work.logBytes * costs.logBytes +
+    work.transactions * costs.transactions +
+    work.versionsChecked * costs.versionsChecked +
+    work.versionsRebuilt * costs.versionsRebuilt +
+    work.recordsWritten * costs.recordsWritten +
+    work.rowLocks * costs.rowLocks
+  );
+}

@@ -1,0 +1,68 @@
+import type {
+  DatabaseError,
+  Machine,
+  Maintenance,
+  OutputColumn,
+  Process,
+  Progress,
+  RecoveryReport,
+  Row,
+  Settings,
+  StorageEngine,
+  Value,
+} from "@mvcc-lab/core";
+
+/** The running database that sessions talk to. */
+export interface Server {
+  readonly machine: Machine;
+  readonly settings: Settings;
+  readonly engine: StorageEngine;
+  readonly maintenance: Maintenance;
+  /** Settings that only other engines have. `SET` ignores them with a notice, so that one script serves all. */
+  readonly foreignSettings: ReadonlySet<string>;
+  /** For `select crash()`. Afterwards this server and all its sessions are dead, the caller's included. */
+  crash(): RecoveryReport & { readonly modelledUs: number };
+}
+
+export interface SessionOptions {
+  readonly name: string;
+  readonly process: Process;
+  readonly onNotice: (message: string) => void;
+}
+
+/** One connection, with its transaction state. It runs one statement at a time. */
+export interface Session {
+  /** "open" and "failed" are inside BEGIN. */
+  readonly state: "idle" | "open" | "failed";
+
+  /**
+   * Never throws: whatever is wrong with the text is reported by `run`, where it fails the transaction as on a server.
+   * @param sql one statement, with `$1`, `$2`, ... for parameters
+   * @param line where it starts in its file, for error messages
+   */
+  prepare(sql: string, line: number): Statement;
+
+  waitingFor(): string[];
+
+  /** The session must be idle. */
+  close(): void;
+}
+
+/** A statement that is compiled at its first run, and again when the schema or the kinds of its parameters change. */
+export interface Statement {
+  /**
+   * Runs on the session's process, commits if outside BEGIN, and pays for the work. After "wait", call it again.
+   * A string parameter acts like a quoted literal. A failure is not thrown but left in `error`.
+   */
+  run(parameters: readonly Value[]): Progress;
+
+  /* The outcome of the last run, valid until the next. */
+
+  /** Its message ends with the line when the statement is invalid or unsupported. */
+  readonly error: DatabaseError | undefined;
+  /** Only for a result set. */
+  readonly columns: readonly OutputColumn[] | undefined;
+  readonly rows: readonly Row[];
+  /** Only for INSERT, UPDATE and DELETE. */
+  readonly count: number | undefined;
+}

@@ -1,0 +1,1 @@
+export type { Server, Session, SessionOptions, Statement } from "./api.js";

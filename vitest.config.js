@@ -1,0 +1,10 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts", "packages/*/test/**/*.test.{ts,tsx}"],
+    testTimeout: 120_000,
+    // Built packages load natively: much faster than transformed, and the same code that worker threads run.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
