@@ -11,6 +11,16 @@ export class Random {
     for (let round = 0; round < 15; round++) this.nextUint32();
   }
 
+  /** Continues from where `other` stands. */
+  copy(other: Random): void {
+    for (let at = 0; at < 4; at++) this.state[at] = other.state[at];
+  }
+
+  /** Becomes a new stream drawn from `parent`, which advances by the same amount however much this one is used. */
+  splitFrom(parent: Random): void {
+    for (let at = 0; at < 4; at++) this.state[at] = parent.nextUint32();
+  }
+
   nextUint32(): number {
     const state = this.state;
     const result = (state[0] + state[1] + state[3]++) | 0;
