@@ -1,1 +1,17 @@
-export {};
+export type { MetricDefinition, MetricDefinitions } from "@mvcc-lab/core";
+export { heapEngine, undoEngine } from "./engines/built-in.js";
+export { Database } from "./engines/database.js";
+export { type EngineListing, listEngines, type SettingListing } from "./engines/listing.js";
+export type { EngineChoice } from "./engines/resolve.js";
+export { formatSamplesCsv } from "./output/csv.js";
+export * from "./output/quantities.js";
+export { formatFailure, formatSummary } from "./output/summary.js";
+export { alignColumns, padEnd, padStart, widest } from "./output/terminal-text.js";
+export { type LiveEngine, LiveRun } from "./run/live-run.js";
+export type * from "./run/result.js";
+export { driveRun, type RunOptions, runWorkload } from "./run/run-workload.js";
+export { parseScript } from "./script/parse.js";
+export { ScriptPlayer } from "./script/player.js";
+export * from "./scripts.js";
+export { listWorkloads, type WorkloadListing } from "./workload/built-in.js";
+export type * from "./workload/definition.js";

@@ -1,0 +1,84 @@
+import { formatClock, formatDuration, formatMetric, type LiveEngine, padStart } from "@mvcc-lab/lab";
+import { Box, Text } from "ink";
+import type { ReactNode } from "react";
+import { EventList } from "./event-list.js";
+import { KEY_HINTS } from "./keys.js";
+import { minimumSize, planLayout, VALUE_WIDTH } from "./layout.js";
+import { MetricChart } from "./metric-chart.js";
+import { fit, Row } from "./row.js";
+import { type PaceView, type RunView, TitleBar } from "./title-bar.js";
+
+const MAX_OWN_METRICS = 2;
+
+interface DashboardProps {
+  readonly run: RunView;
+  readonly pace: PaceView;
+  readonly width: number;
+  readonly height: number;
+}
+
+/** The engines in columns. It reads samples only, and knows no engine by name. */
+export function Dashboard({ run, pace, width, height }: DashboardProps): ReactNode {
+  const { engines } = run;
+  const ownMetrics = engines.map(describeOwnMetrics);
+  const ownLines = Math.min(MAX_OWN_METRICS, Math.max(...ownMetrics.map((lines) => lines.length)));
+  const needed = minimumSize(engines.length, ownLines);
+  if (width < needed.width || height < needed.height) {
+    return (
+      <Box flexDirection="column" width={width}>
+        <TitleBar run={run} pace={pace} width={width} />
+        <Text>{`The dashboard needs ${needed.width}x${needed.height + 1}. The run goes on; q quits.`}</Text>
+      </Box>
+    );
+  }
+
+  const { columnWidth, chartWidth, charts, eventLines } = planLayout(width, height, engines.length, ownLines);
+  const spanSeconds = (run.durationUs ?? Math.max(1, run.elapsedUs)) / 1e6;
+  const cells = (text: (engine: LiveEngine, at: number) => string, style: { bold?: true; dimColor?: true } = {}) =>
+    engines.map((engine, at): [string, ReactNode] => [
+      engine.name,
+      <Text key={engine.name} {...style}>
+        {fit(text(engine, at), columnWidth)}
+      </Text>,
+    ]);
+  const axis = `${" ".repeat(VALUE_WIDTH + 1)}0${` ${formatClock(spanSeconds)}`.padStart(chartWidth - 1, "╌")}`;
+
+  return (
+    <Box flexDirection="column" width={width}>
+      <TitleBar run={run} pace={pace} width={width} />
+      <Row label="" cells={cells(({ name, title }) => `${name} · ${title}`, { bold: true })} />
+      {charts.map((chart) => (
+        <MetricChart key={chart.metric} engines={engines} chart={chart} width={chartWidth} spanSeconds={spanSeconds} />
+      ))}
+      <Row label="" cells={cells(() => axis, { dimColor: true })} />
+      {[...Array(ownLines).keys()].map((line) => (
+        <Row key={line} label={line === 0 ? "engine's own" : ""} cells={cells((_, at) => ownMetrics[at][line] ?? "")} />
+      ))}
+      <Row label="oldest snapshot" cells={cells(describeOldestSnapshot)} />
+      <Row label="cleanup" cells={cells(({ samples }) => samples.at(-1)?.cleanupActivity ?? "")} />
+      <EventList engines={engines} width={width} height={eventLines} />
+      <Text wrap="truncate">
+        {KEY_HINTS.map(([key, meaning]) => (
+          <Text key={key}>
+            <Text bold>{key}</Text> <Text dimColor>{`${meaning}   `}</Text>
+          </Text>
+        ))}
+        <Text dimColor>* modelled</Text>
+      </Text>
+    </Box>
+  );
+}
+
+function describeOwnMetrics({ metrics, samples }: LiveEngine): string[] {
+  const headlines = Object.entries(metrics).filter(([, { headline }]) => headline);
+  return headlines.map(([name, { label, unit, basis }]) => {
+    const value = padStart(formatMetric(unit, samples.at(-1)?.[name] ?? 0), VALUE_WIDTH);
+    return `${value} ${label}${basis === "modelled" ? " *" : ""}`;
+  });
+}
+
+function describeOldestSnapshot({ samples }: LiveEngine): string {
+  const latest = samples.at(-1);
+  if (!latest?.oldestSnapshotHolder) return "none";
+  return `${formatDuration(latest.oldestSnapshotAgeUs)}, held by ${latest.oldestSnapshotHolder}`;
+}

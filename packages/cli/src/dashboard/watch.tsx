@@ -1,0 +1,67 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { driveRun, type LiveRun, type RunResult } from "@mvcc-lab/lab";
+import { render } from "ink";
+import { EXIT } from "../exit-codes.js";
+import { Dashboard } from "./dashboard.js";
+import { type Action, Keys } from "./keys.js";
+import { Pacer } from "./pacer.js";
+
+const ENTER_ALTERNATE_SCREEN = "\u001b[?1049h\u001b[H";
+const LEAVE_ALTERNATE_SCREEN = "\u001b[?25h\u001b[?1049l";
+const MIN_FRAME_MS = 100;
+/** Frames are spaced so that drawing takes no more than this share of the time. */
+const DRAWING_SHARE = 0.06;
+const IDLE_MS = 15;
+
+/** Runs under the live dashboard, and restores the terminal however the run ends. */
+export async function watchRun(run: LiveRun, stop: AbortController, speed: number | undefined): Promise<RunResult> {
+  const { stdout, stdin } = process;
+  const pacer = new Pacer(run.durationUs, speed);
+  const actions: Record<Action, () => void> = {
+    pause() {
+      pacer.paused = !pacer.paused;
+    },
+    faster: () => pacer.multiplySpeed(2),
+    slower: () => pacer.multiplySpeed(0.5),
+    fullSpeed: () => pacer.toggleFullSpeed(),
+    quit: () => stop.abort(EXIT.done),
+    interrupt: () => stop.abort(EXIT.interrupted),
+  };
+  const onAction = (action: Action) => {
+    actions[action]();
+    draw();
+  };
+  // One line short of the screen, or Ink clears the whole terminal for every frame.
+  const screen = () => (
+    <>
+      {stdin.isTTY && <Keys onAction={onAction} />}
+      <Dashboard run={run} pace={pacer} width={stdout.columns || 80} height={(stdout.rows || 24) - 1} />
+    </>
+  );
+
+  const restore = () => stdout.write(LEAVE_ALTERNATE_SCREEN);
+  stdout.write(ENTER_ALTERNATE_SCREEN);
+  process.once("exit", restore);
+  const ink = render(screen(), { exitOnCtrlC: false, patchConsole: false, maxFps: 1000 });
+  let nextFrameMs = 0;
+  function draw(): void {
+    const startMs = performance.now();
+    ink.rerender(screen());
+    nextFrameMs = startMs + Math.max(MIN_FRAME_MS, (performance.now() - startMs) / DRAWING_SHARE);
+  }
+  stdout.on("resize", draw);
+
+  let moved = true;
+  try {
+    return await driveRun(run, stop.signal, async () => {
+      moved = await run.advance(pacer.limitUs(performance.now(), run.elapsedUs, !moved));
+      if (!pacer.paused && performance.now() >= nextFrameMs) draw();
+      if (!moved) await sleep(IDLE_MS);
+    });
+  } finally {
+    stdout.off("resize", draw);
+    ink.unmount();
+    process.off("exit", restore);
+    restore();
+  }
+}

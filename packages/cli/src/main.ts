@@ -1,0 +1,33 @@
+import { CommanderError } from "commander";
+import { EXIT } from "./exit-codes.js";
+import { buildProgram } from "./program.js";
+
+/** Runs the command line, and returns its exit code. */
+export async function main(args: readonly string[]): Promise<number> {
+  // A reader that leaves early, as `head` does, is no error.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+    process.exit(EXIT.done);
+  });
+  let exitCode: number = EXIT.done;
+  const program = buildProgram((code) => {
+    exitCode = code;
+  });
+  try {
+    await program.parseAsync(args.length > 0 ? args : ["run", "long-reader"], { from: "user" });
+    return exitCode;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
+    return report(error as Error);
+  }
+}
+
+async function report(error: Error): Promise<number> {
+  const { InputError, printable } = await import("@mvcc-lab/lab/scripts");
+  if (error instanceof InputError) {
+    console.error(`error: ${printable(error.message)}`);
+    return EXIT.badInput;
+  }
+  console.error(process.env.MVCC_LAB_DEBUG ? error : `internal error: ${error.message} (MVCC_LAB_DEBUG=1 shows where)`);
+  return EXIT.internalError;
+}

@@ -1,0 +1,96 @@
+import {
+  type EnginePlugin,
+  Machine,
+  type MachineOptions,
+  type Maintenance,
+  type Readings,
+  Settings,
+  type SettingValue,
+  type StorageEngine,
+  TOKENS,
+} from "@mvcc-lab/core";
+import { openSession, type Server, type Session, type SessionOptions } from "@mvcc-lab/sql";
+import { Container } from "inversify";
+import { knownEngines, settingsOf } from "./built-in.js";
+
+export interface DatabaseOptions {
+  readonly machine?: MachineOptions;
+  readonly settings?: Readonly<Record<string, SettingValue>>;
+  /** The engines that run the same input. */
+  readonly peers?: readonly EnginePlugin[];
+}
+
+export type CrashReport = ReturnType<Server["crash"]>;
+
+/** The composition root: one engine and its cleanup on one machine, built anew from the disk after each crash. */
+export class Database {
+  readonly machine: Machine;
+  readonly settings: Settings;
+  /** Called at a crash, before recovery, with the old server's last readings. Every session is dead by then. */
+  onPowerLoss: (lastReadings: Readings) => void = () => {};
+  /** Called once the new server has recovered. */
+  onRecovery: (report: CrashReport) => void = () => {};
+
+  private server: Server;
+
+  /** `loadParser` must have finished before a session runs a statement. */
+  constructor(
+    readonly plugin: EnginePlugin,
+    private readonly options: DatabaseOptions = {},
+  ) {
+    this.machine = new Machine(options.machine);
+    this.settings = new Settings(settingsOf(plugin));
+    for (const [name, value] of Object.entries(options.settings ?? {})) this.settings.set(name, value);
+    this.server = this.buildServer();
+    this.engine.boot();
+  }
+
+  get engine(): StorageEngine {
+    return this.server.engine;
+  }
+
+  get maintenance(): Maintenance {
+    return this.server.maintenance;
+  }
+
+  openSession(options: SessionOptions): Session {
+    return openSession(this.server, options);
+  }
+
+  startBackground(): void {
+    this.engine.startBackground();
+    this.maintenance.startBackground();
+  }
+
+  readMetrics(): Readings {
+    return { ...this.engine.readMetrics(), ...this.maintenance.readMetrics() };
+  }
+
+  crash(): CrashReport {
+    const { machine } = this;
+    this.onPowerLoss(this.readMetrics());
+    machine.powerOff();
+    const spentBeforeUs = machine.spentUs;
+    this.server = this.buildServer();
+    const report = { ...this.engine.boot(), modelledUs: Math.round(machine.spentUs - spentBeforeUs) };
+    this.onRecovery(report);
+    return report;
+  }
+
+  private buildServer(): Server {
+    const { machine, settings, plugin } = this;
+    const container = new Container();
+    container.bind(TOKENS.machine).toConstantValue(machine);
+    container.bind(TOKENS.settings).toConstantValue(settings);
+    container.load(plugin.storage.module, plugin.cleanup.module);
+    const everySetting = knownEngines(this.options.peers ?? []).flatMap((peer) => Object.keys(settingsOf(peer)));
+    return {
+      machine,
+      settings,
+      engine: container.get(TOKENS.engine),
+      maintenance: container.get(TOKENS.maintenance),
+      foreignSettings: new Set(everySetting.filter((name) => !settings.has(name))),
+      crash: () => this.crash(),
+    };
+  }
+}

@@ -1,0 +1,15 @@
+import { type Condition, type DatabaseError, SQLSTATES } from "@mvcc-lab/core";
+import type { Failure } from "./result.js";
+
+const CONFLICTS: readonly Condition[] = ["serialization_failure", "deadlock_detected"];
+const SERVER_STATES: readonly Condition[] = ["lock_not_available", "program_limit_exceeded", "connection_failure"];
+
+/** A conflict is retried, invalid SQL ends the run, and anything else fails one script. */
+export function classifyError({ condition }: DatabaseError): "conflict" | "invalid" | Failure["cause"] {
+  if (CONFLICTS.includes(condition)) return "conflict";
+  if (SERVER_STATES.includes(condition)) return "server";
+  return /^(42|0A)/.test(SQLSTATES[condition]) ? "invalid" : "statement";
+}
+
+/** For a message that will stand behind its file and line anyway. */
+export const withoutLine = (message: string): string => message.replace(/,? \(?(?:at )?line \d+\)?$/, "");

@@ -1,0 +1,126 @@
+import { DEFAULT_COSTS, type EnginePlugin, type MetricDefinitions } from "@mvcc-lab/core";
+import { loadParser } from "@mvcc-lab/sql";
+import { DEFAULT_ENGINES, type EngineChoice, resolveEngines } from "../engines/resolve.js";
+import { VERSION } from "../version.js";
+import type { ResolvedWorkload, WorkloadDefinition } from "../workload/definition.js";
+import { type LoadedWorkload, loadWorkload } from "../workload/load.js";
+import type { Overrides } from "../workload/overrides.js";
+import { toMicroseconds } from "../workload/schema.js";
+import { hostOnThisThread, hostOnWorker, type SimulationHost } from "./hosts.js";
+import { metricsOf } from "./metrics.js";
+import type { RunEvent, RunResult, Sample } from "./result.js";
+import { Simulation, type SimulationUpdate } from "./simulation.js";
+
+const RECENT_EVENTS = 200;
+
+export interface LiveRunOptions extends Overrides {
+  /** By default `heap` and `undo`. */
+  readonly engines?: readonly EngineChoice[];
+  /** Whether each of several engines gets a worker thread, as it does by default unless one is given as an object. */
+  readonly threads?: boolean;
+}
+
+/** One engine's part of a run under way. */
+export interface LiveEngine {
+  readonly name: string;
+  readonly title: string;
+  readonly metrics: MetricDefinitions;
+  /** Empty until setup is over. */
+  readonly samples: readonly Sample[];
+  readonly recentEvents: readonly RunEvent[];
+}
+
+/** A run that its caller advances, and may watch, pause or cut short. The engines keep abreast in virtual time. */
+export class LiveRun {
+  readonly workload: ResolvedWorkload;
+  readonly durationUs: number | undefined;
+  engines: readonly LiveEngine[];
+
+  private hosts: SimulationHost[] = [];
+  private updates: SimulationUpdate[] = [];
+
+  /** Checks the workload, and throws an InputError if it is wrong. Setup runs in the first `advance`. */
+  static async open(workload: string | WorkloadDefinition, options: LiveRunOptions = {}): Promise<LiveRun> {
+    const plugins = await resolveEngines(options.engines);
+    return new LiveRun(plugins, loadWorkload(workload, plugins, options), options);
+  }
+
+  private constructor(
+    private readonly plugins: readonly EnginePlugin[],
+    private readonly loaded: LoadedWorkload,
+    private readonly options: LiveRunOptions,
+  ) {
+    this.workload = loaded.definition;
+    this.durationUs = this.workload.duration === undefined ? undefined : toMicroseconds(this.workload.duration);
+    this.engines = plugins.map((plugin) => {
+      return { name: plugin.name, title: plugin.title, metrics: metricsOf(plugin), samples: [], recentEvents: [] };
+    });
+  }
+
+  get isSetUp(): boolean {
+    return this.updates.length > 0;
+  }
+
+  get finished(): boolean {
+    return this.isSetUp && this.updates.every(({ finished }) => finished);
+  }
+
+  /** Of the engine that is furthest behind. */
+  get elapsedUs(): number {
+    const unfinished = this.updates.filter(({ finished }) => !finished).map(({ elapsedUs }) => elapsedUs);
+    if (unfinished.length > 0) return Math.min(...unfinished);
+    return Math.max(0, ...this.updates.map(({ elapsedUs }) => elapsedUs));
+  }
+
+  /** From 0 to 1. */
+  get share(): number {
+    return this.isSetUp ? Math.min(...this.updates.map(({ share }) => share)) : 0;
+  }
+
+  /** Does a short turn of work on every engine, not past `limitUs` of virtual time. Answers whether any moved. */
+  async advance(limitUs = Number.POSITIVE_INFINITY): Promise<boolean> {
+    if (this.hosts.length === 0) this.hosts = await this.startHosts();
+    const before = this.updates;
+    const leadUs = Math.max(0, ...before.map(({ sampleIntervalUs }) => 2 * sampleIntervalUs));
+    const stopUs = Math.min(limitUs, this.elapsedUs + leadUs);
+    const turns = this.hosts.map((host) => host.advance(stopUs));
+    // Awaited in order, so that of two engines that reject the workload it is always the first that is heard.
+    for (const turn of turns) turn.catch(() => {});
+    const updates: SimulationUpdate[] = [];
+    for (const turn of turns) updates.push(await turn);
+    this.updates = updates;
+    this.engines = this.engines.map((engine, at) => ({
+      ...engine,
+      samples: [...engine.samples.slice(0, updates[at].firstSample), ...updates[at].samples],
+      recentEvents: [...engine.recentEvents, ...updates[at].events].slice(-RECENT_EVENTS),
+    }));
+    return updates.some(({ elapsedUs }, at) => elapsedUs !== before[at]?.elapsedUs);
+  }
+
+  /** The result so far. During setup there is nothing to report, and it has no runs. */
+  async finish(): Promise<RunResult> {
+    const runs = this.isSetUp ? await Promise.all(this.hosts.map((host) => host.finish())) : [];
+    return {
+      format: 1,
+      version: VERSION,
+      partial: !this.finished,
+      workload: this.workload,
+      costs: DEFAULT_COSTS,
+      runs,
+    };
+  }
+
+  close(): void {
+    for (const host of this.hosts) host.close();
+  }
+
+  private async startHosts(): Promise<SimulationHost[]> {
+    const { plugins, loaded: workload } = this;
+    const { engines = DEFAULT_ENGINES, threads = plugins.length > 1 } = this.options;
+    if (threads && engines.every((choice) => typeof choice === "string")) {
+      return plugins.map((_, index) => hostOnWorker({ engines, index, workload }));
+    }
+    await loadParser();
+    return plugins.map((plugin) => hostOnThisThread(new Simulation(plugin, plugins, workload)));
+  }
+}

@@ -1,0 +1,77 @@
+import {
+  CLEANUP_METRICS,
+  countedMetric,
+  ENGINE_METRICS,
+  type EnginePlugin,
+  type Machine,
+  type MetricDefinition,
+  type MetricDefinitions,
+  type Readings,
+} from "@mvcc-lab/core";
+
+const modelled = (metric: MetricDefinition): MetricDefinition => ({ ...metric, basis: "modelled" });
+const counter = (unit: MetricDefinition["unit"], label: string, description: string) =>
+  countedMetric("counter", unit, label, description);
+
+export const CLIENT_METRICS = {
+  transactions: counter("count", "transactions", "Client scripts completed."),
+  failedTransactions: counter("count", "failed scripts", "Client scripts given up after an error."),
+  serializationRetries: counter(
+    "count",
+    "serialization retries",
+    "Transactions retried after a serialization failure.",
+  ),
+  deadlockRetries: counter("count", "deadlock retries", "Transactions retried after a deadlock."),
+} satisfies MetricDefinitions;
+
+const MACHINE_METRICS = {
+  logBytes: counter("bytes", "log written", "WAL or redo."),
+  pageWriteBytes: counter("bytes", "pages written", "Pages written for any cause, doublewrite included."),
+  checkpointWriteBytes: counter("bytes", "written by checkpoints", "Pages written to complete a checkpoint."),
+  backgroundWriteBytes: counter("bytes", "written in the background", "Pages written ahead of need by a cleaner."),
+  evictionWriteBytes: counter("bytes", "written to evict", "Dirty pages written to make room in the buffer pool."),
+  doublewriteBytes: counter("bytes", "written twice", "Copies written to guard against torn pages."),
+  rewriteBytes: counter("bytes", "written by rebuilds", "Pages written by a table or index rebuild."),
+  pageReadBytes: counter("bytes", "pages read", "Pages read because the buffer pool did not hold them."),
+} satisfies MetricDefinitions;
+
+/** In a summary these cover the whole run, and in a sample its interval. */
+const DERIVED_METRICS = {
+  versionsPerRead: countedMetric("gauge", "ratio", "versions per read", "Versions examined for each row read."),
+  transactionsPerSecond: modelled(
+    countedMetric("gauge", "perSecond", "throughput", "Client scripts a virtual second."),
+  ),
+  latencyP50Us: modelled(
+    countedMetric("gauge", "us", "latency p50", "From a script's arrival to its end: the median."),
+  ),
+  latencyP99Us: modelled(countedMetric("gauge", "us", "latency p99", "The same, at the 99th percentile.")),
+  oldestSnapshotAgeUs: countedMetric("gauge", "us", "oldest snapshot", "How long the oldest snapshot has been held."),
+} satisfies MetricDefinitions;
+
+export const COMMON_METRICS: MetricDefinitions = {
+  ...CLIENT_METRICS,
+  ...ENGINE_METRICS,
+  ...CLEANUP_METRICS,
+  ...MACHINE_METRICS,
+  ...DERIVED_METRICS,
+};
+
+export const metricsOf = (plugin: EnginePlugin): MetricDefinitions => ({
+  ...COMMON_METRICS,
+  ...plugin.storage.metrics,
+  ...plugin.cleanup.metrics,
+});
+
+export function readMachine({ disk, work }: Machine): Readings<typeof MACHINE_METRICS> {
+  const written = disk.writtenBytes;
+  return {
+    logBytes: work.logBytes,
+    pageWriteBytes: Object.values(written).reduce((sum, bytes) => sum + bytes),
+    checkpointWriteBytes: written.checkpoint,
+    backgroundWriteBytes: written.background,
+    evictionWriteBytes: written.eviction,
+    doublewriteBytes: written.doublewrite,
+    rewriteBytes: written.rewrite,
+    pageReadBytes: disk.readBytes,
+  };
+}

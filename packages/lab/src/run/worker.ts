@@ -1,0 +1,26 @@
+import { parentPort, workerData } from "node:worker_threads";
+import { loadParser } from "@mvcc-lab/sql";
+import { resolveEngines } from "../engines/resolve.js";
+import { InputError } from "../input/input-error.js";
+import type { WorkerJob, WorkerReply, WorkerRequest } from "./hosts.js";
+import { Simulation } from "./simulation.js";
+
+/* The entry point of an engine's thread. It answers each request in turn. */
+
+const { engines, index, workload } = workerData as WorkerJob;
+let simulation: Simulation | undefined;
+
+async function answer(request: WorkerRequest): Promise<WorkerReply> {
+  try {
+    if (!simulation) {
+      const [plugins] = await Promise.all([resolveEngines(engines), loadParser()]);
+      simulation = new Simulation(plugins[index], plugins, workload);
+    }
+    return { value: request.kind === "advance" ? simulation.advance(request.limitUs) : simulation.finish() };
+  } catch (error) {
+    if (error instanceof InputError) return { inputError: error.message };
+    throw error;
+  }
+}
+
+parentPort?.on("message", async (request: WorkerRequest) => parentPort?.postMessage(await answer(request)));

@@ -1,0 +1,132 @@
+import { type Condition, DatabaseError, Process } from "@mvcc-lab/core";
+import type { Session, Statement } from "@mvcc-lab/sql";
+import type { Database } from "../engines/database.js";
+import type { ScriptLine } from "./parse.js";
+
+/** One statement of a script, and what became of it. */
+export interface Step {
+  readonly session: string;
+  readonly sql: string;
+  readonly line: number;
+  /** Whether it was left waiting for a lock. */
+  blocked: boolean;
+  /** The index of the step during which it finished, or null if it never did. */
+  finishedAt: number | null;
+  /** The connections that it first waited for. */
+  blockedBy?: string[];
+  columns?: string[];
+  /** As the engine's server prints them. */
+  rows?: (string | null)[][];
+  /** Rows matched by INSERT, UPDATE or DELETE. */
+  count?: number;
+  /** `invalid` marks SQL that is malformed or unsupported, as against a statement that ran and failed. */
+  error?: { code: string; message: string; invalid?: true };
+  notices?: string[];
+}
+
+interface Connection {
+  readonly process: Process;
+  readonly session: Session;
+  running?: { readonly step: Step; readonly statement: Statement };
+}
+
+const INVALID_SQL: readonly Condition[] = ["syntax_error", "feature_not_supported", "undefined_function"];
+
+/** Plays statements one at a time on named connections. Work takes no time, so only locks decide the order. */
+export class ScriptPlayer {
+  readonly steps: Step[] = [];
+  private readonly connections = new Map<string, Connection>();
+  /** Indexes of the steps whose connection is still busy. */
+  private readonly queued: number[] = [];
+
+  constructor(private readonly database: Database) {
+    database.onPowerLoss = () => this.dropConnections();
+  }
+
+  /** Plays one step, then whatever else can go on, earliest step first. */
+  play({ session, sql, line }: ScriptLine): Step {
+    const step: Step = { session, sql, line, blocked: false, finishedAt: null };
+    this.queued.push(this.steps.push(step) - 1);
+    for (let at = this.nextStartable(); at >= 0; at = this.nextStartable()) {
+      this.start(this.queued.splice(at, 1)[0]);
+      this.database.machine.scheduler.runUntilBlocked();
+      for (const { running, session } of this.connections.values()) {
+        if (!running || running.step.blocked) continue;
+        running.step.blocked = true;
+        running.step.blockedBy = session.waitingFor();
+      }
+    }
+    return step;
+  }
+
+  /** The connections that are inside a transaction or a statement. */
+  busySessions(): string[] {
+    const busy = [...this.connections].filter(([, { session, running }]) => running || session.state !== "idle");
+    return busy.map(([name]) => name);
+  }
+
+  /** No connection may be busy. */
+  close(): void {
+    for (const { session } of this.connections.values()) session.close();
+    this.connections.clear();
+  }
+
+  private nextStartable(): number {
+    return this.queued.findIndex((index) => !this.connections.get(this.steps[index].session)?.running);
+  }
+
+  private start(index: number): void {
+    const step = this.steps[index];
+    const connection = this.connections.get(step.session) ?? this.connect(step.session);
+    connection.running = { step, statement: connection.session.prepare(step.sql, step.line) };
+    connection.process.rank = index;
+    connection.process.wake();
+  }
+
+  private connect(name: string): Connection {
+    const process = new Process(this.database.machine.scheduler, name, () => this.resume(connection));
+    const onNotice = (message: string) => {
+      const step = connection.running?.step;
+      if (step) step.notices = [...(step.notices ?? []), message];
+    };
+    const connection: Connection = { process, session: this.database.openSession({ name, process, onNotice }) };
+    this.connections.set(name, connection);
+    return connection;
+  }
+
+  private resume(connection: Connection): void {
+    if (!connection.running) return;
+    const { step, statement } = connection.running;
+    if (statement.run([]) === "wait") return;
+    connection.running = undefined;
+    step.finishedAt = this.steps.length - 1;
+    const { error, columns, rows, count } = statement;
+    if (error) {
+      this.fail(step, error);
+      return;
+    }
+    if (columns) {
+      const { dialect } = this.database.engine;
+      step.columns = columns.map(({ name }) => name);
+      step.rows = rows.map((row) =>
+        columns.map(({ type }, at) => (row[at] === null ? null : dialect.formatValue(type, row[at]))),
+      );
+    }
+    if (count !== undefined) step.count = count;
+  }
+
+  private fail(step: Step, error: DatabaseError): void {
+    step.finishedAt = this.steps.length - 1;
+    step.error = { code: this.database.engine.dialect.errorCode(error), message: error.message };
+    if (INVALID_SQL.includes(error.condition)) step.error.invalid = true;
+  }
+
+  private dropConnections(): void {
+    for (const { process, running } of this.connections.values()) {
+      if (process.state === "running") continue;
+      process.cancel();
+      if (running) this.fail(running.step, new DatabaseError("connection_failure", "the server crashed"));
+    }
+    this.connections.clear();
+  }
+}

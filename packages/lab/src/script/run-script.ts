@@ -1,0 +1,26 @@
+import { loadParser } from "@mvcc-lab/sql";
+import { Database } from "../engines/database.js";
+import { type EngineChoice, resolveEngines } from "../engines/resolve.js";
+import { parseScript } from "./parse.js";
+import { ScriptPlayer, type Step } from "./player.js";
+
+export interface ScriptOptions {
+  /** By default `heap` and `undo`. */
+  readonly engines?: readonly EngineChoice[];
+}
+
+export interface ScriptResult {
+  readonly engine: string;
+  readonly steps: Step[];
+}
+
+/** Plays a script on a fresh database of each engine. A statement that fails is recorded in its step, not thrown. */
+export async function runScript(text: string, options: ScriptOptions = {}): Promise<ScriptResult[]> {
+  const [peers] = await Promise.all([resolveEngines(options.engines), loadParser()]);
+  const lines = parseScript(text);
+  return peers.map((plugin) => {
+    const player = new ScriptPlayer(new Database(plugin, { peers }));
+    for (const line of lines) player.play(line);
+    return { engine: plugin.name, steps: player.steps };
+  });
+}

@@ -1,0 +1,7 @@
+// The part of the lab that scripts need, apart from the rest so that `mvcc-lab sql` starts quickly.
+export { fileError, InputError } from "./input/input-error.js";
+export { decodeText, readText } from "./input/read-text.js";
+export { printable } from "./output/terminal-text.js";
+export { formatTranscripts } from "./output/transcript.js";
+export type { Step } from "./script/player.js";
+export { runScript, type ScriptOptions, type ScriptResult } from "./script/run-script.js";

@@ -1,0 +1,66 @@
+import type { HolderKind, SettingValue } from "@mvcc-lab/core";
+
+/** Such as "90s", "5min" or "1.5h". A bare number is seconds. */
+export type Duration = string | number;
+
+/** A workload as it is written in YAML or JSON. docs/workloads.md describes each key. */
+export interface WorkloadDefinition {
+  readonly format?: 1;
+  readonly name?: string;
+  readonly description?: string;
+  readonly duration?: Duration;
+  readonly seed?: number;
+  readonly variables?: Readonly<Record<string, string | number | boolean>>;
+  /** By engine name, then by setting. */
+  readonly settings?: Readonly<Record<string, Readonly<Record<string, SettingValue>>>>;
+  readonly machine?: Partial<MachineDefinition>;
+  readonly setup?: string;
+  readonly clients?: readonly ClientDefinition[];
+  readonly holders?: readonly HolderDefinition[];
+  readonly events?: readonly EventDefinition[];
+  readonly background_xid_rate?: number;
+}
+
+export interface MachineDefinition {
+  readonly cores: number;
+  readonly read_latency: string;
+  readonly write_latency: string;
+  readonly flush_latency: string;
+  readonly round_trip: string;
+}
+
+export interface ClientDefinition {
+  readonly name?: string;
+  readonly connections?: number;
+  readonly rate?: number;
+  readonly start?: Duration;
+  readonly stop?: Duration;
+  readonly transactions?: number;
+  readonly script?: string;
+  readonly file?: string;
+}
+
+export interface HolderDefinition {
+  readonly kind: HolderKind;
+  readonly name?: string;
+  readonly start?: Duration;
+  readonly stop?: Duration;
+}
+
+export interface EventDefinition {
+  readonly at: Duration;
+  readonly kind: "crash";
+}
+
+type With<Definition, Keys extends keyof Definition> = Definition & Required<Pick<Definition, Keys>>;
+
+export type ResolvedClient = With<Omit<ClientDefinition, "file">, "name" | "connections" | "start" | "script">;
+export type ResolvedHolder = With<HolderDefinition, "name" | "start">;
+
+/** A workload with its files read, its overrides applied and every default spelt out. It runs again as it is. */
+export interface ResolvedWorkload extends Required<Omit<WorkloadDefinition, "duration">> {
+  readonly duration?: Duration;
+  readonly machine: MachineDefinition;
+  readonly clients: readonly ResolvedClient[];
+  readonly holders: readonly ResolvedHolder[];
+}

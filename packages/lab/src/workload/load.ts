@@ -1,0 +1,105 @@
+import { isAbsolute, join } from "node:path";
+import { didYouMean, type EnginePlugin } from "@mvcc-lab/core";
+import { InputError } from "../input/input-error.js";
+import { readText } from "../input/read-text.js";
+import { compileProgram, type ScriptOrigin } from "../pgbench/program.js";
+import { checkShape } from "./check.js";
+import type { Duration, ResolvedClient, ResolvedWorkload, WorkloadDefinition } from "./definition.js";
+import { applyOverrides, type Overrides } from "./overrides.js";
+import { type CheckedWorkload, toMicroseconds } from "./schema.js";
+import { resolveSettings } from "./settings.js";
+import { compileSetup } from "./setup.js";
+import { openWorkload, type Path, type WorkloadSource } from "./source.js";
+
+/** A workload that is ready to run. Plain data, so that it can go to a worker thread. */
+export interface LoadedWorkload {
+  readonly definition: ResolvedWorkload;
+  readonly setupOrigin: ScriptOrigin;
+  readonly clientOrigins: readonly ScriptOrigin[];
+}
+
+/** Reads and checks all that can be checked without a database. Throws an InputError for the first fault. */
+export function loadWorkload(
+  workload: string | WorkloadDefinition,
+  engines: readonly EnginePlugin[],
+  overrides: Overrides = {},
+): LoadedWorkload {
+  const written = openWorkload(workload);
+  const source = applyOverrides(written, overrides);
+  const checked = checkShape(source.data, source.placeOf);
+  const clients = checked.clients.map((_, at) => resolveClient(checked, at, source));
+  const definition: ResolvedWorkload = {
+    format: 1,
+    name: checked.name ?? source.defaultName,
+    description: checked.description.trim(),
+    duration: checked.duration,
+    seed: checked.seed,
+    variables: checked.variables,
+    settings: resolveSettings(checked.settings, source.engineSettings, engines, source.placeOf),
+    machine: checked.machine,
+    setup: checked.setup,
+    clients: clients.map(({ client }) => client),
+    holders: checked.holders.map(({ kind, name = kind, ...span }, at) => {
+      checkSpan(span, ["holders", at], source);
+      return { kind, name, ...span };
+    }),
+    events: checked.events,
+    background_xid_rate: checked.background_xid_rate,
+  };
+  if (clients.length === 0 && (definition.duration === undefined || definition.setup === "")) {
+    throw new InputError("the workload needs clients, or a setup and a duration", source.placeOf(["clients"]));
+  }
+  checkVariablesAreUsed(Object.keys(overrides.variables ?? {}), written, definition);
+  const loaded = {
+    definition,
+    setupOrigin: source.originOf(["setup"]),
+    clientOrigins: clients.map(({ origin }) => origin),
+  };
+  compileSetup(definition.setup, loaded.setupOrigin, definition.variables);
+  for (const { client, origin } of clients) compileProgram(client.script, origin, definition.variables);
+  return loaded;
+}
+
+function resolveClient(
+  workload: CheckedWorkload,
+  at: number,
+  source: WorkloadSource,
+): { client: ResolvedClient; origin: ScriptOrigin } {
+  const { name = `client${at + 1}`, file, script, ...timing } = workload.clients[at];
+  const path = ["clients", at];
+  const refuse = (cause: string, key = "") =>
+    new InputError(`client "${name}" ${cause}`, source.placeOf([...path, key]));
+  if (workload.clients.slice(0, at).some((other) => other.name === name)) throw refuse("is named twice", "name");
+  if (workload.duration === undefined && timing.transactions === undefined && timing.stop === undefined) {
+    throw refuse('would never end: give the workload a "duration", or the client "transactions" or "stop"');
+  }
+  checkSpan(timing, path, source);
+  if (file === undefined) {
+    if (script === undefined) throw refuse('needs a "script" or a "file"');
+    return { client: { name, ...timing, script }, origin: source.originOf([...path, "script"]) };
+  }
+  if (script !== undefined) throw refuse('has both a "script" and a "file"', "file");
+  const scriptFile = isAbsolute(file) ? file : join(source.folder, file);
+  try {
+    const client = { name, ...timing, script: readText(scriptFile) };
+    return { client, origin: { file: scriptFile, line: 1, spansLines: true } };
+  } catch (error) {
+    throw refuse(`cannot read ${(error as Error).message}`, "file");
+  }
+}
+
+function checkSpan({ start, stop }: { start: Duration; stop?: Duration }, path: Path, source: WorkloadSource): void {
+  if (stop === undefined || toMicroseconds(stop) > toMicroseconds(start)) return;
+  throw new InputError(`"stop" (${stop}) must come after "start" (${start})`, source.placeOf([...path, "stop"]));
+}
+
+/** A misspelt `-D` would otherwise change nothing, silently. */
+function checkVariablesAreUsed(names: readonly string[], written: WorkloadSource, resolved: ResolvedWorkload): void {
+  const declared = Object.keys((written.data as WorkloadDefinition).variables ?? {});
+  const texts = JSON.stringify([written.data, resolved.clients]);
+  const referenced = [...texts.matchAll(/:([\p{L}_][\p{L}\d_]*)/gu)].map((match) => match[1]);
+  const unused = names.find((name) => !declared.includes(name) && !referenced.includes(name));
+  if (unused === undefined) return;
+  const hint = didYouMean(unused, declared) || (declared.length > 0 ? `; it has ${declared.join(", ")}` : "");
+  throw new InputError(`the workload has no variable "${unused}"${hint}`, { file: "-D" });
+}
