@@ -1,4 +1,4 @@
-/** One page of a file. The object and its bytes last until the file is truncated, resident or not, so nothing is pinned. */
+/** One page of a file. The object and its bytes last until the file is truncated, resident or not. */
 export class Page {
   readonly view: DataView;
   /** Whether the buffer pool holds the page. Touching one that it does not hold costs a read. */
@@ -6,6 +6,8 @@ export class Page {
   dirty = false;
   /** The log must be durable up to here before the page is written. */
   newestLsn = 0;
+  /** Scans that stand on the page, for an engine whose cleanup must then leave it alone. The pool takes no notice. */
+  pins = 0;
 
   /** Kept by the replacement policy: a usage count or a time, and the page's neighbours in its list. */
   usage = 0;
