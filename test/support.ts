@@ -1,5 +1,11 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { Database, heapEngine, parseScript, runScript, runWorkload, ScriptPlayer, undoEngine } from "@mvcc-lab/lab";
 import { loadParser } from "@mvcc-lab/sql";
+import { onTestFinished } from "vitest";
 
 export const ENGINES = ["heap", "undo"];
 
@@ -29,4 +35,19 @@ export async function openDatabase(engine, options = {}) {
   const database = new Database({ heap: heapEngine, undo: undoEngine }[engine], options);
   const player = new ScriptPlayer(database);
   return { database, player, play: (script) => parseScript(script).map((line) => player.play(line)) };
+}
+
+/** Writes files into a folder that goes when the test ends, and returns the folder. */
+export function scratchFolder(files = {}) {
+  const folder = mkdtempSync(join(tmpdir(), "mvcc-lab-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  return folder;
+}
+
+export const BIN = fileURLToPath(new URL("../bin/mvcc-lab.js", import.meta.url));
+
+/** Runs the command line to its end. */
+export function cli(args, options = {}) {
+  return spawnSync(process.execPath, [BIN, ...args], { encoding: "utf8", maxBuffer: 2 ** 28, ...options });
 }
