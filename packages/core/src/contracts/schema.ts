@@ -11,6 +11,8 @@ export interface ColumnDefinition {
   readonly defaultSql?: string;
   /** A serial, identity or AUTO_INCREMENT column: its default is `Transaction.nextSerial`. */
   readonly serial?: "by-default" | "always";
+  /** MySQL's ON UPDATE CURRENT_TIMESTAMP. The SQL layer adds the assignment. */
+  readonly stampedOnUpdate?: boolean;
 }
 
 export interface IndexDefinition {
