@@ -1,1 +1,1 @@
-export {};
+export { undoCleanup } from "./undo/index.js";

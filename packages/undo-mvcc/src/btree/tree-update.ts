@@ -1,0 +1,61 @@
+import { moveLocks } from "../locks/lock-inheritance.js";
+import {
+  INFIMUM_HEAP_NUMBER,
+  liveBytes,
+  recordBefore,
+  recordCount,
+  roomAfterReorganizing,
+} from "../pages/index-page.js";
+import { DELETE_MARK, RECORD_FLAGS, RecordImage } from "../records/record-layout.js";
+import { NULL_LENGTH, type Tuple } from "../records/tuple.js";
+import { deleteRecordAfter, insertIfItFits } from "./page-moves.js";
+import type { TreeCursor } from "./tree-cursor.js";
+import { MERGE_THRESHOLD_BYTES, mergeIfUseful } from "./tree-delete.js";
+import { REORGANIZE_LIMIT_BYTES, splitAndInsert } from "./tree-insert.js";
+
+/** Scratch space, never in use across calls. */
+const newImage = new RecordImage();
+
+export function setDeleteMark({ tree, block, record }: TreeCursor, marked: boolean): void {
+  const flags = block.bytes[record - RECORD_FLAGS] & ~DELETE_MARK;
+  tree.parts.mtr.writeInteger(block, record - RECORD_FLAGS, 1, marked ? flags | DELETE_MARK : flags);
+}
+
+/**
+ * Turns the cursor's record from `before` into `after`, which has the same key: in place if no field changes its
+ * length, else by moving it. The cursor is spent.
+ */
+export function rewriteRecord(cursor: TreeCursor, before: Tuple, after: Tuple): void {
+  const { tree, block } = cursor;
+  const fieldCount = tree.leaf.fields.length;
+  for (let field = 0; field < fieldCount; field++) {
+    if (after.lengths[field] === before.lengths[field]) continue;
+    relocate(cursor, tree.leaf.encode(after, newImage));
+    return;
+  }
+  for (let field = 0, at = cursor.record; field < fieldCount; field++) {
+    const length = after.lengths[field];
+    if (length === NULL_LENGTH) continue;
+    const isShared = after.sources[field] === before.sources[field] && after.starts[field] === before.starts[field];
+    if (!isShared) tree.parts.mtr.write(block, at, after.sources[field], after.starts[field], length);
+    at += length;
+  }
+  if (after.deleteMarked !== before.deleteMarked) setDeleteMark(cursor, after.deleteMarked);
+}
+
+function relocate(cursor: TreeCursor, image: RecordImage): void {
+  const { tree, block } = cursor;
+  const oldBytes = tree.imageOf(block, cursor.record).totalBytes;
+  const room = oldBytes + roomAfterReorganizing(block, 1);
+  const overflows = recordCount(block) > 1 && room < Math.max(image.totalBytes, REORGANIZE_LIMIT_BYTES);
+  const underflows = liveBytes(block) - oldBytes + image.totalBytes < MERGE_THRESHOLD_BYTES;
+
+  // The record's locks wait on the infimum, which stays where it is whatever happens to the page.
+  moveLocks(block, block, new Map([[cursor.heapNumber, INFIMUM_HEAP_NUMBER]]));
+  cursor.record = recordBefore(block, cursor.record);
+  deleteRecordAfter(tree, block, cursor.record);
+  const fits = insertIfItFits(cursor, image);
+  if (!fits) splitAndInsert(cursor, image);
+  moveLocks(block, cursor.block, new Map([[INFIMUM_HEAP_NUMBER, cursor.heapNumber]]));
+  if (fits && (overflows || underflows)) mergeIfUseful(tree, block);
+}

@@ -1,0 +1,102 @@
+import { type Condition, type DataType, type Dialect, formatValue, type Value } from "@mvcc-lab/core";
+
+const ERROR_NUMBERS: Record<Condition, number> = {
+  connection_failure: 2013,
+  feature_not_supported: 1235,
+  cardinality_violation: 1242,
+  string_data_right_truncation: 1406,
+  numeric_value_out_of_range: 1264,
+  invalid_datetime_format: 1292,
+  datetime_field_overflow: 1292,
+  sequence_generator_limit_exceeded: 167,
+  division_by_zero: 1365,
+  invalid_row_count_in_limit_clause: 1064,
+  invalid_parameter_value: 1231,
+  invalid_text_representation: 1366,
+  not_null_violation: 1048,
+  unique_violation: 1062,
+  check_violation: 4025,
+  active_sql_transaction: 1568,
+  read_only_sql_transaction: 1792,
+  no_active_sql_transaction: 1305,
+  in_failed_sql_transaction: 1180,
+  dependent_objects_still_exist: 1553,
+  invalid_savepoint_specification: 1305,
+  serialization_failure: 1020,
+  deadlock_detected: 1213,
+  syntax_error: 1064,
+  duplicate_column: 1060,
+  ambiguous_column: 1052,
+  undefined_column: 1054,
+  undefined_object: 1193,
+  grouping_error: 1111,
+  datatype_mismatch: 4078,
+  wrong_object_type: 1347,
+  cannot_coerce: 4079,
+  undefined_function: 1305,
+  generated_always: 1906,
+  undefined_table: 1146,
+  duplicate_table: 1050,
+  invalid_column_reference: 1054,
+  invalid_table_definition: 1068,
+  program_limit_exceeded: 1118,
+  object_not_in_prerequisite_state: 1412,
+  lock_not_available: 1205,
+  substring_error: 1210,
+  invalid_argument_for_logarithm: 1365,
+  invalid_argument_for_power_function: 1690,
+  invalid_row_count_in_result_offset_clause: 1064,
+  invalid_escape_sequence: 1210,
+  undefined_parameter: 1210,
+};
+
+const FLOAT_DIGITS = 6;
+/** Beyond this power of ten, either way, a float is printed with an exponent. */
+const PLAIN_DIGITS = 15;
+
+export const MARIADB_DIALECT: Dialect = {
+  defaultIsolation: "repeatable read",
+  commitsImplicitly: true,
+  nullsFirst: true,
+  countsUpsertTwice: true,
+  nullMeansNextSerial: true,
+  averageExtraScale: 4,
+  errorCode: (error) => error.code ?? String(ERROR_NUMBERS[error.condition]),
+  formatValue: formatAsMariaDb,
+};
+
+function formatAsMariaDb(type: DataType, value: Value): string {
+  switch (type.name) {
+    case "boolean":
+      return value ? "1" : "0";
+    case "char":
+      return value as string;
+    case "real":
+      return formatFloat(Number((value as number).toPrecision(FLOAT_DIGITS)));
+    case "double":
+      return formatFloat(value as number);
+    case "timestamp":
+    case "timestamptz":
+      return formatDateTime(value, type.precision);
+    case "bytea":
+      return Buffer.from(value as Uint8Array).toString();
+    default:
+      return formatValue(type, value);
+  }
+}
+
+function formatFloat(value: number): string {
+  if (!Number.isFinite(value) || value === 0) return String(value);
+  const [mantissa, exponent] = value.toExponential().split("e");
+  const power = Number(exponent);
+  if (power >= PLAIN_DIGITS || power < -PLAIN_DIGITS) return `${mantissa}e${power}`;
+  if (power >= 0) return String(value);
+  return `${value < 0 ? "-" : ""}0.${"0".repeat(-power - 1)}${mantissa.replace(/\D/g, "")}`;
+}
+
+/** A declared precision is always printed in full. */
+function formatDateTime(value: Value, precision: number | undefined): string {
+  const [seconds, fraction = ""] = formatValue({ name: "timestamp" }, value).split(".");
+  const digits = precision ?? (fraction === "" ? 0 : 6);
+  return digits === 0 ? seconds : `${seconds}.${fraction.padEnd(digits, "0")}`;
+}

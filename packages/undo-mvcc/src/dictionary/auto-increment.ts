@@ -1,0 +1,55 @@
+import { DatabaseError, type Row, type TableDefinition } from "@mvcc-lab/core";
+import type { Tablespace } from "../pages/tablespace.js";
+
+const MAX_VALUES = new Map([
+  ["smallint", 2 ** 15 - 1],
+  ["integer", 2 ** 31 - 1],
+]);
+
+/**
+ * A table's AUTO_INCREMENT counters. Values are handed out in memory and never taken back. The highest that reached
+ * a row is logged in the table's file, so a restart reuses only those that no row ever had.
+ */
+export class AutoIncrement {
+  readonly columns: readonly number[];
+  /** By column. */
+  private readonly highest: number[];
+
+  constructor(
+    private readonly definition: TableDefinition,
+    private readonly space: Tablespace,
+  ) {
+    this.columns = [...definition.columns.keys()].filter((column) => definition.columns[column].serial);
+    this.highest = definition.columns.map(({ serial }, column) => (serial ? space.ownerNumber(column) : 0));
+  }
+
+  /** Sets `count` values aside, and returns the first. */
+  reserve(column: number, count: number): number {
+    const { name, type } = this.definition.columns[column];
+    const first = this.highest[column] + 1;
+    if (first > (MAX_VALUES.get(type.name) ?? Number.MAX_SAFE_INTEGER)) {
+      throw new DatabaseError("sequence_generator_limit_exceeded", `Out of range value for column '${name}'`);
+    }
+    this.highest[column] += count;
+    return first;
+  }
+
+  /** A value that is written to a row moves the counter up, whoever chose it. */
+  noteRow(values: Row, assigned: readonly number[] = this.columns): void {
+    for (let at = 0; at < this.columns.length; at++) {
+      const column = this.columns[at];
+      if (assigned.includes(column)) this.noteValue(column, Math.min(Number(values[column]), Number.MAX_SAFE_INTEGER));
+    }
+  }
+
+  continueFrom(predecessor: AutoIncrement): void {
+    for (const column of this.columns) this.noteValue(column, predecessor.highest[column]);
+  }
+
+  private noteValue(column: number, value: number): void {
+    if (value > this.highest[column]) this.highest[column] = value;
+    if (value <= this.space.ownerNumber(column)) return;
+    this.space.setOwnerNumber(column, value);
+    this.space.mtr.commit();
+  }
+}

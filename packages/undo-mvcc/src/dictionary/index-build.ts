@@ -1,0 +1,122 @@
+/** Building an index from a table's rows: sort, then fill the leaves from left to right. */
+import { DatabaseError } from "@mvcc-lab/core";
+import { TreeCursor } from "../btree/tree-cursor.js";
+import { append, UPDATE_RESERVE_BYTES } from "../btree/tree-insert.js";
+import { PAGE_BYTES } from "../pages/block.js";
+import { RecordImage } from "../records/record-layout.js";
+import { NULL_LENGTH, Tuple } from "../records/tuple.js";
+import { checkKeySize, checkRowSize, duplicateIn, stampVersion } from "../rows/row-checks.js";
+import { NO_TRX } from "../transactions/trx.js";
+import { NO_UNDO } from "../undo/undo-address.js";
+import { type ClusteredIndex, ROW_ID_CODEC, type SecondaryIndex, SYSTEM_FIELD, type UndoIndex } from "./indexes.js";
+
+/** This many leading bytes of a key make a number that decides most comparisons. */
+const PREFIX_BYTES = 6;
+
+/** The live rows of a clustered index, by number. Nothing may change the index meanwhile. */
+class SourceRows {
+  private readonly places: number[] = [];
+
+  constructor(private readonly index: ClusteredIndex) {
+    const cursor = new TreeCursor(index.tree);
+    for (cursor.seekEnd("first"); cursor.next(); ) {
+      if (cursor.onUserRecord && !cursor.deleteMarked)
+        this.places.push(cursor.block.number * PAGE_BYTES + cursor.record);
+    }
+    index.tree.parts.work.versionsChecked += this.places.length;
+  }
+
+  parse(row: number, tuple: Tuple): Tuple {
+    const { space, leaf } = this.index.tree;
+    const place = this.places[row];
+    leaf.parse(space.blocks[Math.floor(place / PAGE_BYTES)].bytes, place % PAGE_BYTES, tuple);
+    return tuple;
+  }
+
+  /** The rows in the order of these fields, and where those are equal in their stored order. */
+  sortedBy(fields: readonly number[]): number[] {
+    const { codecs } = this.index.tree.leaf;
+    const [left, right] = [this.index.newTuple(), this.index.newTuple()];
+    const rows = [...this.places.keys()];
+    if (fields.every((field, at) => field === at)) return rows;
+
+    const { fixedBytes } = codecs[fields[0]];
+    const prefixes = rows.map((row) => prefixOf(this.parse(row, left), fields[0], Math.min(fixedBytes, PREFIX_BYTES)));
+    const prefixDecides = fields.length === 1 && fixedBytes > 0 && fixedBytes <= PREFIX_BYTES;
+    const compareFields = (a: number, b: number) => {
+      this.parse(a, left);
+      this.parse(b, right);
+      return fields.reduce((order, field) => order || left.compareField(field, right, field, codecs[field].compare), 0);
+    };
+    this.index.tree.parts.work.rowsProcessed += Math.ceil(rows.length * Math.log2(rows.length + 1));
+    return rows.sort((a, b) => prefixes[a] - prefixes[b] || (prefixDecides ? 0 : compareFields(a, b)));
+  }
+}
+
+function prefixOf(tuple: Tuple, field: number, bytes: number): number {
+  if (tuple.lengths[field] === NULL_LENGTH) return -1;
+  return bytes === 0 ? 0 : tuple.sources[field].readUIntBE(tuple.starts[field], bytes);
+}
+
+/** Takes entries in key order. */
+class BulkLoader {
+  private readonly cursor: TreeCursor;
+  private readonly image = new RecordImage();
+  private readonly reserveBytes: number;
+
+  constructor(private readonly index: UndoIndex) {
+    const { tree } = index;
+    const fillFactor = tree.parts.settings.innodb_fill_factor;
+    this.cursor = new TreeCursor(tree);
+    this.reserveBytes =
+      tree.clustered && fillFactor === 100 ? UPDATE_RESERVE_BYTES : PAGE_BYTES * (1 - fillFactor / 100);
+  }
+
+  add(entry: Tuple): void {
+    const { index, cursor } = this;
+    const { tree, definition } = index;
+    const uniqueFields = definition.unique ? definition.columns.length : 0;
+    if (uniqueFields > 0 && cursor.onUserRecord && !entry.hasNullIn(uniqueFields)) {
+      if (cursor.compare(entry, uniqueFields) === 0) throw duplicateIn(index, entry);
+    }
+    checkKeySize(index, entry);
+    append(cursor, tree.leaf.encode(entry, this.image), this.reserveBytes);
+    if (!tree.clustered) tree.noteChangeBy(cursor.block, index.storage.builtBy);
+    tree.parts.work.recordsWritten++;
+    tree.parts.mtr.commit();
+    tree.parts.cleaner.makeLogRoom();
+  }
+}
+
+export function buildSecondary(index: SecondaryIndex): void {
+  const { clustered } = index.table;
+  const rows = new SourceRows(clustered);
+  const loader = new BulkLoader(index);
+  const version = clustered.newTuple();
+  for (const row of rows.sortedBy(index.sourceFields.slice(0, index.definition.columns.length))) {
+    loader.add(index.entryFor(rows.parse(row, version)));
+  }
+}
+
+/** Copies the live rows, without their history, to a new clustered index that may have another key. */
+export function buildClustered(index: ClusteredIndex, source: ClusteredIndex): void {
+  const rows = new SourceRows(source);
+  const loader = new BulkLoader(index);
+  const old = source.newTuple();
+  const version = new Tuple(index.columnOfField.length);
+  let rowId = 1;
+  for (const row of rows.sortedBy(index.definition.columns.map((column) => source.fieldOfColumn[column]))) {
+    rows.parse(row, old);
+    version.clear();
+    index.columnOfField.forEach((column, field) => {
+      if (column !== SYSTEM_FIELD) version.share(field, old, source.fieldOfColumn[column]);
+    });
+    if (index.hasRowId) version.set(0, ROW_ID_CODEC, rowId++);
+    if (version.hasNullIn(index.keyFields)) {
+      throw new DatabaseError("not_null_violation", `A primary key column of '${index.table.name}' holds NULL`, "1265");
+    }
+    stampVersion(index, version, NO_TRX, true, 0, NO_UNDO);
+    checkRowSize(index, version);
+    loader.add(version);
+  }
+}

@@ -1,0 +1,165 @@
+/**
+ * Schema changes. Each waits for the table's exclusive metadata lock, and is then made in one step. Its modelled time
+ * passes after the lock is released, which stands for InnoDB's online builds: they shut others out only at the ends.
+ */
+import {
+  type Client,
+  DatabaseError,
+  type IndexDefinition,
+  type Relation,
+  type Routine,
+  type SchemaChange,
+  type StorageOptions,
+  type TableDefinition,
+} from "@mvcc-lab/core";
+import { allocateIndexPage } from "../btree/btree.js";
+import { METADATA_EXCLUSIVE } from "../locks/table-locks.js";
+import type { Parts } from "../parts.js";
+import type { Trx } from "../transactions/trx.js";
+import { buildClustered, buildSecondary } from "./index-build.js";
+import { ROW_ID_INDEX } from "./indexes.js";
+import { type TableShape, UndoTable } from "./table.js";
+
+const MAX_COLUMNS = 1017;
+
+const identifiesRows = ({ columns }: TableDefinition, index: IndexDefinition): boolean =>
+  index.primary || (index.unique && index.columns.every((column) => columns[column].notNull));
+
+/** The clustered index first. Then unique ones, since a duplicate is best found before other indexes are changed. */
+function arrange(table: TableDefinition, declared: readonly IndexDefinition[]): IndexDefinition[] {
+  const rank = (index: IndexDefinition) =>
+    index.primary ? 0 : identifiesRows(table, index) ? 1 : index.unique ? 2 : 3;
+  const sorted = declared.toSorted((a, b) => rank(a) - rank(b));
+  return sorted.length > 0 && identifiesRows(table, sorted[0]) ? sorted : [ROW_ID_INDEX, ...sorted];
+}
+
+export class SchemaChanger {
+  constructor(
+    private readonly parts: Parts,
+    private readonly trx: Trx,
+    private readonly client: Client,
+  ) {}
+
+  *apply(change: SchemaChange): Routine {
+    const { dictionary } = this.parts;
+    switch (change.kind) {
+      case "create-table":
+        return this.createTable(change.table, change.indexes);
+      case "create-view":
+        return dictionary.replace(change.view.name, change.view);
+      case "create-index": {
+        const table = yield* this.lock(change.table);
+        this.requireFree(change.index.name);
+        this.ignoreOptions(change.index.options);
+        return this.changeIndexes(table, [...table.shape.declared, change.index]);
+      }
+      case "drop": {
+        const { relation } = change;
+        if (relation.kind === "view") return dictionary.replace(relation.name, undefined);
+        const table = yield* this.lock(relation);
+        if (relation.kind === "table") return dictionary.replace(table.name, undefined);
+        return this.changeIndexes(
+          table,
+          table.shape.declared.filter(({ name }) => name !== relation.definition.name),
+        );
+      }
+      case "truncate": {
+        const table = yield* this.lock(change.table);
+        return this.install(this.freshShape(table.definition, table.shape.declared), table, () => {});
+      }
+      case "reindex": {
+        const table = yield* this.lock(change.relation);
+        return this.rebuild(table, table.shape.declared);
+      }
+      case "set-options":
+        return this.ignoreOptions(change.set);
+    }
+  }
+
+  /** Returns the relation's table as it is once the lock is held. */
+  private *lock(relation: Exclude<Relation, { kind: "view" }>): Routine<UndoTable> {
+    const { dictionary, locks } = this.parts;
+    const { name } = relation.definition;
+    for (let locked: UndoTable | undefined; ; ) {
+      const found = dictionary.find(name);
+      if (found?.kind !== relation.kind) throw new DatabaseError("undefined_table", `Table '${name}' doesn't exist`);
+      const table = (found.kind === "index" ? found.table : found) as UndoTable;
+      if (table === locked) return table;
+      while (this.trx.tables.acquire(locks, table.metadataLock, METADATA_EXCLUSIVE) === "wait") yield;
+      locked = table;
+    }
+  }
+
+  private createTable(definition: TableDefinition, indexes: readonly IndexDefinition[]): void {
+    this.requireFree(definition.name);
+    if (definition.columns.length > MAX_COLUMNS) {
+      throw new DatabaseError("program_limit_exceeded", `Too many columns: the limit is ${MAX_COLUMNS}`, "1117");
+    }
+    for (const { options } of [definition, ...indexes]) this.ignoreOptions(options);
+    this.install(this.freshShape(definition, indexes), undefined, () => {});
+  }
+
+  /** Adds or drops secondary indexes in place. A change of the clustered index rebuilds the table. */
+  private changeIndexes(table: UndoTable, declared: readonly IndexDefinition[]): void {
+    const { shape } = table;
+    const [clustered, ...secondaries] = shape.trees;
+    if (arrange(table.definition, declared)[0].name !== clustered.definition.name) {
+      this.rebuild(table, declared);
+      return;
+    }
+    const kept = secondaries.filter(({ definition }) => declared.some(({ name }) => name === definition.name));
+    const added = this.createTrees(declared.filter((definition) => !shape.declared.includes(definition)));
+    this.install({ ...shape, declared, trees: [clustered, ...kept, ...added] }, table, (changed) => {
+      changed.autoIncrement.continueFrom(table.autoIncrement);
+      for (const index of changed.secondaries.slice(kept.length)) buildSecondary(index);
+    });
+  }
+
+  private rebuild(table: UndoTable, declared: readonly IndexDefinition[]): void {
+    this.install(this.freshShape(table.definition, declared), table, (rebuilt) => {
+      rebuilt.autoIncrement.continueFrom(table.autoIncrement);
+      buildClustered(rebuilt.clustered, table.clustered);
+      for (const index of rebuilt.secondaries) buildSecondary(index);
+    });
+  }
+
+  private freshShape(table: TableDefinition, declared: readonly IndexDefinition[]): TableShape {
+    const key = declared.find(({ primary }) => primary)?.columns ?? [];
+    const columns = table.columns.map((column, at) => (key.includes(at) ? { ...column, notNull: true } : column));
+    const definition = { ...table, columns };
+    const trees = this.createTrees(arrange(definition, declared));
+    return { id: this.parts.dictionary.nextTableId++, definition, declared, trees };
+  }
+
+  private createTrees(definitions: readonly IndexDefinition[]): TableShape["trees"] {
+    const builtBy = this.parts.transactions.nextId++;
+    return definitions.map((definition) => {
+      const space = this.parts.dictionary.createSpace();
+      allocateIndexPage(space, 0);
+      this.parts.mtr.commit();
+      return { definition, storage: { space, builtBy } };
+    });
+  }
+
+  /** Fills the new trees and makes the table current. If filling fails, the old table stays as it was. */
+  private install(shape: TableShape, old: UndoTable | undefined, fill: (table: UndoTable) => void): void {
+    const { dictionary, storage } = this.parts;
+    const table = new UndoTable(this.parts, shape, old);
+    try {
+      fill(table);
+    } catch (error) {
+      if (!(error instanceof DatabaseError)) throw error;
+      for (const tree of shape.trees) if (!old?.shape.trees.includes(tree)) storage.remove(tree.storage.space);
+      throw error;
+    }
+    dictionary.replace(table.name, table);
+  }
+
+  private requireFree(name: string): void {
+    if (this.parts.dictionary.find(name)) throw new DatabaseError("duplicate_table", `Table '${name}' already exists`);
+  }
+
+  private ignoreOptions(options: StorageOptions): void {
+    for (const name of Object.keys(options)) this.client.notice(`InnoDB has no storage option "${name}": ignored`);
+  }
+}

@@ -1,0 +1,75 @@
+import type { IndexDefinition, LockQueue, Table, TableDefinition } from "@mvcc-lab/core";
+import { newMetadataLock } from "../locks/table-locks.js";
+import { recordCount } from "../pages/index-page.js";
+import type { Parts } from "../parts.js";
+import type { Trx } from "../transactions/trx.js";
+import { AutoIncrement } from "./auto-increment.js";
+import { ClusteredIndex, type IndexStorage, ROW_ID_CODEC, SecondaryIndex, type UndoIndex } from "./indexes.js";
+
+export interface TableShape {
+  /** Undo records name the table by this. A rebuilt table has a new one, so that its old undo is ignored. */
+  readonly id: number;
+  readonly definition: TableDefinition;
+  /** In the order in which they were made. */
+  readonly declared: readonly IndexDefinition[];
+  /** The clustered index, then the others in the order in which a write visits them. */
+  readonly trees: readonly { readonly definition: IndexDefinition; readonly storage: IndexStorage }[];
+}
+
+/** One definition of a table. A schema change makes a new object, which takes over the lock and the counters. */
+export class UndoTable implements Table {
+  readonly kind = "table";
+  readonly systemColumns = [];
+  readonly id: number;
+  readonly definition: TableDefinition;
+  readonly clustered: ClusteredIndex;
+  readonly secondaries: readonly SecondaryIndex[];
+  readonly indexes: readonly UndoIndex[];
+  /** The clustered fields that are part of any index's key. */
+  readonly indexedFields: readonly number[];
+  readonly metadataLock: LockQueue<Trx>;
+  readonly autoIncrement: AutoIncrement;
+  private nextRowId = 0;
+
+  constructor(
+    readonly parts: Parts,
+    readonly shape: TableShape,
+    predecessor?: UndoTable,
+  ) {
+    const [first, ...others] = shape.trees;
+    this.id = shape.id;
+    this.definition = shape.definition;
+    this.clustered = new ClusteredIndex(this, first.definition, first.storage);
+    this.secondaries = others.map(({ definition, storage }) => new SecondaryIndex(this, definition, storage));
+    this.indexes = shape.declared.flatMap(({ name }) =>
+      this.allIndexes.filter((each) => each.definition.name === name),
+    );
+    const secondaryFields = this.secondaries.flatMap((index) => index.sourceFields);
+    this.indexedFields = [...new Set([...this.clustered.keyPositions, ...secondaryFields])];
+    this.metadataLock = predecessor?.metadataLock ?? newMetadataLock();
+    this.autoIncrement = new AutoIncrement(this.definition, first.storage.space);
+  }
+
+  get name(): string {
+    return this.definition.name;
+  }
+
+  get allIndexes(): UndoIndex[] {
+    return [this.clustered, ...this.secondaries];
+  }
+
+  /** For a table with a hidden key. The first call goes on from the highest one in the table. */
+  takeRowId(): number {
+    if (this.nextRowId === 0) {
+      const { probe, entry } = this.clustered;
+      probe.seekEnd("last");
+      this.nextRowId = 1;
+      if (recordCount(probe.block) > 0) {
+        probe.previous();
+        probe.parse(entry);
+        this.nextRowId += entry.get(0, ROW_ID_CODEC) as number;
+      }
+    }
+    return this.nextRowId++;
+  }
+}

@@ -1,0 +1,125 @@
+import type {
+  Client,
+  Connection,
+  ENGINE_METRICS,
+  Inspection,
+  Machine,
+  Readings,
+  RecoveryReport,
+  Routine,
+  Settings,
+  Snapshot,
+  StorageEngine,
+} from "@mvcc-lab/core";
+import { MARIADB_DIALECT } from "./dialect.js";
+import type { UndoIndex } from "./dictionary/indexes.js";
+import { createInspection } from "./inspection/inspection.js";
+import { checkStructure } from "./inspection/structure-check.js";
+import type { UNDO_METRICS } from "./metrics.js";
+import { Parts } from "./parts.js";
+import { recover } from "./recovery.js";
+import { UNDO_SETTINGS } from "./settings.js";
+import { UndoConnection } from "./transactions/connection.js";
+import { PurgeSystem } from "./undo/purge-system.js";
+
+/** InnoDB as MariaDB 10.11 ships it. docs/undo-engine.md gives the design. */
+export class UndoEngine implements StorageEngine {
+  readonly dialect = MARIADB_DIALECT;
+  readonly inspection: Inspection;
+  readonly purge: PurgeSystem;
+  private readonly parts: Parts;
+  private connections = 0;
+
+  constructor(machine: Machine, settings: Settings) {
+    this.parts = new Parts(machine, settings.of(UNDO_SETTINGS));
+    this.purge = new PurgeSystem(this.parts);
+    this.inspection = createInspection(this.parts);
+  }
+
+  get schemaVersion(): number {
+    return this.parts.dictionary.version;
+  }
+
+  boot(): RecoveryReport {
+    return recover(this.parts);
+  }
+
+  startBackground(): void {
+    this.parts.cleaner.start();
+  }
+
+  connect(client: Client): Connection {
+    return new UndoConnection(this.parts, client, ++this.connections);
+  }
+
+  checkpoint(): Routine {
+    return this.parts.cleaner.flushAll();
+  }
+
+  /** Ids have 48 bits and never wrap, so using them up changes nothing else. */
+  consumeTransactionIds(count: number): void {
+    this.parts.transactions.consumeIds(count);
+  }
+
+  /** Replicas read the binary log, not old row versions, and a prepared transaction keeps its locks but no read view. */
+  holdHorizon(): undefined {
+    return undefined;
+  }
+
+  snapshots(): Snapshot[] {
+    const snapshots: Snapshot[] = [];
+    for (let view = this.parts.transactions.oldestView; view?.creator; view = view.newer) {
+      snapshots.push({
+        holder: view.creator.name,
+        takenAtUs: view.takenAtUs,
+        description: `read view ${view.lowLimitId}`,
+      });
+    }
+    return snapshots;
+  }
+
+  startMeasuring(): void {
+    const { history, counters } = this.parts;
+    history.peakLength = history.length;
+    history.peakRecords = history.records;
+    counters.longestUndoChain = 0;
+    counters.longestRollbackUs = 0;
+  }
+
+  readMetrics(): Readings<typeof ENGINE_METRICS & typeof UNDO_METRICS> {
+    const { dictionary, undo, history, counters, cleaner } = this.parts;
+    const total = (indexes: UndoIndex[], measure: "sizeBytes" | "freeBytes") =>
+      indexes.reduce((sum, { tree }) => sum + tree.space[measure], 0);
+    const clustered = dictionary.tables.map((table) => table.clustered);
+    const secondaries = dictionary.tables.flatMap((table) => table.secondaries);
+    return {
+      tableBytes: total(clustered, "sizeBytes"),
+      indexBytes: total(secondaries, "sizeBytes"),
+      undoBytes: undo.heldBytes,
+      deadVersions: history.records,
+      peakDeadVersions: history.peakRecords,
+      rowsRead: counters.rowsRead,
+      versionsExamined: counters.versionsExamined,
+      historyLength: history.length,
+      peakHistoryLength: history.peakLength,
+      undoRecordsWalked: counters.undoRecordsWalked,
+      longestUndoChain: counters.longestUndoChain,
+      undoFileBytes: undo.fileBytes,
+      freePageBytes: total([...clustered, ...secondaries], "freeBytes"),
+      recordsRolledBack: counters.recordsRolledBack,
+      rollbackUs: Math.round(counters.rollbackUs),
+      longestRollbackUs: Math.round(counters.longestRollbackUs),
+      lockWaits: counters.lockWaits,
+      lockWaitUs: Math.round(counters.lockWaitUs),
+      purgeDelayUs: counters.purgeDelayUs,
+      pageSplits: counters.pageSplits,
+      pageMerges: counters.pageMerges,
+      checkpoints: cleaner.checkpoints,
+      checkpointAgeBytes: cleaner.checkpointAgeBytes,
+    };
+  }
+
+  checkStructure(): string[] {
+    return checkStructure(this.parts);
+  }
+}

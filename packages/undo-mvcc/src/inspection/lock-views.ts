@@ -1,0 +1,142 @@
+/** Transactions and their locks: MariaDB's innodb_trx, innodb_locks and innodb_lock_waits, and MySQL 8's data_locks. */
+import type { TableFunction } from "@mvcc-lab/core";
+import type { UndoIndex } from "../dictionary/indexes.js";
+import { conflicts, EXCLUSIVE, GAP, INSERT_INTENTION, RECORD_ONLY, type RecordLock } from "../locks/record-lock.js";
+import type { Block } from "../pages/block.js";
+import { SUPREMUM_HEAP_NUMBER, userRecords } from "../pages/index-page.js";
+import type { Parts } from "../parts.js";
+import { heapNumberOf } from "../records/record-layout.js";
+import { NOT_STARTED, type Trx } from "../transactions/trx.js";
+import { formatKey } from "./page-functions.js";
+import { BIGINT, DATABASE_NAME, DATETIME, systemView, TEXT } from "./table-function.js";
+
+interface LockedRecord {
+  readonly lock: RecordLock;
+  readonly block: Block;
+  readonly heapNumber: number;
+}
+
+const lockId = ({ lock, block, heapNumber }: LockedRecord) =>
+  `${lock.trx.id}:${block.spaceId}:${block.number}:${heapNumber}`;
+const strengthOf = ({ mode }: RecordLock) => (mode & EXCLUSIVE ? "X" : "S");
+const wholeSeconds = (timeUs: number) => Math.floor(timeUs / 1e6) * 1e6;
+
+const recordsOf = (lock: RecordLock): LockedRecord[] =>
+  lock.heapNumbers().map((heapNumber) => ({ lock, block: lock.block as Block, heapNumber }));
+
+const awaitedBy = ({ awaitedLock }: Trx): LockedRecord[] => (awaitedLock ? recordsOf(awaitedLock) : []);
+
+function inTheWayOf({ lock, block, heapNumber }: LockedRecord): LockedRecord[] {
+  const ahead: LockedRecord[] = [];
+  for (let other = block.firstLock; other && other !== lock; other = other.next) {
+    const isInTheWay =
+      other.trx !== lock.trx && other.covers(heapNumber) && conflicts(lock.mode, heapNumber, other.mode);
+    if (isInTheWay) ahead.push({ lock: other, block, heapNumber });
+  }
+  return ahead;
+}
+
+function fullMode(lock: RecordLock): string {
+  const extents = [
+    [GAP, "GAP"],
+    [RECORD_ONLY, "REC_NOT_GAP"],
+    [INSERT_INTENTION, "INSERT_INTENTION"],
+  ] as const;
+  return [strengthOf(lock), ...extents.filter(([flag]) => lock.mode & flag).map(([, name]) => name)].join(",");
+}
+
+export function lockViews({ transactions, dictionary }: Parts): Record<string, TableFunction> {
+  const started = () => [...transactions.connected].filter(({ startedAtUs }) => startedAtUs !== NOT_STARTED);
+  const indexOf = ({ block }: LockedRecord) =>
+    dictionary.tables
+      .flatMap((table) => table.allIndexes)
+      .find(({ tree }) => tree.space.file.id === block.spaceId) as UndoIndex;
+  const lockData = (locked: LockedRecord) => {
+    const { block, heapNumber } = locked;
+    if (heapNumber === SUPREMUM_HEAP_NUMBER) return "supremum pseudo-record";
+    const record = userRecords(block).find((each) => heapNumberOf(block.bytes, each) === heapNumber) as number;
+    return formatKey(indexOf(locked), block, record);
+  };
+  const waits = () =>
+    started()
+      .flatMap(awaitedBy)
+      .flatMap((requested) => inTheWayOf(requested).map((blocking) => ({ requested, blocking })));
+
+  const dataLocks = systemView(
+    () =>
+      started().flatMap((trx) => [
+        ...trx.tables
+          .listIntentions()
+          .map(({ tableId, mode }) => ({ trx, table: dictionary.findTable(tableId), mode, locked: undefined })),
+        ...trx
+          .recordLocks()
+          .flatMap(recordsOf)
+          .map((locked) => ({ trx, table: indexOf(locked).table, mode: fullMode(locked.lock), locked })),
+      ]),
+    {
+      engine_transaction_id: [BIGINT, ({ trx }) => trx.id],
+      thread_id: [BIGINT, ({ trx }) => trx.connectionId],
+      session: [TEXT, ({ trx }) => trx.name],
+      object_name: [TEXT, ({ table }) => table?.name ?? null],
+      index_name: [TEXT, ({ locked }) => (locked ? indexOf(locked).name : null)],
+      lock_type: [TEXT, ({ locked }) => (locked ? "RECORD" : "TABLE")],
+      lock_mode: [TEXT, ({ mode }) => mode],
+      lock_status: [TEXT, ({ locked }) => (locked?.lock.waiting ? "WAITING" : "GRANTED")],
+      lock_data: [TEXT, ({ locked }) => (locked ? lockData(locked) : null)],
+    },
+  );
+
+  return {
+    data_locks: dataLocks,
+    "performance_schema.data_locks": dataLocks,
+    "information_schema.innodb_trx": transactionView(started),
+    "information_schema.innodb_locks": systemView(
+      () => [
+        ...new Map(
+          waits()
+            .flatMap(Object.values)
+            .map((locked: LockedRecord) => [locked.lock, locked]),
+        ).values(),
+      ],
+      {
+        lock_id: [TEXT, lockId],
+        lock_trx_id: [BIGINT, ({ lock }) => lock.trx.id],
+        lock_mode: [TEXT, ({ lock }) => `${strengthOf(lock)}${lock.mode & GAP ? ",GAP" : ""}`],
+        lock_type: [TEXT, () => "RECORD"],
+        lock_table: [TEXT, (locked) => `\`${DATABASE_NAME}\`.\`${indexOf(locked).table.name}\``],
+        lock_index: [TEXT, (locked) => indexOf(locked).name],
+        lock_space: [BIGINT, ({ block }) => block.spaceId],
+        lock_page: [BIGINT, ({ block }) => block.number],
+        lock_rec: [BIGINT, ({ heapNumber }) => heapNumber],
+        lock_data: [TEXT, lockData],
+      },
+    ),
+    "information_schema.innodb_lock_waits": systemView(waits, {
+      requesting_trx_id: [BIGINT, ({ requested }) => requested.lock.trx.id],
+      requested_lock_id: [TEXT, ({ requested }) => lockId(requested)],
+      blocking_trx_id: [BIGINT, ({ blocking }) => blocking.lock.trx.id],
+      blocking_lock_id: [TEXT, ({ blocking }) => lockId(blocking)],
+    }),
+  };
+}
+
+function transactionView(started: () => Trx[]): TableFunction {
+  const locksNothing = (trx: Trx) => (trx.autocommit && trx.tables.intentionCount === 0 ? 1 : 0);
+  return systemView(started, {
+    trx_id: [BIGINT, (trx) => trx.id],
+    trx_state: [TEXT, (trx) => (trx.awaitedLock ? "LOCK WAIT" : trx.isRollingBack ? "ROLLING BACK" : "RUNNING")],
+    trx_started: [DATETIME, (trx) => wholeSeconds(trx.startedAtUs)],
+    trx_requested_lock_id: [TEXT, (trx) => awaitedBy(trx).map(lockId)[0] ?? null],
+    trx_wait_started: [DATETIME, (trx) => (trx.awaitedLock ? wholeSeconds(trx.waitStartedUs) : null)],
+    trx_weight: [BIGINT, (trx) => trx.weight],
+    trx_mysql_thread_id: [BIGINT, (trx) => trx.connectionId],
+    trx_tables_locked: [BIGINT, (trx) => trx.tables.intentionCount],
+    trx_lock_structs: [BIGINT, (trx) => trx.lockObjects + trx.tables.intentionCount],
+    trx_rows_locked: [BIGINT, (trx) => trx.recordLocks().flatMap(recordsOf).length],
+    trx_rows_modified: [BIGINT, (trx) => trx.undoCount],
+    trx_isolation_level: [TEXT, (trx) => trx.isolation.toUpperCase()],
+    trx_is_read_only: [BIGINT, (trx) => (trx.readOnly ? 1 : locksNothing(trx))],
+    trx_autocommit_non_locking: [BIGINT, locksNothing],
+    session: [TEXT, (trx) => trx.name],
+  });
+}

@@ -1,0 +1,189 @@
+/** Walks every tree and undo chain and describes each fault. It reads pages directly, so that it changes no counter. */
+import type { BTree } from "../btree/btree.js";
+import type { SecondaryIndex, UndoIndex } from "../dictionary/indexes.js";
+import type { UndoTable } from "../dictionary/table.js";
+import { type Block, NO_PAGE, PAGE_BYTES } from "../pages/block.js";
+import * as Page from "../pages/index-page.js";
+import { undoPageFree } from "../pages/undo-page.js";
+import type { Parts } from "../parts.js";
+import { isDeleteMarked } from "../records/record-layout.js";
+import { NULL_LENGTH, type Tuple } from "../records/tuple.js";
+import { offsetOf } from "../undo/undo-address.js";
+import { INSERT, UndoRecordReader } from "../undo/undo-record.js";
+import { formatKey } from "./page-functions.js";
+
+type Faults = Generator<string>;
+
+export function checkStructure(parts: Parts): string[] {
+  return parts.dictionary.tables.flatMap((table) => {
+    const inIndex = (index: UndoIndex, faults: Faults) =>
+      [...faults].map((fault) => `${table.name}.${index.name}: ${fault}`);
+    const treeFaults = table.allIndexes.flatMap((index) => inIndex(index, checkTree(index)));
+    if (treeFaults.length > 0) return treeFaults;
+    const entries = table.secondaries.map((index) => new ExpectedEntries(index));
+    const rowFaults = inIndex(table.clustered, checkRows(table, entries));
+    return [...rowFaults, ...entries.flatMap((expected) => inIndex(expected.index, expected.check()))];
+  });
+}
+
+function* checkTree(index: UndoIndex): Faults {
+  const { tree } = index;
+  const levels = tree.levels();
+  const pages = levels.flat();
+  if (pages.length * PAGE_BYTES !== tree.space.sizeBytes - tree.space.freeBytes)
+    yield "a page is neither used nor free";
+  for (const block of pages) {
+    if (!tree.space.isUsed(block.number)) yield `page ${block.number} is free but in the tree`;
+    for (const fault of checkPage(tree, block)) yield `page ${block.number} ${fault}`;
+  }
+  for (const [level, blocks] of levels.entries()) {
+    yield* checkLevel(index, blocks, level);
+    if (level > 0) yield* checkPointers(index, blocks, levels[level - 1]);
+  }
+}
+
+function* checkPage(tree: BTree, block: Block): Faults {
+  const records = Page.userRecords(block);
+  const bytes = records.reduce((total, record) => total + tree.imageOf(block, record).totalBytes, 0);
+  if (records.length !== Page.recordCount(block) || bytes !== Page.liveBytes(block)) yield "miscounts its records";
+  if (Page.roomOnHeap(block, 0) < 0) yield "is overfull";
+  let slot = 1;
+  let owned = 0;
+  for (const record of [...records, Page.SUPREMUM]) {
+    owned++;
+    if (Page.ownedBy(block, record) === 0) continue;
+    const isBalanced = owned <= Page.MAX_OWNED && (owned >= Page.MIN_OWNED || record === Page.SUPREMUM);
+    const isListed = Page.slotRecord(block, slot++) === record && Page.ownedBy(block, record) === owned;
+    if (!isBalanced || !isListed) yield "has a wrong directory slot";
+    owned = 0;
+  }
+  if (slot !== block.view.getUint16(Page.SLOT_COUNT)) yield "miscounts its directory";
+}
+
+function* checkLevel(index: UndoIndex, blocks: Block[], level: number): Faults {
+  const { tree } = index;
+  const previous = index.newTuple();
+  let seen = 0;
+  for (const [at, block] of blocks.entries()) {
+    if (Page.levelOf(block) !== level) yield `page ${block.number} is on the wrong level`;
+    if (Page.previousPageOf(block) !== (blocks[at - 1]?.number ?? NO_PAGE))
+      yield `page ${block.number} has a wrong link`;
+    if (Page.recordCount(block) === 0 && blocks.length > 1) yield `page ${block.number} is empty`;
+    for (const record of Page.userRecords(block)) {
+      // The first pointer of a level stands for all lower keys, whatever key it holds.
+      const isComparable = seen++ > (level === 0 ? 0 : 1);
+      if (isComparable && tree.layoutOf(block).compare(previous, tree.keyFields, block.bytes, record) >= 0) {
+        yield `key ${formatKey(index, block, record)} is out of order`;
+      }
+      tree.layoutOf(block).parse(block.bytes, record, previous, tree.keyFields);
+    }
+  }
+}
+
+function* checkPointers(index: UndoIndex, parents: Block[], children: Block[]): Faults {
+  const { tree } = index;
+  const pointers = parents.flatMap((block) => Page.userRecords(block).map((record) => ({ block, record })));
+  if (
+    pointers.map(({ block, record }) => tree.childOf(block, record)).join() !==
+    children.map(({ number }) => number).join()
+  ) {
+    yield "node pointers and sibling links disagree";
+    return;
+  }
+  const key = index.newTuple();
+  const compareKey = (block: Block, record: number) =>
+    tree.layoutOf(block).compare(key, tree.keyFields, block.bytes, record);
+  for (let at = 1; at < pointers.length; at++) {
+    const [left, child] = [children[at - 1], children[at]];
+    const leftHasOnlyMinimum = at === 1 && Page.levelOf(left) > 0 && Page.recordCount(left) === 1;
+    tree.node.parse(pointers[at].block.bytes, pointers[at].record, key, tree.keyFields);
+    const isAboveLeft = leftHasOnlyMinimum || compareKey(left, Page.recordBefore(left, Page.SUPREMUM)) > 0;
+    if (!isAboveLeft || compareKey(child, Page.recordAfter(child, Page.INFIMUM)) > 0) {
+      yield `the pointer to page ${child.number} has a wrong key`;
+    }
+  }
+}
+
+/** Follows each row's versions as far back as a read view or a rollback could, and notes their secondary entries. */
+function* checkRows({ clustered, parts, id }: UndoTable, entries: ExpectedEntries[]): Faults {
+  const { transactions, undo, history } = parts;
+  const version = clustered.newTuple();
+  const record = new UndoRecordReader();
+  const isSettled = (trxId: number) =>
+    transactions.oldestView
+      ? trxId !== transactions.oldestView.creator?.id && transactions.oldestView.judge(trxId).visible
+      : !transactions.findWriter(trxId);
+
+  for (const block of clustered.tree.levels()[0]) {
+    for (const origin of Page.userRecords(block)) {
+      const fault = (text: string) => `row ${formatKey(clustered, block, origin)} ${text}`;
+      clustered.tree.leaf.parse(block.bytes, origin, version);
+      const key = fingerprint(version, clustered.keyPositions);
+      const writer = transactions.findWriter(clustered.writerOf(version));
+      if (clustered.writerOf(version) >= transactions.nextId) yield fault("has a transaction id from the future");
+      if (version.deleteMarked && !writer && history.length === 0)
+        yield fault("is delete-marked, and purge will never come");
+      // A writer that waits for a lock may be part of the way through this row's indexes.
+      for (let need: Need = writer?.suspendedFor || writer?.isRollingBack ? "optional" : "live"; ; need = "present") {
+        if (!version.deleteMarked) for (const each of entries) each.expect(version, need, writer !== undefined);
+        if (isSettled(clustered.writerOf(version)) || clustered.wasInserted(version)) break;
+        const address = clustered.undoOf(version);
+        const page = undo.peek(address);
+        const exists = page !== undefined && offsetOf(address) < undoPageFree(page);
+        if (exists) record.open(page, offsetOf(address));
+        const isForTable = exists && record.tableId === id && record.type !== INSERT;
+        if (isForTable) record.readOldVersion(clustered, version);
+        if (isForTable && fingerprint(version, clustered.keyPositions) === key) continue;
+        yield fault("has a dangling roll pointer");
+        break;
+      }
+    }
+  }
+}
+
+function fingerprint(tuple: Tuple, fields: readonly number[]): string {
+  const { sources, starts, lengths } = tuple;
+  const hex = (field: number) => sources[field].toString("hex", starts[field], starts[field] + lengths[field]);
+  return fields.map((field) => (lengths[field] === NULL_LENGTH ? "null" : hex(field))).join();
+}
+
+/** The newest version's entry must be live. An older one's must be there, marked or not. */
+type Need = "live" | "present" | "optional";
+
+class ExpectedEntries {
+  private readonly expected = new Map<string, { need: Need; mayBeLive: boolean }>();
+
+  constructor(readonly index: SecondaryIndex) {}
+
+  expect(version: Tuple, need: Need, isBeingWritten: boolean): void {
+    const key = fingerprint(version, this.index.sourceFields);
+    const known = this.expected.get(key);
+    if (!known || known.need === "optional")
+      this.expected.set(key, { need, mayBeLive: need === "live" || isBeingWritten });
+  }
+
+  *check(): Faults {
+    const { index, expected } = this;
+    const { history, transactions } = index.tree.parts;
+    const mayHaveGarbage = history.length > 0 || transactions.hasWriterUpTo(transactions.nextId);
+    const entry = index.newTuple();
+    const fields = [...index.sourceFields.keys()];
+    for (const block of index.tree.levels()[0]) {
+      for (const record of Page.userRecords(block)) {
+        const fault = (text: string) => `entry ${formatKey(index, block, record)} ${text}`;
+        index.tree.leaf.parse(block.bytes, record, entry);
+        const key = fingerprint(entry, fields);
+        const wanted = expected.get(key);
+        expected.delete(key);
+        if (!isDeleteMarked(block.bytes, record)) {
+          if (!wanted?.mayBeLive) yield fault("has no row");
+        } else if (wanted?.need === "live") {
+          yield fault("is delete-marked, but its row is live");
+        } else if (!mayHaveGarbage) {
+          yield fault("is delete-marked, and purge will never come");
+        }
+      }
+    }
+    for (const [key, { need }] of expected) if (need !== "optional") yield `the entry with bytes ${key} is missing`;
+  }
+}

@@ -1,0 +1,28 @@
+import type { Connection, DataType, Row, TableFunction, Value } from "@mvcc-lab/core";
+
+export const TEXT: DataType = { name: "text" };
+export const BIGINT: DataType = { name: "bigint" };
+export const BOOLEAN: DataType = { name: "boolean" };
+export const DATETIME: DataType = { name: "timestamp", precision: 0 };
+
+/** There is one database, and the server's tables need a name for it. */
+export const DATABASE_NAME = "lab";
+
+/** Each column by name: its type, and how to get its value from an item. */
+export type Columns<Item> = Record<string, readonly [DataType, (item: Item) => Value]>;
+
+export function tableFunction<Item>(
+  parameters: readonly DataType[],
+  list: (connection: Connection, args: readonly Value[]) => readonly Item[],
+  columns: Columns<Item>,
+): TableFunction {
+  const getters = Object.values(columns).map(([, get]) => get);
+  return {
+    parameters,
+    columns: Object.entries(columns).map(([name, [type]]) => ({ name, type })),
+    rows: (connection, args): Row[] => list(connection, args).map((item) => getters.map((get) => get(item))),
+  };
+}
+
+export const systemView = <Item>(list: () => readonly Item[], columns: Columns<Item>): TableFunction =>
+  tableFunction([], list, columns);

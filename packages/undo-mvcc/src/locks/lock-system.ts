@@ -1,0 +1,210 @@
+/** Granting record locks in a fair order, waiting for them and for metadata locks, and breaking deadlocks. */
+import { findDeadlock, type Machine, type Progress, TIME_UNITS } from "@mvcc-lab/core";
+import { deadlockFound, lockWaitTimeout } from "../errors.js";
+import type { Counters } from "../metrics.js";
+import type { Block } from "../pages/block.js";
+import { SUPREMUM_HEAP_NUMBER } from "../pages/index-page.js";
+import type { UndoSettings } from "../settings.js";
+import type { Trx } from "../transactions/trx.js";
+import {
+  conflicts,
+  EXCLUSIVE,
+  endWait,
+  enqueueWaiting,
+  findHeld,
+  GAP,
+  grant,
+  INSERT_INTENTION,
+  RECORD_ONLY,
+  type RecordLock,
+} from "./record-lock.js";
+
+/** "held": the transaction had it already. After "conflict" nothing has changed, and the caller may `wait`. */
+export type LockOutcome = "held" | "granted" | "conflict";
+
+export class LockSystem {
+  /** The request that last met a conflict. */
+  private refusedBlock: Block | undefined = undefined;
+  private refusedHeapNumber = 0;
+  private refusedMode = 0;
+  /** Left by `findConflict`: the first waiter that the request may pass. */
+  private overtaken: RecordLock | undefined = undefined;
+  /** Waiting transactions that others have newly come to wait for. */
+  private readonly suspects = new Set<Trx>();
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly settings: UndoSettings,
+    private readonly counters: Counters,
+  ) {}
+
+  lock(trx: Trx, block: Block, heapNumber: number, mode: number): LockOutcome {
+    this.machine.work.rowLocks++;
+    if (!block.firstLock) {
+      grant(trx, block, heapNumber, mode);
+      return "granted";
+    }
+    // The record and its gap may be held as two locks, and the gap is there for the taking.
+    const isNextKey = heapNumber !== SUPREMUM_HEAP_NUMBER && !(mode & (GAP | RECORD_ONLY));
+    const held = findHeld(trx, block, heapNumber, isNextKey ? mode | RECORD_ONLY : mode);
+    if (held) {
+      const lacksGap = isNextKey && held.mode & RECORD_ONLY && !findHeld(trx, block, heapNumber, mode | GAP);
+      if (lacksGap) grant(trx, block, heapNumber, mode | GAP);
+      return "held";
+    }
+    if (this.isRefused(trx, block, heapNumber, mode)) return "conflict";
+    grant(trx, block, heapNumber, mode, this.overtaken);
+    return "granted";
+  }
+
+  /** Whether the record may be changed now. The change will be its own, implicit, lock. */
+  mayModify(trx: Trx, block: Block, heapNumber: number): boolean {
+    const mode = EXCLUSIVE | RECORD_ONLY;
+    if (!block.firstLock || findHeld(trx, block, heapNumber, mode)) return true;
+    if (this.isRefused(trx, block, heapNumber, mode)) return false;
+    if (this.overtaken) grant(trx, block, heapNumber, mode, this.overtaken);
+    return true;
+  }
+
+  /** Whether a record may be inserted now in the gap before this one. */
+  mayInsertBefore(trx: Trx, block: Block, heapNumber: number): boolean {
+    return !block.firstLock || !this.isRefused(trx, block, heapNumber, EXCLUSIVE | GAP | INSERT_INTENTION);
+  }
+
+  /** Queues the request that was just refused. Once woken, call `resume` and then try again. */
+  wait(trx: Trx): "wait" {
+    const timeoutUs = trx.settings.innodb_lock_wait_timeout * TIME_UNITS.s;
+    if (timeoutUs === 0) throw lockWaitTimeout();
+    const block = this.refusedBlock as Block;
+    trx.blocker = this.findConflict(trx, block, this.refusedHeapNumber, this.refusedMode, undefined)?.trx;
+    enqueueWaiting(trx, block, this.refusedHeapNumber, this.refusedMode);
+    this.counters.lockWaits++;
+    return this.suspend(trx, "record", timeoutUs);
+  }
+
+  /** Blocks the transaction's process, once its request is in a queue. */
+  suspend(trx: Trx, kind: "record" | "table", timeoutUs: number): "wait" {
+    trx.suspendedFor = kind;
+    trx.waitStartedUs = this.machine.nowUs;
+    trx.waitEndsUs = this.machine.nowUs + timeoutUs;
+    trx.process.block(timeoutUs);
+    if (kind === "table" || this.settings.innodb_deadlock_detect) this.suspects.add(trx);
+    this.breakDeadlocks();
+    return "wait";
+  }
+
+  /** Says how a wait ended: by a grant, or by throwing for a deadlock or a timeout. */
+  resume(trx: Trx): Progress {
+    if (trx.suspendedFor === undefined) return "done";
+    const { nowUs } = this.machine;
+    if (trx.isWaiting && nowUs < trx.waitEndsUs) return trx.process.block(trx.waitEndsUs - nowUs);
+    const forRecord = trx.suspendedFor === "record";
+    trx.suspendedFor = undefined;
+    if (forRecord) this.counters.lockWaitUs += nowUs - trx.waitStartedUs;
+    if (trx.isDeadlockVictim) {
+      trx.isDeadlockVictim = false;
+      throw deadlockFound();
+    }
+    if (!trx.isWaiting) return "done";
+    this.cancelWait(trx);
+    this.breakDeadlocks();
+    this.counters.lockTimeouts++;
+    trx.mustRollBack = forRecord && this.settings.innodb_rollback_on_timeout;
+    throw lockWaitTimeout();
+  }
+
+  /** Gives one record back early, as READ COMMITTED does with a row that does not match. */
+  unlock(trx: Trx, block: Block, heapNumber: number, strength: number): void {
+    for (let lock = block.firstLock; lock; lock = lock.next) {
+      if (lock.trx !== trx || (lock.mode & EXCLUSIVE) !== strength || !lock.covers(heapNumber)) continue;
+      lock.drop(heapNumber);
+      this.grantWaiters(block);
+      this.breakDeadlocks();
+      return;
+    }
+  }
+
+  releaseAll(trx: Trx): void {
+    if (trx.isWaiting) this.cancelWait(trx);
+    trx.suspendedFor = undefined;
+    trx.isDeadlockVictim = false;
+    for (let lock = trx.takeLastLock(); lock; lock = trx.takeLastLock()) this.release(lock);
+    this.breakDeadlocks();
+  }
+
+  private release(lock: RecordLock): void {
+    const { block } = lock;
+    if (!block) return;
+    lock.dequeue();
+    this.grantWaiters(block);
+  }
+
+  private cancelWait(trx: Trx): void {
+    const { awaitedLock, awaitedTable } = trx;
+    if (awaitedLock) {
+      endWait(awaitedLock);
+      this.release(awaitedLock);
+    } else if (awaitedTable) {
+      trx.awaitedTable = undefined;
+      awaitedTable.queue.release(awaitedTable);
+      trx.process.wake();
+    }
+  }
+
+  private grantWaiters(block: Block): void {
+    for (let lock = block.firstLock, next = lock; lock; lock = next) {
+      next = lock.next;
+      if (!lock.waiting) continue;
+      const blocker = this.findConflict(lock.trx, block, lock.trx.awaitedHeapNumber, lock.mode, lock)?.trx;
+      if (blocker) {
+        lock.trx.blocker = blocker;
+        if (blocker.isWaiting && this.settings.innodb_deadlock_detect) this.suspects.add(blocker);
+      } else {
+        if (this.overtaken) lock.overtake(this.overtaken);
+        endWait(lock);
+      }
+    }
+  }
+
+  private isRefused(trx: Trx, block: Block, heapNumber: number, mode: number): boolean {
+    if (!this.findConflict(trx, block, heapNumber, mode, undefined)) return false;
+    this.refusedBlock = block;
+    this.refusedHeapNumber = heapNumber;
+    this.refusedMode = mode;
+    return true;
+  }
+
+  /**
+   * The first lock ahead of `end`, granted or waiting, that the request conflicts with. A transaction that upgrades
+   * its shared lock passes those who wait behind that lock, since they could only deadlock with it.
+   */
+  private findConflict(trx: Trx, block: Block, heapNumber: number, mode: number, end: RecordLock | undefined) {
+    const mayUpgrade = (mode & (EXCLUSIVE | GAP)) === EXCLUSIVE && heapNumber !== SUPREMUM_HEAP_NUMBER;
+    let upgrades = false;
+    this.overtaken = undefined;
+    for (let lock = block.firstLock; lock && lock !== end; lock = lock.next) {
+      if (!lock.covers(heapNumber)) continue;
+      if (lock.trx === trx) upgrades ||= mayUpgrade && !lock.waiting && !(lock.mode & GAP);
+      else if (!conflicts(mode, heapNumber, lock.mode)) continue;
+      else if (upgrades && lock.waiting) this.overtaken ??= lock;
+      else return lock;
+    }
+    return undefined;
+  }
+
+  /** The lightest transaction of a cycle is its victim, and of equals the one that closed it. */
+  private breakDeadlocks(): void {
+    if (this.suspects.size === 0) return;
+    for (const suspect of this.suspects) {
+      this.suspects.delete(suspect);
+      const cycle = findDeadlock(suspect);
+      if (!cycle) continue;
+      const victim = cycle.reduce((lightest, trx) => (trx.victimWeight < lightest.victimWeight ? trx : lightest));
+      this.counters.deadlocks++;
+      victim.isDeadlockVictim = true;
+      this.cancelWait(victim);
+      // A wait for a table may have several blockers, and so be part of several cycles.
+      if (suspect.awaitedTable) this.suspects.add(suspect);
+    }
+  }
+}

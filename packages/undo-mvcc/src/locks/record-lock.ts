@@ -1,0 +1,146 @@
+/**
+ * A lock is on a record, on the gap before it, or on both (a next-key lock). The supremum stands for the gap at the end
+ * of its page. Gap locks never conflict with one another: all that they do is hold up inserts.
+ *
+ * One lock object serves a transaction for all the records of one page that it locks in the same way, with a bit for each
+ * heap number. A page's locks form one queue, in the order of their arrival.
+ */
+import type { Block } from "../pages/block.js";
+import { SUPREMUM_HEAP_NUMBER } from "../pages/index-page.js";
+import type { Trx } from "../transactions/trx.js";
+
+export const SHARED = 0;
+export const EXCLUSIVE = 1;
+
+export const NEXT_KEY = 0;
+export const GAP = 2;
+export const RECORD_ONLY = 4;
+export const INSERT_INTENTION = 8;
+
+export class RecordLock {
+  /** Undefined once the lock has left its queue. */
+  block: Block | undefined = undefined;
+  /** SHARED or EXCLUSIVE, with the extent. */
+  mode = SHARED;
+  waiting = false;
+  next: RecordLock | undefined = undefined;
+  private words = new Int32Array(16);
+  private wordsUsed = 0;
+
+  constructor(readonly trx: Trx) {}
+
+  covers(heapNumber: number): boolean {
+    return heapNumber >> 5 < this.wordsUsed && (this.words[heapNumber >> 5] & (1 << heapNumber)) !== 0;
+  }
+
+  add(heapNumber: number): void {
+    const word = heapNumber >> 5;
+    if (word >= this.words.length) this.words = Int32Array.from({ length: 2 * word }, (_, at) => this.words[at] ?? 0);
+    while (this.wordsUsed <= word) this.words[this.wordsUsed++] = 0;
+    this.words[word] |= 1 << heapNumber;
+  }
+
+  drop(heapNumber: number): void {
+    this.words[heapNumber >> 5] &= ~(1 << heapNumber);
+  }
+
+  heapNumbers(): number[] {
+    const numbers: number[] = [];
+    for (let word = 0; word < this.wordsUsed; word++) {
+      for (let bits = this.words[word]; bits !== 0; bits &= bits - 1)
+        numbers.push(word * 32 + 31 - Math.clz32(bits & -bits));
+    }
+    return numbers;
+  }
+
+  /** Joins a page's queue at the end, or just ahead of `successor`. */
+  enqueue(block: Block, mode: number, heapNumber: number, successor: RecordLock | undefined): void {
+    this.block = block;
+    this.mode = mode;
+    this.waiting = false;
+    this.wordsUsed = 0;
+    this.add(heapNumber);
+    this.linkBefore(block, successor);
+    this.trx.lockObjects++;
+  }
+
+  dequeue(): void {
+    this.unlink(this.block as Block);
+    this.block = undefined;
+    this.trx.lockObjects--;
+  }
+
+  overtake(successor: RecordLock): void {
+    this.unlink(this.block as Block);
+    this.linkBefore(this.block as Block, successor);
+  }
+
+  private linkBefore(block: Block, successor: RecordLock | undefined): void {
+    const previous = lockBefore(block, successor);
+    if (previous) previous.next = this;
+    else block.firstLock = this;
+    this.next = successor;
+  }
+
+  private unlink(block: Block): void {
+    const previous = lockBefore(block, this);
+    if (previous) previous.next = this.next;
+    else block.firstLock = this.next;
+  }
+}
+
+function lockBefore(block: Block, successor: RecordLock | undefined): RecordLock | undefined {
+  let previous: RecordLock | undefined;
+  for (let lock = block.firstLock; lock && lock !== successor; lock = lock.next) previous = lock;
+  return previous;
+}
+
+/** Whether a request in this mode must wait for another transaction's lock on the same record. */
+export function conflicts(mode: number, heapNumber: number, otherMode: number): boolean {
+  if (!((mode | otherMode) & EXCLUSIVE) || otherMode & INSERT_INTENTION) return false;
+  if (mode & INSERT_INTENTION) return !(otherMode & RECORD_ONLY);
+  return heapNumber !== SUPREMUM_HEAP_NUMBER && !((mode | otherMode) & GAP);
+}
+
+/** A granted lock of the transaction's that is at least as strong and as wide as `mode`. */
+export function findHeld(trx: Trx, block: Block, heapNumber: number, mode: number): RecordLock | undefined {
+  for (let lock = block.firstLock; lock; lock = lock.next) {
+    if (lock.trx !== trx || lock.waiting || lock.mode & INSERT_INTENTION || !lock.covers(heapNumber)) continue;
+    const strongEnough = (lock.mode & EXCLUSIVE) >= (mode & EXCLUSIVE);
+    if (strongEnough && (lock.mode & (GAP | RECORD_ONLY) & ~mode) === 0) return lock;
+  }
+  return undefined;
+}
+
+/** The supremum has only a gap, so its locks do not say so. */
+export const modeOn = (heapNumber: number, mode: number): number =>
+  heapNumber === SUPREMUM_HEAP_NUMBER ? mode & ~GAP : mode;
+
+/** Grants a lock without looking for conflicts. It shares a lock object unless that would put it ahead of a waiter. */
+export function grant(trx: Trx, block: Block, heapNumber: number, requested: number, successor?: RecordLock): void {
+  const mode = modeOn(heapNumber, requested);
+  let similar: RecordLock | undefined;
+  let hasWaiter = false;
+  for (let lock = block.firstLock; lock && !hasWaiter; lock = lock.next) {
+    if (lock.waiting) hasWaiter = lock.covers(heapNumber);
+    else if (lock.trx === trx && lock.mode === mode) similar ??= lock;
+  }
+  if (similar && !hasWaiter) similar.add(heapNumber);
+  else trx.newLock().enqueue(block, mode, heapNumber, successor);
+}
+
+export function enqueueWaiting(trx: Trx, block: Block, heapNumber: number, mode: number): void {
+  const lock = trx.newLock();
+  lock.enqueue(block, modeOn(heapNumber, mode), heapNumber, undefined);
+  lock.waiting = true;
+  trx.awaitedLock = lock;
+  trx.awaitedHeapNumber = heapNumber;
+}
+
+export function endWait(lock: RecordLock): void {
+  const { trx } = lock;
+  lock.waiting = false;
+  trx.awaitedLock = undefined;
+  trx.blocker = undefined;
+  trx.process.wake();
+}

@@ -1,0 +1,88 @@
+/**
+ * Metadata locks keep a table's definition still while a transaction uses it. InnoDB's own table locks here are only
+ * the intention locks, IS and IX. They conflict with nothing, but count towards a transaction's weight in a deadlock.
+ */
+import { LockQueue, type LockRequest, type Progress, type TableLockMode, TIME_UNITS } from "@mvcc-lab/core";
+import { lockWaitTimeout } from "../errors.js";
+import type { Trx } from "../transactions/trx.js";
+import type { LockSystem } from "./lock-system.js";
+import { EXCLUSIVE } from "./record-lock.js";
+
+export const SHARED_READ = 0;
+export const SHARED_WRITE = 1;
+const READ_ONLY = 2;
+const NO_WRITE = 3;
+export const METADATA_EXCLUSIVE = 4;
+
+/** For each mode, a bit for each mode that it conflicts with. */
+const CONFLICTS = [0b10000, 0b11100, 0b11010, 0b11110, 0b11111];
+
+export const LOCK_TABLE_MODES: Record<TableLockMode, number> = {
+  "access share": SHARED_READ,
+  "row share": SHARED_WRITE,
+  "row exclusive": SHARED_WRITE,
+  "share update exclusive": SHARED_WRITE,
+  share: READ_ONLY,
+  "share row exclusive": NO_WRITE,
+  exclusive: NO_WRITE,
+  "access exclusive": METADATA_EXCLUSIVE,
+};
+
+export const newMetadataLock = (): LockQueue<Trx> =>
+  new LockQueue<Trx>(CONFLICTS, (request) => {
+    const { owner } = request;
+    owner.awaitedTable = undefined;
+    owner.tables.requests.push(request);
+    owner.process.wake();
+  });
+
+/** The table locks of one transaction. */
+export class TableLocks {
+  readonly requests: LockRequest<Trx>[] = [];
+  /** Each is a table's id times two, plus the strength of the record locks that it announces. */
+  private readonly intentions: number[] = [];
+
+  constructor(private readonly trx: Trx) {}
+
+  get intentionCount(): number {
+    return this.intentions.length;
+  }
+
+  listIntentions(): { tableId: number; mode: "IS" | "IX" }[] {
+    return this.intentions.map((each) => ({ tableId: each >> 1, mode: each & EXCLUSIVE ? "IX" : "IS" }));
+  }
+
+  intend(tableId: number, strength: number): void {
+    const { intentions } = this;
+    for (let at = 0; at < intentions.length; at++) {
+      if (intentions[at] >> 1 === tableId && (intentions[at] & EXCLUSIVE) >= strength) return;
+    }
+    intentions.push(tableId * 2 + strength);
+  }
+
+  acquire(locks: LockSystem, queue: LockQueue<Trx>, mode: number, nowait = false): Progress {
+    const { trx, requests } = this;
+    if (locks.resume(trx) === "wait") return "wait";
+    for (let at = 0; at < requests.length; at++) {
+      if (requests[at].queue === queue && (CONFLICTS[mode] & ~CONFLICTS[requests[at].mode]) === 0) return "done";
+    }
+    const request = queue.request(trx, mode);
+    if (request.granted) {
+      requests.push(request);
+      return "done";
+    }
+    const timeoutUs = nowait ? 0 : trx.settings.lock_wait_timeout * TIME_UNITS.s;
+    if (timeoutUs === 0) {
+      queue.release(request);
+      throw lockWaitTimeout();
+    }
+    trx.awaitedTable = request;
+    return locks.suspend(trx, "table", timeoutUs);
+  }
+
+  releaseAll(): void {
+    const { requests, intentions } = this;
+    for (let request = requests.pop(); request; request = requests.pop()) request.queue.release(request);
+    while (intentions.length > 0) intentions.pop();
+  }
+}

@@ -1,0 +1,51 @@
+import type { Page } from "@mvcc-lab/core";
+import type { RecordLock } from "../locks/record-lock.js";
+
+export const PAGE_BYTES = 16_384;
+
+/** The header and trailer that every page has. */
+export const PAGE_NUMBER = 4;
+export const PAGE_PREVIOUS = 8;
+export const PAGE_NEXT = 12;
+export const PAGE_LSN = 16;
+export const PAGE_SPACE = 34;
+export const PAGE_BODY = 38;
+export const PAGE_TRAILER = PAGE_BYTES - 8;
+export const PAGE_CHECKSUM = PAGE_BYTES - 4;
+
+/** Page 0 is a file's header, so nothing ever links to it. */
+export const NO_PAGE = 0;
+
+/** A page, with what the engine keeps about it in memory. */
+export class Block {
+  readonly bytes: Buffer;
+  readonly view: DataView;
+  readonly spaceId: number;
+  readonly number: number;
+
+  /** "fresh" until first written: redo alone can rebuild such a page. A freed page is never written. */
+  state: "stored" | "fresh" | "freed" = "stored";
+  /** Where the redo for the page's unwritten changes starts. */
+  oldestLsn = 0;
+  inMiniTransaction = false;
+  /** Rises whenever a record moves or goes, so that a cursor knows whether its position still holds. */
+  modifyClock = 0;
+  /** The queue of locks on the page's records. */
+  firstLock: RecordLock | undefined = undefined;
+
+  constructor(readonly page: Page) {
+    this.bytes = page.bytes;
+    this.view = page.view;
+    this.spaceId = page.file.id;
+    this.number = page.number;
+  }
+
+  /** Empties the page, apart from its own address. */
+  reset(): void {
+    this.bytes.fill(0);
+    this.view.setUint32(PAGE_NUMBER, this.number);
+    this.view.setUint32(PAGE_SPACE, this.spaceId);
+    this.state = "fresh";
+    this.modifyClock++;
+  }
+}

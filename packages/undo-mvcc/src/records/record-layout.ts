@@ -1,0 +1,183 @@
+/**
+ * The DYNAMIC record format. A record is known by its origin: the header grows backwards from there, the data forwards.
+ *
+ *     ... lengths of varying fields | null bits | flags, owned | heap number, status | next ^ field | field ...
+ *
+ * Off-page columns are left out, so a record must fit in half a page.
+ */
+import { copyBytes, readUint16 } from "./bytes.js";
+import type { Codec } from "./codecs.js";
+import { NULL_LENGTH, type Tuple } from "./tuple.js";
+
+export const RECORD_HEADER_BYTES = 5;
+/** How far before the origin each part of the header is. */
+export const RECORD_FLAGS = 5;
+export const RECORD_HEAP_NUMBER = 4;
+export const RECORD_NEXT = 2;
+
+export const DELETE_MARK = 0x20;
+export const OWNED_MASK = 0x0f;
+const TWO_BYTE_LENGTH = 0x80;
+const MAX_SHORT_FIELD_BYTES = 255;
+
+export const isDeleteMarked = (bytes: Buffer, origin: number): boolean =>
+  (bytes[origin - RECORD_FLAGS] & DELETE_MARK) !== 0;
+
+export const heapNumberOf = (bytes: Buffer, origin: number): number =>
+  readUint16(bytes, origin - RECORD_HEAP_NUMBER) >> 3;
+
+export interface Field {
+  readonly codec: Codec;
+  readonly nullable: boolean;
+}
+
+/** One whole record, in a page or on its way into one. */
+export class RecordImage {
+  bytes: Buffer = Buffer.alloc(0);
+  origin = 0;
+  headerBytes = 0;
+  dataBytes = 0;
+
+  get totalBytes(): number {
+    return this.headerBytes + this.dataBytes;
+  }
+
+  /** Makes the image a buffer of its own, to be filled. Not for an image that points into a page. */
+  allocate(headerBytes: number, dataBytes: number): void {
+    if (this.bytes.length < headerBytes + dataBytes) this.bytes = Buffer.allocUnsafe(2 * (headerBytes + dataBytes));
+    this.origin = headerBytes;
+    this.headerBytes = headerBytes;
+    this.dataBytes = dataBytes;
+  }
+}
+
+export class RecordLayout {
+  readonly codecs: readonly Codec[];
+  /** Whether the first field is four bytes that sort as they are, which a search can compare as one word. */
+  readonly leadsWithWord: boolean;
+
+  private readonly fixedBytes: readonly number[];
+  /** Each field's place among the null bits, or -1. */
+  private readonly nullBits: readonly number[];
+  private readonly mayBeLong: readonly boolean[];
+  /** The header up to the first length byte. */
+  private readonly baseHeaderBytes: number;
+  /** Where `measureField` finds the next length, counted back from the origin. */
+  private headerRead = 0;
+
+  /** @param nullableCount a node pointer keeps room for all the null bits of its leaves */
+  constructor(
+    readonly fields: readonly Field[],
+    readonly nullableCount = fields.filter((field) => field.nullable).length,
+  ) {
+    let nullBit = 0;
+    this.codecs = fields.map(({ codec }) => codec);
+    this.fixedBytes = fields.map(({ codec }) => codec.fixedBytes);
+    this.nullBits = fields.map(({ nullable }) => (nullable ? nullBit++ : -1));
+    this.mayBeLong = fields.map(({ codec }) => codec.maxBytes > MAX_SHORT_FIELD_BYTES);
+    this.baseHeaderBytes = RECORD_HEADER_BYTES + Math.ceil(nullableCount / 8);
+    this.leadsWithWord = this.fixedBytes[0] === 4;
+  }
+
+  /** Points the tuple at the first fields of a record. */
+  parse(bytes: Buffer, origin: number, tuple: Tuple, fieldCount = this.fields.length): void {
+    this.headerRead = this.baseHeaderBytes;
+    for (let field = 0, at = origin; field < fieldCount; field++) {
+      const length = this.measureField(bytes, origin, field);
+      tuple.point(field, bytes, at, length);
+      if (length > 0) at += length;
+    }
+    tuple.deleteMarked = isDeleteMarked(bytes, origin);
+  }
+
+  /** Where a field's data starts. */
+  offsetOf(bytes: Buffer, origin: number, target: number): number {
+    this.headerRead = this.baseHeaderBytes;
+    let at = origin;
+    for (let field = 0; field < target; field++) at += Math.max(0, this.measureField(bytes, origin, field));
+    return at;
+  }
+
+  /** Points the image at a record. */
+  locate(bytes: Buffer, origin: number, image: RecordImage): RecordImage {
+    image.bytes = bytes;
+    image.origin = origin;
+    image.dataBytes = this.offsetOf(bytes, origin, this.fields.length) - origin;
+    image.headerBytes = this.headerRead;
+    return image;
+  }
+
+  isNull(bytes: Buffer, origin: number, field: number): boolean {
+    const bit = this.nullBits[field];
+    return bit >= 0 && (bytes[origin - RECORD_HEADER_BYTES - 1 - (bit >> 3)] & (1 << (bit & 7))) !== 0;
+  }
+
+  /** Negative if the key's first fields come before the record's. */
+  compare(key: Tuple, fieldCount: number, bytes: Buffer, origin: number): number {
+    this.headerRead = this.baseHeaderBytes;
+    for (let field = 0, at = origin; field < fieldCount; field++) {
+      const length = this.measureField(bytes, origin, field);
+      const keyLength = key.lengths[field];
+      const order =
+        length === NULL_LENGTH || keyLength === NULL_LENGTH
+          ? keyLength - length
+          : this.codecs[field].compare(key.sources[field], key.starts[field], keyLength, bytes, at, length);
+      if (order !== 0) return order;
+      if (length > 0) at += length;
+    }
+    return 0;
+  }
+
+  recordBytes(tuple: Tuple): number {
+    return this.headerBytes(tuple) + dataBytes(tuple, this.fields.length);
+  }
+
+  encode(tuple: Tuple, image: RecordImage): RecordImage {
+    image.allocate(this.headerBytes(tuple), dataBytes(tuple, this.fields.length));
+    const { bytes, origin } = image;
+    let lengthAt = origin - this.baseHeaderBytes;
+    for (let at = lengthAt; at < origin; at++) bytes[at] = 0;
+    if (tuple.deleteMarked) bytes[origin - RECORD_FLAGS] = DELETE_MARK;
+    for (let field = 0, at = origin; field < this.fields.length; field++) {
+      const length = tuple.lengths[field];
+      if (length === NULL_LENGTH) {
+        const bit = this.nullBits[field];
+        bytes[origin - RECORD_HEADER_BYTES - 1 - (bit >> 3)] |= 1 << (bit & 7);
+        continue;
+      }
+      const lengthBytes = this.lengthBytes(field, length);
+      if (lengthBytes === 2) bytes[--lengthAt] = TWO_BYTE_LENGTH | (length >> 8);
+      if (lengthBytes > 0) bytes[--lengthAt] = length;
+      copyBytes(tuple.sources[field], tuple.starts[field], bytes, at, length);
+      at += length;
+    }
+    return image;
+  }
+
+  private headerBytes(tuple: Tuple): number {
+    let total = this.baseHeaderBytes;
+    for (let field = 0; field < this.fields.length; field++) total += this.lengthBytes(field, tuple.lengths[field]);
+    return total;
+  }
+
+  private lengthBytes(field: number, length: number): number {
+    if (this.fixedBytes[field] > 0 || length === NULL_LENGTH) return 0;
+    return length >= TWO_BYTE_LENGTH && this.mayBeLong[field] ? 2 : 1;
+  }
+
+  /** Fields must be measured in order. */
+  private measureField(bytes: Buffer, origin: number, field: number): number {
+    if (this.isNull(bytes, origin, field)) return NULL_LENGTH;
+    const fixedBytes = this.fixedBytes[field];
+    if (fixedBytes > 0) return fixedBytes;
+    const first = bytes[origin - ++this.headerRead];
+    if (first < TWO_BYTE_LENGTH || !this.mayBeLong[field]) return first;
+    return ((first - TWO_BYTE_LENGTH) << 8) | bytes[origin - ++this.headerRead];
+  }
+}
+
+export function dataBytes(tuple: Tuple, fieldCount: number): number {
+  let total = 0;
+  for (let field = 0; field < fieldCount; field++) total += Math.max(0, tuple.lengths[field]);
+  return total;
+}

@@ -1,0 +1,33 @@
+/**
+ * Redo is a stream of mini-transactions: records, then an end mark. Recovery applies one wholly or not at all.
+ * A record is as terse as MariaDB's:
+ *
+ *     same page? (1 bit), type (3), length (4) | [longer length] | [space, page] | body
+ */
+
+export const SAME_PAGE = 0x80;
+export const TYPE_MASK = 0x70;
+/** In the length bits: the length follows as a number of its own. */
+export const LONG_BODY = 0x0f;
+
+/** Either makes all earlier records of the page needless. */
+export const FREE_PAGE = 0x10;
+export const INIT_PAGE = 0x20;
+/** Offset, bytes. */
+export const WRITE = 0x30;
+/** Offset, length. */
+export const ZERO = 0x40;
+/** One of the operations below, then its arguments. */
+export const EXTENDED = 0x50;
+
+export const EMPTY_INDEX_PAGE = 0;
+/** Predecessor, reused header size, header size and delete mark, data shared with the predecessor, header, data. */
+export const INSERT_RECORD = 1;
+/** Predecessor, header size, data size. */
+export const DELETE_RECORD = 2;
+/** The undo record. */
+export const APPEND_UNDO = 3;
+
+export const END_MARK = 0x01;
+/** The mark and four bytes. MariaDB keeps a checksum there; this disk only ever cuts the log, so a length will do. */
+export const END_BYTES = 5;

@@ -1,0 +1,134 @@
+import { invariant } from "@mvcc-lab/core";
+import { isIntact, storedLsn } from "../buffer/doublewrite.js";
+import type { Storage } from "../buffer/storage.js";
+import type { Block } from "../pages/block.js";
+import { deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
+import { appendUndoRecord } from "../pages/undo-page.js";
+import { ByteReader, copyBytes } from "../records/bytes.js";
+import { DELETE_MARK, RECORD_FLAGS, RECORD_HEADER_BYTES, RecordImage } from "../records/record-layout.js";
+import * as Redo from "./redo-format.js";
+
+/** Positions count from the start of the log that was read. */
+interface RedoRecord {
+  readonly type: number;
+  readonly spaceId: number;
+  readonly pageNumber: number;
+  readonly bodyStart: number;
+  readonly bodyEnd: number;
+}
+
+interface LoggedMiniTransaction {
+  readonly records: readonly RedoRecord[];
+  readonly start: number;
+  readonly end: number;
+}
+
+const pageKey = ({ spaceId, pageNumber }: RedoRecord): number => spaceId * 2 ** 32 + pageNumber;
+const startsPageAnew = ({ type }: RedoRecord): boolean => type === Redo.INIT_PAGE || type === Redo.FREE_PAGE;
+
+/** Brings the open tablespaces up to the last whole mini-transaction in the log, and makes the log go on from there. */
+export function replayRedo(storage: Storage, fromLsn: number): { logBytesReplayed: number; recordsReplayed: number } {
+  const log = storage.log.read(fromLsn);
+  // A freed page is not written, so the records of its earlier life may not fit what the disk has of it.
+  const lifeStarts = new Map<number, number>();
+  let logBytesReplayed = 0;
+  for (const { records, end } of parseLog(log)) {
+    for (const record of records) if (startsPageAnew(record)) lifeStarts.set(pageKey(record), record.bodyStart);
+    logBytesReplayed = end;
+  }
+  storage.log.restartAt(fromLsn + logBytesReplayed);
+  storage.machine.work.logBytes += logBytesReplayed;
+
+  const replayer = new Replayer(log);
+  const verified = new Set<Block>();
+  let recordsReplayed = 0;
+  for (const { records, start, end } of parseLog(log)) {
+    for (const record of records) {
+      const space = storage.spaces.get(record.spaceId);
+      if (!space || record.type === Redo.FREE_PAGE) continue;
+      if (record.bodyStart < (lifeStarts.get(pageKey(record)) ?? 0)) continue;
+      const block = space.reach(record.pageNumber);
+      if (record.type !== Redo.INIT_PAGE) {
+        space.read(block.number);
+        if (!verified.has(block) && !isIntact(block.bytes)) throw tornPage(block);
+      }
+      verified.add(block);
+      if (record.type !== Redo.INIT_PAGE && storedLsn(block.bytes) >= fromLsn + end) continue;
+      replayer.apply(record, block);
+      storage.mtr.markChanged(block, fromLsn + start, fromLsn + end);
+      recordsReplayed++;
+    }
+  }
+  return { logBytesReplayed, recordsReplayed };
+}
+
+const tornPage = ({ number, spaceId }: Block) =>
+  new Error(`page ${number} of tablespace ${spaceId} is torn, and without innodb_doublewrite it cannot be repaired`);
+
+function* parseLog(log: Buffer): Generator<LoggedMiniTransaction> {
+  const reader = new ByteReader(log);
+  let records: RedoRecord[] = [];
+  let start = 0;
+  let spaceId = 0;
+  let pageNumber = 0;
+  while (reader.at + Redo.END_BYTES <= log.length) {
+    const head = reader.byte();
+    if (head === Redo.END_MARK) {
+      invariant(log.readUInt32BE(reader.at) === reader.at - 1 - start, "a mini-transaction has its stated length");
+      reader.at += Redo.END_BYTES - 1;
+      yield { records, start, end: reader.at };
+      records = [];
+      start = reader.at;
+      continue;
+    }
+    const bodyBytes = (head & Redo.LONG_BODY) === Redo.LONG_BODY ? reader.varint() : head & Redo.LONG_BODY;
+    if (!(head & Redo.SAME_PAGE)) {
+      spaceId = reader.varint();
+      pageNumber = reader.varint();
+    }
+    const bodyStart = reader.at;
+    reader.at += bodyBytes;
+    records.push({ type: head & Redo.TYPE_MASK, spaceId, pageNumber, bodyStart, bodyEnd: reader.at });
+  }
+}
+
+class Replayer extends ByteReader {
+  private readonly image = new RecordImage();
+
+  apply({ type, bodyStart, bodyEnd }: RedoRecord, block: Block): void {
+    this.at = bodyStart;
+    if (type === Redo.INIT_PAGE) {
+      block.reset();
+    } else if (type === Redo.EXTENDED) {
+      this.applyOperation(block, bodyEnd);
+    } else {
+      const offset = this.varint();
+      if (type === Redo.ZERO) block.bytes.fill(0, offset, offset + this.varint());
+      else copyBytes(this.bytes, this.at, block.bytes, offset, bodyEnd - this.at);
+    }
+  }
+
+  private applyOperation(block: Block, bodyEnd: number): void {
+    const operation = this.byte();
+    if (operation === Redo.EMPTY_INDEX_PAGE) emptyIndexPage(block);
+    else if (operation === Redo.INSERT_RECORD) this.applyInsert(block, bodyEnd);
+    else if (operation === Redo.DELETE_RECORD) deleteRecord(block, this.varint(), this.varint(), this.varint());
+    else appendUndoRecord(block, this.bytes, this.at, bodyEnd - this.at);
+  }
+
+  private applyInsert(block: Block, bodyEnd: number): void {
+    const { image } = this;
+    const after = this.varint();
+    const reusedHeaderBytes = this.varint();
+    const header = this.varint();
+    const shared = this.varint();
+    const varyingHeaderBytes = header >> 1;
+    const dataStart = this.at + varyingHeaderBytes;
+    image.allocate(varyingHeaderBytes + RECORD_HEADER_BYTES, shared + bodyEnd - dataStart);
+    copyBytes(this.bytes, this.at, image.bytes, 0, varyingHeaderBytes);
+    image.bytes[image.origin - RECORD_FLAGS] = header & 1 ? DELETE_MARK : 0;
+    copyBytes(block.bytes, after, image.bytes, image.origin, shared);
+    copyBytes(this.bytes, dataStart, image.bytes, image.origin + shared, bodyEnd - dataStart);
+    insertRecord(block, after, image, reusedHeaderBytes);
+  }
+}

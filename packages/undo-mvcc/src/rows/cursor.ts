@@ -1,0 +1,172 @@
+import type { Assignments, Cursor, KeyRange, Row, RowAddress, RowOutcome, ScanPlan } from "@mvcc-lab/core";
+import { definitionChanged } from "../errors.js";
+import { Tuple } from "../records/tuple.js";
+import type { Trx } from "../transactions/trx.js";
+import { visitConsistently } from "./consistent-read.js";
+import { WHOLE_INDEX } from "./index-walk.js";
+import { LockingRead } from "./locking-read.js";
+import { RowWriter } from "./row-writer.js";
+import { ScanContext } from "./scan-context.js";
+import { passWriteGate } from "./write-gate.js";
+
+/** A scan that finds nothing to return checks this often whether others are due a turn. */
+const RECORDS_PER_PAUSE = 64;
+
+export class UndoCursor implements Cursor {
+  readonly row: Row;
+  private readonly scan: ScanContext;
+  private readonly lockingRead: LockingRead;
+  private readonly writer: RowWriter | undefined;
+  private readonly assignments: Assignments | undefined;
+  private readonly changed: Row;
+  /** An update of the scanned key would meet its own rows again further on, so it finds them all first. */
+  private readonly movesRows: boolean;
+
+  private locks = false;
+  private isWriting = false;
+  /** The keys of the rows found, for a scan that finds them all first. */
+  private collected: Tuple[] | undefined = undefined;
+  private collectedReturned = -1;
+
+  constructor(
+    private readonly plan: ScanPlan,
+    private readonly trx: Trx,
+  ) {
+    const { intent } = plan;
+    this.scan = new ScanContext(plan, trx);
+    this.row = this.scan.row;
+    this.lockingRead = new LockingRead(this.scan);
+    this.writer =
+      intent.kind === "update" || intent.kind === "delete" ? new RowWriter(this.scan.table, trx) : undefined;
+    this.assignments = intent.kind === "update" ? intent.assignments : undefined;
+    this.changed = this.row.slice();
+    this.movesRows = this.assignments?.columns.some((column) => this.scan.index.orderColumns.includes(column)) ?? false;
+  }
+
+  open(ranges: readonly KeyRange[]): void {
+    const { trx, scan } = this;
+    const { intent, index } = this.plan;
+    const { transactions } = scan.parts;
+    scan.walk.open(index ? ranges : WHOLE_INDEX);
+    this.isWriting = false;
+    this.collected = this.movesRows ? [] : undefined;
+    this.collectedReturned = -1;
+    if (index && ranges.length === 0) return;
+
+    if (trx.view.isOpen && !trx.view.judge(scan.index.storage.builtBy).visible) throw definitionChanged();
+    if (intent.kind === "read") {
+      trx.feedsWrite ||= intent.feedsWrite;
+      this.locks = intent.feedsWrite ? trx.locksGaps : trx.isolation === "serializable" && !trx.autocommit;
+    } else {
+      this.locks = true;
+    }
+    if (this.locks) transactions.announceLocks(trx, scan.table.id, this.lockingRead.strength);
+    else transactions.openView(trx.view);
+  }
+
+  next(): "row" | "end" | "wait" {
+    if (this.scan.parts.locks.resume(this.trx) === "wait") return "wait";
+    return this.collected ? this.nextCollected(this.collected) : this.fetch();
+  }
+
+  lock(): RowOutcome {
+    return "done";
+  }
+
+  update(): RowOutcome {
+    const { scan, row, changed } = this;
+    const { columns, compute } = this.assignments as Assignments;
+    if (!this.isWriting) {
+      if (passWriteGate(scan.parts, this.trx) === "wait") return "wait";
+      compute(row, changed);
+      for (let at = 0; at < columns.length; at++) row[columns[at]] = changed[columns[at]];
+      scan.rowCursor.restore();
+      if (!(this.writer as RowWriter).beginUpdate(scan.rowCursor, columns, changed)) return "done";
+    }
+    return this.finishWrite();
+  }
+
+  delete(): RowOutcome {
+    const { scan } = this;
+    if (!this.isWriting) {
+      if (passWriteGate(scan.parts, this.trx) === "wait") return "wait";
+      scan.rowCursor.restore();
+      (this.writer as RowWriter).beginDelete(scan.rowCursor);
+    }
+    return this.finishWrite();
+  }
+
+  /** A row is locked as it is found, so its key will find it again. */
+  address(): RowAddress {
+    const { rowCursor, clustered, secondary, walk } = this.scan;
+    if (this.lockingRead.locksRow) {
+      rowCursor.restore();
+    } else {
+      if (!walk.isUnique) walk.cursor.restore();
+      secondary?.findRow(walk.cursor, rowCursor);
+    }
+    return rowCursor.copyKey(new Tuple(clustered.keyFields));
+  }
+
+  revisit(address: RowAddress): void {
+    const { scan } = this;
+    scan.rowCursor.find(address as Tuple);
+    scan.rowCursor.store();
+    scan.rowCursor.parse(scan.version);
+    scan.decodeVersion();
+  }
+
+  close(): void {
+    this.collected = undefined;
+  }
+
+  private fetch(): "row" | "end" | "wait" {
+    const { scan, lockingRead, locks } = this;
+    const { walk, parts } = scan;
+    for (let passed = 1; ; passed++) {
+      if (!walk.advance()) {
+        if (!walk.enterRange()) return "end";
+        if (locks) lockingRead.enterRange();
+        continue;
+      }
+      parts.work.versionsChecked++;
+      const visit = locks ? lockingRead.visit() : visitConsistently(scan);
+      if (visit === "wait") {
+        walk.pause("paused-before");
+        return "wait";
+      }
+      const endsRange = visit === "stop" || (walk.isUnique && visit !== "skip");
+      if (endsRange) walk.leaveRange();
+      if (visit === "row") {
+        if (!endsRange) walk.pause("paused-after");
+        if (locks && lockingRead.locksRow) scan.rowCursor.store();
+        return "row";
+      }
+      if (passed % RECORDS_PER_PAUSE === 0 && !endsRange && walk.cursor.onUserRecord) {
+        walk.pause("paused-after");
+        if (parts.machine.payIfSliceIsOver() === "wait") return "wait";
+      }
+    }
+  }
+
+  private nextCollected(keys: Tuple[]): "row" | "end" | "wait" {
+    while (this.collectedReturned < 0) {
+      const outcome = this.fetch();
+      if (outcome === "wait") return "wait";
+      if (outcome === "end") this.collectedReturned = 0;
+      else keys.push(this.address() as Tuple);
+      if (this.scan.parts.machine.payIfSliceIsOver() === "wait") return "wait";
+    }
+    if (this.collectedReturned === keys.length) return "end";
+    this.revisit(keys[this.collectedReturned++]);
+    return "row";
+  }
+
+  private finishWrite(): RowOutcome {
+    const writer = this.writer as RowWriter;
+    const outcome = this.scan.parts.locks.resume(this.trx) === "wait" ? "wait" : writer.proceed();
+    if (outcome === "duplicate") throw writer.duplicateError();
+    this.isWriting = outcome === "wait";
+    return outcome;
+  }
+}

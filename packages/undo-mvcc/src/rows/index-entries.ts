@@ -1,0 +1,71 @@
+/** Adding a record to an index on a transaction's behalf. */
+import type { Progress } from "@mvcc-lab/core";
+import type { TreeCursor } from "../btree/tree-cursor.js";
+import { insertAfter } from "../btree/tree-insert.js";
+import { setDeleteMark } from "../btree/tree-update.js";
+import type { SecondaryIndex } from "../dictionary/indexes.js";
+import { divideGap } from "../locks/lock-inheritance.js";
+import { EXCLUSIVE, NEXT_KEY, SHARED } from "../locks/record-lock.js";
+import { recordAfter } from "../pages/index-page.js";
+import { heapNumberOf, RecordImage } from "../records/record-layout.js";
+import type { Tuple } from "../records/tuple.js";
+import type { Trx } from "../transactions/trx.js";
+import { lockRecord } from "./record-locking.js";
+import { checkKeySize } from "./row-checks.js";
+
+export type WriteOutcome = Progress | "duplicate";
+
+/** Scratch space, never in use across calls. */
+const image = new RecordImage();
+
+export function mayInsertAfter(trx: Trx, { tree, block, record }: TreeCursor): boolean {
+  return tree.parts.locks.mayInsertBefore(trx, block, heapNumberOf(block.bytes, recordAfter(block, record)));
+}
+
+export function insertAt(cursor: TreeCursor, entry: Tuple): void {
+  insertAfter(cursor, cursor.tree.leaf.encode(entry, image));
+  divideGap(cursor.block, cursor.record);
+}
+
+/** Inserts the entry, or unmarks it if an earlier version of the row left it behind. */
+export function addEntry(trx: Trx, index: SecondaryIndex, entry: Tuple): WriteOutcome {
+  const { probe, tree, definition } = index;
+  const { locks, work } = tree.parts;
+  checkKeySize(index, entry);
+  if (definition.unique && !entry.hasNullIn(definition.columns.length)) {
+    const outcome = checkUnique(trx, index, entry);
+    if (outcome !== "done") return outcome;
+  }
+  if (probe.find(entry)) {
+    if (!locks.mayModify(trx, probe.block, probe.heapNumber)) return locks.wait(trx);
+    setDeleteMark(probe, false);
+  } else {
+    if (!mayInsertAfter(trx, probe)) return locks.wait(trx);
+    insertAt(probe, entry);
+  }
+  tree.noteChangeBy(probe.block, trx.id);
+  work.recordsWritten++;
+  return "done";
+}
+
+/**
+ * Many delete-marked entries may share a unique key. If there are any, they are all locked with their gaps, and so is
+ * the entry after them, at every isolation level: nobody else may slip the key in among them.
+ */
+function checkUnique(trx: Trx, index: SecondaryIndex, entry: Tuple): WriteOutcome {
+  const { probe, tree } = index;
+  const fields = index.definition.columns.length;
+  const mode = (trx.updatesDuplicates ? EXCLUSIVE : SHARED) | NEXT_KEY;
+  probe.seek(entry, fields, false);
+  const { block, record } = probe;
+  while (probe.next() && !probe.onUserRecord);
+  if (!probe.onUserRecord || probe.compare(entry, fields) !== 0) return "done";
+
+  for (probe.moveTo(block, record); probe.next(); ) {
+    if (lockRecord(trx, index, probe, mode) === "conflict") return tree.parts.locks.wait(trx);
+    if (!probe.onUserRecord) continue;
+    if (probe.compare(entry, fields) !== 0) break;
+    if (!probe.deleteMarked) return "duplicate";
+  }
+  return "done";
+}

@@ -1,0 +1,92 @@
+import type { ConflictPlan, Inserter, InsertOutcome, InsertPlan, Row } from "@mvcc-lab/core";
+import { TreeCursor } from "../btree/tree-cursor.js";
+import { SecondaryIndex } from "../dictionary/indexes.js";
+import type { UndoTable } from "../dictionary/table.js";
+import { EXCLUSIVE, RECORD_ONLY } from "../locks/record-lock.js";
+import type { Parts } from "../parts.js";
+import { rollBackOne } from "../transactions/rollback.js";
+import type { Trx } from "../transactions/trx.js";
+import { lockRecord } from "./record-locking.js";
+import { RowWriter } from "./row-writer.js";
+import { decodeColumns } from "./scan-context.js";
+import { passWriteGate } from "./write-gate.js";
+
+type ConflictUpdate = NonNullable<ConflictPlan["update"]>;
+
+/** An upsert is an insert that is tried for real, taken back when it meets a duplicate, and followed by an update. */
+export class UndoInserter implements Inserter {
+  readonly row: Row;
+  private readonly table: UndoTable;
+  private readonly parts: Parts;
+  private readonly writer: RowWriter;
+  private readonly duplicate: TreeCursor;
+
+  private phase: "inserting" | "locking" | "updating" = "inserting";
+  /** The statement whose row is half written, or -1. */
+  private waitingStatement = -1;
+  private undoCountBefore = 0;
+
+  constructor(
+    private readonly plan: InsertPlan,
+    private readonly trx: Trx,
+  ) {
+    this.table = plan.table as UndoTable;
+    this.parts = this.table.parts;
+    this.writer = new RowWriter(this.table, trx);
+    this.duplicate = new TreeCursor(this.table.clustered.tree);
+    this.row = this.table.definition.columns.map(() => null);
+  }
+
+  insert(values: Row): InsertOutcome {
+    const { trx, parts } = this;
+    if (parts.locks.resume(trx) === "wait") return "wait";
+    if (this.waitingStatement !== trx.statementNumber) {
+      if (passWriteGate(parts, trx) === "wait") return "wait";
+      parts.transactions.announceLocks(trx, this.table.id, EXCLUSIVE);
+      trx.updatesDuplicates = this.plan.onConflict?.update !== undefined;
+      this.undoCountBefore = trx.undoCount;
+      this.phase = "inserting";
+      this.writer.beginInsert(values);
+    }
+    const outcome = this.proceed();
+    this.waitingStatement = outcome === "wait" ? trx.statementNumber : -1;
+    return outcome;
+  }
+
+  private proceed(): InsertOutcome {
+    const { writer } = this;
+    if (this.phase === "locking") return this.updateDuplicate(this.plan.onConflict?.update as ConflictUpdate);
+    const outcome = writer.proceed();
+    if (outcome === "wait") return "wait";
+    if (outcome === "done") return this.phase === "inserting" ? "inserted" : "updated";
+
+    const { onConflict } = this.plan;
+    const index = writer.refusingIndex;
+    if (this.phase === "updating" || !onConflict?.arbiters.includes(index)) throw writer.duplicateError();
+    if (index instanceof SecondaryIndex) index.findRow(index.probe, this.duplicate);
+    else this.duplicate.moveTo(index.probe.block, index.probe.record);
+    this.duplicate.store();
+    while (this.trx.undoCount > this.undoCountBefore) rollBackOne(this.parts, this.trx);
+    this.phase = "locking";
+    return onConflict.update ? this.updateDuplicate(onConflict.update) : "skipped";
+  }
+
+  /** The duplicate check has locked the key, so the row is still there after a wait. */
+  private updateDuplicate({ assignments, filter }: ConflictUpdate): InsertOutcome {
+    const { trx, duplicate, row } = this;
+    const { clustered } = this.table;
+    duplicate.restore();
+    duplicate.store();
+    if (lockRecord(trx, clustered, duplicate, EXCLUSIVE | RECORD_ONLY) === "conflict")
+      return this.parts.locks.wait(trx);
+    duplicate.parse(clustered.entry);
+    decodeColumns(clustered, clustered.entry, clustered.fieldOfColumn, row);
+    if (filter && !filter(row)) return "skipped";
+    const changed = row.slice();
+    assignments.compute(row, changed);
+    for (const column of assignments.columns) row[column] = changed[column];
+    if (!this.writer.beginUpdate(duplicate, assignments.columns, changed)) return "unchanged";
+    this.phase = "updating";
+    return this.proceed();
+  }
+}

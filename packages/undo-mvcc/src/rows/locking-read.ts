@@ -1,0 +1,113 @@
+/**
+ * The read behind UPDATE, DELETE, FOR UPDATE and FOR SHARE. It ignores the read view: it locks each record that it
+ * passes, and so sees the newest committed version. From REPEATABLE READ up it locks the gaps too, and keeps it all.
+ * Below, it locks records only, and lets go of the rows that do not match.
+ */
+import type { WaitPolicy } from "@mvcc-lab/core";
+import type { TreeCursor } from "../btree/tree-cursor.js";
+import type { UndoIndex } from "../dictionary/indexes.js";
+import { lockWaitTimeout } from "../errors.js";
+import { EXCLUSIVE, GAP, NEXT_KEY, RECORD_ONLY, SHARED } from "../locks/record-lock.js";
+import { rewindToCommitted } from "../undo/versions.js";
+import { implicitHolder, lockRecord } from "./record-locking.js";
+import type { ScanContext, Visit } from "./scan-context.js";
+
+export class LockingRead {
+  readonly strength: number;
+  /** A shared lock on a covering entry is enough to keep its columns still. */
+  readonly locksRow: boolean;
+  private readonly waitPolicy: WaitPolicy;
+  /** A SELECT pushes its range down to the index, unless that covers it, and so stops short of the row beyond the range. */
+  private readonly checksRangeInIndex: boolean;
+  private hasFoundRow = false;
+
+  constructor(private readonly scan: ScanContext) {
+    const { intent } = scan.plan;
+    const isSelect = intent.kind === "read" || intent.kind === "lock";
+    const isShared = intent.kind === "lock" ? intent.strength.endsWith("share") : isSelect;
+    this.strength = isShared ? SHARED : EXCLUSIVE;
+    this.waitPolicy = intent.kind === "lock" ? intent.waitPolicy : "wait";
+    this.locksRow = !(scan.secondary && scan.isCovering && isShared);
+    this.checksRangeInIndex = isSelect && !scan.isCovering && scan.plan.direction === "forward";
+  }
+
+  enterRange(): void {
+    const { walk, trx, index } = this.scan;
+    this.hasFoundRow = false;
+    if (walk.goesBackward && trx.locksGaps) this.lock(index, walk.cursor, GAP);
+  }
+
+  visit(): Visit {
+    const { scan } = this;
+    const { walk, trx, index, secondary } = scan;
+    const { cursor } = walk;
+    const { locksGaps } = trx;
+    if (!cursor.onUserRecord) {
+      if (locksGaps) this.lock(index, cursor, NEXT_KEY);
+      return "skip";
+    }
+    // InnoDB knows where a search for equal keys ends. Any other range is ended by the server, after one record too many.
+    const isPastEnd = walk.isPastEnd();
+    if (isPastEnd && walk.isEquality && !(walk.goesBackward && this.hasFoundRow)) {
+      if (locksGaps) this.lock(index, cursor, GAP);
+      return "stop";
+    }
+    scan.parts.counters.versionsExamined++;
+    const whenDeleted = walk.isUnique && !secondary ? "stop" : "skip";
+    if (!locksGaps && cursor.deleteMarked && !implicitHolder(index, cursor)) return whenDeleted;
+
+    const sparesGap = !locksGaps || (!secondary && (walk.isUnique || walk.startsAtRecord()));
+    const outcome = this.lock(index, cursor, sparesGap ? RECORD_ONLY : NEXT_KEY);
+    if (outcome === "conflict")
+      return this.triesCommittedVersion ? this.readSemiConsistently(isPastEnd) : this.yieldToHolder();
+    if (cursor.deleteMarked) return whenDeleted;
+    this.hasFoundRow = true;
+    if (secondary) return isPastEnd && this.checksRangeInIndex ? "stop" : this.visitEntry(isPastEnd);
+
+    scan.rowCursor.moveTo(cursor.block, cursor.record);
+    const visit = this.offerRow(isPastEnd);
+    if (visit !== "row" && !locksGaps && outcome === "granted") {
+      scan.parts.locks.unlock(trx, cursor.block, cursor.heapNumber, this.strength);
+    }
+    return visit;
+  }
+
+  private visitEntry(isPastEnd: boolean): Visit {
+    const { scan } = this;
+    const { rowCursor } = scan;
+    if (!this.locksRow) return isPastEnd ? "stop" : scan.offerEntry();
+    if (!scan.secondary?.findRow(scan.walk.cursor, rowCursor)) return "skip";
+    if (this.lock(scan.clustered, rowCursor, RECORD_ONLY) === "conflict") return this.yieldToHolder();
+    return rowCursor.deleteMarked ? "skip" : this.offerRow(isPastEnd);
+  }
+
+  private offerRow(isPastEnd: boolean): Visit {
+    if (isPastEnd) return "stop";
+    this.scan.rowCursor.parse(this.scan.version);
+    return this.scan.offerVersion();
+  }
+
+  private get triesCommittedVersion(): boolean {
+    const { plan, trx, secondary, walk } = this.scan;
+    if (plan.intent.kind !== "update" || trx.locksGaps || secondary || walk.isUnique) return false;
+    return !(trx.settings.innodb_snapshot_isolation && trx.isolation === "read committed");
+  }
+
+  /** An UPDATE waits for a locked row only if the row's newest committed version is one that it would change. */
+  private readSemiConsistently(isPastEnd: boolean): Visit {
+    const { scan } = this;
+    scan.walk.cursor.parse(scan.version);
+    if (!rewindToCommitted(scan.clustered, scan.version)) return "skip";
+    const visit = isPastEnd ? "stop" : scan.offerVersion();
+    return visit === "row" ? this.yieldToHolder() : visit;
+  }
+
+  private yieldToHolder(): Visit {
+    if (this.waitPolicy === "nowait") throw lockWaitTimeout();
+    return this.waitPolicy === "skip-locked" ? "skip" : this.scan.parts.locks.wait(this.scan.trx);
+  }
+
+  private lock(index: UndoIndex, at: TreeCursor, extent: number) {
+    return lockRecord(this.scan.trx, index, at, this.strength | extent);
+  }
+}

@@ -1,0 +1,36 @@
+/**
+ * Locking an index record. A write takes no lock object: the transaction id that it leaves in the row is an implicit
+ * exclusive lock. Whoever comes to lock the record next turns that into an explicit one, and so has a queue to join.
+ */
+import type { TreeCursor } from "../btree/tree-cursor.js";
+import { ClusteredIndex, type SecondaryIndex, type UndoIndex } from "../dictionary/indexes.js";
+import { recordChanged } from "../errors.js";
+import type { LockOutcome } from "../locks/lock-system.js";
+import { EXCLUSIVE, findHeld, GAP, grant, RECORD_ONLY } from "../locks/record-lock.js";
+import { maxTrxIdOf } from "../pages/index-page.js";
+import type { Trx } from "../transactions/trx.js";
+import { activeWriterOf } from "../undo/versions.js";
+
+export function implicitHolder(index: UndoIndex, at: TreeCursor): Trx | undefined {
+  const { transactions } = index.tree.parts;
+  if (index instanceof ClusteredIndex) return transactions.findWriter(index.writerAt(at));
+  return transactions.hasWriterUpTo(maxTrxIdOf(at.block)) ? activeWriterOf(index as SecondaryIndex, at) : undefined;
+}
+
+/** Locks the record or supremum at the cursor. */
+export function lockRecord(trx: Trx, index: UndoIndex, at: TreeCursor, mode: number): LockOutcome {
+  const { block, heapNumber } = at;
+  if (at.onUserRecord) {
+    const holder = implicitHolder(index, at);
+    if (holder === trx) {
+      if (mode & RECORD_ONLY) return "held";
+    } else if (holder) {
+      const implicit = EXCLUSIVE | RECORD_ONLY;
+      if (!findHeld(holder, block, heapNumber, implicit)) grant(holder, block, heapNumber, implicit);
+    } else if (trx.view.isOpen && !(mode & GAP) && trx.settings.innodb_snapshot_isolation) {
+      const isNewer = index instanceof ClusteredIndex && !trx.view.judge(index.writerAt(at)).visible;
+      if (isNewer) throw recordChanged(index.table.name);
+    }
+  }
+  return index.tree.parts.locks.lock(trx, block, heapNumber, mode);
+}

@@ -1,0 +1,57 @@
+/** What every way of writing a record shares: its limits, its system fields, and how its key is shown. */
+import type { DatabaseError } from "@mvcc-lab/core";
+import { MARIADB_DIALECT } from "../dialect.js";
+import { type ClusteredIndex, SYSTEM_FIELD, TRX_ID_BYTES, type UndoIndex } from "../dictionary/indexes.js";
+import { duplicateEntry, keyTooLong, rowTooLarge } from "../errors.js";
+import { MAX_RECORD_BYTES } from "../pages/index-page.js";
+import { writeInteger } from "../records/bytes.js";
+import { dataBytes } from "../records/record-layout.js";
+import type { Tuple } from "../records/tuple.js";
+import { ROLL_POINTER_BYTES, type UndoAddress, writeRollPointer } from "../undo/undo-address.js";
+
+const MAX_KEY_BYTES = 3072;
+
+export function checkRowSize(index: ClusteredIndex, version: Tuple): void {
+  const bytes = index.tree.leaf.recordBytes(version);
+  if (bytes > MAX_RECORD_BYTES) throw rowTooLarge(index.table.name, bytes, MAX_RECORD_BYTES);
+}
+
+export function checkKeySize(index: UndoIndex, entry: Tuple): void {
+  if (dataBytes(entry, index.definition.columns.length) > MAX_KEY_BYTES) throw keyTooLong(index.name, MAX_KEY_BYTES);
+}
+
+/** Sets DB_TRX_ID and DB_ROLL_PTR. */
+export function stampVersion(
+  { trxIdField, rollPointerField }: ClusteredIndex,
+  version: Tuple,
+  trxId: number,
+  isInsert: boolean,
+  rollbackSegment: number,
+  undo: UndoAddress,
+): void {
+  version.allocate(trxIdField, TRX_ID_BYTES);
+  writeInteger(version.sources[trxIdField], version.starts[trxIdField], TRX_ID_BYTES, trxId);
+  version.allocate(rollPointerField, ROLL_POINTER_BYTES);
+  writeRollPointer(
+    version.sources[rollPointerField],
+    version.starts[rollPointerField],
+    isInsert,
+    rollbackSegment,
+    undo,
+  );
+}
+
+export function formatField(index: UndoIndex, tuple: Tuple, field: number): string {
+  const value = tuple.get(field, index.tree.leaf.codecs[field]);
+  const column = index.columnOfField[field];
+  if (value === null) return "NULL";
+  if (column === SYSTEM_FIELD) return String(value);
+  return MARIADB_DIALECT.formatValue(index.table.definition.columns[column].type, value);
+}
+
+export function duplicateIn(index: UndoIndex, entry: Tuple): DatabaseError {
+  return duplicateEntry(
+    index.definition.columns.map((_, field) => formatField(index, entry, field)).join("-"),
+    index.name,
+  );
+}

@@ -1,0 +1,239 @@
+/**
+ * Writing one row: first its undo record and its clustered record, then each secondary index in turn. Any index may
+ * have a lock in the way, so a write is begun once and then proceeds, from where it stopped, until it is done.
+ */
+import type { Row } from "@mvcc-lab/core";
+import type { TreeCursor } from "../btree/tree-cursor.js";
+import { rewriteRecord, setDeleteMark } from "../btree/tree-update.js";
+import { type ClusteredIndex, ROW_ID_CODEC, type SecondaryIndex, type UndoIndex } from "../dictionary/indexes.js";
+import type { UndoTable } from "../dictionary/table.js";
+import { rowTooLarge } from "../errors.js";
+import { EXCLUSIVE, RECORD_ONLY, SHARED } from "../locks/record-lock.js";
+import { MAX_UNDO_RECORD_BYTES } from "../pages/undo-page.js";
+import type { Parts } from "../parts.js";
+import type { Tuple } from "../records/tuple.js";
+import { NO_TRX, type Trx } from "../transactions/trx.js";
+import { NO_UNDO } from "../undo/undo-address.js";
+import { DELETE, INSERT, REVIVE, UndoRecordBuilder, UPDATE } from "../undo/undo-record.js";
+import { addEntry, insertAt, mayInsertAfter, type WriteOutcome } from "./index-entries.js";
+import { implicitHolder, lockRecord } from "./record-locking.js";
+import { checkKeySize, checkRowSize, duplicateIn, stampVersion } from "./row-checks.js";
+
+/** Scratch space, never in use across calls. */
+const undoRecord = new UndoRecordBuilder();
+const revivedFields: number[] = [];
+
+/** Step 1 adds the clustered record. Steps 2n and 2n + 1 mark the old entry and add the new one of the nth secondary. */
+const ADD_ROW = 1;
+const FIRST_SECONDARY_STEP = 2;
+
+export class RowWriter {
+  private readonly parts: Parts;
+  private readonly clustered: ClusteredIndex;
+  private readonly before: Tuple;
+  private readonly after: Tuple;
+  private readonly changedFields: number[] = [];
+  private changedCount = 0;
+
+  private step = 0;
+  private marksOld = false;
+  private addsNew = false;
+  private touchesEveryIndex = false;
+
+  constructor(
+    private readonly table: UndoTable,
+    private readonly trx: Trx,
+  ) {
+    this.parts = table.parts;
+    this.clustered = table.clustered;
+    this.before = table.clustered.newTuple();
+    this.after = table.clustered.newTuple();
+  }
+
+  /** After "duplicate": the index, whose probe is on the record in the way. */
+  get refusingIndex(): UndoIndex {
+    return this.step === ADD_ROW ? this.clustered : this.table.secondaries[(this.step >> 1) - 1];
+  }
+
+  duplicateError() {
+    const index = this.refusingIndex;
+    return duplicateIn(index, this.step === ADD_ROW ? this.after : index.entry);
+  }
+
+  beginInsert(values: Row): void {
+    const { clustered, after } = this;
+    const { fieldOfColumn, tree } = clustered;
+    after.clear();
+    for (let column = 0; column < fieldOfColumn.length; column++) {
+      after.set(fieldOfColumn[column], tree.leaf.codecs[fieldOfColumn[column]], values[column]);
+    }
+    if (clustered.hasRowId) after.set(0, ROW_ID_CODEC, this.table.takeRowId());
+    stampVersion(clustered, after, NO_TRX, true, 0, NO_UNDO);
+    checkRowSize(clustered, after);
+    checkKeySize(clustered, after);
+    this.table.autoIncrement.noteRow(values);
+    this.plan(ADD_ROW, false, true, true);
+  }
+
+  /** The row must be locked. False if it has these values already, and so nothing is written. */
+  beginUpdate(row: TreeCursor, columns: readonly number[], values: Row): boolean {
+    const { table, clustered, before, after, changedFields } = this;
+    this.copyVersion(row);
+    let changesKey = false;
+    let changesIndex = false;
+    let changesLength = false;
+    this.changedCount = 0;
+    for (let at = 0; at < columns.length; at++) {
+      const field = clustered.fieldOfColumn[columns[at]];
+      after.set(field, clustered.tree.leaf.codecs[field], values[columns[at]]);
+      if (after.compareField(field, before, field) === 0) continue;
+      changedFields[this.changedCount++] = field;
+      changesKey ||= field < clustered.keyFields;
+      changesIndex ||= table.indexedFields.includes(field);
+      changesLength ||= after.lengths[field] !== before.lengths[field];
+    }
+    if (this.changedCount === 0) return false;
+    if (changesLength) checkRowSize(clustered, after);
+    if (changesKey) checkKeySize(clustered, after);
+    table.autoIncrement.noteRow(values, columns);
+
+    if (changesKey) {
+      // A new key is another place in the tree: the old record is deleted and a new one inserted.
+      for (let field = 0; field < clustered.columnOfField.length; field++) after.own(field);
+      this.markDeleted(row);
+      this.plan(ADD_ROW, true, true, true);
+    } else {
+      if (changesIndex) this.keepIndexedFields(true);
+      this.writeUndo(UPDATE, before, after, changedFields, this.changedCount, changesIndex);
+      rewriteRecord(row, before, after);
+      this.parts.mtr.commit();
+      this.plan(FIRST_SECONDARY_STEP, changesIndex, changesIndex, false);
+    }
+    return true;
+  }
+
+  /** The row must be locked. */
+  beginDelete(row: TreeCursor): void {
+    this.copyVersion(row);
+    this.markDeleted(row);
+    this.plan(FIRST_SECONDARY_STEP, true, false, true);
+  }
+
+  proceed(): WriteOutcome {
+    const { secondaries } = this.table;
+    if (!this.marksOld && !this.addsNew) return "done";
+    for (; this.step < FIRST_SECONDARY_STEP + 2 * secondaries.length; this.step++) {
+      const outcome = this.step === ADD_ROW ? this.addRow() : this.stepIn(secondaries[(this.step >> 1) - 1]);
+      this.parts.mtr.commit();
+      if (outcome !== "done") return outcome;
+    }
+    return "done";
+  }
+
+  private plan(step: number, marksOld: boolean, addsNew: boolean, touchesEveryIndex: boolean): void {
+    this.step = step;
+    this.marksOld = marksOld;
+    this.addsNew = addsNew;
+    this.touchesEveryIndex = touchesEveryIndex;
+  }
+
+  private copyVersion(row: TreeCursor): void {
+    const { before, after } = this;
+    before.clear();
+    after.clear();
+    row.parse(before);
+    for (let field = 0; field < before.lengths.length; field++) after.share(field, before, field);
+  }
+
+  /** Secondary indexes are changed after the clustered record, when its page may look different. */
+  private keepIndexedFields(alsoAfter: boolean): void {
+    const { before, after } = this;
+    for (const field of this.table.indexedFields) {
+      const isShared = after.sources[field] === before.sources[field];
+      before.own(field);
+      if (alsoAfter && isShared) after.share(field, before, field);
+    }
+  }
+
+  private markDeleted(row: TreeCursor): void {
+    const { before, clustered } = this;
+    const marked = clustered.entry;
+    this.keepIndexedFields(false);
+    marked.clear();
+    for (let field = 0; field < before.lengths.length; field++) marked.share(field, before, field);
+    marked.deleteMarked = true;
+    this.writeUndo(DELETE, before, marked, this.changedFields, 0, true);
+    rewriteRecord(row, before, marked);
+    this.parts.mtr.commit();
+  }
+
+  private addRow(): WriteOutcome {
+    const { trx, clustered, after } = this;
+    const { locks } = this.parts;
+    const { probe } = clustered;
+    if (!probe.find(after)) {
+      if (!mayInsertAfter(trx, probe)) return locks.wait(trx);
+      this.writeUndo(INSERT, after, after, this.changedFields, 0, false);
+      insertAt(probe, after);
+      return "done";
+    }
+    const mode = (trx.updatesDuplicates ? EXCLUSIVE : SHARED) | RECORD_ONLY;
+    if (lockRecord(trx, clustered, probe, mode) === "conflict") return locks.wait(trx);
+    if (!probe.deleteMarked) return "duplicate";
+    const isOurs = implicitHolder(clustered, probe) === trx;
+    if (!isOurs && !locks.mayModify(trx, probe.block, probe.heapNumber)) return locks.wait(trx);
+    this.revive(probe);
+    return "done";
+  }
+
+  /** A deleted record that awaits purge has the key. Updating it keeps its old versions within reach. */
+  private revive(row: TreeCursor): void {
+    const { after, clustered } = this;
+    const deleted = clustered.entry;
+    row.parse(deleted);
+    let count = 0;
+    for (let field = clustered.rollPointerField + 1; field < after.lengths.length; field++) {
+      if (after.compareField(field, deleted, field) !== 0) revivedFields[count++] = field;
+    }
+    this.writeUndo(REVIVE, deleted, after, revivedFields, count, false);
+    rewriteRecord(row, deleted, after);
+  }
+
+  private stepIn(index: SecondaryIndex): WriteOutcome {
+    if (!this.touchesEveryIndex && !index.holdsAnyOf(this.changedFields, this.changedCount)) return "done";
+    if (this.step & 1) return this.addsNew ? addEntry(this.trx, index, index.entryFor(this.after)) : "done";
+    if (!this.marksOld) return "done";
+    const { probe, tree } = index;
+    const { locks, work } = this.parts;
+    probe.find(index.entryFor(this.before));
+    if (!locks.mayModify(this.trx, probe.block, probe.heapNumber)) return locks.wait(this.trx);
+    setDeleteMark(probe, true);
+    tree.noteChangeBy(probe.block, this.trx.id);
+    work.recordsWritten++;
+    return "done";
+  }
+
+  /** Logs how to get from `newer` back to `older`, and points `newer` at that record. */
+  private writeUndo(
+    type: number,
+    older: Tuple,
+    newer: Tuple,
+    fields: number[],
+    count: number,
+    leavesEntries: boolean,
+  ): void {
+    const { trx, table, clustered } = this;
+    const { undo, mtr, work } = this.parts;
+    undoRecord.start(type, trx.undoCount, table.id, clustered, older);
+    if (type !== INSERT) undoRecord.addChangedFields(older, fields, count);
+    if (leavesEntries) undoRecord.addIndexedFields(older, table.indexedFields);
+    if (undoRecord.length > MAX_UNDO_RECORD_BYTES)
+      throw rowTooLarge(table.name, undoRecord.length, MAX_UNDO_RECORD_BYTES);
+    const segment = undo.logOf(trx);
+    const address = segment.append(undoRecord.bytes, undoRecord.length);
+    mtr.commit();
+    trx.undoCount++;
+    work.recordsWritten += 2;
+    stampVersion(clustered, newer, trx.id, type === INSERT, segment.owner.id, address);
+  }
+}

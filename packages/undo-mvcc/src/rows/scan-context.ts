@@ -1,0 +1,82 @@
+import type { Row, ScanPlan } from "@mvcc-lab/core";
+import { TreeCursor } from "../btree/tree-cursor.js";
+import { type ClusteredIndex, SecondaryIndex, type UndoIndex } from "../dictionary/indexes.js";
+import type { UndoTable } from "../dictionary/table.js";
+import type { Parts } from "../parts.js";
+import type { Tuple } from "../records/tuple.js";
+import type { Trx } from "../transactions/trx.js";
+import { IndexWalk } from "./index-walk.js";
+
+/**
+ * What a read made of the record that the walk is on: a row that passes the filter, or one that fails it;
+ * no row for this reader; the end of the range; or a lock in the way.
+ */
+export type Visit = "row" | "rejected" | "skip" | "stop" | "wait";
+
+export function decodeColumns(index: UndoIndex, tuple: Tuple, fields: readonly number[], row: Row): void {
+  const { codecs } = index.tree.leaf;
+  for (let at = 0; at < fields.length; at++)
+    row[index.columnOfField[fields[at]]] = tuple.get(fields[at], codecs[fields[at]]);
+}
+
+/** What the consistent and the locking form of one scan share. */
+export class ScanContext {
+  readonly parts: Parts;
+  readonly table: UndoTable;
+  readonly index: UndoIndex;
+  readonly clustered: ClusteredIndex;
+  /** The index, if it is not the clustered one. */
+  readonly secondary: SecondaryIndex | undefined;
+  /** Whether a secondary entry has every column that the statement reads. */
+  readonly isCovering: boolean;
+  readonly walk: IndexWalk;
+  /** On the clustered record of the current row. */
+  readonly rowCursor: TreeCursor;
+  readonly version: Tuple;
+  readonly row: Row;
+
+  private readonly rowFields: readonly number[];
+  private readonly entryFields: readonly number[];
+
+  constructor(
+    readonly plan: ScanPlan,
+    readonly trx: Trx,
+  ) {
+    this.table = plan.table as UndoTable;
+    this.parts = this.table.parts;
+    this.clustered = this.table.clustered;
+    this.index = (plan.index as UndoIndex | undefined) ?? this.clustered;
+    this.secondary = this.index instanceof SecondaryIndex ? this.index : undefined;
+    this.rowFields = plan.columns.map((column) => this.clustered.fieldOfColumn[column]);
+    this.entryFields = plan.columns.map((column) => this.index.columnOfField.indexOf(column));
+    this.isCovering = !this.entryFields.includes(-1);
+    this.walk = new IndexWalk(this.index, plan.direction === "backward");
+    this.rowCursor = new TreeCursor(this.clustered.tree);
+    this.version = this.clustered.newTuple();
+    this.row = this.table.definition.columns.map(() => null);
+  }
+
+  decodeVersion(): void {
+    decodeColumns(this.clustered, this.version, this.rowFields, this.row);
+  }
+
+  /** Makes `version` the current row. */
+  offerVersion(): Visit {
+    this.decodeVersion();
+    return this.applyFilter();
+  }
+
+  /** Makes the walk's covering entry the current row. */
+  offerEntry(): Visit {
+    const { index } = this;
+    this.walk.cursor.parse(index.entry);
+    decodeColumns(index, index.entry, this.entryFields, this.row);
+    return this.applyFilter();
+  }
+
+  private applyFilter(): Visit {
+    const { filter } = this.plan;
+    this.parts.counters.rowsRead++;
+    return filter === undefined || filter(this.row) ? "row" : "rejected";
+  }
+}

@@ -1,0 +1,117 @@
+/** The two things that can become of an undo record: a rollback applies it, or purge clears up after it. */
+import { TreeCursor } from "../btree/tree-cursor.js";
+import { removeRecord } from "../btree/tree-delete.js";
+import { rewriteRecord, setDeleteMark } from "../btree/tree-update.js";
+import type { SecondaryIndex } from "../dictionary/indexes.js";
+import type { UndoTable } from "../dictionary/table.js";
+import type { Parts } from "../parts.js";
+import type { Tuple } from "../records/tuple.js";
+import { offsetOf, type UndoAddress } from "../undo/undo-address.js";
+import { DELETE, INSERT, REVIVE, UndoRecordReader, UPDATE } from "../undo/undo-record.js";
+import { olderVersionHas } from "../undo/versions.js";
+import { insertAt } from "./index-entries.js";
+
+interface Scratch {
+  readonly row: TreeCursor;
+  readonly current: Tuple;
+  readonly old: Tuple;
+}
+
+export class UndoApplier {
+  private readonly record = new UndoRecordReader();
+  private readonly scratch = new WeakMap<UndoTable, Scratch>();
+
+  constructor(private readonly parts: Parts) {}
+
+  /** Takes back one change, however far it had got: a wait or a crash may have stopped it at any index. */
+  rollBack(address: UndoAddress, trxId: number): void {
+    const { record } = this;
+    const table = this.open(address);
+    if (!table) return;
+    const { clustered } = table;
+    const { row, current, old } = this.scratchFor(table);
+    const body = record.at;
+    record.readOldVersion(clustered, old);
+    if (!row.find(old)) return;
+    row.parse(current);
+    if (clustered.writerOf(current) !== trxId || clustered.undoOf(current) !== address) return;
+    row.parse(old);
+    record.at = body;
+    record.readOldVersion(clustered, old);
+
+    const { type, changedFields } = record;
+    for (const index of table.secondaries) {
+      if (type === UPDATE && !index.holdsAnyOf(changedFields, changedFields.length)) continue;
+      if (type !== DELETE) this.withdrawEntry(index, current);
+      if (type === UPDATE || type === DELETE) this.restoreEntry(index, old, trxId);
+    }
+    this.parts.work.recordsWritten++;
+    // If purge came for the deleted record while it was revived, it will not come again.
+    const isPurgeable = type === REVIVE && this.parts.transactions.purgeView.judge(clustered.writerOf(old)).visible;
+    if (type === INSERT || isPurgeable) removeRecord(row);
+    else rewriteRecord(row, current, old);
+  }
+
+  /** Removes the delete-marked records that a committed change left behind, unless a later version has use for them. */
+  purge(address: UndoAddress): void {
+    const { record } = this;
+    const table = this.open(address);
+    if (!table || !record.hasIndexedFields) return;
+    const { clustered } = table;
+    const { row, current, old } = this.scratchFor(table);
+    record.readOldVersion(clustered, old);
+    record.readIndexedFields(old);
+
+    const { type, changedFields, indexedFields } = record;
+    for (const index of table.secondaries) {
+      if (type === UPDATE && !index.holdsAnyOf(changedFields, changedFields.length)) continue;
+      // An index on other columns is newer than the change, and never had the entry.
+      if (!index.sourceFields.every((field) => indexedFields.includes(field))) continue;
+      const { probe } = index;
+      if (probe.find(index.entryFor(old)) && probe.deleteMarked && !olderVersionHas(index, probe)) this.remove(probe);
+    }
+    if (type !== DELETE || !row.find(old) || !row.deleteMarked) return;
+    row.parse(current);
+    if (clustered.undoOf(current) === address) this.remove(row);
+  }
+
+  /** Undefined if the table has since been dropped or rebuilt. */
+  private open(address: UndoAddress): UndoTable | undefined {
+    const { undo, dictionary, work } = this.parts;
+    this.record.open(undo.read(address), offsetOf(address));
+    work.recordsWritten++;
+    return dictionary.findTable(this.record.tableId);
+  }
+
+  private withdrawEntry(index: SecondaryIndex, version: Tuple): void {
+    const { probe } = index;
+    if (!probe.find(index.entryFor(version))) return;
+    this.parts.work.recordsWritten++;
+    if (olderVersionHas(index, probe)) setDeleteMark(probe, true);
+    else removeRecord(probe);
+  }
+
+  private restoreEntry(index: SecondaryIndex, version: Tuple, trxId: number): void {
+    const { probe, tree } = index;
+    this.parts.work.recordsWritten++;
+    if (probe.find(index.entryFor(version))) setDeleteMark(probe, false);
+    else insertAt(probe, index.entry);
+    tree.noteChangeBy(probe.block, trxId);
+  }
+
+  private remove(cursor: TreeCursor): void {
+    removeRecord(cursor);
+    this.parts.work.recordsWritten++;
+    this.parts.mtr.commit();
+  }
+
+  private scratchFor(table: UndoTable): Scratch {
+    const { clustered } = table;
+    let scratch = this.scratch.get(table);
+    if (!scratch) {
+      scratch = { row: new TreeCursor(clustered.tree), current: clustered.newTuple(), old: clustered.newTuple() };
+      this.scratch.set(table, scratch);
+    }
+    return scratch;
+  }
+}

@@ -1,0 +1,109 @@
+import { DatabaseError } from "@mvcc-lab/core";
+import { EXCLUSIVE } from "../locks/record-lock.js";
+import type { Parts } from "../parts.js";
+import { findId, ReadView } from "./read-view.js";
+import { NO_TRX, NOT_STARTED, type Trx } from "./trx.js";
+
+/** Leaves more ids than any run can use. */
+const MAX_CONSUMED_ID = 2 ** 48 - 2 ** 40;
+
+/** Transaction ids, the writers that are active, and the open read views. */
+export class TrxSystem {
+  /** One counter gives both transaction ids and commit numbers. */
+  nextId = 1;
+  /** The transactions of all connections, active or not. */
+  readonly connected = new Set<Trx>();
+  /** The oldest view at the start of the last purge batch. Undo that it has no need of may be gone. */
+  readonly purgeView = new ReadView(undefined);
+  oldestView: ReadView | undefined = undefined;
+
+  private newestView: ReadView | undefined = undefined;
+  /** In order of id. */
+  private readonly writers: Trx[] = [];
+  private readonly writerIds: number[] = [];
+
+  constructor(private readonly parts: Parts) {}
+
+  /** Takes the table's intention lock, and for exclusive locks an id. */
+  announceLocks(trx: Trx, tableId: number, strength: number): void {
+    trx.tables.intend(tableId, strength);
+    if (strength === EXCLUSIVE && trx.id === NO_TRX) this.registerWriter(trx);
+  }
+
+  /** Commits whatever has not been rolled back, and releases the read view and every lock. */
+  finish(trx: Trx): void {
+    const { undo, locks } = this.parts;
+    if (trx.undo) undo.finishLog(trx, trx.undo, this.nextId++);
+    this.deregisterWriter(trx);
+    this.closeView(trx.view);
+    locks.releaseAll(trx);
+    trx.tables.releaseAll();
+    trx.startedAtUs = NOT_STARTED;
+  }
+
+  consumeIds(count: number): void {
+    if (this.nextId + count > MAX_CONSUMED_ID) {
+      throw new DatabaseError("program_limit_exceeded", "that many transaction ids would not fit in 48 bits");
+    }
+    this.nextId += count;
+    this.parts.undo.keepTrxIdsAbove(this.nextId - 1, this.nextId);
+    this.parts.mtr.commit();
+  }
+
+  /** @param id for a transaction that recovery found; they must come in order */
+  registerWriter(trx: Trx, id = this.nextId++): void {
+    trx.id = id;
+    this.writers.push(trx);
+    this.writerIds.push(id);
+  }
+
+  /** From here on, new views see the transaction's changes, and its implicit locks are gone. */
+  private deregisterWriter(trx: Trx): void {
+    if (trx.id === NO_TRX) return;
+    const { writers, writerIds } = this;
+    for (let at = findId(writerIds, writerIds.length, trx.id) + 1; at < writers.length; at++) {
+      writers[at - 1] = writers[at];
+      writerIds[at - 1] = writerIds[at];
+    }
+    writers.pop();
+    writerIds.pop();
+    trx.id = NO_TRX;
+  }
+
+  findWriter(id: number): Trx | undefined {
+    if (!this.hasWriterUpTo(id)) return undefined;
+    const at = findId(this.writerIds, this.writerIds.length, id);
+    return at < 0 ? undefined : this.writers[at];
+  }
+
+  hasWriterUpTo(id: number): boolean {
+    return this.writerIds.length > 0 && this.writerIds[0] <= id;
+  }
+
+  openView(view: ReadView): void {
+    if (view.isOpen) return;
+    view.capture(this.writerIds, this.writerIds.length, this.nextId);
+    view.isOpen = true;
+    view.takenAtUs = this.parts.machine.nowUs;
+    view.older = this.newestView;
+    view.newer = undefined;
+    if (this.newestView) this.newestView.newer = view;
+    else this.oldestView = view;
+    this.newestView = view;
+  }
+
+  closeView(view: ReadView): void {
+    if (!view.isOpen) return;
+    view.isOpen = false;
+    if (view.newer) view.newer.older = view.older;
+    else this.newestView = view.older;
+    if (view.older) view.older.newer = view.newer;
+    else this.oldestView = view.newer;
+    if (!view.older) this.parts.history.wakePurge();
+  }
+
+  refreshPurgeView(): void {
+    if (this.oldestView) this.purgeView.copy(this.oldestView);
+    else this.purgeView.capture(this.writerIds, this.writerIds.length, this.nextId);
+  }
+}

@@ -1,0 +1,99 @@
+import { invariant, type Process } from "@mvcc-lab/core";
+import type { Parts } from "../parts.js";
+import { NO_UNDO, offsetOf, type UndoAddress } from "./undo-address.js";
+import { UndoRecordReader } from "./undo-record.js";
+
+/**
+ * The steps of purge, for a coordinator to drive one batch at a time: `startBatch`, then `peekRecord` and `takeRecord` until the batch
+ * is large enough, `purgeRecord` for each, and `removeLog` until it answers false.
+ */
+export class PurgeSystem {
+  /** How many of the oldest logs have had all their records taken, and the next record of the one after them. */
+  private logsTaken = 0;
+  private nextRecord: UndoAddress = NO_UNDO;
+  private readonly record = new UndoRecordReader();
+
+  constructor(private readonly parts: Parts) {}
+
+  get historyLength(): number {
+    return this.parts.history.length;
+  }
+
+  get recordsWaiting(): number {
+    return this.parts.history.records;
+  }
+
+  /** The connection whose read view keeps purge from the oldest log, with the view's age. */
+  get blocker(): { readonly name: string; readonly sinceUs: number } | undefined {
+    const view = this.parts.transactions.oldestView;
+    if (!view?.creator || this.historyLength === 0 || this.commitNumberAt(0) < view.lowLimitId) return undefined;
+    return { name: view.creator.name, sinceUs: view.takenAtUs };
+  }
+
+  /** Makes each row that a statement writes sleep first. */
+  set writerDelayUs(delayUs: number) {
+    this.parts.history.writerDelayUs = delayUs;
+  }
+
+  /** The process is woken by each commit, and when the oldest read view closes. */
+  subscribe(process: Process): void {
+    this.parts.history.purger = process;
+  }
+
+  /** Moves the limit of purge up to the oldest read view. */
+  startBatch(): void {
+    invariant(this.logsTaken === 0, "one purge batch runs at a time");
+    this.parts.transactions.refreshPurgeView();
+  }
+
+  /** The next undo record in commit order, or undefined at the limit. */
+  peekRecord(): UndoAddress | undefined {
+    const { history, undo, transactions } = this.parts;
+    if (this.nextRecord !== NO_UNDO) return this.nextRecord;
+    if (this.logsTaken === history.length) return undefined;
+    if (this.commitNumberAt(this.logsTaken) >= transactions.purgeView.lowLimitId) return undefined;
+    const log = history.at(this.logsTaken);
+    return undo.segmentOf(log).firstRecord(offsetOf(log));
+  }
+
+  /** Moves past the record that `peekRecord` gave, and returns the id of its table. */
+  takeRecord(address: UndoAddress): number {
+    const { history, undo } = this.parts;
+    const log = history.at(this.logsTaken);
+    this.nextRecord = undo.segmentOf(log).recordAfter(offsetOf(log), address);
+    if (this.nextRecord === NO_UNDO) this.logsTaken++;
+    this.record.open(undo.read(address), offsetOf(address));
+    return this.record.tableId;
+  }
+
+  /** The records of one table must be purged in the order in which they were taken. */
+  purgeRecord(address: UndoAddress): void {
+    this.parts.cleaner.makeLogRoom();
+    this.parts.applier.purge(address);
+    this.parts.history.records--;
+  }
+
+  /** Takes the oldest log off the history list if it has been purged, which may free its pages. */
+  removeLog(): boolean {
+    if (this.logsTaken === 0) return false;
+    const { history, undo, mtr, transactions, cleaner } = this.parts;
+    cleaner.makeLogRoom();
+    undo.keepTrxIdsAbove(this.commitNumberAt(0), transactions.nextId);
+    const log = history.removeOldest();
+    const segment = undo.segmentOf(log);
+    segment.owner.removeLog(segment, offsetOf(log));
+    mtr.commit();
+    this.logsTaken--;
+    return true;
+  }
+
+  /** Returns the bytes given back. A tablespace is first drained, so this may take several batches. */
+  truncateUndoOver(maxBytes: number): number {
+    return this.parts.undo.truncateIfOver(maxBytes);
+  }
+
+  private commitNumberAt(position: number): number {
+    const log = this.parts.history.at(position);
+    return this.parts.undo.segmentOf(log).commitNumberOf(offsetOf(log));
+  }
+}

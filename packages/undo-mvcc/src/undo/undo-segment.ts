@@ -1,0 +1,145 @@
+import { type Block, NO_PAGE } from "../pages/block.js";
+import { FileList, pageAfterNode } from "../pages/file-list.js";
+import type { Tablespace } from "../pages/tablespace.js";
+import * as Undo from "../pages/undo-page.js";
+import { readUint48 } from "../records/bytes.js";
+import type { RollbackSegment } from "./rollback-segment.js";
+import { addressOf, NO_UNDO, offsetOf, pageNumberOf, type UndoAddress } from "./undo-address.js";
+
+/** In use by a transaction; waiting for the next one; or too full for another, and waiting for purge. */
+export const ACTIVE = 1;
+export const CACHED = 2;
+export const TO_PURGE = 4;
+
+/** A one-page segment takes further transactions until it is this full. */
+const REUSE_LIMIT_BYTES = 12_288;
+
+/** The pages that one transaction at a time writes its undo log to. */
+export class UndoSegment {
+  /** Its committed logs that purge has not yet removed. */
+  logsInHistory = 0;
+  private readonly space: Tablespace;
+  private readonly pages: FileList;
+
+  /** @param slot its place in the rollback segment's header, which it keeps while active or cached */
+  constructor(
+    readonly owner: RollbackSegment,
+    readonly header: Block,
+    readonly slot: number,
+  ) {
+    this.space = owner.space;
+    this.pages = new FileList(this.space, header, Undo.SEGMENT_PAGE_LIST);
+  }
+
+  get state(): number {
+    return this.header.view.getUint16(Undo.SEGMENT_STATE);
+  }
+
+  set state(state: number) {
+    this.space.mtr.writeInteger(this.header, Undo.SEGMENT_STATE, 2, state);
+  }
+
+  /** The offset of the newest log's header. */
+  get lastLog(): number {
+    return this.header.view.getUint16(Undo.SEGMENT_LAST_LOG);
+  }
+
+  get isReusable(): boolean {
+    return this.pages.length === 1 && Undo.undoPageFree(this.header) < REUSE_LIMIT_BYTES;
+  }
+
+  trxIdOf(log: number): number {
+    return readUint48(this.header.bytes, log + Undo.LOG_TRX_ID);
+  }
+
+  commitNumberOf(log: number): number {
+    return readUint48(this.header.bytes, log + Undo.LOG_COMMIT_NUMBER);
+  }
+
+  /** Makes a fresh header page an empty segment. */
+  format(): void {
+    this.addPage(this.header, Undo.SEGMENT_HEADER_END);
+  }
+
+  startLog(trxId: number): void {
+    const { mtr } = this.space;
+    const header = this.space.read(this.header.number);
+    const previous = this.lastLog;
+    const log = Undo.undoPageFree(header);
+    this.setRecordArea(header, log + Undo.LOG_HEADER_BYTES, log + Undo.LOG_HEADER_BYTES);
+    this.state = ACTIVE;
+    mtr.writeInteger(header, Undo.SEGMENT_LAST_LOG, 2, log);
+    if (previous !== 0) mtr.writeInteger(header, previous + Undo.LOG_NEXT, 2, log);
+    mtr.zero(header, log, Undo.LOG_HEADER_BYTES);
+    mtr.writeInteger(header, log + Undo.LOG_TRX_ID, 6, trxId);
+    mtr.writeInteger(header, log + Undo.LOG_START, 2, log + Undo.LOG_HEADER_BYTES);
+    mtr.writeInteger(header, log + Undo.LOG_PREVIOUS, 2, previous);
+  }
+
+  /** Takes back the newest log, which must be empty and not the only one. */
+  dropLastLog(): void {
+    const { header, lastLog } = this;
+    const previous = header.view.getUint16(lastLog + Undo.LOG_PREVIOUS);
+    this.setRecordArea(header, previous + Undo.LOG_HEADER_BYTES, lastLog);
+    this.space.mtr.writeInteger(header, Undo.SEGMENT_LAST_LOG, 2, previous);
+    this.space.mtr.writeInteger(header, previous + Undo.LOG_NEXT, 2, 0);
+  }
+
+  append(record: Buffer, length: number): UndoAddress {
+    let block = this.space.read(this.pages.lastPage);
+    if (!Undo.hasRoomForUndo(block, length)) {
+      block = this.space.allocate();
+      this.addPage(block, Undo.UNDO_PAGE_HEADER_END);
+    }
+    return addressOf(block, this.space.mtr.appendUndoRecord(block, record, length));
+  }
+
+  /** The newest log's last record, or NO_UNDO. */
+  topRecord(): UndoAddress {
+    const block = this.space.blocks[this.pages.lastPage];
+    const free = Undo.undoPageFree(block);
+    if (free === block.view.getUint16(Undo.UNDO_PAGE_START)) return NO_UNDO;
+    return addressOf(block, block.view.getUint16(free - Undo.FRAME_BYTES));
+  }
+
+  dropTopRecord(): void {
+    const block = this.space.blocks[this.pages.lastPage];
+    const top = offsetOf(this.topRecord());
+    if (top > Undo.UNDO_PAGE_HEADER_END) {
+      this.space.mtr.writeInteger(block, Undo.UNDO_PAGE_FREE, 2, top);
+    } else {
+      this.pages.remove(block, Undo.UNDO_PAGE_NODE);
+      this.space.free(block);
+    }
+  }
+
+  firstRecord(log: number): UndoAddress {
+    return this.recordFrom(log, this.header, log + Undo.LOG_HEADER_BYTES);
+  }
+
+  /** NO_UNDO at the end of the log. */
+  recordAfter(log: number, record: UndoAddress): UndoAddress {
+    const block = this.space.blocks[pageNumberOf(record)];
+    return this.recordFrom(log, block, block.view.getUint16(offsetOf(record)));
+  }
+
+  free(): void {
+    for (const { block } of this.pages.nodes()) this.space.free(block);
+  }
+
+  private recordFrom(log: number, block: Block, offset: number): UndoAddress {
+    const nextLog = this.header.view.getUint16(log + Undo.LOG_NEXT);
+    if (offset < (nextLog || Undo.undoPageFree(block))) return addressOf(block, offset);
+    const nextPage = nextLog ? NO_PAGE : pageAfterNode(block, Undo.UNDO_PAGE_NODE);
+    return nextPage === NO_PAGE ? NO_UNDO : addressOf(this.space.blocks[nextPage], Undo.UNDO_PAGE_HEADER_END);
+  }
+
+  private addPage(block: Block, start: number): void {
+    this.setRecordArea(block, start, start);
+    this.pages.append(block, Undo.UNDO_PAGE_NODE);
+  }
+
+  private setRecordArea(block: Block, start: number, free: number): void {
+    this.space.mtr.writeInteger(block, Undo.UNDO_PAGE_START, 4, start * 2 ** 16 + free);
+  }
+}

@@ -1,0 +1,146 @@
+/**
+ * The undo tablespaces and their 128 rollback segments, which writing transactions take in turn.
+ * A tablespace's header lists its rollback segments; each gets its page when it is first used.
+ */
+import type { Storage } from "../buffer/storage.js";
+import { type Block, NO_PAGE, PAGE_BYTES } from "../pages/block.js";
+import type { Tablespace } from "../pages/tablespace.js";
+import type { Trx } from "../transactions/trx.js";
+import type { History } from "./history.js";
+import { RollbackSegment } from "./rollback-segment.js";
+import { addressOf, NO_UNDO, pageNumberOf, spaceIndexOf, UNDO_SPACE_IDS, type UndoAddress } from "./undo-address.js";
+import type { UndoSegment } from "./undo-segment.js";
+
+const ROLLBACK_SEGMENTS = 128;
+/** In a tablespace's header, after the rollback segments: no id in a log that has been removed was this high. */
+const TRX_ID_BOUND = ROLLBACK_SEGMENTS;
+
+class UndoSpace {
+  readonly segments: (UndoSegment | undefined)[] = [];
+  readonly rollbackSegments: (RollbackSegment | undefined)[] = new Array(ROLLBACK_SEGMENTS).fill(undefined);
+  rollbackSegmentCount = 0;
+
+  constructor(readonly space: Tablespace) {}
+
+  get heldBytes(): number {
+    return this.space.sizeBytes - this.space.freeBytes - this.rollbackSegmentCount * PAGE_BYTES;
+  }
+
+  rollbackSegment(id: number): RollbackSegment {
+    return this.rollbackSegments[id] ?? this.openRollbackSegment(id);
+  }
+
+  private openRollbackSegment(id: number): RollbackSegment {
+    const { space } = this;
+    if (space.ownerNumber(id) === NO_PAGE) space.setOwnerNumber(id, space.allocate().number);
+    const opened = new RollbackSegment(id, space, space.read(space.ownerNumber(id)), this.segments);
+    this.rollbackSegments[id] = opened;
+    this.rollbackSegmentCount++;
+    return opened;
+  }
+}
+
+export class UndoSystem {
+  truncations = 0;
+  private spaces: UndoSpace[] = [];
+  private nextRollbackSegment = 0;
+  /** The tablespace that takes no new transactions, so that it can be truncated, or -1. */
+  private draining = -1;
+
+  constructor(
+    private readonly storage: Storage,
+    private readonly history: History,
+  ) {}
+
+  get heldBytes(): number {
+    return this.spaces.reduce((total, each) => total + each.heldBytes, 0);
+  }
+
+  get fileBytes(): number {
+    return this.spaces.reduce((total, { space }) => total + space.sizeBytes, 0);
+  }
+
+  /** Once redo has been applied, rebuilds the history. Returns the unfinished logs, and an id above all in use. */
+  load(): { unfinished: UndoSegment[]; nextTrxId: number } {
+    this.spaces = UNDO_SPACE_IDS.map((id) => new UndoSpace(this.storage.open(id)));
+    const loaded = Array.from({ length: ROLLBACK_SEGMENTS }, (_, id) => id)
+      .filter((id) => this.spaces[id & 1].space.ownerNumber(id) !== NO_PAGE)
+      .map((id) => this.spaces[id & 1].rollbackSegment(id).load());
+    const unfinished = loaded.flatMap(({ active }) => active);
+    const committed = loaded.flatMap((each) => each.committed);
+    committed.sort((a, b) => a.segment.commitNumberOf(a.log) - b.segment.commitNumberOf(b.log));
+
+    let nextTrxId = Math.max(1, ...this.spaces.map(({ space }) => space.ownerNumber(TRX_ID_BOUND)));
+    for (const segment of unfinished) nextTrxId = Math.max(nextTrxId, segment.trxIdOf(segment.lastLog) + 1);
+    for (const { segment, log } of committed) {
+      let records = 0;
+      for (let at = segment.firstRecord(log); at !== NO_UNDO; at = segment.recordAfter(log, at)) records++;
+      this.history.add(addressOf(segment.header, log), records);
+      nextTrxId = Math.max(nextTrxId, segment.commitNumberOf(log) + 1);
+    }
+    return { unfinished, nextTrxId };
+  }
+
+  read(address: UndoAddress): Block {
+    return this.spaces[spaceIndexOf(address)].space.read(pageNumberOf(address));
+  }
+
+  /** The page, if it is in use, without counting as a read. */
+  peek(address: UndoAddress): Block | undefined {
+    const { space } = this.spaces[spaceIndexOf(address)];
+    const pageNumber = pageNumberOf(address);
+    return pageNumber < space.blocks.length && space.isUsed(pageNumber) ? space.blocks[pageNumber] : undefined;
+  }
+
+  segmentOf(log: UndoAddress): UndoSegment {
+    return this.spaces[spaceIndexOf(log)].segments[pageNumberOf(log)] as UndoSegment;
+  }
+
+  /** The transaction's undo log, started if need be. */
+  logOf(trx: Trx): UndoSegment {
+    if (trx.undo) return trx.undo;
+    let id = this.nextRollbackSegment;
+    if ((id & 1) === this.draining) id = (id + 1) % ROLLBACK_SEGMENTS;
+    this.nextRollbackSegment = (id + 1) % ROLLBACK_SEGMENTS;
+    trx.undo = this.spaces[id & 1].rollbackSegment(id).startLog(trx.id);
+    this.storage.mtr.commit();
+    return trx.undo;
+  }
+
+  /** Adds the transaction's log to the history, or discards it if all its records were rolled back. */
+  finishLog(trx: Trx, segment: UndoSegment, commitNumber: number): void {
+    if (trx.undoCount === 0) {
+      segment.owner.discardLog(segment);
+    } else {
+      segment.owner.commitLog(segment, commitNumber);
+      this.history.add(addressOf(segment.header, segment.lastLog), trx.undoCount);
+    }
+    this.storage.mtr.commit();
+    trx.undo = undefined;
+    trx.undoCount = 0;
+  }
+
+  /** Sees to it that a restart goes on above an id that no undo log will bear witness to. */
+  keepTrxIdsAbove(usedId: number, nextTrxId: number): void {
+    const { space } = this.spaces[0];
+    if (space.ownerNumber(TRX_ID_BOUND) <= usedId) space.setOwnerNumber(TRX_ID_BOUND, nextTrxId);
+  }
+
+  /** Starts to drain a tablespace that is too large, and truncates it once it is empty. Returns the bytes given back. */
+  truncateIfOver(maxBytes: number): number {
+    if (this.draining < 0) this.draining = this.spaces.findIndex(({ space }) => space.sizeBytes > maxBytes);
+    if (this.draining < 0 || this.spaces[this.draining].heldBytes > 0) return 0;
+    const { space } = this.spaces[this.draining];
+    const { sizeBytes } = space;
+    const trxIdBound = space.ownerNumber(TRX_ID_BOUND);
+    space.format();
+    space.setOwnerNumber(TRX_ID_BOUND, trxIdBound);
+    this.storage.mtr.commit();
+    this.storage.flushLog();
+    space.fitToHeader();
+    this.spaces[this.draining] = new UndoSpace(space);
+    this.draining = -1;
+    this.truncations++;
+    return sizeBytes;
+  }
+}

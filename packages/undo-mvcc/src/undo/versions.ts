@@ -1,0 +1,80 @@
+/** Old versions of a row. None is stored whole: each is rebuilt from the next newer one and an undo record. */
+import type { TreeCursor } from "../btree/tree-cursor.js";
+import type { ClusteredIndex, SecondaryIndex } from "../dictionary/indexes.js";
+import type { Tuple } from "../records/tuple.js";
+import type { ReadView } from "../transactions/read-view.js";
+import type { Trx } from "../transactions/trx.js";
+import { offsetOf } from "./undo-address.js";
+import { UndoRecordReader } from "./undo-record.js";
+
+/** Scratch space, never in use across calls. */
+const undoRecord = new UndoRecordReader();
+
+/** Turns a version into the one before it. False if there is none. Purge must not have passed the version's writer. */
+export function stepBack(index: ClusteredIndex, version: Tuple): boolean {
+  if (index.wasInserted(version)) return false;
+  const { undo, work } = index.tree.parts;
+  const address = index.undoOf(version);
+  undoRecord.open(undo.read(address), offsetOf(address));
+  undoRecord.readOldVersion(index, version);
+  work.versionsRebuilt++;
+  return true;
+}
+
+/** Steps back to the version that the view sees. False if the row did not exist for it. */
+export function rewindFor(view: ReadView, index: ClusteredIndex, version: Tuple): boolean {
+  if (view.judge(index.writerOf(version)).visible) return !version.deleteMarked;
+  const { counters } = index.tree.parts;
+  let walked = 0;
+  let visible = false;
+  while (!visible && stepBack(index, version)) {
+    walked++;
+    visible = view.judge(index.writerOf(version)).visible;
+  }
+  counters.undoRecordsWalked += walked;
+  counters.versionsExamined += walked;
+  if (walked > counters.longestUndoChain) counters.longestUndoChain = walked;
+  return visible && !version.deleteMarked;
+}
+
+/** Steps back to the newest committed version. False if there is none, or it is deleted. */
+export function rewindToCommitted(index: ClusteredIndex, version: Tuple): boolean {
+  while (index.tree.parts.transactions.findWriter(index.writerOf(version))) if (!stepBack(index, version)) return false;
+  return !version.deleteMarked;
+}
+
+/** The newest version of the row that a secondary entry points to, in the clustered index's scratch space. */
+function rowOf(index: SecondaryIndex, entry: TreeCursor): Tuple | undefined {
+  const { probe, entry: version } = index.table.clustered;
+  if (!index.findRow(entry, probe)) return undefined;
+  probe.parse(version);
+  return version;
+}
+
+/** Whether a version of the row before the newest, which some read view may still need, has this entry. */
+export function olderVersionHas(index: SecondaryIndex, entry: TreeCursor): boolean {
+  const { clustered } = index.table;
+  const { purgeView } = index.tree.parts.transactions;
+  const version = rowOf(index, entry);
+  while (version && !purgeView.judge(clustered.writerOf(version)).visible && stepBack(clustered, version)) {
+    if (!version.deleteMarked && index.isEntryOf(entry, version)) return true;
+  }
+  return false;
+}
+
+/**
+ * The active transaction that inserted, marked or unmarked this entry, and so has an implicit lock on it.
+ * The entry does not say, so the row's versions must: did that transaction change whether the entry should be live?
+ */
+export function activeWriterOf(index: SecondaryIndex, entry: TreeCursor): Trx | undefined {
+  const { clustered } = index.table;
+  const version = rowOf(index, entry);
+  const writer = version && index.tree.parts.transactions.findWriter(clustered.writerOf(version));
+  if (!version || !writer) return undefined;
+  while (clustered.writerOf(version) === writer.id) {
+    if (!stepBack(clustered, version)) return writer;
+    const wasLive = !version.deleteMarked && index.isEntryOf(entry, version);
+    if (wasLive === entry.deleteMarked) return writer;
+  }
+  return undefined;
+}

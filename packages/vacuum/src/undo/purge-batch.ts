@@ -1,0 +1,19 @@
+import { type PurgeSystem, type UndoAddress, undoPageOf } from "@mvcc-lab/undo-mvcc";
+
+/**
+ * Takes undo records in commit order until they span `maxPages` undo pages or reach the oldest read view.
+ * Returns them by table. Changes to one row must be purged in order, and MariaDB ensures it by never sharing a table out.
+ */
+export function takeBatch(purge: PurgeSystem, maxPages: number): UndoAddress[][] {
+  const pages = new Set<number>();
+  const byTable = new Map<number, UndoAddress[]>();
+  purge.startBatch();
+  for (let record = purge.peekRecord(); record !== undefined; record = purge.peekRecord()) {
+    if (pages.add(undoPageOf(record)).size > maxPages) break;
+    const table = purge.takeRecord(record);
+    const records = byTable.get(table);
+    if (records) records.push(record);
+    else byTable.set(table, [record]);
+  }
+  return [...byTable.values()];
+}
