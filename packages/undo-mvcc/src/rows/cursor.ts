@@ -5,6 +5,7 @@ import type { Trx } from "../transactions/trx.js";
 import { visitConsistently } from "./consistent-read.js";
 import { WHOLE_INDEX } from "./index-walk.js";
 import { LockingRead } from "./locking-read.js";
+import { visitBeforeOwnWrite } from "./own-writes.js";
 import { RowWriter } from "./row-writer.js";
 import { ScanContext } from "./scan-context.js";
 import { passWriteGate } from "./write-gate.js";
@@ -75,10 +76,11 @@ export class UndoCursor implements Cursor {
 
   update(): RowOutcome {
     const { scan, row, changed } = this;
-    const { columns, compute } = this.assignments as Assignments;
+    const assignments = this.assignments as Assignments;
+    const { columns } = assignments;
     if (!this.isWriting) {
       if (passWriteGate(scan.parts, this.trx) === "wait") return "wait";
-      compute(row, changed);
+      assignments.compute(row, changed);
       for (let at = 0; at < columns.length; at++) row[columns[at]] = changed[columns[at]];
       scan.rowCursor.restore();
       if (!(this.writer as RowWriter).beginUpdate(scan.rowCursor, columns, changed)) return "done";
@@ -122,7 +124,8 @@ export class UndoCursor implements Cursor {
 
   private fetch(): "row" | "end" | "wait" {
     const { scan, lockingRead, locks } = this;
-    const { walk, parts } = scan;
+    const { walk, parts, trx } = scan;
+    const mayMeetOwnWrites = !this.writer && trx.undoCount > trx.statementStart;
     for (let passed = 1; ; passed++) {
       if (!walk.advance()) {
         if (!walk.enterRange()) return "end";
@@ -130,7 +133,9 @@ export class UndoCursor implements Cursor {
         continue;
       }
       parts.work.versionsChecked++;
-      const visit = locks ? lockingRead.visit() : visitConsistently(scan);
+      const ownWrite = mayMeetOwnWrites ? visitBeforeOwnWrite(scan, locks) : undefined;
+      if (ownWrite && locks) lockingRead.lockGap();
+      const visit = ownWrite ?? (locks ? lockingRead.visit() : visitConsistently(scan));
       if (visit === "wait") {
         walk.pause("paused-before");
         return "wait";

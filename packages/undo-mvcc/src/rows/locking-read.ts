@@ -32,9 +32,14 @@ export class LockingRead {
   }
 
   enterRange(): void {
-    const { walk, trx, index } = this.scan;
     this.hasFoundRow = false;
-    if (walk.goesBackward && trx.locksGaps) this.lock(index, walk.cursor, GAP);
+    if (this.scan.walk.goesBackward) this.lockGap();
+  }
+
+  /** The gap before the walk's record, if the isolation level locks gaps. It never has to wait. */
+  lockGap(): void {
+    const { walk, trx, index } = this.scan;
+    if (trx.locksGaps) this.lock(index, walk.cursor, GAP);
   }
 
   visit(): Visit {
@@ -43,13 +48,13 @@ export class LockingRead {
     const { cursor } = walk;
     const { locksGaps } = trx;
     if (!cursor.onUserRecord) {
-      if (locksGaps) this.lock(index, cursor, NEXT_KEY);
+      this.lockGap();
       return "skip";
     }
     // InnoDB knows where a search for equal keys ends. Any other range is ended by the server, after one record too many.
     const isPastEnd = walk.isPastEnd();
     if (isPastEnd && walk.isEquality && !(walk.goesBackward && this.hasFoundRow)) {
-      if (locksGaps) this.lock(index, cursor, GAP);
+      this.lockGap();
       return "stop";
     }
     scan.parts.counters.versionsExamined++;

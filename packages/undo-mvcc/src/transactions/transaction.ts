@@ -37,7 +37,6 @@ export class UndoTransaction implements Transaction {
 
   private readonly rollbacks: Rollback;
   private savepoints: Savepoint[] = [];
-  private statementStart = 0;
   private commitPhase: "working" | "paid" | "flushing" = "working";
   private commitLsn = 0;
   private serialReservation = 0;
@@ -104,7 +103,7 @@ export class UndoTransaction implements Transaction {
   endStatement(): void {
     const { trx } = this;
     if (!trx.locksGaps) this.parts.transactions.closeView(trx.view);
-    this.statementStart = trx.undoCount;
+    trx.statementStart = trx.undoCount;
     this.serialReservation = 0;
     this.reservedSerials = 0;
     trx.statementNumber++;
@@ -118,7 +117,7 @@ export class UndoTransaction implements Transaction {
     if (this.trx.mustRollBack || condition === "deadlock_detected" || condition === "serialization_failure") {
       return this.rollback();
     }
-    if (this.rollbacks.downTo(this.statementStart) === "wait") return "wait";
+    if (this.rollbacks.downTo(this.trx.statementStart) === "wait") return "wait";
     this.endStatement();
     return "done";
   }
@@ -155,7 +154,7 @@ export class UndoTransaction implements Transaction {
     if (this.rollbacks.downTo(undoCount) === "wait") return "wait";
     if (precedesStart) this.parts.transactions.finish(this.trx);
     this.savepoints.length = position + 1;
-    this.statementStart = undoCount;
+    this.trx.statementStart = undoCount;
     return "done";
   }
 

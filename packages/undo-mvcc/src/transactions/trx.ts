@@ -24,6 +24,8 @@ export class Trx implements Waiter<Trx> {
   undo: UndoSegment | undefined = undefined;
   /** The undo records that it has written and not rolled back. A savepoint is a value of this. */
   undoCount = 0;
+  /** What `undoCount` was before the running statement. */
+  statementStart = 0;
   isRollingBack = false;
   /** Rises with each statement, so that a statement's leftovers are not taken for the next one's. */
   statementNumber = 0;

@@ -43,6 +43,19 @@ export function rewindToCommitted(index: ClusteredIndex, version: Tuple): boolea
   return !version.deleteMarked;
 }
 
+/** Steps back over the changes of the transaction's running statement, and says what it did to the row. */
+export function rewindStatement(trx: Trx, index: ClusteredIndex, version: Tuple): "untouched" | "changed" | "inserted" {
+  let outcome: "untouched" | "changed" = "untouched";
+  while (index.writerOf(version) === trx.id) {
+    const address = index.undoOf(version);
+    undoRecord.open(index.tree.parts.undo.read(address), offsetOf(address));
+    if (undoRecord.undoNumber < trx.statementStart) break;
+    if (!stepBack(index, version)) return "inserted";
+    outcome = "changed";
+  }
+  return outcome;
+}
+
 /** The newest version of the row that a secondary entry points to, in the clustered index's scratch space. */
 function rowOf(index: SecondaryIndex, entry: TreeCursor): Tuple | undefined {
   const { probe, entry: version } = index.table.clustered;
