@@ -1,1 +1,3 @@
-export type { Server, Session, SessionOptions, Statement } from "./api.js";
+export type * from "./api.js";
+export { loadParser } from "./parse/parser.js";
+export { openSession } from "./session/session.js";

@@ -1,0 +1,90 @@
+/** VACUUM and the other commands that look after a database. */
+import { type CleanupRequest, didYouMean, parseSetting } from "@mvcc-lab/core";
+import type { CreateExtensionStmt, Node, RangeVar, TruncateStmt, VacuumStmt } from "libpg-query";
+import { fail, unsupported } from "../errors.js";
+import { lastName, names, readOptions, unwrapAll } from "../parse/ast.js";
+import { columnPosition, requireTable } from "../plan/relations.js";
+import { TEXT } from "../types/data-types.js";
+import { type Command, changeSchema, immediate, refuseInBlock, schemaCommand } from "./command.js";
+
+const VACUUM_OPTIONS = [
+  ...["full", "freeze", "verbose", "analyze", "index_cleanup", "truncate", "disable_page_skipping", "skip_locked"],
+  ...["process_main", "process_toast", "parallel", "skip_database_stats", "only_database_stats", "buffer_usage_limit"],
+];
+
+export function vacuum({ options, rels, is_vacuumcmd: vacuums = false }: VacuumStmt): Command {
+  const given = readOptions(options);
+  const unknown = [...given.keys()].find((name) => !VACUUM_OPTIONS.includes(name));
+  if (unknown)
+    fail("syntax_error", `unrecognized VACUUM option "${unknown}"${didYouMean(unknown, VACUUM_OPTIONS)}`, options);
+  const take = (name: string) => {
+    const value = given.get(name) ?? false;
+    given.delete(name);
+    return parseSetting(name, { kind: "boolean", default: false, description: "" }, value) as boolean;
+  };
+  const flags = {
+    analyze: take("analyze") || !vacuums,
+    full: take("full"),
+    freeze: take("freeze"),
+    verbose: take("verbose"),
+  };
+  const request: Omit<CleanupRequest, "tables"> = { ...flags, vacuum: vacuums, options: Object.fromEntries(given) };
+  return function* (session) {
+    if (session.dialect.commitsImplicitly && (flags.full || !vacuums)) yield* session.endAnyTransaction();
+    if (vacuums) refuseInBlock(session, "VACUUM");
+    if (rels && !session.current) session.begin(false);
+    const tables = unwrapAll(rels, "VacuumRelation").map(({ relation, va_cols: columns }) => {
+      const { definition } = requireTable(session, relation as RangeVar);
+      for (const column of names(columns)) columnPosition(definition, column);
+      return definition.name;
+    });
+    if (!session.inBlock) yield* session.endAnyTransaction();
+    yield* session.server.maintenance.run(session.connection, { ...request, tables });
+  };
+}
+
+export function truncate({ relations, restart_seqs: restarts = false }: TruncateStmt): Command {
+  return schemaCommand("TRUNCATE TABLE", function* (session) {
+    // A server that commits first makes the table anew, with its counter.
+    const restartSerials = restarts || session.dialect.commitsImplicitly;
+    const tables = unwrapAll(relations, "RangeVar").map((range) => requireTable(session, range));
+    for (const table of new Set(tables)) yield* changeSchema(session, { kind: "truncate", table, restartSerials });
+  });
+}
+
+export const checkpoint: Command = (session) => session.engine.checkpoint();
+
+/** Those whose functions for a column's default are built in. */
+const BUILT_IN_EXTENSIONS = ["uuid-ossp", "pgcrypto"];
+
+export function createExtension({ extname = "" }: CreateExtensionStmt): Command {
+  return immediate(({ engine }) => {
+    if (![...engine.inspection.extensions, ...BUILT_IN_EXTENSIONS].includes(extname)) {
+      unsupported(`on this engine, the extension "${extname}"`);
+    }
+  });
+}
+
+/** `select crash()`, with nothing else in the statement. */
+export function isCrash(node: Node): boolean {
+  if (!("SelectStmt" in node)) return false;
+  const { targetList = [], limitOption, op, ...clauses } = node.SelectStmt;
+  const value = targetList.length === 1 ? unwrapAll(targetList, "ResTarget")[0].val : undefined;
+  if (!value || !("FuncCall" in value) || Object.keys(clauses).length > 0) return false;
+  return lastName(value.FuncCall.funcname) === "crash" && !value.FuncCall.args;
+}
+
+export const crash: Command = immediate((session, output) => {
+  const report = session.server.crash();
+  session.crashed = true;
+  session.current = undefined;
+  session.inBlock = false;
+  const work = [
+    `log records replayed: ${report.recordsReplayed} (${report.logBytesReplayed} bytes)`,
+    `pages restored: ${report.pagesRestored}`,
+    `transactions aborted: ${report.transactionsAborted}`,
+    `records undone: ${report.recordsUndone}`,
+  ];
+  output.columns = [{ name: "crash", type: TEXT }];
+  output.rows = [[`recovered in ${(report.modelledUs / 1000).toFixed(1)} ms (modelled); ${work.join(", ")}`]];
+});

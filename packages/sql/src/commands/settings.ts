@@ -1,0 +1,51 @@
+/** SET, RESET, SHOW and ALTER SYSTEM. */
+import type { AlterSystemStmt, VariableSetStmt, VariableShowStmt } from "libpg-query";
+import { unsupported } from "../errors.js";
+import { literalText } from "../parse/ast.js";
+import type { MysqlExtras } from "../parse/mysql.js";
+import { type Reach, resetAllVariables, setDefaults, setVariable, showVariable } from "../session/variables.js";
+import { TEXT } from "../types/data-types.js";
+import { type Command, immediate, refuseInBlock } from "./command.js";
+import { readCharacteristics } from "./transactions.js";
+
+export function set(statement: VariableSetStmt, { global }: MysqlExtras): Command {
+  const { kind, name = "", args, is_local: local } = statement;
+  const reach: Reach = global ? "global" : local ? "transaction" : "session";
+  if (kind === "VAR_SET_CURRENT") unsupported("SET ... FROM CURRENT");
+  if (kind === "VAR_RESET_ALL") return global ? unsupported("ALTER SYSTEM RESET ALL") : immediate(resetAllVariables);
+  if (kind !== "VAR_SET_MULTI") {
+    const text = args?.map(literalText).join(", ");
+    return immediate((session) => setVariable(session, name, text, reach));
+  }
+  if (name === "TRANSACTION SNAPSHOT") unsupported("SET TRANSACTION SNAPSHOT");
+  const changes = readCharacteristics(args);
+  return immediate((session) => {
+    if (name !== "TRANSACTION") setDefaults(session, changes, reach);
+    else if (session.current) session.current.setMode({ ...session.current.mode, ...changes });
+    else session.nextCharacteristics = { ...session.nextCharacteristics, ...changes };
+  });
+}
+
+/** It takes effect at once, with no reload. */
+export function alterSystem({ setstmt = {} }: AlterSystemStmt): Command {
+  const change = set(setstmt, { global: true });
+  return (session, output) => {
+    refuseInBlock(session, "ALTER SYSTEM");
+    return change(session, output);
+  };
+}
+
+export function show({ name = "" }: VariableShowStmt): Command {
+  const textColumns = (...names: string[]) => names.map((each) => ({ name: each, type: TEXT }));
+  return immediate((session, output) => {
+    const { settings } = session;
+    if (name === "all") {
+      const sorted = Object.keys(settings.definitions).sort();
+      output.rows = sorted.map((each) => [each, settings.show(each), settings.definitions[each].description]);
+      output.columns = textColumns("name", "setting", "description");
+    } else {
+      output.rows = [[showVariable(session, name)]];
+      output.columns = textColumns(name);
+    }
+  });
+}

@@ -1,0 +1,80 @@
+/** LIKE and ILIKE. */
+import { fail } from "../errors.js";
+import { BOOLEAN, describeType, TEXT, TEXT_TYPES } from "../types/data-types.js";
+import { coerce } from "./coerce.js";
+import { type Expression, NO_ROW, type Restriction, strict, VARIES } from "./expression.js";
+import type { Scope } from "./scope.js";
+
+const ANY_RUN = Symbol("%");
+const ANY_CHARACTER = Symbol("_");
+type Pattern = readonly (string | symbol)[];
+
+/** @param operator `~~`, with `!` before it for NOT and `*` after it for ILIKE */
+export function like(operator: string, left: Expression, right: Expression, scope: Scope, where: unknown): Expression {
+  if (![left, right].every((side) => TEXT_TYPES.includes(side.type.name))) {
+    const spelt = `${describeType(left.type)} ${operator} ${describeType(right.type)}`;
+    fail("undefined_function", `operator does not exist: ${spelt}`, where);
+  }
+  const operands = [left, right].map((side) => coerce(side, TEXT, "implicit", scope, where));
+  const fold = operator.endsWith("*") ? lowerAscii : (text: string) => text;
+  const wanted = !operator.startsWith("!");
+  const paddedLength = left.type.name === "char" ? (left.type.length ?? 0) : 0;
+  let source = "";
+  let pattern: Pattern = [];
+  const matched = strict(BOOLEAN, operands, (text: string, patternText: string) => {
+    if (patternText !== source) [source, pattern] = [patternText, parsePattern(fold(patternText))];
+    const characters = [...fold(text)];
+    while (characters.length < paddedLength) characters.push(" ");
+    return matches(characters, pattern) === wanted;
+  });
+  return operator === "~~" ? { ...matched, restrictions: prefixRange(left, operands[1]) } : matched;
+}
+
+/** As in the C locale, only ASCII letters have a case. */
+export const lowerAscii = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+
+function parsePattern(text: string): Pattern {
+  return [...text.matchAll(/\\?./gsu)].map(([part]) => {
+    if (part === "\\") fail("invalid_escape_sequence", "LIKE pattern must not end with escape character");
+    return part === "%" ? ANY_RUN : part === "_" ? ANY_CHARACTER : part.replace(/^\\/, "");
+  });
+}
+
+/** On a mismatch only the latest `%` need take one more character, so no pattern takes exponential time. */
+function matches(characters: readonly string[], pattern: Pattern): boolean {
+  let step = 0;
+  let afterRun = -1;
+  let runEnd = 0;
+  for (let at = 0; at < characters.length; ) {
+    if (pattern[step] === ANY_RUN) [afterRun, runEnd] = [++step, at];
+    else if (pattern[step] === ANY_CHARACTER || pattern[step] === characters[at]) [step, at] = [step + 1, at + 1];
+    else if (afterRun >= 0) [step, at] = [afterRun, ++runEnd];
+    else return false;
+  }
+  return pattern.slice(step).every((part) => part === ANY_RUN);
+}
+
+/** A constant pattern that starts with plain text confines the column to a range. */
+function prefixRange({ column, type }: Expression, pattern: Expression): Restriction[] {
+  if (column === undefined || type.name === "char" || pattern.varies !== VARIES.never) return [];
+  const prefix = /^[^%_\\\ud7ff-\uffff]+/.exec(String(pattern.evaluate(NO_ROW) ?? ""))?.[0];
+  if (!prefix) return [];
+  const beyond = prefix.slice(0, -1) + String.fromCharCode(prefix.charCodeAt(prefix.length - 1) + 1);
+  return [
+    { column, type, operator: ">=", operand: () => prefix },
+    { column, type, operator: "<", operand: () => beyond },
+  ];
+}
+
+/** What `LIKE pattern ESCAPE escape` calls: the same pattern, escaped with backslashes. */
+export function withBackslashEscapes(pattern: string, marker: string): string {
+  if ([...marker].length > 1)
+    fail("invalid_escape_sequence", "invalid escape string: it must be empty or one character");
+  let escaped = false;
+  const converted = [...pattern].map((character) => {
+    const literal = escaped;
+    escaped = !literal && character === marker;
+    return escaped ? "\\" : character === "\\" && !literal ? "\\\\" : character;
+  });
+  return converted.join("");
+}

@@ -1,0 +1,112 @@
+/** Compiles the expressions above a GROUP BY. They read the rows of `Aggregate`: an input row, the keys, the aggregates. */
+import type { DataType, Table } from "@mvcc-lab/core";
+import type { ColumnRef, FuncCall, Node, SelectStmt } from "libpg-query";
+import { fail, unsupported } from "../errors.js";
+import { Aggregate, type AggregateCall } from "../execute/groups.js";
+import type { RowSource } from "../execute/row-source.js";
+import { noSuchFunction } from "../expressions/calls.js";
+import { compileAll, compileCondition, compileExpression } from "../expressions/compile.js";
+import { asFilter, constant, type Expression, VARIES } from "../expressions/expression.js";
+import type { Scope } from "../expressions/scope.js";
+import { findAggregate, isAggregate } from "../functions/aggregates.js";
+import { findAll, lastName, only, unwrapAll } from "../parse/ast.js";
+import { BOOLEAN } from "../types/data-types.js";
+import type { OrderTerm } from "./access-path.js";
+import { orderOfTerms, orderTerm } from "./scan.js";
+import { findTarget, fingerprint, type Target } from "./targets.js";
+
+export function isGrouped({ groupClause, havingClause, targetList, sortClause }: SelectStmt): boolean {
+  if (groupClause || havingClause) return true;
+  return findAll([targetList, sortClause], "FuncCall", "SubLink").some((call) => isAggregate(lastName(call.funcname)));
+}
+
+export class Grouping {
+  private readonly keys: Expression[];
+  private readonly calls: AggregateCall[] = [];
+  /** The keys and the aggregates, by fingerprint. */
+  private readonly outputs = new Map<string, Expression>();
+  private readonly extremes: OrderTerm[] = [];
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly table: Table | undefined,
+    groupClause: readonly Node[],
+    targets: readonly Target[],
+  ) {
+    const nodes = groupClause.map((node) => {
+      if ("ColumnRef" in node && scope.find(node.ColumnRef) !== undefined) return node;
+      const target = findTarget(node, targets, "GROUP BY", scope);
+      return target === undefined ? node : targets[target].node;
+    });
+    this.keys = compileAll(nodes, scope);
+    for (const [at, node] of nodes.entries())
+      this.outputs.set(fingerprint(node, scope), this.slot(at, this.keys[at].type));
+  }
+
+  /** For a lone MIN or MAX of a column: the order in which the first row that is not null is the answer. */
+  get extremeOrder(): OrderTerm | undefined {
+    return this.keys.length === 0 && this.calls.length === 1 ? this.extremes[0] : undefined;
+  }
+
+  findKey(node: Node): Expression | undefined {
+    return this.outputs.get(fingerprint(node, this.scope));
+  }
+
+  /** A column has one value in a group if it is a key, or if the whole primary key is. */
+  requireGrouped(position: number, where: ColumnRef): void {
+    const isKey = (column: number) => this.keys.some((key) => key.column === column);
+    const primary = this.table?.indexes.find((index) => index.definition.primary);
+    if (isKey(position) || primary?.definition.columns.every(isKey)) return;
+    const { name } = this.scope.shape.columns[position];
+    fail(
+      "grouping_error",
+      `column "${name}" must appear in the GROUP BY clause or be used in an aggregate function`,
+      where,
+    );
+  }
+
+  addAggregate(call: FuncCall): Expression {
+    only(call, "funcname", "args", "funcformat", "agg_star", "agg_distinct", "agg_filter", "agg_order");
+    const { scope } = this;
+    const name = lastName(call.funcname);
+    const outerReferences = scope.outer?.innerReferences;
+    scope.grouping = undefined;
+    const args = call.agg_star && name === "count" ? [constant(BOOLEAN, true)] : compileAll(call.args, scope);
+    const filter = call.agg_filter && asFilter(compileCondition(call.agg_filter, "FILTER", scope));
+    const sorts = unwrapAll(call.agg_order, "SortBy");
+    const terms = sorts.map((sort) => orderTerm(sort, compileExpression(sort.node as Node, scope), scope));
+    scope.grouping = this;
+    if (scope.outer?.innerReferences !== outerReferences && !call.agg_star && args[0]?.varies !== VARIES.perRow) {
+      unsupported("an aggregate of an outer query's columns", call);
+    }
+    const types = args.map((arg) => arg.type);
+    const aggregate =
+      findAggregate(name, types, scope.compilation.session.dialect) ?? noSuchFunction(name, args, scope, call);
+    const byValue = call.agg_distinct ? orderOfTerms([orderTerm({}, args[0], scope)]) : undefined;
+    const output = this.slot(this.keys.length + this.calls.length, aggregate.type);
+    this.calls.push({
+      start: aggregate.start,
+      inputs: [...args, ...terms.map((term) => term.expression)].map((input) => input.evaluate),
+      filter,
+      distinct: call.agg_distinct ? types : undefined,
+      order: terms.length > 0 ? orderOfTerms(terms, (at) => args.length + at) : byValue,
+    });
+    if ((name === "min" || name === "max") && !filter && args[0].column !== undefined) {
+      this.extremes.push(orderTerm({ sortby_dir: name === "max" ? "SORTBY_DESC" : "SORTBY_ASC" }, args[0], scope));
+    }
+    this.outputs.set(fingerprint({ FuncCall: call }, scope), output);
+    return output;
+  }
+
+  aggregate(input: RowSource): RowSource {
+    const { scope, keys, calls } = this;
+    const keyOrder = orderOfTerms(keys.map((key) => orderTerm({}, key, scope)));
+    const inputWidth = scope.shape.columns.length;
+    return new Aggregate(input, scope.compilation.session.machine, { inputWidth, keys, keyOrder, calls });
+  }
+
+  private slot(offset: number, type: DataType): Expression {
+    const position = this.scope.shape.columns.length + offset;
+    return { type, evaluate: (row) => row[position], varies: VARIES.perRow };
+  }
+}

@@ -1,0 +1,133 @@
+/** Dates, timestamps and intervals. The time zone is always UTC, and an interval has no months. */
+import { EPOCH_MS, narrowInteger } from "@mvcc-lab/core";
+import { fail, unsupported } from "../errors.js";
+import { add, type Integer, multiply, remainder, roundHalfEven, subtract } from "./integers.js";
+
+export const SECOND_US = 1_000_000;
+export const MINUTE_US = 60 * SECOND_US;
+export const HOUR_US = 60 * MINUTE_US;
+export const DAY_US = 24 * HOUR_US;
+const DAY_MS = DAY_US / 1000;
+
+/** The units of fixed length, by their singular names. */
+export const UNITS_US = new Map([
+  ["microsecond", 1],
+  ["millisecond", 1000],
+  ["second", SECOND_US],
+  ["minute", MINUTE_US],
+  ["hour", HOUR_US],
+  ["day", DAY_US],
+  ["week", 7 * DAY_US],
+]);
+const ABBREVIATIONS = new Map(
+  Object.entries({
+    us: "microsecond",
+    usec: "microsecond",
+    ms: "millisecond",
+    msec: "millisecond",
+    s: "second",
+    sec: "second",
+    m: "minute",
+    min: "minute",
+    h: "hour",
+    hr: "hour",
+    d: "day",
+    w: "week",
+    mon: "month",
+    y: "year",
+    yr: "year",
+  }),
+);
+
+export function unitName(spelling: string): string {
+  const lower = spelling.toLowerCase();
+  const singular = lower.replace(/s$/, "");
+  return ABBREVIATIONS.get(lower) ?? ABBREVIATIONS.get(singular) ?? singular;
+}
+
+/** Months count from 1, and may overflow into the year. */
+export const dateOf = (year: number, month: number, day: number): number =>
+  (new Date(0).setUTCFullYear(year, month - 1, day) - EPOCH_MS) / DAY_MS;
+
+export const calendarOf = (date: number): Date => new Date(EPOCH_MS + date * DAY_MS);
+export const midnightOf = (date: number): Integer => multiply(date, DAY_US);
+
+export const UNIX_EPOCH = midnightOf(dateOf(1970, 1, 1));
+/** What `now()` gives when the virtual clock reads zero. */
+export const CLOCK_START = midnightOf(dateOf(2025, 1, 1)) as number;
+
+const FIRST_DATE = dateOf(1, 1, 1);
+const END_DATE = dateOf(10_000, 1, 1);
+const FIRST_TIMESTAMP = midnightOf(FIRST_DATE);
+const END_TIMESTAMP = midnightOf(END_DATE);
+
+const outsideCalendar = (): never => fail("datetime_field_overflow", "date out of range: years go from 1 to 9999");
+export const checkDate = (date: number): number => (date >= FIRST_DATE && date < END_DATE ? date : outsideCalendar());
+export const checkTimestamp = (timestamp: Integer): Integer =>
+  timestamp >= FIRST_TIMESTAMP && timestamp < END_TIMESTAMP ? timestamp : outsideCalendar();
+
+export function checkInterval(microseconds: Integer): number {
+  const rounded = roundHalfEven(Number(microseconds));
+  return Number.isSafeInteger(rounded) ? rounded : fail("datetime_field_overflow", "interval out of range");
+}
+
+/** How far a timestamp is into its second, day or other unit. */
+export const elapsedIn = (timestamp: Integer, unitUs: number): number =>
+  (Number(remainder(timestamp, unitUs)) + unitUs) % unitUs;
+
+export const dateOfTimestamp = (timestamp: Integer): number =>
+  Math.round(Number(subtract(timestamp, elapsedIn(timestamp, DAY_US))) / DAY_US);
+
+export function roundTimestamp(timestamp: Integer, fractionalDigits: number): Integer {
+  const unitUs = 10 ** (6 - fractionalDigits);
+  const excess = Number(remainder(timestamp, unitUs));
+  return add(timestamp, Math.abs(excess) * 2 >= unitUs ? Math.sign(excess) * unitUs - excess : -excess);
+}
+
+export const timestampOfUnixSeconds = (seconds: number): Integer =>
+  Number.isFinite(seconds)
+    ? checkTimestamp(add(narrowInteger(BigInt(roundHalfEven(seconds * SECOND_US))), UNIX_EPOCH))
+    : outsideCalendar();
+
+const ISO_TIMESTAMP =
+  /^(\d{4})-(\d\d?)-(\d\d?)(?:(?:t| +)(\d\d?):(\d\d?)(?::(\d\d?(?:\.\d+)?))?)? *(?:z|utc|gmt|([+-])(\d\d?)(?::?(\d\d))?)?$/;
+
+/** Reads ISO 8601. An offset counts only for a type that has a time zone. */
+export function parseTimestamp(text: string, type: "date" | "timestamp" | "timestamptz"): Integer {
+  const lower = text.trim().toLowerCase();
+  if (lower === "epoch") return UNIX_EPOCH;
+  if (/^([+-]?infinity|now|today|tomorrow|yesterday)$/.test(lower)) unsupported(`the ${type} '${lower}'`);
+  const match = ISO_TIMESTAMP.exec(lower);
+  if (!match)
+    fail("invalid_datetime_format", `invalid input syntax for type ${type}: "${text}"; write 2025-01-31 12:00:00`);
+  const [, year, month, day, hour, minute, second, , offsetHours, offsetMinutes] = match.map((each) =>
+    Number(each ?? 0),
+  );
+  const date = dateOf(year, month, day);
+  const timeUs = hour * HOUR_US + minute * MINUTE_US + roundHalfEven(second * SECOND_US);
+  if (year < 1 || calendarOf(date).getUTCMonth() !== month - 1 || minute > 59 || second >= 61 || timeUs > DAY_US) {
+    fail("datetime_field_overflow", `date/time field value out of range: "${text}"`);
+  }
+  if (type === "date") return midnightOf(date);
+  const offsetUs = (match[7] === "-" ? -1 : 1) * (offsetHours * HOUR_US + offsetMinutes * MINUTE_US);
+  return checkTimestamp(add(midnightOf(date), type === "timestamptz" ? timeUs - offsetUs : timeUs));
+}
+
+const INTERVAL_PART = /\s*([+-]?)\s*(?:(\d+):(\d\d?)(?::(\d\d?(?:\.\d+)?))?|(\d+\.?\d*|\.\d+)\s*([a-z]*))/gy;
+
+export function parseInterval(text: string): number {
+  const invalid = () => fail("invalid_datetime_format", `invalid input syntax for type interval: "${text}"`);
+  const [, body, ago] = /^@?(.*?)( ago)?$/s.exec(text.trim().toLowerCase()) as RegExpExecArray;
+  const parts = [...body.matchAll(INTERVAL_PART)];
+  if (parts.length === 0 || parts.map(([part]) => part).join("") !== body) invalid();
+  let totalUs = 0;
+  for (const [at, [, sign, hours, minutes, seconds = 0, amount, spelling]] of parts.entries()) {
+    const unit = spelling ? unitName(spelling) : at === parts.length - 1 ? "second" : "day";
+    if (unit === "month" || unit === "year") unsupported("an interval of months or years");
+    const partUs = hours
+      ? Number(hours) * HOUR_US + Number(minutes) * MINUTE_US + Number(seconds) * SECOND_US
+      : Number(amount) * (UNITS_US.get(unit) ?? invalid());
+    totalUs += sign === "-" ? -partUs : partUs;
+  }
+  return checkInterval(ago ? -totalUs : totalUs);
+}
