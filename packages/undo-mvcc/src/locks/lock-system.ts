@@ -7,10 +7,10 @@ import { SUPREMUM_HEAP_NUMBER } from "../pages/index-page.js";
 import type { UndoSettings } from "../settings.js";
 import type { Trx } from "../transactions/trx.js";
 import {
-  conflicts,
   EXCLUSIVE,
   endWait,
   enqueueWaiting,
+  findBlocker,
   findHeld,
   GAP,
   grant,
@@ -27,8 +27,6 @@ export class LockSystem {
   private refusedBlock: Block | undefined = undefined;
   private refusedHeapNumber = 0;
   private refusedMode = 0;
-  /** Left by `findConflict`: the first waiter that the request may pass. */
-  private overtaken: RecordLock | undefined = undefined;
   /** Waiting transactions that others have newly come to wait for. */
   private readonly suspects = new Set<Trx>();
 
@@ -53,17 +51,14 @@ export class LockSystem {
       return "held";
     }
     if (this.isRefused(trx, block, heapNumber, mode)) return "conflict";
-    grant(trx, block, heapNumber, mode, this.overtaken);
+    grant(trx, block, heapNumber, mode);
     return "granted";
   }
 
   /** Whether the record may be changed now. The change will be its own, implicit, lock. */
   mayModify(trx: Trx, block: Block, heapNumber: number): boolean {
     const mode = EXCLUSIVE | RECORD_ONLY;
-    if (!block.firstLock || findHeld(trx, block, heapNumber, mode)) return true;
-    if (this.isRefused(trx, block, heapNumber, mode)) return false;
-    if (this.overtaken) grant(trx, block, heapNumber, mode, this.overtaken);
-    return true;
+    return findHeld(trx, block, heapNumber, mode) !== undefined || !this.isRefused(trx, block, heapNumber, mode);
   }
 
   /** Whether a record may be inserted now in the gap before this one. */
@@ -76,7 +71,7 @@ export class LockSystem {
     const timeoutUs = trx.settings.innodb_lock_wait_timeout * TIME_UNITS.s;
     if (timeoutUs === 0) throw lockWaitTimeout();
     const block = this.refusedBlock as Block;
-    trx.blocker = this.findConflict(trx, block, this.refusedHeapNumber, this.refusedMode, undefined)?.trx;
+    trx.blocker = findBlocker(trx, block, this.refusedHeapNumber, this.refusedMode);
     enqueueWaiting(trx, block, this.refusedHeapNumber, this.refusedMode);
     this.counters.lockWaits++;
     return this.suspend(trx, "record", timeoutUs);
@@ -155,41 +150,22 @@ export class LockSystem {
     for (let lock = block.firstLock, next = lock; lock; lock = next) {
       next = lock.next;
       if (!lock.waiting) continue;
-      const blocker = this.findConflict(lock.trx, block, lock.trx.awaitedHeapNumber, lock.mode, lock)?.trx;
+      const blocker = findBlocker(lock.trx, block, lock.trx.awaitedHeapNumber, lock.mode);
       if (blocker) {
         lock.trx.blocker = blocker;
         if (blocker.isWaiting && this.settings.innodb_deadlock_detect) this.suspects.add(blocker);
       } else {
-        if (this.overtaken) lock.overtake(this.overtaken);
         endWait(lock);
       }
     }
   }
 
   private isRefused(trx: Trx, block: Block, heapNumber: number, mode: number): boolean {
-    if (!this.findConflict(trx, block, heapNumber, mode, undefined)) return false;
+    if (!findBlocker(trx, block, heapNumber, mode)) return false;
     this.refusedBlock = block;
     this.refusedHeapNumber = heapNumber;
     this.refusedMode = mode;
     return true;
-  }
-
-  /**
-   * The first lock ahead of `end`, granted or waiting, that the request conflicts with. A transaction that upgrades
-   * its shared lock passes those who wait behind that lock, since they could only deadlock with it.
-   */
-  private findConflict(trx: Trx, block: Block, heapNumber: number, mode: number, end: RecordLock | undefined) {
-    const mayUpgrade = (mode & (EXCLUSIVE | GAP)) === EXCLUSIVE && heapNumber !== SUPREMUM_HEAP_NUMBER;
-    let upgrades = false;
-    this.overtaken = undefined;
-    for (let lock = block.firstLock; lock && lock !== end; lock = lock.next) {
-      if (!lock.covers(heapNumber)) continue;
-      if (lock.trx === trx) upgrades ||= mayUpgrade && !lock.waiting && !(lock.mode & GAP);
-      else if (!conflicts(mode, heapNumber, lock.mode)) continue;
-      else if (upgrades && lock.waiting) this.overtaken ??= lock;
-      else return lock;
-    }
-    return undefined;
   }
 
   /** The lightest transaction of a cycle is its victim, and of equals the one that closed it. */

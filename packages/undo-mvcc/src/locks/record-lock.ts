@@ -53,46 +53,31 @@ export class RecordLock {
     return numbers;
   }
 
-  /** Joins a page's queue at the end, or just ahead of `successor`. */
-  enqueue(block: Block, mode: number, heapNumber: number, successor: RecordLock | undefined): void {
+  /** Joins the end of a page's queue. */
+  enqueue(block: Block, mode: number, heapNumber: number): void {
     this.block = block;
     this.mode = mode;
     this.waiting = false;
+    this.next = undefined;
     this.wordsUsed = 0;
     this.add(heapNumber);
-    this.linkBefore(block, successor);
+    relink(block, undefined, this);
     this.trx.lockObjects++;
   }
 
   dequeue(): void {
-    this.unlink(this.block as Block);
+    relink(this.block as Block, this, this.next);
     this.block = undefined;
     this.trx.lockObjects--;
   }
-
-  overtake(successor: RecordLock): void {
-    this.unlink(this.block as Block);
-    this.linkBefore(this.block as Block, successor);
-  }
-
-  private linkBefore(block: Block, successor: RecordLock | undefined): void {
-    const previous = lockBefore(block, successor);
-    if (previous) previous.next = this;
-    else block.firstLock = this;
-    this.next = successor;
-  }
-
-  private unlink(block: Block): void {
-    const previous = lockBefore(block, this);
-    if (previous) previous.next = this.next;
-    else block.firstLock = this.next;
-  }
 }
 
-function lockBefore(block: Block, successor: RecordLock | undefined): RecordLock | undefined {
+/** Makes the link that leads to `from` lead to `to`. */
+function relink(block: Block, from: RecordLock | undefined, to: RecordLock | undefined): void {
   let previous: RecordLock | undefined;
-  for (let lock = block.firstLock; lock && lock !== successor; lock = lock.next) previous = lock;
-  return previous;
+  for (let lock = block.firstLock; lock && lock !== from; lock = lock.next) previous = lock;
+  if (previous) previous.next = to;
+  else block.firstLock = to;
 }
 
 /** Whether a request in this mode must wait for another transaction's lock on the same record. */
@@ -100,6 +85,14 @@ export function conflicts(mode: number, heapNumber: number, otherMode: number): 
   if (!((mode | otherMode) & EXCLUSIVE) || otherMode & INSERT_INTENTION) return false;
   if (mode & INSERT_INTENTION) return !(otherMode & RECORD_ONLY);
   return heapNumber !== SUPREMUM_HEAP_NUMBER && !((mode | otherMode) & GAP);
+}
+
+/** The owner of the first lock, granted or not, that a request must wait for. Even a holder's upgrade queues behind waiters. */
+export function findBlocker(trx: Trx, block: Block, heapNumber: number, mode: number): Trx | undefined {
+  for (let lock = block.firstLock; lock && lock !== trx.awaitedLock; lock = lock.next) {
+    if (lock.trx !== trx && lock.covers(heapNumber) && conflicts(mode, heapNumber, lock.mode)) return lock.trx;
+  }
+  return undefined;
 }
 
 /** A granted lock of the transaction's that is at least as strong and as wide as `mode`. */
@@ -113,11 +106,10 @@ export function findHeld(trx: Trx, block: Block, heapNumber: number, mode: numbe
 }
 
 /** The supremum has only a gap, so its locks do not say so. */
-export const modeOn = (heapNumber: number, mode: number): number =>
-  heapNumber === SUPREMUM_HEAP_NUMBER ? mode & ~GAP : mode;
+const modeOn = (heapNumber: number, mode: number): number => (heapNumber === SUPREMUM_HEAP_NUMBER ? mode & ~GAP : mode);
 
 /** Grants a lock without looking for conflicts. It shares a lock object unless that would put it ahead of a waiter. */
-export function grant(trx: Trx, block: Block, heapNumber: number, requested: number, successor?: RecordLock): void {
+export function grant(trx: Trx, block: Block, heapNumber: number, requested: number): void {
   const mode = modeOn(heapNumber, requested);
   let similar: RecordLock | undefined;
   let hasWaiter = false;
@@ -126,12 +118,12 @@ export function grant(trx: Trx, block: Block, heapNumber: number, requested: num
     else if (lock.trx === trx && lock.mode === mode) similar ??= lock;
   }
   if (similar && !hasWaiter) similar.add(heapNumber);
-  else trx.newLock().enqueue(block, mode, heapNumber, successor);
+  else trx.newLock().enqueue(block, mode, heapNumber);
 }
 
 export function enqueueWaiting(trx: Trx, block: Block, heapNumber: number, mode: number): void {
   const lock = trx.newLock();
-  lock.enqueue(block, modeOn(heapNumber, mode), heapNumber, undefined);
+  lock.enqueue(block, modeOn(heapNumber, mode), heapNumber);
   lock.waiting = true;
   trx.awaitedLock = lock;
   trx.awaitedHeapNumber = heapNumber;
