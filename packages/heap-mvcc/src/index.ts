@@ -1,1 +1,22 @@
-export {};
+/* What a cleanup policy builds on. */
+export type { BTree } from "./btree/btree.js";
+export { type IndexTally, offerForReuse, vacuumIndexPage } from "./btree/vacuum-page.js";
+export type { ClassStatistics } from "./catalog/entries.js";
+export type { TableOptions } from "./catalog/options.js";
+export type { HeapIndex, HeapTable } from "./catalog/relations.js";
+export { replaceStorage } from "./catalog/schema-changes.js";
+export { HEAP_ENGINE, heapStorage } from "./component.js";
+export type { HeapConnection } from "./connection.js";
+export type { HeapEngine } from "./engine.js";
+export { type Cutoffs, OldestIds } from "./heap/freeze.js";
+export { TableRewriter } from "./heap/table-rewriter.js";
+export { markAllVisible, type PageSurvey, pruneAndFreeze, reapDeadSlots, surveyPage } from "./heap/vacuum-page.js";
+export type { Instance } from "./instance.js";
+export { BufferRing } from "./page/buffer-ring.js";
+export { PAGE_BYTES, type Tid, tidBlock, tidSlot } from "./page/bytes.js";
+export { heapFreeBytes, isEmptyPage } from "./page/heap-page.js";
+export { ALL_FROZEN, ALL_VISIBLE } from "./page/visibility-map.js";
+export { INT_MAX } from "./settings.js";
+export type { Backend } from "./transactions/backend.js";
+export { type HeapTransaction, UTILITY_MODE } from "./transactions/transaction.js";
+export { NO_XID, older, precedes } from "./transactions/xid.js";

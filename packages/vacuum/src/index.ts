@@ -1,1 +1,2 @@
+export * from "./heap/index.js";
 export { undoCleanup } from "./undo/index.js";

@@ -1,0 +1,188 @@
+import {
+  type Cursor,
+  invariant,
+  type KeyRange,
+  type Row,
+  type RowAddress,
+  type RowOutcome,
+  type ScanPlan,
+} from "@mvcc-lab/core";
+import type { HeapIndex, HeapTable } from "../catalog/relations.js";
+import { HeapWriter, type WriteOutcome } from "../heap/heap-writer.js";
+import { type LockOutcome, RowLocker } from "../heap/row-locker.js";
+import { FOR_UPDATE, ROW_LOCK_MODES, type RowLockMode } from "../locks/row-lock-modes.js";
+import { makeTid, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
+import type { Backend, PinHolder } from "../transactions/backend.js";
+import { Changes, concurrentChange, IndexWriter, RowReader } from "./row-io.js";
+import { IndexSource, Pin, SequentialSource, SortedSource, type TupleSource } from "./tuple-sources.js";
+
+/**
+ * A scan finds versions by its snapshot, and only then tries to lock or change them. If another transaction has
+ * committed a change in between, READ COMMITTED locks the newest version and checks the filter again; the levels
+ * that keep one snapshot fail.
+ */
+export class HeapCursor implements Cursor, PinHolder {
+  readonly row: Row;
+  private readonly table: HeapTable;
+  private readonly index: HeapIndex | undefined;
+  private readonly usualSource: TupleSource;
+  private source: TupleSource;
+  private readonly reader: RowReader;
+  private readonly writer: HeapWriter;
+  private readonly locker: RowLocker;
+  private readonly changes: Changes | undefined;
+  private readonly indexWriter: IndexWriter;
+  private readonly lockMode: RowLockMode;
+
+  /** The current row. */
+  private readonly current = new Pin();
+  private slot = 0;
+  private isOpen = false;
+  /** How far the work on the current row has come. */
+  private stage: "found" | "computed" | "locking" | "indexing" = "found";
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly plan: ScanPlan,
+  ) {
+    const { intent } = plan;
+    const table = plan.table as HeapTable;
+    const index = plan.index as HeapIndex | undefined;
+    this.table = table;
+    this.index = index;
+    const isCovered = intent.kind === "read" && plan.columns.every((column) => index?.orderColumns.includes(column));
+    this.usualSource = index
+      ? new IndexSource(backend, index, plan.direction === "forward", isCovered)
+      : new SequentialSource(backend, table);
+    this.source = this.usualSource;
+    this.reader = new RowReader(table, plan.columns);
+    this.row = this.reader.row;
+    this.writer = new HeapWriter(backend, table);
+    this.locker = new RowLocker(backend, table, intent.kind === "lock" ? intent.waitPolicy : "wait");
+    this.lockMode = intent.kind === "lock" ? ROW_LOCK_MODES[intent.strength] : FOR_UPDATE;
+    this.changes = intent.kind === "update" ? new Changes(table, intent.assignments) : undefined;
+    this.indexWriter = new IndexWriter(backend, table, this.changes);
+  }
+
+  open(ranges: readonly KeyRange[]): void {
+    const { backend, index } = this;
+    if (this.isOpen) this.close();
+    else backend.pinHolders.push(this);
+    this.isOpen = true;
+    const isTooNew = index && index.entry.completeFromXid > backend.instance.xids.widen(backend.snapshot.xmin);
+    this.source = isTooNew ? new SortedSource(backend, index, this.plan.direction === "forward") : this.usualSource;
+    this.source.open(ranges);
+  }
+
+  next(): "row" | "end" | "wait" {
+    const { source } = this;
+    const { filter } = this.plan;
+    for (;;) {
+      const step = source.next();
+      if (step !== "row") return step;
+      this.backend.instance.counters.rowsRead++;
+      this.current.moveTo(source.page);
+      this.slot = source.slot;
+      this.reader.read(source.page, source.slot);
+      if (filter && !filter(this.row)) continue;
+      this.stage = "found";
+      return "row";
+    }
+  }
+
+  lock(): RowOutcome {
+    if (this.stage !== "locking") this.startLocking();
+    return this.finishLocking(this.lockMode);
+  }
+
+  update(): RowOutcome {
+    const { writer, indexWriter } = this;
+    const changes = this.changes as Changes;
+    while (this.stage !== "indexing") {
+      if (this.stage === "locking") {
+        const locked = this.finishLocking(writer.mode);
+        if (locked !== "done") return locked;
+      }
+      if (this.stage === "found") changes.compute(this.row);
+      this.stage = "computed";
+      const outcome = writer.update(this.current.page, this.slot, changes.assigned, changes.values);
+      if (outcome === "done") {
+        this.stage = "indexing";
+        if (writer.wasHot) indexWriter.abandon();
+        else indexWriter.start(writer.newTid);
+      } else if (!this.triesNewestVersion(outcome)) return outcome === "wait" ? "wait" : "skipped";
+    }
+    if (indexWriter.resume() === "wait") return "wait";
+    changes.applyTo(this.row);
+    this.reader.readSystemColumns(writer.newTid);
+    return "done";
+  }
+
+  delete(): RowOutcome {
+    for (;;) {
+      const locked = this.stage === "locking" ? this.finishLocking(FOR_UPDATE) : "done";
+      if (locked !== "done") return locked;
+      const outcome = this.writer.delete(this.current.page, this.slot);
+      if (outcome === "done") break;
+      if (!this.triesNewestVersion(outcome)) return outcome === "wait" ? "wait" : "skipped";
+    }
+    this.reader.readSystemColumns(this.address());
+    return "done";
+  }
+
+  address(): Tid {
+    return makeTid(this.current.page.number, this.slot);
+  }
+
+  revisit(address: RowAddress): void {
+    if (!this.isOpen) this.backend.pinHolders.push(this);
+    this.isOpen = true;
+    this.moveTo(address as Tid);
+    this.stage = "found";
+  }
+
+  close(): void {
+    this.source.close();
+    this.current.release();
+  }
+
+  unpin(): void {
+    this.close();
+    this.isOpen = false;
+  }
+
+  private moveTo(tid: Tid): void {
+    this.current.moveTo(this.table.file.read(tidBlock(tid)));
+    this.slot = tidSlot(tid);
+    this.reader.read(this.current.page, this.slot);
+  }
+
+  private triesNewestVersion(outcome: WriteOutcome): boolean {
+    this.refuseIfUnserializable(outcome);
+    if (outcome === "updated") this.startLocking();
+    return outcome === "updated";
+  }
+
+  private refuseIfUnserializable(outcome: LockOutcome): void {
+    invariant(outcome !== "invisible", "a statement changes only versions that it can see");
+    if (this.backend.keepsSnapshot && (outcome === "updated" || outcome === "deleted")) throw concurrentChange(outcome);
+  }
+
+  private startLocking(): void {
+    this.locker.start(this.address());
+    this.stage = "locking";
+  }
+
+  /** A newer version that fails the filter is skipped, but stays locked. */
+  private finishLocking(mode: RowLockMode): RowOutcome {
+    const { locker } = this;
+    const outcome = this.backend.keepsSnapshot ? locker.lock(mode) : locker.lockNewest(mode);
+    if (outcome === "wait") return "wait";
+    this.stage = "found";
+    this.refuseIfUnserializable(outcome);
+    if (outcome !== "done") return "skipped";
+    if (!locker.hasMovedOn) return "done";
+    this.moveTo(locker.tid);
+    return (this.plan.filter?.(this.row) ?? true) ? "done" : "skipped";
+  }
+}

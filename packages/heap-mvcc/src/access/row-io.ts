@@ -1,0 +1,113 @@
+/** What cursors and inserters share: reading a tuple into a row, and writing a row's new version with its entries. */
+import { type Assignments, DatabaseError, type Page, type Progress, type Row } from "@mvcc-lab/core";
+import { insertEntry } from "../btree/insert.js";
+import type { HeapTable } from "../catalog/relations.js";
+import { makeTid, NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
+import { itemAt } from "../page/slotted-page.js";
+import { rawCommandId, rawXmax, xmin } from "../page/tuple-header.js";
+import type { Backend } from "../transactions/backend.js";
+
+export function concurrentChange(change: "updated" | "deleted"): DatabaseError {
+  const what = change === "updated" ? "update" : "delete";
+  return new DatabaseError("serialization_failure", `could not serialize access due to concurrent ${what}`);
+}
+
+export class RowReader {
+  readonly row: Row;
+  private readonly stored: readonly number[];
+  private readonly readsSystemColumns: boolean;
+
+  constructor(
+    private readonly table: HeapTable,
+    columns: readonly number[],
+  ) {
+    const count = table.definition.columns.length;
+    this.row = Array.from({ length: count + table.systemColumns.length }, () => null);
+    this.stored = columns.filter((column) => column < count);
+    this.readsSystemColumns = this.stored.length < columns.length;
+  }
+
+  read(page: Page, slot: number): void {
+    this.table.layout.decode(page, itemAt(page.view, slot), this.stored, this.row);
+    if (this.readsSystemColumns) this.readSystemColumns(makeTid(page.number, slot));
+  }
+
+  readSystemColumns(tid: Tid): void {
+    if (!this.readsSystemColumns) return;
+    const { row, table } = this;
+    const { view } = table.file.main.pages[tidBlock(tid)];
+    const tuple = itemAt(view, tidSlot(tid));
+    const first = table.definition.columns.length;
+    row[first] = tid;
+    row[first + 1] = xmin(view, tuple) >>> 0;
+    row[first + 2] = rawXmax(view, tuple) >>> 0;
+    row[first + 3] = row[first + 4] = rawCommandId(view, tuple);
+  }
+}
+
+/** The new values of an UPDATE or an upsert. */
+export class Changes {
+  readonly values: Row;
+  /** One flag a column. */
+  readonly assigned: Uint8Array;
+
+  constructor(
+    table: HeapTable,
+    private readonly assignments: Assignments,
+  ) {
+    this.values = table.definition.columns.map(() => null);
+    this.assigned = Uint8Array.from(table.definition.columns, (_, column) =>
+      Number(assignments.columns.includes(column)),
+    );
+  }
+
+  compute(row: Row): void {
+    this.assignments.compute(row, this.values);
+  }
+
+  applyTo(row: Row): void {
+    const { columns } = this.assignments;
+    for (let each = 0; each < columns.length; each++) row[columns[each]] = this.values[columns[each]];
+  }
+}
+
+/** Adds a new tuple to each index in turn, and goes on from where a unique check made it wait. */
+export class IndexWriter {
+  private tid: Tid = NO_TID;
+  private next = 0;
+  private readonly isUnchanged: readonly boolean[];
+
+  /** @param changes the update that makes the tuples, if it is one */
+  constructor(
+    private readonly backend: Backend,
+    private readonly table: HeapTable,
+    changes: Changes | undefined,
+  ) {
+    this.isUnchanged = table.indexes.map(
+      ({ definition }) => changes !== undefined && !definition.columns.some((column) => changes.assigned[column]),
+    );
+  }
+
+  get isUnderWay(): boolean {
+    return this.tid !== NO_TID;
+  }
+
+  start(tid: Tid): void {
+    this.tid = tid;
+    this.next = 0;
+  }
+
+  abandon(): void {
+    this.tid = NO_TID;
+  }
+
+  resume(): Progress {
+    const { indexes } = this.table;
+    for (; this.isUnderWay && this.next < indexes.length; this.next++) {
+      if (insertEntry(this.backend, indexes[this.next], this.tid, this.isUnchanged[this.next]) === "wait")
+        return "wait";
+    }
+    this.tid = NO_TID;
+    return "done";
+  }
+}

@@ -1,0 +1,230 @@
+/** The ways to find a table's visible tuples. A source keeps the page that it stands on pinned, against pruning. */
+import type { KeyRange, Page } from "@mvcc-lab/core";
+import { IndexScan } from "../btree/index-scan.js";
+import type { HeapIndex, HeapTable } from "../catalog/relations.js";
+import { ALL_DEAD, chainStart, findVisible } from "../heap/hot-chain.js";
+import { pruneIfWorthwhile } from "../heap/prune.js";
+import { judgeVisibility } from "../heap/visibility.js";
+import type { BufferRing } from "../page/buffer-ring.js";
+import { makeTid, NO_TID, PAGE_BYTES, scratchPage, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
+import { tupleAt } from "../page/heap-page.js";
+import { PD_ALL_VISIBLE, pageFlags, slotCount } from "../page/slotted-page.js";
+import { ALL_VISIBLE } from "../page/visibility-map.js";
+import { pageTarget, WHOLE_RELATION } from "../ssi/predicate-locks.js";
+import type { Backend } from "../transactions/backend.js";
+
+const FETCHES_PER_SLICE_CHECK = 64;
+
+export interface TupleSource {
+  /** After "row", where the tuple is. */
+  readonly page: Page;
+  readonly slot: number;
+  open(ranges: readonly KeyRange[]): void;
+  next(): "row" | "end" | "wait";
+  close(): void;
+}
+
+const NOWHERE = scratchPage(0);
+
+/** Holds a pin on one page at a time. */
+export class Pin {
+  page = NOWHERE;
+
+  moveTo(page: Page): void {
+    this.page.pins--;
+    page.pins++;
+    this.page = page;
+  }
+
+  release(): void {
+    this.moveTo(NOWHERE);
+  }
+}
+
+/** Decides what is visible a page at a time. */
+export class SequentialSource implements TupleSource {
+  page = NOWHERE;
+  slot = 0;
+  private readonly pin = new Pin();
+  private readonly visibleSlots: number[] = [];
+  private count = 0;
+  private returned = 0;
+  private nextBlock = 0;
+  private endBlock = 0;
+  private ring: BufferRing | undefined = undefined;
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly table: HeapTable,
+  ) {}
+
+  open(): void {
+    const { backend, table } = this;
+    this.count = this.returned = this.nextBlock = 0;
+    this.endBlock = table.file.main.pageCount;
+    this.ring = backend.instance.ringForScan(table.file.main);
+    backend.instance.ssi.lock(backend, table.predicateLocks, WHOLE_RELATION);
+    table.statistics.sequentialScans++;
+  }
+
+  next(): "row" | "end" | "wait" {
+    while (this.returned === this.count) {
+      this.pin.release();
+      if (this.nextBlock === this.endBlock || !this.ring) return "end";
+      if (this.nextBlock > 0 && this.backend.instance.machine.payIfSliceIsOver() === "wait") return "wait";
+      this.readPage(this.ring.read(this.table.file.main, this.nextBlock++));
+    }
+    this.slot = this.visibleSlots[this.returned++];
+    this.table.statistics.sequentialRows++;
+    return "row";
+  }
+
+  close(): void {
+    this.pin.release();
+  }
+
+  private readPage(page: Page): void {
+    const { backend } = this;
+    const { view } = page;
+    pruneIfWorthwhile(backend, this.table, page);
+    this.pin.moveTo(page);
+    this.page = page;
+    this.count = this.returned = 0;
+    const allVisible = (pageFlags(view) & PD_ALL_VISIBLE) !== 0;
+    let examined = 0;
+    for (let slot = 1, last = slotCount(view); slot <= last; slot++) {
+      const tuple = tupleAt(view, slot);
+      if (tuple === 0) continue;
+      examined++;
+      const visible = allVisible || judgeVisibility(backend, page, tuple).visible;
+      if (backend.serializable) backend.instance.ssi.checkRead(backend, page, tuple, visible);
+      if (visible) this.visibleSlots[this.count++] = slot;
+    }
+    backend.instance.counters.versionsExamined += examined;
+    backend.instance.machine.work.versionsChecked += examined;
+  }
+}
+
+export class IndexSource implements TupleSource {
+  page = NOWHERE;
+  slot = 0;
+  private readonly pin = new Pin();
+  private readonly scan: IndexScan;
+  private readonly table: HeapTable;
+  private isIndexOnly = false;
+  private fetches = 0;
+
+  /** @param isCovered the index holds every column that the statement reads */
+  constructor(
+    private readonly backend: Backend,
+    index: HeapIndex,
+    isForward: boolean,
+    private readonly isCovered: boolean,
+  ) {
+    this.table = index.table;
+    this.scan = new IndexScan(backend, index, isForward, true);
+  }
+
+  open(ranges: readonly KeyRange[]): void {
+    this.scan.open(ranges);
+    this.isIndexOnly = this.isCovered && this.backend.settings.enable_indexonlyscan;
+    this.fetches = 0;
+    this.table.statistics.indexScans++;
+  }
+
+  next(): "row" | "end" | "wait" {
+    const { backend, table } = this;
+    for (;;) {
+      if (++this.fetches % FETCHES_PER_SLICE_CHECK === 0 && backend.instance.machine.payIfSliceIsOver() === "wait") {
+        return "wait";
+      }
+      const tid = this.scan.next();
+      if (tid === NO_TID) return "end";
+      const skipsHeap = this.isIndexOnly && table.file.visibility.bits(tidBlock(tid)) & ALL_VISIBLE;
+      this.slot = skipsHeap ? this.peek(tid) : this.fetch(tid);
+      if (this.slot > 0) return "row";
+      if (this.slot === ALL_DEAD) this.scan.killLast();
+    }
+  }
+
+  close(): void {
+    this.scan.leaveLeaf();
+    this.pin.release();
+  }
+
+  private fetch(tid: Tid): number {
+    const { backend, table, pin } = this;
+    if (this.isIndexOnly) backend.instance.counters.heapFetches++;
+    if (pin.page === NOWHERE || pin.page.number !== tidBlock(tid)) {
+      const page = table.file.read(tidBlock(tid));
+      pruneIfWorthwhile(backend, table, page);
+      pin.moveTo(page);
+    }
+    this.page = pin.page;
+    const slot = findVisible(backend, table, pin.page, tidSlot(tid));
+    if (slot > 0) table.statistics.indexRows++;
+    return slot;
+  }
+
+  /** The server takes the values from the entry. The heap has the same ones, so they are read there, at no cost. */
+  private peek(tid: Tid): number {
+    const { backend, table } = this;
+    this.page = table.file.main.pages[tidBlock(tid)];
+    backend.instance.counters.versionsExamined++;
+    backend.instance.ssi.lock(backend, table.predicateLocks, pageTarget(this.page.number));
+    return chainStart(this.page.view, tidSlot(tid));
+  }
+}
+
+/** Stands in for an index that is too new for the snapshot: reads the whole table, and sorts it into the index's order. */
+export class SortedSource implements TupleSource {
+  page = NOWHERE;
+  slot = 0;
+  private readonly table: SequentialSource;
+  /** In the reverse of the order wanted, once the table has been read. */
+  private found: { tid: Tid; key: DataView }[] = [];
+  private isSorted = false;
+
+  constructor(
+    backend: Backend,
+    private readonly index: HeapIndex,
+    private readonly isForward: boolean,
+  ) {
+    this.table = new SequentialSource(backend, index.table);
+  }
+
+  open(): void {
+    this.table.open();
+    this.found = [];
+    this.isSorted = false;
+  }
+
+  next(): "row" | "end" | "wait" {
+    if (!this.isSorted && this.readAndSort() === "wait") return "wait";
+    const next = this.found.pop();
+    if (!next) return "end";
+    this.page = this.index.table.file.read(tidBlock(next.tid));
+    this.slot = tidSlot(next.tid);
+    return "row";
+  }
+
+  close(): void {
+    this.table.close();
+  }
+
+  private readAndSort(): "end" | "wait" {
+    const { table, found } = this;
+    const { keys } = this.index.tree;
+    const { view, bytes } = scratchPage(2 * PAGE_BYTES);
+    for (let step = table.next(); step !== "end"; step = table.next()) {
+      if (step === "wait") return "wait";
+      const tid = makeTid(table.page.number, table.slot);
+      const size = keys.formEntry(table.page.view, tupleAt(table.page.view, table.slot), tid, view, 0);
+      found.push({ tid, key: new DataView(Uint8Array.from(bytes.subarray(0, size)).buffer) });
+    }
+    found.sort((a, b) => keys.compare(a.key, 0, b.key, 0, keys.count));
+    if (this.isForward) found.reverse();
+    this.isSorted = true;
+    return "end";
+  }
+}

@@ -1,0 +1,130 @@
+import type { Page, PagedFile } from "@mvcc-lab/core";
+import type { Instance } from "../instance.js";
+import { PAGE_BYTES, scratchPage, type Tid } from "../page/bytes.js";
+import { FreeSpaceMap, NO_BLOCK } from "../page/free-space-map.js";
+import { isNewPage, itemAt, slotCount } from "../page/slotted-page.js";
+import { PredicateLocks } from "../ssi/predicate-locks.js";
+import type { Backend } from "../transactions/backend.js";
+import { FORKS, fileIdOf } from "../wal/record.js";
+import type { Wal } from "../wal/wal.js";
+import { firstDataSlot, isDeleted, levelOf, META_DELETED_PAGES, META_ROOT, NO_PAGE, SAFE_XID } from "./btree-page.js";
+import type { IndexKeys } from "./index-keys.js";
+import { downlink, heapTid, lastHeapTid, pivotColumns, pivotTid } from "./index-tuple.js";
+import { WRITE_META } from "./page-changes.js";
+
+/* In place of a heap TID: the search is for a place before, or after, all entries with the key. */
+export const BEFORE_EQUALS: Tid = -1;
+export const AFTER_EQUALS: Tid = 2 ** 48;
+
+/** A place in the tree's order: the first `columns` of the item at the start of `page`, then a heap TID. */
+export class SearchKey {
+  page: Page;
+  columns = 0;
+  tid: Tid = AFTER_EQUALS;
+
+  constructor(bytes: number) {
+    this.page = scratchPage(bytes);
+  }
+}
+
+/**
+ * One index's storage, and how to find a place in it. The heap TID counts as a last key column, so no two entries are
+ * equal. No operation waits halfway, so a descent never has to move right, and there is no "fast root".
+ */
+export class BTree {
+  readonly file: PagedFile;
+  readonly freeSpace: FreeSpaceMap;
+  readonly predicateLocks = new PredicateLocks();
+  /** The inner pages that the last descent passed, by level. */
+  readonly path: number[] = [NO_PAGE];
+  /** A vacuum that is under way is told of each new right half, which may lie behind it. */
+  onSplit: ((block: number) => void) | undefined = undefined;
+
+  constructor(
+    private readonly instance: Instance,
+    readonly node: number,
+    readonly keys: IndexKeys,
+  ) {
+    const { pool, wal } = instance;
+    this.file = pool.open(fileIdOf(node, FORKS.main));
+    this.freeSpace = new FreeSpaceMap(pool.open(fileIdOf(node, FORKS.fsm)), this.file, pool, wal);
+  }
+
+  /** NO_PAGE until the first entry. Backends cache the meta page, so reading it is free. */
+  get root(): number {
+    return this.file.pages[0].view.getInt32(META_ROOT, true);
+  }
+
+  get pagesAwaitingReuse(): number {
+    return this.file.pages[0].view.getInt32(META_DELETED_PAGES, true);
+  }
+
+  /** Adds the meta page to the record being written. */
+  logMeta(wal: Wal, root: number, pagesAwaitingReuse = this.pagesAwaitingReuse): Wal {
+    return wal.block(this.file.pages[0], WRITE_META).int32(root).int32(pagesAwaitingReuse).apply();
+  }
+
+  read(block: number): Page {
+    return this.instance.pool.read(this.file, block);
+  }
+
+  /** The leaf on which the key belongs. The tree must have a root. */
+  descend(key: SearchKey): Page {
+    let page = this.read(this.root);
+    for (let level = levelOf(page.view); level > 0; level--) {
+      const { view } = page;
+      this.path[level] = page.number;
+      let low = firstDataSlot(view) + 1;
+      for (let high = slotCount(view) + 1; low < high; ) {
+        const middle = (low + high) >> 1;
+        if (this.isPastPivot(key, view, itemAt(view, middle))) low = middle + 1;
+        else high = middle;
+      }
+      page = this.read(downlink(view, itemAt(view, low - 1)));
+    }
+    return page;
+  }
+
+  /** Whether the key belongs to the right of a pivot. Columns that the pivot lacks count as minus infinity. */
+  isPastPivot(key: SearchKey, view: DataView, pivot: number): boolean {
+    const columns = pivotColumns(view, pivot);
+    const order = this.keys.compare(key.page.view, 0, view, pivot, Math.min(columns, key.columns));
+    if (order !== 0) return order > 0;
+    if (key.columns !== columns) return key.columns > columns || key.tid === AFTER_EQUALS;
+    return key.tid > pivotTid(view, pivot);
+  }
+
+  /** Zero if the key's TID lies within the item's posting list. */
+  compareToEntry(key: SearchKey, view: DataView, item: number): number {
+    const order = this.keys.compare(key.page.view, 0, view, item, key.columns);
+    if (order !== 0) return order;
+    return key.tid < heapTid(view, item, 0) ? -1 : key.tid > lastHeapTid(view, item) ? 1 : 0;
+  }
+
+  /** The first slot of a leaf whose item is not before the key. It may be the one after the last. */
+  searchLeaf(key: SearchKey, view: DataView): number {
+    let low = firstDataSlot(view);
+    for (let high = slotCount(view) + 1; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (this.compareToEntry(key, view, itemAt(view, middle)) > 0) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** A deleted page can be used again once no scan that may still hold a link to it is running. */
+  isRecyclable({ view }: Page): boolean {
+    const { xids, procs } = this.instance;
+    return isNewPage(view) || (isDeleted(view) && view.getFloat64(SAFE_XID, true) < xids.widen(procs.horizon()));
+  }
+
+  allocatePage({ instance }: Backend): Page {
+    for (;;) {
+      const block = this.freeSpace.search(PAGE_BYTES / 2);
+      if (block === NO_BLOCK) return instance.pool.extend(this.file);
+      this.freeSpace.record(block, 0);
+      const page = this.read(block);
+      if (this.isRecyclable(page)) return page;
+    }
+  }
+}

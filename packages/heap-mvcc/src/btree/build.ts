@@ -1,0 +1,213 @@
+/** CREATE INDEX: reads the table, sorts the entries, and fills pages from the left, each level as it is needed. */
+import { DatabaseError, type Page, type Routine } from "@mvcc-lab/core";
+import type { HeapIndex } from "../catalog/relations.js";
+import { chainRoots } from "../heap/hot-chain.js";
+import { fateOf, updaterOf } from "../heap/tuple-fate.js";
+import { copyBytes, makeTid, PAGE_BYTES, readTid, scratchPage, type Tid, writeBlock } from "../page/bytes.js";
+import { tupleAt } from "../page/heap-page.js";
+import { LINE_POINTER_BYTES, slotCount } from "../page/slotted-page.js";
+import { isHeapOnly, isHotUpdated } from "../page/tuple-header.js";
+import type { Backend } from "../transactions/backend.js";
+import { precedes } from "../transactions/xid.js";
+import { BulkWriter } from "../wal/bulk-writer.js";
+import { appendItem, BTP_LEAF, BTP_ROOT, initTreePage, NO_PAGE, USABLE_BYTES } from "./btree-page.js";
+import {
+  downlink,
+  ITEM_HAS_NULLS,
+  isPosting,
+  itemBytes,
+  itemInfo,
+  keyBytes,
+  postingBytes,
+  writeBareDownlink,
+  writePosting,
+} from "./index-tuple.js";
+import { checkEntrySize } from "./insert.js";
+import { INNER_FILL } from "./split-point.js";
+
+/** A tenth of a page: the room that the default fillfactor leaves. */
+const MAX_POSTING_BYTES = 812;
+const PIVOT_TID_BYTES = 8;
+
+export interface BuildResult {
+  readonly entries: number;
+  readonly liveTuples: number;
+  /** Some snapshot may still see a version whose key the index lacks, because a HOT update hid it. */
+  readonly hasBrokenChains: boolean;
+}
+
+class Spool {
+  memory = scratchPage(4 * PAGE_BYTES);
+  readonly items: number[] = [];
+  /** Entries of deleted rows, which may share a unique key. */
+  readonly deleted = new Set<number>();
+  hasBrokenChains = false;
+  private used = 0;
+
+  addPage(backend: Backend, index: HeapIndex, page: Page, horizon: number): void {
+    const { view } = page;
+    let roots: number[] | undefined;
+    for (let slot = 1; slot <= slotCount(view); slot++) {
+      const tuple = tupleAt(view, slot);
+      const fate = tuple === 0 ? "dead" : fateOf(backend, page, tuple);
+      if (fate === "dead" || (fate === "deleted" && precedes(updaterOf(backend, view, tuple), horizon))) continue;
+      const isDeleted = fate === "deleted" || fate === "deleting";
+      if (isDeleted && isHotUpdated(view, tuple)) {
+        this.hasBrokenChains = true;
+        continue;
+      }
+      if (isHeapOnly(view, tuple)) roots ??= chainRoots(backend, view);
+      if (isDeleted) this.deleted.add(this.used);
+      this.add(index, view, tuple, makeTid(page.number, roots?.[slot] ?? slot));
+    }
+    backend.instance.machine.work.versionsChecked += slotCount(view);
+  }
+
+  private add(index: HeapIndex, heap: DataView, tuple: number, tid: Tid): void {
+    if (this.used + 2 * PAGE_BYTES > this.memory.bytes.length) {
+      const larger = scratchPage(2 * this.memory.bytes.length);
+      larger.bytes.set(this.memory.bytes);
+      this.memory = larger;
+    }
+    this.items.push(this.used);
+    this.used += checkEntrySize(index, index.tree.keys.formEntry(heap, tuple, tid, this.memory.view, this.used));
+  }
+}
+
+/** Fills one level's pages. A full page's last item moves on to the next, and leaves the high key in its place. */
+class Level {
+  private page: Page;
+  private previous = NO_PAGE;
+  private parent: Level | undefined = undefined;
+  /** The page's items, then after PAGE_BYTES its separators from the pages before and after it. */
+  private readonly work = scratchPage(3 * PAGE_BYTES);
+  private items: number[] = [];
+  private used = 0;
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly index: HeapIndex,
+    private readonly writer: BulkWriter,
+    private readonly level: number,
+  ) {
+    this.page = backend.instance.pool.extend(index.tree.file);
+    writeBareDownlink(this.work.view, PAGE_BYTES, NO_PAGE);
+  }
+
+  add(from: DataView, item: number): void {
+    const { view } = this.work;
+    const isLeaf = this.level === 0;
+    const free = USABLE_BYTES - this.used - (this.items.length + 2) * LINE_POINTER_BYTES;
+    const last = this.items.at(-1) ?? 0;
+    const shed = this.used > 0 && isPosting(view, last) ? itemBytes(view, last) - keyBytes(view, last) : 0;
+    const reserve = Math.floor((PAGE_BYTES * (100 - (isLeaf ? this.index.fillfactor : 100 * INNER_FILL))) / 100);
+    const doesNotFit = free < itemBytes(from, item) + (isLeaf ? PIVOT_TID_BYTES : 0);
+    if (doesNotFit || (free + shed < reserve && this.items.length > 1)) this.turnPage();
+    this.keep(from, item);
+  }
+
+  /** Returns the root. */
+  finish(): number {
+    this.writePage(NO_PAGE, this.parent ? 0 : BTP_ROOT, this.items);
+    if (!this.parent) return this.page.number;
+    this.linkFromParent(this.parent);
+    return this.parent.finish();
+  }
+
+  private keep(from: DataView, item: number): void {
+    const { view } = this.work;
+    if (this.level > 0 && this.items.length === 0) writeBareDownlink(view, 0, downlink(from, item));
+    else copyBytes(from, item, view, this.used, itemBytes(from, item));
+    this.items.push(this.used);
+    this.used += itemBytes(view, this.used);
+  }
+
+  private turnPage(): void {
+    const { backend, index } = this;
+    const { view } = this.work;
+    const next = backend.instance.pool.extend(index.tree.file);
+    const moved = this.items.pop() as number;
+    const separator = 2 * PAGE_BYTES;
+    if (this.level === 0)
+      index.tree.keys.formPivot(view, this.items[this.items.length - 1], view, moved, view, separator);
+    else copyBytes(view, moved, view, separator, itemBytes(view, moved));
+    this.writePage(next.number, 0, [separator, ...this.items]);
+    this.parent ??= new Level(backend, index, this.writer, this.level + 1);
+    this.linkFromParent(this.parent);
+    copyBytes(view, separator, view, PAGE_BYTES, itemBytes(view, separator));
+    this.previous = this.page.number;
+    this.page = next;
+    this.items = [];
+    this.used = 0;
+    this.keep(view, moved);
+  }
+
+  private linkFromParent(parent: Level): void {
+    writeBlock(this.work.view, PAGE_BYTES, this.page.number);
+    parent.add(this.work.view, PAGE_BYTES);
+  }
+
+  private writePage(next: number, flags: number, items: readonly number[]): void {
+    initTreePage(this.page, this.previous, next, this.level, flags | (this.level === 0 ? BTP_LEAF : 0));
+    for (const item of items) appendItem(this.page.view, this.work.view, item);
+    this.writer.write(this.page);
+  }
+}
+
+/** The index's file must be empty, and the table locked against writers. */
+export function* buildIndex(backend: Backend, index: HeapIndex): Routine<BuildResult> {
+  const { tree, table } = index;
+  const { machine, pool, wal } = backend.instance;
+  const horizon = backend.refreshHorizon();
+  const ring = backend.instance.ringForScan(table.file.main);
+  const spool = new Spool();
+  for (let block = 0; block < table.file.main.pageCount; block++) {
+    spool.addPage(backend, index, ring.read(table.file.main, block), horizon);
+    if (machine.payIfSliceIsOver() === "wait") yield;
+  }
+  const {
+    items,
+    memory: { view },
+  } = spool;
+  items.sort((a, b) => tree.keys.compare(view, a, view, b, tree.keys.count) || readTid(view, a) - readTid(view, b));
+  machine.work.rowsProcessed += items.length * Math.ceil(Math.log2(items.length + 1));
+  if (index.definition.unique) refuseDuplicates(index, spool);
+
+  pool.extend(tree.file);
+  const writer = new BulkWriter(backend);
+  const leaves = items.length > 0 ? new Level(backend, index, writer, 0) : undefined;
+  const merges = index.deduplicates && !index.definition.unique;
+  const posting = scratchPage().view;
+  for (let first = 0, end = 1; leaves && first < items.length; first = end++) {
+    const fits = () => postingBytes(itemBytes(view, items[first]), end - first + 1) <= MAX_POSTING_BYTES;
+    while (merges && end < items.length && tree.keys.equal(view, items[first], items[end]) && fits()) end++;
+    writePosting(
+      view,
+      items[first],
+      items.slice(first, end).map((item) => readTid(view, item)),
+      posting,
+      0,
+    );
+    leaves.add(posting, 0);
+    machine.work.rowsProcessed++;
+    if (machine.payIfSliceIsOver() === "wait") yield;
+  }
+  const root = leaves?.finish() ?? NO_PAGE;
+  writer.flush();
+  tree.logMeta(wal.begin(backend.xidForWrite()), root).end();
+  return {
+    entries: items.length,
+    liveTuples: items.length - spool.deleted.size,
+    hasBrokenChains: spool.hasBrokenChains,
+  };
+}
+
+function refuseDuplicates(index: HeapIndex, { items, deleted, memory: { view } }: Spool): void {
+  const keyed = items.filter((item) => !deleted.has(item) && !(itemInfo(view, item) & ITEM_HAS_NULLS));
+  if (keyed.some((item, at) => at > 0 && index.tree.keys.equal(view, keyed[at - 1], item))) {
+    throw new DatabaseError(
+      "unique_violation",
+      `could not create unique index "${index.definition.name}": a key is duplicated`,
+    );
+  }
+}

@@ -1,0 +1,152 @@
+import type { Page, Value } from "@mvcc-lab/core";
+import { maxAlign, readBlock, type Tid, writeBlock, writeTid, zeroBytes } from "../page/bytes.js";
+import { type DatumFormat, VARLENA } from "../page/datum.js";
+import { NULL_START, type TupleLayout } from "../page/tuple-layout.js";
+import {
+  ITEM_HAS_NULLS,
+  ITEM_HAS_VARWIDTH,
+  ITEM_HEADER_BYTES,
+  itemInfo,
+  lastHeapTid,
+  MINUS_INFINITY,
+  makePivot,
+  setItemInfo,
+} from "./index-tuple.js";
+
+export const MAX_INDEX_COLUMNS = 32;
+const HEADER_WITH_NULLS_BYTES = 16;
+
+const keyAt = (info: number): number => (info & ITEM_HAS_NULLS ? HEADER_WITH_NULLS_BYTES : ITEM_HEADER_BYTES);
+
+const isNull = (view: DataView, item: number, column: number): boolean =>
+  (itemInfo(view, item) & ITEM_HAS_NULLS) !== 0 && !(view.getInt32(item + ITEM_HEADER_BYTES, true) & (1 << column));
+
+/** Builds and compares the keys of one index, as bytes. Nulls sort last, and equal one another. */
+export class IndexKeys {
+  readonly count: number;
+  /** After `compare`, how many leading columns were equal. */
+  equalColumns = 0;
+  private readonly formats: readonly DatumFormat[];
+  private readonly columnsToLocate: number;
+  private readonly startsWithInt4: boolean;
+  private readonly starts: Int32Array;
+
+  constructor(
+    private readonly layout: TupleLayout,
+    private readonly columns: readonly number[],
+  ) {
+    this.count = columns.length;
+    this.formats = columns.map((column) => layout.formats[column]);
+    this.columnsToLocate = Math.max(...columns) + 1;
+    this.startsWithInt4 = this.formats[0].encoding === "int4";
+    this.starts = new Int32Array(columns.length);
+  }
+
+  get canDeduplicate(): boolean {
+    return this.formats.every((format) => format.equalMeansIdentical);
+  }
+
+  /** Writes the entry for a heap tuple, and returns its size. */
+  formEntry(heap: DataView, tuple: number, tid: Tid, to: DataView, item: number): number {
+    this.layout.locate(heap, tuple, this.columnsToLocate);
+    for (let column = 0; column < this.count; column++) this.starts[column] = this.layout.starts[this.columns[column]];
+    writeTid(to, item, tid);
+    return this.copyColumns(heap, this.count, to, item);
+  }
+
+  /** Writes a key to search for at the start of `to`: `leading`, and then `last` unless that is undefined. */
+  formSearchKey(leading: readonly Value[], last: Value | undefined, to: Page): number {
+    const count = leading.length + (last === undefined ? 0 : 1);
+    for (let column = 0; column < count; column++) {
+      this.starts[column] = (column < leading.length ? leading[column] : last) === null ? NULL_START : 0;
+    }
+    const flags = this.writeNulls(count, to.view, 0);
+    let at = keyAt(flags);
+    for (let column = 0; column < count; column++) {
+      const value = column < leading.length ? leading[column] : (last as Value);
+      if (value !== null) at = this.formats[column].write(to, at, value);
+    }
+    setItemInfo(to.view, 0, flags);
+    return count;
+  }
+
+  /** Writes the shortest pivot that separates two neighbouring leaf items (suffix truncation). */
+  formPivot(left: DataView, lastLeft: number, right: DataView, firstRight: number, to: DataView, item: number): void {
+    const needsTid = this.compare(left, lastLeft, right, firstRight, this.count) === 0;
+    const columns = Math.min(this.count, this.equalColumns + 1);
+    let at = firstRight + keyAt(itemInfo(right, firstRight));
+    for (let column = 0; column < columns; column++) {
+      this.starts[column] = isNull(right, firstRight, column) ? NULL_START : this.formats[column].start(right, at);
+      if (this.starts[column] !== NULL_START) at = this.formats[column].end(right, this.starts[column]);
+    }
+    writeBlock(to, item, readBlock(right, firstRight));
+    this.copyColumns(right, columns, to, item);
+    makePivot(to, item, columns, needsTid ? lastHeapTid(left, lastLeft) : MINUS_INFINITY);
+  }
+
+  /** Orders two items by their first `columns` columns. */
+  compare(a: DataView, aItem: number, b: DataView, bItem: number, columns: number): number {
+    const aInfo = itemInfo(a, aItem);
+    const bInfo = itemInfo(b, bItem);
+    if (columns !== 1 || !this.startsWithInt4 || (aInfo | bInfo) & ITEM_HAS_NULLS) {
+      return this.compareColumns(a, aItem, b, bItem, columns);
+    }
+    const left = a.getInt32(aItem + ITEM_HEADER_BYTES, true);
+    const right = b.getInt32(bItem + ITEM_HEADER_BYTES, true);
+    this.equalColumns = left === right ? 1 : 0;
+    return left < right ? -1 : left === right ? 0 : 1;
+  }
+
+  equal(view: DataView, a: number, b: number): boolean {
+    return this.compare(view, a, view, b, this.count) === 0;
+  }
+
+  private compareColumns(a: DataView, aItem: number, b: DataView, bItem: number, columns: number): number {
+    let aAt = aItem + keyAt(itemInfo(a, aItem));
+    let bAt = bItem + keyAt(itemInfo(b, bItem));
+    for (let column = 0; column < columns; column++) {
+      this.equalColumns = column;
+      const aIsNull = isNull(a, aItem, column);
+      if (aIsNull !== isNull(b, bItem, column)) return aIsNull ? 1 : -1;
+      if (aIsNull) continue;
+      const format = this.formats[column];
+      aAt = format.start(a, aAt);
+      bAt = format.start(b, bAt);
+      const order = format.compare(a, aAt, b, bAt);
+      if (order !== 0) return order < 0 ? -1 : 1;
+      aAt = format.end(a, aAt);
+      bAt = format.end(b, bAt);
+    }
+    this.equalColumns = columns;
+    return 0;
+  }
+
+  private writeNulls(columns: number, to: DataView, item: number): number {
+    let present = 0;
+    let flags = 0;
+    for (let column = 0; column < columns; column++) {
+      if (this.starts[column] === NULL_START) flags |= ITEM_HAS_NULLS;
+      else {
+        present |= 1 << column;
+        if (this.formats[column].width === VARLENA) flags |= ITEM_HAS_VARWIDTH;
+      }
+    }
+    if (flags & ITEM_HAS_NULLS) {
+      to.setInt32(item + ITEM_HEADER_BYTES, present, true);
+      to.setInt32(item + ITEM_HEADER_BYTES + 4, 0, true);
+    }
+    return flags;
+  }
+
+  private copyColumns(from: DataView, columns: number, to: DataView, item: number): number {
+    const flags = this.writeNulls(columns, to, item);
+    let at = item + keyAt(flags);
+    for (let column = 0; column < columns; column++) {
+      if (this.starts[column] !== NULL_START) at = this.formats[column].copy(from, this.starts[column], to, at);
+    }
+    const size = maxAlign(at - item);
+    zeroBytes(to, at, item + size);
+    setItemInfo(to, item, flags | size);
+    return size;
+  }
+}

@@ -1,0 +1,183 @@
+import type { KeyRange, Page, Value } from "@mvcc-lab/core";
+import type { HeapIndex } from "../catalog/relations.js";
+import { NO_TID, scratchPage, type Tid } from "../page/bytes.js";
+import { itemAt, slotCount } from "../page/slotted-page.js";
+import { pageTarget, WHOLE_RELATION } from "../ssi/predicate-locks.js";
+import type { Backend } from "../transactions/backend.js";
+import { AFTER_EQUALS, BEFORE_EQUALS, type BTree, SearchKey } from "./btree.js";
+import {
+  firstDataSlot,
+  HIGH_KEY,
+  isDeleted,
+  isMarkedDead,
+  isRightmost,
+  markDead,
+  NO_PAGE,
+  nextPage,
+  previousPage,
+} from "./btree-page.js";
+import { heapTid, tidCount } from "./index-tuple.js";
+
+const KEY_BYTES = 64;
+const NO_RANGES: readonly KeyRange[] = [];
+
+/** Enough for the value as it is stored, with its header and padding. */
+const roomFor = (value: Value | undefined, paddedLength: number): number =>
+  24 + paddedLength + (typeof value === "string" || value instanceof Uint8Array ? 3 * value.length : 0);
+
+/**
+ * Yields the heap TIDs of the entries in some key ranges. It copies a leaf's matches in one go and remembers which
+ * page came next then, so splits and deletions between calls make it neither miss nor repeat an entry.
+ */
+export class IndexScan {
+  private readonly tree: BTree;
+  private readonly low = new SearchKey(KEY_BYTES);
+  private readonly high = new SearchKey(KEY_BYTES);
+  /** `high`, or `low` again when the range is one value. */
+  private highKey = this.high;
+  private highTid: Tid = AFTER_EQUALS;
+  private ranges = NO_RANGES;
+  private rangesStarted = 0;
+
+  private leaf: Page | undefined = undefined;
+  private leafLsn = 0;
+  /** The page to the right of the leaf when it was read; for a backward scan, only whether to go on. */
+  private following = NO_PAGE;
+  private readonly tids: Tid[] = [];
+  private readonly slots: number[] = [];
+  private count = 0;
+  private returned = 0;
+  /** The slot of each TID that proved dead. */
+  private killed: number[] = [];
+
+  /** @param locksPredicates false for a look that takes no snapshot */
+  constructor(
+    private readonly backend: Backend,
+    private readonly index: HeapIndex,
+    private readonly isForward: boolean,
+    private readonly locksPredicates: boolean,
+  ) {
+    this.tree = index.tree;
+  }
+
+  open(ranges: readonly KeyRange[]): void {
+    this.ranges = ranges;
+    this.rangesStarted = this.count = this.returned = 0;
+    this.following = NO_PAGE;
+    if (this.killed.length > 0) this.killed = [];
+  }
+
+  /** NO_TID at the end. */
+  next(): Tid {
+    while (this.returned === this.count) {
+      this.leaveLeaf();
+      this.count = this.returned = 0;
+      if (this.following !== NO_PAGE) this.step();
+      else if (this.rangesStarted < this.ranges.length) this.startRange();
+      else return NO_TID;
+    }
+    return this.tids[this.returned++];
+  }
+
+  /** No version of the row that `next` last gave can be seen by anyone. */
+  killLast(): void {
+    this.killed.push(this.slots[this.returned - 1]);
+  }
+
+  /** Marks the items whose TIDs all proved dead, unless the leaf has changed since it was read. */
+  leaveLeaf(): void {
+    const { leaf, killed } = this;
+    if (killed.length === 0 || !leaf) return;
+    this.killed = [];
+    if (this.tree.read(leaf.number).newestLsn !== this.leafLsn) return;
+    for (let first = 0, end = 0; first < killed.length; first = end) {
+      const slot = killed[first];
+      while (killed[end] === slot) end++;
+      if (end - first < tidCount(leaf.view, itemAt(leaf.view, slot)) || isMarkedDead(leaf.view, slot)) continue;
+      markDead(leaf.view, slot);
+      this.backend.instance.wal.markHinted(leaf);
+    }
+  }
+
+  private startRange(): void {
+    const { tree, ranges, isForward } = this;
+    const range = ranges[isForward ? this.rangesStarted++ : ranges.length - ++this.rangesStarted];
+    if (tree.root === NO_PAGE) {
+      if (this.locksPredicates) this.backend.instance.ssi.lock(this.backend, tree.predicateLocks, WHOLE_RELATION);
+      return;
+    }
+    this.setBounds(range);
+    const key = isForward ? this.low : this.upperBound();
+    const leaf = tree.descend(key);
+    this.readLeaf(leaf, tree.searchLeaf(key, leaf.view) - (isForward ? 0 : 1));
+  }
+
+  private setBounds({ equal, low, lowInclusive, high, highInclusive }: KeyRange): void {
+    this.setKey(this.low, equal, low);
+    this.low.tid = low === undefined || lowInclusive ? BEFORE_EQUALS : AFTER_EQUALS;
+    const isOneValue = low === undefined && high === undefined;
+    this.highKey = isOneValue && this.isForward ? this.low : this.high;
+    // Nulls sort last, and a lower bound alone must stop short of them.
+    if (this.highKey === this.high) this.setKey(this.high, equal, isOneValue ? undefined : (high ?? null));
+    this.highTid = isOneValue || (high !== undefined && highInclusive) ? AFTER_EQUALS : BEFORE_EQUALS;
+  }
+
+  /** The lower bound is spent once a forward scan has started, so the two can share their bytes. */
+  private upperBound(): SearchKey {
+    this.highKey.tid = this.highTid;
+    return this.highKey;
+  }
+
+  private setKey(key: SearchKey, leading: readonly Value[], last: Value | undefined): void {
+    const { paddedKeyLength } = this.index;
+    let bytes = 16 + roomFor(last, paddedKeyLength);
+    for (let each = 0; each < leading.length; each++) bytes += roomFor(leading[each], paddedKeyLength);
+    if (bytes > key.page.bytes.length) key.page = scratchPage(2 * bytes);
+    key.columns = this.tree.keys.formSearchKey(leading, last, key.page);
+  }
+
+  private step(): void {
+    const { tree } = this;
+    let leaf = this.isForward ? tree.read(this.following) : (this.leaf as Page);
+    while (isDeleted(leaf.view)) leaf = tree.read(nextPage(leaf.view));
+    this.following = NO_PAGE;
+    if (this.isForward) this.readLeaf(leaf, firstDataSlot(leaf.view));
+    else if (previousPage(leaf.view) !== NO_PAGE) {
+      const left = tree.read(previousPage(leaf.view));
+      this.readLeaf(left, slotCount(left.view));
+    }
+  }
+
+  private readLeaf(leaf: Page, from: number): void {
+    const { tree, backend } = this;
+    const { view } = leaf;
+    this.leaf = leaf;
+    this.leafLsn = leaf.newestLsn;
+    if (backend.serializable && this.locksPredicates) {
+      backend.instance.ssi.lock(backend, tree.predicateLocks, pageTarget(leaf.number));
+    }
+    let slot = from;
+    if (this.isForward) {
+      const bound = this.upperBound();
+      const last = slotCount(view);
+      for (; slot <= last && tree.compareToEntry(bound, view, itemAt(view, slot)) > 0; slot++) this.take(view, slot);
+      const goesOn = slot > last && !isRightmost(view) && tree.isPastPivot(bound, view, itemAt(view, HIGH_KEY));
+      this.following = goesOn ? nextPage(view) : NO_PAGE;
+    } else {
+      const first = firstDataSlot(view);
+      for (; slot >= first && tree.compareToEntry(this.low, view, itemAt(view, slot)) < 0; slot--)
+        this.take(view, slot);
+      this.following = slot < first ? previousPage(view) : NO_PAGE;
+    }
+    backend.instance.machine.work.versionsChecked += Math.abs(slot - from);
+  }
+
+  private take(view: DataView, slot: number): void {
+    if (isMarkedDead(view, slot)) return;
+    const item = itemAt(view, slot);
+    for (let position = 0, count = tidCount(view, item); position < count; position++) {
+      this.tids[this.count] = heapTid(view, item, position);
+      this.slots[this.count++] = slot;
+    }
+  }
+}

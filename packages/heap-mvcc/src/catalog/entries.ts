@@ -1,0 +1,34 @@
+/** The catalog's rows, as plain JSON for the log and the checkpoint. A "node" names one set of files. */
+import type { IndexDefinition, TableDefinition, View } from "@mvcc-lab/core";
+import type { MultiXactId } from "../transactions/multixact.js";
+import type { FullXid } from "../transactions/xid.js";
+
+export interface TableEntry {
+  readonly kind: "table";
+  readonly definition: TableDefinition;
+  readonly node: number;
+  /** Names the counters of its serial columns. RESTART IDENTITY gives it new ones. */
+  readonly serialsId: number;
+}
+
+export interface IndexEntry {
+  readonly kind: "index";
+  readonly definition: IndexDefinition;
+  readonly node: number;
+  readonly tableOid: number;
+  /** A snapshot with an older xmin may see versions that the index has no entry for (indcheckxmin). */
+  readonly completeFromXid: FullXid;
+}
+
+export type CatalogEntry = TableEntry | IndexEntry | View;
+
+/** The columns of pg_class that vacuum overwrites in place, outside any transaction. */
+export interface ClassStatistics {
+  readonly pages: number;
+  /** -1 until the relation is first vacuumed or analyzed. */
+  readonly tuples: number;
+  readonly allVisible: number;
+  readonly allFrozen: number;
+  readonly frozenXid: FullXid;
+  readonly minMulti: MultiXactId;
+}

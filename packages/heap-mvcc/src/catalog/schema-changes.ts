@@ -1,0 +1,207 @@
+/** DDL belongs to its transaction. Nothing is changed in place: TRUNCATE and REINDEX make new files beside the old. */
+import {
+  DatabaseError,
+  type IndexDefinition,
+  type Routine,
+  type SchemaChange,
+  SQLSTATES,
+  type StorageOptions,
+  type TableDefinition,
+  type TableLockMode,
+} from "@mvcc-lab/core";
+import { buildIndex } from "../btree/build.js";
+import { MAX_INDEX_COLUMNS } from "../btree/index-keys.js";
+import type { HeapTransaction } from "../transactions/transaction.js";
+import { nameOf } from "./catalog.js";
+import type { CatalogEntry } from "./entries.js";
+import { acceptOptions, INDEX_OPTIONS, TABLE_OPTIONS } from "./options.js";
+import type { HeapIndex, HeapRelation, HeapTable } from "./relations.js";
+
+const MAX_TABLE_COLUMNS = 1600;
+
+export function* changeSchema(transaction: HeapTransaction, change: SchemaChange): Routine {
+  transaction.backend.commands.used = true;
+  switch (change.kind) {
+    case "create-table":
+      return yield* createTable(transaction, change.table, change.indexes);
+    case "create-index":
+      return yield* createIndex(
+        transaction,
+        yield* lock(transaction, change.table as HeapTable, "share"),
+        change.index,
+      );
+    case "create-view": {
+      const replaced = oidOfView(transaction, change.view.name);
+      const oid = replaced ?? (yield* claimName(transaction, change.view.name));
+      return edit(transaction, oid, change.view);
+    }
+    case "drop":
+      return yield* drop(transaction, change.relation as HeapRelation);
+    case "truncate":
+      return yield* truncate(transaction, change.table as HeapTable, change.restartSerials);
+    case "reindex": {
+      const relation = yield* lock(transaction, change.relation as HeapTable | HeapIndex, "access exclusive");
+      for (const index of relation.kind === "table" ? relation.indexes : [relation])
+        yield* rebuildIndex(transaction, index);
+      return;
+    }
+    case "set-options": {
+      const relation = yield* lock(transaction, change.relation as HeapTable | HeapIndex, "share update exclusive");
+      return setOptions(transaction, relation, change.set, change.reset);
+    }
+  }
+}
+
+/** Gives a table an empty file, lets `fill` write to it, and builds its indexes anew. The table must be locked. */
+export function* replaceStorage(
+  transaction: HeapTransaction,
+  table: HeapTable,
+  fill: (emptied: HeapTable) => Routine,
+  serialsId = table.entry.serialsId,
+): Routine {
+  table.predicateLocks.promoteTo(table.predicateLocks);
+  edit(transaction, table.oid, { ...table.entry, node: transaction.backend.instance.catalog.createNode(), serialsId });
+  yield* fill(current(transaction, table));
+  for (const index of table.indexes) yield* rebuildIndex(transaction, index);
+}
+
+function edit(transaction: HeapTransaction, oid: number, entry: CatalogEntry | null): void {
+  transaction.backend.xidForWrite();
+  transaction.backend.instance.catalog.edit(transaction, oid, entry);
+}
+
+/** The relation as it now is. It may have changed, or gone, during a wait. */
+function current<Found extends HeapTable | HeapIndex>(transaction: HeapTransaction, relation: Found): Found {
+  const found = transaction.schema.byOid.get(relation.oid);
+  if (!found) throw new DatabaseError("undefined_table", `relation "${relation.definition.name}" does not exist`);
+  return found as Found;
+}
+
+function* lock<Found extends HeapTable | HeapIndex>(
+  transaction: HeapTransaction,
+  relation: Found,
+  mode: TableLockMode,
+): Routine<Found> {
+  yield* transaction.lockTable(relation.kind === "table" ? relation : relation.table, mode, false);
+  transaction.backend.xidForWrite();
+  return current(transaction, relation);
+}
+
+function oidOfView(transaction: HeapTransaction, name: string): number | undefined {
+  return [...transaction.schema.byOid].find(([, relation]) => relation.kind === "view" && relation.name === name)?.[0];
+}
+
+/** Waits for any other transaction that is creating a relation of this name, then returns a new oid. */
+function* claimName(transaction: HeapTransaction, name: string): Routine<number> {
+  const { backend } = transaction;
+  const { catalog } = backend.instance;
+  const claims = (other: HeapTransaction) =>
+    other !== transaction && [...(other.changes?.values() ?? [])].some((entry) => entry && nameOf(entry) === name);
+  backend.xidForWrite();
+  let code: string | undefined;
+  for (let rival = [...catalog.editors.keys()].find(claims); rival; rival = [...catalog.editors.keys()].find(claims)) {
+    backend.waits.forTransaction(rival.backend.topXid);
+    yield;
+    // On the server the two meet in a unique index of the catalog.
+    code = SQLSTATES.unique_violation;
+  }
+  if (transaction.findRelation(name))
+    throw new DatabaseError("duplicate_table", `relation "${name}" already exists`, code);
+  return catalog.nextOid++;
+}
+
+function refuseTooManyColumns(count: number, limit: number, what: string): void {
+  if (count > limit)
+    throw new DatabaseError("feature_not_supported", `${what} can have at most ${limit} columns`, "54011");
+}
+
+function* createTable(
+  transaction: HeapTransaction,
+  table: TableDefinition,
+  indexes: readonly IndexDefinition[],
+): Routine {
+  const { client, instance } = transaction.backend;
+  refuseTooManyColumns(table.columns.length, MAX_TABLE_COLUMNS, "a table");
+  const options = acceptOptions(TABLE_OPTIONS, table.options, (message) => client.notice(message));
+  const oid = yield* claimName(transaction, table.name);
+  const node = instance.catalog.createNode();
+  edit(transaction, oid, { kind: "table", definition: { ...table, options }, node, serialsId: oid });
+  for (const index of indexes) yield* createIndex(transaction, transaction.schema.byOid.get(oid) as HeapTable, index);
+}
+
+function* createIndex(transaction: HeapTransaction, table: HeapTable, index: IndexDefinition): Routine {
+  const { client, instance } = transaction.backend;
+  refuseTooManyColumns(index.columns.length, MAX_INDEX_COLUMNS, "an index");
+  const options = acceptOptions(INDEX_OPTIONS, index.options, (message) => client.notice(message));
+  const oid = yield* claimName(transaction, index.name);
+  const live = yield* build(transaction, oid, table.oid, { ...index, options });
+  const { node, main, visibility } = table.file;
+  if (live > 0)
+    instance.catalog.updateClass(node, { pages: main.pageCount, tuples: live, ...visibility.count(main.pageCount) });
+  table.file.invalidate();
+}
+
+function* rebuildIndex(transaction: HeapTransaction, index: HeapIndex): Routine {
+  index.tree.predicateLocks.promoteTo(index.table.predicateLocks);
+  yield* build(transaction, index.oid, index.table.oid, index.definition);
+}
+
+/** Returns how many live rows the table has. */
+function* build(
+  transaction: HeapTransaction,
+  oid: number,
+  tableOid: number,
+  definition: IndexDefinition,
+): Routine<number> {
+  const { catalog, xids } = transaction.backend.instance;
+  const entry = { kind: "index", definition, node: catalog.createNode(), tableOid, completeFromXid: 0 } as const;
+  edit(transaction, oid, entry);
+  const index = transaction.schema.byOid.get(oid) as HeapIndex;
+  const { entries, liveTuples, hasBrokenChains } = yield* buildIndex(transaction.backend, index);
+  catalog.updateClass(entry.node, { pages: index.tree.file.pageCount, tuples: entries });
+  if (hasBrokenChains) edit(transaction, oid, { ...entry, completeFromXid: xids.nextFull });
+  return liveTuples;
+}
+
+function* drop(transaction: HeapTransaction, target: HeapRelation): Routine {
+  if (target.kind === "view") {
+    const oid = oidOfView(transaction, target.name);
+    if (oid === undefined) throw new DatabaseError("undefined_table", `view "${target.name}" does not exist`);
+    return edit(transaction, oid, null);
+  }
+  const relation = yield* lock(transaction, target, "access exclusive");
+  if (relation.kind === "index") {
+    relation.tree.predicateLocks.promoteTo(relation.table.predicateLocks);
+    relation.table.file.invalidate();
+  } else {
+    transaction.backend.instance.ssi.checkWriteAll(transaction.backend, relation.predicateLocks);
+    for (const index of relation.indexes) edit(transaction, index.oid, null);
+  }
+  edit(transaction, relation.oid, null);
+}
+
+function* truncate(transaction: HeapTransaction, target: HeapTable, restartSerials: boolean): Routine {
+  const { backend } = transaction;
+  const table = yield* lock(transaction, target, "access exclusive");
+  backend.instance.ssi.checkWriteAll(backend, table.predicateLocks);
+  const serialsId = restartSerials ? backend.instance.catalog.nextOid++ : undefined;
+  yield* replaceStorage(transaction, table, function* () {}, serialsId);
+  backend.counts.noteTruncate(table.statistics);
+}
+
+function setOptions(
+  transaction: HeapTransaction,
+  relation: HeapTable | HeapIndex,
+  set: StorageOptions,
+  reset: readonly string[],
+): void {
+  const known = relation.kind === "table" ? TABLE_OPTIONS : INDEX_OPTIONS;
+  const accepted = acceptOptions(known, set, (message) => transaction.backend.client.notice(message));
+  const kept = Object.entries(relation.definition.options).filter(([name]) => !reset.includes(name));
+  const options = { ...Object.fromEntries(kept), ...accepted };
+  edit(transaction, relation.oid, {
+    ...relation.entry,
+    definition: { ...relation.definition, options },
+  } as CatalogEntry);
+  if (relation.kind === "table") relation.file.invalidate();
+}

@@ -1,0 +1,153 @@
+import {
+  type Client,
+  type ENGINE_METRICS,
+  type HolderKind,
+  type Machine,
+  POSTGRES_DIALECT,
+  Process,
+  type Readings,
+  type RecoveryReport,
+  type Routine,
+  type Settings,
+  type Snapshot,
+  type StorageEngine,
+} from "@mvcc-lab/core";
+import { HeapConnection } from "./connection.js";
+import { INSPECTION } from "./inspection/inspection.js";
+import { checkStructure } from "./inspection/structure-check.js";
+import { Instance } from "./instance.js";
+import type { HEAP_METRICS } from "./metrics.js";
+import { PAGE_BYTES } from "./page/bytes.js";
+import { HEAP_SETTINGS } from "./settings.js";
+import { UTILITY_MODE } from "./transactions/transaction.js";
+import { NO_XID } from "./transactions/xid.js";
+import { Checkpointer, serveWalWriter } from "./wal/checkpointer.js";
+import { CONTROL_FILE, restoreControl } from "./wal/control-file.js";
+import { Recovery } from "./wal/recovery.js";
+
+const NOTHING_TO_RECOVER: RecoveryReport = {
+  logBytesReplayed: 0,
+  recordsReplayed: 0,
+  pagesRestored: 0,
+  transactionsAborted: 0,
+  recordsUndone: 0,
+};
+
+/** PostgreSQL 18's storage: one database of heap tables and B-tree indexes. */
+export class HeapEngine implements StorageEngine {
+  readonly dialect = POSTGRES_DIALECT;
+  readonly inspection = INSPECTION;
+  readonly instance: Instance;
+  private readonly checkpointer: Checkpointer;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly settings: Settings,
+  ) {
+    this.instance = new Instance(machine, settings.of(HEAP_SETTINGS));
+    this.checkpointer = new Checkpointer(this.instance);
+  }
+
+  get schemaVersion(): number {
+    return this.instance.catalog.version;
+  }
+
+  boot(): RecoveryReport {
+    const { instance } = this;
+    const control = this.machine.disk.readControlFile(CONTROL_FILE);
+    if (control) restoreControl(instance, control);
+    const report = control ? new Recovery(instance).run() : NOTHING_TO_RECOVER;
+    if (!control) instance.wal.log.restartAt(0);
+    instance.procs.finishAllBefore(instance.xids.next);
+    // Opens every relation's files.
+    instance.catalog.viewWith(undefined);
+    this.checkpointer.runAtOnce();
+    return report;
+  }
+
+  startBackground(): void {
+    this.machine.spawn("checkpointer", (process) => this.checkpointer.serve(process));
+    this.machine.spawn("wal writer", (process) => serveWalWriter(this.instance, process));
+  }
+
+  connect(client: Client): HeapConnection {
+    return new HeapConnection(this.instance, client);
+  }
+
+  /** A connection for work that no client asked for. */
+  connectInternal(process: Process): HeapConnection {
+    return this.connect({ name: process.name, process, settings: this.settings.forSession(), notice: () => {} });
+  }
+
+  checkpoint(): Routine {
+    return this.checkpointer.run("request");
+  }
+
+  /** Takes as many as the wraparound guard allows before it throws. */
+  consumeTransactionIds(count: number): void {
+    const { xids, procs, wal, activity } = this.instance;
+    const allowed = Math.min(count, xids.available);
+    if (allowed > 0) {
+      const from = xids.nextFull;
+      xids.skipTo(from + allowed);
+      procs.finishAllBefore(xids.next);
+      wal.log.finishFlush(wal.note(NO_XID, { kind: "consume", from, to: xids.nextFull }));
+      activity.raise();
+      xids.warning();
+    }
+    if (allowed < count) throw xids.refusal();
+  }
+
+  holdHorizon(kind: HolderKind, name: string): () => void {
+    const { procs, activity, xids } = this.instance;
+    if (kind === "prepared-transaction" && xids.available > 0) {
+      const connection = this.connectInternal(new Process(this.machine.scheduler, name, () => {}));
+      const transaction = connection.begin(UTILITY_MODE);
+      connection.backend.requireTopXid();
+      return () => {
+        transaction.commit();
+        connection.close();
+      };
+    }
+    const xmin = procs.oldestRunning;
+    const description = `${kind.replace("-", " ")}, xmin ${xmin >>> 0}`;
+    const holder = { holder: name, xmin, takenAtUs: this.machine.nowUs, description };
+    procs.outsideHolders.add(holder);
+    return () => {
+      procs.outsideHolders.delete(holder);
+      activity.raise();
+    };
+  }
+
+  snapshots(): Snapshot[] {
+    return this.instance.procs.holders();
+  }
+
+  startMeasuring(): void {
+    const { counters, xids } = this.instance;
+    counters.peakDeadVersions = counters.deadVersions;
+    xids.resetPeak();
+  }
+
+  readMetrics(): Readings<typeof ENGINE_METRICS & typeof HEAP_METRICS> {
+    const { counters, catalog, xids, multiXacts, wal } = this.instance;
+    const total = (pages: number[]) => PAGE_BYTES * pages.reduce((sum, count) => sum + count, 0);
+    return {
+      ...counters,
+      tableBytes: total([...catalog.heapFiles.values()].map((file) => file.main.pageCount)),
+      indexBytes: total([...catalog.trees.values()].map((tree) => tree.file.pageCount)),
+      undoBytes: 0,
+      xidAge: xids.age,
+      peakXidAge: xids.peakAge,
+      multiXactAge: multiXacts.age(multiXacts.oldest),
+      fullPageImageBytes: wal.imageBytes,
+    };
+  }
+
+  checkStructure(): string[] {
+    const connection = this.connectInternal(new Process(this.machine.scheduler, "structure check", () => {}));
+    const faults = checkStructure(connection.backend);
+    connection.close();
+    return faults;
+  }
+}

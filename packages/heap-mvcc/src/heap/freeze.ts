@@ -1,0 +1,95 @@
+/** Freezing takes the xids out of a tuple, in effect: xmin stays but is flagged as seen by all, and a spent xmax goes. */
+import {
+  HOT_UPDATED,
+  infomask,
+  isFrozen,
+  KEYS_UPDATED,
+  rawXmax,
+  XMAX_COMMITTED,
+  XMAX_INVALID,
+  XMAX_IS_MULTI,
+  xmaxFlags,
+  xmin,
+} from "../page/tuple-header.js";
+import type { Backend } from "../transactions/backend.js";
+import type { MultiXactId } from "../transactions/multixact.js";
+import { NO_XID, older, precedes, type Xid } from "../transactions/xid.js";
+
+/** Fixed when a vacuum starts. What precedes a horizon may be removed or frozen; what precedes a limit must be. */
+export interface Cutoffs {
+  readonly horizon: Xid;
+  readonly freezeLimit: Xid;
+  readonly multiHorizon: MultiXactId;
+  readonly multiLimit: MultiXactId;
+}
+
+export interface FreezePlan {
+  readonly freezesXmin: boolean;
+  readonly xmax: Xid;
+  readonly flags: number;
+}
+
+/** The oldest ids met in tuples, from which come a table's next relfrozenxid and relminmxid. */
+export class OldestIds {
+  constructor(
+    public xid: Xid,
+    public multi: MultiXactId,
+  ) {}
+
+  note(backend: Backend, view: DataView, tuple: number): void {
+    const mask = infomask(view, tuple);
+    const xmax = rawXmax(view, tuple);
+    if (!isFrozen(mask)) this.xid = older(this.xid, xmin(view, tuple));
+    if (mask & XMAX_IS_MULTI) {
+      this.multi = older(this.multi, xmax);
+      for (const member of backend.instance.multiXacts.members(xmax)) this.xid = older(this.xid, member.xid);
+    } else if (xmax !== NO_XID) this.xid = older(this.xid, xmax);
+  }
+
+  passLimits(cutoffs: Cutoffs): boolean {
+    return precedes(this.xid, cutoffs.freezeLimit) || precedes(this.multi, cutoffs.multiLimit);
+  }
+}
+
+export const isWhollyFrozen = (view: DataView, tuple: number): boolean =>
+  isFrozen(infomask(view, tuple)) && rawXmax(view, tuple) === NO_XID;
+
+/** Whether freezing would leave the tuple with no xmax. It must not be one that could be removed. */
+export function hasSpentXmax(view: DataView, tuple: number, cutoffs: Cutoffs): boolean {
+  const xmax = rawXmax(view, tuple);
+  return (
+    xmax === NO_XID || precedes(xmax, infomask(view, tuple) & XMAX_IS_MULTI ? cutoffs.multiHorizon : cutoffs.horizon)
+  );
+}
+
+/** What freezing would change in a tuple that is not removable, if anything. May create a MultiXact. */
+export function planFreeze(backend: Backend, view: DataView, tuple: number, cutoffs: Cutoffs): FreezePlan | undefined {
+  const freezesXmin = !isFrozen(infomask(view, tuple)) && precedes(xmin(view, tuple), cutoffs.horizon);
+  const xmax = rawXmax(view, tuple);
+  const flags = xmaxFlags(view, tuple);
+  if (flags & XMAX_IS_MULTI) {
+    if (mustReplaceMulti(backend, xmax, cutoffs)) return { freezesXmin, ...replaceMulti(backend, xmax, flags) };
+  } else if (xmax !== NO_XID && precedes(xmax, cutoffs.horizon)) {
+    return { freezesXmin, xmax: NO_XID, flags: XMAX_INVALID };
+  }
+  return freezesXmin ? { freezesXmin, xmax, flags } : undefined;
+}
+
+function mustReplaceMulti({ instance }: Backend, multi: MultiXactId, cutoffs: Cutoffs): boolean {
+  const hasOldMember = instance.multiXacts.members(multi).some(({ xid }) => precedes(xid, cutoffs.freezeLimit));
+  return hasOldMember || precedes(multi, cutoffs.multiHorizon);
+}
+
+/** Keeps only the members that still matter: running lockers, and an updater that did not abort. */
+function replaceMulti(backend: Backend, multi: MultiXactId, flags: number): { xmax: Xid; flags: number } {
+  const { multiXacts, procs, clog } = backend.instance;
+  const members = multiXacts
+    .members(multi)
+    .filter(({ xid, updates }) => procs.isRunning(xid) || (updates && clog.didCommit(xid)));
+  if (members.length === 0) return { xmax: NO_XID, flags: XMAX_INVALID };
+  const kept = flags & (HOT_UPDATED | KEYS_UPDATED);
+  const [{ xid, updates }] = members;
+  if (members.length === 1 && updates) return { xmax: xid, flags: kept | (procs.isRunning(xid) ? 0 : XMAX_COMMITTED) };
+  const xmax = multiXacts.create(backend, members);
+  return { xmax, flags: kept | multiXacts.flags(xmax) };
+}

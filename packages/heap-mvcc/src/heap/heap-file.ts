@@ -1,0 +1,100 @@
+import type { LockQueue, Page, PagedFile } from "@mvcc-lab/core";
+import type { Instance } from "../instance.js";
+import type { Waits } from "../locks/waits.js";
+import { maxAlign, type Tid } from "../page/bytes.js";
+import { FreeSpaceMap, NO_BLOCK } from "../page/free-space-map.js";
+import { heapFreeBytes, MAX_TUPLE_BYTES, MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
+import { initPage, LINE_POINTER_BYTES } from "../page/slotted-page.js";
+import { VisibilityMap } from "../page/visibility-map.js";
+import { FORKS, fileIdOf } from "../wal/record.js";
+
+/** A page with this much room takes any tuple, whatever the fillfactor. */
+const NEARLY_EMPTY_BYTES = MAX_TUPLE_BYTES - Math.floor(MAX_TUPLES_PER_PAGE / 8) * LINE_POINTER_BYTES;
+
+/** The block into which one connection last put a tuple, and which it tries first. */
+interface InsertionTarget {
+  block: number;
+  invalidations: number;
+}
+
+/** One table's storage: its pages and their two maps. TRUNCATE and VACUUM FULL give the table a new one. */
+export class HeapFile {
+  readonly main: PagedFile;
+  readonly freeSpace: FreeSpaceMap;
+  readonly visibility: VisibilityMap;
+  /** The queues of those waiting for rows. */
+  readonly tupleLocks = new Map<Tid, LockQueue<Waits>>();
+  /** By backend slot. */
+  private readonly targets: (InsertionTarget | undefined)[] = [];
+  private invalidations = 0;
+
+  constructor(
+    private readonly instance: Instance,
+    readonly node: number,
+  ) {
+    const { pool, wal } = instance;
+    this.main = pool.open(fileIdOf(node, FORKS.main));
+    this.freeSpace = new FreeSpaceMap(pool.open(fileIdOf(node, FORKS.fsm)), this.main, pool, wal);
+    this.visibility = new VisibilityMap(pool.open(fileIdOf(node, FORKS.vm)), pool);
+  }
+
+  read(block: number): Page {
+    return this.instance.pool.read(this.main, block);
+  }
+
+  /** The table's catalog row has changed. Connections will drop what they cache of it, their targets included. */
+  invalidate(): void {
+    this.invalidations++;
+  }
+
+  /** A connection reads such news when it takes a lock that it does not yet hold. */
+  acceptInvalidations(slot: number): void {
+    const target = this.targets[slot];
+    if (target && target.invalidations !== this.invalidations) this.forgetTarget(slot);
+  }
+
+  forgetTarget(slot: number): void {
+    this.targets[slot] = undefined;
+  }
+
+  /** A page for a new tuple: the connection's target, else one that the map offers, else a new one. */
+  pageWithRoom(slot: number, tupleBytes: number, reservedBytes: number): Page {
+    const { main, freeSpace } = this;
+    const length = maxAlign(tupleBytes);
+    const needed = Math.min(length + reservedBytes, Math.max(length, NEARLY_EMPTY_BYTES));
+    this.targets[slot] ??= { block: NO_BLOCK, invalidations: this.invalidations };
+    const target = this.targets[slot];
+    let block = target.block < main.pageCount ? target.block : NO_BLOCK;
+    if (block === NO_BLOCK) block = freeSpace.search(needed);
+    if (block === NO_BLOCK) block = main.pageCount - 1;
+    while (block !== NO_BLOCK) {
+      const page = this.read(block);
+      const free = heapFreeBytes(page.view);
+      if (free >= needed) {
+        target.block = block;
+        return page;
+      }
+      block = freeSpace.recordAndSearch(block, free, needed);
+    }
+    const page = this.instance.pool.extend(main);
+    initPage(page, 0);
+    this.instance.pool.markDirty(page, 0);
+    target.block = page.number;
+    return page;
+  }
+
+  /** Cuts off empty pages. The caller holds the table exclusively. */
+  truncate(blocks: number): void {
+    const { wal } = this.instance;
+    const before = this.main.pageCount;
+    wal.log.flush(wal.note(0, { kind: "truncate", node: this.node, blocks }));
+    this.replayTruncate(blocks);
+    this.freeSpace.forgetFrom(blocks, before);
+    this.invalidate();
+  }
+
+  replayTruncate(blocks: number): void {
+    this.instance.pool.truncate(this.main, blocks);
+    this.visibility.forgetFrom(blocks);
+  }
+}

@@ -1,0 +1,235 @@
+/** Insert, update and delete of one tuple. No version is ever overwritten: it gets an xmax, and perhaps a successor. */
+import type { Page, Row } from "@mvcc-lab/core";
+import type { HeapTable } from "../catalog/relations.js";
+import { FOR_NO_KEY_UPDATE, FOR_UPDATE, type RowLockMode } from "../locks/row-lock-modes.js";
+import { commonPrefix, commonSuffix, makeTid, maxAlign, NO_TID, type Tid, tidSlot } from "../page/bytes.js";
+import { rowTooWide } from "../page/datum.js";
+import { heapFreeBytes, MAX_TUPLE_BYTES, nextFreeSlot } from "../page/heap-page.js";
+import { itemAt, linePointer, lpLength, lpOffset, slotCount } from "../page/slotted-page.js";
+import {
+  dataOffset,
+  HAS_VARWIDTH,
+  HEAP_ONLY,
+  HOT_UPDATED,
+  infomask,
+  infomask2,
+  KEYS_UPDATED,
+  rawXmax,
+  setCommandId,
+  setInfomask,
+  setInfomask2,
+  UPDATED,
+  XMAX_INVALID,
+  XMAX_IS_MULTI,
+  XMAX_KEYSHR_LOCK,
+  XMAX_LOCK_ONLY,
+  XMIN_COMMITTED,
+  xmin,
+} from "../page/tuple-header.js";
+import { draft } from "../page/tuple-layout.js";
+import { ALL_FROZEN, ALL_VISIBLE } from "../page/visibility-map.js";
+import { WHOLE_RELATION } from "../ssi/predicate-locks.js";
+import type { Backend } from "../transactions/backend.js";
+import { NO_XID, type Xid } from "../transactions/xid.js";
+import {
+  CONFIRM_TUPLE,
+  DELETE_TUPLE,
+  INSERT_FIRST_TUPLE,
+  INSERT_TUPLE,
+  LOCK_TUPLE,
+  LOGGED_FROM,
+  MOVE_TUPLE,
+  UPDATE_TUPLE,
+} from "./page-changes.js";
+import { type Availability, availabilityOf } from "./tuple-fate.js";
+import { blockerAmong, holdersOf, NextXmax } from "./xmax.js";
+
+/** "done", "wait" for a holder of the row, or why this version cannot be changed. */
+export type WriteOutcome = "done" | "wait" | Exclude<Availability, "free" | "held">;
+
+const nextXmax = new NextXmax();
+
+export class HeapWriter {
+  /** Where the last insert or update put its tuple. */
+  newTid: Tid = NO_TID;
+  wasHot = false;
+  /** The lock that the last update or delete needed. */
+  mode: RowLockMode = FOR_UPDATE;
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly table: HeapTable,
+  ) {}
+
+  insert(values: Row): void {
+    const { backend, table } = this;
+    const { wal, ssi } = backend.instance;
+    const length = this.checkWidth(table.layout.form(values));
+    const xid = backend.xidForWrite();
+    const page = table.file.pageWithRoom(backend.slot, length, table.reservedBytes);
+    ssi.checkWrite(backend, table.predicateLocks, WHOLE_RELATION);
+    setInfomask(draft.view, 0, infomask(draft.view, 0) | XMAX_INVALID);
+    wal.begin(xid);
+    this.logDraft(page, length, NO_XID);
+    wal.end();
+    this.finishNewTuple(page);
+    backend.counts.of(table.statistics).inserted++;
+  }
+
+  confirmInsert(page: Page): void {
+    const { wal } = this.backend.instance;
+    wal.begin(this.backend.xidForWrite()).block(page, CONFIRM_TUPLE).uint16(tidSlot(this.newTid)).apply().end();
+  }
+
+  delete(page: Page, slot: number): WriteOutcome {
+    const { backend, table } = this;
+    const xid = backend.xidForWrite();
+    this.mode = FOR_UPDATE;
+    const outcome = this.claim(page, slot);
+    if (outcome !== "done") return outcome;
+    const { xmax, flags } = nextXmax.compute(backend, page.view, itemAt(page.view, slot), FOR_UPDATE, true);
+    backend.instance.wal.begin(xid).block(page, DELETE_TUPLE).uint16(slot).int32(xmax).uint16(flags).apply().end();
+    this.finishOldTuple(page, slot);
+    backend.counts.of(table.statistics).deleted++;
+    return "done";
+  }
+
+  /** @param assigned marks the columns whose new values are in `values` */
+  update(page: Page, slot: number, assigned: Uint8Array, values: Row): WriteOutcome {
+    const { backend, table } = this;
+    const { view } = page;
+    const old = itemAt(view, slot);
+    const length = this.checkWidth(table.layout.formChanged(view, old, assigned, values));
+    const changesIndex = table.layout.differs(view, table.indexedColumns);
+    this.mode = changesIndex && table.layout.differs(view, table.keyColumns) ? FOR_UPDATE : FOR_NO_KEY_UPDATE;
+    const xid = backend.xidForWrite();
+    const outcome = this.claim(page, slot);
+    if (outcome !== "done") return outcome;
+
+    const staysOnPage = maxAlign(length) <= heapFreeBytes(view);
+    this.wasHot = staysOnPage && !changesIndex;
+    const inheritedXmax = this.markDraftAsUpdate(view, old);
+    nextXmax.compute(backend, view, old, this.mode, true);
+    if (staysOnPage) this.updateWithinPage(page, slot, xid, length, inheritedXmax);
+    else this.moveToOtherPage(page, slot, xid, length, inheritedXmax);
+    this.finishOldTuple(page, slot);
+    this.countUpdate(staysOnPage, changesIndex);
+    return "done";
+  }
+
+  /** Waits until no other transaction holds the version in a conflicting mode. */
+  private claim(page: Page, slot: number): WriteOutcome {
+    const { backend, table, mode } = this;
+    const tuple = itemAt(page.view, slot);
+    const tid = makeTid(page.number, slot);
+    const availability = availabilityOf(backend, page, tuple, tid);
+    if (availability === "held") {
+      const blocker = blockerAmong(backend, holdersOf(backend, page.view, tuple), mode);
+      if (blocker !== NO_XID) return backend.waits.forRow(table.file, tid, mode, blocker);
+    }
+    backend.waits.releaseTupleLock();
+    if (availability !== "held" && availability !== "free") return availability;
+    backend.instance.ssi.checkWrite(backend, table.predicateLocks, tid);
+    return "done";
+  }
+
+  /** Those who hold a key-share lock on the old version keep it on the new one. Returns the new version's xmax. */
+  private markDraftAsUpdate(view: DataView, old: number): Xid {
+    const oldMask = infomask(view, old);
+    const xmax = oldMask & XMAX_INVALID ? NO_XID : rawXmax(view, old);
+    let flags = XMAX_INVALID;
+    if (xmax !== NO_XID) {
+      flags =
+        oldMask & XMAX_IS_MULTI ? this.backend.instance.multiXacts.flags(xmax) : XMAX_KEYSHR_LOCK | XMAX_LOCK_ONLY;
+    }
+    setInfomask(draft.view, 0, infomask(draft.view, 0) | UPDATED | flags);
+    setInfomask2(draft.view, 0, infomask2(draft.view, 0) | (flags & KEYS_UPDATED) | (this.wasHot ? HEAP_ONLY : 0));
+    return xmax;
+  }
+
+  private updateWithinPage(page: Page, slot: number, xid: Xid, length: number, inheritedXmax: Xid): void {
+    const { view } = page;
+    const old = linePointer(view, slot);
+    const oldStart = lpOffset(old) + dataOffset(view, lpOffset(old));
+    const oldEnd = lpOffset(old) + lpLength(old);
+    const start = dataOffset(draft.view, 0);
+    const shared = Math.min(oldEnd - oldStart, length - start);
+    const prefix = commonPrefix(view, oldStart, draft.view, start, shared);
+    const suffix = commonSuffix(view, oldEnd, draft.view, length, shared - prefix);
+    const newSlot = nextFreeSlot(view);
+    this.newTid = makeTid(page.number, newSlot);
+    const wal = this.backend.instance.wal.begin(xid).block(page, UPDATE_TUPLE);
+    wal
+      .uint16(slot)
+      .int32(nextXmax.xmax)
+      .uint16(nextXmax.flags | (this.wasHot ? HOT_UPDATED : 0));
+    wal.uint16(newSlot).int32(inheritedXmax).uint16(prefix).uint16(suffix);
+    wal.copy(draft.view, LOGGED_FROM, start - LOGGED_FROM);
+    wal
+      .copy(draft.view, start + prefix, length - suffix - start - prefix)
+      .apply()
+      .end();
+    this.finishNewTuple(page);
+  }
+
+  private moveToOtherPage(page: Page, slot: number, xid: Xid, length: number, inheritedXmax: Xid): void {
+    const { backend, table } = this;
+    const { wal } = backend.instance;
+    const { xmax, flags } = nextXmax;
+    // The server lets go of the page while it looks for another, so it locks the old version for that time.
+    const lock = nextXmax.compute(backend, page.view, itemAt(page.view, slot), this.mode, false);
+    wal.begin(xid).block(page, LOCK_TUPLE).uint16(slot).int32(lock.xmax).uint16(lock.flags).apply().end();
+    const newPage = table.file.pageWithRoom(backend.slot, length, table.reservedBytes);
+    wal.begin(xid);
+    this.logDraft(newPage, length, inheritedXmax);
+    wal.block(page, MOVE_TUPLE).uint16(slot).int32(xmax).uint16(flags).uint16(tidSlot(this.newTid)).apply().end();
+    this.finishNewTuple(newPage);
+  }
+
+  private logDraft(page: Page, length: number, xmax: Xid): void {
+    const slot = nextFreeSlot(page.view);
+    this.newTid = makeTid(page.number, slot);
+    const wal = this.backend.instance.wal.block(page, slotCount(page.view) === 0 ? INSERT_FIRST_TUPLE : INSERT_TUPLE);
+    if (xmax === NO_XID) wal.uint16(slot).uint8(0);
+    else wal.uint16(slot).uint8(1).int32(xmax);
+    wal.copy(draft.view, LOGGED_FROM, length - LOGGED_FROM).apply();
+  }
+
+  private finishNewTuple(page: Page): void {
+    setCommandId(page.view, itemAt(page.view, tidSlot(this.newTid)), this.backend.commands.current, false);
+    this.table.file.visibility.clear(page.number, ALL_VISIBLE | ALL_FROZEN);
+    this.backend.instance.machine.work.recordsWritten++;
+  }
+
+  private finishOldTuple({ view, number }: Page, slot: number): void {
+    const { backend } = this;
+    const { commands } = backend;
+    const tuple = itemAt(view, slot);
+    const isOwn = !(infomask(view, tuple) & XMIN_COMMITTED) && backend.owns(xmin(view, tuple));
+    setCommandId(view, tuple, isOwn ? commands.combo(commands.cmin(view, tuple)) : commands.current, isOwn);
+    this.table.file.visibility.clear(number, ALL_VISIBLE | ALL_FROZEN);
+    backend.instance.machine.work.recordsWritten++;
+  }
+
+  private countUpdate(staysOnPage: boolean, changesIndex: boolean): void {
+    const { counters } = this.backend.instance;
+    const counts = this.backend.counts.of(this.table.statistics);
+    counts.updated++;
+    counters.updates++;
+    if (!staysOnPage) counts.updatedToNewPage++;
+    if (changesIndex) counters.notHotIndexedColumn++;
+    else if (!staysOnPage) counters.notHotPageFull++;
+    else {
+      counts.hotUpdated++;
+      counters.hotUpdates++;
+    }
+  }
+
+  /** Past this width the server would compress values or move them out of line, and every size would be wrong. */
+  private checkWidth(length: number): number {
+    const limit = infomask(draft.view, 0) & HAS_VARWIDTH ? this.table.untoastedBytes : MAX_TUPLE_BYTES;
+    if (length <= limit) return length;
+    const remedy = length <= MAX_TUPLE_BYTES ? ` (raise toast_tuple_target to store up to ${MAX_TUPLE_BYTES})` : "";
+    throw rowTooWide(`${length} bytes, where table "${this.table.definition.name}" keeps ${limit} inline${remedy}`);
+  }
+}

@@ -1,0 +1,44 @@
+/** Whoever first learns from the clog how a tuple's transactions ended notes it in the tuple, to spare the next reader. */
+import type { Page } from "@mvcc-lab/core";
+import {
+  infomask,
+  rawXmax,
+  setInfomask,
+  XMAX_COMMITTED,
+  XMAX_INVALID,
+  XMIN_COMMITTED,
+  XMIN_INVALID,
+  xmin,
+} from "../page/tuple-header.js";
+import type { Backend } from "../transactions/backend.js";
+import type { Xid } from "../transactions/xid.js";
+
+export function setHint(backend: Backend, page: Page, tuple: number, bit: number): void {
+  setInfomask(page.view, tuple, infomask(page.view, tuple) | bit);
+  backend.instance.wal.markHinted(page);
+}
+
+/** Whether xmin, which has finished, committed. */
+export function settleXmin(backend: Backend, page: Page, tuple: number): boolean {
+  return settle(backend, page, tuple, xmin(page.view, tuple), XMIN_COMMITTED, XMIN_INVALID);
+}
+
+/** Whether xmax, which is a single deleter and has finished, committed. */
+export function settleXmax(backend: Backend, page: Page, tuple: number): boolean {
+  return settle(backend, page, tuple, rawXmax(page.view, tuple), XMAX_COMMITTED, XMAX_INVALID);
+}
+
+function settle(
+  backend: Backend,
+  page: Page,
+  tuple: number,
+  xid: Xid,
+  ifCommitted: number,
+  ifAborted: number,
+): boolean {
+  const { clog, wal } = backend.instance;
+  const committed = clog.didCommit(xid);
+  if (!committed) setHint(backend, page, tuple, ifAborted);
+  else if (wal.mayHintCommit(xid, page)) setHint(backend, page, tuple, ifCommitted);
+  return committed;
+}

@@ -1,0 +1,92 @@
+/** An index entry points at the root of a HOT chain, and stands for every version along it. */
+import type { Page } from "@mvcc-lab/core";
+import type { HeapTable } from "../catalog/relations.js";
+import { makeTid } from "../page/bytes.js";
+import { tupleAt } from "../page/heap-page.js";
+import { LP_REDIRECT, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
+import { ctidSlot, infomask, isFrozen, isHeapOnly, isHotUpdated, xmin } from "../page/tuple-header.js";
+import type { Backend } from "../transactions/backend.js";
+import { fateOf, isSurelyDead, mayBeLive, updaterOf } from "./tuple-fate.js";
+import { judgeVisibility } from "./visibility.js";
+
+/** What a search returns in place of a slot: no version qualifies, and for ALL_DEAD none ever will, for anyone. */
+export const NOT_FOUND = 0;
+export const ALL_DEAD = -1;
+
+/** The slot of the chain's first tuple, or zero if the root leads nowhere. */
+export function chainStart(view: DataView, root: number): number {
+  if (root > slotCount(view)) return 0;
+  const pointer = linePointer(view, root);
+  if (lpState(pointer) === LP_REDIRECT) return tupleAt(view, lpOffset(pointer)) === 0 ? 0 : lpOffset(pointer);
+  const tuple = tupleAt(view, root);
+  return tuple === 0 || isHeapOnly(view, tuple) ? 0 : root;
+}
+
+/** The slot of the tuple's successor in its chain, or zero. The slot may have been reused, hence the look at xmin. */
+export function chainNext(backend: Backend, view: DataView, tuple: number): number {
+  if (!isHotUpdated(view, tuple)) return 0;
+  const slot = ctidSlot(view, tuple);
+  const next = tupleAt(view, slot);
+  if (next === 0 || isFrozen(infomask(view, next))) return 0;
+  return xmin(view, next) === updaterOf(backend, view, tuple) ? slot : 0;
+}
+
+/** The version that the backend's snapshot sees. */
+export function findVisible(backend: Backend, table: HeapTable, page: Page, root: number): number {
+  const { view } = page;
+  const { counters, machine, ssi } = backend.instance;
+  let allDead = true;
+  for (let slot = chainStart(view, root); slot !== 0; ) {
+    const tuple = tupleAt(view, slot);
+    counters.versionsExamined++;
+    machine.work.versionsChecked++;
+    const { visible } = judgeVisibility(backend, page, tuple);
+    if (backend.serializable) {
+      ssi.checkRead(backend, page, tuple, visible);
+      if (visible) ssi.lockTuple(backend, table.predicateLocks, page, tuple, makeTid(page.number, slot));
+    }
+    if (visible) return slot;
+    allDead &&= isSurelyDead(backend, view, tuple);
+    slot = chainNext(backend, view, tuple);
+  }
+  return allDead ? ALL_DEAD : NOT_FOUND;
+}
+
+/** A version that is live or may turn out so, and would therefore clash with a new row of the same key. */
+export function findRival(backend: Backend, page: Page, root: number): number {
+  const { view } = page;
+  let allDead = true;
+  for (let slot = chainStart(view, root); slot !== 0; ) {
+    const tuple = tupleAt(view, slot);
+    backend.instance.machine.work.versionsChecked++;
+    if (mayBeLive(backend, page, tuple)) return slot;
+    allDead &&= isSurelyDead(backend, view, tuple);
+    slot = chainNext(backend, view, tuple);
+  }
+  return allDead ? ALL_DEAD : NOT_FOUND;
+}
+
+/** Whether an index entry for this root can go, because vacuum could remove the whole chain. */
+export function isChainRemovable(backend: Backend, page: Page, root: number): boolean {
+  const { view } = page;
+  for (let slot = chainStart(view, root); slot !== 0; ) {
+    const tuple = tupleAt(view, slot);
+    backend.instance.machine.work.versionsChecked++;
+    const fate = fateOf(backend, page, tuple);
+    if (fate !== "dead" && !(fate === "deleted" && backend.isBehindHorizon(updaterOf(backend, view, tuple))))
+      return false;
+    slot = chainNext(backend, view, tuple);
+  }
+  return true;
+}
+
+/** For each slot that holds a tuple in some chain, the slot of that chain's root. */
+export function chainRoots(backend: Backend, view: DataView): number[] {
+  const roots: number[] = [];
+  for (let root = 1; root <= slotCount(view); root++) {
+    for (let slot = chainStart(view, root); slot !== 0; slot = chainNext(backend, view, tupleAt(view, slot))) {
+      roots[slot] = root;
+    }
+  }
+  return roots;
+}

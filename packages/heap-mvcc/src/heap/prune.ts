@@ -1,0 +1,204 @@
+/**
+ * Pruning frees the space of dead tuples within one page, with no help from the indexes. A chain's root is pointed at
+ * by them, so its line pointer stays: as a redirect to the first survivor, or dead until vacuum has cleaned the indexes.
+ */
+import type { Page } from "@mvcc-lab/core";
+import type { HeapTable } from "../catalog/relations.js";
+import { PAGE_BYTES } from "../page/bytes.js";
+import { heapFreeBytes, MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
+import {
+  itemAt,
+  LP_DEAD,
+  LP_NORMAL,
+  LP_REDIRECT,
+  linePointer,
+  lpOffset,
+  lpState,
+  PD_PAGE_FULL,
+  pageFlags,
+  pruneXid,
+  setPageFlag,
+  setPruneXid,
+  slotCount,
+} from "../page/slotted-page.js";
+import { infomask, isHeapOnly, XMAX_INVALID, XMIN_COMMITTED } from "../page/tuple-header.js";
+import type { Backend } from "../transactions/backend.js";
+import { NO_XID, precedes, type Xid } from "../transactions/xid.js";
+import type { Wal } from "../wal/wal.js";
+import type { FreezePlan } from "./freeze.js";
+import { chainNext, chainStart } from "./hot-chain.js";
+import { PRUNE_PAGE } from "./page-changes.js";
+import { fateOf, updaterOf } from "./tuple-fate.js";
+
+const MIN_FREE_BYTES = Math.floor(PAGE_BYTES / 10);
+const SETTLED_AND_LIVE = XMIN_COMMITTED | XMAX_INVALID;
+
+/* What is known of each slot while a page is planned. */
+const KEPT = 0;
+const RECENTLY_DEAD = 1;
+const DEAD = 2;
+const REMOVED = 3;
+
+class SlotList {
+  readonly slots = new Uint16Array(2 * MAX_TUPLES_PER_PAGE);
+  length = 0;
+
+  add(slot: number): void {
+    this.slots[this.length++] = slot;
+  }
+
+  log(wal: Wal, slotsPerEntry: number): void {
+    wal.uint16(this.length / slotsPerEntry);
+    for (let each = 0; each < this.length; each++) wal.uint16(this.slots[each]);
+  }
+}
+
+export interface FreezeGroup {
+  readonly plan: FreezePlan;
+  readonly slots: number[];
+}
+
+const NO_FREEZING: readonly FreezeGroup[] = [];
+
+/** Plans the pruning of a page, then carries it out. One object serves all, since nothing waits in between. */
+class Pruner {
+  /** Tuples whose space the plan frees. */
+  removed = 0;
+  private readonly states = new Uint8Array(MAX_TUPLES_PER_PAGE + 1);
+  private readonly roots = new SlotList();
+  private readonly doomed = new SlotList();
+  private readonly redirects = new SlotList();
+  private readonly dead = new SlotList();
+  private readonly unused = new SlotList();
+  private nextPruneXid: Xid = NO_XID;
+  private reapsAtOnce = false;
+
+  /** Line pointers that the plan leaves dead, for vacuum to take out of the indexes. */
+  get newlyDead(): number {
+    return this.dead.length;
+  }
+
+  get changesSlots(): boolean {
+    return this.redirects.length + this.dead.length + this.unused.length > 0;
+  }
+
+  changesHeader(view: DataView): boolean {
+    return pruneXid(view) !== this.nextPruneXid || (pageFlags(view) & PD_PAGE_FULL) !== 0;
+  }
+
+  removes(slot: number): boolean {
+    return this.states[slot] === REMOVED;
+  }
+
+  /**
+   * @param horizon vacuum's; without one, the backend's own idea of it decides
+   * @param reapsAtOnce the table has no index, so no line pointer need stay dead
+   */
+  plan(backend: Backend, page: Page, horizon: Xid, reapsAtOnce: boolean): void {
+    const { view } = page;
+    const { roots, doomed, states } = this;
+    this.removed = roots.length = doomed.length = this.redirects.length = this.dead.length = this.unused.length = 0;
+    this.nextPruneXid = NO_XID;
+    this.reapsAtOnce = reapsAtOnce;
+    const count = slotCount(view);
+    for (let slot = count; slot > 0; slot--) {
+      const pointer = linePointer(view, slot);
+      states[slot] = KEPT;
+      if (lpState(pointer) === LP_NORMAL) {
+        if ((infomask(view, lpOffset(pointer)) & SETTLED_AND_LIVE) !== SETTLED_AND_LIVE) {
+          this.examine(backend, page, slot, horizon);
+        }
+      } else if (lpState(pointer) === LP_REDIRECT) roots.add(slot);
+      else if (reapsAtOnce && lpState(pointer) === LP_DEAD) this.unused.add(slot);
+    }
+    backend.instance.machine.work.versionsChecked += count;
+    if (doomed.length === 0) return;
+    for (let each = 0; each < roots.length; each++) this.planChain(backend, view, roots.slots[each]);
+    // What is left is in no chain: versions from updates that aborted.
+    for (let each = 0; each < doomed.length; each++)
+      if (states[doomed.slots[each]] === DEAD) this.remove(doomed.slots[each]);
+  }
+
+  execute(backend: Backend, page: Page, freezing = NO_FREEZING): void {
+    const { wal, machine } = backend.instance;
+    if (!this.changesSlots && freezing.length === 0) {
+      if (!this.changesHeader(page.view)) return;
+      setPruneXid(page.view, this.nextPruneXid);
+      setPageFlag(page.view, PD_PAGE_FULL, false);
+      wal.markHinted(page);
+      return;
+    }
+    wal.begin(NO_XID).block(page, PRUNE_PAGE).int32(this.nextPruneXid);
+    this.redirects.log(wal, 2);
+    this.dead.log(wal, 1);
+    this.unused.log(wal, 1);
+    for (let each = 0; each < freezing.length; each++) {
+      const { plan, slots } = freezing[each];
+      wal.int32(plan.xmax).uint16(plan.flags).uint16(Number(plan.freezesXmin)).int32(slots.length);
+      for (const slot of slots) wal.uint16(slot);
+    }
+    wal.apply().end();
+    machine.work.recordsWritten++;
+  }
+
+  private examine(backend: Backend, page: Page, slot: number, horizon: Xid): void {
+    const tuple = itemAt(page.view, slot);
+    const fate = fateOf(backend, page, tuple);
+    if (fate === "live" || fate === "inserting") return;
+    let isDead = fate === "dead";
+    if (!isDead) {
+      const deleter = updaterOf(backend, page.view, tuple);
+      isDead =
+        fate === "deleted" && (horizon === NO_XID ? backend.isBehindHorizon(deleter) : precedes(deleter, horizon));
+      if (!isDead && (this.nextPruneXid === NO_XID || precedes(deleter, this.nextPruneXid)))
+        this.nextPruneXid = deleter;
+      if (fate === "deleting") return;
+    }
+    this.states[slot] = isDead ? DEAD : RECENTLY_DEAD;
+    if (isDead) this.doomed.add(slot);
+    if (!isHeapOnly(page.view, tuple)) this.roots.add(slot);
+  }
+
+  /** All up to the chain's last dead version goes. A newer dead version proves that those before it are dead too. */
+  private planChain(backend: Backend, view: DataView, root: number): void {
+    const { states } = this;
+    const first = chainStart(view, root);
+    let lastDead = 0;
+    for (let slot = first; slot !== 0 && states[slot] !== KEPT; slot = chainNext(backend, view, itemAt(view, slot))) {
+      if (states[slot] === DEAD) lastDead = slot;
+    }
+    if (lastDead === 0) return;
+    let survivor = first;
+    for (let slot = 0; slot !== lastDead; ) {
+      slot = survivor;
+      survivor = chainNext(backend, view, itemAt(view, slot));
+      this.remove(slot, slot === root);
+    }
+    if (survivor === 0) (this.reapsAtOnce ? this.unused : this.dead).add(root);
+    else {
+      this.redirects.add(root);
+      this.redirects.add(survivor);
+    }
+  }
+
+  private remove(slot: number, isRoot = false): void {
+    this.states[slot] = REMOVED;
+    this.removed++;
+    if (!isRoot) this.unused.add(slot);
+  }
+}
+
+export const pruner = new Pruner();
+
+/** Any scan prunes a page that is short of room, once its hint says that something on it has died. */
+export function pruneIfWorthwhile(backend: Backend, table: HeapTable, page: Page): void {
+  const { view } = page;
+  const hint = pruneXid(view);
+  if (hint === NO_XID || !backend.isBehindHorizon(hint) || page.pins > 0) return;
+  if (!(pageFlags(view) & PD_PAGE_FULL) && heapFreeBytes(view) >= Math.max(table.reservedBytes, MIN_FREE_BYTES)) return;
+  pruner.plan(backend, page, NO_XID, false);
+  pruner.execute(backend, page);
+  backend.instance.counters.versionsPruned += pruner.removed;
+  // A dead line pointer still counts as a dead tuple, since it still needs a vacuum.
+  if (pruner.removed > pruner.newlyDead) table.statistics.deadTuples -= pruner.removed - pruner.newlyDead;
+}

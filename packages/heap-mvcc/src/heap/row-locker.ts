@@ -1,0 +1,176 @@
+import { DatabaseError, invariant, type Page, type WaitPolicy } from "@mvcc-lab/core";
+import type { HeapTable } from "../catalog/relations.js";
+import { conflicts, FOR_KEY_SHARE, type RowLockMode } from "../locks/row-lock-modes.js";
+import { NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
+import { tupleAt } from "../page/heap-page.js";
+import {
+  ctid,
+  HOT_UPDATED,
+  infomask,
+  KEYS_UPDATED,
+  XMAX_INVALID,
+  XMAX_LOCK_ONLY,
+  xmaxFlags,
+  xmin,
+} from "../page/tuple-header.js";
+import { ALL_FROZEN } from "../page/visibility-map.js";
+import type { Backend } from "../transactions/backend.js";
+import { ABORTED } from "../transactions/clog.js";
+import { NO_XID, type Xid } from "../transactions/xid.js";
+import type { WriteOutcome } from "./heap-writer.js";
+import { LOCK_TUPLE } from "./page-changes.js";
+import { availabilityOf, mayBeLive, undecidedWriter, updaterOf } from "./tuple-fate.js";
+import { blockerAmong, holdersOf, NextXmax } from "./xmax.js";
+
+/** "busy": the row is held by another, and the statement said SKIP LOCKED. */
+export type LockOutcome = WriteOutcome | "busy";
+
+const nextXmax = new NextXmax();
+
+/** Locks one row at a time, and remembers across waits how far along the row's versions it has come. */
+export class RowLocker {
+  /** The version to lock, or the one that was locked. */
+  tid: Tid = NO_TID;
+  /** Whether that is a newer version than the one that the statement found. */
+  hasMovedOn = false;
+  /** Who must have inserted the version at `tid`, while that has still to be checked. */
+  private expectedXmin: Xid = NO_XID;
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly table: HeapTable,
+    private readonly policy: WaitPolicy,
+  ) {}
+
+  start(tid: Tid): void {
+    this.tid = tid;
+    this.hasMovedOn = false;
+    this.expectedXmin = NO_XID;
+  }
+
+  /** As READ COMMITTED does: follows committed updates to the row's newest version, and locks that. */
+  lockNewest(mode: RowLockMode): LockOutcome {
+    for (;;) {
+      const reached = this.expectedXmin === NO_XID ? "done" : this.reachNewest();
+      if (reached !== "done") return reached;
+      const outcome = this.lock(mode);
+      if (outcome !== "updated") return outcome;
+      const { view } = this.table.file.main.pages[tidBlock(this.tid)];
+      this.moveOn(view, tupleAt(view, tidSlot(this.tid)));
+    }
+  }
+
+  lock(mode: RowLockMode): LockOutcome {
+    const outcome = this.tryLock(mode);
+    if (outcome !== "wait") this.backend.waits.releaseTupleLock();
+    return outcome;
+  }
+
+  private tryLock(mode: RowLockMode): LockOutcome {
+    const { backend, tid } = this;
+    const page = this.table.file.read(tidBlock(tid));
+    const tuple = tupleAt(page.view, tidSlot(tid));
+    const availability = availabilityOf(backend, page, tuple, tid);
+    if (availability === "invisible" || availability === "self-modified") return availability;
+    if (availability !== "free") {
+      const holders = holdersOf(backend, page.view, tuple);
+      const own = holders.filter((holder) => backend.owns(holder.xid));
+      if (own.some((holder) => holder.mode >= mode)) return "done";
+      const flags = xmaxFlags(page.view, tuple);
+      if (mode === FOR_KEY_SHARE && !(flags & KEYS_UPDATED)) {
+        // An update that leaves the key alone is no obstacle, but the lock must then cover its new versions too.
+        const outcome = flags & XMAX_LOCK_ONLY ? "done" : this.lockSuccessors(page, tuple, mode);
+        if (outcome !== "done") return outcome;
+      } else if (availability !== "held") {
+        return availability;
+      } else {
+        const blocker = blockerAmong(backend, holders, mode);
+        // One that upgrades its own lock does not queue: those in the queue may be waiting for it.
+        if (blocker !== NO_XID) return this.waitFor(blocker, own.length > 0 ? undefined : mode);
+      }
+    }
+    this.stamp(page, tidSlot(tid), mode);
+    return "done";
+  }
+
+  private waitFor(xid: Xid, queueMode: RowLockMode | undefined): "wait" | "busy" {
+    const { backend, table, policy } = this;
+    if (policy === "skip-locked") return "busy";
+    if (policy === "nowait") {
+      const message = `could not obtain lock on row in relation "${table.definition.name}"`;
+      throw new DatabaseError("lock_not_available", message);
+    }
+    return queueMode === undefined
+      ? backend.waits.forTransaction(xid)
+      : backend.waits.forRow(table.file, this.tid, queueMode, xid);
+  }
+
+  private stamp(page: Page, slot: number, mode: RowLockMode): void {
+    const { backend } = this;
+    const tuple = tupleAt(page.view, slot);
+    const { xmax, flags } = nextXmax.compute(backend, page.view, tuple, mode, false);
+    const chain = flags & XMAX_LOCK_ONLY ? 0 : xmaxFlags(page.view, tuple) & HOT_UPDATED;
+    const wal = backend.instance.wal.begin(backend.xidForWrite()).block(page, LOCK_TUPLE);
+    wal
+      .uint16(slot)
+      .int32(xmax)
+      .uint16(flags | chain)
+      .apply()
+      .end();
+    this.table.file.visibility.clear(page.number, ALL_FROZEN);
+    backend.instance.machine.work.rowLocks++;
+  }
+
+  private lockSuccessors(first: Page, firstTuple: number, mode: RowLockMode): LockOutcome {
+    const { backend } = this;
+    const { procs, clog } = backend.instance;
+    let page = first;
+    let tuple = firstTuple;
+    for (let tid = this.tid; ctid(page.view, tuple) !== tid; ) {
+      const updater = updaterOf(backend, page.view, tuple);
+      tid = ctid(page.view, tuple);
+      page = this.table.file.read(tidBlock(tid));
+      tuple = tupleAt(page.view, tidSlot(tid));
+      if (tuple === 0 || xmin(page.view, tuple) !== updater || clog.status(updater) === ABORTED) break;
+      const holders = holdersOf(backend, page.view, tuple);
+      if (!holders.some((holder) => backend.owns(holder.xid))) {
+        const blocker = blockerAmong(backend, holders, mode);
+        if (blocker !== NO_XID) return backend.waits.forTransaction(blocker);
+        const winner = holders.find(({ xid, updates }) => updates && !procs.isRunning(xid) && clog.didCommit(xid));
+        if (winner && conflicts(winner.mode, mode)) return ctid(page.view, tuple) === tid ? "deleted" : "updated";
+        this.stamp(page, tidSlot(tid), mode);
+      }
+      if (infomask(page.view, tuple) & (XMAX_INVALID | XMAX_LOCK_ONLY)) break;
+    }
+    return "done";
+  }
+
+  private moveOn(view: DataView, tuple: number): void {
+    this.expectedXmin = updaterOf(this.backend, view, tuple);
+    this.tid = ctid(view, tuple);
+    this.hasMovedOn = true;
+  }
+
+  /** Walks the ctid chain to a version that no finished transaction has replaced. */
+  private reachNewest(): LockOutcome {
+    const { backend } = this;
+    for (;;) {
+      const page = this.table.file.read(tidBlock(this.tid));
+      const { view } = page;
+      const tuple = tupleAt(view, tidSlot(this.tid));
+      backend.instance.machine.work.versionsChecked++;
+      if (tuple === 0 || xmin(view, tuple) !== this.expectedXmin) return "deleted";
+      if (mayBeLive(backend, page, tuple)) {
+        const writer = undecidedWriter(backend, view, tuple);
+        invariant(writer !== this.expectedXmin, "a committed update leads to a committed version");
+        if (writer !== NO_XID) return this.waitFor(writer, undefined);
+        const isOwnWork =
+          backend.owns(this.expectedXmin) && backend.commands.cmin(view, tuple) >= backend.commands.current;
+        this.expectedXmin = NO_XID;
+        return isOwnWork ? "self-modified" : "done";
+      }
+      if (ctid(view, tuple) === this.tid) return "deleted";
+      this.moveOn(view, tuple);
+    }
+  }
+}

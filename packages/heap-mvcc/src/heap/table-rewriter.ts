@@ -1,0 +1,117 @@
+import type { Page } from "@mvcc-lab/core";
+import type { HeapTable } from "../catalog/relations.js";
+import { copyBytes, makeTid, maxAlign, type Tid } from "../page/bytes.js";
+import { heapFreeBytes, tupleAt } from "../page/heap-page.js";
+import { allocateItem, initPage, linePointer, lpLength, slotCount } from "../page/slotted-page.js";
+import {
+  COLUMN_COUNT_MASK,
+  ctid,
+  infomask,
+  infomask2,
+  isFrozen,
+  setCtid,
+  setInfomask,
+  setInfomask2,
+  setXmax,
+  UPDATED,
+  XMIN_FROZEN,
+  xmin,
+} from "../page/tuple-header.js";
+import type { Backend } from "../transactions/backend.js";
+import { precedes } from "../transactions/xid.js";
+import { BulkWriter } from "../wal/bulk-writer.js";
+import { type Cutoffs, planFreeze } from "./freeze.js";
+import { fateOf, updaterOf } from "./tuple-fate.js";
+
+interface Version {
+  readonly page: Page;
+  readonly slot: number;
+}
+
+/**
+ * Copies the versions that anyone may still see into a new file, frozen where they can be. An updated version must
+ * point at its successor's new place, so it is held back until that is known.
+ */
+export class TableRewriter {
+  kept = 0;
+  recentlyDead = 0;
+  removed = 0;
+  private readonly writer: BulkWriter;
+  private page: Page | undefined = undefined;
+  /** Both by the successor's old place and xmin. */
+  private readonly heldBack = new Map<string, Version>();
+  private readonly newPlaces = new Map<string, Tid>();
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly target: HeapTable,
+    private readonly cutoffs: Cutoffs,
+  ) {
+    this.writer = new BulkWriter(backend);
+  }
+
+  copyPage(page: Page): void {
+    const { backend } = this;
+    const { view } = page;
+    for (let slot = 1; slot <= slotCount(view); slot++) {
+      const tuple = tupleAt(view, slot);
+      if (tuple === 0) continue;
+      backend.instance.machine.work.versionsChecked++;
+      const fate = fateOf(backend, page, tuple);
+      const deleter = fate === "deleted" ? updaterOf(backend, view, tuple) : undefined;
+      if (fate === "dead" || (deleter !== undefined && precedes(deleter, this.cutoffs.horizon))) {
+        this.removed++;
+        continue;
+      }
+      this.kept++;
+      if (deleter !== undefined) this.recentlyDead++;
+      const hasSuccessor = deleter !== undefined && ctid(view, tuple) !== makeTid(page.number, slot);
+      const key = hasSuccessor ? `${ctid(view, tuple)}/${deleter}` : "";
+      if (hasSuccessor && !this.newPlaces.has(key)) this.heldBack.set(key, { page, slot });
+      else this.copyWithPredecessors({ page, slot }, this.newPlaces.get(key));
+    }
+  }
+
+  finish(): void {
+    for (const version of this.heldBack.values()) this.copy(version, undefined);
+    if (this.page) this.writer.write(this.page);
+    this.writer.flush();
+  }
+
+  private copyWithPredecessors(newest: Version, successor: Tid | undefined): void {
+    let next = successor;
+    for (let version: Version | undefined = newest; version; ) {
+      const { view, number }: Page = version.page;
+      const tuple = tupleAt(view, version.slot);
+      next = this.copy(version, next);
+      const mask = infomask(view, tuple);
+      if (!(mask & UPDATED) || isFrozen(mask) || precedes(xmin(view, tuple), this.cutoffs.horizon)) return;
+      const key: string = `${makeTid(number, version.slot)}/${xmin(view, tuple)}`;
+      version = this.heldBack.get(key);
+      if (!this.heldBack.delete(key)) this.newPlaces.set(key, next);
+    }
+  }
+
+  private copy(from: Version, successor: Tid | undefined): Tid {
+    const length = lpLength(linePointer(from.page.view, from.slot));
+    const { view, number } = this.pageWithRoom(length);
+    const slot = slotCount(view) + 1;
+    const tuple = allocateItem(view, slot, length);
+    copyBytes(from.page.view, tupleAt(from.page.view, from.slot), view, tuple, length);
+    setInfomask2(view, tuple, infomask2(view, tuple) & COLUMN_COUNT_MASK);
+    setCtid(view, tuple, successor ?? makeTid(number, slot));
+    const plan = planFreeze(this.backend, view, tuple, this.cutoffs);
+    if (plan) setXmax(view, tuple, plan.xmax, plan.flags);
+    if (plan?.freezesXmin) setInfomask(view, tuple, infomask(view, tuple) | XMIN_FROZEN);
+    this.backend.instance.machine.work.recordsWritten++;
+    return makeTid(number, slot);
+  }
+
+  private pageWithRoom(length: number): Page {
+    if (this.page && maxAlign(length) + this.target.reservedBytes <= heapFreeBytes(this.page.view)) return this.page;
+    if (this.page) this.writer.write(this.page);
+    this.page = this.backend.instance.pool.extend(this.target.file.main);
+    initPage(this.page, 0);
+    return this.page;
+  }
+}

@@ -1,0 +1,128 @@
+/** Vacuum's steps on one heap page. Which pages get them, and when, is the vacuum package's affair. */
+import type { Page } from "@mvcc-lab/core";
+import { tupleAt } from "../page/heap-page.js";
+import { LP_DEAD, LP_NORMAL, LP_UNUSED, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
+import { infomask, isFrozen, XMIN_COMMITTED, xmin } from "../page/tuple-header.js";
+import { ALL_FROZEN, ALL_VISIBLE } from "../page/visibility-map.js";
+import type { Backend } from "../transactions/backend.js";
+import { NO_XID, precedes, type Xid } from "../transactions/xid.js";
+import { type Cutoffs, hasSpentXmax, isWhollyFrozen, OldestIds, planFreeze } from "./freeze.js";
+import type { HeapFile } from "./heap-file.js";
+import { MARK_ALL_VISIBLE, REAP_SLOTS, SET_MAP_BITS } from "./page-changes.js";
+import { type FreezeGroup, pruner } from "./prune.js";
+import { fateOf, updaterOf } from "./tuple-fate.js";
+
+export interface PageSurvey {
+  live: number;
+  /** Deleted, and still needed by some snapshot. */
+  recentlyDead: number;
+  /** Dead to everyone, and not yet pruned. */
+  removable: number;
+  deadSlots: number[];
+  /** Whether anything but dead line pointers keeps the page from being cut off. */
+  hasTuples: boolean;
+  /** The visibility map's bits that the page has earned. */
+  mapBits: number;
+}
+
+/** Counts what is on a page. It sets hint bits, and changes nothing else. */
+export function surveyPage(backend: Backend, page: Page, horizon: Xid, oldest?: OldestIds): PageSurvey {
+  const { view } = page;
+  const mapBits = ALL_VISIBLE | ALL_FROZEN;
+  const survey: PageSurvey = { live: 0, recentlyDead: 0, removable: 0, deadSlots: [], hasTuples: false, mapBits };
+  const count = slotCount(view);
+  for (let slot = 1; slot <= count; slot++) {
+    const pointer = linePointer(view, slot);
+    if (lpState(pointer) === LP_DEAD) survey.deadSlots.push(slot);
+    else if (pointer !== LP_UNUSED) survey.hasTuples = true;
+    if (lpState(pointer) !== LP_NORMAL) continue;
+    const tuple = lpOffset(pointer);
+    const fate = fateOf(backend, page, tuple);
+    if (fate === "live" || fate === "deleting") survey.live++;
+    else if (fate === "deleted" && !precedes(updaterOf(backend, view, tuple), horizon)) survey.recentlyDead++;
+    else if (fate !== "inserting") survey.removable++;
+    if (fate !== "live" || !isSeenByAll(view, tuple, horizon)) survey.mapBits = 0;
+    if (isWhollyFrozen(view, tuple)) continue;
+    survey.mapBits &= ~ALL_FROZEN;
+    oldest?.note(backend, view, tuple);
+  }
+  if (survey.deadSlots.length > 0) survey.mapBits = 0;
+  backend.instance.machine.work.versionsChecked += count;
+  return survey;
+}
+
+function isSeenByAll(view: DataView, tuple: number, horizon: Xid): boolean {
+  const mask = infomask(view, tuple);
+  return isFrozen(mask) || ((mask & XMIN_COMMITTED) !== 0 && precedes(xmin(view, tuple), horizon));
+}
+
+/**
+ * Prunes the page, and freezes it if it holds an id past the limits. It is also frozen early if that would leave it
+ * all-frozen and its image is being logged anyway.
+ */
+export function pruneAndFreeze(
+  backend: Backend,
+  page: Page,
+  cutoffs: Cutoffs,
+  reapsAtOnce: boolean,
+): { removed: number; frozen: number } {
+  const { view } = page;
+  const { wal } = backend.instance;
+  const imageBytesBefore = wal.imageBytes;
+  pruner.plan(backend, page, cutoffs.horizon, reapsAtOnce);
+  const oldest = new OldestIds(cutoffs.horizon, cutoffs.multiHorizon);
+  const unfrozen: number[] = [];
+  for (let slot = 1; slot <= slotCount(view); slot++) {
+    const tuple = tupleAt(view, slot);
+    if (tuple === 0 || pruner.removes(slot) || isWhollyFrozen(view, tuple)) continue;
+    unfrozen.push(slot);
+    oldest.note(backend, view, tuple);
+  }
+  const logsImage =
+    wal.imageBytes > imageBytesBefore ||
+    (pruner.changesSlots ? wal.needsImage(page) : pruner.changesHeader(view) && wal.hintNeedsImage(page));
+  const freezes =
+    oldest.passLimits(cutoffs) ||
+    (logsImage && unfrozen.every((slot) => canFreezeWholly(backend, page, slot, cutoffs)));
+  const groups = freezes ? groupByPlan(backend, view, unfrozen, cutoffs) : [];
+  pruner.execute(backend, page, groups);
+  return { removed: pruner.removed, frozen: groups.reduce((sum, group) => sum + group.slots.length, 0) };
+}
+
+function canFreezeWholly(backend: Backend, page: Page, slot: number, cutoffs: Cutoffs): boolean {
+  const tuple = tupleAt(page.view, slot);
+  const isLive = fateOf(backend, page, tuple) === "live";
+  return isLive && isSeenByAll(page.view, tuple, cutoffs.horizon) && hasSpentXmax(page.view, tuple, cutoffs);
+}
+
+/** Most tuples on a page are frozen alike, so the log holds each plan once. */
+function groupByPlan(backend: Backend, view: DataView, slots: number[], cutoffs: Cutoffs): FreezeGroup[] {
+  const groups: FreezeGroup[] = [];
+  for (const slot of slots) {
+    const plan = planFreeze(backend, view, tupleAt(view, slot), cutoffs);
+    if (!plan) continue;
+    const group = groups.find(
+      ({ plan: other }) =>
+        other.xmax === plan.xmax && other.flags === plan.flags && other.freezesXmin === plan.freezesXmin,
+    );
+    if (group) group.slots.push(slot);
+    else groups.push({ plan, slots: [slot] });
+  }
+  return groups;
+}
+
+/** No index may still point at these slots. */
+export function reapDeadSlots({ instance }: Backend, page: Page, slots: readonly number[]): void {
+  instance.wal.begin(NO_XID).block(page, REAP_SLOTS).uint16(slots.length);
+  for (const slot of slots) instance.wal.uint16(slot);
+  instance.wal.apply().end();
+  instance.machine.work.recordsWritten++;
+}
+
+export function markAllVisible({ instance }: Backend, file: HeapFile, page: Page, mapBits: number): void {
+  if (!(mapBits & ~file.visibility.bits(page.number))) return;
+  if (!file.visibility.covers(page.number)) file.invalidate();
+  const mapPage = file.visibility.pageFor(page.number);
+  instance.wal.begin(NO_XID).block(mapPage, SET_MAP_BITS).int32(page.number).uint8(mapBits).apply();
+  instance.wal.block(page, MARK_ALL_VISIBLE).apply().end();
+}

@@ -1,0 +1,99 @@
+/** Short ways to declare an inspection function, and to find what its arguments name. */
+import {
+  type Connection,
+  DatabaseError,
+  type Page,
+  type PagedFile,
+  type Row,
+  type ScalarFunction,
+  type TableFunction,
+  type TypeName,
+  type Value,
+} from "@mvcc-lab/core";
+import type { HeapIndex, HeapTable, SchemaView } from "../catalog/relations.js";
+import type { HeapConnection } from "../connection.js";
+import { PAGE_BYTES, scratchPage } from "../page/bytes.js";
+
+type Body<Result> = (connection: HeapConnection, args: readonly Value[]) => Result;
+
+const typed = (names: readonly TypeName[]) => names.map((name) => ({ name }));
+
+export function scalar(
+  parameters: TypeName[],
+  returns: TypeName,
+  body: Body<Value>,
+  optionalParameters = 0,
+): ScalarFunction {
+  const call = (connection: Connection, args: readonly Value[]) => body(connection as HeapConnection, args);
+  return { parameters: typed(parameters), optionalParameters, returns: { name: returns }, call };
+}
+
+export function tabular(
+  parameters: TypeName[],
+  columns: Record<string, TypeName>,
+  body: Body<Row[]>,
+  optionalParameters = 0,
+): TableFunction {
+  return {
+    parameters: typed(parameters),
+    optionalParameters,
+    columns: Object.entries(columns).map(([name, type]) => ({ name, type: { name: type } })),
+    rows: (connection, args) => body(connection as HeapConnection, args),
+  };
+}
+
+export const badArgument = (message: string): DatabaseError => new DatabaseError("invalid_parameter_value", message);
+
+export const schemaOf = ({ transaction, backend }: HeapConnection): SchemaView =>
+  backend.instance.catalog.viewWith(transaction?.changes);
+
+/** Takes a name as it is, or as SQL would write it: folded to lower case unless quoted, perhaps after `public.`. */
+export function relationNamed(connection: HeapConnection, argument: Value): HeapTable | HeapIndex {
+  const { byName } = schemaOf(connection);
+  const written = (argument as string).replace(/^("public"|public)\./i, "");
+  const name = /^".*"$/s.test(written) ? written.slice(1, -1).replaceAll('""', '"') : written.toLowerCase();
+  const relation = byName.get(argument as string) ?? byName.get(name);
+  if (!relation) throw new DatabaseError("undefined_table", `relation "${argument}" does not exist`);
+  if (relation.kind === "view") throw new DatabaseError("wrong_object_type", `"${name}" is a view, and has no pages`);
+  return relation;
+}
+
+export function tableNamed(connection: HeapConnection, argument: Value): HeapTable {
+  const relation = relationNamed(connection, argument);
+  if (relation.kind !== "table") throw new DatabaseError("wrong_object_type", `"${argument}" is not a table`);
+  return relation;
+}
+
+export function indexNamed(connection: HeapConnection, argument: Value): HeapIndex {
+  const relation = relationNamed(connection, argument);
+  if (relation.kind !== "index") throw new DatabaseError("wrong_object_type", `"${argument}" is not a btree index`);
+  return relation;
+}
+
+/** Undefined for a fork that such a relation does not have. */
+export function forkOf(relation: HeapTable | HeapIndex, fork: Value): PagedFile | undefined {
+  if (fork === "main") return relation.kind === "table" ? relation.file.main : relation.tree.file;
+  if (fork === "fsm") return (relation.kind === "table" ? relation.file : relation.tree).freeSpace.file;
+  if (fork === "vm") return relation.kind === "table" ? relation.file.visibility.file : undefined;
+  if (fork === "init") return undefined;
+  throw badArgument(`invalid fork name "${fork}": expected main, fsm, vm or init`);
+}
+
+export function pageOf(relation: HeapTable | HeapIndex, fork: Value, block: Value): Page {
+  const page = forkOf(relation, fork)?.pages[block as number];
+  if (!page) throw badArgument(`block number ${block} is out of range for relation "${relation.definition.name}"`);
+  return page;
+}
+
+/** A page to look at, from bytes. Whatever is done to it changes nothing. */
+export function copyOfPage(bytes: Value): Page {
+  const { length } = bytes as Uint8Array;
+  if (length !== PAGE_BYTES) throw badArgument(`invalid page size: expected ${PAGE_BYTES} bytes, got ${length}`);
+  const page = scratchPage();
+  page.bytes.set(bytes as Uint8Array);
+  return page;
+}
+
+export const slotsOf = (count: number): number[] => Array.from({ length: count }, (_, index) => index + 1);
+export const slice = (page: Page, start: number, end: number): Uint8Array =>
+  Uint8Array.from(page.bytes.subarray(start, end));

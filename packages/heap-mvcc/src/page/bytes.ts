@@ -1,0 +1,64 @@
+import { Page, PagedFile, TID_BLOCK_FACTOR } from "@mvcc-lab/core";
+
+export const PAGE_BYTES = 8192;
+
+/** PostgreSQL's MAXALIGN: tuples and log records start on multiples of eight. */
+export const maxAlign = (bytes: number): number => (bytes + 7) & ~7;
+
+/** Working memory in the shape of a page. It counts as dirty, so a hint bit set on it is never logged. */
+export function scratchPage(bytes = PAGE_BYTES): Page {
+  const page = new Page(new PagedFile(-1), 0, Buffer.alloc(bytes));
+  page.dirty = true;
+  return page;
+}
+
+/** For runs the size of a tuple, where a loop beats the view that a native copy would allocate. */
+export function copyBytes(from: DataView, fromAt: number, to: DataView, toAt: number, length: number): void {
+  let done = 0;
+  for (; done + 4 <= length; done += 4) to.setInt32(toAt + done, from.getInt32(fromAt + done, true), true);
+  for (; done < length; done++) to.setUint8(toAt + done, from.getUint8(fromAt + done));
+}
+
+export function zeroBytes(view: DataView, from: number, to: number): void {
+  for (let at = from; at < to; at++) view.setUint8(at, 0);
+}
+
+/** How many bytes two runs share at their start, up to `limit`. */
+export function commonPrefix(a: DataView, aAt: number, b: DataView, bAt: number, limit: number): number {
+  let same = 0;
+  while (same + 4 <= limit && a.getInt32(aAt + same, true) === b.getInt32(bAt + same, true)) same += 4;
+  while (same < limit && a.getUint8(aAt + same) === b.getUint8(bAt + same)) same++;
+  return same;
+}
+
+/** How many bytes two runs share at their end, up to `limit`. */
+export function commonSuffix(a: DataView, aEnd: number, b: DataView, bEnd: number, limit: number): number {
+  let same = 0;
+  while (same + 4 <= limit && a.getInt32(aEnd - same - 4, true) === b.getInt32(bEnd - same - 4, true)) same += 4;
+  while (same < limit && a.getUint8(aEnd - same - 1) === b.getUint8(bEnd - same - 1)) same++;
+  return same;
+}
+
+/** A tuple's address: its block and the number of its line pointer, in one number that sorts as they do. */
+export type Tid = number;
+export const NO_TID = -1;
+export const TID_BYTES = 6;
+
+export const makeTid = (block: number, slot: number): Tid => block * TID_BLOCK_FACTOR + slot;
+export const tidBlock = (tid: Tid): number => (tid / TID_BLOCK_FACTOR) | 0;
+export const tidSlot = (tid: Tid): number => tid & 0xffff;
+
+export const readBlock = (view: DataView, at: number): number =>
+  (view.getUint16(at, true) << 16) | view.getUint16(at + 2, true);
+
+export const readTid = (view: DataView, at: number): Tid => makeTid(readBlock(view, at), view.getUint16(at + 4, true));
+
+export function writeBlock(view: DataView, at: number, block: number): void {
+  view.setUint16(at, block >>> 16, true);
+  view.setUint16(at + 2, block, true);
+}
+
+export function writeTid(view: DataView, at: number, tid: Tid): void {
+  writeBlock(view, at, tidBlock(tid));
+  view.setUint16(at + 4, tidSlot(tid), true);
+}

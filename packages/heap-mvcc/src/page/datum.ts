@@ -1,0 +1,230 @@
+/**
+ * One column's value as bytes, the same in heap and index tuples. Fixed-width values are aligned to their type.
+ * A varlena of up to 126 bytes has a one-byte header and no alignment; a longer one has four bytes, aligned.
+ * Nothing is compressed or moved out of line.
+ */
+import {
+  comparatorFor,
+  DatabaseError,
+  type DataType,
+  narrowInteger,
+  type Page,
+  type StoredTypeName,
+  type Value,
+} from "@mvcc-lab/core";
+import { commonPrefix, copyBytes, zeroBytes } from "./bytes.js";
+import { numericWords, readNumeric } from "./numeric.js";
+
+type Encoding =
+  "bool" | "int2" | "int4" | "int8" | "float4" | "float8" | "uuid" | "text" | "char" | "bytea" | "numeric";
+
+export const VARLENA = -1;
+const MAX_SHORT_VARLENA_BYTES = 126;
+const LONG_HEADER_BYTES = 4;
+const BLANK = 0x20;
+const WORD = 2 ** 32;
+
+const STORAGE: Record<StoredTypeName, [Encoding, width: number, alignment: number]> = {
+  boolean: ["bool", 1, 1],
+  smallint: ["int2", 2, 2],
+  integer: ["int4", 4, 4],
+  date: ["int4", 4, 4],
+  bigint: ["int8", 8, 8],
+  timestamp: ["int8", 8, 8],
+  timestamptz: ["int8", 8, 8],
+  real: ["float4", 4, 4],
+  double: ["float8", 8, 8],
+  uuid: ["uuid", 16, 1],
+  text: ["text", VARLENA, 4],
+  varchar: ["text", VARLENA, 4],
+  char: ["char", VARLENA, 4],
+  bytea: ["bytea", VARLENA, 4],
+  numeric: ["numeric", VARLENA, 4],
+};
+
+const compareNumerics = comparatorFor({ name: "numeric" });
+const isShort = (view: DataView, at: number): boolean => (view.getUint8(at) & 1) === 1;
+const contentAt = (view: DataView, at: number): number => at + (isShort(view, at) ? 1 : LONG_HEADER_BYTES);
+
+/** NaN sorts after every number. */
+const compareFloats = (a: number, b: number): number =>
+  a < b ? -1 : a > b ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
+
+export function rowTooWide(detail: string): DatabaseError {
+  return new DatabaseError("feature_not_supported", `row is too wide: ${detail}, and TOAST is not modelled`);
+}
+
+export class DatumFormat {
+  readonly encoding: Encoding;
+  readonly width: number;
+  private readonly alignment: number;
+  private readonly paddedLength: number;
+
+  constructor(type: DataType<StoredTypeName>) {
+    [this.encoding, this.width, this.alignment] = STORAGE[type.name];
+    this.paddedLength = type.name === "char" ? (type.length ?? 0) : 0;
+  }
+
+  /** Whether equal values always have equal bytes. 1.0 and 1.00 do not, nor do 0 and -0. */
+  get equalMeansIdentical(): boolean {
+    return this.encoding !== "numeric" && this.encoding !== "float4" && this.encoding !== "float8";
+  }
+
+  /** Where the value starts, given where the one before it ended. Padding is zero, and a short header never is. */
+  start(view: DataView, at: number): number {
+    return this.width === VARLENA && view.getUint8(at) !== 0 ? at : (at + this.alignment - 1) & -this.alignment;
+  }
+
+  end(view: DataView, start: number): number {
+    if (this.width !== VARLENA) return start + this.width;
+    return start + (isShort(view, start) ? view.getUint8(start) >> 1 : view.getInt32(start, true) >> 2);
+  }
+
+  read(page: Page, start: number): Value {
+    const { view } = page;
+    switch (this.encoding) {
+      case "int4":
+        return view.getInt32(start, true);
+      case "text":
+      case "char":
+        return page.bytes.toString("utf8", contentAt(view, start), this.contentEnd(view, start));
+      case "int8": {
+        const value = view.getInt32(start + 4, true) * WORD + view.getUint32(start, true);
+        return Number.isSafeInteger(value) ? value : narrowInteger(view.getBigInt64(start, true));
+      }
+      case "int2":
+        return view.getInt16(start, true);
+      case "bool":
+        return view.getUint8(start) !== 0;
+      case "float4":
+        return view.getFloat32(start, true);
+      case "float8":
+        return view.getFloat64(start, true);
+      case "uuid":
+        return page.bytes.toString("hex", start, start + 16).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+      case "bytea":
+        return Uint8Array.from(page.bytes.subarray(contentAt(view, start), this.end(view, start)));
+      case "numeric":
+        return readNumeric(view, contentAt(view, start), this.end(view, start));
+    }
+  }
+
+  /** Appends a value that is not null after `at`, and returns where it ends. */
+  write(page: Page, at: number, value: Value): number {
+    if (this.width === VARLENA) return this.writeVarlena(page, at, value);
+    const { view } = page;
+    const start = this.pad(view, at, this.width);
+    if (this.encoding === "int4") view.setInt32(start, value as number, true);
+    else if (this.encoding === "int2") view.setInt16(start, value as number, true);
+    else if (this.encoding === "bool") view.setUint8(start, value ? 1 : 0);
+    else if (this.encoding === "float4") view.setFloat32(start, value as number, true);
+    else if (this.encoding === "float8") view.setFloat64(start, value as number, true);
+    else if (this.encoding === "uuid") page.bytes.write((value as string).replaceAll("-", ""), start, "hex");
+    else if (typeof value === "bigint") view.setBigInt64(start, value, true);
+    else {
+      view.setInt32(start, (value as number) | 0, true);
+      view.setInt32(start + 4, Math.floor((value as number) / WORD), true);
+    }
+    return start + this.width;
+  }
+
+  /** Appends a stored value after `at`, and returns where it ends. */
+  copy(from: DataView, start: number, to: DataView, at: number): number {
+    const length = this.end(from, start) - start;
+    const target = this.width === VARLENA && isShort(from, start) ? reserve(to, at, length) : this.pad(to, at, length);
+    copyBytes(from, start, to, target, length);
+    return target + length;
+  }
+
+  /** Orders two stored values. Text is in the C collation. */
+  compare(a: DataView, aStart: number, b: DataView, bStart: number): number {
+    switch (this.encoding) {
+      case "int4":
+        return a.getInt32(aStart, true) - b.getInt32(bStart, true);
+      case "int8":
+        return (
+          a.getInt32(aStart + 4, true) - b.getInt32(bStart + 4, true) ||
+          a.getUint32(aStart, true) - b.getUint32(bStart, true)
+        );
+      case "int2":
+        return a.getInt16(aStart, true) - b.getInt16(bStart, true);
+      case "float4":
+        return compareFloats(a.getFloat32(aStart, true), b.getFloat32(bStart, true));
+      case "float8":
+        return compareFloats(a.getFloat64(aStart, true), b.getFloat64(bStart, true));
+      case "bool":
+      case "uuid":
+        return compareBytes(a, aStart, this.width, b, bStart, this.width);
+      default:
+        return this.compareVarlenas(a, aStart, b, bStart);
+    }
+  }
+
+  private compareVarlenas(a: DataView, aStart: number, b: DataView, bStart: number): number {
+    const aAt = contentAt(a, aStart);
+    const bAt = contentAt(b, bStart);
+    const aEnd = this.contentEnd(a, aStart);
+    const bEnd = this.contentEnd(b, bStart);
+    if (this.encoding === "numeric") return compareNumerics(readNumeric(a, aAt, aEnd), readNumeric(b, bAt, bEnd));
+    return compareBytes(a, aAt, aEnd - aAt, b, bAt, bEnd - bAt);
+  }
+
+  /** The blanks that pad a `char` are no part of its value. */
+  private contentEnd(view: DataView, start: number): number {
+    let end = this.end(view, start);
+    if (this.encoding !== "char") return end;
+    for (const first = contentAt(view, start); end > first && view.getUint8(end - 1) === BLANK; ) end--;
+    return end;
+  }
+
+  private writeVarlena({ bytes, view }: Page, at: number, value: Value): number {
+    if (this.encoding === "bytea") {
+      const content = value as Uint8Array;
+      const start = this.writeHeader(view, at, content.length);
+      bytes.set(content, start);
+      return start + content.length;
+    }
+    if (this.encoding === "numeric") {
+      const words = numericWords(value as string);
+      const start = this.writeHeader(view, at, 2 * words.length);
+      for (let word = 0; word < words.length; word++) view.setUint16(start + 2 * word, words[word], true);
+      return start + 2 * words.length;
+    }
+    const text = value as string;
+    const length = Buffer.byteLength(text);
+    const characters = length === text.length || this.paddedLength === 0 ? text.length : [...text].length;
+    const blanks = Math.max(0, this.paddedLength - characters);
+    const start = this.writeHeader(view, at, length + blanks);
+    if (length > 0) bytes.write(text, start);
+    for (let blank = 0; blank < blanks; blank++) bytes[start + length + blank] = BLANK;
+    return start + length + blanks;
+  }
+
+  /** Returns where the content goes. */
+  private writeHeader(view: DataView, at: number, contentBytes: number): number {
+    if (contentBytes <= MAX_SHORT_VARLENA_BYTES) {
+      view.setUint8(reserve(view, at, contentBytes + 1), ((contentBytes + 1) << 1) | 1);
+      return at + 1;
+    }
+    const start = this.pad(view, at, contentBytes + LONG_HEADER_BYTES);
+    view.setInt32(start, (contentBytes + LONG_HEADER_BYTES) << 2, true);
+    return start + LONG_HEADER_BYTES;
+  }
+
+  private pad(view: DataView, at: number, length: number): number {
+    const start = reserve(view, (at + this.alignment - 1) & -this.alignment, length);
+    zeroBytes(view, at, start);
+    return start;
+  }
+}
+
+function reserve(view: DataView, at: number, length: number): number {
+  if (at + length > view.byteLength) throw rowTooWide(`${at + length} bytes or more do not fit a page`);
+  return at;
+}
+
+function compareBytes(a: DataView, aAt: number, aLength: number, b: DataView, bAt: number, bLength: number): number {
+  const shared = Math.min(aLength, bLength);
+  const same = commonPrefix(a, aAt, b, bAt, shared);
+  return same === shared ? aLength - bLength : a.getUint8(aAt + same) - b.getUint8(bAt + same);
+}

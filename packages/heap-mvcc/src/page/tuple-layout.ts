@@ -1,0 +1,113 @@
+import type { ColumnDefinition, Page, Row } from "@mvcc-lab/core";
+import { commonPrefix, maxAlign, scratchPage, zeroBytes } from "./bytes.js";
+import { DatumFormat, VARLENA } from "./datum.js";
+import {
+  dataOffset,
+  HAS_NULL,
+  HAS_VARWIDTH,
+  infomask,
+  setDataOffset,
+  setInfomask,
+  setInfomask2,
+  TUPLE_HEADER_BYTES,
+} from "./tuple-header.js";
+
+/** Where a tuple is put together before it goes into a page. It is used up before any wait. */
+export const draft = scratchPage();
+
+export const NULL_START = -1;
+
+/** Turns one table's rows into tuples and back. */
+export class TupleLayout {
+  readonly formats: readonly DatumFormat[];
+  /** After `locate`, where each column's value starts. */
+  readonly starts: Int32Array;
+  private readonly draftStarts: Int32Array;
+
+  constructor(columns: readonly ColumnDefinition[]) {
+    this.formats = columns.map((column) => new DatumFormat(column.type));
+    this.starts = new Int32Array(columns.length);
+    this.draftStarts = new Int32Array(columns.length);
+  }
+
+  /** Fills `starts` for the first `count` columns. */
+  locate(view: DataView, tuple: number, count: number): void {
+    const { formats, starts } = this;
+    const hasNulls = (infomask(view, tuple) & HAS_NULL) !== 0;
+    let at = tuple + dataOffset(view, tuple);
+    for (let column = 0; column < count; column++) {
+      if (hasNulls && !(view.getUint8(tuple + TUPLE_HEADER_BYTES + (column >> 3)) & (1 << (column & 7)))) {
+        starts[column] = NULL_START;
+        continue;
+      }
+      const start = formats[column].start(view, at);
+      starts[column] = start;
+      at = formats[column].end(view, start);
+    }
+  }
+
+  /** @param columns ascending */
+  decode(page: Page, tuple: number, columns: readonly number[], row: Row): void {
+    if (columns.length === 0) return;
+    this.locate(page.view, tuple, columns[columns.length - 1] + 1);
+    for (let each = 0; each < columns.length; each++) {
+      const column = columns[each];
+      const start = this.starts[column];
+      row[column] = start === NULL_START ? null : this.formats[column].read(page, start);
+    }
+  }
+
+  /** Builds the tuple for a row in `draft`, and returns its length. */
+  form(values: Row): number {
+    return this.build(values, undefined, draft.view);
+  }
+
+  /** Builds a tuple's next version in `draft`. Columns not marked in `assigned` are copied without being decoded. */
+  formChanged(view: DataView, tuple: number, assigned: Uint8Array, values: Row): number {
+    this.locate(view, tuple, this.formats.length);
+    return this.build(values, assigned, view);
+  }
+
+  /** After `formChanged`: whether any of these columns has other bytes than before. */
+  differs(view: DataView, columns: readonly number[]): boolean {
+    for (let each = 0; each < columns.length; each++) {
+      const column = columns[each];
+      const before = this.starts[column];
+      const after = this.draftStarts[column];
+      if (before === NULL_START || after === NULL_START) {
+        if (before !== after) return true;
+        continue;
+      }
+      const format = this.formats[column];
+      const length = format.end(view, before) - before;
+      if (commonPrefix(view, before, draft.view, format.start(draft.view, after), length) < length) return true;
+    }
+    return false;
+  }
+
+  private build(values: Row, assigned: Uint8Array | undefined, old: DataView): number {
+    const { formats, starts, draftStarts } = this;
+    const { view, bytes } = draft;
+    let flags = 0;
+    for (let column = 0; column < formats.length; column++) {
+      const isNull = assigned && !assigned[column] ? starts[column] === NULL_START : values[column] === null;
+      draftStarts[column] = isNull ? NULL_START : 0;
+      flags |= isNull ? HAS_NULL : formats[column].width === VARLENA ? HAS_VARWIDTH : 0;
+    }
+    let at = maxAlign(TUPLE_HEADER_BYTES + (flags & HAS_NULL ? (formats.length + 7) >> 3 : 0));
+    zeroBytes(view, TUPLE_HEADER_BYTES, at);
+    setInfomask(view, 0, flags);
+    setInfomask2(view, 0, formats.length);
+    setDataOffset(view, 0, at);
+    for (let column = 0; column < formats.length; column++) {
+      if (draftStarts[column] === NULL_START) continue;
+      if (flags & HAS_NULL) bytes[TUPLE_HEADER_BYTES + (column >> 3)] |= 1 << (column & 7);
+      draftStarts[column] = at;
+      at =
+        assigned && !assigned[column]
+          ? formats[column].copy(old, starts[column], view, at)
+          : formats[column].write(draft, at, values[column]);
+    }
+    return at;
+  }
+}

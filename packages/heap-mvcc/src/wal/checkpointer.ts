@@ -1,0 +1,131 @@
+/**
+ * A checkpoint notes the end of the log, writes every page that was dirty then, and only after that moves the start of
+ * recovery there. The background writer is left out: it changes who writes an evicted page, and hardly how many are.
+ */
+import { type Page, type Process, type Routine, SIZE_UNITS } from "@mvcc-lab/core";
+import type { Instance } from "../instance.js";
+import { NO_XID } from "../transactions/xid.js";
+import { CONTROL_FILE, captureControl } from "./control-file.js";
+
+const WAL_SEGMENT_BYTES = 16 * SIZE_UNITS.MB;
+const NAP_US = 100_000;
+const NEVER = Number.POSITIVE_INFINITY;
+
+interface Checkpoint {
+  readonly redoLsn: number;
+  readonly startUs: number;
+  readonly control: string;
+  readonly pages: readonly Page[];
+}
+
+export class Checkpointer {
+  private finishedRedoLsn = -1;
+  /** The end of the log after the last checkpoint. While it stays there, another would have nothing to do. */
+  private quietLsn = 0;
+
+  constructor(private readonly instance: Instance) {}
+
+  /** Without letting anyone else run. */
+  runAtOnce(): void {
+    const checkpoint = this.start();
+    for (const page of checkpoint.pages) this.instance.pool.write(page, "checkpoint");
+    this.finish(checkpoint);
+  }
+
+  /** @param cause "time" and "wal" spread the writes out; a client's CHECKPOINT goes as fast as it can */
+  *run(cause: "time" | "wal" | "request"): Routine {
+    const { machine, pool, counters } = this.instance;
+    const checkpoint = this.start();
+    let written = 0;
+    for (const [done, page] of checkpoint.pages.entries()) {
+      if (!page.dirty) continue;
+      pool.write(page, "checkpoint");
+      written++;
+      if (cause === "request" || !this.isOnSchedule(checkpoint, (done + 1) / checkpoint.pages.length)) {
+        if (machine.payIfSliceIsOver() === "wait") yield;
+        continue;
+      }
+      if (machine.pay() === "wait") yield;
+      if (machine.scheduler.current.sleep(NAP_US) === "wait") yield;
+    }
+    this.finish(checkpoint);
+    counters.checkpoints++;
+    const durationUs = Math.round(machine.nowUs - checkpoint.startUs);
+    const message = `checkpoint (${cause}) wrote ${written} pages in ${(durationUs / 1e6).toFixed(1)} s`;
+    machine.onEvent({ kind: "checkpoint", message, details: { cause, pagesWritten: written, durationUs } });
+  }
+
+  *serve(process: Process): Routine {
+    const { machine, wal, settings } = this.instance;
+    wal.onAlarm = () => {
+      wal.alarmLsn = NEVER;
+      process.wake();
+    };
+    for (let dueUs = machine.nowUs + settings.checkpoint_timeout * 1e6; ; ) {
+      const intervalUs = settings.checkpoint_timeout * 1e6;
+      const fullLsn = wal.redoLsn + this.logBytesBetweenCheckpoints();
+      if (wal.log.insertLsn === this.quietLsn) {
+        wal.alarmLsn = 0;
+        process.block();
+        yield;
+        dueUs += Math.max(0, Math.ceil((machine.nowUs - dueUs) / intervalUs)) * intervalUs;
+      } else if (wal.log.insertLsn < fullLsn && machine.nowUs < dueUs) {
+        wal.alarmLsn = fullLsn;
+        process.block(Math.ceil(dueUs - machine.nowUs));
+        yield;
+      } else {
+        wal.alarmLsn = NEVER;
+        dueUs = machine.nowUs + intervalUs;
+        yield* this.run(wal.log.insertLsn < fullLsn ? "time" : "wal");
+      }
+    }
+  }
+
+  /** The log must hold one checkpoint's worth and what is written while the next is spread out. */
+  private logBytesBetweenCheckpoints(): number {
+    const { max_wal_size, checkpoint_completion_target } = this.instance.settings;
+    const segments = Math.floor((max_wal_size * SIZE_UNITS.MB) / WAL_SEGMENT_BYTES);
+    return Math.max(1, Math.floor(segments / (1 + checkpoint_completion_target))) * WAL_SEGMENT_BYTES;
+  }
+
+  private isOnSchedule({ redoLsn, startUs }: Checkpoint, progress: number): boolean {
+    const { machine, wal, settings } = this.instance;
+    const timeUsed = (machine.nowUs - startUs) / (settings.checkpoint_timeout * 1e6);
+    const logUsed = (wal.log.insertLsn - redoLsn) / this.logBytesBetweenCheckpoints();
+    return progress * settings.checkpoint_completion_target >= Math.max(timeUsed, logUsed);
+  }
+
+  private start(): Checkpoint {
+    const { machine, wal, pool } = this.instance;
+    wal.redoLsn = wal.log.insertLsn;
+    const pages = [...pool.dirtyPages].sort((a, b) => a.file.id - b.file.id || a.number - b.number);
+    const control = machine.disk.keepsBytes ? captureControl(this.instance) : "";
+    return { redoLsn: wal.redoLsn, startUs: machine.nowUs, control, pages };
+  }
+
+  private finish({ redoLsn, control }: Checkpoint): void {
+    const { machine, wal } = this.instance;
+    // One that began later has finished first.
+    if (redoLsn < this.finishedRedoLsn) return;
+    const wasQuiet = wal.log.insertLsn === redoLsn;
+    const endLsn = wal.note(NO_XID, { kind: "checkpoint", redoLsn });
+    wal.log.flush(endLsn);
+    machine.disk.writeControlFile(CONTROL_FILE, control);
+    wal.log.recycleBefore(redoLsn);
+    this.finishedRedoLsn = redoLsn;
+    if (wasQuiet) this.quietLsn = endLsn;
+  }
+}
+
+/** Flushes asynchronous commits a little after they were announced. */
+export function* serveWalWriter({ machine, wal, settings }: Instance, process: Process): Routine {
+  for (;;) {
+    if (!wal.hasUnflushedCommit) {
+      wal.asyncCommitted.wait(process);
+      yield;
+    }
+    if (process.sleep(settings.wal_writer_delay * 1000) === "wait") yield;
+    wal.log.flush(wal.log.insertLsn);
+    if (machine.pay() === "wait") yield;
+  }
+}

@@ -1,0 +1,42 @@
+/** What the last finished checkpoint left: where replay starts, and all that is not in pages as it was at that point. */
+import type { SavedCatalog } from "../catalog/catalog.js";
+import type { Instance } from "../instance.js";
+import type { SavedClog } from "../transactions/clog.js";
+import type { SavedMultiXacts } from "../transactions/multixact.js";
+import type { FullXid } from "../transactions/xid.js";
+
+export const CONTROL_FILE = "pg_control";
+
+interface Control {
+  readonly redoLsn: number;
+  readonly nextXid: FullXid;
+  readonly frozenXid: FullXid;
+  readonly clog: SavedClog;
+  readonly multiXacts: SavedMultiXacts;
+  readonly catalog: SavedCatalog;
+  readonly serials: [key: number, reservedUpTo: number][];
+}
+
+export function captureControl({ wal, xids, clog, multiXacts, catalog, serials }: Instance): string {
+  const control: Control = {
+    redoLsn: wal.redoLsn,
+    nextXid: xids.nextFull,
+    frozenXid: xids.frozenFull,
+    clog: clog.save(),
+    multiXacts: multiXacts.save(),
+    catalog: catalog.save(),
+    serials: serials.save(),
+  };
+  return JSON.stringify(control);
+}
+
+export function restoreControl({ wal, xids, clog, multiXacts, catalog, serials }: Instance, content: string): void {
+  const control: Control = JSON.parse(content);
+  wal.redoLsn = control.redoLsn;
+  xids.nextFull = control.nextXid;
+  xids.frozenFull = control.frozenXid;
+  clog.restore(control.clog);
+  multiXacts.restore(control.multiXacts);
+  catalog.restore(control.catalog);
+  for (const [key, reservedUpTo] of control.serials) serials.restart(key, reservedUpTo);
+}

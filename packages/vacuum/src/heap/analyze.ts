@@ -1,0 +1,49 @@
+import { Random, type Routine } from "@mvcc-lab/core";
+import { surveyPage } from "@mvcc-lab/heap-mvcc";
+import type { Job } from "./job.js";
+
+const SAMPLE_PER_TARGET = 300;
+
+/**
+ * Estimates the live and dead tuples from a sample of pages. There is no planner to want column statistics,
+ * so they are only paid for. The caller's snapshot holds the horizon for as long as it takes.
+ */
+export function* analyze(job: Job): Routine {
+  const { backend, instance, table } = job;
+  const { machine, catalog } = instance;
+  const { file, statistics } = table;
+  const pages = file.main.pageCount;
+  const sampleSize = SAMPLE_PER_TARGET * job.settings.default_statistics_target;
+  const sampled = Math.min(pages, sampleSize);
+  const random = new Random(machine.seed + statistics.runs.analyze + statistics.runs.autoanalyze, "analyze");
+  const horizon = backend.refreshHorizon();
+  let live = 0;
+  let dead = 0;
+  job.enter("analyzing", sampled);
+  for (let block = 0, left = sampled; left > 0; block++) {
+    if (random.next() * (pages - block) >= left) continue;
+    left--;
+    const survey = surveyPage(backend, yield* job.read(file.main, block), horizon);
+    live += survey.live;
+    dead += survey.recentlyDead + survey.removable + survey.deadSlots.length;
+  }
+  const rows = Math.min(live, sampleSize);
+  machine.work.rowsProcessed += rows * table.definition.columns.length * Math.ceil(Math.log2(rows + 1));
+  if (rows > 0) backend.xidForWrite();
+
+  const scale = sampled > 0 ? pages / sampled : 0;
+  statistics.liveTuples = Math.round(live * scale);
+  statistics.deadTuples = Math.round(dead * scale);
+  statistics.changedSinceAnalyze = 0;
+  statistics.runs[job.parameters.origin === "manual" ? "analyze" : "autoanalyze"]++;
+  // The transaction's own rows count here at once, and in the statistics above when it commits.
+  const ownRows = backend.counts.all(statistics).reduce((sum, own) => sum + own.inserted - own.deleted, 0);
+  const tuples = Math.max(0, statistics.liveTuples + ownRows);
+  catalog.updateClass(file.node, { pages, tuples, ...file.visibility.count(pages) });
+  for (const { tree } of table.indexes) catalog.updateClass(tree.node, { pages: tree.file.pageCount, tuples });
+  file.invalidate();
+  if (!job.parameters.verbose) return;
+  backend.client.notice(
+    `analyze ${table.definition.name}: scanned ${sampled} of ${pages} pages, containing ${live} live rows and ${dead} dead rows`,
+  );
+}

@@ -1,0 +1,147 @@
+/**
+ * The launcher starts a worker once a naptime, if a table needs one and a worker is free. A worker takes the tables
+ * that needed work when it started, one after another, passing over those that another worker has.
+ */
+import { DatabaseError, type Process, type Routine } from "@mvcc-lab/core";
+import type { HeapConnection, HeapEngine, HeapTable, Instance } from "@mvcc-lab/heap-mvcc";
+import type { CostBudget } from "./job.js";
+import type { JobRunner } from "./job-runner.js";
+import { automaticParameters } from "./parameters.js";
+import type { AutovacuumPolicy } from "./policy.js";
+import type { VacuumSettings } from "./settings.js";
+
+interface Needs {
+  readonly vacuum: boolean;
+  readonly analyze: boolean;
+  readonly preventsWraparound: boolean;
+}
+
+const hasOwnBudget = ({ options }: HeapTable): boolean =>
+  options.autovacuum_vacuum_cost_delay !== undefined || options.autovacuum_vacuum_cost_limit !== undefined;
+
+export class Autovacuum {
+  private readonly instance: Instance;
+  private workers = 0;
+  /** The tables being worked on, by oid. */
+  private readonly claimed = new Set<number>();
+  private workersSharingBudget = 0;
+
+  constructor(
+    private readonly engine: HeapEngine,
+    private readonly settings: VacuumSettings,
+    private readonly policy: AutovacuumPolicy,
+    private readonly runner: JobRunner,
+  ) {
+    this.instance = engine.instance;
+  }
+
+  /** The tables that wait for a worker. */
+  private dueTables(): HeapTable[] {
+    return this.instance.catalog.viewWith(undefined).tables.filter((table) => this.needsOf(table) !== undefined);
+  }
+
+  *launch(process: Process): Routine {
+    const { instance, settings } = this;
+    const { machine, xids } = instance;
+    for (let dueUs = machine.nowUs; ; ) {
+      const naptimeUs = settings.autovacuum_naptime * 1e6;
+      dueUs += (Math.floor((machine.nowUs - dueUs) / naptimeUs) + 1) * naptimeUs;
+      // Reaching the freeze age cuts the nap short.
+      if (xids.age <= settings.autovacuum_freeze_max_age) xids.alarmAge = settings.autovacuum_freeze_max_age;
+      xids.alarm.wait(process, dueUs - machine.nowUs);
+      yield;
+      dueUs = machine.nowUs;
+      const tables = this.dueTables();
+      if (tables.length > 0 && this.workers < settings.autovacuum_max_workers) {
+        this.workers++;
+        machine.spawn("autovacuum worker", (worker) => this.work(worker, tables));
+      } else if (this.workers === 0) {
+        instance.advanceFrozenIds();
+        instance.activity.wait(process);
+        yield;
+      }
+    }
+  }
+
+  private *work(process: Process, tables: readonly HeapTable[]): Routine {
+    const { instance } = this;
+    const connection = this.engine.connectInternal(process);
+    for (const { oid } of tables) {
+      const table = instance.catalog.viewWith(undefined).byOid.get(oid) as HeapTable | undefined;
+      const needs = table && this.needsOf(table);
+      if (!needs) continue;
+      const shares = Number(!hasOwnBudget(table));
+      this.claimed.add(oid);
+      this.workersSharingBudget += shares;
+      try {
+        yield* this.serve(connection, table, needs);
+      } catch (error) {
+        if (!(error instanceof DatabaseError)) throw error;
+        const { name } = table.definition;
+        const message = `autovacuum ${name}: cancelled, ${error.message}`;
+        instance.machine.onEvent({ kind: "autovacuum-cancelled", message, details: { table: name } });
+      }
+      this.workersSharingBudget -= shares;
+      this.claimed.delete(oid);
+    }
+    instance.advanceFrozenIds();
+    connection.close();
+    this.workers--;
+  }
+
+  private *serve(connection: HeapConnection, table: HeapTable, needs: Needs): Routine {
+    const { runner } = this;
+    const parameters = automaticParameters(this.settings, table.options, needs.preventsWraparound);
+    const assignment = { table, parameters, budget: this.budgetFor(table) };
+    if (needs.vacuum && (yield* runner.run(connection, "vacuum", assignment))) {
+      runner.counters.cleanupRuns++;
+      if (needs.preventsWraparound) runner.counters.antiWraparoundVacuums++;
+    }
+    if (needs.analyze && (yield* runner.run(connection, "analyze", assignment))) runner.counters.autoanalyzeRuns++;
+  }
+
+  /** Workers split the cost limit between them, so more workers do not vacuum faster. A table's own limit is extra. */
+  private budgetFor(table: HeapTable): CostBudget {
+    const { settings } = this;
+    const { autovacuum_vacuum_cost_delay: ownDelayMs, autovacuum_vacuum_cost_limit: ownLimit } = table.options;
+    const sharers = () => (hasOwnBudget(table) ? 1 : this.workersSharingBudget);
+    const delayMs = () =>
+      settings.autovacuum_vacuum_cost_delay < 0 ? settings.vacuum_cost_delay : settings.autovacuum_vacuum_cost_delay;
+    const limit = () =>
+      settings.autovacuum_vacuum_cost_limit > 0 ? settings.autovacuum_vacuum_cost_limit : settings.vacuum_cost_limit;
+    return {
+      delayMs: () => ownDelayMs ?? delayMs(),
+      limit: () => ownLimit ?? Math.max(1, Math.floor(limit() / sharers())),
+    };
+  }
+
+  private needsOf({ oid, definition, options, statistics, file }: HeapTable): Needs | undefined {
+    if (this.claimed.has(oid)) return undefined;
+    const { settings } = this;
+    const { catalog, xids, multiXacts } = this.instance;
+    const { tuples, pages, allFrozen, frozenXid, minMulti } = catalog.classOf(file.node);
+    const xidAge = xids.nextFull - frozenXid;
+    // A table may ask to be frozen sooner than the server's setting, but not later.
+    const maxAge = (name: "autovacuum_freeze_max_age" | "autovacuum_multixact_freeze_max_age") =>
+      Math.min(options[name] ?? settings[name], settings[name]);
+    const preventsWraparound =
+      xidAge > maxAge("autovacuum_freeze_max_age") ||
+      multiXacts.age(minMulti) > maxAge("autovacuum_multixact_freeze_max_age");
+    const { deadTuples, insertedSinceVacuum, changedSinceAnalyze } = statistics;
+    const sizes = { tuples: Math.max(0, tuples), pages, allFrozenPages: allFrozen };
+    const facts = {
+      name: definition.name,
+      options,
+      ...sizes,
+      deadTuples,
+      insertedSinceVacuum,
+      changedSinceAnalyze,
+      xidAge,
+    };
+    const isEnabled = settings.autovacuum && (options.autovacuum_enabled !== false || preventsWraparound);
+    const { vacuum, analyze } = isEnabled ? this.policy(facts, settings) : { vacuum: false, analyze: false };
+    return vacuum || analyze || preventsWraparound
+      ? { vacuum: vacuum || preventsWraparound, analyze, preventsWraparound }
+      : undefined;
+  }
+}

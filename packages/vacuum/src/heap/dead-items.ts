@@ -1,0 +1,42 @@
+import { type Tid, tidBlock, tidSlot } from "@mvcc-lab/heap-mvcc";
+
+/** So few slots fit where the radix tree would keep a pointer to their bitmap. */
+const INLINE_SLOTS = 3;
+const WORD_BYTES = 8;
+
+/** The dead line pointers that await a pass over the indexes, with the memory that the server's TID store would need. */
+export class DeadItems {
+  /** The blocks that have any, ascending. */
+  blocks: number[] = [];
+  count = 0;
+  memoryBytes = 0;
+  private readonly slotsByBlock: (readonly number[] | undefined)[];
+
+  constructor(tablePages: number) {
+    this.slotsByBlock = new Array(tablePages).fill(undefined);
+  }
+
+  /** @param slots ascending */
+  add(block: number, slots: readonly number[]): void {
+    this.blocks.push(block);
+    this.slotsByBlock[block] = slots;
+    this.count += slots.length;
+    const bitmapWords = slots.length > INLINE_SLOTS ? 2 + (slots[slots.length - 1] >> 6) : 0;
+    this.memoryBytes += WORD_BYTES * (1 + bitmapWords);
+  }
+
+  slotsOf(block: number): readonly number[] {
+    return this.slotsByBlock[block] ?? [];
+  }
+
+  has(tid: Tid): boolean {
+    const block = tidBlock(tid);
+    return block < this.slotsByBlock.length && this.slotsByBlock[block]?.includes(tidSlot(tid)) === true;
+  }
+
+  clear(): void {
+    for (const block of this.blocks) this.slotsByBlock[block] = undefined;
+    this.blocks = [];
+    this.count = this.memoryBytes = 0;
+  }
+}

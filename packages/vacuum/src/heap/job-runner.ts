@@ -1,0 +1,63 @@
+import { DatabaseError, type Routine, type TableLockMode } from "@mvcc-lab/core";
+import { type HeapConnection, type HeapTable, type HeapTransaction, UTILITY_MODE } from "@mvcc-lab/heap-mvcc";
+import { analyze } from "./analyze.js";
+import { type CostBudget, Job } from "./job.js";
+import { LazyVacuum } from "./lazy-vacuum.js";
+import { VacuumCounters } from "./metrics.js";
+import type { VacuumParameters } from "./parameters.js";
+import { vacuumFull } from "./vacuum-full.js";
+
+export type Task = "vacuum" | "vacuum full" | "analyze";
+
+export interface Assignment {
+  readonly table: HeapTable;
+  readonly parameters: VacuumParameters;
+  readonly budget: CostBudget;
+}
+
+/** Runs each task in a transaction of its own, under its table lock, for clients and autovacuum alike. */
+export class JobRunner {
+  readonly counters = new VacuumCounters();
+  readonly running = new Set<Job>();
+
+  /** Returns false if the table was locked and could be skipped, or has been dropped. */
+  *run(connection: HeapConnection, task: Task, assignment: Assignment): Routine<boolean> {
+    if (connection.transaction) return yield* this.runWithin(connection.transaction, task, assignment);
+    const transaction = connection.begin(UTILITY_MODE);
+    let ran: boolean;
+    try {
+      ran = yield* this.runWithin(transaction, task, assignment);
+    } catch (error) {
+      if (error instanceof DatabaseError) transaction.rollback();
+      throw error;
+    }
+    if (connection.backend.instance.machine.pay() === "wait") yield;
+    while (transaction.commit() === "wait") yield;
+    return ran;
+  }
+
+  private *runWithin(
+    transaction: HeapTransaction,
+    task: Task,
+    { table, parameters, budget }: Assignment,
+  ): Routine<boolean> {
+    const mode: TableLockMode = task === "vacuum full" ? "access exclusive" : "share update exclusive";
+    if (parameters.skipsIfLocked && !transaction.tryLockTable(table, mode)) return false;
+    yield* transaction.lockTable(table, mode, false);
+    const current = transaction.schema.byOid.get(table.oid) as HeapTable | undefined;
+    if (!current) return false;
+    // A plain vacuum takes no snapshot, so it never holds back another.
+    while (task !== "vacuum" && transaction.startStatement([]) === "wait") yield;
+    const job = new Job(transaction, current, parameters, budget, this.counters);
+    this.running.add(job);
+    try {
+      yield* task === "vacuum" ? new LazyVacuum(job).run() : task === "analyze" ? analyze(job) : vacuumFull(job);
+    } finally {
+      job.account();
+      this.running.delete(job);
+    }
+    if (task === "analyze" && transaction.backend.instance.machine.pay() === "wait") yield;
+    transaction.endStatement();
+    return true;
+  }
+}

@@ -1,0 +1,139 @@
+import { DatabaseError, type Page, type PagedFile, type Routine } from "@mvcc-lab/core";
+import {
+  type Backend,
+  BufferRing,
+  type HeapTable,
+  type HeapTransaction,
+  type Instance,
+  PAGE_BYTES,
+} from "@mvcc-lab/heap-mvcc";
+import type { VacuumCounters } from "./metrics.js";
+import type { VacuumParameters } from "./parameters.js";
+import { VACUUM_SETTINGS, type VacuumSettings } from "./settings.js";
+
+/** Asked at each page, so that a changed setting, or another worker starting, takes effect at once. */
+export interface CostBudget {
+  delayMs(): number;
+  limit(): number;
+}
+
+/** However large the debt, one sleep is at most this many times the delay. */
+const MAX_DELAYS_PER_SLEEP = 4;
+
+/** One vacuum or analyze of one table, which is locked: what its passes share, and the pace at which they go. */
+export class Job {
+  readonly backend: Backend;
+  readonly instance: Instance;
+  readonly settings: VacuumSettings;
+  readonly startUs: number;
+  /** The failsafe lifts the cost-based delay and the buffer ring. */
+  isInFailsafe = false;
+  readonly usage = { pagesRead: 0, pagesMissed: 0, pagesDirtied: 0, logBytes: 0 };
+
+  private phase = "starting";
+  private pagesDone = 0;
+  private pagesInPhase = 0;
+  private readonly ring: BufferRing;
+  private balance = 0;
+  /** The pool's and the log's counters when this job last began to run, and the time up to which it is counted. */
+  private readonly seen = { hits: 0, misses: 0, pagesDirtied: 0, lsn: 0 };
+  private countedUpToUs: number;
+
+  constructor(
+    readonly transaction: HeapTransaction,
+    readonly table: HeapTable,
+    readonly parameters: VacuumParameters,
+    private readonly budget: CostBudget,
+    readonly counters: VacuumCounters,
+  ) {
+    this.backend = transaction.backend;
+    this.instance = this.backend.instance;
+    this.settings = this.backend.client.settings.of(VACUUM_SETTINGS);
+    this.startUs = this.countedUpToUs = this.instance.machine.nowUs;
+    const ringPages = Math.min(
+      Math.floor(parameters.ringBytes / PAGE_BYTES),
+      this.instance.settings.shared_buffers >> 3,
+    );
+    this.ring = new BufferRing(this.instance.pool, ringPages);
+    this.resume();
+  }
+
+  get activity(): string {
+    const progress = this.pagesInPhase > 0 ? ` ${Math.floor((100 * this.pagesDone) / this.pagesInPhase)}%` : "";
+    return `${this.phase}${progress} ${this.table.definition.name}`;
+  }
+
+  enter(phase: string, pagesInPhase: number, pagesDone = 0): void {
+    this.phase = phase;
+    this.pagesInPhase = pagesInPhase;
+    this.pagesDone = pagesDone;
+  }
+
+  /** Lets others run and sleeps off the cost so far, then reads the page. */
+  *read(file: PagedFile, block: number): Routine<Page> {
+    const { machine, pool } = this.instance;
+    this.account();
+    const delayMs = this.isInFailsafe ? 0 : this.budget.delayMs();
+    const limit = this.budget.limit();
+    if (delayMs > 0 && this.balance >= limit) {
+      const sleepUs = Math.round(1000 * delayMs * Math.min(this.balance / limit, MAX_DELAYS_PER_SLEEP));
+      this.balance = 0;
+      this.counters.vacuumSleepUs += sleepUs;
+      yield* this.sleep(sleepUs);
+    } else if (machine.payIfSliceIsOver() === "wait") yield;
+    if (delayMs === 0) this.balance = 0;
+    this.resume();
+    if (this.parameters.origin === "autovacuum" && this.backend.inTheWayFromUs <= machine.nowUs) {
+      throw new DatabaseError("lock_not_available", "a client is waiting for its lock");
+    }
+    this.pagesDone = Math.min(this.pagesDone + 1, this.pagesInPhase);
+    return this.isInFailsafe ? pool.read(file, block) : this.ring.read(file, block);
+  }
+
+  *sleep(durationUs: number): Routine {
+    this.account();
+    if (this.instance.machine.pay() === "wait") yield;
+    if (this.backend.client.process.sleep(durationUs) === "wait") yield;
+    this.resume();
+  }
+
+  /** Runs work that lets others run without telling this job, and so cannot have its pages counted. */
+  *uncounted(work: Routine): Routine {
+    this.account();
+    yield* work;
+    this.resume();
+  }
+
+  /** Charges the job with all that the pool and the log have done since it last began to run. */
+  account(): void {
+    const { pool, wal, machine } = this.instance;
+    const { seen, usage, counters, settings } = this;
+    const hits = pool.hits - seen.hits;
+    const misses = pool.misses - seen.misses;
+    const dirtied = pool.pagesDirtied - seen.pagesDirtied;
+    const logBytes = wal.log.insertLsn - seen.lsn;
+    this.balance +=
+      hits * settings.vacuum_cost_page_hit +
+      misses * settings.vacuum_cost_page_miss +
+      dirtied * settings.vacuum_cost_page_dirty;
+    usage.pagesRead += hits + misses;
+    usage.pagesMissed += misses;
+    usage.pagesDirtied += dirtied;
+    usage.logBytes += logBytes;
+    counters.vacuumPagesRead += hits + misses;
+    counters.vacuumPagesMissed += misses;
+    counters.vacuumPagesDirtied += dirtied;
+    counters.vacuumLogBytes += logBytes;
+    counters.vacuumTimeUs += Math.round(machine.nowUs) - Math.round(this.countedUpToUs);
+    this.countedUpToUs = machine.nowUs;
+    this.resume();
+  }
+
+  private resume(): void {
+    const { pool, wal } = this.instance;
+    this.seen.hits = pool.hits;
+    this.seen.misses = pool.misses;
+    this.seen.pagesDirtied = pool.pagesDirtied;
+    this.seen.lsn = wal.log.insertLsn;
+  }
+}
