@@ -92,6 +92,8 @@ export interface InsertPlan {
   readonly table: Table;
   /** Without it, a duplicate key throws `unique_violation`. */
   readonly onConflict: ConflictPlan | undefined;
+  /** The rows of a VALUES list, or "unknown" for a query. An engine may reserve serial values by it. Default 1. */
+  readonly rowCount?: number | "unknown";
 }
 
 export interface ConflictPlan {
