@@ -1,10 +1,5 @@
-import { DatabaseError, type Row, type TableDefinition } from "@mvcc-lab/core";
+import type { Row, TableDefinition } from "@mvcc-lab/core";
 import type { Tablespace } from "../pages/tablespace.js";
-
-const MAX_VALUES = new Map([
-  ["smallint", 2 ** 15 - 1],
-  ["integer", 2 ** 31 - 1],
-]);
 
 /**
  * A table's AUTO_INCREMENT counters. Values are handed out in memory and never taken back. The highest that reached
@@ -16,22 +11,20 @@ export class AutoIncrement {
   private readonly highest: number[];
 
   constructor(
-    private readonly definition: TableDefinition,
+    definition: TableDefinition,
     private readonly space: Tablespace,
   ) {
     this.columns = [...definition.columns.keys()].filter((column) => definition.columns[column].serial);
     this.highest = definition.columns.map(({ serial }, column) => (serial ? space.ownerNumber(column) : 0));
   }
 
-  /** Sets `count` values aside, and returns the first. */
-  reserve(column: number, count: number): number {
-    const { name, type } = this.definition.columns[column];
-    const first = this.highest[column] + 1;
-    if (first > (MAX_VALUES.get(type.name) ?? Number.MAX_SAFE_INTEGER)) {
-      throw new DatabaseError("sequence_generator_limit_exceeded", `Out of range value for column '${name}'`);
-    }
-    this.highest[column] += count;
-    return first;
+  /** The next value, which stays free until it is reserved or written. */
+  peek(column: number): number {
+    return this.highest[column] + 1;
+  }
+
+  reserveUpTo(column: number, value: number): void {
+    this.highest[column] = Math.max(this.highest[column], value);
   }
 
   /** A value that is written to a row moves the counter up, whoever chose it. */
@@ -47,7 +40,7 @@ export class AutoIncrement {
   }
 
   private noteValue(column: number, value: number): void {
-    if (value > this.highest[column]) this.highest[column] = value;
+    this.reserveUpTo(column, value);
     if (value <= this.space.ownerNumber(column)) return;
     this.space.setOwnerNumber(column, value);
     this.space.mtr.commit();

@@ -1,5 +1,5 @@
 import type { IndexDefinition, LockQueue, Table, TableDefinition } from "@mvcc-lab/core";
-import { newMetadataLock } from "../locks/table-locks.js";
+import { newTableLock } from "../locks/table-locks.js";
 import { recordCount } from "../pages/index-page.js";
 import type { Parts } from "../parts.js";
 import type { Trx } from "../transactions/trx.js";
@@ -29,6 +29,7 @@ export class UndoTable implements Table {
   readonly indexedFields: readonly number[];
   readonly metadataLock: LockQueue<Trx>;
   readonly autoIncrement: AutoIncrement;
+  readonly autoIncrementLock = newTableLock();
   private nextRowId = 0;
 
   constructor(
@@ -46,7 +47,7 @@ export class UndoTable implements Table {
     );
     const secondaryFields = this.secondaries.flatMap((index) => index.sourceFields);
     this.indexedFields = [...new Set([...this.clustered.keyPositions, ...secondaryFields])];
-    this.metadataLock = predecessor?.metadataLock ?? newMetadataLock();
+    this.metadataLock = predecessor?.metadataLock ?? newTableLock();
     this.autoIncrement = new AutoIncrement(this.definition, first.storage.space);
   }
 

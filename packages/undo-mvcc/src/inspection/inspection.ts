@@ -16,7 +16,7 @@ export function createInspection(parts: Parts): Inspection {
   return {
     functions: {
       connection_id: ofConnection(({ trx }) => trx.connectionId),
-      last_insert_id: ofConnection(({ lastInsertId }) => lastInsertId),
+      last_insert_id: ofConnection(({ trx }) => trx.serials.lastInsertId),
     },
     tableFunctions: pageFunctions(parts),
     views: { ...lockViews(parts), ...statusViews(parts) },

@@ -121,7 +121,7 @@ export function lockViews({ transactions, dictionary }: Parts): Record<string, T
 }
 
 function transactionView(started: () => Trx[]): TableFunction {
-  const locksNothing = (trx: Trx) => (trx.autocommit && trx.tables.intentionCount === 0 ? 1 : 0);
+  const locksNothing = (trx: Trx) => (trx.autocommit && trx.tables.count === 0 ? 1 : 0);
   return systemView(started, {
     trx_id: [BIGINT, (trx) => trx.id],
     trx_state: [TEXT, (trx) => (trx.awaitedLock ? "LOCK WAIT" : trx.isRollingBack ? "ROLLING BACK" : "RUNNING")],
@@ -130,9 +130,9 @@ function transactionView(started: () => Trx[]): TableFunction {
     trx_wait_started: [DATETIME, (trx) => (trx.awaitedLock ? wholeSeconds(trx.waitStartedUs) : null)],
     trx_weight: [BIGINT, (trx) => trx.weight],
     trx_mysql_thread_id: [BIGINT, (trx) => trx.connectionId],
-    trx_tables_locked: [BIGINT, (trx) => trx.tables.intentionCount],
-    trx_lock_structs: [BIGINT, (trx) => trx.lockObjects + trx.tables.intentionCount],
-    trx_rows_locked: [BIGINT, (trx) => trx.recordLocks().flatMap(recordsOf).length],
+    trx_tables_locked: [BIGINT, (trx) => trx.tables.count],
+    trx_lock_structs: [BIGINT, (trx) => trx.lockObjects + trx.tables.count],
+    trx_rows_locked: [BIGINT, (trx) => trx.rowsLocked],
     trx_rows_modified: [BIGINT, (trx) => trx.undoCount],
     trx_isolation_level: [TEXT, (trx) => trx.isolation.toUpperCase()],
     trx_is_read_only: [BIGINT, (trx) => (trx.readOnly ? 1 : locksNothing(trx))],

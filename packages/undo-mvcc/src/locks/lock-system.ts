@@ -123,6 +123,7 @@ export class LockSystem {
     if (trx.isWaiting) this.cancelWait(trx);
     trx.suspendedFor = undefined;
     trx.isDeadlockVictim = false;
+    trx.rowsLocked = 0;
     for (let lock = trx.takeLastLock(); lock; lock = trx.takeLastLock()) this.release(lock);
     this.breakDeadlocks();
   }

@@ -38,10 +38,12 @@ export class RecordLock {
     if (word >= this.words.length) this.words = Int32Array.from({ length: 2 * word }, (_, at) => this.words[at] ?? 0);
     while (this.wordsUsed <= word) this.words[this.wordsUsed++] = 0;
     this.words[word] |= 1 << heapNumber;
+    this.trx.rowsLocked++;
   }
 
   drop(heapNumber: number): void {
     this.words[heapNumber >> 5] &= ~(1 << heapNumber);
+    this.trx.rowsLocked--;
   }
 
   heapNumbers(): number[] {

@@ -1,6 +1,6 @@
 /**
- * Metadata locks keep a table's definition still while a transaction uses it. InnoDB's own table locks here are only
- * the intention locks, IS and IX. They conflict with nothing, but count towards a transaction's weight in a deadlock.
+ * Metadata locks keep a table's definition still while a transaction uses it. InnoDB's own table locks here are the
+ * AUTO_INC lock, and the intention locks, which conflict with nothing but add to a transaction's weight in a deadlock.
  */
 import { LockQueue, type LockRequest, type Progress, type TableLockMode, TIME_UNITS } from "@mvcc-lab/core";
 import { lockWaitTimeout } from "../errors.js";
@@ -13,9 +13,11 @@ export const SHARED_WRITE = 1;
 const READ_ONLY = 2;
 const NO_WRITE = 3;
 export const METADATA_EXCLUSIVE = 4;
+/** The one mode of a table's other queue, for its AUTO_INCREMENT counter. */
+export const AUTO_INC = 5;
 
 /** For each mode, a bit for each mode that it conflicts with. */
-const CONFLICTS = [0b10000, 0b11100, 0b11010, 0b11110, 0b11111];
+const CONFLICTS = [0b10000, 0b11100, 0b11010, 0b11110, 0b11111, 0b100000];
 
 export const LOCK_TABLE_MODES: Record<TableLockMode, number> = {
   "access share": SHARED_READ,
@@ -28,7 +30,7 @@ export const LOCK_TABLE_MODES: Record<TableLockMode, number> = {
   "access exclusive": METADATA_EXCLUSIVE,
 };
 
-export const newMetadataLock = (): LockQueue<Trx> =>
+export const newTableLock = (): LockQueue<Trx> =>
   new LockQueue<Trx>(CONFLICTS, (request) => {
     const { owner } = request;
     owner.awaitedTable = undefined;
@@ -44,8 +46,10 @@ export class TableLocks {
 
   constructor(private readonly trx: Trx) {}
 
-  get intentionCount(): number {
-    return this.intentions.length;
+  /** InnoDB's own table locks, held or awaited. It knows nothing of metadata locks. */
+  get count(): number {
+    const asksForCounter = [...this.requests, this.trx.awaitedTable].some((request) => request?.mode === AUTO_INC);
+    return this.intentions.length + (asksForCounter ? 1 : 0);
   }
 
   listIntentions(): { tableId: number; mode: "IS" | "IX" }[] {
@@ -71,13 +75,19 @@ export class TableLocks {
       requests.push(request);
       return "done";
     }
-    const timeoutUs = nowait ? 0 : trx.settings.lock_wait_timeout * TIME_UNITS.s;
+    const timeoutSeconds = mode === AUTO_INC ? trx.settings.innodb_lock_wait_timeout : trx.settings.lock_wait_timeout;
+    const timeoutUs = nowait ? 0 : timeoutSeconds * TIME_UNITS.s;
     if (timeoutUs === 0) {
       queue.release(request);
       throw lockWaitTimeout();
     }
     trx.awaitedTable = request;
     return locks.suspend(trx, "table", timeoutUs);
+  }
+
+  releaseAutoIncrement(): void {
+    const at = this.requests.findIndex(({ mode }) => mode === AUTO_INC);
+    if (at >= 0) for (const request of this.requests.splice(at, 1)) request.queue.release(request);
   }
 
   releaseAll(): void {

@@ -28,7 +28,7 @@ const startsPageAnew = ({ type }: RedoRecord): boolean => type === Redo.INIT_PAG
 
 /** Brings the open tablespaces up to the last whole mini-transaction in the log, and makes the log go on from there. */
 export function replayRedo(storage: Storage, fromLsn: number): { logBytesReplayed: number; recordsReplayed: number } {
-  const log = storage.log.read(fromLsn);
+  const log = storage.log.flushedLsn > fromLsn ? storage.log.read(fromLsn) : Buffer.alloc(0);
   // A freed page is not written, so the records of its earlier life may not fit what the disk has of it.
   const lifeStarts = new Map<number, number>();
   let logBytesReplayed = 0;

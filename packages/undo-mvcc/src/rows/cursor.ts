@@ -56,7 +56,6 @@ export class UndoCursor implements Cursor {
 
     if (trx.view.isOpen && !trx.view.judge(scan.index.storage.builtBy).visible) throw definitionChanged();
     if (intent.kind === "read") {
-      trx.feedsWrite ||= intent.feedsWrite;
       this.locks = intent.feedsWrite ? trx.locksGaps : trx.isolation === "serializable" && !trx.autocommit;
     } else {
       this.locks = true;

@@ -18,6 +18,7 @@ export class UndoInserter implements Inserter {
   readonly row: Row;
   private readonly table: UndoTable;
   private readonly parts: Parts;
+  private readonly hasSerial: boolean;
   private readonly writer: RowWriter;
   private readonly duplicate: TreeCursor;
 
@@ -32,6 +33,7 @@ export class UndoInserter implements Inserter {
   ) {
     this.table = plan.table as UndoTable;
     this.parts = this.table.parts;
+    this.hasSerial = this.table.autoIncrement.columns.length > 0;
     this.writer = new RowWriter(this.table, trx);
     this.duplicate = new TreeCursor(this.table.clustered.tree);
     this.row = this.table.definition.columns.map(() => null);
@@ -42,6 +44,7 @@ export class UndoInserter implements Inserter {
     if (parts.locks.resume(trx) === "wait") return "wait";
     if (this.waitingStatement !== trx.statementNumber) {
       if (passWriteGate(parts, trx) === "wait") return "wait";
+      if (this.hasSerial && trx.serials.admit(this.table, this.plan.rowCount ?? 1, values) === "wait") return "wait";
       parts.transactions.announceLocks(trx, this.table.id, EXCLUSIVE);
       trx.updatesDuplicates = this.plan.onConflict?.update !== undefined;
       this.undoCountBefore = trx.undoCount;
@@ -67,6 +70,7 @@ export class UndoInserter implements Inserter {
     else this.duplicate.moveTo(index.probe.block, index.probe.record);
     this.duplicate.store();
     while (this.trx.undoCount > this.undoCountBefore) rollBackOne(this.parts, this.trx);
+    this.trx.serials.giveBack();
     this.phase = "locking";
     return onConflict.update ? this.updateDuplicate(onConflict.update) : "skipped";
   }

@@ -71,7 +71,9 @@ export class LockingRead {
 
     scan.rowCursor.moveTo(cursor.block, cursor.record);
     const visit = this.offerRow(isPastEnd);
-    if (visit !== "row" && !locksGaps && outcome === "granted") {
+    // The server forgets to give back the record that ends a descending range.
+    const isGivenBack = visit === "rejected" || (visit === "stop" && !walk.goesBackward);
+    if (isGivenBack && !locksGaps && outcome === "granted") {
       scan.parts.locks.unlock(trx, cursor.block, cursor.heapNumber, this.strength);
     }
     return visit;
@@ -101,6 +103,7 @@ export class LockingRead {
   /** An UPDATE waits for a locked row only if the row's newest committed version is one that it would change. */
   private readSemiConsistently(isPastEnd: boolean): Visit {
     const { scan } = this;
+    scan.trx.rowsLocked++;
     scan.walk.cursor.parse(scan.version);
     if (!rewindToCommitted(scan.clustered, scan.version)) return "skip";
     const visit = isPastEnd ? "stop" : scan.offerVersion();
@@ -109,7 +112,9 @@ export class LockingRead {
 
   private yieldToHolder(): Visit {
     if (this.waitPolicy === "nowait") throw lockWaitTimeout();
-    return this.waitPolicy === "skip-locked" ? "skip" : this.scan.parts.locks.wait(this.scan.trx);
+    if (this.waitPolicy === "wait") return this.scan.parts.locks.wait(this.scan.trx);
+    this.scan.trx.rowsLocked++;
+    return "skip";
   }
 
   private lock(index: UndoIndex, at: TreeCursor, extent: number) {

@@ -32,10 +32,6 @@ export class UndoConnection implements Connection {
     return this.current?.state === "active" ? this.current : undefined;
   }
 
-  get lastInsertId(): number {
-    return this.current?.lastInsertId ?? 0;
-  }
-
   begin(mode: TransactionMode): Transaction {
     this.current ??= new UndoTransaction(this.parts, this.trx, this.client, mode);
     this.current.begin(mode);

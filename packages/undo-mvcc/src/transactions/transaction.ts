@@ -26,22 +26,14 @@ interface Savepoint {
   readonly precedesStart: boolean;
 }
 
-/** INSERT ... SELECT cannot know how many values it needs, and reserves twice as many each time, up to this. */
-const MAX_SERIAL_RESERVATION = 65_535;
-
 /** A connection's transactions, one after the other. */
 export class UndoTransaction implements Transaction {
   state: "active" | "ended" = "ended";
-  /** The first AUTO_INCREMENT value of the last statement that took one. */
-  lastInsertId = 0;
 
   private readonly rollbacks: Rollback;
   private savepoints: Savepoint[] = [];
   private commitPhase: "working" | "paid" | "flushing" = "working";
   private commitLsn = 0;
-  private serialReservation = 0;
-  private nextReservedSerial = 0;
-  private reservedSerials = 0;
 
   constructor(
     private readonly parts: Parts,
@@ -104,10 +96,8 @@ export class UndoTransaction implements Transaction {
     const { trx } = this;
     if (!trx.locksGaps) this.parts.transactions.closeView(trx.view);
     trx.statementStart = trx.undoCount;
-    this.serialReservation = 0;
-    this.reservedSerials = 0;
+    trx.serials.endStatement();
     trx.statementNumber++;
-    trx.feedsWrite = false;
     trx.updatesDuplicates = false;
     trx.hasSleptForPurge = false;
   }
@@ -129,17 +119,7 @@ export class UndoTransaction implements Transaction {
   }
 
   nextSerial(table: Table, column: number): number {
-    const { autoIncrement } = table as UndoTable;
-    if (this.reservedSerials === 0) {
-      const isFirst = this.serialReservation === 0;
-      const doubles = this.trx.feedsWrite && !isFirst && autoIncrement.columns.length === 1;
-      this.serialReservation = doubles ? Math.min(2 * this.serialReservation, MAX_SERIAL_RESERVATION) : 1;
-      this.reservedSerials = this.serialReservation;
-      this.nextReservedSerial = autoIncrement.reserve(column, this.reservedSerials);
-      if (isFirst) this.lastInsertId = this.nextReservedSerial;
-    }
-    this.reservedSerials--;
-    return this.nextReservedSerial++;
+    return this.trx.serials.next(table as UndoTable, column);
   }
 
   savepoint(name: string): void {

@@ -4,6 +4,7 @@ import { METADATA_EXCLUSIVE, TableLocks } from "../locks/table-locks.js";
 import type { UndoSettings } from "../settings.js";
 import type { UndoSegment } from "../undo/undo-segment.js";
 import { ReadView } from "./read-view.js";
+import { StatementSerials } from "./statement-serials.js";
 
 export const NO_TRX = 0;
 export const NOT_STARTED = -1;
@@ -29,8 +30,7 @@ export class Trx implements Waiter<Trx> {
   isRollingBack = false;
   /** Rises with each statement, so that a statement's leftovers are not taken for the next one's. */
   statementNumber = 0;
-  /** Whether the statement reads a table to feed its write. */
-  feedsWrite = false;
+  readonly serials = new StatementSerials(this);
   /** Whether the statement is an INSERT ... ON DUPLICATE KEY UPDATE. */
   updatesDuplicates = false;
   /** Whether the statement's error ends the whole transaction. */
@@ -40,6 +40,8 @@ export class Trx implements Waiter<Trx> {
   readonly tables = new TableLocks(this);
   /** The record locks that are in a queue. */
   lockObjects = 0;
+  /** As rough as the server's: a gap inherited twice counts twice, and a wait that was given up still counts. */
+  rowsLocked = 0;
   awaitedLock: RecordLock | undefined = undefined;
   awaitedHeapNumber = 0;
   /** The owner of the first lock in the way of `awaitedLock`. Like MariaDB, deadlock detection follows no other. */
@@ -71,7 +73,7 @@ export class Trx implements Waiter<Trx> {
 
   /** Roughly what a rollback would throw away. */
   get weight(): number {
-    return this.undoCount + this.lockObjects + this.tables.intentionCount;
+    return this.undoCount + this.lockObjects + this.tables.count;
   }
 
   /** A schema change is never the victim while there is another. */
