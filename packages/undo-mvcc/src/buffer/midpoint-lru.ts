@@ -46,7 +46,9 @@ export class MidpointLru implements ReplacementPolicy {
   ) {}
 
   admit(page: Page): void {
-    this.place(page, OLD, this.nowMs + this.settings.innodb_old_blocks_time);
+    const probationMs = this.settings.innodb_old_blocks_time;
+    if (probationMs === 0) this.place(page, YOUNG, this.evictions);
+    else this.place(page, OLD, this.nowMs + probationMs);
   }
 
   touch(page: Page): void {

@@ -1,0 +1,75 @@
+import { describe, expect, it } from "vitest";
+import { openUndo } from "./support.js";
+
+const STOCK = `create table stock (id int primary key, zone int, qty int); create index stock_zone on stock (zone);
+  insert into stock values (1, 10, 5), (2, 20, 8);`;
+
+describe("inspection", () => {
+  it("lists a row's versions with the rule that hides or shows each", async () => {
+    const { sql } = await openUndo();
+    sql(`${STOCK}
+      begin; update stock set qty = 6 where id = 1; -- T2
+      start transaction with consistent snapshot; -- T1
+      commit; -- T2
+      delete from stock where id = 1;`);
+    expect(sql("select delete_marked, row_data, visible, rule from innodb_undo_chain('stock', 1, 'T1')")).toEqual([
+      ["1", "1, 10, 6", "0", "its transaction started after the view was made"],
+      ["0", "1, 10, 6", "0", "its transaction was active when the view was made"],
+      ["0", "1, 10, 5", "1", "its transaction is older than all that were active when the view was made"],
+    ]);
+    const [[upLimit, activeIds]] = sql("select up_limit_id, active_ids from innodb_read_view('T1')");
+    expect(activeIds).toBe(upLimit);
+    sql("commit; -- T1\nvacuum;");
+    expect(sql("select * from innodb_undo_chain('stock', 1)")).toEqual([]);
+  });
+
+  it("shows delete-marked entries until purge removes them", async () => {
+    const { sql } = await openUndo();
+    const entries = "select record_key, delete_marked, bytes from innodb_page_records('stock_zone', 1)";
+    sql(`${STOCK} update stock set zone = 30 where id = 1`);
+    expect(sql(entries)).toEqual([
+      ["10, 1", "1", "14"],
+      ["20, 2", "0", "14"],
+      ["30, 1", "0", "14"],
+    ]);
+    expect(sql(`vacuum; ${entries}`)).toHaveLength(2);
+  });
+
+  it("shows who holds and who awaits each lock", async () => {
+    const { sql } = await openUndo();
+    sql(`${STOCK}
+      begin; select * from stock where zone = 10 for update; -- T1
+      insert into stock values (3, 15, 0); -- T2`);
+    expect(sql("select session, index_name, lock_mode, lock_status, lock_data from data_locks")).toEqual([
+      ["T1", null, "IX", "GRANTED", null],
+      ["T1", "stock_zone", "X", "GRANTED", "10, 1"],
+      ["T1", "PRIMARY", "X,REC_NOT_GAP", "GRANTED", "1"],
+      ["T1", "stock_zone", "X,GAP", "GRANTED", "20, 2"],
+      ["T2", null, "IX", "GRANTED", null],
+      ["T2", "stock_zone", "X,GAP,INSERT_INTENTION", "WAITING", "20, 2"],
+    ]);
+    expect(sql("select session, trx_state, trx_weight from information_schema.innodb_trx")).toEqual([
+      ["T1", "RUNNING", "4"],
+      ["T2", "LOCK WAIT", "3"],
+    ]);
+    expect(sql("select count(*) from information_schema.innodb_lock_waits")).toEqual([["1"]]);
+  });
+
+  it("names a wrong argument", async () => {
+    const { sql } = await openUndo();
+    sql(STOCK);
+    expect(() => sql("select * from innodb_page_records('stock', 9)")).toThrow("page 9 is not in index 'PRIMARY'");
+    expect(() => sql("select * from innodb_read_view('T9')")).toThrow("no connection named 'T9'");
+  });
+
+  it("has a structure check that notices a damaged record", async () => {
+    const { sql, database } = await openUndo();
+    sql(`${STOCK} vacuum;`);
+    const [[origin]] = sql("select origin from innodb_page_records('stock_zone', 1)");
+    database.engine.parts.dictionary.find("stock_zone").tree.space.blocks[1].bytes[Number(origin) + 3]++;
+    expect(database.engine.checkStructure()).toEqual([
+      "stock.stock_zone: entry 11, 1 has no row",
+      expect.stringContaining("is missing"),
+    ]);
+  });
+});
