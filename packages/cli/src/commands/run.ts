@@ -11,17 +11,13 @@ import {
 import { EXIT } from "../exit-codes.js";
 import { checkWritable, writeOutput } from "../output-file.js";
 import { isInteractive } from "../terminal.js";
+import { type WorkloadFlags, workloadOptions } from "../usage/options.js";
 
 type Format = "text" | "json" | "csv";
 
-interface RunFlags {
-  readonly engine: string[];
+interface RunFlags extends WorkloadFlags {
   readonly format?: Format;
   readonly out?: string;
-  readonly set?: Record<string, string>;
-  readonly define?: Record<string, string>;
-  readonly duration?: string;
-  readonly seed?: number;
   readonly speed?: number;
   readonly all?: boolean;
 }
@@ -33,11 +29,11 @@ const FORMAT_BY_ENDING = new Map<string, Format>([
 const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 export async function run(workload: string, flags: RunFlags): Promise<number> {
-  const { engine: engines, set: settings, define: variables, duration, seed, out } = flags;
+  const { out } = flags;
   const format = flags.format ?? (out === undefined ? "text" : (FORMAT_BY_ENDING.get(extname(out)) ?? "json"));
   if (out !== undefined) checkWritable(out, [workload]);
   // On worker threads even for one engine, so that keys and Ctrl-C are heard during a long setup.
-  const live = await LiveRun.open(workload, { engines, settings, variables, duration, seed, threads: true });
+  const live = await LiveRun.open(workload, { ...workloadOptions(flags), threads: true });
 
   const stop = new AbortController();
   const interrupt = () => stop.abort(EXIT.interrupted);

@@ -102,6 +102,7 @@ export class LiveRun {
     const runs = this.isSetUp ? await Promise.all(this.hosts.map((host) => host.finish())) : [];
     return {
       format: 1,
+      kind: "run",
       version: VERSION,
       partial: !this.finished,
       workload: this.workload,

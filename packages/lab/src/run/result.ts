@@ -4,6 +4,7 @@ import type { ResolvedWorkload } from "../workload/definition.js";
 /** What `run --format json` prints. It holds no wall-clock value, so the same input gives the same bytes. */
 export interface RunResult {
   readonly format: 1;
+  readonly kind: "run";
   /** Of MVCC Lab. */
   readonly version: string;
   /** Whether the run was stopped before its end. */
