@@ -84,21 +84,30 @@ export function reorganize(tree: BTree, block: Block, tracked = INFIMUM): number
 
 /** Copies consecutive records to a page that has room for them, and moves their locks. */
 export function copyRecords(tree: BTree, from: Block, records: readonly number[], to: Block, after: number): void {
-  const { mtr, work } = tree.parts;
   const moves = new Map<number, number>();
   let last = after;
   for (const record of records) {
     last = placeRecord(tree, to, last, tree.imageOf(from, record, movedImage));
     if (from.firstLock) moves.set(heapNumberOf(from.bytes, record), heapNumberOf(to.bytes, last));
   }
-  work.versionsChecked += records.length;
-  mtr.writeInteger(to, LAST_INSERT, 2, 0);
+  tree.parts.work.versionsChecked += records.length;
   tree.noteChangeBy(to, maxTrxIdOf(from));
   moveLocks(from, to, moves);
 }
 
-export function deleteRecordAfter(tree: BTree, block: Block, before: number): void {
-  tree.parts.mtr.deleteRecord(block, before, tree.imageOf(block, recordAfter(block, before), movedImage));
+/** Copies records to an empty page, which is not to take them for sequential inserts. */
+export function fillPage(tree: BTree, from: Block, records: readonly number[], to: Block): void {
+  copyRecords(tree, from, records, to, INFIMUM);
+  tree.parts.mtr.writeInteger(to, LAST_INSERT, 2, 0);
+}
+
+export function deleteRecordAfter(tree: BTree, block: Block, before: number, mayShrinkHeap = true): void {
+  tree.parts.mtr.deleteRecord(
+    block,
+    before,
+    tree.imageOf(block, recordAfter(block, before), movedImage),
+    mayShrinkHeap,
+  );
 }
 
 /** Makes two pages of a level neighbours. Either may be NO_PAGE. */

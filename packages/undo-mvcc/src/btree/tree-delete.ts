@@ -17,7 +17,7 @@ import {
   userRecords,
 } from "../pages/index-page.js";
 import { type BTree, ROOT_PAGE } from "./btree.js";
-import { copyRecords, deleteRecordAfter, findPointerTo, linkPages, reorganize } from "./page-moves.js";
+import { copyRecords, deleteRecordAfter, fillPage, findPointerTo, linkPages, reorganize } from "./page-moves.js";
 import type { TreeCursor } from "./tree-cursor.js";
 import { rekey } from "./tree-insert.js";
 
@@ -105,7 +105,7 @@ function liftPage(tree: BTree, block: Block): void {
   for (let node = childOf(root); node !== block; node = childOf(node)) tree.space.free(node);
   mtr.emptyIndexPage(root);
   mtr.writeInteger(root, LEVEL, 2, levelOf(block));
-  copyRecords(tree, block, userRecords(block), root, INFIMUM);
+  fillPage(tree, block, userRecords(block), root);
   moveSupremumLocks(block, root);
   freePage(tree, block);
 }

@@ -22,6 +22,7 @@ import { allocateIndexPage, type BTree, ROOT_PAGE } from "./btree.js";
 import {
   copyRecords,
   deleteRecordAfter,
+  fillPage,
   findPointerTo,
   hasPlaceFor,
   insertIfItFits,
@@ -119,11 +120,16 @@ function split(cursor: TreeCursor, image: RecordImage, { keptLeft, newPageIsLeft
   tree.setChild(parent.block, parent.record, left);
   insertAfter(parent, pointer);
 
-  const moved = newPageIsLeft ? records.slice(0, keptLeft) : records.slice(keptLeft);
-  const beforeMoved = newPageIsLeft || keptLeft === 0 ? INFIMUM : records[keptLeft - 1];
-  copyRecords(tree, block, moved, fresh, INFIMUM);
-  for (const _ of moved) deleteRecordAfter(tree, block, beforeMoved);
-  if (!newPageIsLeft) moveSupremumLocks(left, right);
+  if (newPageIsLeft) {
+    copyRecords(tree, block, records.slice(0, keptLeft), fresh, INFIMUM);
+    for (let moved = 0; moved < keptLeft; moved++) deleteRecordAfter(tree, block, INFIMUM);
+  } else {
+    // The tail is cut off as it lies. With its heap still full, the page will split again a little before it must.
+    fillPage(tree, block, records.slice(keptLeft), fresh);
+    for (let at = records.length - 1; at >= keptLeft; at--)
+      deleteRecordAfter(tree, block, records[at - 1] ?? INFIMUM, false);
+    moveSupremumLocks(left, right);
+  }
   inheritGap(left, SUPREMUM, right, recordAfter(right, INFIMUM), "split");
   tree.parts.counters.pageSplits++;
 
@@ -150,7 +156,7 @@ function raiseRoot(cursor: TreeCursor): void {
   const { mtr } = tree.parts;
   const records = userRecords(root);
   const child = allocateIndexPage(tree.space, levelOf(root));
-  copyRecords(tree, root, records, child, INFIMUM);
+  fillPage(tree, root, records, child);
   moveSupremumLocks(root, child);
   mtr.emptyIndexPage(root);
   mtr.writeInteger(root, LEVEL, 2, levelOf(child) + 1);

@@ -90,8 +90,14 @@ export function insertRecord(block: Block, after: number, image: RecordImage, re
   return record;
 }
 
-/** Removes the record that follows `before`. */
-export function deleteRecord(block: Block, before: number, headerBytes: number, dataBytes: number): void {
+/** Removes the record that follows `before`. It becomes garbage, unless it is the top of a heap that may shrink. */
+export function deleteRecord(
+  block: Block,
+  before: number,
+  headerBytes: number,
+  dataBytes: number,
+  mayShrink: boolean,
+): void {
   const { bytes, view } = block;
   const record = recordAfter(block, before);
   let owner = ownerOf(block, record);
@@ -105,7 +111,7 @@ export function deleteRecord(block: Block, before: number, headerBytes: number, 
   }
   if (stillOwned < MIN_OWNED && owner !== SUPREMUM) refillSlot(block, slotOf(block, owner));
 
-  if (heapNumberOf(bytes, record) === view.getUint16(HEAP_COUNT) - 1) {
+  if (mayShrink && heapNumberOf(bytes, record) === view.getUint16(HEAP_COUNT) - 1) {
     add(block, GARBAGE_BYTES, record + dataBytes - view.getUint16(HEAP_TOP));
     view.setUint16(HEAP_TOP, record - headerBytes);
     add(block, HEAP_COUNT, -1);

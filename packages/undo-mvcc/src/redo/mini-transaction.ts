@@ -87,11 +87,11 @@ export class MiniTransaction {
     return insertRecord(block, after, image, reusedHeaderBytes);
   }
 
-  deleteRecord(block: Block, before: number, { headerBytes, dataBytes }: RecordImage): void {
-    deleteRecord(block, before, headerBytes, dataBytes);
+  deleteRecord(block: Block, before: number, { headerBytes, dataBytes }: RecordImage, mayShrink: boolean): void {
+    deleteRecord(block, before, headerBytes, dataBytes, mayShrink);
     this.openExtended(
       block,
-      Redo.DELETE_RECORD,
+      mayShrink ? Redo.DELETE_RECORD : Redo.ABANDON_RECORD,
       varintBytes(before) + varintBytes(headerBytes) + varintBytes(dataBytes),
     );
     this.putNumber(before);

@@ -25,8 +25,10 @@ export const EMPTY_INDEX_PAGE = 0;
 export const INSERT_RECORD = 1;
 /** Predecessor, header size, data size. */
 export const DELETE_RECORD = 2;
+/** The same, but the heap never shrinks. */
+export const ABANDON_RECORD = 3;
 /** The undo record. */
-export const APPEND_UNDO = 3;
+export const APPEND_UNDO = 4;
 
 export const END_MARK = 0x01;
 /** The mark and four bytes. MariaDB keeps a checksum there; this disk only ever cuts the log, so a length will do. */

@@ -112,8 +112,8 @@ class Replayer extends ByteReader {
     const operation = this.byte();
     if (operation === Redo.EMPTY_INDEX_PAGE) emptyIndexPage(block);
     else if (operation === Redo.INSERT_RECORD) this.applyInsert(block, bodyEnd);
-    else if (operation === Redo.DELETE_RECORD) deleteRecord(block, this.varint(), this.varint(), this.varint());
-    else appendUndoRecord(block, this.bytes, this.at, bodyEnd - this.at);
+    else if (operation === Redo.APPEND_UNDO) appendUndoRecord(block, this.bytes, this.at, bodyEnd - this.at);
+    else deleteRecord(block, this.varint(), this.varint(), this.varint(), operation === Redo.DELETE_RECORD);
   }
 
   private applyInsert(block: Block, bodyEnd: number): void {
