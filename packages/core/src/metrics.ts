@@ -37,4 +37,10 @@ export const ENGINE_METRICS = {
 export const CLEANUP_METRICS = {
   cleanupRuns: countedMetric("counter", "count", "cleanup runs", "Autovacuums finished, or purge batches."),
   versionsCleaned: countedMetric("counter", "count", "versions cleaned", "Dead versions that cleanup removed."),
+  cleanupIoBytes: countedMetric(
+    "counter",
+    "bytes",
+    "cleanup I/O",
+    "Pages that vacuum or purge read from the disk, clean pages that it changed, and the log that it wrote.",
+  ),
 } satisfies MetricDefinitions;

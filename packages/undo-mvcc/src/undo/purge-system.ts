@@ -1,4 +1,5 @@
 import { invariant, type Process } from "@mvcc-lab/core";
+import { PAGE_BYTES } from "../pages/block.js";
 import type { Parts } from "../parts.js";
 import { NO_UNDO, offsetOf, type UndoAddress } from "./undo-address.js";
 import { UndoRecordReader } from "./undo-record.js";
@@ -21,6 +22,12 @@ export class PurgeSystem {
 
   get recordsWaiting(): number {
     return this.parts.history.records;
+  }
+
+  /** Pages read from the disk or made dirty, and redo, by anyone. Its growth over a step is the I/O of that step. */
+  get serverIoBytes(): number {
+    const { storage, work } = this.parts;
+    return (storage.pool.misses + storage.pool.pagesDirtied) * PAGE_BYTES + work.logBytes;
   }
 
   /** The connection whose read view keeps purge from the oldest log, with the view's age. */

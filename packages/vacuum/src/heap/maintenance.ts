@@ -7,7 +7,7 @@ import type {
   Routine,
   Settings,
 } from "@mvcc-lab/core";
-import type { HeapConnection, HeapEngine } from "@mvcc-lab/heap-mvcc";
+import { type HeapConnection, type HeapEngine, PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import { Autovacuum } from "./autovacuum.js";
 import { JobRunner, type Task } from "./job-runner.js";
 import type { VACUUM_METRICS } from "./metrics.js";
@@ -63,6 +63,8 @@ export class HeapMaintenance implements Maintenance {
   }
 
   readMetrics(): Readings<typeof CLEANUP_METRICS & typeof VACUUM_METRICS> {
-    return { ...this.runner.counters };
+    const { counters } = this.runner;
+    const pages = counters.vacuumPagesMissed + counters.vacuumPagesDirtied;
+    return { ...counters, cleanupIoBytes: pages * PAGE_BYTES + counters.vacuumLogBytes };
   }
 }

@@ -24,6 +24,7 @@ const DELAY_PER_LAG_US = 10_000;
 export class PurgeCoordinator implements Maintenance {
   private batches = 0;
   private recordsPurged = 0;
+  private ioBytes = 0;
   private isInBatch = false;
   /** Those that wait to run a batch of their own. */
   private readonly queued: Process[] = [];
@@ -62,7 +63,7 @@ export class PurgeCoordinator implements Maintenance {
   }
 
   readMetrics() {
-    return { cleanupRuns: this.batches, versionsCleaned: this.recordsPurged };
+    return { cleanupRuns: this.batches, versionsCleaned: this.recordsPurged, cleanupIoBytes: this.ioBytes };
   }
 
   private *coordinate(process: Process): Routine {
@@ -84,14 +85,16 @@ export class PurgeCoordinator implements Maintenance {
       process.block();
       yield;
     }
+    const ioBefore = purge.serverIoBytes;
     const tables = takeBatch(purge, settings.innodb_purge_batch_size);
+    this.ioBytes += purge.serverIoBytes - ioBefore;
     const hasWork = tables.length > 0;
     // To delay writers is no help while a read view holds purge back.
     purge.writerDelayUs = hasWork ? this.lagDelayUs() : 0;
     this.isInBatch = true;
     if (hasWork) {
       yield* this.share(tables, process);
-      while (purge.removeLog()) if (machine.payIfSliceIsOver() === "wait") yield;
+      while (this.removeLog()) if (machine.payIfSliceIsOver() === "wait") yield;
       this.batches++;
     }
     if (settings.innodb_undo_log_truncate)
@@ -100,6 +103,13 @@ export class PurgeCoordinator implements Maintenance {
     for (const waiter of this.queued.splice(0)) waiter.wake();
     if (hasWork && machine.pay() === "wait") yield;
     return hasWork;
+  }
+
+  private removeLog(): boolean {
+    const ioBefore = this.purge.serverIoBytes;
+    const removed = this.purge.removeLog();
+    this.ioBytes += this.purge.serverIoBytes - ioBefore;
+    return removed;
   }
 
   private lagDelayUs(): number {
@@ -131,7 +141,9 @@ export class PurgeCoordinator implements Maintenance {
     const { machine, purge } = this;
     for (let records = tables.shift(); records; records = tables.shift()) {
       for (const record of records) {
+        const ioBefore = purge.serverIoBytes;
         purge.purgeRecord(record);
+        this.ioBytes += purge.serverIoBytes - ioBefore;
         this.recordsPurged++;
         if (machine.payIfSliceIsOver() === "wait") yield;
       }
