@@ -15,13 +15,14 @@ const SCHEMA = `
   create index t_k on t (k, wide);`;
 const DUMP = "select id, k, length(pad) from t order by id";
 
-const dumpOf = (rows) => [...rows].sort(([a], [b]) => a - b).map(([id, { k, pad }]) => [id, k, pad].map(String));
+const dumpOf = (rows) =>
+  [...rows].sort(([a], [b]) => a - b).map(([id, { k, pad }]) => [id, k, pad].map((value) => value?.toString() ?? null));
 
 /** A random statement, applied to `rows` as it is made. */
 function drawWrite(random, rows) {
   const first = random.integer(1, IDS);
   const last = first + (random.next() < 0.15 ? random.integer(20, 250) : random.integer(0, 3));
-  const [k, pad] = [random.integer(1, 40), random.integer(0, 2500)];
+  const [k, pad] = [random.integer(0, 12) || null, random.integer(0, 2500)];
   const inRange = [...rows.keys()].filter((id) => id >= first && id <= last);
   const where = `where id between ${first} and ${last}`;
   const kind = random.integer(1, 10);
@@ -79,7 +80,8 @@ describe.each(Array.from({ length: SEEDS }, (_, at) => at + 1))("seed %i", (seed
         committed = rows;
       }
       expect(sql(`${DUMP}; -- T1`)).toEqual(seen);
-      expect(sql("select id, k, length(pad) from t where k >= 0 order by id; -- T1")).toEqual(seen);
+      const throughIndex = sql("select id, k, length(pad) from t where k >= 0 order by id; -- T1");
+      expect(throughIndex).toEqual(seen.filter(([, k]) => k !== null));
       sql("commit; -- T1\nvacuum;");
       expect(sql(DUMP)).toEqual(dumpOf(committed));
       expect(database.engine.checkStructure()).toEqual([]);

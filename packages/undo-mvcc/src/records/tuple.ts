@@ -62,7 +62,7 @@ export class Tuple {
 
   set(field: number, codec: Codec, value: Value): void {
     if (value === null) {
-      this.lengths[field] = NULL_LENGTH;
+      this.point(field, NO_BYTES, 0, NULL_LENGTH);
       return;
     }
     this.makeRoom(codec.fixedBytes || codec.room(value));

@@ -59,7 +59,7 @@ export class LockingRead {
     }
     scan.parts.counters.versionsExamined++;
     const whenDeleted = walk.isUnique && !secondary ? "stop" : "skip";
-    if (!locksGaps && cursor.deleteMarked && !implicitHolder(index, cursor)) return whenDeleted;
+    if (!locksGaps && cursor.deleteMarked && !implicitHolder(trx, index, cursor)) return whenDeleted;
 
     const sparesGap = !locksGaps || (!secondary && (walk.isUnique || walk.startsAtRecord()));
     const outcome = this.lock(index, cursor, sparesGap ? RECORD_ONLY : NEXT_KEY);

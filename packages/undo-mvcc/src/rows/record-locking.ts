@@ -11,17 +11,19 @@ import { maxTrxIdOf } from "../pages/index-page.js";
 import type { Trx } from "../transactions/trx.js";
 import { activeWriterOf } from "../undo/versions.js";
 
-export function implicitHolder(index: UndoIndex, at: TreeCursor): Trx | undefined {
+export function implicitHolder(asker: Trx, index: UndoIndex, at: TreeCursor): Trx | undefined {
   const { transactions } = index.tree.parts;
   if (index instanceof ClusteredIndex) return transactions.findWriter(index.writerAt(at));
-  return transactions.hasWriterUpTo(maxTrxIdOf(at.block)) ? activeWriterOf(index as SecondaryIndex, at) : undefined;
+  return transactions.hasWriterUpTo(maxTrxIdOf(at.block))
+    ? activeWriterOf(index as SecondaryIndex, at, asker)
+    : undefined;
 }
 
 /** Locks the record or supremum at the cursor. */
 export function lockRecord(trx: Trx, index: UndoIndex, at: TreeCursor, mode: number): LockOutcome {
   const { block, heapNumber } = at;
   if (at.onUserRecord) {
-    const holder = implicitHolder(index, at);
+    const holder = implicitHolder(trx, index, at);
     if (holder === trx) {
       if (mode & RECORD_ONLY) return "held";
     } else if (holder) {

@@ -180,7 +180,7 @@ export class RowWriter {
     const mode = (trx.updatesDuplicates ? EXCLUSIVE : SHARED) | RECORD_ONLY;
     if (lockRecord(trx, clustered, probe, mode) === "conflict") return locks.wait(trx);
     if (!probe.deleteMarked) return "duplicate";
-    const isOurs = implicitHolder(clustered, probe) === trx;
+    const isOurs = implicitHolder(trx, clustered, probe) === trx;
     if (!isOurs && !locks.mayModify(trx, probe.block, probe.heapNumber)) return locks.wait(trx);
     this.revive(probe);
     return "done";

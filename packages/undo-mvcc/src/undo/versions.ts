@@ -79,11 +79,12 @@ export function olderVersionHas(index: SecondaryIndex, entry: TreeCursor): boole
  * The active transaction that inserted, marked or unmarked this entry, and so has an implicit lock on it.
  * The entry does not say, so the row's versions must: did that transaction change whether the entry should be live?
  */
-export function activeWriterOf(index: SecondaryIndex, entry: TreeCursor): Trx | undefined {
+export function activeWriterOf(index: SecondaryIndex, entry: TreeCursor, asker: Trx): Trx | undefined {
   const { clustered } = index.table;
   const version = rowOf(index, entry);
   const writer = version && index.tree.parts.transactions.findWriter(clustered.writerOf(version));
-  if (!version || !writer) return undefined;
+  // Whoever wrote the row has it locked, and so needs no lock on its entries.
+  if (!version || !writer || writer === asker) return writer;
   while (clustered.writerOf(version) === writer.id) {
     if (!stepBack(clustered, version)) return writer;
     const wasLive = !version.deleteMarked && index.isEntryOf(entry, version);
