@@ -1,0 +1,6 @@
+export function teardown() {
+  const missing = ["MVCC_LAB_TEST_POSTGRES", "MVCC_LAB_TEST_MYSQL"].filter((name) => !process.env[name]);
+  if (missing.length === 0) return;
+  console.warn(`Tests against real servers are skipped without ${missing.join(" and ")}.`);
+  console.warn("`.ci/servers npm test` runs them on throwaway servers.");
+}
