@@ -1,6 +1,7 @@
 export * from "./contracts/cursor.js";
 export * from "./contracts/dialect.js";
 export * from "./contracts/engine.js";
+export * from "./contracts/explorer.js";
 export * from "./contracts/inspection.js";
 export * from "./contracts/maintenance.js";
 export * from "./contracts/plugin.js";

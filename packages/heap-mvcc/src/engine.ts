@@ -1,6 +1,7 @@
 import {
   type Client,
   type ENGINE_METRICS,
+  type Explorer,
   type HolderKind,
   type Machine,
   POSTGRES_DIALECT,
@@ -13,6 +14,7 @@ import {
   type StorageEngine,
 } from "@mvcc-lab/core";
 import { HeapConnection } from "./connection.js";
+import { createExplorer } from "./explore/explorer.js";
 import { INSPECTION } from "./inspection/inspection.js";
 import { checkStructure } from "./inspection/structure-check.js";
 import { Instance } from "./instance.js";
@@ -37,6 +39,7 @@ const NOTHING_TO_RECOVER: RecoveryReport = {
 export class HeapEngine implements StorageEngine {
   readonly dialect = POSTGRES_DIALECT;
   readonly inspection = INSPECTION;
+  readonly explorer: Explorer;
   readonly instance: Instance;
   private readonly checkpointer: Checkpointer;
 
@@ -46,6 +49,7 @@ export class HeapEngine implements StorageEngine {
   ) {
     this.instance = new Instance(machine, settings.of(HEAP_SETTINGS));
     this.checkpointer = new Checkpointer(this.instance);
+    this.explorer = createExplorer(this.instance);
   }
 
   get schemaVersion(): number {

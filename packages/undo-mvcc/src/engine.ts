@@ -2,6 +2,7 @@ import type {
   Client,
   Connection,
   ENGINE_METRICS,
+  Explorer,
   Inspection,
   Machine,
   Readings,
@@ -13,6 +14,7 @@ import type {
 } from "@mvcc-lab/core";
 import { MARIADB_DIALECT } from "./dialect.js";
 import type { UndoIndex } from "./dictionary/indexes.js";
+import { createExplorer } from "./explore/explorer.js";
 import { createInspection } from "./inspection/inspection.js";
 import { checkStructure } from "./inspection/structure-check.js";
 import type { UNDO_METRICS } from "./metrics.js";
@@ -26,6 +28,7 @@ import { PurgeSystem } from "./undo/purge-system.js";
 export class UndoEngine implements StorageEngine {
   readonly dialect = MARIADB_DIALECT;
   readonly inspection: Inspection;
+  readonly explorer: Explorer;
   readonly purge: PurgeSystem;
   private readonly parts: Parts;
   private connections = 0;
@@ -34,6 +37,7 @@ export class UndoEngine implements StorageEngine {
     this.parts = new Parts(machine, settings.of(UNDO_SETTINGS));
     this.purge = new PurgeSystem(this.parts);
     this.inspection = createInspection(this.parts);
+    this.explorer = createExplorer(this.parts);
   }
 
   get schemaVersion(): number {

@@ -3,6 +3,7 @@ import type { Settings } from "../settings.js";
 import type { Process, Routine } from "../time/process.js";
 import type { Cursor, Inserter, InsertPlan, ScanPlan } from "./cursor.js";
 import type { Dialect } from "./dialect.js";
+import type { Explorer } from "./explorer.js";
 import type { Inspection } from "./inspection.js";
 import type { Transaction, TransactionMode } from "./transaction.js";
 import type { HolderKind, Snapshot } from "./visibility.js";
@@ -57,6 +58,7 @@ export interface RecoveryReport {
 export interface StorageEngine {
   readonly dialect: Dialect;
   readonly inspection: Inspection;
+  readonly explorer?: Explorer;
 
   /** Changes whenever any connection could find different relations, indexes or options. */
   readonly schemaVersion: number;

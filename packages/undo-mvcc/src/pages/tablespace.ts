@@ -11,7 +11,7 @@ import { Block, PAGE_BODY, PAGE_BYTES } from "./block.js";
 const FILE_PAGES = PAGE_BODY + 8;
 const OWNER_NUMBERS = 64;
 const OWNER_NUMBER_BYTES = 8;
-const PAGES_PER_BITMAP = 16_384;
+export const PAGES_PER_BITMAP = 16_384;
 const BITMAP = 12_288;
 
 export class Tablespace {
