@@ -1,4 +1,5 @@
 import type {
+  Connection,
   DatabaseError,
   Machine,
   Maintenance,
@@ -34,6 +35,9 @@ export interface SessionOptions {
 export interface Session {
   /** "open" and "failed" are inside BEGIN. */
   readonly state: "idle" | "open" | "failed";
+
+  /** The engine's side of it, for the explorer. */
+  readonly connection: Connection;
 
   /**
    * Never throws: whatever is wrong with the text is reported by `run`, where it fails the transaction as on a server.

@@ -1,4 +1,4 @@
-import { DatabaseError } from "@mvcc-lab/core";
+import { type Connection, DatabaseError } from "@mvcc-lab/core";
 import type { Server, Session, SessionOptions, Statement } from "../api.js";
 import { shapeOf } from "../parse/shape.js";
 import { Prepared } from "./prepared.js";
@@ -16,6 +16,10 @@ class SqlSession implements Session {
   get state(): Session["state"] {
     const { current, inBlock } = this.session;
     return !inBlock ? "idle" : current?.state === "failed" ? "failed" : "open";
+  }
+
+  get connection(): Connection {
+    return this.session.connection;
   }
 
   prepare(sql: string, line: number): Statement {
