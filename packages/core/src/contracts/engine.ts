@@ -1,4 +1,4 @@
-import type { ENGINE_METRICS, Readings } from "../metrics.js";
+import type { Readings } from "../metrics.js";
 import type { Settings } from "../settings.js";
 import type { Process, Routine } from "../time/process.js";
 import type { Cursor, Inserter, InsertPlan, ScanPlan } from "./cursor.js";
@@ -86,8 +86,8 @@ export interface StorageEngine {
   /** Setup is over: peaks start again from the present levels. */
   startMeasuring(): void;
 
-  /** The common metrics and those that the plug-in declares. Reading is cheap and changes nothing. */
-  readMetrics(): Readings<typeof ENGINE_METRICS> & Readings;
+  /** The plug-in's own metrics, and those of ENGINE_METRICS that are not always zero. Cheap, and changes nothing. */
+  readMetrics(): Readings;
 
   /** Walks every structure and describes each fault found. Slow, for tests, and changes nothing. */
   checkStructure(): string[];

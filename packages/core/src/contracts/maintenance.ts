@@ -1,4 +1,4 @@
-import type { CLEANUP_METRICS, Readings } from "../metrics.js";
+import type { Readings } from "../metrics.js";
 import type { Routine } from "../time/process.js";
 import type { Connection } from "./engine.js";
 
@@ -28,6 +28,6 @@ export interface Maintenance {
   /** What cleanup is doing or waiting for now, in a few words. */
   activity(): string;
 
-  /** The common metrics and those that the plug-in declares. Reading is cheap and changes nothing. */
-  readMetrics(): Readings<typeof CLEANUP_METRICS> & Readings;
+  /** The plug-in's own metrics, and those of CLEANUP_METRICS that are not always zero. Cheap, and changes nothing. */
+  readMetrics(): Readings;
 }

@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { type Component, didYouMean, type EnginePlugin } from "@mvcc-lab/core";
 import { InputError } from "../input/input-error.js";
 import { BUILT_IN_ENGINES } from "./built-in.js";
+import { shareThisCopy } from "./same-copy.js";
 
 /** A built-in engine's name, the path of a module whose default export is a plug-in, or a plug-in itself. */
 export type EngineChoice = string | EnginePlugin;
@@ -31,6 +32,7 @@ async function resolveEngine(choice: EngineChoice): Promise<EnginePlugin> {
 }
 
 async function importDefault(path: string): Promise<unknown> {
+  shareThisCopy();
   try {
     // Unlike import, require.resolve finds the entry file of a folder.
     const entry = createRequire(import.meta.url).resolve(resolve(path));

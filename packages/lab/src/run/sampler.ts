@@ -22,11 +22,10 @@ export function figuresBetween(
   readings: Readings,
   seconds: number,
 ): Figures {
-  const growth = (name: string) => readings[name] - (earlier?.[name] ?? 0);
+  const growth = (name: string) => (readings[name] ?? 0) - (earlier?.[name] ?? 0);
   const all: Readings = {
     ...readings,
-    versionsPerRead:
-      growth("rowsRead") + growth("versionsExamined") && growth("versionsExamined") / (growth("rowsRead") || 1),
+    versionsPerRead: growth("versionsExamined") / Math.max(1, growth("rowsRead")),
     transactionsPerSecond: seconds && growth("transactions") / seconds,
   };
   return Object.fromEntries(Object.keys(definitions).map((name) => [name, rounded(all[name] ?? 0)])) as Figures;

@@ -1,0 +1,56 @@
+import { fileURLToPath } from "node:url";
+import { heapEngine } from "@mvcc-lab/lab";
+import { describe, expect, it } from "vitest";
+import { conformanceChecks } from "../../dist/plugin.js";
+import { cli, scratchFolder } from "../support.js";
+
+const example = (name) => fileURLToPath(new URL(`../../examples/${name}`, import.meta.url));
+
+describe.each([
+  ["heap", "heap"],
+  ["undo", "undo"],
+  ["2pl", example("two-phase-locking")],
+])("%s", (_name, engine) => {
+  for (const { name, run } of conformanceChecks(engine)) it(name, () => expect(run()).resolves.toBeUndefined());
+});
+
+it("the suite fails an engine that declares a metric and does not report it", async () => {
+  const storage = { ...heapEngine.storage, metrics: { ghosts: heapEngine.storage.metrics.xidAge } };
+  const check = conformanceChecks({ ...heapEngine, storage }).find(({ name }) => name.includes("metric"));
+  await expect(check.run()).rejects.toThrow("ghosts");
+});
+
+it("under two-phase locking a long reader blocks the writers, and under MVCC it does not", () => {
+  const engines = `heap,${example("two-phase-locking")}`;
+  const { stdout } = cli(["run", "long-reader", "-e", engines, "-D", "rows=500", "-D", "rate=5", "--format", "json"]);
+  const [heap, twoPhase] = JSON.parse(stdout).runs.map(({ summary }) => summary);
+  expect(twoPhase.transactions).toBe(heap.transactions);
+  expect(heap.latencyP99Us).toBeLessThan(0.01e6);
+  expect(twoPhase.latencyP99Us).toBeGreaterThan(200e6);
+});
+
+it("a swapped autovacuum policy decides when the heap is vacuumed", () => {
+  const engines = `heap,${example("fixed-threshold-vacuum")}`;
+  const { stdout } = cli([
+    "run",
+    "indexed-updates",
+    "-e",
+    engines,
+    "-D",
+    "rows=20000",
+    "-D",
+    "rate=20",
+    "--format",
+    "json",
+  ]);
+  const [heap, fixed] = JSON.parse(stdout).runs.map(({ summary }) => summary);
+  expect(fixed.cleanupRuns).toBeGreaterThan(heap.cleanupRuns);
+});
+
+it.each([
+  ["export default {};", "is not an engine: it lacks a valid name"],
+  ["throw new Error('broken');", "cannot load this engine plug-in: broken"],
+])("refuses the plug-in %j", (code, message) => {
+  const { status, stderr } = cli(["list", "--engine", "./e.mjs"], { cwd: scratchFolder({ "e.mjs": code }) });
+  expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+});
