@@ -11,7 +11,7 @@ import { withoutLine } from "./failures.js";
 export function prepareDatabase(
   plugin: EnginePlugin,
   peers: readonly EnginePlugin[],
-  { definition, setupOrigin }: LoadedWorkload,
+  { definition, setupOrigin, skipsCheckpoint }: LoadedWorkload,
 ): { database: Database; notices: string[] } {
   const { machine, seed, events, settings, setup, variables } = definition;
   const lines = compileSetup(setup, setupOrigin, variables);
@@ -40,7 +40,7 @@ export function prepareDatabase(
   if (player.busySessions().length > 0) throw refuse("it ends inside a transaction", lines.at(-1)?.line);
   player.close();
 
-  database.machine.spawn("setup", () => database.engine.checkpoint());
+  if (!skipsCheckpoint) database.machine.spawn("setup", () => database.engine.checkpoint());
   database.machine.scheduler.runUntilBlocked();
   return { database, notices: player.steps.flatMap(({ notices = [] }) => notices) };
 }

@@ -16,6 +16,8 @@ export interface LoadedWorkload {
   readonly definition: ResolvedWorkload;
   readonly setupOrigin: ScriptOrigin;
   readonly clientOrigins: readonly ScriptOrigin[];
+  /** Leaves the setup's pages dirty, as they are on a real server that may not be told to checkpoint. */
+  readonly skipsCheckpoint?: boolean;
 }
 
 /** Reads and checks all that can be checked without a database. Throws an InputError for the first fault. */

@@ -1,0 +1,6 @@
+// The parser alone, for code that must know what a statement says without running it.
+export { fail, unsupported } from "./errors.js";
+export * from "./parse/ast.js";
+export { type ParsedStatement, parseStatement } from "./parse/parser.js";
+export { findWords, render, tokenize, wordsAt } from "./parse/tokens.js";
+export { resolveType } from "./types/data-types.js";
