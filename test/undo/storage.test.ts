@@ -89,6 +89,15 @@ describe("space", () => {
   });
 });
 
+it.each([
+  ["numeric(5,2)", "1.01", ["x < 1.014", "x > 1.005", "x < 100000", "x > -100000"]],
+  ["timestamp(1)", "2020-01-02 03:04:05.6", ["x < '2020-01-02 03:04:05.60001'", "x > '2020-01-02 03:04:05.59999'"]],
+])("finds %s by bounds that the column could not hold", async (type, value, conditions) => {
+  const { sql } = await openUndo();
+  sql(`create table c (x ${type} primary key); insert into c values ('${value}')`);
+  for (const condition of conditions) expect(sql(`select x from c where ${condition}`)).toEqual([[value]]);
+});
+
 describe("a crash", () => {
   it("keeps tables, views, counters and the history list, and rolls back the unfinished", async () => {
     const { sql, database, metrics } = await openUndo();

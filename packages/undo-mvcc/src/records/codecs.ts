@@ -97,11 +97,14 @@ function float(width: 4 | 8): Codec {
 function decimal(precision: number, scale: number): Codec {
   const digitBytes = (digits: number) => Math.floor(digits / 9) * 4 + LEFTOVER_DIGIT_BYTES[digits % 9];
   const width = digitBytes(precision - scale) + digitBytes(scale);
+  const largest = 10n ** BigInt(precision) - 1n;
   return fixed(
     width,
     (value, bytes, at) => {
       const [whole, fraction = ""] = (value as string).split(".");
-      writeSigned(narrowInteger(BigInt(whole + fraction.padEnd(scale, "0").slice(0, scale))), bytes, at, width);
+      const scaled = BigInt(whole + fraction.padEnd(scale, "0").slice(0, scale));
+      // Only a search key can be too large, or too fine.
+      writeSigned(narrowInteger(scaled > largest ? largest : scaled < -largest ? -largest : scaled), bytes, at, width);
     },
     (bytes, at) => {
       const scaled = readSigned(bytes, at, width);

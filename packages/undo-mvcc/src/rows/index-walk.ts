@@ -1,4 +1,4 @@
-import type { KeyRange, Value } from "@mvcc-lab/core";
+import { comparatorFor, type KeyRange, type Value } from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import type { UndoIndex } from "../dictionary/indexes.js";
 import { recordAfter, SUPREMUM } from "../pages/index-page.js";
@@ -24,7 +24,16 @@ class Bound {
     this.fields = equal.length;
     this.inclusive = last === undefined || inclusive;
     for (let field = 0; field < equal.length; field++) this.key.set(field, codecs[field], equal[field]);
-    if (last !== undefined) this.key.set(this.fields, codecs[this.fields++], last);
+    if (last === undefined) return;
+    this.key.set(this.fields, codecs[this.fields++], last);
+    // A bound that the column cannot hold has become a neighbour that it can, which may well be in the range.
+    if (!inclusive && last !== null) this.inclusive = !this.holdsExactly(equal.length, last);
+  }
+
+  private holdsExactly(field: number, value: Value): boolean {
+    const { tree, table, columnOfField } = this.index;
+    const stored = this.key.get(field, tree.leaf.codecs[field]);
+    return stored === value || comparatorFor(table.definition.columns[columnOfField[field]].type)(stored, value) === 0;
   }
 }
 

@@ -16,6 +16,7 @@ export class LockingRead {
   readonly strength: number;
   /** A shared lock on a covering entry is enough to keep its columns still. */
   readonly locksRow: boolean;
+  private readonly isSelect: boolean;
   private readonly waitPolicy: WaitPolicy;
   /** A SELECT pushes its range down to the index, unless that covers it, and so stops short of the row beyond the range. */
   private readonly checksRangeInIndex: boolean;
@@ -25,6 +26,7 @@ export class LockingRead {
     const { intent } = scan.plan;
     const isSelect = intent.kind === "read" || intent.kind === "lock";
     const isShared = intent.kind === "lock" ? intent.strength.endsWith("share") : isSelect;
+    this.isSelect = isSelect;
     this.strength = isShared ? SHARED : EXCLUSIVE;
     this.waitPolicy = intent.kind === "lock" ? intent.waitPolicy : "wait";
     this.locksRow = !(scan.secondary && scan.isCovering && isShared);
@@ -71,8 +73,9 @@ export class LockingRead {
 
     scan.rowCursor.moveTo(cursor.block, cursor.record);
     const visit = this.offerRow(isPastEnd);
-    // The server forgets to give back the record that ends a descending range.
-    const isGivenBack = visit === "rejected" || (visit === "stop" && !walk.goesBackward);
+    // The server keeps the record that ends a descending range, and one that a SELECT looked up by its key.
+    const isGivenBack =
+      visit === "stop" ? !walk.goesBackward : visit === "rejected" && !(this.isSelect && walk.isUnique);
     if (isGivenBack && !locksGaps && outcome === "granted") {
       scan.parts.locks.unlock(trx, cursor.block, cursor.heapNumber, this.strength);
     }

@@ -19,6 +19,16 @@ export function decodeColumns(index: UndoIndex, tuple: Tuple, fields: readonly n
     row[index.columnOfField[fields[at]]] = tuple.get(fields[at], codecs[fields[at]]);
 }
 
+/** A SELECT of the whole table reads the narrowest index that has its columns, and so locks that one. */
+function indexForFullScan({ clustered, secondaries }: UndoTable, { intent, columns }: ScanPlan): UndoIndex {
+  if (intent.kind === "update" || intent.kind === "delete") return clustered;
+  const covers = (index: UndoIndex) => columns.every((column) => index.orderColumns.includes(column));
+  const keyBytes = ({ tree, definition }: UndoIndex) =>
+    definition.columns.reduce((total, _, field) => total + tree.leaf.codecs[field].maxBytes, 0);
+  const [narrowest] = secondaries.filter(covers).sort((a, b) => keyBytes(a) - keyBytes(b) || 0);
+  return narrowest && narrowest.definition.columns.length < clustered.fieldOfColumn.length ? narrowest : clustered;
+}
+
 /** What the consistent and the locking form of one scan share. */
 export class ScanContext {
   readonly parts: Parts;
@@ -45,7 +55,7 @@ export class ScanContext {
     this.table = plan.table as UndoTable;
     this.parts = this.table.parts;
     this.clustered = this.table.clustered;
-    this.index = (plan.index as UndoIndex | undefined) ?? this.clustered;
+    this.index = (plan.index as UndoIndex | undefined) ?? indexForFullScan(this.table, plan);
     this.secondary = this.index instanceof SecondaryIndex ? this.index : undefined;
     this.rowFields = plan.columns.map((column) => this.clustered.fieldOfColumn[column]);
     this.entryFields = plan.columns.map((column) => this.index.columnOfField.indexOf(column));
