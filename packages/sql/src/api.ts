@@ -29,6 +29,8 @@ export interface SessionOptions {
   readonly name: string;
   readonly process: Process;
   readonly onNotice: (message: string) => void;
+  /** For `crash_after()`. Only a caller that catches PowerLoss around `Statement.run` can offer it. */
+  readonly crashAfter?: (writes: number, share: number) => void;
 }
 
 /** One connection, with its transaction state. It runs one statement at a time. */

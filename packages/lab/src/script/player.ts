@@ -2,6 +2,7 @@ import { type Condition, DatabaseError, Process } from "@mvcc-lab/core";
 import type { Session, Statement } from "@mvcc-lab/sql";
 import type { Database } from "../engines/database.js";
 import type { ScriptLine } from "./parse.js";
+import { PowerFailures } from "./power-failures.js";
 
 /** One statement of a script, and what became of it. */
 export interface Step {
@@ -38,8 +39,10 @@ export class ScriptPlayer {
   private readonly connections = new Map<string, Connection>();
   /** Indexes of the steps whose connection is still busy. */
   private readonly queued: number[] = [];
+  private readonly powerFailures: PowerFailures;
 
   constructor(private readonly database: Database) {
+    this.powerFailures = new PowerFailures(database);
     database.onPowerLoss = () => this.dropConnections();
   }
 
@@ -67,6 +70,7 @@ export class ScriptPlayer {
 
   /** No connection may be busy. */
   close(): void {
+    this.powerFailures.cancel();
     for (const { session } of this.connections.values()) session.close();
     this.connections.clear();
   }
@@ -89,7 +93,9 @@ export class ScriptPlayer {
       const step = connection.running?.step;
       if (step) step.notices = [...(step.notices ?? []), message];
     };
-    const connection: Connection = { process, session: this.database.openSession({ name, process, onNotice }) };
+    const crashAfter = (writes: number, share: number) => this.powerFailures.plan(writes, share);
+    const session = this.database.openSession({ name, process, onNotice, crashAfter });
+    const connection: Connection = { process, session };
     this.connections.set(name, connection);
     return connection;
   }
@@ -97,10 +103,12 @@ export class ScriptPlayer {
   private resume(connection: Connection): void {
     if (!connection.running) return;
     const { step, statement } = connection.running;
-    if (statement.run([]) === "wait") return;
+    const progress = this.powerFailures.survive(() => statement.run([]));
+    if (progress === "wait") return;
     connection.running = undefined;
     step.finishedAt = this.steps.length - 1;
-    const { error, columns, rows, count } = statement;
+    const { columns, rows, count } = statement;
+    const error = progress instanceof DatabaseError ? progress : statement.error;
     if (error) {
       this.fail(step, error);
       return;

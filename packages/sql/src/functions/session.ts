@@ -1,6 +1,6 @@
 /** Functions that read or change the session: its virtual clock, its random stream, its settings and its engine. */
 import { EPOCH_MS, type TypeName } from "@mvcc-lab/core";
-import { fail } from "../errors.js";
+import { fail, unsupported } from "../errors.js";
 import { VARIES } from "../expressions/expression.js";
 import type { SessionState } from "../session/session-state.js";
 import { setVariable, showVariable } from "../session/variables.js";
@@ -94,6 +94,15 @@ export const SESSION_FUNCTIONS: Overloads = {
         fail("invalid_parameter_value", `cannot consume ${count} transaction ids`);
       session.engine.consumeTransactionIds(count);
       return count;
+    }),
+  ],
+  crash_after: [
+    volatile(["integer", "double"], "void", (session) => (writes: number, share: number) => {
+      if (!session.crashAfter || !session.machine.disk.keepsBytes) return unsupported("crash_after() in a workload");
+      if (!(writes >= 0 && share >= 0 && share <= 1))
+        fail("invalid_parameter_value", "crash_after() takes a number of writes from 0 up, and a share from 0 to 1");
+      session.crashAfter(writes, share);
+      return "";
     }),
   ],
 };

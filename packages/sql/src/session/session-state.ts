@@ -30,6 +30,7 @@ export class SessionState {
   readonly connection: Connection;
   readonly random: Random;
   readonly notice: (message: string) => void;
+  readonly crashAfter: SessionOptions["crashAfter"];
   readonly settingChanges = new SettingChanges();
 
   /** The transaction that has begun and that this layer has not yet seen end. */
@@ -57,13 +58,14 @@ export class SessionState {
 
   constructor(
     readonly server: Server,
-    { name, process, onNotice }: SessionOptions,
+    { name, process, onNotice, crashAfter }: SessionOptions,
   ) {
     this.machine = server.machine;
     this.engine = server.engine;
     this.dialect = server.engine.dialect;
     this.process = process;
     this.notice = onNotice;
+    this.crashAfter = crashAfter;
     this.settings = server.settings.forSession();
     this.random = new Random(server.machine.seed, `sql ${name}`);
     this.connection = server.engine.connect({ name, process, settings: this.settings, notice: onNotice });
