@@ -57,8 +57,8 @@ function isSeenByAll(view: DataView, tuple: number, horizon: Xid): boolean {
 }
 
 /**
- * Prunes the page, and freezes it if it holds an id past the limits. It is also frozen early if that would leave it
- * all-frozen and its image is being logged anyway.
+ * Prunes the page, and freezes it if it holds an id past the limits or a spent MultiXact. It is also frozen early if
+ * that would leave it all-frozen and its image is being logged anyway.
  */
 export function pruneAndFreeze(
   backend: Backend,
@@ -83,6 +83,7 @@ export function pruneAndFreeze(
     (pruner.changesSlots ? wal.needsImage(page) : pruner.changesHeader(view) && wal.hintNeedsImage(page));
   const freezes =
     oldest.passLimits(cutoffs) ||
+    precedes(oldest.multi, cutoffs.multiHorizon) ||
     (logsImage && unfrozen.every((slot) => canFreezeWholly(backend, page, slot, cutoffs)));
   const groups = freezes ? groupByPlan(backend, view, unfrozen, cutoffs) : [];
   pruner.execute(backend, page, groups);

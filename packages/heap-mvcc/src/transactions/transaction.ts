@@ -183,8 +183,8 @@ export class HeapTransaction implements Transaction {
 
   private acquire(table: HeapTable, mode: number): Progress {
     const { tableLocks, slot } = this.backend;
-    if (tableLocks.has(table.lock, mode)) return "done";
     table.file.acceptInvalidations(slot);
+    if (tableLocks.has(table.lock, mode)) return "done";
     return tableLocks.acquire(table.lock, mode);
   }
 
