@@ -1,4 +1,4 @@
-import { listWorkloads, runWorkload } from "@mvcc-lab/lab";
+import { driveRun, LiveRun, listWorkloads, runWorkload } from "@mvcc-lab/lab";
 import { describe, expect, it } from "vitest";
 import { ENGINES, run } from "../support.js";
 
@@ -39,6 +39,19 @@ it("gives the same bytes on threads and off, and from its own resolved workload"
   const first = await runWorkload("contention", { duration: "5s" });
   expect(JSON.stringify(await runWorkload(first.workload, { threads: false }))).toBe(JSON.stringify(first));
   expect((await runWorkload("contention", { duration: "5s", seed: 2 })).runs).not.toEqual(first.runs);
+});
+
+it("replays a run that was watched and interfered with", async () => {
+  const live = await LiveRun.open("hot-updates", { variables: { rows: 2000, rate: 300 }, duration: "1min" });
+  const keys = ["open-reader", "cleanup", "close-reader", "cleanup"];
+  const watched = await driveRun(live, undefined, async () => {
+    await live.advance();
+    await live.mapPages(20);
+    if (keys.length > 0 && live.share > 1 - keys.length / 5) live.intervene(keys.shift());
+  });
+  expect(watched.workload.events).toHaveLength(4);
+  for (const { summary } of watched.runs) expect(summary.peakDeadVersions).toBeGreaterThan(5000);
+  expect(await runWorkload(watched.workload)).toEqual(watched);
 });
 
 it("gives every engine the same arrivals and values", async () => {

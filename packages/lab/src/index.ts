@@ -1,4 +1,4 @@
-export type { MetricDefinition, MetricDefinitions } from "@mvcc-lab/core";
+export type { MetricDefinition, MetricDefinitions, PageMap } from "@mvcc-lab/core";
 export { heapEngine, undoEngine } from "./engines/built-in.js";
 export { Database } from "./engines/database.js";
 export { type EngineListing, listEngines, type SettingListing } from "./engines/listing.js";

@@ -3,12 +3,11 @@ import { Box, Text } from "ink";
 import type { ReactNode } from "react";
 import { EventList } from "./event-list.js";
 import { KEY_HINTS } from "./keys.js";
-import { minimumSize, planLayout, VALUE_WIDTH } from "./layout.js";
+import { headlinesOf, planLayout, VALUE_WIDTH } from "./layout.js";
 import { MetricChart } from "./metric-chart.js";
+import { PageMaps } from "./page-map.js";
 import { fit, Row } from "./row.js";
 import { type PaceView, type RunView, TitleBar } from "./title-bar.js";
-
-const MAX_OWN_METRICS = 2;
 
 interface DashboardProps {
   readonly run: RunView;
@@ -21,8 +20,11 @@ interface DashboardProps {
 export function Dashboard({ run, pace, width, height }: DashboardProps): ReactNode {
   const { engines } = run;
   const ownMetrics = engines.map(describeOwnMetrics);
-  const ownLines = Math.min(MAX_OWN_METRICS, Math.max(...ownMetrics.map((lines) => lines.length)));
-  const needed = minimumSize(engines.length, ownLines);
+  const { needed, columnWidth, chartWidth, charts, ownLines, mapLines, eventLines } = planLayout(
+    width,
+    height,
+    engines,
+  );
   if (width < needed.width || height < needed.height) {
     return (
       <Box flexDirection="column" width={width}>
@@ -32,7 +34,6 @@ export function Dashboard({ run, pace, width, height }: DashboardProps): ReactNo
     );
   }
 
-  const { columnWidth, chartWidth, charts, eventLines } = planLayout(width, height, engines.length, ownLines);
   const spanSeconds = (run.durationUs ?? Math.max(1, run.elapsedUs)) / 1e6;
   const cells = (text: (engine: LiveEngine, at: number) => string, style: { bold?: true; dimColor?: true } = {}) =>
     engines.map((engine, at): [string, ReactNode] => [
@@ -54,13 +55,14 @@ export function Dashboard({ run, pace, width, height }: DashboardProps): ReactNo
       {[...Array(ownLines).keys()].map((line) => (
         <Row key={line} label={line === 0 ? "engine's own" : ""} cells={cells((_, at) => ownMetrics[at][line] ?? "")} />
       ))}
+      <PageMaps engines={engines} width={columnWidth} height={mapLines} />
       <Row label="oldest snapshot" cells={cells(describeOldestSnapshot)} />
       <Row label="cleanup" cells={cells(({ samples }) => samples.at(-1)?.cleanupActivity ?? "")} />
       <EventList engines={engines} width={width} height={eventLines} />
       <Text wrap="truncate">
         {KEY_HINTS.map(([key, meaning]) => (
           <Text key={key}>
-            <Text bold>{key}</Text> <Text dimColor>{`${meaning}   `}</Text>
+            <Text bold>{key}</Text> <Text dimColor>{`${meaning}  `}</Text>
           </Text>
         ))}
         <Text dimColor>* modelled</Text>
@@ -69,10 +71,9 @@ export function Dashboard({ run, pace, width, height }: DashboardProps): ReactNo
   );
 }
 
-function describeOwnMetrics({ metrics, samples }: LiveEngine): string[] {
-  const headlines = Object.entries(metrics).filter(([, { headline }]) => headline);
-  return headlines.map(([name, { label, unit, basis }]) => {
-    const value = padStart(formatMetric(unit, samples.at(-1)?.[name] ?? 0), VALUE_WIDTH);
+function describeOwnMetrics(engine: LiveEngine): string[] {
+  return headlinesOf(engine).map(([name, { label, unit, basis }]) => {
+    const value = padStart(formatMetric(unit, engine.samples.at(-1)?.[name] ?? 0), VALUE_WIDTH);
     return `${value} ${label}${basis === "modelled" ? " *" : ""}`;
   });
 }

@@ -1,11 +1,13 @@
 import { useInput } from "ink";
 
-export type Action = "pause" | "faster" | "slower" | "fullSpeed" | "quit" | "interrupt";
+export type Action = "pause" | "faster" | "slower" | "fullSpeed" | "reader" | "cleanup" | "quit" | "interrupt";
 
 export const KEY_HINTS = [
   ["space", "pause"],
   ["+ -", "speed"],
-  ["f", "full speed"],
+  ["f", "fastest"],
+  ["r", "reader"],
+  ["c", "cleanup"],
   ["q", "quit"],
 ] as const;
 
@@ -16,6 +18,8 @@ const ACTIONS = new Map<string, Action>([
   ["=", "faster"],
   ["-", "slower"],
   ["f", "fullSpeed"],
+  ["r", "reader"],
+  ["c", "cleanup"],
   ["q", "quit"],
 ]);
 

@@ -1,4 +1,6 @@
-export interface ChartRow {
+import type { LiveEngine } from "@mvcc-lab/lab";
+
+interface ChartRow {
   readonly metric: string;
   readonly color: string;
   /** Its claim on spare lines. */
@@ -21,31 +23,42 @@ const CHART_ROWS: readonly ChartRow[] = [
 export const LABEL_WIDTH = 18;
 export const VALUE_WIDTH = 10;
 export const GUTTER = " │ ";
-/** Title, engine names, time axis, oldest snapshot, cleanup and keys. */
-const FIXED_LINES = 6;
+/** Title, engine names, time axis, oldest snapshot, cleanup, the page map with its legend, and keys. */
+const FIXED_LINES = 8;
 const MIN_CHART_WIDTH = 4;
 
+const MAX_OWN_METRICS = 2;
+
+export const headlinesOf = ({ metrics }: LiveEngine) => Object.entries(metrics).filter(([, { headline }]) => headline);
+
 export interface Layout {
+  readonly needed: { readonly width: number; readonly height: number };
+  readonly ownLines: number;
   readonly columnWidth: number;
   readonly chartWidth: number;
   readonly charts: readonly (ChartRow & { readonly height: number })[];
+  readonly mapLines: number;
   readonly eventLines: number;
 }
 
 /** The smallest screen that holds one line for each row. */
-export const minimumSize = (engines: number, ownMetrics: number) => ({
+const minimumSize = (engines: number, ownMetrics: number) => ({
   width: LABEL_WIDTH + engines * (VALUE_WIDTH + 1 + MIN_CHART_WIDTH) + (engines - 1) * GUTTER.length,
   height: FIXED_LINES + CHART_ROWS.length + ownMetrics + 1,
 });
 
 /** Every row gets a line. Spare lines make the telling charts taller and the list of events longer. */
-export function planLayout(width: number, height: number, engines: number, ownMetrics: number): Layout {
+export function planLayout(width: number, height: number, live: readonly LiveEngine[]): Layout {
+  const engines = live.length;
+  const ownLines = Math.min(MAX_OWN_METRICS, Math.max(...live.map((engine) => headlinesOf(engine).length)));
+  const needed = minimumSize(engines, ownLines);
   const columnWidth = Math.floor((width - LABEL_WIDTH - GUTTER.length * (engines - 1)) / engines);
-  const spareLines = height - minimumSize(engines, ownMetrics).height;
-  const eventLines = 1 + Math.ceil(spareLines / 5);
+  const spareLines = Math.max(0, height - needed.height);
+  const eventLines = 1 + Math.floor(spareLines / 5);
+  const mapLines = 1 + Math.floor(spareLines / 10);
   const charts = CHART_ROWS.map((row) => ({ ...row, height: 1 }));
-  for (let left = spareLines - (eventLines - 1); left > 0; left--) {
+  for (let left = spareLines - (eventLines - 1) - (mapLines - 1); left > 0; left--) {
     charts.reduce((best, row) => (row.weight / row.height > best.weight / best.height ? row : best)).height++;
   }
-  return { columnWidth, chartWidth: columnWidth - VALUE_WIDTH - 1, charts, eventLines };
+  return { needed, ownLines, columnWidth, chartWidth: columnWidth - VALUE_WIDTH - 1, charts, mapLines, eventLines };
 }

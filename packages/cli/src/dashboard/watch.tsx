@@ -4,6 +4,7 @@ import { render } from "ink";
 import { EXIT } from "../exit-codes.js";
 import { Dashboard } from "./dashboard.js";
 import { type Action, Keys } from "./keys.js";
+import { planLayout } from "./layout.js";
 import { Pacer } from "./pacer.js";
 
 const ENTER_ALTERNATE_SCREEN = "\u001b[?1049h\u001b[H";
@@ -17,6 +18,9 @@ const IDLE_MS = 15;
 export async function watchRun(run: LiveRun, stop: AbortController, speed: number | undefined): Promise<RunResult> {
   const { stdout, stdin } = process;
   const pacer = new Pacer(run.durationUs, speed);
+  let readerIsOpen = false;
+  // One line short of the screen, or Ink clears the whole terminal for every frame.
+  const size = () => ({ width: stdout.columns || 80, height: (stdout.rows || 24) - 1 });
   const actions: Record<Action, () => void> = {
     pause() {
       pacer.paused = !pacer.paused;
@@ -24,18 +28,23 @@ export async function watchRun(run: LiveRun, stop: AbortController, speed: numbe
     faster: () => pacer.multiplySpeed(2),
     slower: () => pacer.multiplySpeed(0.5),
     fullSpeed: () => pacer.toggleFullSpeed(),
+    reader() {
+      readerIsOpen = !readerIsOpen;
+      run.intervene(readerIsOpen ? "open-reader" : "close-reader");
+    },
+    cleanup: () => run.intervene("cleanup"),
     quit: () => stop.abort(EXIT.done),
-    interrupt: () => stop.abort(EXIT.interrupted),
+    // The first Ctrl-C waits for the turn under way, so as to keep the result. The second does not.
+    interrupt: () => (stop.signal.aborted ? process.exit(EXIT.interrupted) : stop.abort(EXIT.interrupted)),
   };
   const onAction = (action: Action) => {
     actions[action]();
     draw();
   };
-  // One line short of the screen, or Ink clears the whole terminal for every frame.
   const screen = () => (
     <>
       {stdin.isTTY && <Keys onAction={onAction} />}
-      <Dashboard run={run} pace={pacer} width={stdout.columns || 80} height={(stdout.rows || 24) - 1} />
+      <Dashboard run={run} pace={pacer} {...size()} />
     </>
   );
 
@@ -55,7 +64,11 @@ export async function watchRun(run: LiveRun, stop: AbortController, speed: numbe
   try {
     return await driveRun(run, stop.signal, async () => {
       moved = await run.advance(pacer.limitUs(performance.now(), run.elapsedUs, !moved));
-      if (!pacer.paused && performance.now() >= nextFrameMs) draw();
+      if (!pacer.paused && performance.now() >= nextFrameMs) {
+        const { columnWidth, mapLines } = planLayout(size().width, size().height, run.engines);
+        await run.mapPages(columnWidth * mapLines);
+        draw();
+      }
       if (!moved) await sleep(IDLE_MS);
     });
   } finally {

@@ -57,6 +57,19 @@ export class Database {
     return openSession(this.server, options);
   }
 
+  /** The committed tables, oldest first. */
+  tableNames(): string[] {
+    const { engine, machine, settings } = this;
+    const connection = engine.connect({ name: "lab", process: machine.scheduler.current, settings, notice() {} });
+    const mode = { readOnly: true, deferrable: false, snapshotAtOnce: false, autocommit: true };
+    const transaction = connection.begin({ isolation: "read committed", ...mode });
+    const relations = transaction.relations();
+    // A transaction that has done nothing has nothing to wait for.
+    transaction.rollback();
+    connection.close();
+    return relations.flatMap((relation) => (relation.kind === "table" ? relation.definition.name : []));
+  }
+
   startBackground(): void {
     this.engine.startBackground();
     this.maintenance.startBackground();

@@ -1,13 +1,13 @@
 import { Worker } from "node:worker_threads";
 import { InputError } from "../input/input-error.js";
 import type { LoadedWorkload } from "../workload/load.js";
-import type { EngineRun } from "./result.js";
-import type { Simulation, SimulationUpdate } from "./simulation.js";
+import type { Simulation } from "./simulation.js";
+
+type Method = "advance" | "pageMap" | "finish";
 
 /** A simulation, wherever it runs. One call at a time. */
 export interface SimulationHost {
-  advance(limitUs: number): Promise<SimulationUpdate>;
-  finish(): Promise<EngineRun>;
+  call<Name extends Method>(method: Name, ...args: Parameters<Simulation[Name]>): Promise<ReturnType<Simulation[Name]>>;
   close(): void;
 }
 
@@ -17,17 +17,20 @@ export interface WorkerJob {
   readonly workload: LoadedWorkload;
 }
 
-export type WorkerRequest = { readonly kind: "advance"; readonly limitUs: number } | { readonly kind: "finish" };
-export type WorkerReply = { readonly value: SimulationUpdate | EngineRun } | { readonly inputError: string };
+export interface WorkerRequest {
+  readonly method: Method;
+  readonly args: readonly unknown[];
+}
+
+export type WorkerReply = { readonly value: unknown } | { readonly inputError: string };
 
 export function hostOnThisThread(simulation: Simulation): SimulationHost {
   return {
-    async advance(limitUs) {
+    async call(method, ...args) {
       // Lets signals and timers in between two turns.
       await new Promise(setImmediate);
-      return simulation.advance(limitUs);
+      return Reflect.apply(simulation[method], simulation, args);
     },
-    finish: async () => simulation.finish(),
     close() {},
   };
 }
@@ -40,14 +43,12 @@ export function hostOnWorker(job: WorkerJob): SimulationHost {
     if ("value" in reply) pending?.resolve(reply.value);
     else pending?.reject(new InputError(reply.inputError));
   });
-  const ask = (request: WorkerRequest) =>
-    new Promise((resolve, reject) => {
-      pending = { resolve, reject };
-      worker.postMessage(request);
-    });
   return {
-    advance: (limitUs) => ask({ kind: "advance", limitUs }) as Promise<SimulationUpdate>,
-    finish: () => ask({ kind: "finish" }) as Promise<EngineRun>,
+    call: (method, ...args) =>
+      new Promise((resolve, reject) => {
+        pending = { resolve, reject };
+        worker.postMessage({ method, args } satisfies WorkerRequest);
+      }),
     close: () => void worker.terminate(),
   };
 }

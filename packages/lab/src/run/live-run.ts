@@ -1,8 +1,8 @@
-import { DEFAULT_COSTS, type EnginePlugin, type MetricDefinitions } from "@mvcc-lab/core";
+import { DEFAULT_COSTS, type EnginePlugin, formatQuantity, type MetricDefinitions, type PageMap } from "@mvcc-lab/core";
 import { loadParser } from "@mvcc-lab/sql";
 import { DEFAULT_ENGINES, type EngineChoice, resolveEngines } from "../engines/resolve.js";
 import { VERSION } from "../version.js";
-import type { ResolvedWorkload, WorkloadDefinition } from "../workload/definition.js";
+import type { EventDefinition, ResolvedWorkload, WorkloadDefinition } from "../workload/definition.js";
 import { type LoadedWorkload, loadWorkload } from "../workload/load.js";
 import type { Overrides } from "../workload/overrides.js";
 import { toMicroseconds } from "../workload/schema.js";
@@ -28,14 +28,21 @@ export interface LiveEngine {
   /** Empty until setup is over. */
   readonly samples: readonly Sample[];
   readonly recentEvents: readonly RunEvent[];
+  /** As of the last `mapPages`. */
+  readonly pageMap?: PageMap;
 }
+
+/** A crash is not one: only a run that expects it keeps the bytes on its disk. */
+export type Intervention = Exclude<EventDefinition["kind"], "crash">;
 
 /** A run that its caller advances, and may watch, pause or cut short. The engines keep abreast in virtual time. */
 export class LiveRun {
-  readonly workload: ResolvedWorkload;
+  /** Interventions are added to its events, so that it replays this very run. */
+  workload: ResolvedWorkload;
   readonly durationUs: number | undefined;
   engines: readonly LiveEngine[];
 
+  private interventions: Intervention[] = [];
   private hosts: SimulationHost[] = [];
   private updates: SimulationUpdate[] = [];
 
@@ -83,7 +90,8 @@ export class LiveRun {
     const before = this.updates;
     const leadUs = Math.max(0, ...before.map(({ sampleIntervalUs }) => 2 * sampleIntervalUs));
     const stopUs = Math.min(limitUs, this.elapsedUs + leadUs);
-    const turns = this.hosts.map((host) => host.advance(stopUs));
+    const events = this.takeInterventions();
+    const turns = this.hosts.map((host) => host.call("advance", { limitUs: stopUs, events }));
     // Awaited in order, so that of two engines that reject the workload it is always the first that is heard.
     for (const turn of turns) turn.catch(() => {});
     const updates: SimulationUpdate[] = [];
@@ -97,9 +105,19 @@ export class LiveRun {
     return updates.some(({ elapsedUs }, at) => elapsedUs !== before[at]?.elapsedUs);
   }
 
+  /** Takes effect with the next turn, at the same virtual moment on every engine. */
+  intervene(kind: Intervention): void {
+    this.interventions.push(kind);
+  }
+
+  async mapPages(cells: number): Promise<void> {
+    const maps = await Promise.all(this.hosts.map((host) => host.call("pageMap", cells)));
+    this.engines = this.engines.map((engine, at) => ({ ...engine, pageMap: maps[at] }));
+  }
+
   /** The result so far. During setup there is nothing to report, and it has no runs. */
   async finish(): Promise<RunResult> {
-    const runs = this.isSetUp ? await Promise.all(this.hosts.map((host) => host.finish())) : [];
+    const runs = this.isSetUp ? await Promise.all(this.hosts.map((host) => host.call("finish"))) : [];
     return {
       format: 1,
       kind: "run",
@@ -113,6 +131,14 @@ export class LiveRun {
 
   close(): void {
     for (const host of this.hosts) host.close();
+  }
+
+  private takeInterventions(): EventDefinition[] {
+    const foremostUs = Math.max(0, ...this.updates.map(({ elapsedUs }) => elapsedUs));
+    const at = formatQuantity((Math.floor(foremostUs / 1000) + 1) * 1000, "us");
+    const events = this.interventions.splice(0).map((kind) => ({ at, kind }));
+    if (events.length > 0) this.workload = { ...this.workload, events: [...this.workload.events, ...events] };
+    return events;
   }
 
   private async startHosts(): Promise<SimulationHost[]> {

@@ -2,19 +2,18 @@ import {
   type EngineEvent,
   type EnginePlugin,
   type MetricDefinitions,
-  Process,
+  type PageMap,
   type Readings,
-  type Routine,
   TIME_UNITS,
 } from "@mvcc-lab/core";
 import type { Database } from "../engines/database.js";
-import { formatDuration } from "../output/quantities.js";
 import { compileProgram } from "../pgbench/program.js";
-import type { ResolvedWorkload } from "../workload/definition.js";
+import type { EventDefinition, ResolvedWorkload } from "../workload/definition.js";
 import type { LoadedWorkload } from "../workload/load.js";
 import { toMicroseconds } from "../workload/schema.js";
 import { ClientConnection } from "./client-connection.js";
 import { ClientGroup, type RunContext } from "./client-group.js";
+import { Director } from "./director.js";
 import { EventLog } from "./event-log.js";
 import { Latencies } from "./latency.js";
 import { Meter } from "./meter.js";
@@ -27,6 +26,12 @@ import { consumeXids, holdHorizon } from "./surroundings.js";
 /** `advance` returns after this many scripts, so that its caller can draw or stop. */
 const SCRIPTS_PER_TURN = 8192;
 const MAX_NOTICES = 100;
+
+export interface Turn {
+  readonly limitUs: number;
+  /** To add to the workload's own. Each must lie in the future. */
+  readonly events?: readonly EventDefinition[];
+}
 
 /** What has happened since the last call of `advance`. */
 export interface SimulationUpdate {
@@ -52,6 +57,7 @@ export class Simulation implements RunContext {
   private readonly durationUs: number | undefined;
   private readonly groups: readonly ClientGroup[];
   private readonly connections: readonly ClientConnection[];
+  private readonly director: Director;
   private readonly meter: Meter;
   private readonly sampler: Sampler;
   private readonly log = new EventLog();
@@ -84,25 +90,30 @@ export class Simulation implements RunContext {
       Array.from({ length: group.definition.connections }, (_, index) => new ClientConnection(group, index)),
     );
     this.startSurroundings();
-    // Not a daemon of the machine: it must outlive the crashes that it causes.
-    const director: Process = new Process(machine.scheduler, "events", () => void events.next());
-    const events = this.playEvents(director);
-    director.wake();
+    this.director = new Director(this, () => this.restart());
+    for (const event of workload.events) this.director.add(event);
     this.sampler.poll(this.observe());
   }
 
-  /** Runs a bounded amount of work, and stops at the last poll before `limitUs`. */
-  advance(limitUs: number): SimulationUpdate {
-    const { sampler, durationUs = Number.POSITIVE_INFINITY } = this;
+  /** Runs a bounded amount of work, and stops at the last poll before the limit. */
+  advance({ limitUs, events = [] }: Turn): SimulationUpdate {
+    const { sampler, director, originUs, durationUs = Number.POSITIVE_INFINITY } = this;
+    const { scheduler } = this.database.machine;
+    for (const event of events) director.add(event);
     const turn = Math.floor(this.scriptsEnded / SCRIPTS_PER_TURN);
     while (!this.finished && turn === Math.floor(this.scriptsEnded / SCRIPTS_PER_TURN)) {
-      // The scheduler stops only at polls and turns, which are the same in every run, never at the caller's limit.
-      const stopUs = Math.min(sampler.nextPollUs, durationUs);
+      // The scheduler stops only at polls, events and turns, which are the same in every run, never at the caller's limit.
+      const stopUs = Math.min(sampler.nextPollUs, director.nextEventUs, durationUs);
       if (stopUs > limitUs) break;
-      this.database.machine.scheduler.runUntil(this.originUs + stopUs);
-      if (this.database.machine.nowUs >= this.originUs + sampler.nextPollUs) sampler.poll(this.observe());
+      scheduler.runUntil(originUs + stopUs);
+      if (scheduler.nowUs >= originUs + sampler.nextPollUs) sampler.poll(this.observe());
+      if (scheduler.nowUs >= originUs + director.nextEventUs) director.releaseNextEvent();
     }
     return this.takeUpdate();
+  }
+
+  pageMap(cells: number): PageMap | undefined {
+    return this.database.engine.explorer?.pageMap?.(cells);
   }
 
   /** The result so far. The simulation must not be advanced afterwards. */
@@ -212,18 +223,8 @@ export class Simulation implements RunContext {
     for (const connection of this.connections) connection.disconnect();
   }
 
-  private *playEvents(process: Process): Routine {
-    const times = this.workload.events.map(({ at }) => toMicroseconds(at)).sort((a, b) => a - b);
-    for (const timeUs of times) {
-      if (process.sleepUntil(this.originUs + timeUs) === "wait") yield;
-      const report = this.database.crash();
-      const { modelledUs, recordsReplayed, recordsUndone } = report;
-      const work = `replayed ${recordsReplayed} log records and undid ${recordsUndone}`;
-      const message = `crash: recovery ${work} in ${formatDuration(modelledUs)} (modelled)`;
-      this.emit({ kind: "crash", message, details: { ...report } });
-      if (this.database.machine.pay() === "wait") yield;
-      this.startSurroundings();
-      for (const connection of this.connections) connection.reconnect();
-    }
+  private restart(): void {
+    this.startSurroundings();
+    for (const connection of this.connections) connection.reconnect();
   }
 }

@@ -16,7 +16,7 @@ async function answer(request: WorkerRequest): Promise<WorkerReply> {
       const [plugins] = await Promise.all([resolveEngines(engines), loadParser()]);
       simulation = new Simulation(plugins[index], plugins, workload);
     }
-    return { value: request.kind === "advance" ? simulation.advance(request.limitUs) : simulation.finish() };
+    return { value: Reflect.apply(simulation[request.method], simulation, request.args) };
   } catch (error) {
     if (error instanceof InputError) return { inputError: error.message };
     throw error;

@@ -47,9 +47,11 @@ export interface HolderDefinition {
   readonly stop?: Duration;
 }
 
+export const EVENT_KINDS = ["crash", "open-reader", "close-reader", "cleanup"] as const;
+
 export interface EventDefinition {
   readonly at: Duration;
-  readonly kind: "crash";
+  readonly kind: (typeof EVENT_KINDS)[number];
 }
 
 type With<Definition, Keys extends keyof Definition> = Definition & Required<Pick<Definition, Keys>>;

@@ -1,6 +1,6 @@
 import { DEFAULT_HARDWARE, formatQuantity, HOLDER_KINDS, parseQuantity, TIME_UNITS } from "@mvcc-lab/core";
 import * as z from "zod";
-import type { Duration } from "./definition.js";
+import { type Duration, EVENT_KINDS } from "./definition.js";
 
 /** Beyond this, microseconds no longer add up finely enough in a double. */
 const MAX_DURATION_US = 3650 * TIME_UNITS.d;
@@ -69,7 +69,7 @@ const holder = block({
   stop: moment.optional(),
 });
 
-const event = block({ at: moment, kind: z.enum(["crash"], "crash") });
+const event = block({ at: moment, kind: z.enum(EVENT_KINDS, `one of ${EVENT_KINDS.join(", ")}`) });
 
 export const workloadSchema = block({
   format: z.literal(1, "1, the only workload format that this version reads").default(1),
