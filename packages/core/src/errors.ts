@@ -51,9 +51,22 @@ export const SQLSTATES = {
 
 export type Condition = keyof typeof SQLSTATES;
 
+/** Cases within one condition, for a server that has a code for each. */
+export type ErrorCase =
+  | "omitted-column"
+  | "value-count"
+  | "column-listed-twice"
+  | "arithmetic-overflow"
+  | "index-name-taken"
+  | "unknown-key-column"
+  | "drop-missing-table"
+  | "drop-missing-view"
+  | "drop-missing-index";
+
 /** A statement failed as it would on a real server. Any other exception is a bug. */
 export class DatabaseError extends Error {
   override readonly name = "DatabaseError";
+  case: ErrorCase | undefined;
 
   /** @param code the engine's own code, where it tells apart more cases than the condition does */
   constructor(

@@ -1,4 +1,4 @@
-import { type Condition, DatabaseError } from "@mvcc-lab/core";
+import { type Condition, DatabaseError, type ErrorCase } from "@mvcc-lab/core";
 
 /** A fault in a statement's text, with the byte offset at which it lies, if that is known. */
 export class TextError extends DatabaseError {
@@ -20,8 +20,10 @@ export class TextError extends DatabaseError {
 }
 
 /** @param where a part of the syntax tree */
-export function fail(condition: Condition, message: string, where?: unknown): never {
-  throw new TextError(condition, message, locationOf(where));
+export function fail(condition: Condition, message: string, where?: unknown, errorCase?: ErrorCase): never {
+  const error = new TextError(condition, message, locationOf(where));
+  error.case = errorCase;
+  throw error;
 }
 
 export function unsupported(construct: string, where?: unknown): never {

@@ -1,4 +1,4 @@
-import { type Condition, type DataType, type Dialect, formatValue, type Value } from "@mvcc-lab/core";
+import { type Condition, type DataType, type Dialect, type ErrorCase, formatValue, type Value } from "@mvcc-lab/core";
 
 const ERROR_NUMBERS: Record<Condition, number> = {
   connection_failure: 2013,
@@ -50,6 +50,18 @@ const ERROR_NUMBERS: Record<Condition, number> = {
   undefined_parameter: 1210,
 };
 
+const CASE_NUMBERS: Record<ErrorCase, number> = {
+  "omitted-column": 1364,
+  "value-count": 1136,
+  "column-listed-twice": 1110,
+  "arithmetic-overflow": 1690,
+  "index-name-taken": 1061,
+  "unknown-key-column": 1072,
+  "drop-missing-table": 1051,
+  "drop-missing-view": 4092,
+  "drop-missing-index": 1091,
+};
+
 const FLOAT_DIGITS = 6;
 /** Beyond this power of ten, either way, a float is printed with an exponent. */
 const PLAIN_DIGITS = 15;
@@ -61,7 +73,7 @@ export const MARIADB_DIALECT: Dialect = {
   countsUpsertTwice: true,
   nullMeansNextSerial: true,
   averageExtraScale: 4,
-  errorCode: (error) => error.code ?? String(ERROR_NUMBERS[error.condition]),
+  errorCode: (error) => error.code ?? String(error.case ? CASE_NUMBERS[error.case] : ERROR_NUMBERS[error.condition]),
   formatValue: formatAsMariaDb,
 };
 

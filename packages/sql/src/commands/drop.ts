@@ -7,10 +7,12 @@ import type { SessionState } from "../session/session-state.js";
 import { type Command, changeSchema, schemaCommand } from "./command.js";
 import { viewsOn } from "./views.js";
 
+const KINDS = ["table", "view", "index"] as const;
+
 export function drop({ objects, removeType = "OBJECT_TABLE", behavior, missing_ok: missingOk }: DropStmt): Command {
-  const kind = constructName(removeType).toLowerCase();
-  const title = `DROP ${kind.toUpperCase()}`;
-  if (!["table", "view", "index"].includes(kind)) unsupported(title);
+  const title = `DROP ${constructName(removeType)}`;
+  const kind = KINDS.find((each) => removeType === `OBJECT_${each.toUpperCase()}`) ?? unsupported(title);
+  const missing = kind === "index" ? "undefined_object" : "undefined_table";
   return schemaCommand(title, function* (session) {
     const doomed = new Set<string>();
     for (const name of unwrapAll(objects, "List").map((list) => lastName(list.items))) {
@@ -18,7 +20,7 @@ export function drop({ objects, removeType = "OBJECT_TABLE", behavior, missing_o
       if (relation) requireDroppable(relation, kind);
       if (relation) doomed.add(name);
       else if (missingOk) session.notice(`${kind} "${name}" does not exist, skipping`);
-      else fail(kind === "index" ? "undefined_object" : "undefined_table", `${kind} "${name}" does not exist`);
+      else fail(missing, `${kind} "${name}" does not exist`, undefined, `drop-missing-${kind}`);
     }
     addDependentViews(session, doomed, behavior === "DROP_CASCADE");
     for (const name of doomed) {

@@ -54,7 +54,7 @@ export function defineIndex(
   siblings: readonly IndexDefinition[],
 ): IndexDefinition {
   const { unique, primary, options } = request;
-  const columns = request.columns.map((column) => columnPosition(table, column));
+  const columns = request.columns.map((column) => columnPosition(table, column, undefined, "unknown-key-column"));
   if (columns.length > MAX_KEY_COLUMNS)
     fail("program_limit_exceeded", `an index can have at most ${MAX_KEY_COLUMNS} columns`);
   if (new Set(columns).size < columns.length) fail("duplicate_column", "a column appears twice in one key");
@@ -66,7 +66,7 @@ export function defineIndex(
   const madeUp = [table.name, ...(primary ? ["pkey"] : [...request.columns, request.suffix])].join("_");
   let name = request.name ?? freeName(madeUp, isTaken);
   if (request.nameIsLocal && isTaken(name)) name = `${table.name}_${name}`;
-  if (isTaken(name)) fail("duplicate_table", `relation "${name}" already exists`);
+  if (isTaken(name)) fail("duplicate_table", `relation "${name}" already exists`, undefined, "index-name-taken");
   return { name, columns, unique, primary, options };
 }
 

@@ -125,7 +125,9 @@ export function compileOperator(
   scope: Scope,
   where: unknown,
 ): Expression {
-  const overloads = own(OPERATORS, operator) ?? unsupported(`the operator ${operator}`, where);
+  const overloads =
+    (operator === "~" && operands.length > 1 ? undefined : own(OPERATORS, operator)) ??
+    unsupported(`the operator ${operator}`, where);
   const isText = (operand: Expression) => TEXT_TYPES.includes(operand.type.name);
   const asText = () => operands.map((operand) => coerce(operand, TEXT, "assignment", scope, where));
   const applied =

@@ -13,7 +13,8 @@ const TIMESTAMP_TYPES = ["timestamp", "timestamptz"] as const;
 
 function onIntegers(operate: (left: Integer, right: Integer) => Integer): Signature[] {
   return INTEGER_TYPES.map((type) => {
-    const check = rangeCheck(type);
+    // MySQL computes in 64 bits, so to it a narrower overflow shows only when the result is stored.
+    const check = rangeCheck(type, type === "bigint" ? "arithmetic-overflow" : undefined);
     return pure([type, type], type, (left: Integer, right: Integer) => check(operate(left, right)));
   });
 }
@@ -137,6 +138,7 @@ export const OPERATORS: Overloads = {
     (left, right) => left ^ right,
     (left, right) => left ^ right,
   ),
+  "~": INTEGER_TYPES.map((type) => pure([type], type, (value: Integer) => integers.subtract(-1, value))),
   "<<": shift(
     (value, by) => value << by,
     (value, by) => value << by,

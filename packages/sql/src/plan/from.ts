@@ -98,7 +98,7 @@ function planView({ name, sql, columnNames }: View, { compilation }: Scope): Fro
 export function valuesRows(lists: readonly Node[]): Node[][] {
   const written = unwrapAll(lists, "List").map((list) => list.items ?? []);
   const uneven = written.find((row) => row.length !== written[0].length);
-  return uneven ? fail("syntax_error", "VALUES lists must all be the same length", uneven) : written;
+  return uneven ? fail("syntax_error", "VALUES lists must all be the same length", uneven, "value-count") : written;
 }
 
 function planValues(lists: readonly Node[], scope: Scope): From {

@@ -15,7 +15,7 @@ import { only, unwrap, unwrapAll } from "../parse/ast.js";
 import { valuesRows } from "./from.js";
 import { columnPosition } from "./relations.js";
 import { planQuery } from "./select.js";
-import { compileAssignments, defaultValue, rowCheck } from "./table-rules.js";
+import { compileAssignments, omittedValue, rowCheck } from "./table-rules.js";
 
 export function planInsert(insert: InsertStmt, table: Table, onDuplicateKey: boolean, scope: Scope): InsertRows {
   only(insert, "relation", "cols", "selectStmt", "onConflictClause", "returningClause", "override");
@@ -31,11 +31,15 @@ export function planInsert(insert: InsertStmt, table: Table, onDuplicateKey: boo
     check(row);
     for (let position = 0; position < width; position++) proposed[position] = row[position];
   };
-  return new InsertRows(input, compilation.session.connection.prepareInsert({ table, onConflict }), {
-    width,
-    admit: onConflict?.update ? checkAndPropose : check,
-    returnsRows: insert.returningClause !== undefined,
-  });
+  return new InsertRows(
+    input,
+    compilation.session.connection.prepareInsert({ table, onConflict, rowCount: rowCountOf(insert) }),
+    {
+      width,
+      admit: onConflict?.update ? checkAndPropose : check,
+      returnsRows: insert.returningClause !== undefined,
+    },
+  );
 }
 
 /** Whole rows of the table, with defaults where the statement gives no value. */
@@ -61,6 +65,11 @@ function planInput(insert: InsertStmt, table: Table, outerScope: Scope): RowSour
   return new Project(readsTarget ? new Sort(source, machine, () => 0) : source, complete(given, select));
 }
 
+function rowCountOf({ selectStmt }: InsertStmt): number | "unknown" {
+  const select = selectStmt && unwrap(selectStmt, "SelectStmt");
+  return !select ? 1 : isBareValues(select) ? (select.valuesLists ?? []).length : "unknown";
+}
+
 const isBareValues = (select: SelectStmt): boolean =>
   Object.keys(select).every((field) => ["valuesLists", "limitOption", "op"].includes(field)) && "valuesLists" in select;
 
@@ -74,16 +83,27 @@ function rowCompleter(insert: InsertStmt, table: Table, scope: Scope) {
   });
   const repeated = listed.find((position, at) => listed.indexOf(position) < at);
   if (repeated !== undefined)
-    fail("duplicate_column", `column "${columns[repeated].name}" specified more than once`, insert.cols);
+    fail(
+      "duplicate_column",
+      `column "${columns[repeated].name}" specified more than once`,
+      insert.cols,
+      "column-listed-twice",
+    );
   const positions = insert.cols ? listed : [...columns.keys()];
   const defaults: Evaluate[] = [];
   const defaultOf = (position: number) => {
-    defaults[position] ??= defaultValue(table, position, compilation);
+    defaults[position] ??= omittedValue(table, position, compilation);
     return defaults[position];
   };
   return (given: readonly (Expression | undefined)[], where?: unknown): Evaluate[] => {
-    if (given.length > positions.length) fail("syntax_error", "INSERT has more expressions than target columns", where);
-    if (given.length < listed.length) fail("syntax_error", "INSERT has more target columns than expressions", where);
+    if (given.length > positions.length || given.length < listed.length) {
+      fail(
+        "syntax_error",
+        `INSERT has ${given.length} expressions for ${positions.length} columns`,
+        where,
+        "value-count",
+      );
+    }
     return columns.map((column, position) => {
       const value = given[positions.indexOf(position)];
       if (!value || (column.serial && insert.override === "OVERRIDING_USER_VALUE")) return defaultOf(position);

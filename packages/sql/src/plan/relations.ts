@@ -1,5 +1,5 @@
 /** Finds relations by name. A database has one namespace, so the schema in a user's name is dropped. */
-import { didYouMean, type Relation, type Table } from "@mvcc-lab/core";
+import { didYouMean, type ErrorCase, type Relation, type Table } from "@mvcc-lab/core";
 import type { RangeVar } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
 import type { RowShape } from "../expressions/scope.js";
@@ -48,14 +48,19 @@ export function tableShape({ definition, systemColumns }: Table): RowShape {
   };
 }
 
-export function columnPosition({ name, columns }: Table["definition"], column: string, where?: unknown): number {
+export function columnPosition(
+  { name, columns }: Table["definition"],
+  column: string,
+  where?: unknown,
+  errorCase?: ErrorCase,
+): number {
   const position = columns.findIndex((each) => each.name === column);
   if (position >= 0) return position;
   const hint = didYouMean(
     column,
     columns.map((each) => each.name),
   );
-  return fail("undefined_column", `column "${column}" of relation "${name}" does not exist${hint}`, where);
+  return fail("undefined_column", `column "${column}" of relation "${name}" does not exist${hint}`, where, errorCase);
 }
 
 /** A primary key that was added to a table later makes its columns NOT NULL too. */

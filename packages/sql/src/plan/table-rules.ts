@@ -1,5 +1,5 @@
 /** Defaults and constraints, which this layer applies to every row before an engine sees it. */
-import type { Assignments, Row, Table, TableDefinition } from "@mvcc-lab/core";
+import type { Assignments, ErrorCase, Row, Table, TableDefinition } from "@mvcc-lab/core";
 import type { Node } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
 import { coerceToColumn } from "../expressions/coerce.js";
@@ -27,7 +27,20 @@ export function compileDefault(column: TableDefinition["columns"][number], compi
   return coerceToColumn(node ? compileExpression(node, scope) : untypedConstant(null), column, scope);
 }
 
-export function defaultValue(table: Table, position: number, compilation: Compilation): Evaluate {
+/** What an INSERT stores in a column for which it has no value. */
+export function omittedValue(table: Table, position: number, compilation: Compilation): Evaluate {
+  const { serial, defaultSql } = table.definition.columns[position];
+  if (serial || defaultSql !== undefined || !isNotNull(table, position))
+    return defaultValue(table, position, compilation);
+  return () => refuseNull(table, position, "omitted-column");
+}
+
+function refuseNull({ definition: { name, columns } }: Table, position: number, errorCase?: ErrorCase): never {
+  const message = `null value in column "${columns[position].name}" of relation "${name}" violates not-null constraint`;
+  fail("not_null_violation", message, undefined, errorCase);
+}
+
+function defaultValue(table: Table, position: number, compilation: Compilation): Evaluate {
   const column = table.definition.columns[position];
   if (!column.serial) return compileDefault(column, compilation).evaluate;
   const { session } = compilation;
@@ -62,13 +75,8 @@ export function compileChecks({ name: table, columns, checks }: TableDefinition,
 /** Throws if a row has a null in one of these positions that its table forbids. */
 function notNullCheck(table: Table, positions: readonly number[]): (row: Row) => void {
   const required = positions.filter((position) => isNotNull(table, position));
-  const { name, columns } = table.definition;
   return (row) => {
-    for (let at = 0; at < required.length; at++) {
-      if (row[required[at]] !== null) continue;
-      const column = columns[required[at]].name;
-      fail("not_null_violation", `null value in column "${column}" of relation "${name}" violates not-null constraint`);
-    }
+    for (let at = 0; at < required.length; at++) if (row[required[at]] === null) refuseNull(table, required[at]);
   };
 }
 

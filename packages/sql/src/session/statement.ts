@@ -186,10 +186,15 @@ export class SessionStatement implements Statement {
       );
     }
     if (!(thrown instanceof DatabaseError)) throw thrown;
-    const { condition, message, code } = thrown;
-    if (!/^(42|0A)/.test(SQLSTATES[condition])) return thrown;
+    if (!/^(42|0A)/.test(SQLSTATES[thrown.condition])) return thrown;
     if (thrown instanceof TextError && this.prepared) thrown.locateIn(this.prepared.parsed.text);
     const lineOffset = thrown instanceof TextError ? (thrown.lineOffset ?? 0) : 0;
-    return new DatabaseError(condition, `${message} (line ${this.line + lineOffset})`, code);
+    const explained = new DatabaseError(
+      thrown.condition,
+      `${thrown.message} (line ${this.line + lineOffset})`,
+      thrown.code,
+    );
+    explained.case = thrown.case;
+    return explained;
   }
 }

@@ -1,5 +1,5 @@
 /** Exact integer arithmetic. It stays in plain numbers while they are safe, and only then falls back on BigInt. */
-import { narrowInteger } from "@mvcc-lab/core";
+import { type ErrorCase, narrowInteger } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
 import type { IntegerTypeName } from "./data-types.js";
 
@@ -12,12 +12,13 @@ export function fitsInteger(type: IntegerTypeName, value: Integer): boolean {
   return value >= -limit && value < limit;
 }
 
-export function rangeCheck(type: IntegerTypeName): (value: Integer) => Integer {
+export function rangeCheck(type: IntegerTypeName, errorCase?: ErrorCase): (value: Integer) => Integer {
   const limit = 2 ** (BITS[type] - 1);
-  return (value) => (value >= -limit && value < limit ? value : outOfRange(type));
+  return (value) => (value >= -limit && value < limit ? value : outOfRange(type, errorCase));
 }
 
-export const outOfRange = (type: string): never => fail("numeric_value_out_of_range", `${type} out of range`);
+export const outOfRange = (type: string, errorCase?: ErrorCase): never =>
+  fail("numeric_value_out_of_range", `${type} out of range`, undefined, errorCase);
 export const divisionByZero = (): never => fail("division_by_zero", "division by zero");
 
 export function add(left: Integer, right: Integer): Integer {
