@@ -2,12 +2,13 @@
 export type { BTree } from "./btree/btree.js";
 export { type IndexTally, offerForReuse, vacuumIndexPage } from "./btree/vacuum-page.js";
 export type { ClassStatistics } from "./catalog/entries.js";
-export type { TableOptions } from "./catalog/options.js";
+export { TABLE_OPTIONS, type TableOptions } from "./catalog/options.js";
 export type { HeapIndex, HeapTable } from "./catalog/relations.js";
 export { replaceStorage } from "./catalog/schema-changes.js";
 export { HEAP_ENGINE, heapStorage } from "./component.js";
 export type { HeapConnection } from "./connection.js";
 export type { HeapEngine } from "./engine.js";
+export { countTuples } from "./heap/count-tuples.js";
 export { type Cutoffs, OldestIds } from "./heap/freeze.js";
 export { TableRewriter } from "./heap/table-rewriter.js";
 export { markAllVisible, type PageSurvey, pruneAndFreeze, reapDeadSlots, surveyPage } from "./heap/vacuum-page.js";

@@ -4,7 +4,7 @@ import { Serials } from "./catalog/serials.js";
 import { Counters } from "./metrics.js";
 import { BufferRing } from "./page/buffer-ring.js";
 import { PAGE_BYTES } from "./page/bytes.js";
-import type { HeapSettings } from "./settings.js";
+import { HEAP_SETTINGS, type HeapSettings } from "./settings.js";
 import { Signal } from "./signal.js";
 import { Ssi } from "./ssi/ssi.js";
 import { Clog } from "./transactions/clog.js";
@@ -38,7 +38,7 @@ export class Instance {
     this.wal = new Wal(machine, settings, () => this.pool);
     this.pool = new BufferPool(machine, {
       pageBytes: PAGE_BYTES,
-      capacityPages: () => settings.shared_buffers,
+      capacityPages: () => this.poolPages,
       policy: new ClockSweep(),
       log: this.wal.log,
     });
@@ -46,10 +46,15 @@ export class Instance {
     this.multiXacts = new MultiXacts(this.procs, this.wal);
   }
 
+  get poolPages(): number {
+    const { shared_buffers, model_scale } = this.settings;
+    return Math.max(HEAP_SETTINGS.shared_buffers.min, Math.floor(shared_buffers / model_scale));
+  }
+
   /** A scan of more than a quarter of the pool gets a ring, which gives up a buffer rather than flush the log for it. */
   ringForScan(file: PagedFile): BufferRing {
-    const isLarge = file.pageCount > this.settings.shared_buffers / 4;
-    const pages = isLarge ? Math.min(SCAN_RING_PAGES, this.settings.shared_buffers >> 3) : 0;
+    const isLarge = file.pageCount > this.poolPages / 4;
+    const pages = isLarge ? Math.min(SCAN_RING_PAGES, this.poolPages >> 3) : 0;
     return new BufferRing(this.pool, pages, (page) => page.newestLsn <= this.wal.log.flushedLsn);
   }
 

@@ -104,6 +104,13 @@ export const HEAP_SETTINGS = {
     max: INT_MAX,
     description: "Predicate locks on tuples before their page is locked.",
   },
+  model_scale: {
+    kind: "integer",
+    default: 1,
+    min: 1,
+    max: 1e9,
+    description: "The lab's own. Each row and page stands for this many in memory limits, triggers and vacuum's pace.",
+  },
   wraparound_guard: {
     kind: "boolean",
     default: true,

@@ -8,6 +8,8 @@ import { NO_XID } from "../transactions/xid.js";
 import { CONTROL_FILE, captureControl } from "./control-file.js";
 
 const WAL_SEGMENT_BYTES = 16 * SIZE_UNITS.MB;
+/** However small the model. With less, the images of the few pages that are always in use would swamp the log. */
+const MIN_LOG_BYTES_BETWEEN = 256 * SIZE_UNITS.kB;
 const NAP_US = 100_000;
 const NEVER = Number.POSITIVE_INFINITY;
 
@@ -83,9 +85,10 @@ export class Checkpointer {
 
   /** The log must hold one checkpoint's worth and what is written while the next is spread out. */
   private logBytesBetweenCheckpoints(): number {
-    const { max_wal_size, checkpoint_completion_target } = this.instance.settings;
+    const { max_wal_size, checkpoint_completion_target, model_scale } = this.instance.settings;
     const segments = Math.floor((max_wal_size * SIZE_UNITS.MB) / WAL_SEGMENT_BYTES);
-    return Math.max(1, Math.floor(segments / (1 + checkpoint_completion_target))) * WAL_SEGMENT_BYTES;
+    const bytes = Math.max(1, Math.floor(segments / (1 + checkpoint_completion_target))) * WAL_SEGMENT_BYTES;
+    return Math.max(MIN_LOG_BYTES_BETWEEN, Math.floor(bytes / model_scale));
   }
 
   private isOnSchedule({ redoLsn, startUs }: Checkpoint, progress: number): boolean {

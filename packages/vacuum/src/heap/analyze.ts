@@ -1,5 +1,5 @@
 import { Random, type Routine } from "@mvcc-lab/core";
-import { surveyPage } from "@mvcc-lab/heap-mvcc";
+import { countTuples, surveyPage } from "@mvcc-lab/heap-mvcc";
 import type { Job } from "./job.js";
 
 const SAMPLE_PER_TARGET = 300;
@@ -17,17 +17,28 @@ export function* analyze(job: Job): Routine {
   const sampled = Math.min(pages, sampleSize);
   const random = new Random(machine.seed + statistics.runs.analyze + statistics.runs.autoanalyze, "analyze");
   const horizon = backend.refreshHorizon();
+  // A scaled-down model pays for its share of the sample, but estimates from all of it, as well as the server would.
+  const paidShare = Math.min(1, sampleSize / job.scale / sampled);
+  let owedPages = 0;
   let live = 0;
   let dead = 0;
   job.enter("analyzing", sampled);
   for (let block = 0, left = sampled; left > 0; block++) {
     if (random.next() * (pages - block) >= left) continue;
     left--;
+    owedPages += paidShare;
+    if (owedPages < 1) {
+      const count = countTuples(backend, file.main.pages[block].view);
+      live += count.live;
+      dead += count.dead;
+      continue;
+    }
+    owedPages--;
     const survey = surveyPage(backend, yield* job.read(file.main, block), horizon);
     live += survey.live;
     dead += survey.recentlyDead + survey.removable + survey.deadSlots.length;
   }
-  const rows = Math.min(live, sampleSize);
+  const rows = Math.min(live, Math.ceil(sampleSize / job.scale));
   machine.work.rowsProcessed += rows * table.definition.columns.length * Math.ceil(Math.log2(rows + 1));
   if (rows > 0) backend.xidForWrite();
 

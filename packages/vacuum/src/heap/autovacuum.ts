@@ -128,14 +128,16 @@ export class Autovacuum {
       xidAge > maxAge("autovacuum_freeze_max_age") ||
       multiXacts.age(minMulti) > maxAge("autovacuum_multixact_freeze_max_age");
     const { deadTuples, insertedSinceVacuum, changedSinceAnalyze } = statistics;
-    const sizes = { tuples: Math.max(0, tuples), pages, allFrozenPages: allFrozen };
+    const scale = this.instance.settings.model_scale;
     const facts = {
       name: definition.name,
       options,
-      ...sizes,
-      deadTuples,
-      insertedSinceVacuum,
-      changedSinceAnalyze,
+      tuples: Math.max(0, tuples) * scale,
+      pages: pages * scale,
+      allFrozenPages: allFrozen * scale,
+      deadTuples: deadTuples * scale,
+      insertedSinceVacuum: insertedSinceVacuum * scale,
+      changedSinceAnalyze: changedSinceAnalyze * scale,
       xidAge,
     };
     const isEnabled = settings.autovacuum && (options.autovacuum_enabled !== false || preventsWraparound);

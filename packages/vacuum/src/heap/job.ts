@@ -26,6 +26,8 @@ export class Job {
   readonly instance: Instance;
   readonly settings: VacuumSettings;
   readonly startUs: number;
+  /** How many pages each one stands for, in cost and in time. */
+  readonly scale: number;
   /** The failsafe lifts the cost-based delay and the buffer ring. */
   isInFailsafe = false;
   readonly usage = { pagesRead: 0, pagesMissed: 0, pagesDirtied: 0, logBytes: 0 };
@@ -35,8 +37,10 @@ export class Job {
   private pagesInPhase = 0;
   private readonly ring: BufferRing;
   private balance = 0;
+  /** The time that the pages which a scaled-down model leaves out would have taken. */
+  private owedUs = 0;
   /** The pool's and the log's counters when this job last began to run, and the time up to which it is counted. */
-  private readonly seen = { hits: 0, misses: 0, pagesDirtied: 0, lsn: 0 };
+  private readonly seen = { hits: 0, misses: 0, pagesDirtied: 0, lsn: 0, spentUs: 0 };
   private countedUpToUs: number;
 
   constructor(
@@ -50,10 +54,9 @@ export class Job {
     this.instance = this.backend.instance;
     this.settings = this.backend.client.settings.of(VACUUM_SETTINGS);
     this.startUs = this.countedUpToUs = this.instance.machine.nowUs;
-    const ringPages = Math.min(
-      Math.floor(parameters.ringBytes / PAGE_BYTES),
-      this.instance.settings.shared_buffers >> 3,
-    );
+    this.scale = this.instance.settings.model_scale;
+    const wantedPages = Math.ceil(Math.floor(parameters.ringBytes / PAGE_BYTES) / this.scale);
+    const ringPages = Math.min(wantedPages, this.instance.poolPages >> 3);
     this.ring = new BufferRing(this.instance.pool, ringPages);
     this.resume();
   }
@@ -73,10 +76,15 @@ export class Job {
   *read(file: PagedFile, block: number): Routine<Page> {
     const { machine, pool } = this.instance;
     this.account();
+    if (this.owedUs > 0) {
+      const { owedUs } = this;
+      this.owedUs = 0;
+      yield* this.sleep(owedUs);
+    }
     const delayMs = this.isInFailsafe ? 0 : this.budget.delayMs();
     const limit = this.budget.limit();
     if (delayMs > 0 && this.balance >= limit) {
-      const sleepUs = Math.round(1000 * delayMs * Math.min(this.balance / limit, MAX_DELAYS_PER_SLEEP));
+      const sleepUs = Math.round(1000 * delayMs * Math.min(this.balance / limit, MAX_DELAYS_PER_SLEEP * this.scale));
       this.balance = 0;
       this.counters.vacuumSleepUs += sleepUs;
       yield* this.sleep(sleepUs);
@@ -112,10 +120,12 @@ export class Job {
     const misses = pool.misses - seen.misses;
     const dirtied = pool.pagesDirtied - seen.pagesDirtied;
     const logBytes = wal.log.insertLsn - seen.lsn;
-    this.balance +=
+    const cost =
       hits * settings.vacuum_cost_page_hit +
       misses * settings.vacuum_cost_page_miss +
       dirtied * settings.vacuum_cost_page_dirty;
+    this.balance += cost * this.scale;
+    this.owedUs += (machine.spentUs - seen.spentUs) * (this.scale - 1);
     usage.pagesRead += hits + misses;
     usage.pagesMissed += misses;
     usage.pagesDirtied += dirtied;
@@ -130,7 +140,8 @@ export class Job {
   }
 
   private resume(): void {
-    const { pool, wal } = this.instance;
+    const { pool, wal, machine } = this.instance;
+    this.seen.spentUs = machine.spentUs;
     this.seen.hits = pool.hits;
     this.seen.misses = pool.misses;
     this.seen.pagesDirtied = pool.pagesDirtied;

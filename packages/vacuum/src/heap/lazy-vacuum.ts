@@ -54,8 +54,8 @@ export class LazyVacuum {
     const { main, freeSpace } = job.table.file;
     let announcedUpTo = 0;
     for (let block = this.chooser.next(); block !== undefined; block = this.chooser.next()) {
-      if (tally.pagesScanned++ % FAILSAFE_CHECK_PAGES === 0) this.checkFailsafe();
-      if (deadItems.memoryBytes > job.parameters.memoryBytes) {
+      if (tally.pagesScanned++ % Math.ceil(FAILSAFE_CHECK_PAGES / job.scale) === 0) this.checkFailsafe();
+      if (deadItems.memoryBytes * job.scale > job.parameters.memoryBytes) {
         yield* this.removeDeadItems();
         freeSpace.propagate(announcedUpTo, block);
         announcedUpTo = block;
@@ -109,7 +109,8 @@ export class LazyVacuum {
   private bypassesIndexes(): boolean {
     const { job, deadItems, tally } = this;
     const isFew =
-      deadItems.blocks.length < Math.floor(this.pages * BYPASS_PAGE_SHARE) && deadItems.memoryBytes < BYPASS_MAX_BYTES;
+      deadItems.blocks.length < Math.floor(this.pages * BYPASS_PAGE_SHARE) &&
+      deadItems.memoryBytes * job.scale < BYPASS_MAX_BYTES;
     tally.bypassedIndexes = isFew && job.parameters.indexCleanup === "auto" && tally.indexPasses === 0;
     return tally.bypassedIndexes;
   }

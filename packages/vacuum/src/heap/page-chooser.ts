@@ -6,6 +6,8 @@ import type { Job } from "./job.js";
 /** A shorter run is read anyway: skipping it would only upset read-ahead. */
 const MIN_SKIPPED_RUN = 32;
 const EAGER_REGION_PAGES = 4096;
+/** A scaled-down region must still have room for a few failures. */
+const MIN_EAGER_REGION_PAGES = 100;
 const MAX_EAGER_SUCCESS_RATE = 0.2;
 
 /**
@@ -22,6 +24,7 @@ export class PageChooser {
   private eagerSuccessesLeft = 0;
   private eagerFailuresLeft = 0;
   private readonly eagerFailuresPerRegion: number;
+  private readonly regionPages: number;
   private nextRegion: number;
 
   constructor(
@@ -30,16 +33,17 @@ export class PageChooser {
     private readonly pages: number,
   ) {
     const { machine } = job.instance;
-    this.eagerFailuresPerRegion = Math.floor(job.parameters.eagerFailureRate * EAGER_REGION_PAGES);
+    this.regionPages = Math.max(MIN_EAGER_REGION_PAGES, Math.round(EAGER_REGION_PAGES / job.scale));
+    this.eagerFailuresPerRegion = Math.floor(job.parameters.eagerFailureRate * this.regionPages);
     // A random first region keeps successive vacuums from failing on the same pages.
     this.nextRegion = new Random(machine.seed + Math.floor(machine.nowUs), "eager scan").integer(
       0,
-      EAGER_REGION_PAGES - 1,
+      this.regionPages - 1,
     );
-    if (cutoffs.isAggressive || !cutoffs.hasIdsPastLimits || pages < 2 * EAGER_REGION_PAGES) return;
+    if (cutoffs.isAggressive || !cutoffs.hasIdsPastLimits || pages * job.scale < 2 * EAGER_REGION_PAGES) return;
     const { allVisible, allFrozen } = job.table.file.visibility.count(pages);
     this.eagerSuccessesLeft = Math.floor(MAX_EAGER_SUCCESS_RATE * (allVisible - allFrozen));
-    this.eagerFailuresLeft = Math.floor(this.eagerFailuresPerRegion * (1 - this.nextRegion / EAGER_REGION_PAGES));
+    this.eagerFailuresLeft = Math.floor(this.eagerFailuresPerRegion * (1 - this.nextRegion / this.regionPages));
   }
 
   next(): number | undefined {
@@ -69,7 +73,7 @@ export class PageChooser {
     for (this.nextRequired = this.block; this.nextRequired < this.pages - 1; this.nextRequired++) {
       if (this.nextRequired >= this.nextRegion) {
         this.eagerFailuresLeft = this.eagerFailuresPerRegion;
-        this.nextRegion += EAGER_REGION_PAGES;
+        this.nextRegion += this.regionPages;
       }
       const bits = job.table.file.visibility.bits(this.nextRequired);
       if (!(bits & ALL_VISIBLE) || !job.parameters.skipsPages) break;

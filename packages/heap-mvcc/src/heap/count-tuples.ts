@@ -1,0 +1,23 @@
+import { LP_DEAD, LP_NORMAL, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
+import { infomask, XMAX_INVALID, XMAX_LOCK_ONLY, XMIN_COMMITTED, xmin } from "../page/tuple-header.js";
+import type { Backend } from "../transactions/backend.js";
+import { updaterOf } from "./tuple-fate.js";
+
+/** A page's live and dead tuples as ANALYZE counts them, but without a trace: no hint bit is set, and no work counted. */
+export function countTuples(backend: Backend, view: DataView): { live: number; dead: number } {
+  const { clog, procs } = backend.instance;
+  const count = { live: 0, dead: 0 };
+  for (let slot = slotCount(view); slot > 0; slot--) {
+    const pointer = linePointer(view, slot);
+    if (lpState(pointer) === LP_DEAD) count.dead++;
+    if (lpState(pointer) !== LP_NORMAL) continue;
+    const tuple = lpOffset(pointer);
+    const mask = infomask(view, tuple);
+    if (!(mask & XMIN_COMMITTED) && !clog.didCommit(xmin(view, tuple))) {
+      if (!procs.isRunning(xmin(view, tuple))) count.dead++;
+    } else if (!(mask & (XMAX_INVALID | XMAX_LOCK_ONLY)) && clog.didCommit(updaterOf(backend, view, tuple)))
+      count.dead++;
+    else count.live++;
+  }
+  return count;
+}
