@@ -15,7 +15,7 @@ const auditor = (sql, expected) => ({
 });
 
 it.each(listWorkloads().map(({ name }) => name))("the built-in %s runs without a failure", async (name) => {
-  const { runs } = await runWorkload(name, { duration: name === "purge-lag" ? "600ms" : "30s" });
+  const { runs } = await runWorkload(name, { duration: "10s" });
   for (const { summary, failures } of runs) {
     expect(failures).toEqual([]);
     expect(summary.transactions).toBeGreaterThan(0);

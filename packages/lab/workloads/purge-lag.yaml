@@ -1,26 +1,33 @@
 name: purge-lag
 description: Writers outrun a single purge thread, and the history list grows with no reader to blame.
-# Each update leaves stale entries in three indexes, which purge must find and remove. When the burst
-# ends it catches up. Try --set innodb_purge_threads=4, or --set innodb_max_purge_lag=1000 to slow the writers.
-duration: 4s
-variables: { rows: 50000 }
+# The indexes do not fit in the buffer pool. Sixteen writers wait for the disk side by side, but purge visits
+# their stale index entries one at a time. When the burst ends it catches up. Try --set innodb_purge_threads=2,
+# which gives each table a thread, or --set innodb_max_purge_lag=1000, which slows the writers.
+duration: 3min
+variables: { rows: 100000, rate: 600 }
 settings:
-  undo: { innodb_purge_threads: 1 }
-machine: { cores: 16 }
+  heap: { shared_buffers: 6MB }
+  undo: { innodb_buffer_pool_size: 6MB, innodb_purge_threads: 1, innodb_max_purge_lag_delay: 50ms }
+machine: { read_latency: 1ms, write_latency: 200us }
 setup: |
-  create table asset (id int primary key, zone int, owner int, price int);
-  create index asset_zone on asset (zone);
-  create index asset_owner on asset (owner);
-  create index asset_price on asset (price);
-  insert into asset select n, n % 1000, n % 7001, n % 9973 from generate_series(1, :rows) as n;
-  vacuum analyze asset;
+  create table asset_1 (id int primary key, zone int, owner int);
+  create table asset_2 (id int primary key, zone int, owner int);
+  insert into asset_1 select n, n % 9973, n % 7001 from generate_series(1, :rows) as n;
+  insert into asset_2 select * from asset_1;
+  create index on asset_1 (zone);
+  create index on asset_1 (owner);
+  create index on asset_2 (zone);
+  create index on asset_2 (owner);
+  vacuum analyze;
 clients:
   - name: burst
     connections: 16
-    start: 500ms
-    stop: 1500ms
+    rate: :rate
+    start: 5s
+    stop: 45s
     script: |
-      \set first random(1, :rows - 5)
-      \set step random(1, 1000)
-      update asset set zone = zone + :step, owner = owner + :step, price = price + :step
-        where id between :first and :first + 4;
+      \set table random(1, 2)
+      \set id random(1, :rows)
+      \set zone random(1, 10000)
+      \set owner random(1, 7000)
+      update asset_:table set zone = :zone, owner = :owner where id = :id;
