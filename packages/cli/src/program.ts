@@ -1,7 +1,9 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
+import { declareAnomalies } from "./usage/anomalies.js";
 import { declareList } from "./usage/list.js";
 import { declareRun } from "./usage/run.js";
+import { declareShell } from "./usage/shell.js";
 import { declareSql } from "./usage/sql.js";
 
 const { version } = createRequire(import.meta.url)("../package.json");
@@ -13,6 +15,8 @@ export function buildProgram(onExit: (code: number) => void): Command {
     .exitOverride();
   declareRun(program, onExit);
   declareSql(program, onExit);
+  declareShell(program, onExit);
+  declareAnomalies(program, onExit);
   declareList(program, onExit);
   return program;
 }

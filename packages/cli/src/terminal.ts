@@ -1,6 +1,6 @@
 const PLAIN_WIDTH = 120;
 
-export const outputWidth = (): number => process.stdout.columns || PLAIN_WIDTH;
+export const outputWidth = (): number => process.stdout.columns || Number(process.env.COLUMNS) || PLAIN_WIDTH;
 
 /** Whether a screen that redraws itself would be watched. */
 export function isInteractive(): boolean {

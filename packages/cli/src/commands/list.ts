@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { alignColumns, listEngines, listWorkloads, printable } from "@mvcc-lab/lab";
+import { alignColumns, listEngines, listLessons, listWorkloads, printable } from "@mvcc-lab/lab";
 import { EXIT } from "../exit-codes.js";
 
 interface ListFlags {
@@ -9,9 +9,10 @@ interface ListFlags {
 
 export async function list({ engine, format }: ListFlags): Promise<number> {
   const workloads = listWorkloads();
+  const lessons = listLessons();
   const engines = await listEngines(engine);
   if (format === "json") {
-    console.log(JSON.stringify({ workloads, engines }));
+    console.log(JSON.stringify({ workloads, lessons, engines }));
     return EXIT.done;
   }
   const section = (title: string, rows: string[][]) =>
@@ -20,6 +21,10 @@ export async function list({ engine, format }: ListFlags): Promise<number> {
     section(
       `Workloads (to copy one, see ${dirname(workloads[0].file)})`,
       workloads.map(({ name, description }) => [name, description]),
+    ),
+    section(
+      "Lessons (to play one: mvcc-lab sql NAME)",
+      lessons.map(({ name, description }) => [name, description]),
     ),
     section(
       "Engines",

@@ -1,5 +1,5 @@
 import { buffer } from "node:stream/consumers";
-import { decodeText, formatTranscripts, printable, readText, runScript } from "@mvcc-lab/lab/scripts";
+import { decodeText, formatTranscripts, printable, readScript, runScript } from "@mvcc-lab/lab/scripts";
 import { EXIT } from "../exit-codes.js";
 import { outputWidth } from "../terminal.js";
 
@@ -11,7 +11,7 @@ interface SqlFlags {
 export async function sql(files: readonly string[], { engine: engines, format }: SqlFlags): Promise<number> {
   // All are read first, so that a misspelt name is not reported after minutes of work.
   const texts: string[] = [];
-  for (const file of files) texts.push(file === "-" ? decodeText(await buffer(process.stdin), "-") : readText(file));
+  for (const file of files) texts.push(file === "-" ? decodeText(await buffer(process.stdin), "-") : readScript(file));
 
   let exitCode: number = EXIT.done;
   for (const [at, file] of files.entries()) {
@@ -20,7 +20,7 @@ export async function sql(files: readonly string[], { engine: engines, format }:
       for (const result of results) process.stdout.write(`${JSON.stringify({ file, ...result })}\n`);
     } else {
       if (files.length > 1) process.stdout.write(`${at > 0 ? "\n" : ""}== ${printable(file)}\n`);
-      process.stdout.write(formatTranscripts(results, outputWidth()));
+      process.stdout.write(formatTranscripts(results, outputWidth(), texts[at]));
     }
     const complaints = results.flatMap(({ steps }) =>
       steps.flatMap(({ error, line }) => (error?.invalid ? [`${file}:${line}: ${error.message}`] : [])),

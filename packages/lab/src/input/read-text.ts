@@ -12,14 +12,14 @@ export function readText(file: string): string {
 }
 
 /** UTF-8 or UTF-16, with any line ends. A legacy code page is refused, since a guess could change the user's text. */
-export function decodeText(bytes: Uint8Array, file: string): string {
+export function decodeText(bytes: Uint8Array, file: string, firstLine = 1): string {
   const encoding = detectEncoding(bytes);
   const normalize = (text: string) => text.replace(/\r\n?/g, "\n");
   try {
     return normalize(new TextDecoder(encoding, { fatal: true }).decode(bytes));
   } catch {
     const readable = normalize(new TextDecoder(encoding).decode(bytes)).split("\uFFFD")[0];
-    const line = readable.split("\n").length;
+    const line = firstLine - 1 + readable.split("\n").length;
     throw new InputError(`this is not valid ${encoding.toUpperCase()}; save the file as UTF-8`, { file, line });
   }
 }

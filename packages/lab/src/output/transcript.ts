@@ -1,77 +1,104 @@
-import wrapAnsi from "wrap-ansi";
+import { type AnswerLine, describeOutcome, sentence } from "../script/answers.js";
+import { isCommand } from "../script/commands.js";
+import { parseProse } from "../script/parse.js";
 import type { Step } from "../script/player.js";
 import type { ScriptResult } from "../script/run-script.js";
-import { alignColumns, padEnd, printable, widest } from "./terminal-text.js";
+import { layOut } from "../script/side-by-side.js";
+import { printable } from "./terminal-text.js";
+
+export interface TranscriptLine {
+  readonly kind: "prose" | "statement" | "answer" | "difference" | "complaint";
+  readonly text: string;
+}
 
 const INDENT = "    ";
-const GUTTER = "  │  ";
+
+/** Tells of a script's steps in the order in which things happened, one step at a time. */
+export class Transcript {
+  private index = 0;
+  /** For each engine, the steps told so far that are still waiting or queued. */
+  private unfinished: Step[][];
+
+  /** @param isLive the steps are told as they are typed, so a wait may yet end, and every result is shown for each engine */
+  constructor(
+    private readonly results: readonly ScriptResult[],
+    private readonly isLive: boolean,
+  ) {
+    this.unfinished = results.map(() => []);
+  }
+
+  next(width: number): TranscriptLine[] {
+    const { results, isLive } = this;
+    const step = results[0].steps[this.index];
+    const answers = results.map(({ steps }, engine) => this.answerOf(steps[this.index], engine));
+    this.index++;
+    if (isLive && answers.every((answer) => answer.length === 0))
+      for (const answer of answers) answer.push(sentence("ok"));
+    const style = {
+      width: width - INDENT.length,
+      // What two designs show of their insides is not expected to agree.
+      marksDifferences: !isCommand(step.sql),
+      repeats: isLive && step.columns !== undefined,
+    };
+    const names = results.map(({ engine }) => engine);
+    return [
+      ...echo(step.session, withTerminator(step.sql)),
+      ...layOut(names, answers, style).map(({ text, differs }): TranscriptLine => {
+        return { kind: differs ? "difference" : "answer", text: (INDENT + text).trimEnd() };
+      }),
+    ];
+  }
+
+  private answerOf(step: Step, engine: number): AnswerLine[] {
+    const endsNow = ({ finishedAt }: Step) => finishedAt === this.index;
+    const earlier = this.unfinished[engine];
+    this.unfinished[engine] = [...earlier, step].filter((each) => !endsNow(each));
+    const late = earlier.filter(endsNow).flatMap(describeLateFinish);
+    if (endsNow(step)) return [...describeOutcome(step), ...late];
+    const isQueued = earlier.some(({ session }) => session === step.session);
+    const state = isQueued ? "queued" : `waits for ${step.blockedBy?.join(", ") || "a lock"}`;
+    return [sentence(step.finishedAt === null && !this.isLive ? `${state}, and never finishes` : state), ...late];
+  }
+}
 
 /**
- * A script's steps in the order in which things happened. Where the engines answer alike the answer stands once,
- * and where they differ the answers stand side by side, or one below the other if `width` is too small.
+ * A whole script's steps. Where the engines answer alike the answer stands once, and where they differ, side by side.
+ * @param script its text, for the comments between the steps
  */
-export function formatTranscripts(results: readonly ScriptResult[], width: number): string {
-  const { steps } = results[0];
-  const lateByStep = results.map((result) => groupLateFinishes(result.steps));
-  const lines = steps.flatMap(({ session, sql }, index) => {
-    const answers = results.map((result, engine) => [
-      ...describeStart(result.steps[index], index),
-      ...(lateByStep[engine].get(index) ?? []).flatMap(describeLateFinish),
-    ]);
-    const [first, ...rest] = `${sql};`.split("\n").map((line) => printable(line.replaceAll("\t", "  ")));
-    const prompt = `${session}> `;
-    const names = results.map(({ engine }) => printable(engine));
-    return [
-      prompt + first,
-      ...rest.map((line) => " ".repeat(prompt.length) + line),
-      ...layOut(names, answers, width - INDENT.length).map((line) => (INDENT + line).trimEnd()),
-    ];
+export function formatTranscripts(results: readonly ScriptResult[], width: number, script = ""): string {
+  const transcript = new Transcript(results, false);
+  const prose = parseProse(script).reverse();
+  const proseBefore = (line: number) => {
+    const lines: string[] = [];
+    while ((prose.at(-1)?.line ?? line) < line) lines.push(printable(`-- ${prose.pop()?.text}`).trimEnd());
+    return lines.length > 0 ? ["", ...lines] : [];
+  };
+  const lines = [
+    ...results[0].steps.flatMap(({ line }) => [
+      ...proseBefore(line),
+      ...transcript.next(width).map(({ text }) => text),
+    ]),
+    ...proseBefore(Number.POSITIVE_INFINITY),
+  ];
+  return lines
+    .slice(lines[0] === "" ? 1 : 0)
+    .map((line) => `${line}\n`)
+    .join("");
+}
+
+export const withTerminator = (sql: string): string => (isCommand(sql) ? sql : `${sql};`);
+
+export function echo(session: string, text: string): TranscriptLine[] {
+  const prompt = `${session}> `;
+  return text.split("\n").map((line, at) => {
+    const text = (at === 0 ? prompt : " ".repeat(prompt.length)) + printable(line.replaceAll("\t", "  "));
+    return { kind: "statement", text };
   });
-  return lines.map((line) => `${line}\n`).join("");
 }
 
-function groupLateFinishes(steps: readonly Step[]): Map<number, Step[]> {
-  const groups = new Map<number, Step[]>();
-  steps.forEach((step, index) => {
-    if (step.finishedAt === null || step.finishedAt === index) return;
-    groups.set(step.finishedAt, [...(groups.get(step.finishedAt) ?? []), step]);
-  });
-  return groups;
-}
-
-function describeStart(step: Step, index: number): string[] {
-  if (step.finishedAt === index) return describeOutcome(step);
-  const state = step.blocked ? `waits for ${step.blockedBy?.join(", ") || "a lock"}` : "queued";
-  return [step.finishedAt === null ? `${state}, and never finishes` : state];
-}
-
-function describeLateFinish(step: Step): string[] {
-  return [`${step.session} finishes line ${step.line}`, ...describeOutcome(step).map((line) => `  ${line}`)];
-}
-
-function describeOutcome({ notices = [], error, columns, rows = [], count }: Step): string[] {
-  const lines = notices.flatMap((notice) => `notice: ${notice}`.split("\n").map(printable));
-  const counted = (amount: number) => `${amount} ${amount === 1 ? "row" : "rows"}`;
-  if (error) return [...lines, printable(`error ${error.code}: ${error.message}`)];
-  if (!columns) return count === undefined ? lines : [...lines, counted(count)];
-  const cells = [columns, ...rows.map((row) => row.map((value) => value ?? "NULL"))];
-  const [header, ...body] = alignColumns(cells, { separator: " | " });
-  const rule = "-".repeat(widest([header, ...body]));
-  return [...lines, header, rule, ...body, ...(rows.length === 0 ? ["(0 rows)"] : [])];
-}
-
-function layOut(names: readonly string[], answers: readonly string[][], width: number): string[] {
-  if (answers.every((answer) => answer.join("\n") === answers[0].join("\n"))) return answers[0];
-  const columnWidth = Math.floor((width - GUTTER.length * (names.length - 1)) / names.length);
-  const isProse = (line: string) => /^\s*(error \w+|notice):/.test(line);
-  const blocks = answers.map((answer, at) => [`[${names[at]}]`, ...(answer.length > 0 ? answer : ["ok"])]);
-  const wrapped = blocks.map((block) =>
-    block.flatMap((line) => (isProse(line) ? wrapAnsi(line, columnWidth).split("\n") : [line])),
-  );
-  const widths = wrapped.map(widest);
-  if (widths.reduce((sum, each) => sum + each + GUTTER.length, -GUTTER.length) > width) return blocks.flat();
-  const height = Math.max(...wrapped.map((block) => block.length));
-  return Array.from({ length: height }, (_, row) =>
-    wrapped.map((block, at) => padEnd(block[row] ?? "", widths[at])).join(GUTTER),
-  );
+function describeLateFinish(step: Step): AnswerLine[] {
+  const [verb] = /^\w+/.exec(step.sql) ?? ["statement"];
+  const indented = ({ lead, ...line }: AnswerLine) =>
+    lead === undefined ? { ...line, text: `  ${line.text}` } : { ...line, lead: `  ${lead}` };
+  return [sentence(`${step.session} finishes its ${verb}`), ...describeOutcome(step).map(indented)];
 }

@@ -1,6 +1,7 @@
-import { type Condition, DatabaseError, Process } from "@mvcc-lab/core";
+import { type Condition, DatabaseError, type PageContents, Process } from "@mvcc-lab/core";
 import type { Session, Statement } from "@mvcc-lab/sql";
 import type { Database } from "../engines/database.js";
+import { compareSessions, isCommand, runCommand } from "./commands.js";
 import type { ScriptLine } from "./parse.js";
 import { PowerFailures } from "./power-failures.js";
 
@@ -23,6 +24,17 @@ export interface Step {
   /** `invalid` marks SQL that is malformed or unsupported, as against a statement that ran and failed. */
   error?: { code: string; message: string; invalid?: true };
   notices?: string[];
+  /** Only for `\page`. */
+  page?: PageContents;
+  /** Only for `\versions`, newest first. */
+  versions?: VersionListing[];
+}
+
+export interface VersionListing {
+  readonly place: string;
+  readonly header: string;
+  readonly values: readonly string[];
+  readonly readers: readonly { readonly session: string; readonly visible: boolean; readonly rule: string }[];
 }
 
 interface Connection {
@@ -32,6 +44,8 @@ interface Connection {
 }
 
 const INVALID_SQL: readonly Condition[] = ["syntax_error", "feature_not_supported", "undefined_function"];
+
+const SESSION_STATES = { idle: "idle", open: "in a transaction", failed: "in a failed transaction" };
 
 /** Plays statements one at a time on named connections. Work takes no time, so only locks decide the order. */
 export class ScriptPlayer {
@@ -49,7 +63,9 @@ export class ScriptPlayer {
   /** Plays one step, then whatever else can go on, earliest step first. */
   play({ session, sql, line }: ScriptLine): Step {
     const step: Step = { session, sql, line, blocked: false, finishedAt: null };
-    this.queued.push(this.steps.push(step) - 1);
+    const index = this.steps.push(step) - 1;
+    if (isCommand(sql)) this.explore(step);
+    else this.queued.push(index);
     for (let at = this.nextStartable(); at >= 0; at = this.nextStartable()) {
       this.start(this.queued.splice(at, 1)[0]);
       this.database.machine.scheduler.runUntilBlocked();
@@ -68,11 +84,35 @@ export class ScriptPlayer {
     return busy.map(([name]) => name);
   }
 
+  /** What a connection is doing, in a few words. */
+  stateOf(name: string): string {
+    const { session, running } = this.connections.get(name) ?? {};
+    if (!session) return "idle";
+    if (!running) return SESSION_STATES[session.state];
+    const queued = this.queued.filter((index) => this.steps[index].session === name).length;
+    return `waiting for ${session.waitingFor().join(", ") || "a lock"}${queued > 0 ? ` (${queued} queued)` : ""}`;
+  }
+
   /** No connection may be busy. */
   close(): void {
     this.powerFailures.cancel();
     for (const { session } of this.connections.values()) session.close();
     this.connections.clear();
+  }
+
+  /** A command is answered at once, even for a connection that is waiting. */
+  private explore(step: Step): void {
+    const asker = (this.connections.get(step.session) ?? this.connect(step.session)).session.connection;
+    const connections = [...this.connections]
+      .sort(([a], [b]) => compareSessions(a, b))
+      .map(([, { session }]) => session.connection);
+    step.finishedAt = this.steps.length - 1;
+    try {
+      Object.assign(step, runCommand(step.sql, { engine: this.database.engine, asker, connections }));
+    } catch (error) {
+      if (!(error instanceof DatabaseError)) throw error;
+      this.fail(step, error);
+    }
   }
 
   private nextStartable(): number {

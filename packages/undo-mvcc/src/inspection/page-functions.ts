@@ -28,10 +28,10 @@ export function formatKey(index: UndoIndex, block: Block, record: number): strin
 const formatRow = (index: ClusteredIndex, version: Tuple): string =>
   index.fieldOfColumn.map((field) => formatField(index, version, field)).join(", ");
 
-const formatAddress = (address: UndoAddress): string =>
+export const formatAddress = (address: UndoAddress): string =>
   `undo${spaceIndexOf(address) + 1}:${pageNumberOf(address)}:${offsetOf(address)}`;
 
-function formatRollPointer(index: ClusteredIndex, version: Tuple): string | null {
+export function formatRollPointer(index: ClusteredIndex, version: Tuple): string | null {
   const address = index.undoOf(version);
   return address === NO_UNDO ? null : `${formatAddress(address)}${index.wasInserted(version) ? " (insert)" : ""}`;
 }

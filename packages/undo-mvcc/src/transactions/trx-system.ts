@@ -102,8 +102,13 @@ export class TrxSystem {
     if (!view.older) this.parts.history.wakePurge();
   }
 
+  /** Fills a view without opening it, so that it holds nothing back. */
+  captureNow(view: ReadView): void {
+    view.capture(this.writerIds, this.writerIds.length, this.nextId);
+  }
+
   refreshPurgeView(): void {
     if (this.oldestView) this.purgeView.copy(this.oldestView);
-    else this.purgeView.capture(this.writerIds, this.writerIds.length, this.nextId);
+    else this.captureNow(this.purgeView);
   }
 }

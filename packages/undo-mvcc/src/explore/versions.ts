@@ -1,0 +1,127 @@
+import { type Connection, type RowKey, type RowVersion, type Verdict, Work } from "@mvcc-lab/core";
+import type { ClusteredIndex } from "../dictionary/indexes.js";
+import { formatAddress } from "../inspection/page-functions.js";
+import { Counters } from "../metrics.js";
+import type { Block } from "../pages/block.js";
+import { userRecords } from "../pages/index-page.js";
+import type { Tuple } from "../records/tuple.js";
+import { formatField } from "../rows/row-checks.js";
+import type { UndoConnection } from "../transactions/connection.js";
+import { ReadView } from "../transactions/read-view.js";
+import { NO_TRX } from "../transactions/trx.js";
+import { rewindFor, stepBack } from "../undo/versions.js";
+
+/** One clustered record, with the versions behind it. */
+interface StoredRow {
+  readonly index: ClusteredIndex;
+  readonly block: Block;
+  readonly record: number;
+}
+
+interface Version {
+  readonly place: string;
+  readonly trxId: number;
+  readonly deleteMarked: boolean;
+  readonly values: string[];
+  readonly hasKey: boolean;
+}
+
+export const formatColumns = (index: ClusteredIndex, version: Tuple): string[] =>
+  index.fieldOfColumn.map((field) => formatField(index, version, field));
+
+export function listVersions(clustered: ClusteredIndex, key: RowKey, readers: readonly Connection[]): RowVersion[] {
+  const index = uncounted(clustered);
+  const keyCanChange = key.columns.some((column) => index.fieldOfColumn[column] >= index.keyFields);
+  const newest = index.newTuple();
+  const rows = index.tree.levels()[0].flatMap((block) =>
+    userRecords(block)
+      .map((record) => ({ index, block, record }))
+      .filter((row) => keyCanChange || hasKey(index, readNewest(row, newest), key)),
+  );
+  return rows.flatMap((row) => {
+    const chain = followChain(row, key);
+    if (!chain.some((version) => version.hasKey)) return [];
+    const verdicts = readers.map((reader) => judgeChain(row, chain, reader as UndoConnection));
+    return chain.flatMap(({ place, trxId, deleteMarked, values, hasKey }, depth) => {
+      const header = `trx id ${trxId}${deleteMarked ? ", delete-marked" : ""}`;
+      return hasKey ? [{ place, header, values, verdicts: verdicts.map((each) => each[depth]) }] : [];
+    });
+  });
+}
+
+/** The same index, on which the engine's own walk down an undo chain reads no page and counts into a void. */
+function uncounted(index: ClusteredIndex): ClusteredIndex {
+  const over = <Base extends object>(base: Base, changes: Partial<Base>): Base =>
+    Object.create(base, Object.getOwnPropertyDescriptors(changes));
+  const { parts } = index.tree;
+  const undo = over(parts.undo, { read: (address) => parts.undo.peek(address) as Block });
+  const unwatched = over(parts, { undo, work: new Work(), counters: new Counters() });
+  return over(index, { tree: over(index.tree, { parts: unwatched }) });
+}
+
+function readNewest({ index, block, record }: StoredRow, version = index.newTuple()): Tuple {
+  index.tree.leaf.parse(block.bytes, record, version);
+  return version;
+}
+
+const hasKey = ({ fieldOfColumn, tree }: ClusteredIndex, version: Tuple, key: RowKey): boolean =>
+  key.hasKey((column) => version.get(fieldOfColumn[column], tree.leaf.codecs[fieldOfColumn[column]]));
+
+/** Newest first, as far back as purge has left the undo records. */
+function followChain(row: StoredRow, key: RowKey): Version[] {
+  const { index } = row;
+  const { purgeView } = index.tree.parts.transactions;
+  const version = readNewest(row);
+  const chain: Version[] = [];
+  for (let place = `page ${row.block.number}`; ; ) {
+    const trxId = index.writerOf(version);
+    const { deleteMarked } = version;
+    chain.push({
+      place,
+      trxId,
+      deleteMarked,
+      values: formatColumns(index, version),
+      hasKey: hasKey(index, version, key),
+    });
+    place = formatAddress(index.undoOf(version));
+    if (purgeView.judge(trxId).visible || !stepBack(index, version)) return chain;
+  }
+}
+
+/** What a plain SELECT on this connection would make of each version. */
+function judgeChain(row: StoredRow, chain: readonly Version[], { trx, transaction }: UndoConnection): Verdict[] {
+  const { transactions, counters } = row.index.tree.parts;
+  const [{ trxId: newestId }] = chain;
+  const { isolation, autocommit } = transaction?.mode ?? {};
+  if (isolation === "read uncommitted") {
+    return stopAt(chain, 0, () => `READ UNCOMMITTED takes the newest version, that of transaction ${newestId}`);
+  }
+  if (isolation === "serializable" && !autocommit) {
+    const writer = transactions.findWriter(newestId) ?? trx;
+    if (writer === trx)
+      return stopAt(chain, 0, () => `SERIALIZABLE locks the newest version, that of transaction ${newestId}`);
+    return chain.map(() => ({ visible: false, rule: `SERIALIZABLE waits for the lock of transaction ${newestId}` }));
+  }
+  const view = trx.view.isOpen ? trx.view : new ReadView(trx);
+  if (!view.isOpen) transactions.captureNow(view);
+  counters.undoRecordsWalked = 0;
+  const found = rewindFor(view, row.index, readNewest(row));
+  const reached = counters.undoRecordsWalked;
+  const stopped = found || view.judge(chain[reached].trxId).visible;
+  return stopAt(chain, stopped ? reached : chain.length, ({ trxId }) => withId(view.judge(trxId).rule, trxId));
+}
+
+/** A reader passes the versions before `depth`, takes that one, and never looks at the rest. */
+function stopAt(chain: readonly Version[], depth: number, ruleFor: (version: Version) => string): Verdict[] {
+  return chain.map((version, at) => {
+    if (at > depth)
+      return { visible: false, rule: `the reader stops at the version of transaction ${chain[depth].trxId}` };
+    const isGone = at === depth && version.deleteMarked;
+    return { visible: at === depth && !isGone, rule: `${ruleFor(version)}${isGone ? ", and it deleted the row" : ""}` };
+  });
+}
+
+function withId(rule: string, trxId: number): string {
+  if (trxId === NO_TRX) return "trx id 0 is older than every view";
+  return rule.replace(/(?:its )?transaction/, `transaction ${trxId}`);
+}
