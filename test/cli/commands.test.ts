@@ -59,7 +59,7 @@ describe("sql", () => {
     const { status, stdout } = cli(["sql", "-"], { input });
     expect(status).toBe(0);
     expect(stdout).toContain("T2> update t set v = v + 1;\n    waits for T1\n");
-    expect(stdout).toMatch(/\[heap\] +│ +\[undo\]\n.*T2 finishes line 3.*\n +error 40001.*│ +1 row/);
+    expect(stdout).toMatch(/\[heap\] +│ +\[undo\]\n.*T2 finishes its update.*\n +error 40001.*≠ +1 row/);
   });
 
   it("exits with 1 for unsupported SQL, names its line, and plays the rest", () => {
