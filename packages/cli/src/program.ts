@@ -5,6 +5,7 @@ import { declareList } from "./usage/list.js";
 import { declareRun } from "./usage/run.js";
 import { declareShell } from "./usage/shell.js";
 import { declareSql } from "./usage/sql.js";
+import { declareVerify } from "./usage/verify.js";
 
 const { version } = createRequire(import.meta.url)("../package.json");
 
@@ -17,6 +18,7 @@ export function buildProgram(onExit: (code: number) => void): Command {
   declareSql(program, onExit);
   declareShell(program, onExit);
   declareAnomalies(program, onExit);
+  declareVerify(program, onExit);
   declareList(program, onExit);
   return program;
 }

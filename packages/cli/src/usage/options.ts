@@ -30,9 +30,11 @@ export interface WorkloadFlags {
 }
 
 /** The flags of every command that takes a workload. */
-export const withWorkloadOptions = (command: Command): Command =>
+export const withWorkloadOptions = (command: Command): Command => withOverrides(command.addOption(engineOption()));
+
+/** Those of them that change the workload. */
+export const withOverrides = (command: Command): Command =>
   command
-    .addOption(engineOption())
     .option("--set <name=value>", "change a setting: NAME, ENGINE.NAME or machine.NAME (repeatable)", collectAssignment)
     .option("-D, --define <name=value>", "change a variable (repeatable)", collectAssignment)
     .option("--duration <time>", "virtual time to run for, such as 90s or 2h")

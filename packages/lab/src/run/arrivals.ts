@@ -1,4 +1,5 @@
 import { Random, TIME_UNITS } from "@mvcc-lab/core";
+import type { ResolvedClient } from "../workload/definition.js";
 
 /**
  * When scripts arrive, and the random values of each. Neither depends on how fast the engine serves them,
@@ -26,4 +27,15 @@ export class Arrivals {
     this.lastUs -= (Math.log(1 - this.random.next()) * TIME_UNITS.s) / this.rate;
     return this.lastUs;
   }
+}
+
+/** By connection. With a rate, they serve one queue, as a pool does. Back to back, each has a stream of its own. */
+export function arrivalsOf(
+  { name, rate }: ResolvedClient,
+  seed: number,
+  startUs: number,
+): (connection: number) => Arrivals {
+  const shared = new Arrivals(seed, name, startUs, rate);
+  return (connection) =>
+    rate === undefined ? new Arrivals(seed, `${name}#${connection}`, startUs, undefined) : shared;
 }

@@ -4,7 +4,7 @@ import { InputError } from "../input/input-error.js";
 import type { Program } from "../pgbench/program.js";
 import type { ResolvedClient } from "../workload/definition.js";
 import { toMicroseconds } from "../workload/schema.js";
-import { Arrivals } from "./arrivals.js";
+import { type Arrivals, arrivalsOf } from "./arrivals.js";
 import { classifyError, withoutLine } from "./failures.js";
 import { Latencies } from "./latency.js";
 import type { CLIENT_METRICS } from "./metrics.js";
@@ -36,28 +36,21 @@ export class ClientGroup {
   readonly failures = new Map<string, Failure>();
   readonly startUs: number;
   readonly stopUs: number;
+  readonly arrivalsFor: (connection: number) => Arrivals;
   liveConnections: number;
 
   private announced = false;
-  private readonly sharedArrivals: Arrivals;
 
   constructor(
     readonly run: RunContext,
     readonly definition: ResolvedClient,
     readonly program: Program,
   ) {
-    const { name, start, stop, rate, connections } = definition;
+    const { start, stop, connections } = definition;
     this.startUs = run.originUs + toMicroseconds(start);
     this.stopUs = stop === undefined ? Number.POSITIVE_INFINITY : run.originUs + toMicroseconds(stop);
     this.liveConnections = connections;
-    this.sharedArrivals = new Arrivals(run.database.machine.seed, name, this.startUs, rate);
-  }
-
-  /** With a rate, the connections serve one queue, as a pool does. Back to back, each has a stream of its own. */
-  arrivalsFor(connection: number): Arrivals {
-    const { name, rate } = this.definition;
-    if (rate !== undefined) return this.sharedArrivals;
-    return new Arrivals(this.run.database.machine.seed, `${name}#${connection}`, this.startUs, undefined);
+    this.arrivalsFor = arrivalsOf(definition, run.database.machine.seed, this.startUs);
   }
 
   scriptStarted(): void {

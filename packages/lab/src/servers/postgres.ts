@@ -16,6 +16,9 @@ const ADVICE = new Map([
 
 /** One connection to the server that a URL names. The environment may supply the password, but never the address. */
 export class PostgresConnection {
+  /** The driver takes one query at a time. */
+  private lastQuery: Promise<unknown> = Promise.resolve();
+
   private constructor(
     readonly address: Address,
     /** For statements whose errors are results, not problems. */
@@ -46,9 +49,10 @@ export class PostgresConnection {
 
   /** Any failure is an InputError that names the server and the cause. */
   async query(sql: string, parameters?: readonly unknown[]): Promise<TextRow[]> {
+    const results = this.lastQuery.then(() => this.client.query(sql, parameters && [...parameters]));
+    this.lastQuery = results.catch(() => {});
     try {
-      const results = await this.client.query(sql, parameters && [...parameters]);
-      return [results].flat().at(-1)?.rows ?? [];
+      return [await results].flat().at(-1)?.rows ?? [];
     } catch (error) {
       throw this.explain(error);
     }

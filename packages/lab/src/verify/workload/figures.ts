@@ -1,0 +1,31 @@
+import { countedMetric, type MetricDefinitions, type Readings } from "@mvcc-lab/core";
+import type { EngineRun } from "../../run/result.js";
+import type { FigureComparison } from "../result.js";
+
+const DERIVED_METRICS: MetricDefinitions = {
+  hotShare: countedMetric("gauge", "ratio", "HOT share", "The share of updates that were HOT."),
+  retries: countedMetric("counter", "count", "retries", "Transactions retried after a conflict."),
+};
+
+/** In the order of the table. An engine that lacks one has no row for it. */
+const COMPARED = [
+  ...["transactions", "failedTransactions", "retries", "tableBytes", "indexBytes", "deadVersions", "peakDeadVersions"],
+  ...["hotShare", "cleanupRuns", "historyLength", "peakHistoryLength", "logBytes"],
+  ...["transactionsPerSecond", "latencyP50Us", "latencyP99Us"],
+];
+const SHOWN_UNLESS_ZERO = ["failedTransactions", "retries"];
+
+export function compareFigures({ summary, metrics }: EngineRun, measured: Readings): FigureComparison[] {
+  const modelled = withHotShare({ ...summary, retries: summary.serializationRetries + summary.deadlockRetries });
+  const reals = withHotShare(measured);
+  return COMPARED.filter((name) => name in modelled).flatMap((name) => {
+    const { label, unit, basis } = DERIVED_METRICS[name] ?? metrics[name];
+    const [model, real = null] = [modelled[name], reals[name] as number | undefined];
+    if (SHOWN_UNLESS_ZERO.includes(name) && model === 0 && real === 0) return [];
+    const difference = model === real ? 0 : real ? (model - real) / real : null;
+    return { name, label, unit, basis, model, real, difference };
+  });
+}
+
+const withHotShare = (readings: Readings): Readings =>
+  readings.updates > 0 ? { ...readings, hotShare: readings.hotUpdates / readings.updates } : readings;
