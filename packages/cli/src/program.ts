@@ -2,9 +2,11 @@ import { createRequire } from "node:module";
 import { Command } from "commander";
 import { declareAnomalies } from "./usage/anomalies.js";
 import { declareList } from "./usage/list.js";
+import { declareReport } from "./usage/report.js";
 import { declareRun } from "./usage/run.js";
 import { declareShell } from "./usage/shell.js";
 import { declareSql } from "./usage/sql.js";
+import { declareSweep } from "./usage/sweep.js";
 import { declareVerify } from "./usage/verify.js";
 
 const { version } = createRequire(import.meta.url)("../package.json");
@@ -19,6 +21,8 @@ export function buildProgram(onExit: (code: number) => void): Command {
   declareShell(program, onExit);
   declareAnomalies(program, onExit);
   declareVerify(program, onExit);
+  declareSweep(program, onExit);
+  declareReport(program, onExit);
   declareList(program, onExit);
   return program;
 }

@@ -10,6 +10,7 @@ import {
 } from "@mvcc-lab/lab";
 import { EXIT } from "../exit-codes.js";
 import { checkWritable, writeOutput } from "../output-file.js";
+import { isReportFile, writeReport } from "../report-file.js";
 import { isInteractive } from "../terminal.js";
 import { type WorkloadFlags, workloadOptions } from "../usage/options.js";
 
@@ -46,7 +47,8 @@ export async function run(workload: string, flags: RunFlags): Promise<number> {
   if (out === undefined) {
     process.stdout.write(output);
   } else {
-    writeOutput(out, output);
+    if (flags.format === undefined && isReportFile(out)) await writeReport(out, [result]);
+    else writeOutput(out, output);
     if (watched) process.stdout.write(formatSummary(result, flags.all));
     console.error(`wrote ${printable(out)}`);
   }

@@ -20,6 +20,17 @@ export async function resolveEngines(choices: readonly EngineChoice[] = DEFAULT_
   return plugins;
 }
 
+/** Where each engine that is not built in was loaded from, so that a result can say how to run it again. */
+export function pluginPaths(
+  choices: readonly EngineChoice[],
+  plugins: readonly EnginePlugin[],
+): Record<string, string> | undefined {
+  const paths = choices.flatMap((choice, at) =>
+    typeof choice === "string" && !DEFAULT_ENGINES.includes(choice) ? [[plugins[at].name, choice]] : [],
+  );
+  return paths.length > 0 ? Object.fromEntries(paths) : undefined;
+}
+
 async function resolveEngine(choice: EngineChoice): Promise<EnginePlugin> {
   if (typeof choice !== "string") return checkPlugin(choice, "the engine plug-in");
   const builtIn = BUILT_IN_ENGINES.find((plugin) => plugin.name === choice);

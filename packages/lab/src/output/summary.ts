@@ -41,7 +41,7 @@ export function formatSummary({ workload, runs, partial }: RunResult, everything
   ].join("\n");
 }
 
-function chooseMetrics(
+export function chooseMetrics(
   runs: readonly EngineRun[],
   definitions: ReadonlyMap<string, MetricDefinition>,
   everything: boolean,

@@ -1,6 +1,6 @@
 import { DEFAULT_COSTS, type EnginePlugin, formatQuantity, type MetricDefinitions, type PageMap } from "@mvcc-lab/core";
 import { loadParser } from "@mvcc-lab/sql";
-import { DEFAULT_ENGINES, type EngineChoice, resolveEngines } from "../engines/resolve.js";
+import { DEFAULT_ENGINES, type EngineChoice, pluginPaths, resolveEngines } from "../engines/resolve.js";
 import { VERSION } from "../version.js";
 import type { EventDefinition, ResolvedWorkload, WorkloadDefinition } from "../workload/definition.js";
 import { type LoadedWorkload, loadWorkload } from "../workload/load.js";
@@ -125,6 +125,7 @@ export class LiveRun {
       partial: !this.finished,
       workload: this.workload,
       costs: DEFAULT_COSTS,
+      plugins: pluginPaths(this.options.engines ?? DEFAULT_ENGINES, this.plugins),
       runs,
     };
   }

@@ -44,7 +44,9 @@ const DERIVED_METRICS = {
   latencyP50Us: modelled(
     countedMetric("gauge", "us", "latency p50", "From a script's arrival to its end: the median."),
   ),
-  latencyP99Us: modelled(countedMetric("gauge", "us", "latency p99", "The same, at the 99th percentile.")),
+  latencyP99Us: modelled(
+    countedMetric("gauge", "us", "latency p99", "From a script's arrival to its end: the 99th percentile."),
+  ),
   oldestSnapshotAgeUs: countedMetric("gauge", "us", "oldest snapshot", "How long the oldest snapshot has been held."),
 } satisfies MetricDefinitions;
 

@@ -12,6 +12,8 @@ export interface RunResult {
   readonly workload: ResolvedWorkload;
   /** The prices behind every modelled figure, in microseconds. */
   readonly costs: CostTable;
+  /** The path of each engine that was loaded from one. */
+  readonly plugins?: Readonly<Record<string, string>>;
   readonly runs: readonly EngineRun[];
 }
 

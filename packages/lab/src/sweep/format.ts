@@ -1,0 +1,105 @@
+import type { MetricDefinition } from "@mvcc-lab/core";
+import { stringify } from "csv-stringify/sync";
+import { formatCount, formatMetric } from "../output/quantities.js";
+import { alignColumns, printable } from "../output/terminal-text.js";
+import { type SweepResult, type SweepRow, valueOn } from "./result.js";
+import { indexesOf, loadAxes, spreadOf } from "./rows.js";
+
+const ALWAYS_SHOWN = ["peakSpaceBytes", "cleanupIoBytes", "peakDeadVersions", "cleanupRuns", "logBytes"];
+const SHOWN_UNLESS_ZERO = ["failedTransactions"];
+const TIMING = ["transactionsPerSecond", "latencyP99Us"];
+const BEST = "◆";
+
+export const definitionsOf = ({ engines }: SweepResult): Map<string, MetricDefinition> =>
+  new Map(engines.flatMap(({ metrics }) => Object.entries(metrics)));
+
+export const formatSpread = (share: number): string => `±${(share * 100).toFixed(share < 0.0995 ? 1 : 0)}%`;
+
+export interface SweepTable {
+  readonly header: readonly string[];
+  readonly rows: readonly (readonly string[])[];
+  /** The columns before the figures. */
+  readonly labelColumns: number;
+  readonly metrics: readonly MetricDefinition[];
+  readonly notes: readonly string[];
+}
+
+/** The main figures, a row for each engine and combination, for the terminal and for reports. */
+export function tabulateSweep(sweep: SweepResult): SweepTable {
+  const { axes, seeds, rows } = sweep;
+  const definitions = definitionsOf(sweep);
+  const nonZero = SHOWN_UNLESS_ZERO.filter((name) => rows.some(({ max }) => max[name] > 0));
+  const metrics = [...ALWAYS_SHOWN, ...nonZero, ...TIMING].map((name) => {
+    return { name, ...(definitions.get(name) as MetricDefinition) };
+  });
+  const lacksSeeds = rows.some((row) => row.seeds < seeds.length);
+  const labels = ["", "engine", ...axes.map(({ name }) => name), ...(lacksSeeds ? ["seeds"] : [])];
+  const cellsOf = (row: SweepRow) => [
+    row.best ? BEST : "",
+    row.engine,
+    ...axes.map((axis) => valueOn(row.values, axis) ?? "any"),
+    ...(lacksSeeds ? [`${row.seeds} of ${seeds.length}`] : []),
+    ...metrics.map(({ name, unit }) => {
+      return `${formatMetric(unit, row.mean[name])}${row.seeds > 1 ? ` ${formatSpread(spreadOf(row, name))}` : ""}`;
+    }),
+  ];
+  return {
+    header: [...labels, ...metrics.map(({ label, basis }) => (basis === "modelled" ? `${label} *` : label))],
+    rows: rows.map(cellsOf),
+    labelColumns: labels.length,
+    metrics,
+    notes: notesOn(sweep),
+  };
+}
+
+function notesOn({ axes, engines, rows, runs, plannedRuns }: SweepResult): string[] {
+  const load = new Set(engines.flatMap((engine) => loadAxes(axes, engine.name).map(({ name }) => name)));
+  const rivals = `row ${runs.length < plannedRuns ? "so far " : ""}with the same ${["engine", ...load].join(" and ")}`;
+  return [
+    rows.some(({ best }) => best) &&
+      `${BEST} a best trade-off: no ${rivals} needs less space or cleanup I/O without more of the other`,
+    rows.some(({ seeds }) => seeds > 1) && "± half the range over the seeds, beside their mean",
+    "* modelled from the cost table; the rest is counted",
+  ].filter((note) => note !== false);
+}
+
+export const describeSeeds = (seeds: readonly number[]): string =>
+  seeds.length === 1 ? `seed ${seeds[0]}` : `seeds ${seeds[0]} to ${seeds.at(-1)}`;
+
+export function formatSweepTable(sweep: SweepResult): string {
+  const { workload, shard, partial, runs, plannedRuns, seeds } = sweep;
+  const due = indexesOf(shard, plannedRuns).length;
+  const state = partial ? `PARTIAL, ${formatCount(runs.length)} of ` : "";
+  const share = shard.count > 1 ? ` (share ${shard.index}/${shard.count} of ${formatCount(plannedRuns)})` : "";
+  const tally = `${state}${formatCount(due)} ${due === 1 ? "run" : "runs"}${share}`;
+  const title = `${printable(workload.name)}: ${tally}, ${describeSeeds(seeds)}`;
+  if (runs.length === 0) return `${title}\n`;
+  const { header, rows, labelColumns, notes } = tabulateSweep(sweep);
+  const lines = alignColumns([header, ...rows], { alignsRight: (column) => column >= labelColumns });
+  return [title, "", ...lines, "", ...notes.map(printable), ""].join("\n");
+}
+
+/** A row for each engine and combination, with every metric. Text that a spreadsheet would run is escaped. */
+export function formatSweepCsv(sweep: SweepResult): string {
+  const { axes, seeds, rows, runs, plannedRuns } = sweep;
+  const statistics = seeds.length > 1 ? (["mean", "min", "max"] as const) : (["mean"] as const);
+  const figures = [...definitionsOf(sweep)].flatMap(([name, { basis }]) =>
+    statistics.map((statistic) => {
+      const marks = [statistic !== "mean" && statistic, basis === "modelled" && basis].filter(Boolean);
+      return { name, statistic, title: marks.length > 0 ? `${name} (${marks.join(", ")})` : name };
+    }),
+  );
+  const ownTitles = ["seeds", "best", ...figures.map(({ title }) => title), "partial"];
+  const axisTitles = axes.map(({ name }) => (["engine", ...ownTitles].includes(name) ? `${name} (varied)` : name));
+  // As a number, -1 is not taken for a formula.
+  const plain = (value = "") => (String(Number(value)) === value ? Number(value) : value);
+  const records = rows.map((row) => [
+    row.engine,
+    ...axes.map((axis) => plain(valueOn(row.values, axis))),
+    row.seeds,
+    String(row.best),
+    ...figures.map(({ name, statistic }) => row[statistic][name]),
+    String(runs.length < plannedRuns),
+  ]);
+  return stringify([["engine", ...axisTitles, ...ownTitles], ...records], { escape_formulas: true });
+}
