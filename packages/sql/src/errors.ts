@@ -1,4 +1,4 @@
-import { type Condition, DatabaseError, type ErrorCase } from "@mvcc-lab/core";
+import { type Condition, DatabaseError, didYouMean, type ErrorCase } from "@mvcc-lab/core";
 
 /** A fault in a statement's text, with the byte offset at which it lies, if that is known. */
 export class TextError extends DatabaseError {
@@ -29,6 +29,10 @@ export function fail(condition: Condition, message: string, where?: unknown, err
 export function unsupported(construct: string, where?: unknown): never {
   fail("feature_not_supported", `${construct} is not supported`, where);
 }
+
+/** Any two very short names are a slip apart, so those get no suggestion. */
+export const suggest = (name: string, candidates: Iterable<string>): string =>
+  name.length > 2 ? didYouMean(name, candidates) : "";
 
 /** Not every node has a location, so the first one below it stands in. */
 export function locationOf(node: unknown): number | undefined {

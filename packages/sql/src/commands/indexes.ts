@@ -2,7 +2,7 @@
 import type { IndexDefinition, StorageOptions, TableDefinition } from "@mvcc-lab/core";
 import type { IndexStmt, RangeVar, ReindexStmt } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
-import { only, readOptions, unwrapAll } from "../parse/ast.js";
+import { lastName, only, readOptions, unwrapAll } from "../parse/ast.js";
 import { columnPosition, nameOf, requireRelation, requireTable } from "../plan/relations.js";
 import type { SessionState } from "../session/session-state.js";
 import { type Command, changeSchema, refuseInBlock, schemaCommand } from "./command.js";
@@ -38,7 +38,10 @@ export function readIndex(statement: IndexStmt): IndexRequest {
   const { idxname: name, accessMethod, unique = false } = statement;
   if (accessMethod !== "btree") unsupported(`a ${accessMethod} index`, statement);
   const columns = unwrapAll(statement.indexParams, "IndexElem").map((element) => {
-    only(element, "name", "ordering", "nulls_ordering");
+    only(element, "name", "ordering", "nulls_ordering", "opclass");
+    // The pattern classes order text by code point, as every index here does.
+    if (element.opclass && !lastName(element.opclass).endsWith("_pattern_ops"))
+      unsupported("an operator class", statement);
     if (element.ordering === "SORTBY_DESC") unsupported("a descending index column", statement);
     if (element.nulls_ordering === "SORTBY_NULLS_FIRST") unsupported("NULLS FIRST in an index", statement);
     return element.name ?? "";

@@ -75,6 +75,10 @@ export class TableDraft implements TableDefinition {
       this.session.notice(`collation ${collation} is ignored: text compares by code point`);
     }
     const constraints = unwrapAll(column.constraints, "Constraint");
+    const countOf = (kinds: RegExp) => constraints.filter(({ contype = "" }) => kinds.test(contype)).length;
+    if (countOf(/_(DEFAULT|IDENTITY)$/) > 1 || (countOf(/_NULL$/) > 0 && countOf(/_NOTNULL$/) > 0)) {
+      fail("syntax_error", `conflicting defaults or NULL declarations for column "${name}"`, column);
+    }
     const starts = [...constraints, collClause ?? {}]
       .map((each) => each.location ?? -1)
       .sort((left, right) => left - right);

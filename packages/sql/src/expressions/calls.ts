@@ -1,14 +1,7 @@
 /** Calls of functions and operators: the built-in ones, and those that the engine adds. */
-import {
-  type DataType,
-  didYouMean,
-  formatValue,
-  type ScalarFunction,
-  type TableFunction,
-  type Value,
-} from "@mvcc-lab/core";
+import { type DataType, formatValue, type ScalarFunction, type TableFunction, type Value } from "@mvcc-lab/core";
 import type { FuncCall, SQLValueFunction } from "libpg-query";
-import { fail, unsupported } from "../errors.js";
+import { fail, suggest, unsupported } from "../errors.js";
 import { isAggregate } from "../functions/aggregates.js";
 import { MATH_FUNCTIONS } from "../functions/math.js";
 import { OPERATORS } from "../functions/operators.js";
@@ -35,6 +28,9 @@ const KNOWN_ELSEWHERE =
 export const own = <Member>(record: Readonly<Record<string, Member>>, name: string): Member | undefined =>
   Object.hasOwn(record, name) ? record[name] : undefined;
 
+export const returnsSet = (name: string, { compilation }: Scope): boolean =>
+  name === "generate_series" || Object.hasOwn(compilation.session.engine.inspection.tableFunctions, name);
+
 export function compileCall(call: FuncCall, scope: Scope): Expression {
   const name = lastName(call.funcname);
   if (call.over) unsupported("a window function", call);
@@ -44,13 +40,14 @@ export function compileCall(call: FuncCall, scope: Scope): Expression {
       scope.grouping?.addAggregate(call) ?? fail("grouping_error", `the aggregate ${name}() is not allowed here`, call)
     );
   }
+  const { session } = scope.compilation;
+  const inspecting = own(session.engine.inspection.functions, name);
+  if (!inspecting && returnsSet(name, scope)) unsupported(`the set-returning function ${name}() in this place`, call);
   if (call.agg_star || call.agg_distinct || call.agg_filter || call.agg_order) {
     fail("wrong_object_type", `${name} is not an aggregate function`, call);
   }
   only(call, "funcname", "args", "funcformat");
   const args = compileAll(call.args, scope);
-  const { session } = scope.compilation;
-  const inspecting = own(session.engine.inspection.functions, name);
   const inspected = inspecting && coerceArguments(inspecting, args, scope);
   if (inspected) {
     const apply = (...values: Value[]) => inspecting.call(session.connection, values);
@@ -115,8 +112,8 @@ export function noSuchFunction(name: string, args: readonly Expression[], scope:
   if (name === "crash") unsupported("crash() anywhere but in `select crash()`", where);
   if (KNOWN_ELSEWHERE.test(name)) unsupported(`the function ${spelt}`, where);
   const known = [...FUNCTIONS.keys(), ...Object.keys(functions), ...Object.keys(tableFunctions), "generate_series"];
-  const hint = known.includes(name) || isAggregate(name) ? "" : didYouMean(name, known);
-  return fail("undefined_function", `function ${spelt} does not exist on this engine${hint}`, where);
+  const hint = known.includes(name) || isAggregate(name) ? "" : ` on this engine${suggest(name, known)}`;
+  return fail("undefined_function", `function ${spelt} does not exist${hint}`, where);
 }
 
 export function compileOperator(

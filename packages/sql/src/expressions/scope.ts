@@ -1,7 +1,7 @@
 /** What names mean inside one query level, and what its expressions turned out to need. */
-import { didYouMean, type OutputColumn, type Row } from "@mvcc-lab/core";
+import type { OutputColumn, Row } from "@mvcc-lab/core";
 import type { ColumnRef, FuncCall, Node } from "libpg-query";
-import { fail, unsupported } from "../errors.js";
+import { fail, suggest, unsupported } from "../errors.js";
 import type { Subquery } from "../execute/subqueries.js";
 import { names } from "../parse/ast.js";
 import type { Compilation } from "../plan/compilation.js";
@@ -71,11 +71,13 @@ export class Scope {
       return { type, evaluate: () => evaluate(current.row), varies: VARIES.perStatement };
     }
     const { qualifier, name } = splitName(reference);
+    if (qualifier === undefined && name === this.shape.name) unsupported("a whole-row reference", reference);
     if (qualifier !== undefined && !this.knows(qualifier)) {
+      if (this.compilation.writes && /^(old|new)$/.test(qualifier)) unsupported("OLD or NEW in RETURNING", reference);
       fail("undefined_table", `missing FROM-clause entry for table "${qualifier}"`, reference);
     }
     const candidates = this.shape.columns.map((column) => column.name);
-    return fail("undefined_column", `column "${name}" does not exist${didYouMean(name, candidates)}`, reference);
+    return fail("undefined_column", `column "${name}" does not exist${suggest(name, candidates)}`, reference);
   }
 
   private resolveHere(reference: ColumnRef): Expression | undefined {

@@ -18,7 +18,8 @@ export interface MysqlExtras {
   table?: TableExtras;
 }
 
-const REFUSED_STATEMENTS = [["replace"], ["lock", "tables"], ["unlock"], ["use"], ["describe"], ["load", "data"]];
+const REFUSED_STATEMENTS =
+  /^(replace|(un)?lock tables|use|describe|load data|show (global |session )?(tables|databases|variables|status|engine|create|index))\b/;
 const INDEX_HINTS = ["force", "use", "ignore"];
 const INTERVAL_UNITS = ["microsecond", "second", "minute", "hour", "day", "week", "month", "year"];
 
@@ -27,8 +28,13 @@ export function rewriteMysql(tokens: readonly Token[], source: string): { text: 
     const location = Buffer.byteLength(source.slice(0, token.start));
     throw new TextError("feature_not_supported", `${construct} is not supported`, location);
   };
-  const refused = REFUSED_STATEMENTS.find((words) => wordsAt(tokens, 0, ...words));
-  if (refused) refuse(refused.join(" ").toUpperCase(), tokens[0]);
+  const refused = REFUSED_STATEMENTS.exec(
+    tokens
+      .slice(0, 3)
+      .map((token) => token.word)
+      .join(" "),
+  );
+  if (refused) refuse(refused[0].toUpperCase(), tokens[0]);
   for (let at = 0; at < tokens.length; at++) {
     const isHint = INDEX_HINTS.includes(tokens[at].word) && wordsAt(tokens, at + 1, "index", "(");
     if (isHint) refuse("an index hint", tokens[at]);
@@ -55,7 +61,7 @@ function rewriteAnywhere(tokens: readonly Token[], at: number): void {
     tokens[at + 2].text = " limit ";
   } else if (/^current_(timestamp|date)$/.test(token.word) && wordsAt(tokens, at + 1, "(", ")")) {
     replace(tokens, at + 1, 2);
-  } else if (token.word === "interval" && tokens[at + 1]?.kind === "number") {
+  } else if (token.word === "interval" && /^(\$?\d+|'\d+')$/.test(tokens[at + 1]?.text)) {
     const unit = tokens[at + 2]?.word;
     if (INTERVAL_UNITS.includes(unit)) replace(tokens, at, 3, `(${tokens[at + 1].text} * interval '1 ${unit}')`);
   }

@@ -3,7 +3,8 @@ import type { Node } from "libpg-query";
 import { fail, TextError } from "../errors.js";
 import { unwrap } from "./ast.js";
 import { type MysqlExtras, rewriteMysql } from "./mysql.js";
-import { type Token, tokenize } from "./tokens.js";
+import { nesting } from "./nesting.js";
+import { tokenize } from "./tokens.js";
 
 export interface ParsedStatement {
   /** Undefined for nothing but blanks and comments. */
@@ -34,7 +35,7 @@ export function parseStatement(sql: string): ParsedStatement {
   if (parsed) return parsed;
   if (sql.includes("\0")) fail("syntax_error", "the statement holds a NUL character");
   const tokens = tokenize(sql);
-  if (nesting(tokens) > MAX_NESTING) {
+  if (tokens.length > MAX_NESTING && nesting(tokens) > MAX_NESTING) {
     fail("program_limit_exceeded", `an expression nests more than ${MAX_NESTING} levels deep; split it up`);
   }
   const { text, extras } = locatingIn(sql, () => rewriteMysql(tokens, sql));
@@ -76,21 +77,4 @@ function parseText(text: string): Node | undefined {
   }
   if (statements.length > 1) fail("syntax_error", "expected one statement, found several", statements[1]);
   return statements[0]?.stmt;
-}
-
-/** An upper bound on the depth of the tree: each token since the last separator may add a level. */
-function nesting(tokens: readonly Token[]): number {
-  if (tokens.length <= MAX_NESTING) return tokens.length;
-  const starts: number[] = [];
-  let level = 0;
-  let deepest = 0;
-  for (const { word, kind } of tokens) {
-    if (word === "(" || word === "case" || word === "[") starts.push(++level);
-    else if (word === ")" || word === "end" || word === "]") level = starts.pop() ?? 0;
-    else if (/^(,|and|or|when)$/.test(word)) level = starts.at(-1) ?? 0;
-    else if (kind === "symbol" || /^(not|is|isnull|notnull|union|intersect|except|join|collate|at)$/.test(word))
-      level++;
-    deepest = Math.max(deepest, level);
-  }
-  return deepest;
 }

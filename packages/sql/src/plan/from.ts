@@ -4,7 +4,7 @@ import type { Alias, FuncCall, Node, RangeFunction, RangeVar, SelectStmt } from 
 import { fail, unsupported } from "../errors.js";
 import type { RowSource } from "../execute/row-source.js";
 import { FunctionScan, Series, Values } from "../execute/sources.js";
-import { coerceArguments, noSuchFunction, own } from "../expressions/calls.js";
+import { coerceArguments, noSuchFunction, own, returnsSet } from "../expressions/calls.js";
 import { coerce, unify } from "../expressions/coerce.js";
 import { compileAll, compileExpression } from "../expressions/compile.js";
 import { constant, type Expression, NO_ROW } from "../expressions/expression.js";
@@ -35,11 +35,8 @@ export function planFrom(select: SelectStmt, scope: Scope): From {
   const { session } = scope.compilation;
   if (valuesLists) return planValues(valuesLists, scope);
   if (fromClause.length > 1) unsupported("a join (more than one table in FROM)", fromClause[1]);
-  const { tableFunctions } = session.engine.inspection;
-  const [series, another] = findAll(targetList, "FuncCall", "SubLink").filter(({ funcname }) => {
-    const name = lastName(funcname);
-    return name === "generate_series" || own(tableFunctions, name);
-  });
+  const calls = findAll(targetList, "FuncCall", "SubLink");
+  const [series, another] = calls.filter((call) => returnsSet(lastName(call.funcname), scope));
   if (series) {
     if (another || fromClause.length > 0)
       unsupported("a set-returning function beside FROM or another such function", series);

@@ -25,6 +25,8 @@ export class Grouping {
   private readonly calls: AggregateCall[] = [];
   /** The keys and the aggregates, by fingerprint. */
   private readonly outputs = new Map<string, Expression>();
+  /** The kinds of their nodes. No other node need be fingerprinted. */
+  private readonly kinds: ReadonlySet<string>;
   private readonly extremes: OrderTerm[] = [];
 
   constructor(
@@ -39,6 +41,7 @@ export class Grouping {
       return target === undefined ? node : targets[target].node;
     });
     this.keys = compileAll(nodes, scope);
+    this.kinds = new Set(["FuncCall", ...nodes.flatMap(Object.keys)]);
     for (const [at, node] of nodes.entries())
       this.outputs.set(fingerprint(node, scope), this.slot(at, this.keys[at].type));
   }
@@ -49,7 +52,7 @@ export class Grouping {
   }
 
   findKey(node: Node): Expression | undefined {
-    return this.outputs.get(fingerprint(node, this.scope));
+    return this.kinds.has(Object.keys(node)[0]) ? this.outputs.get(fingerprint(node, this.scope)) : undefined;
   }
 
   /** A column has one value in a group if it is a key, or if the whole primary key is. */

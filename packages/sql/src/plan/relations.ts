@@ -1,7 +1,7 @@
 /** Finds relations by name. A database has one namespace, so the schema in a user's name is dropped. */
-import { didYouMean, type ErrorCase, type Relation, type Table } from "@mvcc-lab/core";
+import type { ErrorCase, Relation, Table } from "@mvcc-lab/core";
 import type { RangeVar } from "libpg-query";
-import { fail, unsupported } from "../errors.js";
+import { fail, suggest, unsupported } from "../errors.js";
 import type { RowShape } from "../expressions/scope.js";
 import { only } from "../parse/ast.js";
 import type { SessionState } from "../session/session-state.js";
@@ -26,8 +26,8 @@ export const nameOf = (relation: Relation): string =>
 export function noSuchRelation(session: SessionState, range: RangeVar): never {
   const name = range.schemaname ? `${range.schemaname}.${range.relname}` : (range.relname ?? "");
   const known = [...session.transaction.relations().map(nameOf), ...Object.keys(session.engine.inspection.views)];
-  const hint = name.length > 3 ? didYouMean(name, known) : "";
-  fail("undefined_table", `relation "${name}" does not exist${hint}`, range);
+
+  fail("undefined_table", `relation "${name}" does not exist${suggest(name, known)}`, range);
 }
 
 export const requireRelation = (session: SessionState, range: RangeVar): Relation =>
@@ -56,7 +56,7 @@ export function columnPosition(
 ): number {
   const position = columns.findIndex((each) => each.name === column);
   if (position >= 0) return position;
-  const hint = didYouMean(
+  const hint = suggest(
     column,
     columns.map((each) => each.name),
   );

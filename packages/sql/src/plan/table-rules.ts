@@ -99,7 +99,7 @@ export function compileAssignments(list: readonly Node[] | undefined, table: Tab
   for (const target of unwrapAll(list, "ResTarget")) {
     only(target, "name", "val");
     const node = target.val as Node;
-    if (table.systemColumns.some(({ name }) => name === target.name))
+    if (scope.shape.columns.findIndex(({ name }) => name === target.name) >= scope.shape.width)
       unsupported("assigning to a system column", target);
     const position = columnPosition(definition, target.name ?? "", target);
     const column = definition.columns[position];

@@ -33,7 +33,7 @@ const SPELLINGS: Partial<Record<TypeName, string>> = {
   text: "text name tinytext mediumtext longtext",
   varchar: "varchar",
   char: "bpchar",
-  bytea: "bytea blob tinyblob mediumblob longblob varbinary",
+  bytea: "bytea blob tinyblob mediumblob longblob binary varbinary",
   uuid: "uuid",
   date: "date",
   timestamp: "timestamp datetime",
@@ -58,7 +58,7 @@ export function resolveType(node: TypeNode): DataType {
   const spelling = lastName(node.names);
   const name = TYPES_BY_SPELLING.get(spelling) ?? unsupported(`the type ${spelling}`, node);
   const modifiers = (node.typmods ?? []).map((each) => Number(literalText(each)));
-  if (modifiers.length === 0 || spelling === "varbinary") return { name };
+  if (modifiers.length === 0) return { name };
   const [first, second = 0] = modifiers;
   const require = (holds: boolean) => {
     if (holds && modifiers.every(Number.isInteger)) return;
