@@ -1,3 +1,4 @@
+-- MySQL's spellings, variables and transaction rules.
 create table stock (id int primary key, qty int, note varchar(10));
 insert into stock values (1, 5, 'a'), (2, null, 'b'), (3, 7, null), (4, 5, 'd');
 --> count 4
@@ -105,6 +106,14 @@ insert into counter values (null), (null);
 truncate table counter;
 insert into counter values (null);
 --> count 1
+select * from counter;
+--> [id]
+--> 1
+begin; -- T1
+insert into counter values (null); -- T1
+--> count 1
+vacuum counter; -- T1
+rollback; -- T1
 select * from counter;
 --> [id]
 --> 1

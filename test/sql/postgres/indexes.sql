@@ -1,3 +1,4 @@
+-- Conditions and orders that an index can serve.
 create table grid (x int, y int, label varchar(10), flag boolean, at timestamp, amount numeric);
 create index on grid (x, y);
 create index on grid (label);

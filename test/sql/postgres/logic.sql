@@ -1,3 +1,4 @@
+-- Three-valued logic, conditionals and the names of result columns.
 select null and false, null and true, null or true, null or false, not null::boolean, null = null, null is null, 1 is not null;
 --> [?column? | ?column? | ?column? | ?column? | ?column? | ?column? | ?column? | ?column?]
 --> f | null | t | null | null | null | t | t

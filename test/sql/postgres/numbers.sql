@@ -1,3 +1,4 @@
+-- Integers, numerics and floats: overflow, scale and casts.
 select 7 / 2, -7 / 2, 7 % -2, -7 % 2, 0 * -1, 2 + 3 * 4, -(-5), +3;
 --> [?column? | ?column? | ?column? | ?column? | ?column? | ?column? | ?column? | ?column?]
 --> 3 | -3 | 1 | -1 | 0 | 14 | 5 | 3

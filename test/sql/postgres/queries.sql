@@ -1,3 +1,4 @@
+-- Grouping, ordering, limits, subqueries and functions in FROM.
 create table sale (id int primary key, shop text, qty smallint, price numeric(6, 2), big bigint, weight real);
 insert into sale values (1, 'north', 2, 1.50, 9007199254740993, 0.5), (2, 'south', null, 2.25, 9007199254740993, 1.5), (3, 'north', 5, null, null, null), (4, null, 2, 10, -1, 2), (5, 'south', 1, 2.25, 0, 0.25);
 --> count 5

@@ -1,3 +1,4 @@
+-- Tables, indexes and views, and a table as pg_dump writes it.
 create table public."Order Line" ("Id" int, constructor text, "__proto__" int, constraint line_key primary key ("Id"));
 insert into "Order Line" values (1, 'a', 2) returning *;
 --> [Id | constructor | __proto__]

@@ -1,3 +1,4 @@
+-- Text, bytes and uuids, and the lengths of varchar and char.
 select 'a' || 'b', 'a' || 1, 1.50 || 'a', 'a' || null, 'a' || true, concat('a', null, 1, true), concat_ws('-', 'a', null, 'b'), 'it''s', e'a\tb', $$x$$;
 --> [?column? | ?column? | ?column? | ?column? | ?column? | concat | concat_ws | ?column? | ?column? | ?column?]
 --> ab | a1 | 1.50a | null | atrue | a1t | a-b | it's | a\tb | x

@@ -1,3 +1,4 @@
+-- Dates, timestamps and intervals.
 select '2024-02-29'::date, '2024-02-29 13:04:05.250'::timestamp, '2024-02-29T13:04:05+02'::timestamptz, '2024-02-29 13:04:05+02'::timestamp, '1999-12-31 23:59:59.999999'::timestamp, 'epoch'::timestamptz;
 --> [date | timestamp | timestamptz | timestamp | timestamp | timestamptz]
 --> 2024-02-29 | 2024-02-29 13:04:05.25 | 2024-02-29 11:04:05+00 | 2024-02-29 13:04:05 | 1999-12-31 23:59:59.999999 | 1970-01-01 00:00:00+00

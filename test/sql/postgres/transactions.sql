@@ -1,3 +1,4 @@
+-- Transaction blocks, settings and table locks.
 create table t (id int primary key);
 show transaction_isolation;
 --> [transaction_isolation]

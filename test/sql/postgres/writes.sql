@@ -1,3 +1,4 @@
+-- Defaults, constraints, RETURNING and upserts.
 create table part (id serial primary key, code text not null unique, qty int default 1 + 1 not null check (qty >= 0), low int, high int, check (low <= high));
 insert into part (code) values ('a'), ('b') returning *;
 --> [id | code | qty | low | high]

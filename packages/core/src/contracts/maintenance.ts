@@ -22,7 +22,10 @@ export interface Maintenance {
   /** Spawns the background cleanup. Scripts never call it. */
   startBackground(): void;
 
-  /** Cleans up on a client's demand, on its process. Only a bare ANALYZE may find a transaction open. */
+  /**
+   * Cleans up on a client's demand, on its process. A transaction may be open only for a bare ANALYZE,
+   * or, if the dialect commits implicitly, for a VACUUM that is not FULL.
+   */
   run(connection: Connection, request: CleanupRequest): Routine;
 
   /** What cleanup is doing or waiting for now, in a few words. */

@@ -51,6 +51,10 @@ function* changeDefinition(session: SessionState, range: RangeVar, step: AlterTa
   yield* session.transaction.lockTable(requireTable(session, range), "access exclusive", false);
   if (JSON.stringify(definition) !== before) {
     const table = requireTable(session, range);
+    if (session.inBlock && !session.transaction.mode.isolation.startsWith("read")) {
+      // An old snapshot could take for empty a table that has rows.
+      unsupported("changing columns or checks in a REPEATABLE READ or SERIALIZABLE block", step);
+    }
     if (yield* hasRow(session, table)) unsupported("changing the columns or checks of a table that has rows", step);
     const indexes = table.indexes.map((index) => index.definition);
     yield* changeSchema(session, { kind: "drop", relation: table });

@@ -30,8 +30,10 @@ export function vacuum({ options, rels, is_vacuumcmd: vacuums = false }: VacuumS
   };
   const request: Omit<CleanupRequest, "tables"> = { ...flags, vacuum: vacuums, options: Object.fromEntries(given) };
   return function* (session) {
-    if (session.dialect.commitsImplicitly && (flags.full || !vacuums)) yield* session.endAnyTransaction();
-    if (vacuums) refuseInBlock(session, "VACUUM");
+    const { commitsImplicitly } = session.dialect;
+    // OPTIMIZE TABLE and ANALYZE TABLE commit first. A purge is no part of any transaction.
+    if (commitsImplicitly && (flags.full || !vacuums)) yield* session.endAnyTransaction();
+    if (!commitsImplicitly && vacuums) refuseInBlock(session, "VACUUM");
     if (rels && !session.current) session.begin(false);
     const tables = unwrapAll(rels, "VacuumRelation").map(({ relation, va_cols: columns }) => {
       const { definition } = requireTable(session, relation as RangeVar);

@@ -88,6 +88,9 @@ export const SESSION_FUNCTIONS: Overloads = {
       return value;
     }),
   ],
+  // ALTER SYSTEM has already taken effect, and statistics are never held back.
+  pg_reload_conf: [volatile([], "boolean", () => () => true)],
+  pg_stat_force_next_flush: [volatile([], "void", () => () => "")],
   consume_xids: [
     volatile(["bigint"], "bigint", (session) => (count: Integer) => {
       if (typeof count !== "number" || count < 0)

@@ -22,6 +22,7 @@ export function isGrouped({ groupClause, havingClause, targetList, sortClause }:
 
 export class Grouping {
   private readonly keys: Expression[];
+  private readonly keySlots: Expression[];
   private readonly calls: AggregateCall[] = [];
   /** The keys and the aggregates, by fingerprint. */
   private readonly outputs = new Map<string, Expression>();
@@ -42,13 +43,19 @@ export class Grouping {
     });
     this.keys = compileAll(nodes, scope);
     this.kinds = new Set(["FuncCall", ...nodes.flatMap(Object.keys)]);
-    for (const [at, node] of nodes.entries())
-      this.outputs.set(fingerprint(node, scope), this.slot(at, this.keys[at].type));
+    this.keySlots = this.keys.map((key, at) => this.slot(at, key.type));
+    for (const [at, node] of nodes.entries()) this.outputs.set(fingerprint(node, scope), this.keySlots[at]);
   }
 
   /** For a lone MIN or MAX of a column: the order in which the first row that is not null is the answer. */
   get extremeOrder(): OrderTerm | undefined {
     return this.keys.length === 0 && this.calls.length === 1 ? this.extremes[0] : undefined;
+  }
+
+  /** The terms of an ORDER BY as terms on the input, if all of them are keys. */
+  inputOrder(order: readonly OrderTerm[]): OrderTerm[] {
+    const terms = order.map((term) => ({ ...term, expression: this.keys[this.keySlots.indexOf(term.expression)] }));
+    return terms.every((term) => term.expression) ? terms : [];
   }
 
   findKey(node: Node): Expression | undefined {

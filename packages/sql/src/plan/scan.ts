@@ -5,11 +5,11 @@ import { unsupported } from "../errors.js";
 import type { RowSource } from "../execute/row-source.js";
 import { type RowOrder, rowOrder, SortedRevisit } from "../execute/sort.js";
 import { TableScan } from "../execute/sources.js";
-import type { Window } from "../execute/stages.js";
+import { Limit, type Window } from "../execute/stages.js";
 import { ActOnRows } from "../execute/writes.js";
 import { coerce } from "../expressions/coerce.js";
 import { compileExpression } from "../expressions/compile.js";
-import { asFilter, type Expression } from "../expressions/expression.js";
+import { asFilter, type Expression, NO_ROW, VARIES } from "../expressions/expression.js";
 import { restrictionsOf } from "../expressions/logic.js";
 import { Scope } from "../expressions/scope.js";
 import { only } from "../parse/ast.js";
@@ -69,7 +69,10 @@ export function openScan(
   compilation.use(table, intent.kind === "read" || intent.kind === "lock" ? intent.kind : "write");
   const columns = [...scope.usedColumns].sort((left, right) => left - right);
   const cursor = connection.prepareScan({ table, index, direction, intent, columns, filter: where && asFilter(where) });
-  return { cursor, source: new TableScan(machine, cursor, ranges) };
+  const scan = new TableScan(machine, cursor, ranges);
+  // Neither server reads or locks a row for a condition that can never hold.
+  const impossible = where?.varies === VARIES.never && where.evaluate(NO_ROW) !== true;
+  return { cursor, source: impossible ? new Limit(scan, { limit: () => 0, offset: () => 0 }) : scan };
 }
 
 /** Locks, updates or deletes the rows that match, in order. If no index gives that order, the rows are sorted first. */

@@ -147,7 +147,7 @@ function planInput({ scope, from, where, whereSubqueries, order }: Clauses): { s
   };
   if (from.kind === "rows") return { source: filtered(from.source), ordered: false };
   const extreme = grouping?.extremeOrder;
-  const path = pathFor(from.table, where, extreme ? [extreme] : grouping ? [] : order, scope);
+  const path = pathFor(from.table, where, extreme ? [extreme] : (grouping?.inputOrder(order) ?? order), scope);
   const intent: ScanIntent = { kind: "read", feedsWrite: compilation.writes };
   const scan = openScan(from.table, path, intent, whereSubqueries > 0 ? undefined : where, scope).source;
   const source = whereSubqueries > 0 ? filtered(scan) : scan;
