@@ -7,6 +7,7 @@ import { declareRun } from "./usage/run.js";
 import { declareShell } from "./usage/shell.js";
 import { declareSql } from "./usage/sql.js";
 import { declareSweep } from "./usage/sweep.js";
+import { declareTune } from "./usage/tune.js";
 import { declareVerify } from "./usage/verify.js";
 
 const { version } = createRequire(import.meta.url)("../package.json");
@@ -23,6 +24,7 @@ export function buildProgram(onExit: (code: number) => void): Command {
   declareVerify(program, onExit);
   declareSweep(program, onExit);
   declareReport(program, onExit);
+  declareTune(program, onExit);
   declareList(program, onExit);
   return program;
 }
