@@ -12,6 +12,8 @@ const STYLES: Readonly<Record<TranscriptLine["kind"], TextProps>> = {
   complaint: { color: "red" },
 };
 const MAX_STATUS_LINES = 5;
+/** A rule across the whole window would break, and be left behind, whenever the window is made narrower. */
+const RULE_WIDTH = 40;
 
 interface ScreenProps {
   readonly conversation: Conversation;
@@ -36,7 +38,7 @@ export function Screen({ conversation, width, height, isClosed }: ScreenProps) {
             </Text>
           )}
           <Input editor={editor} prompt={prompt} width={width} height={Math.max(1, height - MAX_STATUS_LINES - 3)} />
-          <Text dimColor>{"─".repeat(width)}</Text>
+          <Text dimColor>{"─".repeat(Math.min(width, RULE_WIDTH))}</Text>
           <Connections status={status} />
         </Box>
       )}

@@ -79,12 +79,10 @@ function predicateLocks(table: HeapTable, { name, serializable }: Backend): Lock
 
 /** As when an insert meets an uncommitted duplicate. */
 function transactionWaits({ name, waits }: Backend): LockListing[] {
-  return waits
-    .awaited()
-    .map(({ backend }) => ({
-      holder: name,
-      target: `transaction ${backend.topXid >>> 0}`,
-      mode: "share",
-      granted: false,
-    }));
+  return waits.awaited().map(({ backend }) => ({
+    holder: name,
+    target: `transaction ${backend.topXid >>> 0}`,
+    mode: "share",
+    granted: false,
+  }));
 }

@@ -35,7 +35,7 @@ function withSnapshot(backend: Backend): Backend {
   const snapshot = new MvccSnapshot();
   backend.instance.procs.take(snapshot);
   backend.instance.procs.release(snapshot);
-  return Object.create(backend, { snapshot: { value: snapshot } });
+  return Object.create(backend, { snapshot: { value: snapshot }, owns: { value: backend.owns.bind(backend) } });
 }
 
 interface IdNames {
