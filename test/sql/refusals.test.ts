@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { Random } from "@mvcc-lab/core";
 import { expect, test } from "vitest";
-import { ENGINES, openDatabase, play } from "../support.ts";
+import { cli, ENGINES, openDatabase, play } from "../support.ts";
 import { withoutOutcomes } from "./golden.ts";
 
 const TABLE = "create table t (id int primary key, v int, s text); insert into t values (1, 1, 'a');";
@@ -82,6 +82,16 @@ test("a statement that nests too deeply is refused, and the parser lives on", as
   const steps = await play("heap", [...deep, `1${" + 1".repeat(900)}`].map((each) => `select ${each};`).join("\n"));
   for (const step of steps.slice(0, -1)) expect(step.error.message).toContain("more than 1000 levels");
   expect(steps.at(-1).rows).toEqual([["901"]]);
+});
+
+test("a result that would exhaust memory is refused, with the way to raise the limit", () => {
+  const { stdout } = cli(["sql", "-", "--engine", "heap", "--format", "json"], {
+    input: "select * from generate_series(1, 1000000000); select 1;",
+    env: { ...process.env, NODE_OPTIONS: "--max-old-space-size=150" },
+  });
+  const [huge, next] = JSON.parse(stdout).steps;
+  expect(huge.error.message).toContain("--max-old-space-size");
+  expect(next.rows).toEqual([["1"]]);
 });
 
 test.each(ENGINES)("garbled statements end in an answer or an error on %s, never in an exception", async (engine) => {

@@ -19,11 +19,13 @@ import { storageOptions, TableDraft } from "./table-draft.js";
 export function alterTable({ relation, cmds, missing_ok: missingOk }: AlterTableStmt, text: string): Command {
   const range = relation as RangeVar;
   const steps = unwrapAll(cmds, "AlterTableCmd");
-  if (steps.every((step) => step.subtype === "AT_ChangeOwner"))
+  if (steps.every((step) => step.subtype === "AT_ChangeOwner")) {
     return ignored("owners and privileges are not modelled");
+  }
   return schemaCommand("ALTER TABLE", function* (session) {
-    if (missingOk && !findRelation(session, range))
+    if (missingOk && !findRelation(session, range)) {
       return session.notice(`relation "${range.relname}" does not exist, skipping`);
+    }
     for (const step of steps) {
       if (step.subtype === "AT_SetRelOptions" || step.subtype === "AT_ResetRelOptions")
         yield* setOptions(session, range, step);

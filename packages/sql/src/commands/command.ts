@@ -5,7 +5,7 @@ import type { Plan } from "../plan/plan.js";
 import type { SessionState } from "../session/session-state.js";
 
 /** Where a command leaves a result set, if it has one. */
-export interface Output {
+interface Output {
   columns: readonly OutputColumn[] | undefined;
   rows: Row[];
 }

@@ -40,8 +40,9 @@ function requireDroppable(relation: Relation, kind: string): void {
 function addDependentViews(session: SessionState, doomed: Set<string>, cascades: boolean): void {
   for (const name of doomed) {
     for (const view of viewsOn(session, name).filter((each) => !doomed.has(each.name))) {
-      if (!cascades)
+      if (!cascades) {
         fail("dependent_objects_still_exist", `cannot drop ${name} because the view ${view.name} depends on it`);
+      }
       session.notice(`drop cascades to view ${view.name}`);
       doomed.add(view.name);
     }

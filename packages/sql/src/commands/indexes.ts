@@ -40,8 +40,9 @@ export function readIndex(statement: IndexStmt): IndexRequest {
   const columns = unwrapAll(statement.indexParams, "IndexElem").map((element) => {
     only(element, "name", "ordering", "nulls_ordering", "opclass");
     // The pattern classes order text by code point, as every index here does.
-    if (element.opclass && !lastName(element.opclass).endsWith("_pattern_ops"))
+    if (element.opclass && !lastName(element.opclass).endsWith("_pattern_ops")) {
       unsupported("an operator class", statement);
+    }
     if (element.ordering === "SORTBY_DESC") unsupported("a descending index column", statement);
     if (element.nulls_ordering === "SORTBY_NULLS_FIRST") unsupported("NULLS FIRST in an index", statement);
     return element.name ?? "";
@@ -58,8 +59,9 @@ export function defineIndex(
 ): IndexDefinition {
   const { unique, primary, options } = request;
   const columns = request.columns.map((column) => columnPosition(table, column, undefined, "unknown-key-column"));
-  if (columns.length > MAX_KEY_COLUMNS)
+  if (columns.length > MAX_KEY_COLUMNS) {
     fail("program_limit_exceeded", `an index can have at most ${MAX_KEY_COLUMNS} columns`);
+  }
   if (new Set(columns).size < columns.length) fail("duplicate_column", "a column appears twice in one key");
   if (primary && siblings.some((index) => index.primary)) {
     fail("invalid_table_definition", `multiple primary keys for table "${table.name}" are not allowed`);

@@ -15,8 +15,9 @@ const VACUUM_OPTIONS = [
 export function vacuum({ options, rels, is_vacuumcmd: vacuums = false }: VacuumStmt): Command {
   const given = readOptions(options);
   const unknown = [...given.keys()].find((name) => !VACUUM_OPTIONS.includes(name));
-  if (unknown)
+  if (unknown) {
     fail("syntax_error", `unrecognized VACUUM option "${unknown}"${didYouMean(unknown, VACUUM_OPTIONS)}`, options);
+  }
   const take = (name: string) => {
     const value = given.get(name) ?? false;
     given.delete(name);

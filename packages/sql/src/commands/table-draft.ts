@@ -60,8 +60,9 @@ export class TableDraft implements TableDefinition {
     if (this.columns.some((column) => column.name === name)) {
       fail("duplicate_column", `column "${name}" specified more than once`, where);
     }
-    if (this.columns.length === MAX_COLUMNS)
+    if (this.columns.length === MAX_COLUMNS) {
       fail("program_limit_exceeded", `tables can have at most ${MAX_COLUMNS} columns`);
+    }
     this.columns.push({ name, type: type as DataType<StoredTypeName>, notNull: false });
   }
 

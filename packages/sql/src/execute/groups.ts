@@ -3,6 +3,7 @@ import type { DataType, Machine, Row, Value } from "@mvcc-lab/core";
 import type { Evaluate } from "../expressions/expression.js";
 import type { Accumulator } from "../functions/aggregates.js";
 import { hashOf } from "../types/data-types.js";
+import { checkMemory } from "./memory.js";
 import { emptyRow, evaluateInto, type RowSource } from "./row-source.js";
 import { Gather, type RowOrder } from "./sort.js";
 import { Filter } from "./stages.js";
@@ -22,7 +23,11 @@ export class Distinct extends Filter {
   constructor(input: RowSource, types: readonly DataType[]) {
     const seen = new Set<Value>();
     const hash = rowHash(types);
-    super(input, (row) => seen.size < seen.add(hash(row)).size);
+    super(input, (row) => {
+      const isNew = seen.size < seen.add(hash(row)).size;
+      if (isNew) checkMemory(seen.size);
+      return isNew;
+    });
     this.seen = seen;
   }
 
@@ -33,7 +38,7 @@ export class Distinct extends Filter {
 }
 
 /** One aggregate call's state for one group. */
-export interface Aggregation {
+interface Aggregation {
   absorb(row: Row): void;
   result(): Value;
 }
@@ -57,7 +62,7 @@ function startAggregation({ start, inputs, filter, distinct, order }: AggregateC
       if (filter && !filter(row)) return;
       const value = first(row);
       if (value === null) return;
-      if (order) held.push(inputs.map((input, at) => (at === 0 ? value : input(row))));
+      if (order) checkMemory(held.push(inputs.map((input, at) => (at === 0 ? value : input(row)))));
       else accumulator.add(value, second ? second(row) : null);
     },
     result() {
@@ -69,7 +74,7 @@ function startAggregation({ start, inputs, filter, distinct, order }: AggregateC
   };
 }
 
-export interface GroupPlan {
+interface GroupPlan {
   readonly inputWidth: number;
   readonly keys: readonly { readonly type: DataType; readonly evaluate: Evaluate }[];
   readonly keyOrder: RowOrder;
@@ -123,7 +128,7 @@ export class Aggregate extends Gather<Group> {
   private addGroup(hash: Value, row: Row): Group {
     const firstRow = Array.from({ length: this.plan.inputWidth }, (_, at) => row[at] ?? null);
     const group = { firstRow, keys: this.keys.slice(), aggregations: this.plan.calls.map(startAggregation) };
-    this.groups.set(hash, group);
+    checkMemory(this.groups.set(hash, group).size);
     return group;
   }
 }

@@ -1,9 +1,10 @@
 /** The stages that need all their input before they give a row. */
 import type { Comparator, Cursor, Machine, Row, RowAddress } from "@mvcc-lab/core";
 import type { Evaluate } from "../expressions/expression.js";
+import { checkMemory } from "./memory.js";
 import { type RowSource, Stage, type Step } from "./row-source.js";
 
-export interface SortKey {
+interface SortKey {
   readonly position: number;
   readonly order: Comparator;
   readonly descending: boolean;
@@ -41,6 +42,7 @@ export abstract class Gather<Item> extends Stage {
   override open(): void {
     this.items = undefined;
     this.position = 0;
+
     this.reset();
     this.input.open();
   }
@@ -53,6 +55,7 @@ export abstract class Gather<Item> extends Stage {
         this.items = this.finish();
       } else {
         this.machine.work.rowsProcessed++;
+
         this.absorb(this.input.row);
       }
     }
@@ -101,6 +104,7 @@ export class Sort extends Gather<Row> {
   }
 
   protected absorb(row: Row): void {
+    checkMemory(this.rows.length);
     if (this.rows.push(row.slice()) > 2 * this.wanted + SURPLUS_ROWS) this.rows.sort(this.order).length = this.wanted;
   }
 
@@ -137,6 +141,7 @@ export class SortedRevisit extends Gather<Bookmark> {
   }
 
   protected absorb(row: Row): void {
+    checkMemory(this.bookmarks.length);
     this.bookmarks.push({ keys: this.keys.map((key) => key(row)), address: this.cursor.address() });
   }
 

@@ -8,7 +8,7 @@ import { emptyRow, evaluateInto, type RowSource, type Step } from "./row-source.
 const ROWS_BETWEEN_PAYMENTS = 16;
 
 /** Lets others run, and the buffer pool evict, while a long statement produces its rows. */
-export abstract class PacedSource implements RowSource {
+abstract class PacedSource implements RowSource {
   row = NO_ROW;
   private unpaidRows = 0;
 
@@ -108,7 +108,7 @@ export class FunctionScan extends PacedSource {
   }
 }
 
-export interface SeriesPlan {
+interface SeriesPlan {
   /** The first value, the last, and the step. */
   readonly bounds: readonly Evaluate[];
   add(value: Value, step: Value): Value;

@@ -1,6 +1,7 @@
 /** A closure cannot wait for a lock, so a subquery runs in a stage of its own, before the expression that needs it. */
 import type { Progress, Row, Value } from "@mvcc-lab/core";
 import type { Evaluate } from "../expressions/expression.js";
+import { checkMemory } from "./memory.js";
 import { type RowSource, Stage, type Step } from "./row-source.js";
 
 export class Subquery {
@@ -25,7 +26,7 @@ export class Subquery {
       const step = this.source.next();
       if (step === "wait") return step;
       if (step === "end") break;
-      this.values.push(this.result(this.source.row));
+      checkMemory(this.values.push(this.result(this.source.row)));
     }
     this.source.close();
     return "done";

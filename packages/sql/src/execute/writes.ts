@@ -33,7 +33,7 @@ export class ActOnRows extends Stage {
   }
 }
 
-export interface InsertRules {
+interface InsertRules {
   readonly width: number;
   /** Sees each row once before it is offered to the engine, and throws if it breaks a constraint. */
   readonly admit: (row: Row) => void;

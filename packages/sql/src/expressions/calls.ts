@@ -71,7 +71,7 @@ export function coerceArguments(
   return coerced.length === args.length ? coerced : undefined;
 }
 
-export function callBuiltIn(
+function callBuiltIn(
   overloads: readonly Signature[] | undefined,
   args: readonly Expression[],
   scope: Scope,

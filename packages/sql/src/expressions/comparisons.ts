@@ -25,8 +25,9 @@ export const isComparison = (operator: string): operator is Comparison => Object
 
 /** The type as which two expressions are compared. */
 export function comparisonType(operator: string, left: Expression, right: Expression, where: unknown): DataType {
-  if (left.untyped || right.untyped)
+  if (left.untyped || right.untyped) {
     return { name: (left.untyped ? (right.untyped ? TEXT : right.type) : left.type).name };
+  }
   const pair = [left.type.name, right.type.name];
   if (pair.includes("char") && pair.includes("varchar")) return { name: "char" };
   const common = commonType(left.type, right.type);

@@ -68,8 +68,9 @@ function prefixRange({ column, type }: Expression, pattern: Expression): Restric
 
 /** What `LIKE pattern ESCAPE escape` calls: the same pattern, escaped with backslashes. */
 export function withBackslashEscapes(pattern: string, marker: string): string {
-  if ([...marker].length > 1)
+  if ([...marker].length > 1) {
     fail("invalid_escape_sequence", "invalid escape string: it must be empty or one character");
+  }
   let escaped = false;
   const converted = [...pattern].map((character) => {
     const literal = escaped;

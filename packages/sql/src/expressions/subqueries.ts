@@ -33,8 +33,9 @@ export function compileSubquery(link: SubLink, scope: Scope): Expression {
   const subquery = schedule(result.evaluate, 2);
   const evaluate = () => {
     const { values } = subquery;
-    if (values.length > 1)
+    if (values.length > 1) {
       fail("cardinality_violation", "more than one row returned by a subquery used as an expression");
+    }
     return values.length === 0 ? null : values[0];
   };
   return { type: result.type, evaluate, varies };

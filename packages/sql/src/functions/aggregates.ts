@@ -11,7 +11,7 @@ export interface Accumulator {
   result(): Value;
 }
 
-export interface AggregateFunction {
+interface AggregateFunction {
   readonly type: DataType;
   start(): Accumulator;
 }

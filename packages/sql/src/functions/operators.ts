@@ -60,8 +60,9 @@ function shift(
 }
 
 function power(base: number, exponent: number): number {
-  if (base === 0 && exponent < 0)
+  if (base === 0 && exponent < 0) {
     fail("invalid_argument_for_power_function", "zero raised to a negative power is undefined");
+  }
   if (base < 0 && exponent % 1) {
     fail(
       "invalid_argument_for_power_function",

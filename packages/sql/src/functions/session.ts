@@ -93,8 +93,9 @@ export const SESSION_FUNCTIONS: Overloads = {
   pg_stat_force_next_flush: [volatile([], "void", () => () => "")],
   consume_xids: [
     volatile(["bigint"], "bigint", (session) => (count: Integer) => {
-      if (typeof count !== "number" || count < 0)
+      if (typeof count !== "number" || count < 0) {
         fail("invalid_parameter_value", `cannot consume ${count} transaction ids`);
+      }
       session.engine.consumeTransactionIds(count);
       return count;
     }),
@@ -102,8 +103,9 @@ export const SESSION_FUNCTIONS: Overloads = {
   crash_after: [
     volatile(["integer", "double"], "void", (session) => (writes: number, share: number) => {
       if (!session.crashAfter || !session.machine.disk.keepsBytes) return unsupported("crash_after() in a workload");
-      if (!(writes >= 0 && share >= 0 && share <= 1))
+      if (!(writes >= 0 && share >= 0 && share <= 1)) {
         fail("invalid_parameter_value", "crash_after() takes a number of writes from 0 up, and a share from 0 to 1");
+      }
       session.crashAfter(writes, share);
       return "";
     }),

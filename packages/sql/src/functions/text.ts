@@ -9,8 +9,9 @@ import { type Overloads, pure, type Signature } from "./signature.js";
 const MAX_TEXT_LENGTH = 2 ** 26;
 
 function checkLength(length: number): void {
-  if (length > MAX_TEXT_LENGTH)
+  if (length > MAX_TEXT_LENGTH) {
     fail("program_limit_exceeded", `requested length too large: the limit is ${MAX_TEXT_LENGTH}`);
+  }
 }
 
 const SURROGATE = /[\ud800-\udfff]/;

@@ -121,8 +121,9 @@ function limitOfType(element: readonly Token[]): string | undefined {
 }
 
 function noteCollation(collation: string, extras: TableExtras): void {
-  if (!/bin(ary)?$/.test(collation))
+  if (!/bin(ary)?$/.test(collation)) {
     extras.notices.add(`collation ${collation} is ignored: text compares by code point`);
+  }
 }
 
 function takeTableOptions(tail: readonly Token[], extras: TableExtras): void {

@@ -70,8 +70,9 @@ function parseText(text: string): Node | undefined {
   try {
     statements = grammar.parseSync(text).stmts ?? [];
   } catch (error) {
-    if (!grammar.hasSqlDetails(error))
+    if (!grammar.hasSqlDetails(error)) {
       fail("program_limit_exceeded", "the statement is too large or too deep to parse");
+    }
     const before = [...text].slice(0, error.sqlDetails?.cursorPosition).join("");
     throw new TextError("syntax_error", error.message, Buffer.byteLength(before));
   }

@@ -11,8 +11,9 @@ import { parseValue } from "../types/input.js";
 export type ParameterKind = "integer" | "bigint" | "numeric" | "boolean" | "bytea" | "untyped";
 
 export function parameterKind(value: Value): ParameterKind {
-  if (typeof value === "number")
+  if (typeof value === "number") {
     return (value | 0) === value ? "integer" : Number.isSafeInteger(value) ? "bigint" : "numeric";
+  }
   if (typeof value === "string" || value === null) return "untyped";
   if (typeof value === "bigint") return BigInt.asIntN(64, value) === value ? "bigint" : "numeric";
   return typeof value === "boolean" ? "boolean" : "bytea";

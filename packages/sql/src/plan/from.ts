@@ -38,8 +38,9 @@ export function planFrom(select: SelectStmt, scope: Scope): From {
   const calls = findAll(targetList, "FuncCall", "SubLink");
   const [series, another] = calls.filter((call) => returnsSet(lastName(call.funcname), scope));
   if (series) {
-    if (another || fromClause.length > 0)
+    if (another || fromClause.length > 0) {
       unsupported("a set-returning function beside FROM or another such function", series);
+    }
     const { shape, ...from } = planFunction(series, scope);
     if (shape.width > 1) unsupported(`${shape.name}() outside FROM`, series);
     scope.seriesCall = series;
@@ -84,8 +85,9 @@ function planRelation(range: RangeVar, scope: Scope): From {
 }
 
 function planView({ name, sql, columnNames }: View, { compilation }: Scope): From {
-  if (compilation.views.includes(name))
+  if (compilation.views.includes(name)) {
     fail("invalid_table_definition", `the view "${name}" is defined through itself`);
+  }
   compilation.views.push(name);
   const { columns, source } = planQuery(unwrap(parseOwn(sql), "SelectStmt"), compilation);
   compilation.views.pop();

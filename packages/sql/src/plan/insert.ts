@@ -82,13 +82,14 @@ function rowCompleter(insert: InsertStmt, table: Table, scope: Scope) {
     return columnPosition(table.definition, target.name ?? "", target);
   });
   const repeated = listed.find((position, at) => listed.indexOf(position) < at);
-  if (repeated !== undefined)
+  if (repeated !== undefined) {
     fail(
       "duplicate_column",
       `column "${columns[repeated].name}" specified more than once`,
       insert.cols,
       "column-listed-twice",
     );
+  }
   const positions = insert.cols ? listed : [...columns.keys()];
   const defaults: Evaluate[] = [];
   const defaultOf = (position: number) => {

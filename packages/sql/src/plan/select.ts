@@ -44,13 +44,25 @@ interface Clauses {
   readonly window: Window | undefined;
 }
 
+const CLAUSES = [
+  "distinctClause",
+  "targetList",
+  "valuesLists",
+  "fromClause",
+  "whereClause",
+  "groupClause",
+  "havingClause",
+  "sortClause",
+  "limitCount",
+  "limitOffset",
+  "limitOption",
+  "lockingClause",
+  "op",
+] as const;
+
 export function planQuery(select: SelectStmt, compilation: Compilation, outer?: Scope): Query {
   if (select.op && select.op !== "SETOP_NONE") unsupported(select.op.replace("SETOP_", ""), select.rarg);
-  only(
-    select,
-    ...(["targetList", "valuesLists", "fromClause", "whereClause", "groupClause", "havingClause"] as const),
-    ...(["distinctClause", "sortClause", "limitCount", "limitOffset", "limitOption", "lockingClause", "op"] as const),
-  );
+  only(select, ...CLAUSES);
   const scope = new Scope(compilation, outer);
   const from = planFrom(select, scope);
   scope.shape = from.shape;
@@ -76,10 +88,12 @@ export function planQuery(select: SelectStmt, compilation: Compilation, outer?: 
 
 function compileClauses(select: SelectStmt, from: From, targets: readonly Target[], scope: Scope): Clauses {
   const distinct = select.distinctClause !== undefined;
-  if (select.distinctClause?.some((key) => Object.keys(key).length > 0))
+  if (select.distinctClause?.some((key) => Object.keys(key).length > 0)) {
     unsupported("DISTINCT ON", select.distinctClause);
-  if (scope.seriesCall && isGrouped(select))
+  }
+  if (scope.seriesCall && isGrouped(select)) {
     unsupported("a set-returning function in a grouped select list", scope.seriesCall);
+  }
   const where = select.whereClause && compileCondition(select.whereClause, "WHERE", scope);
   const whereSubqueries = scope.rowSubqueries.length;
   if (isGrouped(select)) {
@@ -99,8 +113,9 @@ function compileClauses(select: SelectStmt, from: From, targets: readonly Target
       findTarget(node, targets, "ORDER BY", scope) ??
       targets.findIndex((target) => fingerprint(target.node, scope) === spelling);
     if (position >= 0) return orderTerm(sort, outputs[position], scope);
-    if (distinct)
+    if (distinct) {
       fail("invalid_column_reference", "for SELECT DISTINCT, ORDER BY expressions must appear in select list", node);
+    }
     outputs.push(compileExpression(node, scope));
     return orderTerm(sort, outputs[outputs.length - 1], scope);
   });
@@ -173,13 +188,16 @@ function lockingIntent(select: SelectStmt, from: From): Extract<ScanIntent, { ki
   const clauses = unwrapAll(select.lockingClause, "LockingClause");
   if (clauses.length === 0) return undefined;
   for (const { relname } of clauses.flatMap((clause) => unwrapAll(clause.lockedRels, "RangeVar"))) {
-    if (relname !== from.shape.name)
+    if (relname !== from.shape.name) {
       fail("undefined_table", `relation "${relname}" in the locking clause is not in FROM`);
+    }
   }
-  if (select.distinctClause || isGrouped(select))
+  if (select.distinctClause || isGrouped(select)) {
     unsupported("a locking clause with DISTINCT, GROUP BY or an aggregate", select);
-  if (from.kind !== "table" && select.fromClause)
+  }
+  if (from.kind !== "table" && select.fromClause) {
     unsupported("a locking clause on anything but a table", select.fromClause);
+  }
   const last = <Choice>(choices: Map<string | undefined, Choice>, given: readonly (string | undefined)[]) =>
     [...choices].findLast(([name]) => given.includes(name))?.[1];
   const strengths = clauses.map((clause) => clause.strength);

@@ -30,8 +30,9 @@ export function compileDefault(column: TableDefinition["columns"][number], compi
 /** What an INSERT stores in a column for which it has no value. */
 export function omittedValue(table: Table, position: number, compilation: Compilation): Evaluate {
   const { serial, defaultSql } = table.definition.columns[position];
-  if (serial || defaultSql !== undefined || !isNotNull(table, position))
+  if (serial || defaultSql !== undefined || !isNotNull(table, position)) {
     return defaultValue(table, position, compilation);
+  }
   return () => refuseNull(table, position, "omitted-column");
 }
 
@@ -99,16 +100,18 @@ export function compileAssignments(list: readonly Node[] | undefined, table: Tab
   for (const target of unwrapAll(list, "ResTarget")) {
     only(target, "name", "val");
     const node = target.val as Node;
-    if (scope.shape.columns.findIndex(({ name }) => name === target.name) >= scope.shape.width)
+    if (scope.shape.columns.findIndex(({ name }) => name === target.name) >= scope.shape.width) {
       unsupported("assigning to a system column", target);
+    }
     const position = columnPosition(definition, target.name ?? "", target);
     const column = definition.columns[position];
     if (values.has(position)) fail("syntax_error", `multiple assignments to same column "${column.name}"`, target);
     if ("SetToDefault" in node) {
       values.set(position, defaultValue(table, position, compilation));
     } else {
-      if (column.serial === "always")
+      if (column.serial === "always") {
         fail("generated_always", `column "${column.name}" can only be updated to DEFAULT`, target);
+      }
       values.set(position, coerceToColumn(compileExpression(node, scope), column, scope, target).evaluate);
     }
   }

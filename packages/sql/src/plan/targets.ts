@@ -16,13 +16,16 @@ export function expandTargets(list: readonly Node[] | undefined, scope: Scope): 
   return unwrapAll(list, "ResTarget").flatMap((target) => {
     const node = target.val as Node;
     const fields = "ColumnRef" in node ? (node.ColumnRef.fields ?? []) : [];
-    if (!fields.some((field) => "A_Star" in field))
+    if (!fields.some((field) => "A_Star" in field)) {
       return { name: target.name ?? nameOf(node) ?? fallbackName(node), node };
+    }
     const qualifier = names(fields.slice(0, -1)).at(-1) ?? scope.shape.name;
-    if (qualifier !== scope.shape.name)
+    if (qualifier !== scope.shape.name) {
       fail("undefined_table", `missing FROM-clause entry for table "${qualifier}"`, node);
-    if (scope.shape.width === 0 && qualifier === "")
+    }
+    if (scope.shape.width === 0 && qualifier === "") {
       fail("syntax_error", "SELECT * with no tables specified is not valid", node);
+    }
     return allColumns(scope);
   });
 }

@@ -13,6 +13,7 @@ import {
 } from "@mvcc-lab/core";
 import type { Statement } from "../api.js";
 import { fail, TextError } from "../errors.js";
+import { checkMemory } from "../execute/memory.js";
 import { NO_ROW } from "../expressions/expression.js";
 import type { Plan } from "../plan/plan.js";
 import { Prepared } from "./prepared.js";
@@ -134,6 +135,7 @@ export class SessionStatement implements Statement {
       const kept = rows[rowCount];
       for (let at = 0; at < width; at++) kept[at] = row[at];
     } else {
+      checkMemory(rowCount);
       rows[rowCount] = row.slice(0, width);
     }
   }

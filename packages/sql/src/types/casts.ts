@@ -12,7 +12,7 @@ const CAST_CONTEXTS = ["implicit", "assignment", "explicit"] as const;
 export type CastContext = (typeof CAST_CONTEXTS)[number];
 
 /** Converts a non-null value. The type of its parameter is left to each conversion. */
-export type Conversion = (value: never) => Value;
+type Conversion = (value: never) => Value;
 
 interface Cast {
   readonly context: CastContext;

@@ -98,8 +98,9 @@ export function parseTimestamp(text: string, type: "date" | "timestamp" | "times
   if (lower === "epoch") return UNIX_EPOCH;
   if (/^([+-]?infinity|now|today|tomorrow|yesterday)$/.test(lower)) unsupported(`the ${type} '${lower}'`);
   const match = ISO_TIMESTAMP.exec(lower);
-  if (!match)
+  if (!match) {
     fail("invalid_datetime_format", `invalid input syntax for type ${type}: "${text}"; write 2025-01-31 12:00:00`);
+  }
   const [, year, month, day, hour, minute, second, , offsetHours, offsetMinutes] = match.map((each) =>
     Number(each ?? 0),
   );

@@ -22,8 +22,9 @@ export function scaleOf(value: string): number {
 export const trimScale = (value: string): string => (value.includes(".") ? value.replace(/\.?0*$/, "") : value);
 
 function withScale(value: Big, scale: number, mode: Big.RoundingMode = Big.roundHalfUp): string {
-  if (value.e >= MAX_WHOLE_DIGITS || scale > MAX_SCALE)
+  if (value.e >= MAX_WHOLE_DIGITS || scale > MAX_SCALE) {
     fail("numeric_value_out_of_range", "value overflows numeric format");
+  }
   return value.round(scale, mode).toFixed(Math.max(scale, 0));
 }
 
