@@ -23,9 +23,8 @@ function isFree(session: SessionState, name: string, ifNotExists: boolean | unde
 }
 
 export function createTable(statement: CreateStmt, text: string, mysql: TableExtras | undefined): Command {
-  only(statement, "relation", "tableElts", "options", "oncommit", "if_not_exists", "accessMethod", "tablespacename");
-  const { relation, tableElts = [], accessMethod = "heap" } = statement;
-  if (accessMethod !== "heap") unsupported(`the access method ${accessMethod}`);
+  only(statement, "relation", "tableElts", "options", "oncommit", "if_not_exists", "tablespacename");
+  const { relation, tableElts = [] } = statement;
   if (statement.oncommit !== "ONCOMMIT_NOOP") unsupported("ON COMMIT");
   const name = relationName(relation as RangeVar);
   const options = { ...storageOptions(statement.options), ...Object.fromEntries(mysql?.options ?? []) };

@@ -42,7 +42,6 @@ export abstract class Gather<Item> extends Stage {
   override open(): void {
     this.items = undefined;
     this.position = 0;
-
     this.reset();
     this.input.open();
   }
@@ -55,7 +54,6 @@ export abstract class Gather<Item> extends Stage {
         this.items = this.finish();
       } else {
         this.machine.work.rowsProcessed++;
-
         this.absorb(this.input.row);
       }
     }

@@ -34,6 +34,7 @@ const CONSTRUCTS = new Map(
     RuleStmt: "CREATE RULE",
     SetToDefault: "DEFAULT in this place",
     TableLikeClause: "CREATE TABLE ... LIKE",
+    accessMethod: "a table access method",
     agg_within_group: "WITHIN GROUP",
     arrayBounds: "an array type",
     catalogname: "a database name before a table",
