@@ -35,6 +35,10 @@ export class AutoIncrement {
     }
   }
 
+  raiseTo(next: number): void {
+    for (const column of this.columns) this.noteValue(column, next - 1);
+  }
+
   continueFrom(predecessor: AutoIncrement): void {
     for (const column of this.columns) this.noteValue(column, predecessor.highest[column]);
   }

@@ -72,7 +72,8 @@ export class SchemaChanger {
         return this.rebuild(table, table.shape.declared);
       }
       case "set-options":
-        return this.ignoreOptions(change.set);
+        if (change.relation.kind === "index") return this.ignoreOptions(change.set);
+        return this.applyOptions(yield* this.lock(change.relation), change.set);
     }
   }
 
@@ -95,8 +96,10 @@ export class SchemaChanger {
     if (definition.columns.length > MAX_COLUMNS) {
       throw new DatabaseError("program_limit_exceeded", `Too many columns: the limit is ${MAX_COLUMNS}`, "1117");
     }
-    for (const { options } of [definition, ...indexes]) this.ignoreOptions(options);
-    this.install(this.freshShape(definition, indexes), undefined, () => {});
+    for (const { options } of indexes) this.ignoreOptions(options);
+    this.install(this.freshShape(definition, indexes), undefined, (table) =>
+      this.applyOptions(table, definition.options),
+    );
   }
 
   /** Adds or drops secondary indexes in place. A change of the clustered index rebuilds the table. */
@@ -157,6 +160,23 @@ export class SchemaChanger {
 
   private requireFree(name: string): void {
     if (this.parts.dictionary.find(name)) throw new DatabaseError("duplicate_table", `Table '${name}' already exists`);
+  }
+
+  private applyOptions(
+    table: UndoTable,
+    { auto_increment: next, row_format: format, ...others }: StorageOptions,
+  ): void {
+    this.ignoreOptions(others);
+    if (format && !/^(dynamic|default)$/i.test(format)) this.client.notice(`ROW_FORMAT=${format} is stored as DYNAMIC`);
+    if (next === undefined) return;
+    if (!/^\d{1,15}$/.test(next)) {
+      throw new DatabaseError(
+        "invalid_parameter_value",
+        `AUTO_INCREMENT must be a whole number of up to 15 digits, not "${next}"`,
+      );
+    }
+    table.autoIncrement.raiseTo(Number(next));
+    this.parts.storage.flushLog();
   }
 
   private ignoreOptions(options: StorageOptions): void {

@@ -97,7 +97,7 @@ function judgeChain(row: StoredRow, chain: readonly Version[], { trx, transactio
     return stopAt(chain, 0, () => `READ UNCOMMITTED takes the newest version, that of transaction ${newestId}`);
   }
   if (isolation === "serializable" && !autocommit) {
-    const writer = transactions.findWriter(newestId) ?? trx;
+    const writer = transactions.writers.find(newestId) ?? trx;
     if (writer === trx)
       return stopAt(chain, 0, () => `SERIALIZABLE locks the newest version, that of transaction ${newestId}`);
     return chain.map(() => ({ visible: false, rule: `SERIALIZABLE waits for the lock of transaction ${newestId}` }));

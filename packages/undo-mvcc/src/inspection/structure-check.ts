@@ -112,14 +112,14 @@ function* checkRows({ clustered, parts, id }: UndoTable, entries: ExpectedEntrie
   const isSettled = (trxId: number) =>
     transactions.oldestView
       ? trxId !== transactions.oldestView.creator?.id && transactions.oldestView.judge(trxId).visible
-      : !transactions.findWriter(trxId);
+      : !transactions.writers.find(trxId);
 
   for (const block of clustered.tree.levels()[0]) {
     for (const origin of Page.userRecords(block)) {
       const fault = (text: string) => `row ${formatKey(clustered, block, origin)} ${text}`;
       clustered.tree.leaf.parse(block.bytes, origin, version);
       const key = fingerprint(version, clustered.keyPositions);
-      const writer = transactions.findWriter(clustered.writerOf(version));
+      const writer = transactions.writers.find(clustered.writerOf(version));
       if (clustered.writerOf(version) >= transactions.nextId) yield fault("has a transaction id from the future");
       if (version.deleteMarked && !writer && history.length === 0)
         yield fault("is delete-marked, and purge will never come");
@@ -165,7 +165,7 @@ class ExpectedEntries {
   *check(): Faults {
     const { index, expected } = this;
     const { history, transactions } = index.tree.parts;
-    const mayHaveGarbage = history.length > 0 || transactions.hasWriterUpTo(transactions.nextId);
+    const mayHaveGarbage = history.length > 0 || transactions.writers.hasAnyUpTo(transactions.nextId);
     const entry = index.newTuple();
     const fields = [...index.sourceFields.keys()];
     for (const block of index.tree.levels()[0]) {

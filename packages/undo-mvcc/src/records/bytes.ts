@@ -1,11 +1,16 @@
 /** Up to this length a loop beats the call into the runtime. */
-const SHORT_COPY_BYTES = 40;
+const SHORT_COPY_BYTES = 64;
 const TWO_TO_32 = 2 ** 32;
 
 /** The ranges must not overlap. */
 export function copyBytes(source: Buffer, from: number, target: Buffer, to: number, length: number): void {
-  if (length > SHORT_COPY_BYTES) source.copy(target, to, from, from + length);
+  if (length > SHORT_COPY_BYTES) target.set(new Uint8Array(source.buffer, source.byteOffset + from, length), to);
   else for (let at = 0; at < length; at++) target[to + at] = source[from + at];
+}
+
+/** Buffer's own `fill` spends longer on its arguments than on a few hundred bytes. */
+export function zeroBytes(bytes: Buffer, at: number, length: number): void {
+  Uint8Array.prototype.fill.call(bytes, 0, at, at + length);
 }
 
 export function compareBytes(
@@ -58,7 +63,8 @@ export function writeVarint(bytes: Buffer, from: number, value: number): number 
   return at + 1;
 }
 
-export const varintBytes = (value: number): number => (value < 0x80 ? 1 : Math.ceil((32 - Math.clz32(value)) / 7));
+export const varintBytes = (value: number): number =>
+  value < 0x80 ? 1 : value < 0x4000 ? 2 : Math.ceil((32 - Math.clz32(value)) / 7);
 
 export class ByteReader {
   at = 0;

@@ -2,7 +2,7 @@ import type { BufferPool, WriteAheadLog } from "@mvcc-lab/core";
 import { type Block, PAGE_TRAILER } from "../pages/block.js";
 import { deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
 import { appendUndoRecord } from "../pages/undo-page.js";
-import { copyBytes, varintBytes, writeInteger, writeVarint } from "../records/bytes.js";
+import { copyBytes, varintBytes, writeInteger, writeVarint, zeroBytes } from "../records/bytes.js";
 import { isDeleteMarked, RECORD_HEADER_BYTES, type RecordImage } from "../records/record-layout.js";
 import * as Redo from "./redo-format.js";
 
@@ -22,32 +22,36 @@ export class MiniTransaction {
   private out: Buffer = Buffer.alloc(0);
   private at = 0;
   private appendedTo = 0;
-  private readonly integerBytes = Buffer.alloc(8);
 
   constructor(
     private readonly log: WriteAheadLog,
     private readonly pool: BufferPool,
   ) {}
 
+  /** Here and in `write`, leading bytes that do not change are not logged. */
   writeInteger(block: Block, offset: number, width: number, value: number): void {
-    writeInteger(this.integerBytes, 0, width, value);
-    this.write(block, offset, this.integerBytes, 0, width);
+    const { bytes } = block;
+    let changed = 0;
+    for (let place = 1, word = value | 0; place <= width; place++, word >>= 8) {
+      if (place === 5) word = Math.floor(value / 2 ** 32);
+      if (bytes[offset + width - place] === (word & 0xff)) continue;
+      bytes[offset + width - place] = word;
+      changed = place;
+    }
+    if (changed > 0) this.logWrite(block, offset + width - changed, changed);
   }
 
-  /** Leading bytes that do not change are not logged. */
   write(block: Block, offset: number, source: Buffer, from: number, length: number): void {
     const { bytes } = block;
     let same = 0;
     while (same < length && bytes[offset + same] === source[from + same]) same++;
     if (same === length) return;
     copyBytes(source, from + same, bytes, offset + same, length - same);
-    this.open(block, Redo.WRITE, varintBytes(offset + same) + length - same);
-    this.putNumber(offset + same);
-    this.putBytes(source, from + same, length - same);
+    this.logWrite(block, offset + same, length - same);
   }
 
   zero(block: Block, offset: number, length: number): void {
-    block.bytes.fill(0, offset, offset + length);
+    zeroBytes(block.bytes, offset, length);
     this.open(block, Redo.ZERO, varintBytes(offset) + varintBytes(length));
     this.putNumber(offset);
     this.putNumber(length);
@@ -132,6 +136,12 @@ export class MiniTransaction {
     }
     if (!page.dirty) block.oldestLsn = startLsn;
     this.pool.markDirty(page, endLsn);
+  }
+
+  private logWrite(block: Block, offset: number, length: number): void {
+    this.open(block, Redo.WRITE, varintBytes(offset) + length);
+    this.putNumber(offset);
+    this.putBytes(block.bytes, offset, length);
   }
 
   private open(block: Block, type: number, bodyBytes: number): void {

@@ -18,9 +18,9 @@ export function visitConsistently(scan: ScanContext): Visit {
       if (scan.isCovering) return scan.offerEntry();
     }
     if (!secondary.findRow(cursor, scan.rowCursor)) return "skip";
-    scan.rowCursor.parse(version);
+    scan.parseVersion(scan.rowCursor);
   } else {
-    cursor.parse(version);
+    scan.parseVersion(cursor);
   }
   if (readsDirty ? version.deleteMarked : !rewindFor(trx.view, clustered, version)) return "skip";
   return secondary && !secondary.isEntryOf(cursor, version) ? "skip" : scan.offerVersion();

@@ -113,7 +113,7 @@ export class UndoCursor implements Cursor {
     const { scan } = this;
     scan.rowCursor.find(address as Tuple);
     scan.rowCursor.store();
-    scan.rowCursor.parse(scan.version);
+    scan.parseVersion(scan.rowCursor);
     scan.decodeVersion();
   }
 

@@ -93,7 +93,7 @@ export class LockingRead {
 
   private offerRow(isPastEnd: boolean): Visit {
     if (isPastEnd) return "stop";
-    this.scan.rowCursor.parse(this.scan.version);
+    this.scan.parseVersion(this.scan.rowCursor);
     return this.scan.offerVersion();
   }
 
@@ -107,7 +107,7 @@ export class LockingRead {
   private readSemiConsistently(isPastEnd: boolean): Visit {
     const { scan } = this;
     scan.trx.rowsLocked++;
-    scan.walk.cursor.parse(scan.version);
+    scan.parseVersion(scan.walk.cursor);
     if (!rewindToCommitted(scan.clustered, scan.version)) return "skip";
     const visit = isPastEnd ? "stop" : scan.offerVersion();
     return visit === "row" ? this.yieldToHolder() : visit;

@@ -12,7 +12,7 @@ export function visitBeforeOwnWrite(scan: ScanContext, isLocking: boolean): Visi
   if (!cursor.onUserRecord || walk.isPastEnd()) return undefined;
   if (!secondary) rowCursor.moveTo(cursor.block, cursor.record);
   else if (!secondary.findRow(cursor, rowCursor)) return undefined;
-  rowCursor.parse(version);
+  scan.parseVersion(rowCursor);
   const outcome = rewindStatement(trx, clustered, version);
   if (outcome === "untouched") return undefined;
   if (outcome === "inserted") return "skip";

@@ -13,8 +13,8 @@ import { activeWriterOf } from "../undo/versions.js";
 
 export function implicitHolder(asker: Trx, index: UndoIndex, at: TreeCursor): Trx | undefined {
   const { transactions } = index.tree.parts;
-  if (index instanceof ClusteredIndex) return transactions.findWriter(index.writerAt(at));
-  return transactions.hasWriterUpTo(maxTrxIdOf(at.block))
+  if (index instanceof ClusteredIndex) return transactions.writers.find(index.writerAt(at));
+  return transactions.writers.hasAnyUpTo(maxTrxIdOf(at.block))
     ? activeWriterOf(index as SecondaryIndex, at, asker)
     : undefined;
 }

@@ -47,6 +47,7 @@ export class ScanContext {
 
   private readonly rowFields: readonly number[];
   private readonly entryFields: readonly number[];
+  private readonly fieldsUsed: number;
 
   constructor(
     readonly plan: ScanPlan,
@@ -59,11 +60,18 @@ export class ScanContext {
     this.secondary = this.index instanceof SecondaryIndex ? this.index : undefined;
     this.rowFields = plan.columns.map((column) => this.clustered.fieldOfColumn[column]);
     this.entryFields = plan.columns.map((column) => this.index.columnOfField.indexOf(column));
+    const entrySources = this.secondary?.sourceFields ?? [];
+    this.fieldsUsed = 1 + Math.max(this.clustered.rollPointerField, ...this.rowFields, ...entrySources);
     this.isCovering = !this.entryFields.includes(-1);
     this.walk = new IndexWalk(this.index, plan.direction === "backward");
     this.rowCursor = new TreeCursor(this.clustered.tree);
     this.version = this.clustered.newTuple();
     this.row = this.table.definition.columns.map(() => null);
+  }
+
+  /** Points `version` at a clustered record, as far as the last field that the scan has use for. */
+  parseVersion({ block, record }: TreeCursor): void {
+    this.clustered.tree.leaf.parse(block.bytes, record, this.version, this.fieldsUsed);
   }
 
   decodeVersion(): void {

@@ -10,15 +10,15 @@ const COMMITTED_BEFORE: Verdict = { visible: true, rule: "its transaction had co
 const WAS_ACTIVE: Verdict = { visible: false, rule: "its transaction was active when the view was made" };
 const STARTED_AFTER: Verdict = { visible: false, rule: "its transaction started after the view was made" };
 
-/** The position of an id in the ascending first `count` of `ids`, or -1. */
-export function findId(ids: readonly number[], count: number, id: number): number {
-  let low = 0;
-  for (let high = count; low < high; ) {
+/** The position of an id in an ascending stretch of `ids`, or -1. */
+export function findId(ids: readonly number[], start: number, end: number, id: number): number {
+  let low = start;
+  for (let high = end; low < high; ) {
     const middle = (low + high) >> 1;
     if (ids[middle] < id) low = middle + 1;
     else high = middle;
   }
-  return low < count && ids[low] === id ? low : -1;
+  return low < end && ids[low] === id ? low : -1;
 }
 
 /** Which transactions had committed at one moment. The limits keep InnoDB's names, in which "low" is the higher. */
@@ -47,18 +47,18 @@ export class ReadView {
     if (trxId < this.upLimitId) return BEFORE_ALL_ACTIVE;
     if (trxId === this.creator?.id) return OWN_CHANGE;
     if (trxId >= this.lowLimitId) return STARTED_AFTER;
-    return findId(this.ids, this.idCount, trxId) < 0 ? COMMITTED_BEFORE : WAS_ACTIVE;
+    return findId(this.ids, 0, this.idCount, trxId) < 0 ? COMMITTED_BEFORE : WAS_ACTIVE;
   }
 
   /** @param activeIds ascending */
-  capture(activeIds: readonly number[], count: number, nextId: number): void {
-    for (let at = 0; at < count; at++) this.ids[at] = activeIds[at];
-    this.idCount = count;
+  capture(activeIds: readonly number[], start: number, end: number, nextId: number): void {
+    for (let at = start; at < end; at++) this.ids[at - start] = activeIds[at];
+    this.idCount = end - start;
     this.lowLimitId = nextId;
-    this.upLimitId = count > 0 ? activeIds[0] : nextId;
+    this.upLimitId = start < end ? activeIds[start] : nextId;
   }
 
   copy(other: ReadView): void {
-    this.capture(other.ids, other.idCount, other.lowLimitId);
+    this.capture(other.ids, 0, other.idCount, other.lowLimitId);
   }
 }

@@ -1,7 +1,8 @@
 import { DatabaseError } from "@mvcc-lab/core";
 import { EXCLUSIVE } from "../locks/record-lock.js";
 import type { Parts } from "../parts.js";
-import { findId, ReadView } from "./read-view.js";
+import { ActiveWriters } from "./active-writers.js";
+import { ReadView } from "./read-view.js";
 import { NO_TRX, NOT_STARTED, type Trx } from "./trx.js";
 
 /** Leaves more ids than any run can use. */
@@ -15,12 +16,10 @@ export class TrxSystem {
   readonly connected = new Set<Trx>();
   /** The oldest view at the start of the last purge batch. Undo that it has no need of may be gone. */
   readonly purgeView = new ReadView(undefined);
+  readonly writers = new ActiveWriters();
   oldestView: ReadView | undefined = undefined;
 
   private newestView: ReadView | undefined = undefined;
-  /** In order of id. */
-  private readonly writers: Trx[] = [];
-  private readonly writerIds: number[] = [];
 
   constructor(private readonly parts: Parts) {}
 
@@ -34,7 +33,9 @@ export class TrxSystem {
   finish(trx: Trx): void {
     const { undo, locks } = this.parts;
     if (trx.undo) undo.finishLog(trx, trx.undo, this.nextId++);
-    this.deregisterWriter(trx);
+    // From here on new views see its changes, and its implicit locks are gone.
+    if (trx.id !== NO_TRX) this.writers.remove(trx);
+    trx.id = NO_TRX;
     this.closeView(trx.view);
     locks.releaseAll(trx);
     trx.tables.releaseAll();
@@ -53,36 +54,12 @@ export class TrxSystem {
   /** @param id for a transaction that recovery found; they must come in order */
   registerWriter(trx: Trx, id = this.nextId++): void {
     trx.id = id;
-    this.writers.push(trx);
-    this.writerIds.push(id);
-  }
-
-  /** From here on, new views see the transaction's changes, and its implicit locks are gone. */
-  private deregisterWriter(trx: Trx): void {
-    if (trx.id === NO_TRX) return;
-    const { writers, writerIds } = this;
-    for (let at = findId(writerIds, writerIds.length, trx.id) + 1; at < writers.length; at++) {
-      writers[at - 1] = writers[at];
-      writerIds[at - 1] = writerIds[at];
-    }
-    writers.pop();
-    writerIds.pop();
-    trx.id = NO_TRX;
-  }
-
-  findWriter(id: number): Trx | undefined {
-    if (!this.hasWriterUpTo(id)) return undefined;
-    const at = findId(this.writerIds, this.writerIds.length, id);
-    return at < 0 ? undefined : this.writers[at];
-  }
-
-  hasWriterUpTo(id: number): boolean {
-    return this.writerIds.length > 0 && this.writerIds[0] <= id;
+    this.writers.add(trx);
   }
 
   openView(view: ReadView): void {
     if (view.isOpen) return;
-    view.capture(this.writerIds, this.writerIds.length, this.nextId);
+    this.writers.captureIn(view, this.nextId);
     view.isOpen = true;
     view.takenAtUs = this.parts.machine.nowUs;
     view.older = this.newestView;
@@ -104,7 +81,7 @@ export class TrxSystem {
 
   /** Fills a view without opening it, so that it holds nothing back. */
   captureNow(view: ReadView): void {
-    view.capture(this.writerIds, this.writerIds.length, this.nextId);
+    this.writers.captureIn(view, this.nextId);
   }
 
   refreshPurgeView(): void {

@@ -1,6 +1,7 @@
 /** Old versions of a row. None is stored whole: each is rebuilt from the next newer one and an undo record. */
 import type { TreeCursor } from "../btree/tree-cursor.js";
 import type { ClusteredIndex, SecondaryIndex } from "../dictionary/indexes.js";
+import { maxTrxIdOf } from "../pages/index-page.js";
 import type { Tuple } from "../records/tuple.js";
 import type { ReadView } from "../transactions/read-view.js";
 import type { Trx } from "../transactions/trx.js";
@@ -39,7 +40,8 @@ export function rewindFor(view: ReadView, index: ClusteredIndex, version: Tuple)
 
 /** Steps back to the newest committed version. False if there is none, or it is deleted. */
 export function rewindToCommitted(index: ClusteredIndex, version: Tuple): boolean {
-  while (index.tree.parts.transactions.findWriter(index.writerOf(version))) if (!stepBack(index, version)) return false;
+  while (index.tree.parts.transactions.writers.find(index.writerOf(version)))
+    if (!stepBack(index, version)) return false;
   return !version.deleteMarked;
 }
 
@@ -68,6 +70,7 @@ function rowOf(index: SecondaryIndex, entry: TreeCursor): Tuple | undefined {
 export function olderVersionHas(index: SecondaryIndex, entry: TreeCursor): boolean {
   const { clustered } = index.table;
   const { purgeView } = index.tree.parts.transactions;
+  if (entry.deleteMarked && maxTrxIdOf(entry.block) < purgeView.upLimitId) return false;
   const version = rowOf(index, entry);
   while (version && !purgeView.judge(clustered.writerOf(version)).visible && stepBack(clustered, version)) {
     if (!version.deleteMarked && index.isEntryOf(entry, version)) return true;
@@ -82,7 +85,7 @@ export function olderVersionHas(index: SecondaryIndex, entry: TreeCursor): boole
 export function activeWriterOf(index: SecondaryIndex, entry: TreeCursor, asker: Trx): Trx | undefined {
   const { clustered } = index.table;
   const version = rowOf(index, entry);
-  const writer = version && index.tree.parts.transactions.findWriter(clustered.writerOf(version));
+  const writer = version && index.tree.parts.transactions.writers.find(clustered.writerOf(version));
   // Whoever wrote the row has it locked, and so needs no lock on its entries.
   if (!version || !writer || writer === asker) return writer;
   while (clustered.writerOf(version) === writer.id) {

@@ -140,9 +140,9 @@ export class PurgeCoordinator implements Maintenance {
   private *work(tables: UndoAddress[][]): Routine {
     const { machine, purge } = this;
     for (let records = tables.shift(); records; records = tables.shift()) {
-      for (const record of records) {
+      for (let at = 0; at < records.length; at++) {
         const ioBefore = purge.serverIoBytes;
-        purge.purgeRecord(record);
+        purge.purgeRecord(records[at]);
         this.ioBytes += purge.serverIoBytes - ioBefore;
         this.recordsPurged++;
         if (machine.payIfSliceIsOver() === "wait") yield;
