@@ -66,7 +66,7 @@ export class LockSystem {
     return !block.firstLock || !this.isRefused(trx, block, heapNumber, EXCLUSIVE | GAP | INSERT_INTENTION);
   }
 
-  /** Queues the request that was just refused. Once woken, call `resume` and then try again. */
+  /** Queues the request that was just refused. Call `resume`, and try again once that answers "done". */
   wait(trx: Trx): "wait" {
     const timeoutUs = trx.settings.innodb_lock_wait_timeout * TIME_UNITS.s;
     if (timeoutUs === 0) throw lockWaitTimeout();
@@ -74,21 +74,20 @@ export class LockSystem {
     trx.blocker = findBlocker(trx, block, this.refusedHeapNumber, this.refusedMode);
     enqueueWaiting(trx, block, this.refusedHeapNumber, this.refusedMode);
     this.counters.lockWaits++;
-    return this.suspend(trx, "record", timeoutUs);
-  }
-
-  /** Blocks the transaction's process, once its request is in a queue. */
-  suspend(trx: Trx, kind: "record" | "table", timeoutUs: number): "wait" {
-    trx.suspendedFor = kind;
-    trx.waitStartedUs = this.machine.nowUs;
-    trx.waitEndsUs = this.machine.nowUs + timeoutUs;
-    trx.process.block(timeoutUs);
-    if (kind === "table" || this.settings.innodb_deadlock_detect) this.suspects.add(trx);
-    this.breakDeadlocks();
+    this.startWait(trx, "record", timeoutUs);
     return "wait";
   }
 
-  /** Says how a wait ended: by a grant, or by throwing for a deadlock or a timeout. */
+  /** For a request that has joined a queue. If it closes a cycle, the wait may be over before the process has blocked. */
+  startWait(trx: Trx, kind: "record" | "table", timeoutUs: number): void {
+    trx.suspendedFor = kind;
+    trx.waitStartedUs = this.machine.nowUs;
+    trx.waitEndsUs = this.machine.nowUs + timeoutUs;
+    if (kind === "table" || this.settings.innodb_deadlock_detect) this.suspects.add(trx);
+    this.breakDeadlocks();
+  }
+
+  /** Blocks the process while a wait lasts. Then answers "done" for a grant, and throws for a deadlock or a timeout. */
   resume(trx: Trx): Progress {
     if (trx.suspendedFor === undefined) return "done";
     const { nowUs } = this.machine;

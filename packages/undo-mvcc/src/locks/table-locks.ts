@@ -82,7 +82,8 @@ export class TableLocks {
       throw lockWaitTimeout();
     }
     trx.awaitedTable = request;
-    return locks.suspend(trx, "table", timeoutUs);
+    locks.startWait(trx, "table", timeoutUs);
+    return locks.resume(trx);
   }
 
   releaseAutoIncrement(): void {

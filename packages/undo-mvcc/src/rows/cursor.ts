@@ -65,8 +65,12 @@ export class UndoCursor implements Cursor {
   }
 
   next(): "row" | "end" | "wait" {
-    if (this.scan.parts.locks.resume(this.trx) === "wait") return "wait";
-    return this.collected ? this.nextCollected(this.collected) : this.fetch();
+    const { trx } = this;
+    while (this.scan.parts.locks.resume(trx) === "done") {
+      const outcome = this.collected ? this.nextCollected(this.collected) : this.fetch();
+      if (trx.suspendedFor === undefined) return outcome;
+    }
+    return "wait";
   }
 
   lock(): RowOutcome {
@@ -168,9 +172,12 @@ export class UndoCursor implements Cursor {
 
   private finishWrite(): RowOutcome {
     const writer = this.writer as RowWriter;
-    const outcome = this.scan.parts.locks.resume(this.trx) === "wait" ? "wait" : writer.proceed();
-    if (outcome === "duplicate") throw writer.duplicateError();
-    this.isWriting = outcome === "wait";
-    return outcome;
+    this.isWriting = true;
+    while (this.isWriting && this.scan.parts.locks.resume(this.trx) === "done") {
+      const outcome = writer.proceed();
+      if (outcome === "duplicate") throw writer.duplicateError();
+      this.isWriting = outcome === "wait";
+    }
+    return this.isWriting ? "wait" : "done";
   }
 }

@@ -51,7 +51,8 @@ export class UndoInserter implements Inserter {
       this.phase = "inserting";
       this.writer.beginInsert(values);
     }
-    const outcome = this.proceed();
+    let outcome = this.proceed();
+    while (outcome === "wait" && parts.locks.resume(trx) === "done") outcome = this.proceed();
     this.waitingStatement = outcome === "wait" ? trx.statementNumber : -1;
     return outcome;
   }
