@@ -1,0 +1,129 @@
+/** The proof must be able to fail. Each test breaks one rule of an engine from outside, and expects to be told. */
+import { BufferPool, WriteAheadLog } from "@mvcc-lab/core";
+import fc from "fast-check";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { ProcArray } from "../../packages/heap-mvcc/dist/transactions/proc-array.js";
+import { MvccSnapshot } from "../../packages/heap-mvcc/dist/transactions/snapshot.js";
+import { ReadView } from "../../packages/undo-mvcc/dist/transactions/read-view.js";
+import { TrxSystem } from "../../packages/undo-mvcc/dist/transactions/trx-system.js";
+import { cli, ENGINES, play } from "../support.js";
+import { checkSerializable } from "./dependencies.js";
+import { histories, SERIALIZABLE_ONLY } from "./histories.js";
+import { Tally } from "./probe.js";
+import { playHistory, REPLAY, SEED, search, TIMEOUT_MS } from "./prove.js";
+
+const MAX_RUNS = 300;
+
+/** Puts `broken(original, ...arguments)` in the place of a method, for every object of the class. */
+function mutate({ prototype }, method, broken) {
+  const original = prototype[method];
+  prototype[method] = function (...given) {
+    return broken.call(this, original.bind(this), ...given);
+  };
+  const restore = () => {
+    prototype[method] = original;
+  };
+  onTestFinished(restore);
+  return restore;
+}
+
+/** Runs `work` while one of the object's fields has another value. */
+function pretending(object, field, value, work) {
+  const real = object[field];
+  object[field] = value;
+  try {
+    return work();
+  } finally {
+    object[field] = real;
+  }
+}
+
+const forgetWhoWasRunning = {
+  heap: () =>
+    mutate(MvccSnapshot, "hides", function (hides, xid) {
+      return pretending(this, "inProgressCount", 0, () => hides(xid));
+    }),
+  undo: () =>
+    mutate(ReadView, "judge", function (judge, id) {
+      return pretending(this, "idCount", 0, () => judge(id));
+    }),
+};
+
+const cleanUpPastSnapshots = {
+  heap: () =>
+    mutate(ProcArray, "horizon", function (horizon) {
+      return pretending(this, "oldest", undefined, horizon);
+    }),
+  undo: () =>
+    mutate(TrxSystem, "refreshPurgeView", function (refresh) {
+      return pretending(this, "oldestView", undefined, refresh);
+    }),
+};
+
+const writePagesBeforeTheirLog = () =>
+  mutate(BufferPool, "write", function (write, page, cause) {
+    return pretending(
+      this.options.log,
+      "flush",
+      () => {},
+      () => write(page, cause),
+    );
+  });
+
+const acknowledgeWithoutFlushing = () => mutate(WriteAheadLog, "finishFlush", () => {});
+
+describe.each(ENGINES)("on %s, the proof catches", { timeout: TIMEOUT_MS }, (engine) => {
+  async function failureOf(options, { check, maxShrinkRuns = 0 } = {}) {
+    const arbitrary = histories(engine, { keys: [6, 30], ...options });
+    const run = (history) => playHistory(engine, history, new Tally(), check);
+    const failure = await search(arbitrary, run, (runs) => runs < MAX_RUNS, maxShrinkRuns).catch((error) => error);
+    expect(failure?.message).toContain(`MVCC_LAB_SEED=${SEED}`);
+    const [cause, script] = failure.message.split(REPLAY);
+    return { cause, script };
+  }
+
+  it("a snapshot that forgets who was running", async () => {
+    forgetWhoWasRunning[engine]();
+    expect((await failureOf({})).cause).toMatch(/wrong rows|should have failed|did not wait/);
+  });
+
+  it("a cleanup that goes past the oldest snapshot", async () => {
+    cleanUpPastSnapshots[engine]();
+    expect((await failureOf({ levels: ["repeatable read"] })).cause).toMatch(
+      /missing rows|should have failed|roll pointer|all-visible/,
+    );
+  });
+
+  it("a page that is written before its log", async () => {
+    writePagesBeforeTheirLog();
+    expect((await failureOf({ crashes: 16 })).script).toMatch(/crash(_after)?\(/);
+  });
+
+  it("a commit that is acknowledged before its flush, and shrinks that to a script which shows it", async () => {
+    const restore = acknowledgeWithoutFlushing();
+    const { cause, script } = await failureOf({ crashes: 30, length: 30 }, { maxShrinkRuns: 100 });
+    expect(cause).toContain("after recovery");
+    expect(script.split("\n").length).toBeLessThan(20);
+    const broken = await play(engine, script);
+    restore();
+    const replay = cli(["sql", "-", "--engine", engine, "--format", "json"], { input: script });
+    expect(replay.status).toBe(0);
+    expect(JSON.parse(replay.stdout).steps).not.toEqual(broken);
+  });
+
+  it("a dependency cycle, if SERIALIZABLE is only REPEATABLE READ", async () => {
+    const options = { ...SERIALIZABLE_ONLY, levels: ["repeatable read"] };
+    expect((await failureOf(options, { check: checkSerializable })).cause).toContain("dependency cycle");
+  });
+
+  it("with a script that replays step for step, crashes in mid-write included", async () => {
+    const tally = new Tally();
+    const [history] = fc.sample(
+      histories(engine, { crashes: 40, keys: [30] }).filter(({ operations }) => operations.length > 60),
+      { seed: SEED, numRuns: 1 },
+    );
+    const { script, player } = playHistory(engine, history, tally);
+    expect(player.steps.filter(({ error }) => error?.message.includes("power failed")).length).toBeGreaterThan(0);
+    expect(await play(engine, script.join("\n"))).toEqual(player.steps);
+  });
+});
