@@ -1,5 +1,5 @@
 import { buffer } from "node:stream/consumers";
-import { decodeText, InputError, printable, readText } from "@mvcc-lab/lab/scripts";
+import { decodeText, InputError, listLessons, listWorkloads, printable, readScript } from "@mvcc-lab/lab";
 import {
   formatVerification,
   hasDifferences,
@@ -24,7 +24,7 @@ export async function verify(input: string, flags: VerifyFlags): Promise<number>
   if (input.includes("://")) throw new InputError("a server's URL goes after --postgres or --mysql");
   if (out !== undefined) checkWritable(out, [input]);
   const overrides = { settings, variables, duration, seed };
-  const script = await readScript(input);
+  const script = await readIfScript(input);
   if (script !== undefined && Object.values(overrides).some((value) => value !== undefined)) {
     throw new InputError("--set, -D, --duration and --seed are for workloads, not for a script");
   }
@@ -44,10 +44,13 @@ export async function verify(input: string, flags: VerifyFlags): Promise<number>
   return result.partial ? EXIT.interrupted : hasDifferences(result) ? EXIT.failed : EXIT.done;
 }
 
-/** Undefined for a workload. */
-async function readScript(input: string): Promise<string | undefined> {
+const isAmong = (listings: readonly { name: string }[], input: string) => listings.some(({ name }) => name === input);
+
+/** A name that both a lesson and a workload have means the workload. */
+async function readIfScript(input: string): Promise<string | undefined> {
   if (input === "-") return decodeText(await buffer(process.stdin), input);
-  return /\.sql$/i.test(input) ? readText(input) : undefined;
+  const isLesson = isAmong(listLessons(), input) && !isAmong(listWorkloads(), input);
+  return isLesson || /\.sql$/i.test(input) ? readScript(input) : undefined;
 }
 
 /** A second Ctrl-C is caught too: it would leave the scratch tables on the server. */

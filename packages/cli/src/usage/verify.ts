@@ -8,7 +8,7 @@ export const declareVerify: Declaration = (program, onExit) =>
     program
       .command("verify")
       .description("compare the model with real servers, in a scratch schema that is dropped afterwards")
-      .argument("<input>", "a .sql file or - for a script; otherwise a workload's name or file")
+      .argument("<input>", "a script (a .sql file, a lesson, or -), or a workload's name or file")
       .option("--postgres <url>", "postgres://USER@HOST:PORT/DATABASE; the password may be in PGPASSWORD")
       .option("--mysql <url>", "mysql://USER@HOST:PORT, MariaDB or MySQL; the password may be in MYSQL_PWD"),
   )

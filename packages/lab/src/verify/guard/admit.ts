@@ -143,6 +143,7 @@ function describeVariant(variant: string): string {
 }
 
 function checkSet({ kind, name = "" }: Fields<"VariableSetStmt">): void {
+  if (kind === "VAR_RESET_ALL") refuseUnlisted("RESET ALL");
   if (kind === "VAR_SET_MULTI") {
     if (name === "TRANSACTION SNAPSHOT") refuseUnlisted("SET TRANSACTION SNAPSHOT");
   } else if (![allowed.POSTGRES_SESSION_SETTING, allowed.MYSQL_SESSION_SETTING].some((each) => each.test(name))) {

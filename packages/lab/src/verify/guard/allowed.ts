@@ -45,7 +45,8 @@ export const RELATION_FUNCTIONS = words(`
 `);
 
 /** PostgreSQL reads `n.f` as the call `f(n)` when n has no column f. These are the calls that could do harm. */
-export const CALL_IN_DISGUISE = /^(pg_|lo_|binary_upgrade_|brin_|gin_)|^(nextval|currval|setseed|ts_stat|amvalidate)$/;
+export const CALL_IN_DISGUISE =
+  /^(pg_|lo_|plpgsql_|binary_upgrade_|brin_|gin_)|^(nextval|currval|setseed|ts_stat|amvalidate)$/;
 
 /** By extension, its functions. */
 export const EXTENSIONS: ReadonlyMap<string, RegExp> = new Map([

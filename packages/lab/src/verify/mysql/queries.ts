@@ -49,12 +49,9 @@ export class QueryWriter implements Surroundings {
   }
 
   select(select: Select): string {
-    const { op, all, larg = {}, rarg = {}, valuesLists, distinctClause, targetList, fromClause = [], ...rest } = select;
+    const { op, valuesLists, distinctClause, targetList, fromClause = [], ...rest } = select;
     const { whereClause, groupClause, havingClause, lockingClause, ...ending } = rest;
-    if (op !== "SETOP_NONE") {
-      const operator = joined(`${op}`.replace("SETOP_", ""), all && "all");
-      return joined(`(${this.select(larg)}) ${operator} (${this.select(rarg)})`, this.orderAndLimit(ending));
-    }
+    if (op !== "SETOP_NONE") unsupported(`${op}`.replace("SETOP_", ""));
     if (valuesLists) unsupported("VALUES outside INSERT");
     if (distinctClause?.some((each) => Object.keys(each).length > 0)) unsupported("DISTINCT ON");
     if (fromClause.length > 1) unsupported("a join");

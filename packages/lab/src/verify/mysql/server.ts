@@ -27,6 +27,10 @@ export const mysqlDriver: Driver = {
 };
 
 const MODELLED_PRODUCT = "MariaDB 10.11";
+const WORKLOAD_NOTES = [
+  "The real history length and log bytes are those of the whole server.",
+  "The real sizes include extents of 1 MiB that are reserved but still empty, and the model's do not.",
+];
 /** An idle purge coordinator is woken once a second. */
 const PURGE_PATIENCE_MS = 1500;
 const MAX_PURGE_WAIT_MS = 60_000;
@@ -61,7 +65,7 @@ class MysqlServer implements RealServer, Housekeeping {
     readonly settings: ReadonlyMap<string, string>,
   ) {
     if (!this.product.startsWith(MODELLED_PRODUCT)) this.notes.push(`The model is of ${MODELLED_PRODUCT}.`);
-    if (purpose === "workload") this.notes.push("The real history length and log bytes are those of the whole server.");
+    if (purpose === "workload") this.notes.push(...WORKLOAD_NOTES);
   }
 
   get product(): string {

@@ -1,6 +1,7 @@
 import { loadParser } from "@mvcc-lab/sql";
 import { Database } from "../../engines/database.js";
 import { InputError } from "../../input/input-error.js";
+import { isCommand } from "../../script/commands.js";
 import { parseScript } from "../../script/parse.js";
 import { ScriptPlayer, type Step } from "../../script/player.js";
 import { VERSION } from "../../version.js";
@@ -24,7 +25,10 @@ export async function verifyScript(text: string, options: VerifyScriptOptions): 
   const { name = "script" } = options;
   const targets = chooseTargets(options);
   await loadParser();
-  const lines = parseScript(text).map((line) => ({ ...line, place: { file: name, line: line.line } }));
+  const parsed = parseScript(text).map((line) => ({ ...line, place: { file: name, line: line.line } }));
+  const lines = parsed.filter(({ sql }) => !isCommand(sql));
+  const skipped =
+    lines.length < parsed.length ? ["Backslash commands look into the model alone, and were left out."] : [];
   if (lines.length === 0) throw new InputError("the script has no statements", { file: name });
   const drivers = targets.map(({ driver }) => driver);
   const admitted = screen(lines, drivers, "script");
@@ -47,7 +51,7 @@ export async function verifyScript(text: string, options: VerifyScriptOptions): 
       engine: driver.engine.name,
       server: server.product,
       settings: settings.model,
-      notes: [...server.notes, ...settings.notes],
+      notes: [...server.notes, ...settings.notes, ...skipped],
       steps: lines.map(({ session, sql, line }, at) => {
         return { session, sql, line, model: model[at], real: real[at], differences: differences[at] };
       }),

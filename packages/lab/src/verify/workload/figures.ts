@@ -13,6 +13,7 @@ const COMPARED = [
   ...["hotShare", "cleanupRuns", "historyLength", "peakHistoryLength", "logBytes"],
   ...["transactionsPerSecond", "latencyP50Us", "latencyP99Us"],
 ];
+const PACE_TOLERANCE = 0.05;
 const SHOWN_UNLESS_ZERO = ["failedTransactions", "retries"];
 
 export function compareFigures({ summary, metrics }: EngineRun, measured: Readings): FigureComparison[] {
@@ -29,3 +30,12 @@ export function compareFigures({ summary, metrics }: EngineRun, measured: Readin
 
 const withHotShare = (readings: Readings): Readings =>
   readings.updates > 0 ? { ...readings, hotShare: readings.hotUpdates / readings.updates } : readings;
+
+/** A warning if one side did much less work, which makes every other figure differ. */
+export function judgePace(figures: readonly FigureComparison[]): string[] {
+  const { model = 0, real = 0 } = figures.find(({ name }) => name === "transactions") ?? {};
+  if (Math.abs(model - Number(real)) <= PACE_TOLERANCE * model + 1) return [];
+  return [
+    "The two did unequal work. To compare sizes, give the clients a rate that both keep up with, or transactions.",
+  ];
+}

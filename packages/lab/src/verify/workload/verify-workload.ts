@@ -10,7 +10,7 @@ import type { Overrides } from "../../workload/overrides.js";
 import type { WorkloadComparison, WorkloadVerification } from "../result.js";
 import { type AgreedSettings, agreeOnSettings } from "../settings.js";
 import { chooseTargets, type ServerOptions, type Visit, visitEach } from "../visit.js";
-import { compareFigures } from "./figures.js";
+import { compareFigures, judgePace } from "./figures.js";
 import { planWorkload } from "./plan.js";
 import { RealWorkloadRun } from "./real-run.js";
 
@@ -44,11 +44,12 @@ export async function verifyWorkload(
     await real.setUp();
     announce(`running ${definition.duration ? `for ${definition.duration}` : "until the clients are done"}`);
     const figures = compareFigures(model, await real.measure());
+    announce("dropping the scratch tables");
     return {
       engine: driver.engine.name,
       server: server.product,
       settings: settings.model,
-      notes: [...server.notes, ...settings.notes, ...real.notes],
+      notes: [...server.notes, ...settings.notes, ...real.notes, ...judgePace(figures)],
       elapsedSeconds: real.elapsedSeconds,
       figures,
     };

@@ -1,0 +1,42 @@
+// Each leans on another unit of work, so that the prices can be told apart. None is a built-in workload or a recording.
+const ROWS = 20_000;
+
+const setup = `
+  create table part (id int primary key, bin int, qty int, label varchar(1000));
+  create index part_bin on part (bin);
+  insert into part select n, n * 613 % ${ROWS}, n % 97, repeat('l', 40) from generate_series(1, ${ROWS}) as n;
+  create table note (id serial primary key, body varchar(1000));
+  vacuum analyze part;`;
+
+const pick = `\\set id random(1, ${ROWS - 1000})\n`;
+const pointRead = `${pick}select qty from part where id = :id;\n`;
+const range = (rows) => `between :id and :id + ${rows - 1}`;
+const repeated = (transactions, script) => ({ setup, clients: [{ transactions, script }] });
+
+export const WORKLOADS = {
+  "empty statement": repeated(20_000, "select 1;"),
+  "point read": repeated(20_000, pointRead),
+  "ten reads in a transaction": repeated(2000, `begin;\n${pointRead.repeat(10)}commit;`),
+  "table scan": repeated(400, "select sum(qty) from part;"),
+  "scan and group": repeated(200, "select qty, count(*) from part group by qty;"),
+  "secondary range": repeated(1500, `${pick}select sum(qty) from part where bin ${range(1000)};`),
+  "locking range": repeated(
+    1500,
+    `${pick}select id from part where id ${range(1000)} order by qty limit 1 for update;`,
+  ),
+  "one-row update": repeated(15_000, `${pick}update part set qty = qty + 1 where id = :id;`),
+  "range update": repeated(1000, `${pick}update part set qty = qty + 1 where id ${range(200)};`),
+  "indexed range update": repeated(500, `${pick}update part set bin = bin + 1 where id ${range(200)};`),
+  "narrow inserts": repeated(2000, "insert into note (body) select 'n' from generate_series(1, 100) as n;"),
+  "wide inserts": repeated(700, "insert into note (body) select repeat('n', 900) from generate_series(1, 100) as n;"),
+  "old snapshot": {
+    setup,
+    clients: [
+      { start: "1s", transactions: 10, script: "update part set qty = qty + 1 where id <= 2000;" },
+      {
+        transactions: 1,
+        script: `begin isolation level repeatable read;\n${pointRead}\\sleep 4 s\n${"select sum(qty) from part where id <= 2000;\n".repeat(400)}commit;`,
+      },
+    ],
+  },
+};
