@@ -58,7 +58,12 @@ export class HeapCursor implements Cursor, PinHolder {
     this.reader = new RowReader(table, plan.columns);
     this.row = this.reader.row;
     this.writer = new HeapWriter(backend, table);
-    this.locker = new RowLocker(backend, table, intent.kind === "lock" ? intent.waitPolicy : "wait");
+    this.locker = new RowLocker(
+      backend,
+      table,
+      intent.kind === "lock" ? intent.waitPolicy : "wait",
+      intent.kind === "lock",
+    );
     this.lockMode = intent.kind === "lock" ? ROW_LOCK_MODES[intent.strength] : FOR_UPDATE;
     this.changes = intent.kind === "update" ? new Changes(table, intent.assignments) : undefined;
     this.indexWriter = new IndexWriter(backend, table, this.changes);

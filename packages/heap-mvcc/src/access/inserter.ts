@@ -54,7 +54,7 @@ export class HeapInserter implements Inserter, PinHolder {
     );
     this.row = this.reader.row;
     this.writer = new HeapWriter(backend, table);
-    this.locker = new RowLocker(backend, table, "wait");
+    this.locker = new RowLocker(backend, table, "wait", false);
     const arbiters = (plan.onConflict?.arbiters ?? []) as HeapIndex[];
     this.arbiters = arbiters.map((index) => ({ index, scan: new IndexScan(backend, index, true, false) }));
     this.changes = update && new Changes(table, update.assignments);

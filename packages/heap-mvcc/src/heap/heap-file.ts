@@ -47,7 +47,7 @@ export class HeapFile {
     this.invalidations++;
   }
 
-  /** A connection reads such news when it takes a lock that it does not yet hold. */
+  /** A connection reads such news when it starts a statement. */
   acceptInvalidations(slot: number): void {
     const target = this.targets[slot];
     if (target && target.invalidations !== this.invalidations) this.forgetTarget(slot);

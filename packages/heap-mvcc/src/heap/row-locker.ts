@@ -36,15 +36,20 @@ export class RowLocker {
   /** Who must have inserted the version at `tid`, while that has still to be checked. */
   private expectedXmin: Xid = NO_XID;
 
+  /** Whether the statement had to wait for the version at `tid`. */
+  private hasWaited = false;
+
+  /** @param locksSuccessors for SELECT ... FOR, whose lock covers the versions that an update has made meanwhile */
   constructor(
     private readonly backend: Backend,
     private readonly table: HeapTable,
     private readonly policy: WaitPolicy,
+    private readonly locksSuccessors: boolean,
   ) {}
 
   start(tid: Tid): void {
     this.tid = tid;
-    this.hasMovedOn = false;
+    this.hasMovedOn = this.hasWaited = false;
     this.expectedXmin = NO_XID;
   }
 
@@ -62,7 +67,8 @@ export class RowLocker {
 
   lock(mode: RowLockMode): LockOutcome {
     const outcome = this.tryLock(mode);
-    if (outcome !== "wait") this.backend.waits.releaseTupleLock();
+    this.hasWaited = outcome === "wait";
+    if (!this.hasWaited) this.backend.waits.releaseTupleLock();
     return outcome;
   }
 
@@ -82,7 +88,8 @@ export class RowLocker {
         const outcome = flags & XMAX_LOCK_ONLY ? "done" : this.lockSuccessors(page, tuple, mode);
         if (outcome !== "done") return outcome;
       } else if (availability !== "held") {
-        return availability;
+        const follows = this.hasWaited && this.locksSuccessors;
+        return follows && this.lockSuccessors(page, tuple, mode) === "wait" ? "wait" : availability;
       } else {
         const blocker = blockerAmong(backend, holders, mode);
         // One that upgrades its own lock does not queue: those in the queue may be waiting for it.

@@ -43,13 +43,17 @@ export class Autovacuum {
   *launch(process: Process): Routine {
     const { instance, settings } = this;
     const { machine, xids } = instance;
+    let isUrgent = false;
     for (let dueUs = machine.nowUs; ; ) {
-      const naptimeUs = settings.autovacuum_naptime * 1e6;
-      dueUs += (Math.floor((machine.nowUs - dueUs) / naptimeUs) + 1) * naptimeUs;
-      // Reaching the freeze age cuts the nap short.
-      if (xids.age <= settings.autovacuum_freeze_max_age) xids.alarmAge = settings.autovacuum_freeze_max_age;
-      xids.alarm.wait(process, dueUs - machine.nowUs);
-      yield;
+      if (!isUrgent) {
+        const naptimeUs = settings.autovacuum_naptime * 1e6;
+        dueUs += (Math.floor((machine.nowUs - dueUs) / naptimeUs) + 1) * naptimeUs;
+        // Reaching the freeze age cuts the nap short.
+        if (xids.age <= settings.autovacuum_freeze_max_age) xids.alarmAge = settings.autovacuum_freeze_max_age;
+        xids.alarm.wait(process, dueUs - machine.nowUs);
+        yield;
+      }
+      isUrgent = false;
       dueUs = machine.nowUs;
       const tables = this.dueTables();
       if (tables.length > 0 && this.workers < settings.autovacuum_max_workers) {
@@ -59,6 +63,7 @@ export class Autovacuum {
         instance.advanceFrozenIds();
         instance.activity.wait(process);
         yield;
+        isUrgent = xids.age > settings.autovacuum_freeze_max_age;
       }
     }
   }
