@@ -2,6 +2,8 @@ import { type DataType, TID_BLOCK_FACTOR, type Value } from "./types.js";
 
 /** Dates and timestamps count from here. */
 export const EPOCH_MS = Date.UTC(2000, 0, 1);
+/** The timestamp at which the virtual clock reads zero. */
+export const CLOCK_START = (Date.UTC(2025, 0, 1) - EPOCH_MS) * 1000;
 const DAY_US = 86_400_000_000;
 
 /** A non-null value as PostgreSQL prints it, in UTC. */
