@@ -72,7 +72,7 @@ async function survive(seed, synchronous) {
     heap.rows(`set synchronous_commit = ${synchronous ? "on" : "off"};`);
     heap.rows(`select crash_after(${random.integer(0, 150)}, ${random.next()});`);
     if (random.integer(0, 2) === 0) heap.rows(`select crash_after(${random.integer(0, 20)}, ${random.next()});`);
-    for (let failure; !failure; ) {
+    for (let failure: { code: string; message: string } | undefined; !failure; ) {
       const chore = random.integer(0, 2) === 0 && CHORES[random.integer(0, CHORES.length - 1)];
       const { next, statements } = chore ? { next: state, statements: [chore] } : drawTransaction(random, state);
       for (const sql of statements) {

@@ -130,3 +130,11 @@ it("stays sound while scans, writers, vacuum and checkpoints overlap", async () 
   expect(failures).toEqual([]);
   expect(summary.cleanupRuns).toBeGreaterThan(5);
 });
+
+it("answers the queries that a DBA puts to the system views", async () => {
+  const { rows } = await openHeap();
+  rows(accounts(100));
+  const statistics = "select pg_relation_size(relid), last_vacuum = now(), last_autovacuum, vacuum_count";
+  expect(rows(`${statistics} from pg_stat_user_tables;`)).toEqual([["16384", "t", null, "1"]]);
+  expect(rows("select relpages, reltuples from pg_class where oid = 'account'::regclass;")).toEqual([["2", "100"]]);
+});

@@ -135,17 +135,20 @@ export class HeapEngine implements StorageEngine {
 
   readMetrics(): Readings<typeof ENGINE_METRICS & typeof HEAP_METRICS> {
     const { counters, catalog, xids, multiXacts, wal } = this.instance;
-    const total = (pages: number[]) => PAGE_BYTES * pages.reduce((sum, count) => sum + count, 0);
-    return {
-      ...counters,
-      tableBytes: total([...catalog.heapFiles.values()].map((file) => file.main.pageCount)),
-      indexBytes: total([...catalog.trees.values()].map((tree) => tree.file.pageCount)),
+    let tablePages = 0;
+    for (const file of catalog.heapFiles.values()) tablePages += file.main.pageCount;
+    let indexPages = 0;
+    for (const tree of catalog.trees.values()) indexPages += tree.file.pageCount;
+    const levels = {
+      tableBytes: tablePages * PAGE_BYTES,
+      indexBytes: indexPages * PAGE_BYTES,
       undoBytes: 0,
       xidAge: xids.age,
       peakXidAge: xids.peakAge,
       multiXactAge: multiXacts.age(multiXacts.oldest),
       fullPageImageBytes: wal.imageBytes,
     };
+    return Object.assign(levels, counters);
   }
 
   checkStructure(): string[] {

@@ -8,7 +8,7 @@ import type { Backend } from "../transactions/backend.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
 import type { Wal } from "../wal/wal.js";
 import { firstDataSlot, isDeleted, levelOf, META_DELETED_PAGES, META_ROOT, NO_PAGE, SAFE_XID } from "./btree-page.js";
-import type { IndexKeys } from "./index-keys.js";
+import { type IndexKeys, leadingInteger } from "./index-keys.js";
 import { downlink, heapTid, lastHeapTid, pivotColumns, pivotTid } from "./index-tuple.js";
 import { WRITE_META } from "./page-changes.js";
 
@@ -74,13 +74,7 @@ export class BTree {
     for (let level = levelOf(page.view); level > 0; level--) {
       const { view } = page;
       this.path[level] = page.number;
-      let low = firstDataSlot(view) + 1;
-      for (let high = slotCount(view) + 1; low < high; ) {
-        const middle = (low + high) >> 1;
-        if (this.isPastPivot(key, view, itemAt(view, middle))) low = middle + 1;
-        else high = middle;
-      }
-      page = this.read(downlink(view, itemAt(view, low - 1)));
+      page = this.read(downlink(view, itemAt(view, this.search(key, view, firstDataSlot(view) + 1, false) - 1)));
     }
     return page;
   }
@@ -103,13 +97,7 @@ export class BTree {
 
   /** The first slot of a leaf whose item is not before the key. It may be the one after the last. */
   searchLeaf(key: SearchKey, view: DataView): number {
-    let low = firstDataSlot(view);
-    for (let high = slotCount(view) + 1; low < high; ) {
-      const middle = (low + high) >> 1;
-      if (this.compareToEntry(key, view, itemAt(view, middle)) > 0) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return this.search(key, view, firstDataSlot(view), true);
   }
 
   /** A deleted page can be used again once no scan that may still hold a link to it is running. */
@@ -126,5 +114,23 @@ export class BTree {
       const page = this.read(block);
       if (this.isRecyclable(page)) return page;
     }
+  }
+
+  /** The first slot from `first` on whose item the key is not past. */
+  private search(key: SearchKey, view: DataView, first: number, isLeaf: boolean): number {
+    const hasInteger = key.columns > 0 && this.keys.startsWithInteger(key.page.view, 0);
+    const wanted = hasInteger ? leadingInteger(key.page.view, 0) : 0;
+    let low = first;
+    for (let high = slotCount(view) + 1; low < high; ) {
+      const middle = (low + high) >> 1;
+      const item = itemAt(view, middle);
+      const found = hasInteger && this.keys.startsWithInteger(view, item) ? leadingInteger(view, item) : wanted;
+      let isPast = wanted > found;
+      if (wanted === found)
+        isPast = isLeaf ? this.compareToEntry(key, view, item) > 0 : this.isPastPivot(key, view, item);
+      if (isPast) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   }
 }

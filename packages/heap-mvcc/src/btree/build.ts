@@ -29,7 +29,7 @@ import { INNER_FILL } from "./split-point.js";
 const MAX_POSTING_BYTES = 812;
 const PIVOT_TID_BYTES = 8;
 
-export interface BuildResult {
+interface BuildResult {
   readonly entries: number;
   readonly liveTuples: number;
   /** Some snapshot may still see a version whose key the index lacks, because a HOT update hid it. */

@@ -21,6 +21,9 @@ const keyAt = (info: number): number => (info & ITEM_HAS_NULLS ? HEADER_WITH_NUL
 const isNull = (view: DataView, item: number, column: number): boolean =>
   (itemInfo(view, item) & ITEM_HAS_NULLS) !== 0 && !(view.getInt32(item + ITEM_HEADER_BYTES, true) & (1 << column));
 
+/** Most keys start with an integer, and it settles most comparisons. */
+export const leadingInteger = (view: DataView, item: number): number => view.getInt32(item + ITEM_HEADER_BYTES, true);
+
 /** Builds and compares the keys of one index, as bytes. Nulls sort last, and equal one another. */
 export class IndexKeys {
   readonly count: number;
@@ -86,15 +89,18 @@ export class IndexKeys {
 
   /** Orders two items by their first `columns` columns. */
   compare(a: DataView, aItem: number, b: DataView, bItem: number, columns: number): number {
-    const aInfo = itemInfo(a, aItem);
-    const bInfo = itemInfo(b, bItem);
-    if (columns !== 1 || !this.startsWithInt4 || (aInfo | bInfo) & ITEM_HAS_NULLS) {
+    if (columns !== 1 || !this.startsWithInteger(a, aItem) || !this.startsWithInteger(b, bItem)) {
       return this.compareColumns(a, aItem, b, bItem, columns);
     }
-    const left = a.getInt32(aItem + ITEM_HEADER_BYTES, true);
-    const right = b.getInt32(bItem + ITEM_HEADER_BYTES, true);
+    const left = leadingInteger(a, aItem);
+    const right = leadingInteger(b, bItem);
     this.equalColumns = left === right ? 1 : 0;
     return left < right ? -1 : left === right ? 0 : 1;
+  }
+
+  /** Whether `leadingInteger` may be asked of the item. */
+  startsWithInteger(view: DataView, item: number): boolean {
+    return this.startsWithInt4 && !(itemInfo(view, item) & ITEM_HAS_NULLS);
   }
 
   equal(view: DataView, a: number, b: number): boolean {

@@ -17,7 +17,7 @@ const PIVOT_TID_BYTES = 8;
 /** Two bigint columns. */
 const MAX_SMALL_ITEM_BYTES = 24;
 
-export interface FullPage {
+interface FullPage {
   readonly keys: IndexKeys;
   readonly view: DataView;
   /** Where each data item is, the new one included. */

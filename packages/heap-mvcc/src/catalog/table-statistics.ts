@@ -1,5 +1,17 @@
 import type { Counters } from "../metrics.js";
 
+class Runs {
+  count = 0;
+  totalUs = 0;
+  lastEndUs: number | undefined = undefined;
+
+  add(startUs: number, endUs: number): void {
+    this.count++;
+    this.totalUs += endUs - startUs;
+    this.lastEndUs = endUs;
+  }
+}
+
 /** A table's row of pg_stat_user_tables: estimates that autovacuum acts on. A crash resets them, as on the server. */
 export class TableStatistics {
   sequentialScans = 0;
@@ -14,7 +26,7 @@ export class TableStatistics {
   liveTuples = 0;
   changedSinceAnalyze = 0;
   insertedSinceVacuum = 0;
-  readonly runs = { vacuum: 0, autovacuum: 0, analyze: 0, autoanalyze: 0 };
+  readonly runs = { vacuum: new Runs(), autovacuum: new Runs(), analyze: new Runs(), autoanalyze: new Runs() };
   private dead = 0;
 
   constructor(private readonly counters: Counters) {}
@@ -33,7 +45,7 @@ export class TableStatistics {
   }
 }
 
-export class RowCounts {
+class RowCounts {
   inserted = 0;
   updated = 0;
   hotUpdated = 0;

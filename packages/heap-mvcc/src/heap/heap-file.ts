@@ -7,6 +7,7 @@ import { heapFreeBytes, MAX_TUPLE_BYTES, MAX_TUPLES_PER_PAGE } from "../page/hea
 import { initPage, LINE_POINTER_BYTES } from "../page/slotted-page.js";
 import { VisibilityMap } from "../page/visibility-map.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
+import { SettledSlots } from "./settled-slots.js";
 
 /** A page with this much room takes any tuple, whatever the fillfactor. */
 const NEARLY_EMPTY_BYTES = MAX_TUPLE_BYTES - Math.floor(MAX_TUPLES_PER_PAGE / 8) * LINE_POINTER_BYTES;
@@ -22,6 +23,7 @@ export class HeapFile {
   readonly main: PagedFile;
   readonly freeSpace: FreeSpaceMap;
   readonly visibility: VisibilityMap;
+  readonly settled = new SettledSlots();
   /** The queues of those waiting for rows. */
   readonly tupleLocks = new Map<Tid, LockQueue<Waits>>();
   /** By backend slot. */
@@ -40,6 +42,12 @@ export class HeapFile {
 
   read(block: number): Page {
     return this.instance.pool.read(this.main, block);
+  }
+
+  /** A tuple was written or given an xmax, which takes these bits from its page in the visibility map. */
+  noteChange(block: number, slot: number, lostMapBits: number): void {
+    this.settled.delete(block, slot);
+    this.visibility.clear(block, lostMapBits);
   }
 
   /** The table's catalog row has changed. Connections will drop what they cache of it, their targets included. */

@@ -197,7 +197,7 @@ export class HeapWriter {
 
   private finishNewTuple(page: Page): void {
     setCommandId(page.view, itemAt(page.view, tidSlot(this.newTid)), this.backend.commands.current, false);
-    this.table.file.visibility.clear(page.number, ALL_VISIBLE | ALL_FROZEN);
+    this.table.file.noteChange(page.number, tidSlot(this.newTid), ALL_VISIBLE | ALL_FROZEN);
     this.backend.instance.machine.work.recordsWritten++;
   }
 
@@ -207,7 +207,7 @@ export class HeapWriter {
     const tuple = itemAt(view, slot);
     const isOwn = !(infomask(view, tuple) & XMIN_COMMITTED) && backend.owns(xmin(view, tuple));
     setCommandId(view, tuple, isOwn ? commands.combo(commands.cmin(view, tuple)) : commands.current, isOwn);
-    this.table.file.visibility.clear(number, ALL_VISIBLE | ALL_FROZEN);
+    this.table.file.noteChange(number, slot, ALL_VISIBLE | ALL_FROZEN);
     backend.instance.machine.work.recordsWritten++;
   }
 

@@ -10,7 +10,7 @@ import { fateOf, isSurelyDead, mayBeLive, updaterOf } from "./tuple-fate.js";
 import { judgeVisibility } from "./visibility.js";
 
 /** What a search returns in place of a slot: no version qualifies, and for ALL_DEAD none ever will, for anyone. */
-export const NOT_FOUND = 0;
+const NOT_FOUND = 0;
 export const ALL_DEAD = -1;
 
 /** The slot of the chain's first tuple, or zero if the root leads nowhere. */

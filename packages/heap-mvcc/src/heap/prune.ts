@@ -26,6 +26,7 @@ import type { Backend } from "../transactions/backend.js";
 import { NO_XID, precedes, type Xid } from "../transactions/xid.js";
 import type { Wal } from "../wal/wal.js";
 import type { FreezePlan } from "./freeze.js";
+import type { HeapFile } from "./heap-file.js";
 import { chainNext, chainStart } from "./hot-chain.js";
 import { PRUNE_PAGE } from "./page-changes.js";
 import { fateOf, updaterOf } from "./tuple-fate.js";
@@ -94,7 +95,7 @@ class Pruner {
    * @param horizon vacuum's; without one, the backend's own idea of it decides
    * @param reapsAtOnce the table has no index, so no line pointer need stay dead
    */
-  plan(backend: Backend, page: Page, horizon: Xid, reapsAtOnce: boolean): void {
+  plan(backend: Backend, { settled }: HeapFile, page: Page, horizon: Xid, reapsAtOnce: boolean): void {
     const { view } = page;
     const { roots, doomed, states } = this;
     this.removed = roots.length = doomed.length = this.redirects.length = this.dead.length = this.unused.length = 0;
@@ -103,13 +104,16 @@ class Pruner {
     const count = slotCount(view);
     for (let slot = count; slot > 0; slot--) {
       const pointer = linePointer(view, slot);
+      const state = lpState(pointer);
       states[slot] = KEPT;
-      if (lpState(pointer) === LP_NORMAL) {
-        if ((infomask(view, lpOffset(pointer)) & SETTLED_AND_LIVE) !== SETTLED_AND_LIVE) {
-          this.examine(backend, page, slot, horizon);
-        }
-      } else if (lpState(pointer) === LP_REDIRECT) roots.add(slot);
-      else if (reapsAtOnce && lpState(pointer) === LP_DEAD) this.unused.add(slot);
+      if (state === LP_NORMAL) {
+        if (settled.has(page.number, slot)) continue;
+        if ((infomask(view, lpOffset(pointer)) & SETTLED_AND_LIVE) === SETTLED_AND_LIVE) settled.add(page.number, slot);
+        else this.examine(backend, page, slot, horizon);
+      } else if (state === LP_REDIRECT) {
+        // Unless it leads to a tuple that is known to be live.
+        if (!settled.has(page.number, lpOffset(pointer))) roots.add(slot);
+      } else if (state === LP_DEAD && reapsAtOnce) this.unused.add(slot);
     }
     backend.instance.machine.work.versionsChecked += count;
     if (doomed.length === 0) return;
@@ -196,7 +200,7 @@ export function pruneIfWorthwhile(backend: Backend, table: HeapTable, page: Page
   const hint = pruneXid(view);
   if (hint === NO_XID || !backend.isBehindHorizon(hint) || page.pins > 0) return;
   if (!(pageFlags(view) & PD_PAGE_FULL) && heapFreeBytes(view) >= Math.max(table.reservedBytes, MIN_FREE_BYTES)) return;
-  pruner.plan(backend, page, NO_XID, false);
+  pruner.plan(backend, table.file, page, NO_XID, false);
   pruner.execute(backend, page);
   backend.instance.counters.versionsPruned += pruner.removed;
   // A dead line pointer still counts as a dead tuple, since it still needs a vacuum.

@@ -124,7 +124,7 @@ export class RowLocker {
       .uint16(flags | chain)
       .apply()
       .end();
-    this.table.file.visibility.clear(page.number, ALL_FROZEN);
+    this.table.file.noteChange(page.number, slot, ALL_FROZEN);
     backend.instance.machine.work.rowLocks++;
   }
 

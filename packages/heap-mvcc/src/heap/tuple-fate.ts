@@ -18,7 +18,7 @@ import { NO_XID, type Xid } from "../transactions/xid.js";
 import { setHint, settleXmax, settleXmin } from "./hint-bits.js";
 
 /** "deleted": the deleter committed, and the tuple is dead once the horizon passes it. "dead": it never lived. */
-export type Fate = "live" | "inserting" | "deleting" | "deleted" | "dead";
+type Fate = "live" | "inserting" | "deleting" | "deleted" | "dead";
 
 /**
  * Whether a statement may change or lock a version.

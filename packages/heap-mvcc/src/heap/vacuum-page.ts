@@ -62,6 +62,7 @@ function isSeenByAll(view: DataView, tuple: number, horizon: Xid): boolean {
  */
 export function pruneAndFreeze(
   backend: Backend,
+  file: HeapFile,
   page: Page,
   cutoffs: Cutoffs,
   reapsAtOnce: boolean,
@@ -69,7 +70,7 @@ export function pruneAndFreeze(
   const { view } = page;
   const { wal } = backend.instance;
   const imageBytesBefore = wal.imageBytes;
-  pruner.plan(backend, page, cutoffs.horizon, reapsAtOnce);
+  pruner.plan(backend, file, page, cutoffs.horizon, reapsAtOnce);
   const oldest = new OldestIds(cutoffs.horizon, cutoffs.multiHorizon);
   const unfrozen: number[] = [];
   for (let slot = 1; slot <= slotCount(view); slot++) {

@@ -1,30 +1,28 @@
-import type { Row } from "@mvcc-lab/core";
+import { CLOCK_START, type Row } from "@mvcc-lab/core";
 import type { HeapRelation, HeapTable } from "../catalog/relations.js";
 import type { Instance } from "../instance.js";
 import { schemaOf, tabular } from "./declare.js";
 
-function statisticsRow({ oid, definition, indexes, statistics: s }: HeapTable): Row {
+/* An oid column is a regclass, so that it can be compared with one and passed to the size functions. */
+
+function statisticsRow({ definition, indexes, statistics: s }: HeapTable): Row {
   const indexUse = indexes.length > 0 ? [s.indexScans, s.indexRows] : [null, null];
   const written = [s.inserted, s.updated, s.deleted, s.hotUpdated, s.updatedToNewPage];
   const estimates = [s.liveTuples, s.deadTuples, s.changedSinceAnalyze, s.insertedSinceVacuum];
   const runs = [s.runs.vacuum, s.runs.autovacuum, s.runs.analyze, s.runs.autoanalyze];
-  return [
-    oid,
-    "public",
-    definition.name,
-    s.sequentialScans,
-    s.sequentialRows,
-    ...indexUse,
-    ...written,
-    ...estimates,
-    ...runs,
+  const history = [
+    ...runs.map(({ lastEndUs }) => (lastEndUs === undefined ? null : CLOCK_START + Math.round(lastEndUs))),
+    ...runs.map(({ count }) => count),
+    ...runs.map(({ totalUs }) => Math.round(totalUs / 1000)),
   ];
+  const scans = [s.sequentialScans, s.sequentialRows, ...indexUse];
+  return [definition.name, "public", definition.name, ...scans, ...written, ...estimates, ...history];
 }
 
 const statisticsView = tabular(
   [],
   {
-    relid: "bigint",
+    relid: "regclass",
     schemaname: "text",
     relname: "text",
     seq_scan: "bigint",
@@ -40,22 +38,30 @@ const statisticsView = tabular(
     n_dead_tup: "bigint",
     n_mod_since_analyze: "bigint",
     n_ins_since_vacuum: "bigint",
+    last_vacuum: "timestamptz",
+    last_autovacuum: "timestamptz",
+    last_analyze: "timestamptz",
+    last_autoanalyze: "timestamptz",
     vacuum_count: "bigint",
     autovacuum_count: "bigint",
     analyze_count: "bigint",
     autoanalyze_count: "bigint",
+    total_vacuum_time: "double",
+    total_autovacuum_time: "double",
+    total_analyze_time: "double",
+    total_autoanalyze_time: "double",
   },
   (connection) => schemaOf(connection).tables.map(statisticsRow),
 );
 
-function classRow({ catalog }: Instance, oid: number, relation: HeapRelation): Row {
-  if (relation.kind === "view") return [oid, relation.name, "v", 0, 0, -1, 0, 0, false, 0, 0, null];
+function classRow({ catalog }: Instance, relation: HeapRelation): Row {
+  if (relation.kind === "view") return [relation.name, relation.name, "v", 0, 0, -1, 0, 0, false, 0, 0, null];
   const { node, definition } = relation.entry;
   const { pages, tuples, allVisible, allFrozen, frozenXid, minMulti } = catalog.classOf(node);
   const isTable = relation.kind === "table";
   const options = Object.entries(definition.options).map(([name, value]) => `${name}=${value}`);
   return [
-    ...[oid, definition.name, isTable ? "r" : "i", node, pages, Math.fround(tuples), allVisible, allFrozen],
+    ...[definition.name, definition.name, isTable ? "r" : "i", node, pages, Math.fround(tuples), allVisible, allFrozen],
     ...(isTable ? [relation.indexes.length > 0, frozenXid >>> 0, minMulti >>> 0] : [false, 0, 0]),
     options.length > 0 ? `{${options.join(",")}}` : null,
   ];
@@ -68,7 +74,7 @@ export const SYSTEM_VIEWS = {
   pg_class: tabular(
     [],
     {
-      oid: "bigint",
+      oid: "regclass",
       relname: "text",
       relkind: "text",
       relfilenode: "bigint",
@@ -82,7 +88,7 @@ export const SYSTEM_VIEWS = {
       reloptions: "text",
     },
     (connection) =>
-      [...schemaOf(connection).byOid].map(([oid, relation]) => classRow(connection.backend.instance, oid, relation)),
+      [...schemaOf(connection).byOid.values()].map((relation) => classRow(connection.backend.instance, relation)),
   ),
 
   pg_database: tabular(

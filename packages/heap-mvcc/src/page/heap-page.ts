@@ -12,7 +12,6 @@ import {
   lpState,
   PD_HAS_FREE_LINES,
   pageFlags,
-  setLinePointer,
   setLower,
   setPageFlag,
   setUpper,
@@ -22,7 +21,11 @@ import {
 export const MAX_TUPLES_PER_PAGE = 291;
 export const MAX_TUPLE_BYTES = 8160;
 
-const before = Buffer.alloc(PAGE_BYTES);
+/* Working memory for `defragment`: the runs of tuples that must move, and where to. */
+const runStarts = new Uint16Array(MAX_TUPLES_PER_PAGE);
+const runEnds = new Uint16Array(MAX_TUPLES_PER_PAGE);
+const runTargets = new Uint16Array(MAX_TUPLES_PER_PAGE);
+const aside = Buffer.alloc(PAGE_BYTES);
 
 /** The slot that the next tuple takes: the first unused one, or a new one. */
 export function nextFreeSlot(view: DataView): number {
@@ -44,13 +47,13 @@ export function tupleAt(view: DataView, slot: number): number {
   return lpState(pointer) === LP_NORMAL ? lpOffset(pointer) : 0;
 }
 
-/** Packs the tuples against the end of the page in slot order, moving neighbours in one piece. */
-export function defragment({ bytes, view }: Page): void {
-  before.set(bytes);
+/** Packs the tuples against the end of the page in slot order. Neighbours move in one piece. */
+export function defragment(page: Page): void {
+  const { view } = page;
   const count = slotCount(view);
   let top = PAGE_BYTES;
-  let runStart = PAGE_BYTES;
-  let runEnd = PAGE_BYTES;
+  let runStart = -1;
+  let runs = 0;
   let unused = 0;
   for (let slot = 1; slot <= count; slot++) {
     const pointer = linePointer(view, slot);
@@ -60,17 +63,31 @@ export function defragment({ bytes, view }: Page): void {
     }
     const from = lpOffset(pointer);
     const size = maxAlign(lpLength(pointer));
-    if (from + size !== runStart) {
-      if (runStart !== top) before.copy(bytes, top, runStart, runEnd);
-      runEnd = from + size;
-    }
-    runStart = from;
     top -= size;
-    if (from !== top) setLinePointer(view, slot, LP_NORMAL, top, lpLength(pointer));
+    if (from === top) {
+      runStart = -1;
+      continue;
+    }
+    if (from + size !== runStart) runEnds[runs++] = from + size;
+    runStart = from;
+    runStarts[runs - 1] = from;
+    runTargets[runs - 1] = top;
+    view.setInt32(linePointerAt(slot), pointer - from + top, true);
   }
-  if (runStart !== top) before.copy(bytes, top, runStart, runEnd);
+  moveRuns(page, runs);
   setUpper(view, top);
   trimLinePointers(view, unused, 0);
+}
+
+/** A run is set aside first if an earlier one would land on it. Most are not: they only slide up over a gap. */
+function moveRuns({ bytes }: Page, runs: number): void {
+  for (let run = 1; run < runs; run++) {
+    if (runEnds[run] > runTargets[run - 1]) bytes.copy(aside, runStarts[run], runStarts[run], runEnds[run]);
+  }
+  for (let run = 0; run < runs; run++) {
+    if (run > 0 && runEnds[run] > runTargets[run - 1]) aside.copy(bytes, runTargets[run], runStarts[run], runEnds[run]);
+    else bytes.copyWithin(runTargets[run], runStarts[run], runEnds[run]);
+  }
 }
 
 /** Drops the unused line pointers at the end of the array, keeping at least `keep` slots. */

@@ -4,7 +4,7 @@ import { precedes, type Xid } from "./xid.js";
 export const IN_PROGRESS = 0;
 export const COMMITTED = 1;
 export const ABORTED = 2;
-export const SUB_COMMITTED = 3;
+const SUB_COMMITTED = 3;
 
 const PAGE_SHIFT = 15;
 const XIDS_PER_PAGE = 1 << PAGE_SHIFT;

@@ -7,7 +7,7 @@ import { NO_XID, older, precedes, searchXids, skipReserved, type Xid } from "./x
 const SHORT_ARRAY = 32;
 
 /** Something that keeps dead tuples from being removed. */
-export interface HorizonHolder extends Snapshot {
+interface HorizonHolder extends Snapshot {
   readonly xmin: Xid;
 }
 

@@ -233,6 +233,8 @@ export class HeapTransaction implements Transaction {
   }
 
   private abort(): void {
+    // Its scans must leave their pages before any file that it made is removed.
+    this.backend.leaveStatement();
     if (this.savepoints.length > 0) this.releaseFrom(0);
     const { topXid, releasedXids } = this.backend;
     if (topXid !== NO_XID) this.markAborted([topXid, ...releasedXids]);
@@ -263,6 +265,7 @@ export class HeapTransaction implements Transaction {
   /** Rolls back the savepoint at this level and those inside it, and starts it afresh. */
   private abortFrom(level: number): void {
     const { backend, instance } = this;
+    this.endStatement();
     this.releaseFrom(level + 1);
     const { xids, lockCount, countsMark, changes } = this.savepoints[level];
     if (xids.length > 0) this.markAborted(xids);
@@ -273,7 +276,6 @@ export class HeapTransaction implements Transaction {
       instance.catalog.version++;
       if (!changes) instance.catalog.settle(this);
     }
-    this.endStatement();
     backend.waits.wakeWaiters();
     backend.tableLocks.releaseFrom(lockCount);
   }

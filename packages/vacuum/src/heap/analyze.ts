@@ -15,7 +15,10 @@ export function* analyze(job: Job): Routine {
   const pages = file.main.pageCount;
   const sampleSize = SAMPLE_PER_TARGET * job.settings.default_statistics_target;
   const sampled = Math.min(pages, sampleSize);
-  const random = new Random(machine.seed + statistics.runs.analyze + statistics.runs.autoanalyze, "analyze");
+  const random = new Random(
+    machine.seed + statistics.runs.analyze.count + statistics.runs.autoanalyze.count,
+    "analyze",
+  );
   const horizon = backend.refreshHorizon();
   // A scaled-down model pays for its share of the sample, but estimates from all of it, as well as the server would.
   const paidShare = Math.min(1, sampleSize / job.scale / sampled);
@@ -46,7 +49,7 @@ export function* analyze(job: Job): Routine {
   statistics.liveTuples = Math.round(live * scale);
   statistics.deadTuples = Math.round(dead * scale);
   statistics.changedSinceAnalyze = 0;
-  statistics.runs[job.parameters.origin === "manual" ? "analyze" : "autoanalyze"]++;
+  statistics.runs[job.parameters.origin === "manual" ? "analyze" : "autoanalyze"].add(job.startUs, machine.nowUs);
   // The transaction's own rows count here at once, and in the statistics above when it commits.
   const ownRows = backend.counts.all(statistics).reduce((sum, own) => sum + own.inserted - own.deleted, 0);
   const tuples = Math.max(0, statistics.liveTuples + ownRows);

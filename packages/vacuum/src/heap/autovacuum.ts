@@ -48,8 +48,7 @@ export class Autovacuum {
       if (!isUrgent) {
         const naptimeUs = settings.autovacuum_naptime * 1e6;
         dueUs += (Math.floor((machine.nowUs - dueUs) / naptimeUs) + 1) * naptimeUs;
-        // Reaching the freeze age cuts the nap short.
-        if (xids.age <= settings.autovacuum_freeze_max_age) xids.alarmAge = settings.autovacuum_freeze_max_age;
+        this.setAlarm();
         xids.alarm.wait(process, dueUs - machine.nowUs);
         yield;
       }
@@ -66,6 +65,13 @@ export class Autovacuum {
         isUrgent = xids.age > settings.autovacuum_freeze_max_age;
       }
     }
+  }
+
+  /** Reaching the freeze age cuts the launcher's nap short. */
+  private setAlarm(): void {
+    const { xids } = this.instance;
+    const maxAge = this.settings.autovacuum_freeze_max_age;
+    if (xids.age <= maxAge) xids.alarmAge = maxAge;
   }
 
   private *work(process: Process, tables: readonly HeapTable[]): Routine {
@@ -90,6 +96,7 @@ export class Autovacuum {
       this.claimed.delete(oid);
     }
     instance.advanceFrozenIds();
+    this.setAlarm();
     connection.close();
     this.workers--;
   }

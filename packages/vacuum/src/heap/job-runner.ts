@@ -9,7 +9,7 @@ import { vacuumFull } from "./vacuum-full.js";
 
 export type Task = "vacuum" | "vacuum full" | "analyze";
 
-export interface Assignment {
+interface Assignment {
   readonly table: HeapTable;
   readonly parameters: VacuumParameters;
   readonly budget: CostBudget;

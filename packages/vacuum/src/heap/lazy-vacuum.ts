@@ -78,7 +78,7 @@ export class LazyVacuum {
     const { backend, table } = job;
     let survey = page.pins > 0 ? this.surveyPinned(page) : undefined;
     if (!survey) {
-      const { removed, frozen } = pruneAndFreeze(backend, page, cutoffs, table.indexes.length === 0);
+      const { removed, frozen } = pruneAndFreeze(backend, table.file, page, cutoffs, table.indexes.length === 0);
       tally.removed += removed;
       tally.frozen += frozen;
       job.counters.versionsCleaned += removed;
@@ -182,6 +182,9 @@ export class LazyVacuum {
     statistics.liveTuples = Math.max(0, liveTuples);
     statistics.deadTuples = tally.notYetRemovable + tally.missed;
     statistics.insertedSinceVacuum = 0;
-    statistics.runs[job.parameters.origin === "manual" ? "vacuum" : "autovacuum"]++;
+    statistics.runs[job.parameters.origin === "manual" ? "vacuum" : "autovacuum"].add(
+      job.startUs,
+      job.instance.machine.nowUs,
+    );
   }
 }

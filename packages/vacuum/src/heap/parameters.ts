@@ -3,7 +3,7 @@ import { type CleanupRequest, DatabaseError, didYouMean, parseSetting } from "@m
 import type { TableOptions } from "@mvcc-lab/heap-mvcc";
 import { VACUUM_SETTINGS, type VacuumSettings } from "./settings.js";
 
-export interface FreezeAges {
+interface FreezeAges {
   readonly minAge: number;
   readonly tableAge: number;
   readonly multiMinAge: number;
@@ -23,7 +23,7 @@ export interface VacuumParameters {
   readonly verbose: boolean;
 }
 
-export const FREEZE_ALL: FreezeAges = { minAge: 0, tableAge: 0, multiMinAge: 0, multiTableAge: 0 };
+const FREEZE_ALL: FreezeAges = { minAge: 0, tableAge: 0, multiMinAge: 0, multiTableAge: 0 };
 
 const FLAG = VACUUM_SETTINGS.vacuum_truncate;
 const INDEX_CLEANUP = { kind: "enum", default: "auto", choices: ["auto", "on", "off"], description: "" } as const;

@@ -17,7 +17,7 @@ export const newTally = () => ({
   bypassedIndexes: false,
 });
 
-export type Tally = ReturnType<typeof newTally>;
+type Tally = ReturnType<typeof newTally>;
 
 /** Tells the run's timeline, and a VERBOSE client, what was removed, what could not be, and who is to blame. */
 export function reportVacuum(job: Job, cutoffs: VacuumCutoffs, tally: Tally, command = "vacuum"): void {
