@@ -17,7 +17,7 @@ insert into item (id, code) values (1, 'z') on conflict do nothing;
 insert into item (id, code) values (50, 'a');
 update item set qty = -1;
 delete from item where qty = 7 returning code;
-create table spare (n int); alter table spare add column m int, alter column n set default 4; alter table spare add unique (n);
+create table spare (n int); alter table spare add column m int; alter table spare alter column n set default 4; alter table spare add unique (n);
 create index on item (made, qty);
 drop index by_qty;
 create view cheap as select id, qty, `odd name` from item where qty >= 10;

@@ -30,6 +30,9 @@ export class Address {
     if (!kind.schemes.includes(scheme)) throw refuse(`does not start with ${kind.schemes[0]}://`);
     // After an unescaped / ? or # in a password, a part of it would be taken for the host.
     if (/[@#]/.test(rest)) throw refuse("needs the characters @ / ? # in a name or password percent-encoded");
+    // Passed over, it would leave the connection unencrypted.
+    if (/[?&](ssl[-_]mode|sslMode|useSSL)=/.test(rest))
+      throw refuse("must ask for TLS with ?sslmode=require or verify-full");
     const config = readUrl(url, refuse);
     if (!config.host) throw refuse("names no host");
     if (config.host.includes(",")) throw refuse("names more than one host");

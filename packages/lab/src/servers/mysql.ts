@@ -1,5 +1,6 @@
 import { userInfo } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { ConnectionOptions } from "node:tls";
 import mysql from "mysql2/promise";
 import type { InputError } from "../input/input-error.js";
 import { type Address, CONNECT_TIMEOUT_MS, describeNetworkError, type ServerKind, type TextRow } from "./address.js";
@@ -36,7 +37,7 @@ export class MysqlConnection {
       const client = await mysql.createConnection({
         ...(host.startsWith("/") ? { socketPath: host } : { host, port }),
         ...{ user, password, database },
-        ssl: ssl ? { verifyIdentity: !Object.hasOwn(Object(ssl), "checkServerIdentity"), ...Object(ssl) } : undefined,
+        ssl: ssl ? tlsOptions(Object(ssl)) : undefined,
         connectTimeout: CONNECT_TIMEOUT_MS,
         charset: "utf8mb4_bin",
         flags: ["-LOCAL_FILES"],
@@ -70,6 +71,12 @@ export class MysqlConnection {
     await Promise.race([this.client.end().catch(() => {}), sleep(GOODBYE_MS)]);
     this.client.destroy();
   }
+}
+
+/** Unlike Node itself, the driver checks the certificate's host name only when asked to. */
+function tlsOptions(options: ConnectionOptions): mysql.SslOptions {
+  const verifyIdentity = options.rejectUnauthorized !== false && !options.checkServerIdentity;
+  return { ...(options as mysql.SslOptions), verifyIdentity };
 }
 
 export const asText: mysql.TypeCast = (field) => field.string("utf8");

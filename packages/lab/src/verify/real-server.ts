@@ -1,7 +1,5 @@
 /** What verify needs of a real server. PostgreSQL and MySQL each have a folder that provides it. */
-import { randomBytes } from "node:crypto";
 import type { EnginePlugin, Readings, SettingValue } from "@mvcc-lab/core";
-import { InputError } from "../input/input-error.js";
 import type { Operand } from "../pgbench/values.js";
 import type { Address, ServerKind } from "../servers/address.js";
 import type { AdmittedStatement } from "./guard/admit.js";
@@ -82,12 +80,7 @@ export interface RealOutcome extends Pick<StepOutcome, "columns" | "rows" | "cou
   readonly error?: { readonly code: string; readonly message: string; readonly sqlState: string };
 }
 
-export const newScratchName = (): string => `mvcc_lab_${randomBytes(6).toString("hex")}`;
-
 export function answerOf({ node }: AdmittedStatement): Translation["answers"] {
   if ("SelectStmt" in node || "VariableShowStmt" in node) return "rows";
   return "InsertStmt" in node || "UpdateStmt" in node || "DeleteStmt" in node ? "count" : undefined;
 }
-
-export const scratchLeftBehind = (cause: unknown, dropSql: string): InputError =>
-  new InputError(`${(cause as Error).message}. The scratch tables are still there; remove them with: ${dropSql}`);

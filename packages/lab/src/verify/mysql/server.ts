@@ -4,15 +4,8 @@ import { settingsOf, undoEngine } from "../../engines/built-in.js";
 import type { Address } from "../../servers/address.js";
 import { MYSQL, MysqlConnection } from "../../servers/mysql.js";
 import { MYSQL_SESSION_SETTING } from "../guard/allowed.js";
-import {
-  type Driver,
-  newScratchName,
-  type Purpose,
-  type RealServer,
-  type RealSession,
-  scratchLeftBehind,
-  type Translation,
-} from "../real-server.js";
+import type { Driver, Purpose, RealServer, RealSession, Translation } from "../real-server.js";
+import { ScratchOwner } from "../scratch-owner.js";
 import { quoteName } from "./quoting.js";
 import { type Housekeeping, MysqlSession } from "./session.js";
 import { mysqlTranslator } from "./statements.js";
@@ -37,17 +30,14 @@ const MAX_PURGE_WAIT_MS = 60_000;
 const POLL_MS = 20;
 const MAX_RECURSION = 2 ** 32 - 1;
 
-class MysqlServer implements RealServer, Housekeeping {
+class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, Housekeeping {
   readonly notes: string[] = [];
   readonly translate = mysqlTranslator();
   readonly deadlockCheckMs = 0;
 
-  private readonly scratch = newScratchName();
-  private connections: MysqlConnection[] = [];
+  protected readonly dropSql = `drop database ${this.scratch}`;
   /** During a script, its read view keeps purge from running until the script says VACUUM. */
   private brake: MysqlConnection | undefined;
-  private mayHaveScratch = false;
-  private closed = false;
 
   static async connect(address: Address, purpose: Purpose): Promise<MysqlServer> {
     const control = await MysqlConnection.open(address);
@@ -60,10 +50,11 @@ class MysqlServer implements RealServer, Housekeeping {
   }
 
   private constructor(
-    private control: MysqlConnection,
+    control: MysqlConnection,
     private readonly purpose: Purpose,
     readonly settings: ReadonlyMap<string, string>,
   ) {
+    super(control);
     if (!this.product.startsWith(MODELLED_PRODUCT)) this.notes.push(`The model is of ${MODELLED_PRODUCT}.`);
     if (purpose === "workload") this.notes.push(...WORKLOAD_NOTES);
   }
@@ -155,39 +146,20 @@ class MysqlServer implements RealServer, Housekeeping {
     }
   }
 
-  async close(): Promise<void> {
-    this.closed = true;
-    try {
-      if (this.mayHaveScratch) await this.dropScratch().catch(() => this.dropOnNewConnection());
-    } finally {
-      await this.control.close();
-    }
+  protected reconnect(address: Address): Promise<MysqlConnection> {
+    return MysqlConnection.open(address);
   }
 
-  private async dropScratch(): Promise<void> {
+  protected async dropScratch(): Promise<void> {
     // Fails while the sessions are still known, if this connection is lost.
     const found = await this.control.query(`show databases like '${this.scratch}'`);
     await this.endSessions();
-    if (found.length > 0) await this.control.query(`drop database ${this.scratch}`);
-  }
-
-  private async dropOnNewConnection(): Promise<void> {
-    const { address } = this.control;
-    await this.control.close();
-    try {
-      this.control = await MysqlConnection.open(address);
-      await this.dropScratch();
-    } catch (error) {
-      await Promise.all(this.connections.map((connection) => connection.close()));
-      throw scratchLeftBehind(error, `drop database ${this.scratch}`);
-    }
+    if (found.length > 0) await this.control.query(this.dropSql);
   }
 
   /** A connection that reads SQL as the model does, whatever the server's defaults. */
   private async connect(): Promise<MysqlConnection> {
-    const connection = await MysqlConnection.open(this.control.address, this.scratch);
-    this.connections.push(connection);
-    if (this.closed) await connection.close();
+    const connection = await this.keep(await MysqlConnection.open(this.control.address, this.scratch));
     const modes = "STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION";
     const byProduct = this.isMariaDb
       ? `sql_mode = '${modes},SIMULTANEOUS_ASSIGNMENT', max_recursive_iterations = ${MAX_RECURSION}`

@@ -74,24 +74,14 @@ export class TableWriter {
 
   /** The clause that defines an index, for CREATE TABLE or ALTER TABLE ... ADD. */
   index(index: Fields<"IndexStmt">): string {
-    only(
-      index,
-      "idxname",
-      "relation",
-      "accessMethod",
-      "indexParams",
-      "options",
-      "unique",
-      "concurrent",
-      "if_not_exists",
-    );
-    if (index.accessMethod !== "btree") unsupported(`a ${index.accessMethod} index`);
-    const columns = unwrapAll(index.indexParams, "IndexElem").map(({ name, ordering }) => {
+    const { idxname, relation, accessMethod, indexParams, options, unique = false, concurrent, ...rest } = index;
+    only(rest, "if_not_exists");
+    if (accessMethod !== "btree") unsupported(`a ${accessMethod} index`);
+    const columns = unwrapAll(indexParams, "IndexElem").map(({ name, ordering }) => {
       if (ordering === "SORTBY_DESC") unsupported("a descending index");
       return name ?? unsupported("an expression index");
     });
-    const { idxname: name = `${this.table}_${columns.join("_")}_idx`, unique = false } = index;
-    return this.key(name, columns, unique, index.if_not_exists);
+    return this.key(idxname ?? `${this.table}_${columns.join("_")}_idx`, columns, unique, rest.if_not_exists);
   }
 
   private key(name: string, columns: readonly string[], unique: boolean, optional = false): string {

@@ -6,15 +6,8 @@ import type { Address } from "../../servers/address.js";
 import { POSTGRES, PostgresConnection } from "../../servers/postgres.js";
 import type { AdmittedStatement } from "../guard/admit.js";
 import { POSTGRES_SESSION_SETTING } from "../guard/allowed.js";
-import {
-  type Driver,
-  newScratchName,
-  type Purpose,
-  type RealServer,
-  type RealSession,
-  scratchLeftBehind,
-  type Translator,
-} from "../real-server.js";
+import type { Driver, Purpose, RealServer, RealSession, Translator } from "../real-server.js";
+import { ScratchOwner } from "../scratch-owner.js";
 import { PostgresSession } from "./session.js";
 import { postgresTranslator } from "./translate.js";
 
@@ -48,17 +41,14 @@ const SESSION_SETTINGS = {
   max_parallel_maintenance_workers: 0,
 };
 
-class PostgresServer implements RealServer {
+class PostgresServer extends ScratchOwner<PostgresConnection> implements RealServer {
   readonly notes: string[] = [];
   readonly translate: Translator;
   deadlockCheckMs = 0;
 
-  private readonly scratch = newScratchName();
+  protected readonly dropSql = `drop schema ${this.scratch} cascade`;
   private readonly extensionSchemas = new Map<string, string>();
-  private connections: PostgresConnection[] = [];
   private sessionSettings: Record<string, SettingValue> = SESSION_SETTINGS;
-  private mayHaveScratch = false;
-  private closed = false;
 
   static async connect(address: Address, purpose: Purpose): Promise<PostgresServer> {
     const control = await PostgresConnection.open(address);
@@ -72,10 +62,11 @@ class PostgresServer implements RealServer {
   }
 
   private constructor(
-    private control: PostgresConnection,
+    control: PostgresConnection,
     private readonly purpose: Purpose,
     readonly settings: ReadonlyMap<string, string>,
   ) {
+    super(control);
     this.translate = postgresTranslator(purpose, this.extensionSchemas);
   }
 
@@ -105,9 +96,7 @@ class PostgresServer implements RealServer {
   }
 
   async openSession(settings: Readonly<Record<string, SettingValue>>): Promise<RealSession> {
-    const connection = await PostgresConnection.open(this.control.address);
-    this.connections.push(connection);
-    if (this.closed) await connection.close();
+    const connection = await this.keep(await PostgresConnection.open(this.control.address));
     const id = await backendId(connection);
     const own = { search_path: `${this.scratch}, pg_catalog`, application_name: this.scratch };
     await connection.query("select pg_catalog.set_config(key, value, false) from pg_catalog.json_each_text($1)", [
@@ -155,30 +144,14 @@ class PostgresServer implements RealServer {
     }
   }
 
-  async close(): Promise<void> {
-    this.closed = true;
-    try {
-      if (this.mayHaveScratch) await this.dropScratch().catch(() => this.dropOnNewConnection());
-    } finally {
-      await this.control.close();
-    }
+  protected reconnect(address: Address): Promise<PostgresConnection> {
+    return PostgresConnection.open(address);
   }
 
-  private async dropScratch(): Promise<void> {
+  protected async dropScratch(): Promise<void> {
     await this.endSessions();
     const found = await this.control.query("select from pg_namespace where nspname = $1", [this.scratch]);
-    if (found.length > 0) await this.control.query(`drop schema ${this.scratch} cascade`);
-  }
-
-  private async dropOnNewConnection(): Promise<void> {
-    const { address } = this.control;
-    await this.control.close();
-    try {
-      this.control = await PostgresConnection.open(address);
-      await this.dropScratch();
-    } catch (error) {
-      throw scratchLeftBehind(error, `drop schema ${this.scratch} cascade`);
-    }
+    if (found.length > 0) await this.control.query(this.dropSql);
   }
 
   private async survey(): Promise<void> {
