@@ -1,5 +1,6 @@
 import { DatabaseError, PowerLoss } from "@mvcc-lab/core";
 import type { Database } from "../engines/database.js";
+import { InputError } from "../input/input-error.js";
 
 /** The failures that `crash_after()` has asked for. Each counts its writes from the one before, so it can hit a recovery. */
 export class PowerFailures {
@@ -24,8 +25,18 @@ export class PowerFailures {
       if (!(error instanceof PowerLoss) || this.planned.length === 0) throw error;
       this.planned.shift();
       this.armNext();
-      this.survive(() => this.database.crash());
+      this.survive(() => this.recover());
       return new DatabaseError("connection_failure", "the power failed during a write, and the server has recovered");
+    }
+  }
+
+  /** With its guard against torn pages switched off, a server may never start again. */
+  private recover(): void {
+    try {
+      this.database.crash();
+    } catch (error) {
+      if (!(error instanceof DatabaseError)) throw error;
+      throw new InputError(`${this.database.plugin.name} cannot recover from crash_after(): ${error.message}`);
     }
   }
 
