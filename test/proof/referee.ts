@@ -41,6 +41,7 @@ export class Referee {
   /** No crash may lose this commit, whatever the settings. */
   durable = 0;
   plannedFailures = 0;
+  mayDeadlock = false;
 
   constructor(engine, tally) {
     this.engine = engine;
@@ -174,6 +175,8 @@ export class Referee {
     }
     const mayWait = !op.where || model.takesLocks(session, op);
     this.running.set(session, { ...op, fromLsn: probe.lsn });
+    // A deadlock's victim may be told after its rival has finished.
+    this.mayDeadlock = this.running.size > 1;
     const { endings, crashed } = this.step(session, toSql(op));
     for (const ending of endings) this.judge(ending);
     if (crashed) this.judgeRecovery();
@@ -219,7 +222,7 @@ export class Referee {
   judgeError(session, op, { condition, message }) {
     const { model } = this;
     const allowed = op.where ? model.predict(session, op).errors : [];
-    if (op.where && model.takesLocks(session, op) && this.running.size > 0) allowed.push("deadlock_detected");
+    if (op.where && model.takesLocks(session, op) && this.mayDeadlock) allowed.push("deadlock_detected");
     if (model.isHeap && model.open.get(session)?.level === "serializable") allowed.push("serialization_failure");
     assert(allowed.includes(condition), `${session}, in "${toSql(op)}": ${message}`);
     this.tally.add(condition);
