@@ -1,5 +1,5 @@
 // The part of the lab that scripts need, apart from the rest so that `mvcc-lab sql` starts quickly.
-export { fileError, InputError } from "./input/input-error.js";
+export { fileError, InputError, withoutLine } from "./input/input-error.js";
 export { decodeText, readText } from "./input/read-text.js";
 export {
   type AnomalyOptions,

@@ -1,5 +1,5 @@
 import { buffer } from "node:stream/consumers";
-import { decodeText, formatTranscripts, printable, readScript, runScript } from "@mvcc-lab/lab/scripts";
+import { decodeText, formatTranscripts, printable, readScript, runScript, withoutLine } from "@mvcc-lab/lab/scripts";
 import { EXIT } from "../exit-codes.js";
 import { outputWidth } from "../terminal.js";
 
@@ -23,7 +23,7 @@ export async function sql(files: readonly string[], { engine: engines, format }:
       process.stdout.write(formatTranscripts(results, outputWidth(), texts[at]));
     }
     const complaints = results.flatMap(({ steps }) =>
-      steps.flatMap(({ error, line }) => (error?.invalid ? [`${file}:${line}: ${error.message}`] : [])),
+      steps.flatMap(({ error, line }) => (error?.invalid ? [`${file}:${line}: ${withoutLine(error.message)}`] : [])),
     );
     for (const complaint of new Set(complaints)) console.error(printable(complaint));
     if (complaints.length > 0) exitCode = EXIT.failed;

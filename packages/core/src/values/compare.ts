@@ -14,6 +14,9 @@ export function comparatorFor(type: DataType): Comparator {
       return compareText as Comparator;
     case "numeric":
       return (left, right) => new Big(left as string).cmp(right as string);
+    case "real":
+    case "double":
+      return compareFloats as Comparator;
     case "bytea":
       return (left, right) => Buffer.compare(left as Uint8Array, right as Uint8Array);
     default:
@@ -23,6 +26,11 @@ export function comparatorFor(type: DataType): Comparator {
 
 function compareScalars(left: number | bigint | boolean, right: number | bigint | boolean): number {
   return left < right ? -1 : left > right ? 1 : 0;
+}
+
+/** NaN equals itself and follows every number, so that an index has a place for it. */
+function compareFloats(left: number, right: number): number {
+  return compareScalars(left, right) || Number(Number.isNaN(left)) - Number(Number.isNaN(right));
 }
 
 /** Code point order, which is the byte order of UTF-8: the C and utf8mb4_bin collations. */

@@ -26,3 +26,6 @@ export function fileError(error: unknown, file: string): InputError {
   const { code = "", message } = error as NodeJS.ErrnoException;
   return new InputError(FILE_PROBLEMS[code] ?? message, { file });
 }
+
+/** A SQL error's message, for where it stands behind its file and line anyway. */
+export const withoutLine = (message: string): string => message.replace(/ \(line \d+\)$/, "");

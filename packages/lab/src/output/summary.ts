@@ -36,12 +36,18 @@ export function formatSummary({ workload, runs, partial }: RunResult, everything
     "",
     ...alignColumns([["", ...runs.map((run) => run.engine)], ...rows], style),
     "",
+    ...runs.flatMap(describeCrashes),
     "* modelled from the cost table; the rest is counted",
     "",
   ].join("\n");
 }
 
-export function chooseMetrics(
+export function describeCrashes({ engine, events }: EngineRun): string[] {
+  const crashes = events.filter(({ kind }) => kind === "crash");
+  return crashes.map(({ timeSeconds, message }) => printable(`${formatClock(timeSeconds)} ${engine}: ${message}`));
+}
+
+function chooseMetrics(
   runs: readonly EngineRun[],
   definitions: ReadonlyMap<string, MetricDefinition>,
   everything: boolean,

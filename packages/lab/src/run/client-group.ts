@@ -1,11 +1,11 @@
 import type { DatabaseError, EngineEvent, Readings } from "@mvcc-lab/core";
 import type { Database } from "../engines/database.js";
-import { InputError } from "../input/input-error.js";
+import { InputError, withoutLine } from "../input/input-error.js";
 import type { Program } from "../pgbench/program.js";
 import type { ResolvedClient } from "../workload/definition.js";
 import { toMicroseconds } from "../workload/schema.js";
 import { type Arrivals, arrivalsOf } from "./arrivals.js";
-import { classifyError, withoutLine } from "./failures.js";
+import { classifyError } from "./failures.js";
 import { Latencies } from "./latency.js";
 import type { CLIENT_METRICS } from "./metrics.js";
 import type { ClientSummary, Failure } from "./result.js";

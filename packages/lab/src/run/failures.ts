@@ -10,6 +10,3 @@ export function classifyError({ condition }: DatabaseError): "conflict" | "inval
   if (SERVER_STATES.includes(condition)) return "server";
   return /^(42|0A)/.test(SQLSTATES[condition]) ? "invalid" : "statement";
 }
-
-/** For a message that will stand behind its file and line anyway. */
-export const withoutLine = (message: string): string => message.replace(/,? \(?(?:at )?line \d+\)?$/, "");

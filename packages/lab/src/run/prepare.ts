@@ -1,11 +1,10 @@
 import type { EnginePlugin } from "@mvcc-lab/core";
 import { Database } from "../engines/database.js";
-import { InputError } from "../input/input-error.js";
+import { InputError, withoutLine } from "../input/input-error.js";
 import { ScriptPlayer } from "../script/player.js";
 import type { LoadedWorkload } from "../workload/load.js";
 import { toMicroseconds } from "../workload/schema.js";
 import { compileSetup } from "../workload/setup.js";
-import { withoutLine } from "./failures.js";
 
 /** A database with the workload's setup done and written out, so that none of it is counted in the run. */
 export function prepareDatabase(

@@ -149,8 +149,10 @@ export class Simulation implements RunContext {
   }
 
   notice(message: string): void {
-    if (this.notices.has(message) || this.notices.size === MAX_NOTICES) return;
-    this.notices.add(message);
+    // A warning that counts down is one warning.
+    const gist = message.replace(/\d+/g, "");
+    if (this.notices.has(gist) || this.notices.size === MAX_NOTICES) return;
+    this.notices.add(gist);
     this.emit({ kind: "notice", message });
   }
 

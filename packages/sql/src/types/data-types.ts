@@ -91,12 +91,10 @@ const LONG_NAMES: Partial<Record<TypeName, string>> = {
 
 export const describeType = ({ name }: DataType): string => LONG_NAMES[name] ?? name;
 
-/** Core's order, with NaN equal to itself and above every number. */
+/** Core's order, for the types that have one. */
 export function orderOf(type: DataType): Comparator {
   if (type.name === "void" || type.name === "bytea[]") unsupported(`comparing values of type ${type.name}`);
-  const compare = comparatorFor(type);
-  if (!isFloat(type.name)) return compare;
-  return (left, right) => Number(Number.isNaN(left)) - Number(Number.isNaN(right)) || compare(left, right);
+  return comparatorFor(type);
 }
 
 /** Turns non-null values into keys for a Map, equal exactly when the values are. */
