@@ -42,12 +42,12 @@ export function formatSummary({ workload, runs, partial }: RunResult, everything
   ].join("\n");
 }
 
-export function describeCrashes({ engine, events }: EngineRun): string[] {
+function describeCrashes({ engine, events }: EngineRun): string[] {
   const crashes = events.filter(({ kind }) => kind === "crash");
   return crashes.map(({ timeSeconds, message }) => printable(`${formatClock(timeSeconds)} ${engine}: ${message}`));
 }
 
-function chooseMetrics(
+export function chooseMetrics(
   runs: readonly EngineRun[],
   definitions: ReadonlyMap<string, MetricDefinition>,
   everything: boolean,
