@@ -1,3 +1,4 @@
+import type { Snapshot } from "@mvcc-lab/core";
 import { type Cutoffs, older, precedes } from "@mvcc-lab/heap-mvcc";
 import type { Job } from "./job.js";
 
@@ -7,7 +8,7 @@ export interface VacuumCutoffs extends Cutoffs {
   /** Whether the table may hold any id that is due to be frozen. */
   readonly hasIdsPastLimits: boolean;
   /** Who holds the horizon where it is, if anyone. */
-  readonly culprit: string | undefined;
+  readonly oldestHolder: Snapshot | undefined;
 }
 
 /** The ages are capped below those that force an autovacuum, so that an ordinary vacuum gets there first. */
@@ -32,7 +33,7 @@ export function chooseCutoffs({ backend, instance, table, settings, parameters }
       xids.nextFull - frozenXid >= Math.min(ages.tableAge, 0.95 * maxAge) ||
       multiXacts.age(minMulti) >= Math.min(ages.multiTableAge, 0.95 * multiMaxAge),
     hasIdsPastLimits: frozenXid < freezeLimit || precedes(minMulti, multiLimit),
-    culprit: oldest?.xmin === horizon ? oldest.holder : undefined,
+    oldestHolder: oldest?.xmin === horizon ? oldest : undefined,
   };
 }
 

@@ -19,6 +19,13 @@ export const newTally = () => ({
 
 type Tally = ReturnType<typeof newTally>;
 
+/** A short transaction that happened to be open when a long vacuum began is not to blame for what died since. */
+function culprit({ instance, startUs }: Job, { oldestHolder, horizon }: VacuumCutoffs): string | undefined {
+  if (!oldestHolder) return undefined;
+  const heldForLonger = startUs - oldestHolder.takenAtUs >= instance.machine.nowUs - startUs;
+  return heldForLonger || instance.procs.horizon() === horizon ? oldestHolder.holder : undefined;
+}
+
 /** Tells the run's timeline, and a VERBOSE client, what was removed, what could not be, and who is to blame. */
 export function reportVacuum(job: Job, cutoffs: VacuumCutoffs, tally: Tally, command = "vacuum"): void {
   const { table, parameters, instance, usage } = job;
@@ -27,7 +34,7 @@ export function reportVacuum(job: Job, cutoffs: VacuumCutoffs, tally: Tally, com
   const xidAge = instance.xids.nextFull - instance.catalog.classOf(table.file.node).frozenXid;
   const horizonAge = (instance.xids.next - cutoffs.horizon) | 0;
   const isHeldBack = tally.notYetRemovable > 0 || (cutoffs.isAggressive && cutoffs.freezeLimit === cutoffs.horizon);
-  const heldBy = isHeldBack ? cutoffs.culprit : undefined;
+  const heldBy = isHeldBack ? culprit(job, cutoffs) : undefined;
   const kind = parameters.origin === "manual" ? "vacuum" : "autovacuum";
   const traits = [
     parameters.origin === "anti-wraparound" && "anti-wraparound",
@@ -39,6 +46,7 @@ export function reportVacuum(job: Job, cutoffs: VacuumCutoffs, tally: Tally, com
     `removed ${tally.removed}`,
     tally.notYetRemovable > 0 && `could not remove ${tally.notYetRemovable}`,
     heldBy !== undefined && `held back by ${heldBy}`,
+    heldBy === undefined && tally.notYetRemovable > 0 && "which died after it began",
     tally.deadItemsFreed > 0 && `freed ${tally.deadItemsFreed} dead slots`,
     tally.frozen > 0 && `froze ${tally.frozen}`,
     tally.pagesRemoved > 0 && `gave back ${tally.pagesRemoved} pages`,
