@@ -78,6 +78,8 @@ function checkHeapPage(backend: Backend, { file }: HeapTable, page: Page, block:
     const target = tupleAt(view, lpOffset(pointer));
     if (target === 0 || !isHeapOnly(view, target)) report(block, `slot ${slot} redirects to no heap-only tuple`);
   }
+  // The copy is never written, so no hint bit need wait for a flush.
+  page.newestLsn = Number.POSITIVE_INFINITY;
   const oldest = new OldestIds(xids.next, multiXacts.next);
   const { mapBits } = surveyPage(backend, page, procs.horizon(), oldest);
   const isFlagged = (pageFlags(view) & PD_ALL_VISIBLE) !== 0;

@@ -69,7 +69,8 @@ export class Recovery {
       this.replay(at, end, wal.redoLsn + maxAlign(end));
       at = maxAlign(end);
     }
-    machine.work.logBytes += length;
+    // Reading the log takes as long as writing it, but must not count as log written.
+    machine.ioUs += length * machine.costs.logBytes;
     machine.work.recordsWritten += this.records;
     for (const node of this.nodes) catalog.nextOid = Math.max(catalog.nextOid, node + 1);
     catalog.removeOrphans(this.nodes);
