@@ -107,6 +107,17 @@ describe.each(ENGINES)("%s survives a crash", { timeout: TIMEOUT_MS }, (engine) 
     atEveryWrite(engine, crowded, operationsWith, "crashes during VACUUM");
   });
 
+  it("at every write while the table's end is emptied, cut off and filled again", () => {
+    const refill = [
+      write("delete", 20, 119),
+      chore("vacuum"),
+      chore("vacuum"),
+      write("insert", 60, 99),
+      chore("checkpoint"),
+    ];
+    atEveryWrite(engine, LARGE, (failure) => [failures(failure), ...refill], "crashes");
+  });
+
   it("at every write of a checkpoint", () => {
     const operationsWith = (failure) => [...GARBAGE, UNFINISHED, failures(failure), chore("checkpoint")];
     atEveryWrite(engine, LARGE, operationsWith, "crashes during CHECKPOINT");

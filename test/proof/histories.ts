@@ -52,6 +52,7 @@ const statement = weighted(
   [10, of("update", { where: search, set: unindexedOrK })],
   [3, of("update", { where: oneRow, set: fc.oneof(fc.record({ u: position }), fc.record({ id: position })) })],
   [4, of("delete", { where: search })],
+  [1, of("delete", { where: fc.record({ path: fc.constant("id"), position, span: fc.constant(999) }) })],
   [3, of("insert", { where: range("id"), width })],
   [5, of("upsert", { where: range("id"), width, set: unindexedOrK })],
   [3, of("lock", { where: search, strength: fc.constantFrom("update", "share", "key share"), backward: fc.boolean() })],

@@ -129,7 +129,8 @@ export class Referee {
   }
 
   checkStructure() {
-    assert.equal(this.database.engine.checkStructure().slice(0, 3).join("; "), "");
+    const faults = this.database.engine.checkStructure();
+    assert(faults.length === 0, `the structure check found: ${faults.slice(0, 3).join("; ")}`);
     this.tally.add("structure checks");
   }
 

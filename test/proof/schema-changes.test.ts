@@ -1,0 +1,57 @@
+/** The model knows one table. Schema changes are held against the same script without a crash. */
+import { describe, expect, it } from "vitest";
+import { ENGINES, openDatabase } from "../support.js";
+import { Tally } from "./probe.js";
+import { expectReached, IS_LONG, REPLAY, TIMEOUT_MS } from "./prove.js";
+
+const FILL = "insert into t (k, pad) select n, repeat('x', 500) from generate_series(1, 40) as n;";
+const CHANGES = [
+  "create table t (id serial primary key, k int, pad text);",
+  FILL,
+  "create unique index t_k on t (k);",
+  "create view v as select k from t where k > 30;",
+  "checkpoint;",
+  "truncate t;",
+  FILL,
+  "drop index t_k;",
+  "drop view v;",
+  "drop table t;",
+  "create table t (id serial primary key, k int, pad text);",
+  FILL,
+  "checkpoint;",
+];
+
+/** Tells by rows and errors whether the table, the view and the unique index exist, and whether a serial would repeat. */
+const SURVEY = `select count(*), sum(k) from t where k > 0; select count(*) from v;
+begin; insert into t (k) values (-1); insert into t (k) values (-1); rollback;`;
+
+/** Plays the changes until the power fails. Returns how many were acknowledged, and what the survey then finds. */
+async function playUntilCrash(engine, changes, failure = "") {
+  const { database, play } = await openDatabase(engine);
+  play(failure);
+  const failed = changes.findIndex((sql) => play(sql)[0].error);
+  if (failure && failed < 0) return undefined;
+  const found = play(SURVEY).map(({ rows, error }) => rows ?? error?.code);
+  return { acknowledged: failed, found, faults: database.engine.checkStructure() };
+}
+
+describe.each(ENGINES)("%s", { timeout: TIMEOUT_MS }, (engine) => {
+  it("makes each schema change wholly or not at all, at whichever write the power fails", async () => {
+    const tally = new Tally();
+    const expectedAfter = async (count) => (await playUntilCrash(engine, CHANGES.slice(0, count))).found;
+    for (let writes = 0; ; writes += IS_LONG ? 1 : 7) {
+      for (const share of IS_LONG ? [0, 0.5, 1] : [0.5]) {
+        const failure = `select crash_after(${writes}, ${share});`;
+        const outcome = await playUntilCrash(engine, CHANGES, failure);
+        if (!outcome) return expectReached(tally, ["crashes"]);
+        const { acknowledged, found, faults } = outcome;
+        const replay = REPLAY + [failure, ...CHANGES.slice(0, acknowledged + 1), SURVEY].join("\n");
+        expect(faults, replay).toEqual([]);
+        expect([await expectedAfter(acknowledged), await expectedAfter(acknowledged + 1)], replay).toContainEqual(
+          found,
+        );
+        tally.add("crashes");
+      }
+    }
+  });
+});
