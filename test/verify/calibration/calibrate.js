@@ -37,13 +37,15 @@ function processorUs(pid) {
 
 async function measureServer({ pid, url }, workload) {
   const readings = [];
-  await verifyWorkload(workload, { ...url, settings: NO_FLUSH, onProgress: () => readings.push(processorUs(pid)) });
+  // A backend that ends between the reading of its parent and its own is missed, but only once.
+  const read = () => readings.push(Math.max(processorUs(pid), processorUs(pid), processorUs(pid)));
+  const { comparisons } = await verifyWorkload(workload, { ...url, settings: NO_FLUSH, onProgress: read });
   // The last two stages are the run and the dropping of its tables.
-  return readings.at(-1) - readings.at(-2);
+  return { realUs: readings.at(-1) - readings.at(-2), settings: comparisons[0].settings };
 }
 
 /** The model's units of work, without those of the setup. */
-async function countWork({ plugin }, workload) {
+async function countWork({ plugin }, workload, settings) {
   const count = async (definition) => {
     let machine;
     const module = new ContainerModule((binder) => {
@@ -55,7 +57,7 @@ async function countWork({ plugin }, workload) {
     });
     await runWorkload(definition, {
       engines: [{ ...plugin, cleanup: { ...plugin.cleanup, module } }],
-      settings: NO_FLUSH,
+      settings,
     });
     return machine.work;
   };
@@ -71,7 +73,8 @@ const points = [];
 for (const [name, workload] of Object.entries(WORKLOADS)) {
   console.error(name);
   for (const server of SERVERS) {
-    points.push({ name, realUs: await measureServer(server, workload), work: await countWork(server, workload) });
+    const { realUs, settings } = await measureServer(server, workload);
+    points.push({ name, realUs, work: await countWork(server, workload, settings) });
   }
 }
 if (process.env.DUMP) (await import("node:fs")).writeFileSync(process.env.DUMP, JSON.stringify(points));

@@ -13,29 +13,36 @@ const pointRead = `${pick}select qty from part where id = :id;\n`;
 const range = (rows) => `between :id and :id + ${rows - 1}`;
 const repeated = (transactions, script) => ({ setup, clients: [{ transactions, script }] });
 
+/** Rests at the end, so that the cleanup of what it wrote is counted too. */
+const writing = (transactions, script) => ({
+  ...repeated(transactions, `${script}\n\\set done :done + 1\n\\if :done = ${transactions}\n\\sleep 2 s\n\\endif`),
+  variables: { done: 0 },
+});
+
 export const WORKLOADS = {
   "empty statement": repeated(20_000, "select 1;"),
   "point read": repeated(20_000, pointRead),
   "ten reads in a transaction": repeated(2000, `begin;\n${pointRead.repeat(10)}commit;`),
   "table scan": repeated(400, "select sum(qty) from part;"),
-  "scan and group": repeated(200, "select qty, count(*) from part group by qty;"),
+  "scan that finds nothing": repeated(400, "select id from part where qty < 0;"),
+  "scan and sort": repeated(100, "select id from part order by qty, id limit 1 offset 10000;"),
   "secondary range": repeated(1500, `${pick}select sum(qty) from part where bin ${range(1000)};`),
   "locking range": repeated(
     1500,
     `${pick}select id from part where id ${range(1000)} order by qty limit 1 for update;`,
   ),
-  "one-row update": repeated(15_000, `${pick}update part set qty = qty + 1 where id = :id;`),
-  "range update": repeated(1000, `${pick}update part set qty = qty + 1 where id ${range(200)};`),
-  "indexed range update": repeated(500, `${pick}update part set bin = bin + 1 where id ${range(200)};`),
-  "narrow inserts": repeated(2000, "insert into note (body) select 'n' from generate_series(1, 100) as n;"),
-  "wide inserts": repeated(700, "insert into note (body) select repeat('n', 900) from generate_series(1, 100) as n;"),
+  "one-row update": writing(15_000, `${pick}update part set qty = qty + 1 where id = :id;`),
+  "range update": writing(1000, `${pick}update part set qty = qty + 1 where id ${range(200)};`),
+  "indexed range update": writing(500, `${pick}update part set bin = bin + 1 where id ${range(200)};`),
+  "narrow inserts": writing(2000, "insert into note (body) select 'n' from part where id <= 100;"),
+  "wide inserts": writing(700, "insert into note (body) select repeat('n', 900) from part where id <= 100;"),
   "old snapshot": {
     setup,
     clients: [
       { start: "1s", transactions: 10, script: "update part set qty = qty + 1 where id <= 2000;" },
       {
         transactions: 1,
-        script: `begin isolation level repeatable read;\n${pointRead}\\sleep 4 s\n${"select sum(qty) from part where id <= 2000;\n".repeat(400)}commit;`,
+        script: `begin isolation level repeatable read;\n${pointRead}\\sleep 3 s\n${"select sum(qty) from part where id <= 2000;\n".repeat(200)}commit;`,
       },
     ],
   },

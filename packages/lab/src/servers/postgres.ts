@@ -74,6 +74,7 @@ export class PostgresConnection {
 function describeDriverError(error: Error): string {
   if (/password must be/.test(error.message)) return "the server wants a password; give it in the URL or in PGPASSWORD";
   if (/timeout expired/.test(error.message)) return describeNetworkError({ code: "ETIMEDOUT" });
+  if (/^Received unexpected/.test(error.message)) return "what answers there is not PostgreSQL; check the port";
   if (/does not support SSL/.test(error.message)) return "the server does not offer TLS; leave sslmode out of the URL";
   return describeNetworkError(error);
 }
