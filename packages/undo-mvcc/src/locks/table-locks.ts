@@ -3,7 +3,7 @@
  * AUTO_INC lock, and the intention locks, which conflict with nothing but add to a transaction's weight in a deadlock.
  */
 import { LockQueue, type LockRequest, type Progress, type TableLockMode, TIME_UNITS } from "@mvcc-lab/core";
-import { lockWaitTimeout } from "../errors.js";
+import { deadlockFound, lockWaitTimeout } from "../errors.js";
 import type { Trx } from "../transactions/trx.js";
 import type { LockSystem } from "./lock-system.js";
 import { EXCLUSIVE } from "./record-lock.js";
@@ -70,6 +70,7 @@ export class TableLocks {
     for (let at = 0; at < requests.length; at++) {
       if (requests[at].queue === queue && (CONFLICTS[mode] & ~CONFLICTS[requests[at].mode]) === 0) return "done";
     }
+    if (queue.waiting.length > 0 && this.wouldQueueBehindOwnWaiter(queue, mode)) throw deadlockFound();
     const request = queue.request(trx, mode);
     if (request.granted) {
       requests.push(request);
@@ -95,5 +96,12 @@ export class TableLocks {
     const { requests, intentions } = this;
     for (let request = requests.pop(); request; request = requests.pop()) request.queue.release(request);
     while (intentions.length > 0) intentions.pop();
+  }
+
+  /** The queue would let a holder go ahead of a schema change that waits for it. MariaDB does not, and deadlocks. */
+  private wouldQueueBehindOwnWaiter(queue: LockQueue<Trx>, mode: number): boolean {
+    return queue.waiting.some(
+      (waiter) => CONFLICTS[mode] & (1 << waiter.mode) && queue.blockersOf(waiter).includes(this.trx),
+    );
   }
 }
