@@ -65,6 +65,13 @@ describe("a schema change", () => {
     expect(database.engine.checkStructure()).toEqual([]);
   });
 
+  it("can use what its own earlier parts built", async () => {
+    const { sql } = await openUndo();
+    sql("create table spare (n int)");
+    sql("alter table spare add column m int, add constraint one_n unique (n)");
+    expect(sql("insert into spare (n) values (1); select n, m from spare where n = 1")).toEqual([["1", null]]);
+  });
+
   it("starts AUTO_INCREMENT where the table says", async () => {
     const { sql } = await openUndo();
     sql("create table ticket (id int primary key auto_increment, v int) engine=InnoDB auto_increment=70");

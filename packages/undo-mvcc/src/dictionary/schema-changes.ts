@@ -156,6 +156,8 @@ export class SchemaChanger {
       throw error;
     }
     dictionary.replace(table.name, table);
+    // An ALTER TABLE of several parts must be able to read what its earlier parts built.
+    this.parts.transactions.closeView(this.trx.view);
   }
 
   private requireFree(name: string): void {

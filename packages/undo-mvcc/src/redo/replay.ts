@@ -1,4 +1,4 @@
-import { invariant } from "@mvcc-lab/core";
+import { DatabaseError, invariant } from "@mvcc-lab/core";
 import { isIntact, storedLsn } from "../buffer/doublewrite.js";
 import type { Storage } from "../buffer/storage.js";
 import type { Block } from "../pages/block.js";
@@ -37,7 +37,8 @@ export function replayRedo(storage: Storage, fromLsn: number): { logBytesReplaye
     logBytesReplayed = end;
   }
   storage.log.restartAt(fromLsn + logBytesReplayed);
-  storage.machine.work.logBytes += logBytesReplayed;
+  // Reading the log takes time, but must not count as writing it.
+  storage.machine.ioUs += logBytesReplayed * storage.machine.costs.logBytes;
 
   const replayer = new Replayer(log);
   const verified = new Set<Block>();
@@ -63,7 +64,10 @@ export function replayRedo(storage: Storage, fromLsn: number): { logBytesReplaye
 }
 
 const tornPage = ({ number, spaceId }: Block) =>
-  new Error(`page ${number} of tablespace ${spaceId} is torn, and without innodb_doublewrite it cannot be repaired`);
+  new DatabaseError(
+    "connection_failure",
+    `page ${number} of tablespace ${spaceId} is torn, and without innodb_doublewrite it cannot be repaired`,
+  );
 
 function* parseLog(log: Buffer): Generator<LoggedMiniTransaction> {
   const reader = new ByteReader(log);
