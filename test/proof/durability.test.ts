@@ -1,6 +1,6 @@
-/** What the engines write and how they recover, as a user of scripts and workloads sees it. */
+/** What the engines write and how they recover, as a user sees it. test/heap and test/undo have the rest. */
 import { describe, expect, it } from "vitest";
-import { ENGINES, openDatabase, play, query, run } from "../support.js";
+import { cli, ENGINES, play, query, run } from "../support.js";
 import { RELAXED } from "./histories.js";
 
 const HEAP_PAGE_BYTES = 8192;
@@ -22,51 +22,18 @@ const updater = (rows, fields) => ({
 });
 const eventsOf = ({ events }, kind) => events.filter((event) => event.kind === kind);
 
-describe("the heap's log", () => {
-  /** Gives a function that plays a script and says how many bytes of log, and of page images in it, that took. */
-  async function logMeter(settings) {
-    const { database, play } = await openDatabase("heap", { settings });
-    return (script) => {
-      const read = () => [database.machine.work.logBytes, database.readMetrics().fullPageImageBytes];
-      const before = read();
-      expect(play(script).filter((step) => step.error)).toEqual([]);
-      const [logBytes, imageBytes] = read().map((after, at) => after - before[at]);
-      return { logBytes, imageBytes };
-    };
-  }
-
-  it.each([true, false])(
-    "holds a page's image at its first change after a checkpoint, if full_page_writes is %s",
-    async (isOn) => {
-      const measure = await logMeter({ full_page_writes: isOn });
-      measure(`${fill(30)} vacuum t; checkpoint;`);
-      const [first, second] = [1, 2].map((id) => measure(`update t set v = 1 where id = ${id}`));
-      expect(first.imageBytes > 30 * 100).toBe(isOn);
-      expect(second.imageBytes).toBe(0);
-      expect(second.logBytes).toBeLessThan(300);
-    },
-  );
-
-  it.each([true, false])("holds one for a SELECT's hint bits, if data_checksums is %s", async (isOn) => {
-    const measure = await logMeter({ data_checksums: isOn });
-    measure(`${fill(1000)} checkpoint;`);
-    expect(measure("select count(*) from t").imageBytes > 1000 * 100).toBe(isOn);
-    expect(measure("checkpoint; select count(*) from t").imageBytes).toBe(0);
-  });
-
-  it("has no commit record for an unfinished transaction, whose tuple recovery leaves where it is", async () => {
-    const steps = await play(
-      "heap",
-      `${fill(1)}
+it("the heap's recovery leaves an unfinished transaction's tuple where it is, and counts its xid as aborted", async () => {
+  const steps = await play(
+    "heap",
+    `${fill(1)}
       begin; insert into t values (2, 0, ''); select txid_current(); -- T1
       checkpoint; select crash();
       select count(*) from t;
       select t_xmin, pg_xact_status(t_xmin::text::bigint) from heap_page_items(get_raw_page('t', 0)) where lp = 2;`,
-    );
-    const [xid, , report, count, tuple] = steps.slice(-5).map(({ rows }) => rows?.[0]);
-    expect(report[0]).toMatch(/transactions aborted: 1, records undone: 0/);
-    expect([count, tuple]).toEqual([["1"], [...xid, "aborted"]]);
-  });
+  );
+  const [xid, , report, count, tuple] = steps.slice(-5).map(({ rows }) => rows?.[0]);
+  expect(report[0]).toMatch(/transactions aborted: 1, records undone: 0/);
+  expect([count, tuple]).toEqual([["1"], [...xid, "aborted"]]);
 });
 
 describe("the heap's checkpoints", () => {
@@ -185,6 +152,21 @@ describe.each(ENGINES)("%s", (engine) => {
     }
   });
 
+  it("does not count the log that it replays as written", async () => {
+    const workload = { duration: "2s", setup: fill(100), clients: [updater(100, { transactions: 500 })] };
+    const [calm, crashed] = await Promise.all([
+      run(engine, workload),
+      run(engine, { ...workload, events: [{ at: "1500ms", kind: "crash" }] }),
+    ]);
+    const [{ details }] = eventsOf(crashed, "crash");
+    expect(crashed.summary.logBytes - calm.summary.logBytes).toBeLessThan(details.logBytesReplayed / 10);
+  });
+
+  it("refuses crash_after() in a workload's client", async () => {
+    const workload = { setup: fill(1), clients: [{ transactions: 1, script: "select crash_after(0, 0);" }] };
+    await expect(run(engine, workload)).rejects.toThrow("crash_after() in a workload is not supported");
+  });
+
   it("has next to nothing to replay after CHECKPOINT", async () => {
     const replayed = async (script) =>
       Number(/replayed: (\d+)/.exec(await query(engine, `${fill(500)} ${script} select crash()`))[1]);
@@ -221,10 +203,12 @@ describe.each(ENGINES)("%s", (engine) => {
     it.each(["-1, 0", "0, 1.5"])("refuses the arguments %s", async (given) => {
       expect(await outcomes(`select crash_after(${given})`)).toEqual([expect.stringContaining("a share from 0 to 1")]);
     });
-
-    it("refuses to run in a workload", async () => {
-      const workload = { clients: [{ transactions: 1, script: "select crash_after(0, 0);" }] };
-      await expect(run(engine, workload)).rejects.toThrow("crash_after() in a workload is not supported");
-    });
   });
+});
+
+it("ends a script with a plain message if InnoDB meets a torn page without doublewrite", () => {
+  const input = `set global innodb_doublewrite = off; ${fill(50)} checkpoint;
+    update t set v = 1; select crash_after(0, 0.3); checkpoint;`;
+  const { status, stderr } = cli(["sql", "-", "--engine", "undo"], { input });
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/undo cannot recover .* is torn.*\n$/)]);
 });

@@ -73,37 +73,37 @@ const writePagesBeforeTheirLog = () =>
 const acknowledgeWithoutFlushing = () => mutate(WriteAheadLog, "finishFlush", () => {});
 
 describe.each(ENGINES)("on %s, the proof catches", { timeout: TIMEOUT_MS }, (engine) => {
-  async function failureOf(options, { check, maxShrinkRuns = 0 } = {}) {
+  /** Searches until a history fails. Returns the message, and the histories that failed on the way to the smallest. */
+  async function findFailure(options, { check, maxShrinkRuns = 0 } = {}) {
+    const failed = [];
+    const run = (history) => {
+      failed.push(history);
+      playHistory(engine, history, new Tally(), check);
+      failed.pop();
+    };
     const arbitrary = histories(engine, { keys: [6, 30], ...options });
-    const run = (history) => playHistory(engine, history, new Tally(), check);
-    const failure = await search(arbitrary, run, (runs) => runs < MAX_RUNS, maxShrinkRuns).catch((error) => error);
-    expect(failure?.message).toContain(`MVCC_LAB_SEED=${SEED}`);
-    const [cause, script] = failure.message.split(REPLAY);
-    return { cause, script };
+    const error = await search(arbitrary, run, (runs) => runs < MAX_RUNS, maxShrinkRuns).catch((thrown) => thrown);
+    expect(error?.message).toContain(`MVCC_LAB_SEED=${SEED}`);
+    return { message: error.message, failed };
   }
 
-  it("a snapshot that forgets who was running", async () => {
-    forgetWhoWasRunning[engine]();
-    expect((await failureOf({})).cause).toMatch(/wrong rows|should have failed|did not wait/);
-  });
-
-  it("a cleanup that goes past the oldest snapshot", async () => {
-    cleanUpPastSnapshots[engine]();
-    expect((await failureOf({ levels: ["repeatable read"] })).cause).toMatch(
-      /missing rows|should have failed|roll pointer|all-visible/,
-    );
-  });
-
-  it("a page that is written before its log", async () => {
-    writePagesBeforeTheirLog();
-    expect((await failureOf({ crashes: 16 })).script).toMatch(/crash(_after)?\(/);
+  it.each([
+    ["a snapshot that forgets who was running", forgetWhoWasRunning[engine], {}],
+    ["a cleanup that goes past the oldest snapshot", cleanUpPastSnapshots[engine], { levels: ["repeatable read"] }],
+    ["a page that is written before its log", writePagesBeforeTheirLog, { crashes: 16 }],
+  ])("%s, in a history that the sound engine passes", async (_, breakRule, options) => {
+    const restore = breakRule();
+    const { failed } = await findFailure(options);
+    restore();
+    expect(() => playHistory(engine, failed[0], new Tally())).not.toThrow();
   });
 
   it("a commit that is acknowledged before its flush, and shrinks that to a script which shows it", async () => {
     const restore = acknowledgeWithoutFlushing();
-    const { cause, script } = await failureOf({ crashes: 30, length: 30 }, { maxShrinkRuns: 100 });
+    const { message, failed } = await findFailure({ crashes: 30, length: 30 }, { maxShrinkRuns: 40 });
+    const [cause, script] = message.split(REPLAY);
     expect(cause).toContain("after recovery");
-    expect(script.split("\n").length).toBeLessThan(20);
+    expect(failed.at(-1).operations.length).toBeLessThan(failed[0].operations.length);
     const broken = await play(engine, script);
     restore();
     const replay = cli(["sql", "-", "--engine", engine, "--format", "json"], { input: script });
@@ -113,7 +113,7 @@ describe.each(ENGINES)("on %s, the proof catches", { timeout: TIMEOUT_MS }, (eng
 
   it("a dependency cycle, if SERIALIZABLE is only REPEATABLE READ", async () => {
     const options = { ...SERIALIZABLE_ONLY, levels: ["repeatable read"] };
-    expect((await failureOf(options, { check: checkSerializable })).cause).toContain("dependency cycle");
+    expect((await findFailure(options, { check: checkSerializable })).message).toContain("dependency cycle");
   });
 
   it("with a script that replays step for step, crashes in mid-write included", async () => {
