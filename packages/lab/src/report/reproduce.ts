@@ -29,7 +29,17 @@ export interface Recipe {
   readonly flags: readonly string[];
 }
 
-const quoted = (word: string) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+/** For a POSIX shell. A control character is spelt out, so that showing the command cannot upset a terminal. */
+function quoted(word: string): string {
+  if (/^[\w@%+=:,./-]+$/.test(word)) return word;
+  const spelt = [...word].map((character) => {
+    if (character === "'") return "'\\''";
+    if (character === "\n" || printable(character) === character) return character;
+    const octal = [...Buffer.from(character)].map((byte) => `\\${byte.toString(8)}`);
+    return `'"$(printf '${octal.join("")}')"'`;
+  });
+  return `'${spelt.join("")}'`;
+}
 
 export const commandBlock = (words: readonly string[]): Block => ({
   kind: "code",
@@ -106,7 +116,7 @@ function asBuiltIn(recipe: Recipe): string[] | undefined {
     .flatMap(({ name, values }) => values.map((value) => ({ [name]: value })));
   try {
     const [flags, ...others] = [{}, ...variants].map((variant) => flagsFrom(file, recipe, variant));
-    if (!flags?.every((flag) => printable(flag) === flag)) return undefined;
+    if (!flags) return undefined;
     return others.every((other) => isDeepStrictEqual(other, flags)) ? [workload.name, ...flags] : undefined;
   } catch (error) {
     if (error instanceof InputError) return undefined;

@@ -122,6 +122,7 @@ const verify = z.discriminatedUnion("subject", [
       ...comparison,
       elapsedSeconds: amount,
       figures: listOf({
+        name: text,
         ...measure,
         model: z.number(),
         real: z.number().nullable(),

@@ -51,7 +51,7 @@ function describeServerSettings({ server, settings }: Comparison): Block[] {
 function scriptFindings({ engine, server, steps }: ScriptComparison): string[] {
   const differing = steps.flatMap(({ differences }, at) => (differences.length > 0 ? `${at + 1}` : []));
   const subject = `The ${engine} engine agreed with ${server}`;
-  if (differing.length === 0) return [`${subject} on every step, of ${steps.length}.`];
+  if (differing.length === 0) return [`${subject} on every step (${counted(steps.length, "step")} in all).`];
   const more = differing.length - MAX_STEPS_NAMED;
   const named = listOf([...differing.slice(0, MAX_STEPS_NAMED), ...(more > 0 ? [`${more} more`] : [])]);
   const tally = `${steps.length - differing.length} of ${counted(steps.length, "step")}`;
@@ -80,8 +80,13 @@ function describeSteps({ steps }: ScriptComparison): Block[] {
   return table(["step", "connection", "statement", "model", "real", "difference"], rows, 6);
 }
 
-const show = ({ unit }: FigureComparison, value: number | null) => (value === null ? "–" : formatMetric(unit, value));
-const signed = (share: number) => `${share < 0 ? "−" : "+"}${Math.abs(share * 100).toFixed(1)}%`;
+function show({ name, unit }: FigureComparison, value: number | null): string {
+  if (value === null) return "–";
+  return name === "hotShare" ? percent(value) : formatMetric(unit, value);
+}
+
+const signed = (share: number) => `${share < 0 ? "−" : share > 0 ? "+" : ""}${Math.abs(share * 100).toFixed(1)}%`;
+
 /** Where only the real figure is zero, there is no ratio, and the model is as far off as can be. */
 const errorOf = ({ difference }: FigureComparison) => Math.abs(difference ?? Number.POSITIVE_INFINITY);
 

@@ -45,21 +45,15 @@ const SPACES = [
   ["undoBytes", "undo pages"],
 ] as const;
 
-function growth(runs: Runs): string[] {
-  const changed = runs.filter((run) => {
-    return !areAlike(spaceOf(run.samples[0]), peakSpaceOf(run)) || !areAlike(spaceOf(run.summary), peakSpaceOf(run));
-  });
-  const steady = runs.filter((run) => !changed.includes(run) && peakSpaceOf(run) > 0);
-  const stayed = onEach(steady, (run) => formatBytes(peakSpaceOf(run)));
-  const steadiness = `Space began and ended within 5% of its peak, which was ${stayed}.`;
-  return [...changed.map(describeGrowth), ...(steady.length > 0 ? [steadiness] : [])];
-}
+const growth = (runs: Runs): string[] => runs.filter((run) => peakSpaceOf(run) > 0).map(describeGrowth);
 
 function describeGrowth({ engine, samples, summary }: EngineRun): string {
   const [first] = samples;
   const peak = highestBy<Figures>([...samples, summary], spaceOf);
   const [startBytes, peakBytes, endBytes] = [first, peak, summary].map(spaceOf);
   if (areAlike(startBytes, peakBytes)) {
+    if (areAlike(endBytes, peakBytes))
+      return `On ${engine}, space began and ended within 5% of its peak of ${formatBytes(peakBytes)}.`;
     return `On ${engine}, space fell from ${formatBytes(startBytes)} to ${formatBytes(endBytes)}.`;
   }
   const [metric, place] = highestBy(SPACES, ([name]) => peak[name] - first[name]);

@@ -8,7 +8,7 @@ import { type Series, seriesFor } from "../charts/frame.js";
 import { chartOverTime, type Timeline } from "../charts/over-time.js";
 import { type Block, type Figure, figures, note, type Part, type Section, table } from "../document.js";
 import { describeMethod, engineFlag } from "../reproduce.js";
-import { describeEngines, labelOf, listOf, MODELLED_NOTE, seconds, titleOf } from "../wording.js";
+import { counted, describeEngines, labelOf, listOf, MODELLED_NOTE, seconds, titleOf } from "../wording.js";
 import { describeEvents, findMilestones, timelineOf } from "./events.js";
 import { findingsOf, perTransaction } from "./findings.js";
 
@@ -31,6 +31,7 @@ const WRITE_CAUSES = [
 const PERCENTILES = { p50: "latencyP50Us", p95: "latencyP95Us", p99: "latencyP99Us", max: "latencyMaxUs" } as const;
 /** With fewer transactions, a client's percentiles are not worth a chart. */
 const MIN_CHARTED_TRANSACTIONS = 20;
+const MAX_NOTICES = 3;
 const MAX_CHARTED_CLIENTS = 6;
 
 const definitionsOf = (runs: Runs) =>
@@ -76,9 +77,6 @@ export function describeRun(result: RunResult): Part {
 function sectionsOf(runs: Runs): Section[] {
   const series = seriesFor(runs.map(({ engine }) => engine));
   const milestones = findMilestones(runs);
-  const notices = runs.flatMap(({ engine, events }) =>
-    events.filter(({ kind }) => kind === "notice").map(({ message }) => note(`Notice on ${engine}: ${message}`)),
-  );
   const reading = "A level is the highest since the sample before.";
   const marks = milestones.length > 0 ? " The numbered lines are the events listed below the charts." : "";
   return [
@@ -89,7 +87,7 @@ function sectionsOf(runs: Runs): Section[] {
           runs,
           runs.map(({ engine }) => engine),
         ),
-        ...notices,
+        ...runs.flatMap(describeNotices),
       ],
     },
     {
@@ -99,6 +97,15 @@ function sectionsOf(runs: Runs): Section[] {
     { title: "Events", blocks: describeEvents(runs, series, milestones) },
     { title: "Latency, modelled", blocks: describeLatency(runs, series) },
     { title: "Write amplification", blocks: describeWrites(runs, series) },
+  ];
+}
+
+function describeNotices({ engine, events }: EngineRun): Block[] {
+  const notices = events.filter(({ kind }) => kind === "notice");
+  const more = notices.length - MAX_NOTICES;
+  return [
+    ...notices.slice(0, MAX_NOTICES).map(({ message }) => note(`Notice on ${engine}: ${message}`)),
+    ...(more > 0 ? [note(`${counted(more, "more notice")} on ${engine}.`)] : []),
   ];
 }
 
