@@ -9,6 +9,8 @@ const SHORT_CELL = 24;
 
 const escapeMarkup = (text: string) => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 const text = (plain: string) => escapeMarkup(printable(plain));
+/** Lets the long name of a setting break at its underscores, rather than in the middle of its value. */
+const breakable = (plain: string) => text(plain).replaceAll("_", "_<wbr>");
 
 /** One file that needs no network and no script. */
 export function renderHtml(title: string, blocks: readonly Block[]): string {
@@ -40,7 +42,7 @@ function renderBlock(block: Block): string {
       return `<p class="${block.kind}">${text(block.text)}</p>`;
     case "list":
     case "terms":
-      return `<ul class="${block.kind}">\n${block.items.map((item) => `<li>${text(item)}</li>\n`).join("")}</ul>`;
+      return `<ul class="${block.kind}">\n${block.items.map((item) => `<li>${breakable(item)}</li>\n`).join("")}</ul>`;
     case "code":
       return `<pre><code class="language-${block.language}">${escapeMarkup(block.text)}</code></pre>`;
     case "figures":
@@ -52,11 +54,11 @@ function renderBlock(block: Block): string {
 
 const renderFigure = ({ svg }: Figure) => `<figure>${svg}</figure>`;
 
-/** A long name may break at its underscores, and a spread goes under its figure, so that wide tables fit. */
 function renderHeader(title: string, isNumber: boolean): string {
-  return `<th${isNumber ? ' class="number"' : ""}>${text(title).replaceAll("_", "_<wbr>").replace(/ \*$/, "&nbsp;*")}</th>`;
+  return `<th${isNumber ? ' class="number"' : ""}>${breakable(title).replace(/ \*$/, "&nbsp;*")}</th>`;
 }
 
+/** A spread goes under its figure, so that wide tables fit. */
 function renderCell(cell: string, isNumber: boolean): string {
   if (isNumber) return `<td class="number">${text(cell).replace(/ (±.*)/, " <small>$1</small>")}</td>`;
   return `<td${cell.length > SHORT_CELL ? ' class="long"' : ""}>${text(cell)}</td>`;
