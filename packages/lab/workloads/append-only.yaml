@@ -1,6 +1,6 @@
 name: append-only
 description: Rows are only inserted. Nothing dies, yet the heap still vacuums, to freeze and mark pages.
-# The heap's insert trigger starts vacuums that remove nothing. InnoDB discards insert undo at commit.
+# The heap's insert trigger starts vacuums that remove nothing. InnoDB has only small undo records to purge.
 duration: 5min
 variables: { rate: 1000, sensors: 500 }
 setup: |

@@ -75,7 +75,7 @@ export interface Transaction extends Schema {
   release(name: string): void;
 
   /**
-   * Logs the commit, waits until it is as durable as the settings demand, then releases the locks.
+   * Logs the commit and waits until it is as durable as the settings demand. Locks go before or after that wait.
    * If it throws, as for a serialization failure, the transaction has been rolled back and has ended.
    */
   commit(): Progress;
