@@ -20,12 +20,13 @@ const summaryWith = async (workload, undo) => (await run("undo", { ...workload, 
 describe("purge", () => {
   const names = ["a", "b", "c", "d"];
   const outrun = {
-    duration: "1500ms",
-    machine: { cores: 8 },
+    duration: "1200ms",
+    machine: { cores: 16 },
     setup: names.map((name) => table(name, 2000)).join(""),
     clients: names.map((name) => ({
-      start: "900ms",
-      stop: "1200ms",
+      connections: 2,
+      start: "950ms",
+      stop: "1100ms",
       script: `\\set id random(1, 1900)\nupdate ${name} set k = k + 7 where id between :id and :id + 99;`,
     })),
   };

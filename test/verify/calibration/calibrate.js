@@ -77,7 +77,6 @@ for (const [name, workload] of Object.entries(WORKLOADS)) {
     points.push({ name, realUs, work: await countWork(server, workload, settings) });
   }
 }
-if (process.env.DUMP) (await import("node:fs")).writeFileSync(process.env.DUMP, JSON.stringify(points));
 
 // Least squares on the relative error, with no negative price.
 const shares = new Matrix(points.map(({ work, realUs }) => UNITS.map((unit) => work[unit] / realUs)));

@@ -22,16 +22,20 @@ export class Work {
 /** Processor microseconds for each unit of work. One table serves every engine, so only the counts differ. */
 export type CostTable = Readonly<Record<keyof Work, number>>;
 
+/**
+ * Fitted to the processor time of PostgreSQL and MariaDB; docs/verify.md has the method. The two zeros are work
+ * that never comes alone: a commit is paid for with its statement, and a rebuilt version with its undo page.
+ */
 export const DEFAULT_COSTS: CostTable = {
-  statements: 6,
-  rowsProcessed: 0.05,
+  statements: 38,
+  rowsProcessed: 0.026,
   pagesTouched: 0.15,
-  logBytes: 0.002,
-  transactions: 3,
-  versionsChecked: 0.05,
-  versionsRebuilt: 0.3,
-  recordsWritten: 1,
-  rowLocks: 0.2,
+  logBytes: 0.0077,
+  transactions: 0,
+  versionsChecked: 0.057,
+  versionsRebuilt: 0,
+  recordsWritten: 0.37,
+  rowLocks: 0.26,
 };
 
 export function priceUs(work: Work, costs: CostTable): number {
