@@ -1,4 +1,4 @@
-import type { Page, PagedFile } from "@mvcc-lab/core";
+import { interpolate, NO_GUESS, type Page, type PagedFile } from "@mvcc-lab/core";
 import type { Instance } from "../instance.js";
 import { PAGE_BYTES, scratchPage, type Tid } from "../page/bytes.js";
 import { FreeSpaceMap, NO_BLOCK } from "../page/free-space-map.js";
@@ -7,7 +7,17 @@ import { PredicateLocks } from "../ssi/predicate-locks.js";
 import type { Backend } from "../transactions/backend.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
 import type { Wal } from "../wal/wal.js";
-import { firstDataSlot, isDeleted, levelOf, META_DELETED_PAGES, META_ROOT, NO_PAGE, SAFE_XID } from "./btree-page.js";
+import {
+  firstDataSlot,
+  HIGH_KEY,
+  isDeleted,
+  isRightmost,
+  levelOf,
+  META_DELETED_PAGES,
+  META_ROOT,
+  NO_PAGE,
+  SAFE_XID,
+} from "./btree-page.js";
 import { type IndexKeys, leadingInteger } from "./index-keys.js";
 import { downlink, heapTid, lastHeapTid, pivotColumns, pivotTid } from "./index-tuple.js";
 import { WRITE_META } from "./page-changes.js";
@@ -116,21 +126,38 @@ export class BTree {
     }
   }
 
-  /** The first slot from `first` on whose item the key is not past. */
+  /**
+   * The first slot from `first` on whose item the key is not past. Each probe is likely to miss the host's cache,
+   * so where it can, the search starts from a guess and doubles its stride until it has overshot. Then it bisects.
+   */
   private search(key: SearchKey, view: DataView, first: number, isLeaf: boolean): number {
     const hasInteger = key.columns > 0 && this.keys.startsWithInteger(key.page.view, 0);
     const wanted = hasInteger ? leadingInteger(key.page.view, 0) : 0;
     let low = first;
-    for (let high = slotCount(view) + 1; low < high; ) {
-      const middle = (low + high) >> 1;
-      const item = itemAt(view, middle);
+    let high = slotCount(view) + 1;
+    let probe = hasInteger ? this.guessSlot(wanted, view, low, high) : NO_GUESS;
+    for (let stride = 1; low < high; stride <<= 1) {
+      if (probe < low || probe >= high) {
+        probe = (low + high) >> 1;
+        stride = PAGE_BYTES;
+      }
+      const item = itemAt(view, probe);
       const found = hasInteger && this.keys.startsWithInteger(view, item) ? leadingInteger(view, item) : wanted;
       let isPast = wanted > found;
       if (wanted === found)
         isPast = isLeaf ? this.compareToEntry(key, view, item) > 0 : this.isPastPivot(key, view, item);
-      if (isPast) low = middle + 1;
-      else high = middle;
+      if (isPast) low = probe + 1;
+      else high = probe;
+      probe += isPast ? stride : -stride;
     }
     return low;
+  }
+
+  /** A null in either end item makes for a poor guess, and no more. */
+  private guessSlot(wanted: number, view: DataView, first: number, end: number): number {
+    if (first >= end) return NO_GUESS;
+    const last = isRightmost(view) ? end - 1 : end;
+    const highest = leadingInteger(view, itemAt(view, last === end ? HIGH_KEY : last));
+    return interpolate(wanted, leadingInteger(view, itemAt(view, first)), highest, first, last);
   }
 }

@@ -2,12 +2,13 @@
 import type { Page } from "@mvcc-lab/core";
 import type { HeapIndex } from "../catalog/relations.js";
 import { isChainRemovable } from "../heap/hot-chain.js";
-import { PAGE_BYTES, readBlock, TID_BYTES, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
+import { PAGE_BYTES, TID_BYTES, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { exactFreeBytes, itemAt, LINE_POINTER_BYTES, slotCount } from "../page/slotted-page.js";
 import type { Backend } from "../transactions/backend.js";
 import { NO_XID } from "../transactions/xid.js";
 import { firstDataSlot, isMarkedDead } from "./btree-page.js";
-import { heapTid, itemBytes, tidCount, tidPosition } from "./index-tuple.js";
+import { heapTid, itemBytes, tidCount } from "./index-tuple.js";
+import { type EntryRef, LeafCensus, positionOf, slotOf } from "./leaf-census.js";
 import { PARTLY, REMOVE_ITEMS } from "./page-changes.js";
 
 const MAX_BOTTOM_UP_BLOCKS = 6;
@@ -16,14 +17,8 @@ const NEIGHBOURING_BLOCKS = 3;
 /** Up to this many promising entries on a block say nothing in particular. */
 const FEW_PROMISING = 4;
 
-/** One heap TID on a leaf: an item's slot, and a position within its posting list. They sort in page order. */
-export type EntryRef = number;
-export const entryRef = (slot: number, position: number): EntryRef => (slot << 12) | position;
-const slotOf = (ref: EntryRef): number => ref >> 12;
-const positionOf = (ref: EntryRef): number => ref & 0xfff;
-
-const heapBlock = (view: DataView, item: number, position: number): number =>
-  readBlock(view, tidPosition(view, item, position));
+/** Scratch space, never in use across calls. */
+const census = new LeafCensus();
 
 /** @param entries ascending */
 export function removeEntries({ instance }: Backend, leaf: Page, entries: readonly EntryRef[]): void {
@@ -48,40 +43,36 @@ export function removeEntries({ instance }: Backend, leaf: Page, entries: readon
  */
 export function deleteMarkedEntries(backend: Backend, index: HeapIndex, leaf: Page, newTid: Tid): boolean {
   const { view } = leaf;
-  const last = slotCount(view);
-  const blocks = new Map<number, Page>();
-  const visit = (block: number) => blocks.has(block) || blocks.set(block, index.table.file.read(block));
-  for (let slot = firstDataSlot(view); slot <= last; slot++) {
+  const { file } = index.table;
+  if (!hasMarkedItem(view)) return false;
+  census.start(file.main.pageCount);
+  const { refs, blocks, marks } = census;
+  for (let slot = firstDataSlot(view), last = slotCount(view); slot <= last; slot++) {
+    const first = census.add(view, slot, itemAt(view, slot));
     if (!isMarkedDead(view, slot)) continue;
-    const item = itemAt(view, slot);
-    for (let position = 0; position < tidCount(view, item); position++) visit(heapBlock(view, item, position));
+    for (let each = first; each < census.length; each++) if (marks[blocks[each]]++ === 0) file.read(blocks[each]);
   }
-  if (blocks.size === 0) return false;
-  visit(tidBlock(newTid));
+  const newBlock = tidBlock(newTid);
+  if (marks[newBlock] === 0) file.read(newBlock);
   const dead: EntryRef[] = [];
-  for (let slot = firstDataSlot(view); slot <= last; slot++) {
-    const item = itemAt(view, slot);
-    for (let position = 0, count = tidCount(view, item); position < count; position++) {
-      const page = blocks.get(heapBlock(view, item, position));
-      if (
-        page &&
-        (isMarkedDead(view, slot) || isChainRemovable(backend, page, tidSlot(heapTid(view, item, position))))
-      ) {
-        dead.push(entryRef(slot, position));
-      }
-    }
+  for (let each = 0; each < census.length; each++) {
+    if (marks[blocks[each]] === 0 && blocks[each] !== newBlock) continue;
+    const ref = refs[each];
+    if (isMarkedDead(view, slotOf(ref)) || isRemovable(backend, view, ref, file.main.pages[blocks[each]]))
+      dead.push(ref);
   }
   backend.instance.counters.indexEntriesDeleted += dead.length;
   removeEntries(backend, leaf, dead);
   return true;
 }
 
-interface HeapBlock {
-  readonly number: number;
-  readonly entries: EntryRef[];
-  /** Entries that have a duplicate, and so are likely to be old versions. */
-  promising: number;
+function hasMarkedItem(view: DataView): boolean {
+  for (let slot = slotCount(view); slot > 0; slot--) if (isMarkedDead(view, slot)) return true;
+  return false;
 }
+
+const isRemovable = (backend: Backend, leaf: DataView, ref: EntryRef, heap: Page): boolean =>
+  isChainRemovable(backend, heap, tidSlot(heapTid(leaf, itemAt(leaf, slotOf(ref)), positionOf(ref))));
 
 /**
  * Bottom-up deletion: when updates that did not change this key have filled the leaf with versions, visits the heap
@@ -90,20 +81,21 @@ interface HeapBlock {
 export function deleteOldVersions(backend: Backend, index: HeapIndex, leaf: Page, newItemBytes: number): boolean {
   const { view } = leaf;
   const needed = newItemBytes + LINE_POINTER_BYTES;
-  const { blocks, hasDuplicates } = groupByHeapBlock(index, view);
-  const best = blocks.sort(byPromise).slice(0, MAX_BOTTOM_UP_BLOCKS);
+  const hasDuplicates = markPromisingEntries(index, view);
+  const best = mostPromisingBlocks();
   const dead: EntryRef[] = [];
   let targetBytes = Math.max(PAGE_BYTES / 16, needed);
   let freedBytes = 0;
   let areNeighbours = true;
   for (const [rank, block] of best.entries()) {
-    areNeighbours &&= rank === 0 || Math.abs(block.number - best[rank - 1].number) <= NEIGHBOURING_BLOCKS;
+    areNeighbours &&= rank === 0 || Math.abs(block - best[rank - 1]) <= NEIGHBOURING_BLOCKS;
     if (!areNeighbours) targetBytes >>= 1;
-    const page = index.table.file.read(block.number);
+    const page = index.table.file.read(block);
     const freedBefore = freedBytes;
-    for (const ref of block.entries) {
+    for (let each = 0; each < census.length; each++) {
+      const ref = census.refs[each];
+      if (census.blocks[each] !== block || !isRemovable(backend, view, ref, page)) continue;
       const item = itemAt(view, slotOf(ref));
-      if (!isChainRemovable(backend, page, tidSlot(heapTid(view, item, positionOf(ref))))) continue;
       dead.push(ref);
       freedBytes += tidCount(view, item) > 1 ? TID_BYTES : itemBytes(view, item) + LINE_POINTER_BYTES;
     }
@@ -119,45 +111,50 @@ export function deleteOldVersions(backend: Backend, index: HeapIndex, leaf: Page
   return !hasDuplicates || exactFreeBytes(view) >= Math.max(Math.floor(PAGE_BYTES / 24), needed);
 }
 
-function groupByHeapBlock({ tree }: HeapIndex, view: DataView): { blocks: HeapBlock[]; hasDuplicates: boolean } {
-  const blocks = new Map<number, HeapBlock>();
-  const last = slotCount(view);
+/** Takes the census, marking the entries that have a duplicate, and so are likely to be old versions. False if none has. */
+function markPromisingEntries({ tree, table }: HeapIndex, view: DataView): boolean {
+  census.start(table.file.main.pageCount);
   let hasDuplicates = false;
   let equalsPrevious = false;
-  let block: HeapBlock | undefined;
-  for (let slot = firstDataSlot(view); slot <= last; slot++) {
+  for (let slot = firstDataSlot(view), last = slotCount(view); slot <= last; slot++) {
     const item = itemAt(view, slot);
     const equalsNext = slot < last && tree.keys.equal(view, item, itemAt(view, slot + 1));
-    const promising = equalsPrevious || equalsNext ? promisingPosition(view, item) : -1;
+    const first = census.add(view, slot, item);
+    if (equalsPrevious || equalsNext) markPromisingEnd(first, census.length);
     hasDuplicates ||= equalsNext;
     equalsPrevious = equalsNext;
-    for (let position = 0, count = tidCount(view, item); position < count; position++) {
-      const number = heapBlock(view, item, position);
-      if (block?.number !== number) block = blocks.get(number);
-      if (!block) {
-        block = { number, entries: [], promising: 0 };
-        blocks.set(number, block);
-      }
-      block.entries.push(entryRef(slot, position));
-      if (position === promising) block.promising++;
-    }
   }
-  return { blocks: [...blocks.values()], hasDuplicates };
+  return hasDuplicates;
 }
 
 /** A posting list is presumed to hold one changed row at most: at the end whose block has most of its TIDs. */
-function promisingPosition(view: DataView, item: number): number {
-  const count = tidCount(view, item);
-  const middle = heapBlock(view, item, count >> 1);
-  return heapBlock(view, item, 0) === middle ? 0 : heapBlock(view, item, count - 1) === middle ? count - 1 : -1;
+function markPromisingEnd(first: number, end: number): void {
+  const { blocks, marks } = census;
+  const middle = blocks[(first + end) >> 1];
+  if (blocks[first] === middle || blocks[end - 1] === middle) marks[middle]++;
 }
 
+function mostPromisingBlocks(): number[] {
+  const best: number[] = [];
+  for (let each = 0; each < census.length; each++) {
+    const block = census.blocks[each];
+    let rank = best.length;
+    while (rank > 0 && byPromise(block, best[rank - 1]) < 0) rank--;
+    if (rank === MAX_BOTTOM_UP_BLOCKS || (rank > 0 && best[rank - 1] === block)) continue;
+    best.splice(rank, 0, block);
+    if (best.length > MAX_BOTTOM_UP_BLOCKS) best.pop();
+  }
+  return best;
+}
+
+const magnitude = (count: number): number => 32 - Math.clz32(count - 1);
+
 /** Counts are compared by powers of two, so that near ties are settled by the order of the blocks. */
-function byPromise(a: HeapBlock, b: HeapBlock): number {
-  const magnitude = (count: number) => 32 - Math.clz32(count - 1);
+function byPromise(a: number, b: number): number {
+  const { marks, entries } = census;
   return (
-    magnitude(Math.max(FEW_PROMISING, b.promising)) - magnitude(Math.max(FEW_PROMISING, a.promising)) ||
-    magnitude(b.entries.length) - magnitude(a.entries.length) ||
-    a.number - b.number
+    magnitude(Math.max(FEW_PROMISING, marks[b])) - magnitude(Math.max(FEW_PROMISING, marks[a])) ||
+    magnitude(entries[b]) - magnitude(entries[a]) ||
+    a - b
   );
 }

@@ -89,10 +89,18 @@ function appendPosting(view: DataView, from: DataView, item: number, tids: reado
 }
 
 /** Puts a TID into the posting list whose range covers it, and returns the list's last, which no longer fits. */
-export function swapIntoPosting(view: DataView, posting: number, tid: Tid): Tid {
-  let at = tidPosition(view, posting, tidCount(view, posting) - 1);
-  const displaced = readTid(view, at);
-  for (; readTid(view, at - TID_BYTES) > tid; at -= TID_BYTES) copyBytes(view, at - TID_BYTES, view, at, TID_BYTES);
+export function swapIntoPosting({ bytes, view }: Page, posting: number, tid: Tid): Tid {
+  const first = tidPosition(view, posting, 0);
+  const last = tidCount(view, posting) - 1;
+  const displaced = readTid(view, first + last * TID_BYTES);
+  let place = 1;
+  for (let high = last; place < high; ) {
+    const middle = (place + high) >> 1;
+    if (readTid(view, first + middle * TID_BYTES) > tid) high = middle;
+    else place = middle + 1;
+  }
+  const at = first + place * TID_BYTES;
+  bytes.copyWithin(at + TID_BYTES, at, first + last * TID_BYTES);
   writeTid(view, at, tid);
   return displaced;
 }
@@ -105,7 +113,7 @@ export const INSERT_ITEM = pageChange(20, (page, data) => {
 /** Data: the slot of the posting list, item. */
 export const INSERT_INTO_POSTING = pageChange(21, (page, data) => {
   const slot = data.int32();
-  const displaced = swapIntoPosting(page.view, itemAt(page.view, slot), readTid(data.view, data.at));
+  const displaced = swapIntoPosting(page, itemAt(page.view, slot), readTid(data.view, data.at));
   writeTid(page.view, insertItem(page, slot + 1, data.view, data.at), displaced);
 });
 
@@ -149,6 +157,12 @@ export const WRITE_META = pageChange(
 /** Marks a slot in REMOVE_ITEMS that loses only some of its TIDs. Their number and positions follow. */
 export const PARTLY = 0x8000;
 
+function survivingTids(view: DataView, posting: number, data: RecordReader): Tid[] {
+  const tids = heapTids(view, posting);
+  for (let removed = 0, count = data.uint16(); removed < count; removed++) tids.splice(data.uint16() - removed, 1);
+  return tids;
+}
+
 /** Data: slots in ascending order. */
 export const REMOVE_ITEMS = pageChange(27, (page, data) => {
   const { view } = page;
@@ -159,15 +173,7 @@ export const REMOVE_ITEMS = pageChange(27, (page, data) => {
     if (slot !== (target & ~PARTLY)) appendItem(view, old, item);
     else {
       const survives = (target & PARTLY) !== 0;
-      if (survives) {
-        const gone = Array.from({ length: data.uint16() }, () => data.uint16());
-        appendPosting(
-          view,
-          old,
-          item,
-          heapTids(old, item).filter((_, position) => !gone.includes(position)),
-        );
-      }
+      if (survives) appendPosting(view, old, item, survivingTids(old, item, data));
       target = data.remaining > 0 ? data.uint16() : 0;
       if (!survives) continue;
     }

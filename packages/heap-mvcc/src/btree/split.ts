@@ -87,7 +87,7 @@ function splitPage(backend: Backend, index: HeapIndex, page: Page, slot: number,
   const { wal, counters, machine } = backend.instance;
   const { view } = work;
   work.bytes.set(page.bytes);
-  if (intoPosting) writeTid(view, NEW_ITEM, swapIntoPosting(view, itemAt(view, slot), readTid(view, NEW_ITEM)));
+  if (intoPosting) writeTid(view, NEW_ITEM, swapIntoPosting(work, itemAt(view, slot), readTid(view, NEW_ITEM)));
   const first = firstDataSlot(view);
   const newIndex = slot - first + Number(intoPosting);
   const items = Array.from({ length: slotCount(view) - first + 1 }, (_, each) => itemAt(view, first + each));

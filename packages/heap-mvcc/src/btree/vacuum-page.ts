@@ -15,8 +15,9 @@ import {
   nextPage,
   previousPage,
 } from "./btree-page.js";
-import { type EntryRef, entryRef, removeEntries } from "./delete-entries.js";
+import { removeEntries } from "./delete-entries.js";
 import { heapTid, itemBytes, pivotColumns, pivotTid, tidCount } from "./index-tuple.js";
+import { type EntryRef, entryRef } from "./leaf-census.js";
 import { DELETE_PAGE, DROP_DOWNLINK, SET_NEXT, SET_PREVIOUS } from "./page-changes.js";
 import { findParent } from "./split.js";
 

@@ -9,7 +9,6 @@ import { heapFreeBytes, MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
 import {
   itemAt,
   LP_DEAD,
-  LP_NORMAL,
   LP_REDIRECT,
   linePointer,
   lpOffset,
@@ -66,6 +65,9 @@ class Pruner {
   /** Tuples whose space the plan frees. */
   removed = 0;
   private readonly states = new Uint8Array(MAX_TUPLES_PER_PAGE + 1);
+  /** The slots that the last plan looked at. The state of every other is KEPT. */
+  private readonly candidates = new Uint16Array(MAX_TUPLES_PER_PAGE + 1);
+  private candidateCount = 0;
   private readonly roots = new SlotList();
   private readonly doomed = new SlotList();
   private readonly redirects = new SlotList();
@@ -97,23 +99,23 @@ class Pruner {
    */
   plan(backend: Backend, { settled }: HeapFile, page: Page, horizon: Xid, reapsAtOnce: boolean): void {
     const { view } = page;
-    const { roots, doomed, states } = this;
+    const { roots, doomed, states, candidates } = this;
     this.removed = roots.length = doomed.length = this.redirects.length = this.dead.length = this.unused.length = 0;
     this.nextPruneXid = NO_XID;
     this.reapsAtOnce = reapsAtOnce;
     const count = slotCount(view);
-    for (let slot = count; slot > 0; slot--) {
+    for (let each = 0; each < this.candidateCount; each++) states[candidates[each]] = KEPT;
+    this.candidateCount = settled.listUnsettled(page.number, view, candidates);
+    for (let each = 0; each < this.candidateCount; each++) {
+      const slot = candidates[each];
       const pointer = linePointer(view, slot);
-      const state = lpState(pointer);
-      states[slot] = KEPT;
-      if (state === LP_NORMAL) {
-        if (settled.has(page.number, slot)) continue;
-        if ((infomask(view, lpOffset(pointer)) & SETTLED_AND_LIVE) === SETTLED_AND_LIVE) settled.add(page.number, slot);
-        else this.examine(backend, page, slot, horizon);
-      } else if (state === LP_REDIRECT) {
-        // Unless it leads to a tuple that is known to be live.
-        if (!settled.has(page.number, lpOffset(pointer))) roots.add(slot);
-      } else if (state === LP_DEAD && reapsAtOnce) this.unused.add(slot);
+      if (lpState(pointer) === LP_REDIRECT) roots.add(slot);
+      else if ((infomask(view, lpOffset(pointer)) & SETTLED_AND_LIVE) !== SETTLED_AND_LIVE)
+        this.examine(backend, page, slot, horizon);
+      else settled.add(page.number, slot);
+    }
+    for (let slot = reapsAtOnce ? count : 0; slot > 0; slot--) {
+      if (lpState(linePointer(view, slot)) === LP_DEAD) this.unused.add(slot);
     }
     backend.instance.machine.work.versionsChecked += count;
     if (doomed.length === 0) return;

@@ -1,4 +1,5 @@
 import { MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
+import { linePointer, lpOffset, slotCount, storageMask } from "../page/slotted-page.js";
 
 const WORDS_PER_BLOCK = (MAX_TUPLES_PER_PAGE >> 5) + 1;
 
@@ -9,24 +10,42 @@ const WORDS_PER_BLOCK = (MAX_TUPLES_PER_PAGE >> 5) + 1;
 export class SettledSlots {
   private words = new Int32Array(0);
 
-  has(block: number, slot: number): boolean {
-    const word = block * WORDS_PER_BLOCK + (slot >> 5);
-    return word < this.words.length && (this.words[word] & (1 << slot)) !== 0;
+  /**
+   * Lists, from the last down, the slots that hold or redirect to a tuple not known to be live, and returns how many.
+   * Most updates of a full page come through here, and no processor can guess which slots are redirects,
+   * so the loop does by arithmetic what it would do by branching.
+   */
+  listUnsettled(block: number, view: DataView, into: Uint16Array): number {
+    const first = block * WORDS_PER_BLOCK;
+    if (first >= this.words.length) this.grow(2 * (first + WORDS_PER_BLOCK));
+    const { words } = this;
+    // Dead and unused line pointers lead to slot zero.
+    words[first] |= 1;
+    let count = 0;
+    for (let slot = slotCount(view); slot > 0; slot--) {
+      const pointer = linePointer(view, slot);
+      const offset = lpOffset(pointer);
+      const target = offset ^ ((offset ^ slot) & storageMask(pointer));
+      into[count] = slot;
+      count += (~words[first + (target >> 5)] >> target) & 1;
+    }
+    return count;
   }
 
+  /** For a slot that `listUnsettled` gave. */
   add(block: number, slot: number): void {
-    const word = block * WORDS_PER_BLOCK + (slot >> 5);
-    if (word >= this.words.length) {
-      const larger = new Int32Array(2 * (word + 1));
-      larger.set(this.words);
-      this.words = larger;
-    }
-    this.words[word] |= 1 << slot;
+    this.words[block * WORDS_PER_BLOCK + (slot >> 5)] |= 1 << slot;
   }
 
   /** Whoever puts a tuple in a slot, or gives it an xmax, must call this. */
   delete(block: number, slot: number): void {
     const word = block * WORDS_PER_BLOCK + (slot >> 5);
     if (word < this.words.length) this.words[word] &= ~(1 << slot);
+  }
+
+  private grow(length: number): void {
+    const larger = new Int32Array(length);
+    larger.set(this.words);
+    this.words = larger;
   }
 }

@@ -12,8 +12,17 @@ export function scratchPage(bytes = PAGE_BYTES): Page {
   return page;
 }
 
-/** For runs the size of a tuple, where a loop beats the view that a native copy would allocate. */
+/** Up to this length, a loop beats making the two arrays that a native copy needs. */
+const SHORT_COPY_BYTES = 384;
+
+const bytesOf = (view: DataView, at: number, length: number) =>
+  new Uint8Array(view.buffer, view.byteOffset + at, length);
+
 export function copyBytes(from: DataView, fromAt: number, to: DataView, toAt: number, length: number): void {
+  if (length > SHORT_COPY_BYTES) {
+    bytesOf(to, toAt, length).set(bytesOf(from, fromAt, length));
+    return;
+  }
   let done = 0;
   for (; done + 4 <= length; done += 4) to.setInt32(toAt + done, from.getInt32(fromAt + done, true), true);
   for (; done < length; done++) to.setUint8(toAt + done, from.getUint8(fromAt + done));

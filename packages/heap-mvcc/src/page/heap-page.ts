@@ -1,6 +1,6 @@
 /** What only heap pages do with their line pointers: indexes point at them, so they are reused but never renumbered. */
 import type { Page } from "@mvcc-lab/core";
-import { maxAlign, PAGE_BYTES } from "./bytes.js";
+import { copyBytes, maxAlign, PAGE_BYTES, scratchPage } from "./bytes.js";
 import {
   freeBytes,
   LP_NORMAL,
@@ -16,16 +16,16 @@ import {
   setPageFlag,
   setUpper,
   slotCount,
+  storageMask,
 } from "./slotted-page.js";
 
 export const MAX_TUPLES_PER_PAGE = 291;
 export const MAX_TUPLE_BYTES = 8160;
 
-/* Working memory for `defragment`: the runs of tuples that must move, and where to. */
-const runStarts = new Uint16Array(MAX_TUPLES_PER_PAGE);
-const runEnds = new Uint16Array(MAX_TUPLES_PER_PAGE);
-const runTargets = new Uint16Array(MAX_TUPLES_PER_PAGE);
-const aside = Buffer.alloc(PAGE_BYTES);
+/* Working memory for `defragment`: for each run of neighbouring tuples, where it is to end and how far it moves. */
+const runEnds = new Uint16Array(MAX_TUPLES_PER_PAGE + 2);
+const runShifts = new Int16Array(MAX_TUPLES_PER_PAGE + 2);
+const aside = scratchPage().view;
 
 /** The slot that the next tuple takes: the first unused one, or a new one. */
 export function nextFreeSlot(view: DataView): number {
@@ -47,46 +47,43 @@ export function tupleAt(view: DataView, slot: number): number {
   return lpState(pointer) === LP_NORMAL ? lpOffset(pointer) : 0;
 }
 
-/** Packs the tuples against the end of the page in slot order. Neighbours move in one piece. */
+/** Packs the tuples against the end of the page in slot order. Its one branch is taken only where a run starts. */
 export function defragment(page: Page): void {
   const { view } = page;
-  const count = slotCount(view);
   let top = PAGE_BYTES;
-  let runStart = -1;
+  let shift = 0;
   let runs = 0;
   let unused = 0;
-  for (let slot = 1; slot <= count; slot++) {
+  for (let slot = 1, count = slotCount(view); slot <= count; slot++) {
     const pointer = linePointer(view, slot);
-    if (lpState(pointer) !== LP_NORMAL) {
-      if (pointer === LP_UNUSED) unused++;
-      continue;
+    const stored = storageMask(pointer);
+    const start = top - maxAlign(lpLength(pointer));
+    if ((start - lpOffset(pointer) - shift) & stored) {
+      shift = start - lpOffset(pointer);
+      runEnds[runs] = top;
+      runShifts[runs++] = shift;
     }
-    const from = lpOffset(pointer);
-    const size = maxAlign(lpLength(pointer));
-    top -= size;
-    if (from === top) {
-      runStart = -1;
-      continue;
-    }
-    if (from + size !== runStart) runEnds[runs++] = from + size;
-    runStart = from;
-    runStarts[runs - 1] = from;
-    runTargets[runs - 1] = top;
-    view.setInt32(linePointerAt(slot), pointer - from + top, true);
+    view.setInt32(linePointerAt(slot), pointer + (shift & stored), true);
+    if (pointer === LP_UNUSED) unused++;
+    top = start;
   }
+  runEnds[runs] = top;
   moveRuns(page, runs);
   setUpper(view, top);
   trimLinePointers(view, unused, 0);
 }
 
-/** A run is set aside first if an earlier one would land on it. Most are not: they only slide up over a gap. */
-function moveRuns({ bytes }: Page, runs: number): void {
-  for (let run = 1; run < runs; run++) {
-    if (runEnds[run] > runTargets[run - 1]) bytes.copy(aside, runStarts[run], runStarts[run], runEnds[run]);
+/** A run that moves down is set aside first, as an earlier one will land on it. Most only slide up over a gap. */
+function moveRuns({ bytes, view }: Page, runs: number): void {
+  for (let run = 0; run < runs; run++) {
+    const start = runEnds[run + 1];
+    if (runShifts[run] < 0) copyBytes(view, start - runShifts[run], aside, start, runEnds[run] - start);
   }
   for (let run = 0; run < runs; run++) {
-    if (run > 0 && runEnds[run] > runTargets[run - 1]) aside.copy(bytes, runTargets[run], runStarts[run], runEnds[run]);
-    else bytes.copyWithin(runTargets[run], runStarts[run], runEnds[run]);
+    const start = runEnds[run + 1];
+    const shift = runShifts[run];
+    if (shift < 0) copyBytes(aside, start, view, start, runEnds[run] - start);
+    else if (shift > 0) bytes.copyWithin(start, start - shift, runEnds[run] - shift);
   }
 }
 

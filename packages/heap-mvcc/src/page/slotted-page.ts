@@ -63,6 +63,8 @@ export const linePointer = (view: DataView, slot: number): number => view.getInt
 export const lpOffset = (pointer: number): number => pointer & 0x7fff;
 export const lpState = (pointer: number): number => (pointer >> 15) & 3;
 export const lpLength = (pointer: number): number => pointer >>> 17;
+/** All ones if the line pointer has an item, else zero: for loops that cannot afford a branch on it. */
+export const storageMask = (pointer: number): number => (0 - (pointer >>> 17)) >> 31;
 export const itemAt = (view: DataView, slot: number): number => lpOffset(linePointer(view, slot));
 
 export function setLinePointer(view: DataView, slot: number, state: number, offset: number, length: number): void {

@@ -1,4 +1,5 @@
-import { type Block, NO_PAGE } from "../pages/block.js";
+import { interpolate, NO_GUESS } from "@mvcc-lab/core";
+import { type Block, NO_PAGE, PAGE_BYTES } from "../pages/block.js";
 import {
   INFIMUM,
   levelOf,
@@ -12,10 +13,11 @@ import {
 } from "../pages/index-page.js";
 import { readInt32 } from "../records/bytes.js";
 import { heapNumberOf, isDeleteMarked, type RecordLayout } from "../records/record-layout.js";
-import { NULL_LENGTH, Tuple } from "../records/tuple.js";
+import { Tuple } from "../records/tuple.js";
 import { type BTree, ROOT_PAGE } from "./btree.js";
 
 const WORD_SIGN = 1 << 31;
+const MIN_SLOTS_TO_GUESS = 8;
 
 /** A position in a tree: a record, or the infimum or supremum of a page. */
 export class TreeCursor {
@@ -26,6 +28,10 @@ export class TreeCursor {
 
   private readonly storedKey: Tuple;
   private storedClock = 0;
+  /** Most keys start with one or two words, which settle most comparisons. These are the key's of the latest search. */
+  private wordCount = 0;
+  private firstWord = 0;
+  private secondWord = 0;
 
   constructor(readonly tree: BTree) {
     this.block = tree.space.blocks[ROOT_PAGE];
@@ -52,6 +58,7 @@ export class TreeCursor {
   /** Goes to the last record below the key's first fields, or with `orEqual` not above them. It may be an infimum. */
   seek(key: Tuple, fieldCount: number, orEqual: boolean, level = 0): void {
     const { tree } = this;
+    this.takeWords(key, fieldCount);
     let block = tree.space.read(ROOT_PAGE);
     for (let at = levelOf(block); at > level; at--) {
       block = tree.space.read(tree.childOf(block, this.searchPage(block, tree.node, key, fieldCount, orEqual)));
@@ -125,39 +132,69 @@ export class TreeCursor {
     return key;
   }
 
-  /** Bisects the directory, then walks the few records of one slot. */
+  /**
+   * Searches the directory, then walks the few records of one slot. Each probe is likely to miss the host's cache,
+   * so where it can, the search starts from a guess and doubles its stride until it has overshot. Then it bisects.
+   */
   private searchPage(block: Block, layout: RecordLayout, key: Tuple, fieldCount: number, orEqual: boolean): number {
-    const { bytes, view } = block;
-    const byWord = layout.leadsWithWord && key.lengths[0] !== NULL_LENGTH;
-    const keyWord = byWord ? readInt32(key.sources[0], key.starts[0]) ^ WORD_SIGN : 0;
+    const least = orEqual ? 0 : 1;
     let lowSlot = 0;
-    let highSlot = view.getUint16(SLOT_COUNT) - 1;
+    let highSlot = block.view.getUint16(SLOT_COUNT) - 1;
     // A node's first pointer stands for all lower keys, whatever key it holds.
     let low = layout === this.tree.leaf ? INFIMUM : recordAfter(block, INFIMUM);
-    let high = SUPREMUM;
     let lowOrder = 1;
-    for (;;) {
-      const bisecting = highSlot - lowSlot > 1;
-      const slot = (lowSlot + highSlot) >> 1;
-      const record = bisecting ? slotRecord(block, slot) : recordAfter(block, low);
-      if (record === high) break;
-      let order = 0;
-      const wordDecides = byWord && !layout.isNull(bytes, record, 0);
-      if (wordDecides) {
-        const word = view.getInt32(record) ^ WORD_SIGN;
-        order = keyWord < word ? -1 : keyWord > word ? 1 : 0;
+    let slot = this.guessSlot(block, highSlot - 1);
+    for (let stride = 1; highSlot - lowSlot > 1; stride <<= 1) {
+      if (slot <= lowSlot || slot >= highSlot) {
+        slot = (lowSlot + highSlot) >> 1;
+        stride = PAGE_BYTES;
       }
-      if (order === 0 && !(wordDecides && fieldCount === 1)) order = layout.compare(key, fieldCount, bytes, record);
-      if (order > 0 || (order === 0 && orEqual)) {
+      const record = slotRecord(block, slot);
+      const order = this.compareSought(block, layout, record, key, fieldCount);
+      if (order >= least) {
         low = record;
         lowOrder = order;
-        if (bisecting) lowSlot = slot;
-      } else {
-        high = record;
-        if (bisecting) highSlot = slot;
-      }
+        lowSlot = slot;
+      } else highSlot = slot;
+      slot += order >= least ? stride : -stride;
+    }
+    const high = slotRecord(block, highSlot);
+    for (let record = recordAfter(block, low); record !== high; record = recordAfter(block, record)) {
+      const order = this.compareSought(block, layout, record, key, fieldCount);
+      if (order < least) break;
+      low = record;
+      lowOrder = order;
     }
     this.matched = lowOrder === 0;
     return low;
+  }
+
+  /** A null in either end record makes for a poor guess, and no more. */
+  private guessSlot(block: Block, lastSlot: number): number {
+    if (this.wordCount === 0 || lastSlot < MIN_SLOTS_TO_GUESS) return NO_GUESS;
+    const lowest = block.view.getInt32(slotRecord(block, 1)) ^ WORD_SIGN;
+    const highest = block.view.getInt32(slotRecord(block, lastSlot)) ^ WORD_SIGN;
+    return interpolate(this.firstWord, lowest, highest, 1, lastSlot);
+  }
+
+  private takeWords(key: Tuple, fieldCount: number): void {
+    const most = Math.min(fieldCount, this.tree.leaf.leadingWords);
+    this.wordCount = key.hasNullIn(most) ? 0 : most;
+    if (this.wordCount > 0) this.firstWord = readInt32(key.sources[0], key.starts[0]) ^ WORD_SIGN;
+    if (this.wordCount > 1) this.secondWord = readInt32(key.sources[1], key.starts[1]) ^ WORD_SIGN;
+  }
+
+  private compareSought(block: Block, layout: RecordLayout, record: number, key: Tuple, fieldCount: number): number {
+    const { wordCount } = this;
+    if (wordCount > 0 && !layout.hasNullWord(block.bytes, record)) {
+      const first = block.view.getInt32(record) ^ WORD_SIGN;
+      if (first !== this.firstWord) return this.firstWord < first ? -1 : 1;
+      if (wordCount > 1) {
+        const second = block.view.getInt32(record + 4) ^ WORD_SIGN;
+        if (second !== this.secondWord) return this.secondWord < second ? -1 : 1;
+      }
+      if (wordCount === fieldCount) return 0;
+    }
+    return Math.sign(layout.compare(key, fieldCount, block.bytes, record));
   }
 }

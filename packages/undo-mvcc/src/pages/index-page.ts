@@ -68,10 +68,10 @@ export function ownerOf(block: Block, record: number): number {
   return owner;
 }
 
-export function slotOf(block: Block, owner: number): number {
-  let slot = block.view.getUint16(SLOT_COUNT) - 1;
-  while (slotRecord(block, slot) !== owner) slot--;
-  return slot;
+export function slotOf({ view }: Block, owner: number): number {
+  let at = slotOffset(view.getUint16(SLOT_COUNT) - 1);
+  while (view.getUint16(at) !== owner) at += 2;
+  return (slotOffset(0) - at) >> 1;
 }
 
 export function recordBefore(block: Block, record: number): number {

@@ -8,9 +8,12 @@ export function copyBytes(source: Buffer, from: number, target: Buffer, to: numb
   else for (let at = 0; at < length; at++) target[to + at] = source[from + at];
 }
 
-/** Buffer's own `fill` spends longer on its arguments than on a few hundred bytes. */
-export function zeroBytes(bytes: Buffer, at: number, length: number): void {
-  Uint8Array.prototype.fill.call(bytes, 0, at, at + length);
+/** For a few hundred bytes, on which `fill` spends less time than on its arguments. */
+export function zeroBytes(view: DataView, from: number, length: number): void {
+  const end = from + length;
+  let at = from;
+  for (; at + 8 <= end; at += 8) view.setFloat64(at, 0, true);
+  for (; at < end; at++) view.setUint8(at, 0);
 }
 
 export function compareBytes(

@@ -53,12 +53,13 @@ export class RecordImage {
 
 export class RecordLayout {
   readonly codecs: readonly Codec[];
-  /** Whether the first field is four bytes that sort as they are, which a search can compare as one word. */
-  readonly leadsWithWord: boolean;
+  /** How many of the first two fields are four bytes that sort as they are, which a search can compare as words. */
+  readonly leadingWords: number;
 
   private readonly fixedBytes: readonly number[];
   /** Each field's place among the null bits, or -1. */
   private readonly nullBits: readonly number[];
+  private readonly wordNullBits: number;
   private readonly mayBeLong: readonly boolean[];
   /** The header up to the first length byte. */
   private readonly baseHeaderBytes: number;
@@ -76,7 +77,8 @@ export class RecordLayout {
     this.nullBits = fields.map(({ nullable }) => (nullable ? nullBit++ : -1));
     this.mayBeLong = fields.map(({ codec }) => codec.maxBytes > MAX_SHORT_FIELD_BYTES);
     this.baseHeaderBytes = RECORD_HEADER_BYTES + Math.ceil(nullableCount / 8);
-    this.leadsWithWord = this.fixedBytes[0] === 4;
+    this.leadingWords = this.fixedBytes[0] !== 4 ? 0 : this.fixedBytes[1] !== 4 ? 1 : 2;
+    this.wordNullBits = (1 << fields.slice(0, this.leadingWords).filter(({ nullable }) => nullable).length) - 1;
   }
 
   /** Points the tuple at the first fields of a record. */
@@ -110,6 +112,10 @@ export class RecordLayout {
   isNull(bytes: Buffer, origin: number, field: number): boolean {
     const bit = this.nullBits[field];
     return bit >= 0 && (bytes[origin - RECORD_HEADER_BYTES - 1 - (bit >> 3)] & (1 << (bit & 7))) !== 0;
+  }
+
+  hasNullWord(bytes: Buffer, origin: number): boolean {
+    return (bytes[origin - RECORD_HEADER_BYTES - 1] & this.wordNullBits) !== 0;
   }
 
   /** Negative if the key's first fields come before the record's. */

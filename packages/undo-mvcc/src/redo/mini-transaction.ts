@@ -9,6 +9,9 @@ import * as Redo from "./redo-format.js";
 /** The first byte, and three numbers of five bytes at most. */
 const MAX_RECORD_HEAD_BYTES = 16;
 
+/** Scratch space, never in use across calls. */
+const wideInteger = Buffer.alloc(8);
+
 /**
  * Changes pages and logs each change. All that is done between two calls of `commit` survives a crash together or
  * not at all. One process runs at a time and none waits before it commits, so one object serves the whole engine.
@@ -28,17 +31,27 @@ export class MiniTransaction {
     private readonly pool: BufferPool,
   ) {}
 
-  /** Here and in `write`, leading bytes that do not change are not logged. */
+  /**
+   * Here and in `write`, leading bytes that do not change are not logged. A transaction comes here twenty times,
+   * so the last four bytes are compared, stored and logged as one word, whatever the width.
+   */
   writeInteger(block: Block, offset: number, width: number, value: number): void {
-    const { bytes } = block;
-    let changed = 0;
-    for (let place = 1, word = value | 0; place <= width; place++, word >>= 8) {
-      if (place === 5) word = Math.floor(value / 2 ** 32);
-      if (bytes[offset + width - place] === (word & 0xff)) continue;
-      bytes[offset + width - place] = word;
-      changed = place;
+    const { view } = block;
+    const end = offset + width;
+    if (width > 4 && (value > 0xffff_ffff || value < 0 || view.getInt32(offset) >>> (64 - 8 * width) !== 0)) {
+      writeInteger(wideInteger, 0, width, value);
+      this.write(block, offset, wideInteger, 0, width);
+      return;
     }
-    if (changed > 0) this.logWrite(block, offset + width - changed, changed);
+    const word = view.getInt32(end - 4);
+    const difference = (word ^ value) & (width < 4 ? (1 << (8 * width)) - 1 : -1);
+    if (difference === 0) return;
+    view.setInt32(end - 4, word ^ difference);
+    const changed = 4 - (Math.clz32(difference) >> 3);
+    this.open(block, Redo.WRITE, varintBytes(end - changed) + changed);
+    this.putNumber(end - changed);
+    this.log.view.setInt32(this.at, value << (32 - 8 * changed));
+    this.at += changed;
   }
 
   write(block: Block, offset: number, source: Buffer, from: number, length: number): void {
@@ -47,11 +60,13 @@ export class MiniTransaction {
     while (same < length && bytes[offset + same] === source[from + same]) same++;
     if (same === length) return;
     copyBytes(source, from + same, bytes, offset + same, length - same);
-    this.logWrite(block, offset + same, length - same);
+    this.open(block, Redo.WRITE, varintBytes(offset + same) + length - same);
+    this.putNumber(offset + same);
+    this.putBytes(bytes, offset + same, length - same);
   }
 
   zero(block: Block, offset: number, length: number): void {
-    zeroBytes(block.bytes, offset, length);
+    zeroBytes(block.view, offset, length);
     this.open(block, Redo.ZERO, varintBytes(offset) + varintBytes(length));
     this.putNumber(offset);
     this.putNumber(length);
@@ -113,7 +128,7 @@ export class MiniTransaction {
     if (this.blockCount === 0) return;
     this.makeRoom(Redo.END_BYTES);
     this.out[this.at] = Redo.END_MARK;
-    writeInteger(this.out, this.at + 1, 4, this.log.insertLsn + this.at - this.appendedTo - this.startLsn);
+    this.log.view.setUint32(this.at + 1, this.log.insertLsn + this.at - this.appendedTo - this.startLsn);
     this.at += Redo.END_BYTES;
     const endLsn = this.log.advance(this.at - this.appendedTo);
     this.appendedTo = this.at;
@@ -136,12 +151,6 @@ export class MiniTransaction {
     }
     if (!page.dirty) block.oldestLsn = startLsn;
     this.pool.markDirty(page, endLsn);
-  }
-
-  private logWrite(block: Block, offset: number, length: number): void {
-    this.open(block, Redo.WRITE, varintBytes(offset) + length);
-    this.putNumber(offset);
-    this.putBytes(block.bytes, offset, length);
   }
 
   private open(block: Block, type: number, bodyBytes: number): void {

@@ -65,6 +65,6 @@ export class HeapMaintenance implements Maintenance {
   readMetrics(): Readings<typeof CLEANUP_METRICS & typeof VACUUM_METRICS> {
     const { counters } = this.runner;
     const pages = counters.vacuumPagesMissed + counters.vacuumPagesDirtied;
-    return { ...counters, cleanupIoBytes: pages * PAGE_BYTES + counters.vacuumLogBytes };
+    return { cleanupIoBytes: pages * PAGE_BYTES + counters.vacuumLogBytes, ...counters };
   }
 }
