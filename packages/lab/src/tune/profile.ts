@@ -48,6 +48,8 @@ export interface TableProfile extends TableFigures {
   readonly settings: TuneSettings;
 }
 
+/** The header and the line pointer. */
+export const TUPLE_OVERHEAD_BYTES = 28;
 /** Beyond about this, PostgreSQL compresses a row or moves its values to TOAST. */
 const MAX_WIDTH_BYTES = 2000;
 const DEFAULT_WIDTH_BYTES = 100;

@@ -6,7 +6,7 @@ import type { WorkloadDefinition } from "../workload/definition.js";
 import { tableAssumptions } from "./advice/assumptions.js";
 import { applyVariant, type Findings, search, type Trial, type Variant } from "./advice/search.js";
 import { giveVerdict, type Verdict } from "./advice/verdict.js";
-import { measureOutcome, type Outcome } from "./model/outcome.js";
+import { measureOutcome, type Outcome, overcountedWalShare } from "./model/outcome.js";
 import { rowsAfter } from "./model/plan.js";
 import { comparePeriods, type ReplayPeriod, replayScenario } from "./model/replay.js";
 import { buildWorkload, type Scenario } from "./model/workload.js";
@@ -46,6 +46,7 @@ export interface TuneResult {
 
 /** However small the table, fewer dead tuples than this are not worth a setting. */
 const FEWEST_DEAD_TUPLES = 10_000;
+const NOTABLE_OVERCOUNT = 0.25;
 
 /** Simulates one PostgreSQL table under its current autovacuum settings and others. Throws an InputError for bad input. */
 export async function tune(options: TuneOptions): Promise<TuneResult> {
@@ -114,7 +115,13 @@ async function runVariants(
   const runs = await runScenarios(scenarios, signal);
   const { phases, plan } = scenario;
   const writes = phases.reduce((sum, phase) => sum + writesPerSecond(phase) * phase.seconds, 0) / plan.scale;
-  for (const { summary, events } of runs) {
+  for (const [at, { summary, events }] of runs.entries()) {
+    if (overcountedWalShare(runs[at], scenarios[at]) > NOTABLE_OVERCOUNT) {
+      note(
+        "At this scale WAL and vacuum I/O come out too high, perhaps several times over, since the pages at the ends " +
+          "of the table and its indexes do not shrink in number. A smaller --scale or --duration lessens that.",
+      );
+    }
     if (events.some(({ kind }) => kind === "wraparound-stop")) {
       note("In some runs xid age reached the point at which the server refuses to write, so they wrote less.");
     } else if (summary.transactions < 0.9 * writes - 4 * Math.sqrt(writes)) {
@@ -123,7 +130,7 @@ async function runVariants(
       );
     }
   }
-  return runs.map((run, at) => ({ ...variants[at], outcome: measureOutcome(run, plan.scale) }));
+  return runs.map((run, at) => ({ ...variants[at], outcome: measureOutcome(run, scenarios[at]) }));
 }
 
 async function replayHistory(scenario: Scenario, history: History, { signal, onProgress }: TuneOptions) {

@@ -5,7 +5,7 @@ import { totalSeconds, WARM_UP_SHARE } from "../model/phases.js";
 import { isCoarse, longTransactionPeriod, rowsAfter } from "../model/plan.js";
 import { leastWidthBytes, type Scenario } from "../model/workload.js";
 import { amount, counted, listed, span } from "../output/words.js";
-import { describeSettings, type TuneSettings } from "../settings.js";
+import { describeSettings, effectiveSettings, type TuneSettings } from "../settings.js";
 import type { History } from "../sources/history.js";
 
 const only = (applies: boolean, text: string) => (applies ? [text] : []);
@@ -59,7 +59,11 @@ export function runAssumptions({ profile, plan }: Scenario, wantedSeconds: numbe
     ...only(
       plan.seconds < wantedSeconds,
       `The run covers ${span(plan.seconds)}, not ${span(wantedSeconds)}: a longer one would have to shrink the table too far ` +
-        "(--scale overrides this). Xid age may climb higher later.",
+        "(--scale overrides this).",
+    ),
+    ...only(
+      profile.xidAge + profile.xidsPerSecond * plan.seconds < effectiveSettings(profile.settings).freezeMaxAge,
+      "The run uses too few xids to reach autovacuum_freeze_max_age, so the freeze ages are not put to the test.",
     ),
     ...only(
       isCoarse(profile, plan),

@@ -14,7 +14,7 @@ export interface Standing {
 export interface Lever {
   /** Completes "to ...". */
   readonly aim: string;
-  /** The gentlest first. None, if the trouble that this lever treats is absent. */
+  /** The gentlest first. None, or one that changes nothing, if the trouble that this lever treats is absent. */
   propose(standing: Standing): TuneSettings[];
   helps(before: Outcome, after: Outcome, deadTupleGoal: number): boolean;
   /** Whether a stronger change is needless. */
@@ -35,12 +35,18 @@ const lowersDeadTuples = (before: Outcome, after: Outcome, goal: number) =>
   !meetsGoal(before, goal) &&
   (falls(before.peakDeadTuples, after.peakDeadTuples) || after.peakDeadTuples <= 0.9 * goal);
 
+/** The changes that undo any switch which keeps autovacuum from the table. */
+export const switchedOn = (settings: TuneSettings): TuneSettings =>
+  Object.fromEntries(
+    ["autovacuum", "autovacuum_enabled"].flatMap((name) => (settings[name] === false ? [[name, true]] : [])),
+  );
+
+const naptimesWithVacuum = ({ settings, outcome }: Standing) =>
+  (outcome.vacuumsPerDay * effectiveSettings(settings).naptimeSeconds) / DAY_SECONDS;
+
 const enable: Lever = {
   aim: "let autovacuum work on the table",
-  propose({ settings }) {
-    const off = ["autovacuum", "autovacuum_enabled"].filter((name) => settings[name] === false);
-    return off.length > 0 ? [Object.fromEntries(off.map((name) => [name, true]))] : [];
-  },
+  propose: ({ settings }) => [switchedOn(settings)],
   helps: (before, after) => after.vacuumsPerDay > before.vacuumsPerDay,
   suffices: () => true,
 };
@@ -78,8 +84,9 @@ const pace: Lever = {
 
 const trigger: Lever = {
   aim: "start each vacuum earlier",
-  propose({ settings, outcome, rows, deadTupleGoal }) {
-    if (meetsGoal(outcome, deadTupleGoal)) return [];
+  propose(standing) {
+    const { settings, outcome, rows, deadTupleGoal } = standing;
+    if (meetsGoal(outcome, deadTupleGoal) || naptimesWithVacuum(standing) > 0.95) return [];
     const { scaleFactor, threshold, maxThreshold } = effectiveSettings(settings);
     const now = Math.min(threshold + scaleFactor * rows, maxThreshold < 0 ? Number.POSITIVE_INFINITY : maxThreshold);
     const lower = SCALE_FACTORS.filter((factor) => factor * rows < 0.8 * Math.min(now, deadTupleGoal));
@@ -126,10 +133,9 @@ const freezing: Lever = {
 /** It changes every table's schedule, so it comes last. */
 export const naptime: Lever = {
   aim: "let autovacuum come round more often",
-  propose({ settings, outcome, deadTupleGoal }) {
-    const { naptimeSeconds } = effectiveSettings(settings);
-    const runsEachTime = outcome.vacuumsPerDay * naptimeSeconds > DAY_SECONDS / 3;
-    if (meetsGoal(outcome, deadTupleGoal) || !runsEachTime) return [];
+  propose(standing) {
+    const { naptimeSeconds } = effectiveSettings(standing.settings);
+    if (meetsGoal(standing.outcome, standing.deadTupleGoal) || naptimesWithVacuum(standing) < 1 / 3) return [];
     return [30, 10].filter((seconds) => seconds < naptimeSeconds).map((seconds) => ({ autovacuum_naptime: seconds }));
   },
   helps: lowersDeadTuples,

@@ -2,7 +2,7 @@
 import type { Outcome } from "../model/outcome.js";
 import type { TableProfile } from "../profile.js";
 import { effectiveSettings, type TuneSettings } from "../settings.js";
-import { LEVERS, type Lever, naptime } from "./levers.js";
+import { LEVERS, type Lever, naptime, switchedOn } from "./levers.js";
 
 /** A difference from the table as it is. */
 export interface Variant {
@@ -88,13 +88,13 @@ function choose(lever: Lever, start: Trial, trials: readonly Trial[], goal: numb
 }
 
 async function examineHold(profile: TableProfile, current: Trial, goal: Goal, simulate: Simulate) {
-  const { peakDeadTuples, peakXidAge } = current.outcome;
-  const { freezeMaxAge, scaleFactor } = effectiveSettings(profile.settings);
+  const { scaleFactor } = effectiveSettings(profile.settings);
   const forGood = profile.holder?.forGood === true;
-  if (peakDeadTuples <= goal.deadTuples && peakXidAge <= freezeMaxAge && !forGood) return undefined;
+  const diedMeanwhile = (profile.updatesPerSecond + profile.deletesPerSecond) * profile.longestTransactionSeconds;
+  if (!forGood && (current.outcome.peakDeadTuples <= goal.deadTuples || diedMeanwhile < goal.deadTuples / 2))
+    return undefined;
   const settings = {
-    autovacuum: true,
-    autovacuum_enabled: true,
+    ...switchedOn(profile.settings),
     autovacuum_vacuum_threshold: 0,
     autovacuum_vacuum_scale_factor: Math.min(scaleFactor, goal.share / 5),
     autovacuum_vacuum_cost_delay: 0,
@@ -102,10 +102,9 @@ async function examineHold(profile: TableProfile, current: Trial, goal: Goal, si
   const [eager, released] = await simulate([{ settings }, { settings: {}, without: "holder" }]);
   const kept = eager.outcome.peakDeadTuples;
   if (forGood) return { eager, released, isWholeCause: true };
-  const diedMeanwhile = (profile.updatesPerSecond + profile.deletesPerSecond) * profile.longestTransactionSeconds;
   // An eager vacuum can miss the goal for other reasons, such as the naptime or the disk.
   if (kept <= goal.deadTuples || diedMeanwhile < kept / 2) return undefined;
-  return { eager, released, isWholeCause: kept > (2 / 3) * peakDeadTuples };
+  return { eager, released, isWholeCause: kept > (2 / 3) * current.outcome.peakDeadTuples };
 }
 
 function examineIndex(profile: TableProfile, current: Trial, dropped: Trial, goal: Goal) {

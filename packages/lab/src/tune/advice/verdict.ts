@@ -16,6 +16,8 @@ export interface Verdict {
 
 type Held = NonNullable<Findings["held"]>;
 
+const WRAPAROUND_AGE = 2 ** 31;
+
 const totalBytes = ({ tableBytes, indexBytes }: Outcome) => tableBytes + indexBytes;
 const fromTo = (before: number, after: number, format: (value: number) => string) =>
   `from ${format(before)} to ${format(after)}`;
@@ -47,7 +49,7 @@ export function giveVerdict(profile: TableProfile, findings: Findings, goal: Goa
   const { peakDeadTuples, vacuumBusyShare } = current.outcome;
   const standing =
     `Dead tuples peak at ${amount(peakDeadTuples)}, within the goal of ${amount(goal.deadTuples)}, ` +
-    `and autovacuum is on the table for ${percent(vacuumBusyShare)} of the time.`;
+    `and autovacuum is on the table for ${vacuumBusyShare < 0.01 ? "under 1%" : percent(vacuumBusyShare)} of the time.`;
   return { kind: "fine", summary: "The current settings are fine.", details: [standing, ...rest, ...index] };
 }
 
@@ -75,21 +77,23 @@ function describeChange({ current: { outcome: before }, best }: Findings): strin
 }
 
 function describeHold(profile: TableProfile, { eager, released }: Held): string[] {
-  const { holder, longestTransactionSeconds } = profile;
+  const { holder, xidsPerSecond, xidAge } = profile;
   const { peakDeadTuples, growthBytesPerDay } = eager.outcome;
-  const who = holder?.forGood
-    ? `${holder.name} holds the horizon and does not let go`
-    : `${holder?.name ?? "a transaction"} holds the horizon for ${span(longestTransactionSeconds)}`;
-  const growth = holder?.forGood
-    ? ` Table and indexes grow by ${formatBytes(growthBytesPerDay)} a day, and xid age by ${amount(profile.xidsPerSecond * 86_400)}.`
-    : "";
-  const remedy = holder?.forGood
-    ? "Drop or advance the slot, or end the transaction; pg_replication_slots, pg_prepared_xacts and pg_stat_activity show them."
-    : "Shorten the transaction, or move it to a standby without hot_standby_feedback.";
+  const cause = `Vacuum may not remove what dies while ${holder?.name ?? "a transaction"} holds the horizon`;
+  const freed = `With the horizon free, dead tuples peak at ${amount(released.outcome.peakDeadTuples)} under the current settings.`;
+  if (!holder?.forGood) {
+    return [
+      `${cause} for ${span(profile.longestTransactionSeconds)}. Even an eager, unthrottled autovacuum lets dead tuples reach ${amount(peakDeadTuples)}.`,
+      `Shorten the transaction, or move it to a standby without hot_standby_feedback. ${freed}`,
+    ];
+  }
+  const stop =
+    xidsPerSecond > 0
+      ? ` Nothing newer can be frozen either, so in about ${span(Math.max(0, WRAPAROUND_AGE - xidAge) / xidsPerSecond)} the server will refuse to write.`
+      : "";
   return [
-    `Vacuum may not remove what dies while ${who}. Even an eager, unthrottled autovacuum lets dead tuples reach ` +
-      `${amount(peakDeadTuples)}.${growth}`,
-    `${remedy} With the horizon free, dead tuples peak at ${amount(released.outcome.peakDeadTuples)} under the current settings.`,
+    `${cause}. Even under an eager, unthrottled autovacuum, table and indexes grow by ${formatBytes(Math.max(0, growthBytesPerDay))} a day.${stop}`,
+    `Drop or advance the slot, or end the transaction: see pg_replication_slots, pg_prepared_xacts and pg_stat_activity. ${freed}`,
   ];
 }
 

@@ -2,6 +2,7 @@ import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import type { EngineRun, Sample } from "../../run/result.js";
 import { WARM_UP_SHARE } from "./phases.js";
 import { DAY_SECONDS } from "./plan.js";
+import type { Scenario } from "./workload.js";
 
 /** What one run comes to after its warm-up, scaled back to full size. */
 export interface Outcome {
@@ -37,7 +38,21 @@ function wholeCycles(samples: readonly Sample[]): [Sample, Sample] {
   return ends.length > 1 && length(bounds(ends)) >= length(bounds(samples)) / 3 ? bounds(ends) : bounds(samples);
 }
 
-export function measureOutcome({ samples, summary, elapsedSeconds }: EngineRun, scale: number): Outcome {
+/** The visibility map's and the free-space map's. */
+const MAP_PAGES = 2;
+
+/**
+ * Inserts and deletes work at the ends of the table and its indexes. Those few pages are logged whole after each
+ * checkpoint at any size, so scaling up overcounts them. This is the most that they can be of a run's WAL.
+ */
+export function overcountedWalShare({ summary }: EngineRun, { profile, plan }: Scenario): number {
+  const ends = Number(profile.insertsPerSecond > 0) + Number(profile.deletesPerSecond > 0);
+  const imageBytes = summary.checkpoints * ends * (1 + profile.indexes + MAP_PAGES) * PAGE_BYTES;
+  return (Math.min(imageBytes, summary.fullPageImageBytes) * (1 - 1 / plan.scale)) / (summary.logBytes || 1);
+}
+
+export function measureOutcome({ samples, summary, elapsedSeconds }: EngineRun, { profile, plan }: Scenario): Outcome {
+  const { scale } = plan;
   const after = (share: number) => samples.filter(({ timeSeconds }) => timeSeconds >= share * elapsedSeconds);
   const settled = after(WARM_UP_SHARE);
   const [first, last] = wholeCycles(settled);
@@ -48,9 +63,12 @@ export function measureOutcome({ samples, summary, elapsedSeconds }: EngineRun, 
   const [late] = after(1 - WARM_UP_SHARE);
   const growthBytes = summary.tableBytes + summary.indexBytes - late.tableBytes - late.indexBytes;
   const vacuumPages = count("vacuumPagesMissed") + count("vacuumPagesDirtied");
+  // However large an index is, it has one metapage and one root.
+  const onePageEach = profile.indexes * PAGE_BYTES;
+  const unscaledBytes = Math.min(2 * onePageEach, summary.indexBytes - onePageEach);
   return {
     tableBytes: summary.tableBytes * scale,
-    indexBytes: summary.indexBytes * scale,
+    indexBytes: (summary.indexBytes - unscaledBytes) * scale + unscaledBytes,
     growthBytesPerDay: Math.round(perDay(growthBytes * scale, elapsedSeconds - late.timeSeconds)),
     peakDeadTuples: Math.max(...settled.map(({ deadVersions }) => deadVersions)) * scale,
     hotShare: count("updates") > 0 ? short(count("hotUpdates") / count("updates")) : null,

@@ -3,7 +3,7 @@
  * The estimates here only ration the work. No figure that is reported comes from them.
  */
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
-import { type TableProfile, writesPerSecond } from "../profile.js";
+import { type TableProfile, TUPLE_OVERHEAD_BYTES, writesPerSecond } from "../profile.js";
 import { effectiveSettings } from "../settings.js";
 
 export interface Plan {
@@ -23,7 +23,6 @@ const MIN_UPDATED_ROWS = 500;
 /** Below this there is no table left to speak of. */
 const FEWEST_ROWS = 20;
 const MIN_NAPTIMES = 30;
-const TUPLE_OVERHEAD_BYTES = 28;
 const VACUUM_PAGES_PER_SECOND = 20_000;
 
 const SCALES = Array.from({ length: 9 }, (_, power) => [1, 2, 3, 5].map((step) => step * 10 ** power)).flat();

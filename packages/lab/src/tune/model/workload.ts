@@ -25,12 +25,13 @@ export interface Replay {
   readonly holds: readonly { readonly startSeconds: number; readonly stopSeconds: number }[];
 }
 
-export const WRITERS = "writers";
+const WRITERS = "writers";
 /** Steps of the golden ratio round a circle mix the kinds of write evenly, so that the row count does not wander. */
 const TURNS = 1_000_000;
 const TURN_STEP = 618_033;
 /** One row in so many is updated before a replay, which leaves its pages the slack of a table in use. */
 const WORN_ROW_STEP = 25;
+const MAX_SEEDING_ROUNDS = 1000;
 
 const time = (seconds: number) => `${Number(seconds.toFixed(3))}s`;
 const rounded = (value: number) => Number(value.toPrecision(6));
@@ -108,8 +109,6 @@ function startingState({ profile, plan, replay }: Scenario): string[] {
   const kill = Array.from({ length: Math.ceil(rounds) }, (_, done) => update(change, 1 / Math.min(1, rounds - done)));
   return [...wear, ...settle, "begin;", ...kill, "commit;"];
 }
-
-const MAX_SEEDING_ROUNDS = 1000;
 
 function writers({ profile, plan, phases }: Scenario): ClientDefinition[] {
   let stopSeconds = 0;

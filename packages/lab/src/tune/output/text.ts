@@ -20,7 +20,7 @@ const FIGURES: readonly (readonly [label: string, show: (outcome: Outcome) => st
   ["HOT share", ({ hotShare }) => (hotShare === null ? "-" : percent(hotShare))],
   ["vacuums a day", ({ vacuumsPerDay }) => amount(vacuumsPerDay)],
   ["vacuum I/O a day", ({ vacuumIoBytesPerDay }) => formatBytes(vacuumIoBytesPerDay)],
-  ["worker busy (modelled)", ({ vacuumBusyShare }) => percent(vacuumBusyShare)],
+  ["worker busy (modelled)", ({ vacuumBusyShare }) => `${(100 * vacuumBusyShare).toFixed(1)}%`],
   ["WAL a day", ({ walBytesPerDay }) => formatBytes(walBytesPerDay)],
   ["peak xid age", ({ peakXidAge }) => amount(peakXidAge)],
 ];

@@ -5,7 +5,7 @@ const UNITS: Readonly<Record<string, string>> = { d: "days", h: "hours", min: "m
 
 /** Three digits, since a scaled run knows no more. */
 export const amount = (value: number): string => AMOUNT.format(value);
-export const percent = (share: number): string => `${Number((100 * share).toPrecision(share < 0.095 ? 1 : 2))}%`;
+export const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${amount(count)} ${count === 1 ? one : many}`;
 

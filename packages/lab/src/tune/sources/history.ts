@@ -3,8 +3,8 @@ import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import { InputError } from "../../input/input-error.js";
 import { formatCount } from "../../output/quantities.js";
 import { averagePhase, type Phase } from "../model/phases.js";
-import { ratesFrom, type TableProfile } from "../profile.js";
-import { checkSettings, isKnownSetting, type TuneSettings } from "../settings.js";
+import { ratesFrom, type TableProfile, TUPLE_OVERHEAD_BYTES } from "../profile.js";
+import { checkSettings, effectiveSettings, isKnownSetting, type TuneSettings } from "../settings.js";
 import { findHolds, type Hold, holderOf } from "./holds.js";
 import { growthOf, type Interval, splitAtResets } from "./intervals.js";
 import type { StatsSample } from "./sample.js";
@@ -104,8 +104,7 @@ function rowsAtEnd([first, ...later]: readonly Interval[][], last: StatsSample):
 function widthFromSize({ pages, estimatedRows }: StatsSample, note: Note): number | undefined {
   if (!pages || !estimatedRows) return undefined;
   note("pg_stats shows no column widths, so the row width comes from the table's size, bloat included (--row-width).");
-  const HEADER_AND_POINTER_BYTES = 28;
-  return Math.max(1, (pages * PAGE_BYTES) / estimatedRows - HEADER_AND_POINTER_BYTES);
+  return Math.max(1, (pages * PAGE_BYTES) / estimatedRows - TUPLE_OVERHEAD_BYTES);
 }
 
 /** The table's xid age rises with the cluster's xids, but for the intervals in which a vacuum lowered it. */
@@ -159,6 +158,7 @@ function settingsOf(sample: StatsSample, origin: string, note: Note): TuneSettin
   }
   // A table may ask to be frozen sooner than the server's setting, but not later.
   const maxAge = "autovacuum_freeze_max_age";
-  if (Number(table.get(maxAge)) > Number(server.get(maxAge) ?? 2e8)) table.delete(maxAge);
+  if (Number(table.get(maxAge)) > Number(server.get(maxAge) ?? effectiveSettings({}).freezeMaxAge))
+    table.delete(maxAge);
   return checkSettings(Object.fromEntries([...server, ...table].filter(([name]) => isKnownSetting(name))), origin);
 }
