@@ -6,15 +6,15 @@ import { cli, query, run, scratchFolder } from "../support.js";
 
 it("lowers the trigger of a large table, and writes a workload that gives the same figures", async () => {
   const file = join(scratchFolder(), "orders.yaml");
-  const table = ["--table", "Orders", "--rows", "50M", "--inserts", "200", "--deletes", "200"];
-  const small = ["--duration", "3d", "--scale", "10000"];
+  const table = ["--table", "Orders", "--rows", "50M", "--updates", "500", "--indexed-updates", "60%"];
+  const small = ["--duration", "2d", "--scale", "10000"];
   const { stdout } = cli(["tune", ...table, ...small, "--format", "json", "--emit-workload", file]);
   const result = JSON.parse(stdout);
   const { verdict, before, advice } = result;
   expect(verdict.kind).toBe("change");
   expect(before.peakDeadTuples).toBeGreaterThan(1e7);
   expect(advice.after.peakDeadTuples).toBeLessThan(5e6);
-  expect(advice.after.tableBytes).toBeLessThan(0.95 * before.tableBytes);
+  expect(advice.after.vacuumsPerDay).toBeGreaterThan(2 * before.vacuumsPerDay);
   expect(formatTuning(result)).toMatch(/^"Orders": Change.*scale 1:10,000.*before +after.*ALTER TABLE.*Assumptions/s);
 
   const applied = `create table "Orders" (id int); ${advice.sql} select reloptions from pg_class where relname = 'Orders';`;

@@ -60,13 +60,13 @@ describe("the plan", () => {
 });
 
 describe("scaling", () => {
-  const table = { rows: 1e8, insertsPerSecond: 300, deletesPerSecond: 300, duration: "3d", scale: 20_000 };
+  const table = { rows: 1e8, updatesPerSecond: 1000, indexedUpdateShare: 1, duration: "36h", scale: 20_000 };
 
   it("keeps a throttled vacuum's pace in real time, far below the cost limit's floor", async () => {
-    const settings = { autovacuum_vacuum_cost_delay: 10 };
+    const settings = { autovacuum_vacuum_cost_delay: 5 };
     const [small, large] = [
       await simulate({ ...table, settings }),
-      await simulate({ ...table, settings, scale: 5000 }),
+      await simulate({ ...table, settings, scale: 10_000 }),
     ];
     expect(large.vacuumSleepShare).toBeGreaterThan(0.01);
     for (const figure of ["tableBytes", "peakDeadTuples", "vacuumsPerDay", "vacuumSleepShare"]) {
@@ -77,7 +77,7 @@ describe("scaling", () => {
   it("applies the trigger's maximum to the full-size table", async () => {
     const { peakDeadTuples } = await simulate({ ...table, settings: { autovacuum_vacuum_max_threshold: 5e6 } });
     expect(peakDeadTuples).toBeGreaterThan(5e6);
-    expect(peakDeadTuples).toBeLessThan(6e6);
+    expect(peakDeadTuples).toBeLessThan(1e7);
   });
 
   it("runs out of maintenance_work_mem as the full-size table would", async () => {

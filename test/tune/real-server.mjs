@@ -1,6 +1,7 @@
 // Does the predicted gain appear? Runs a table on a real server while psql collects its statistics, gives them to `tune`,
 // runs the table again with the advice applied, and prints prediction and measurement in Markdown.
-// It takes a quarter of an hour, and needs psql. After a build: .ci/servers node test/tune/real-server.mjs
+// It takes a quarter of an hour, and needs psql and a throwaway server with an autovacuum_naptime of a few seconds.
+// After a build: MVCC_LAB_TEST_POSTGRES=URL node test/tune/real-server.mjs
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync } from "node:fs";
