@@ -4,7 +4,10 @@ import { expect, it } from "vitest";
 import { parse } from "yaml";
 
 const ROOT = new URL("../", import.meta.url);
-const PAGES = ["README.md", ...readdirSync(new URL("docs", ROOT)).flatMap((file) => (file.endsWith(".md") ? `docs/${file}` : []))];
+const PAGES = [
+  "README.md",
+  ...readdirSync(new URL("docs", ROOT)).flatMap((file) => (file.endsWith(".md") ? `docs/${file}` : [])),
+];
 
 const read = (page) => readFileSync(new URL(page, ROOT), "utf8");
 const example = (page, language) => new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, "s").exec(read(page))[1];

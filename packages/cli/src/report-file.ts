@@ -23,7 +23,6 @@ export async function writeReport(
   const figureFolder = `${basename(file, extname(file))}-figures`;
   const format = FORMAT_BY_ENDING.get(endingOf(file));
   const { text, files, warnings } = renderReport(results, { format, figureFolder });
-  writeOutput(file, text);
   const folder = join(dirname(file), figureFolder);
   try {
     if (files.size > 0) mkdirSync(folder, { recursive: true });
@@ -31,5 +30,7 @@ export async function writeReport(
     throw fileError(error, folder);
   }
   for (const [path, svg] of files) writeOutput(join(dirname(file), path), svg);
+  // Last, so that a report never points at figures that are not there.
+  writeOutput(file, text);
   return warnings;
 }

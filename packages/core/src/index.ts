@@ -19,6 +19,7 @@ export * from "./storage/buffer-pool.js";
 export * from "./storage/clock-sweep.js";
 export * from "./storage/disk.js";
 export * from "./storage/interpolate.js";
+export * from "./storage/memory.js";
 export * from "./storage/page.js";
 export * from "./storage/write-ahead-log.js";
 export * from "./suggest.js";

@@ -1,5 +1,6 @@
 import type { BufferPool } from "./storage/buffer-pool.js";
 import { Disk } from "./storage/disk.js";
+import { SimulatedMemory } from "./storage/memory.js";
 import { type CostTable, DEFAULT_COSTS, priceUs, Work } from "./time/costs.js";
 import { Process, type Progress, type Routine } from "./time/process.js";
 import { Scheduler } from "./time/scheduler.js";
@@ -30,6 +31,7 @@ export interface MachineOptions {
   readonly seed?: number;
   /** Whether the disk keeps what is written to it. Without a crash nobody reads it back, so counting is enough. */
   readonly canCrash?: boolean;
+  readonly memory?: SimulatedMemory;
 }
 
 /** Something worth a line in a run's timeline. */
@@ -55,6 +57,7 @@ export class Machine {
   readonly hardware: Hardware;
   readonly costs: CostTable;
   readonly seed: number;
+  readonly memory: SimulatedMemory;
   readonly disk: Disk;
   /** Off in scripts and during a workload's setup, where work takes no time. */
   workTakesTime = false;
@@ -65,14 +68,21 @@ export class Machine {
   private billedCpuUs = 0;
   private billedIoUs = 0;
   private readonly coreFreeAtUs: Float64Array;
-  private pools: BufferPool[] = [];
+  private readonly pools: BufferPool[] = [];
   private readonly daemons = new Set<Process>();
 
-  constructor({ hardware = DEFAULT_HARDWARE, costs = DEFAULT_COSTS, seed = 1, canCrash = true }: MachineOptions = {}) {
+  constructor({
+    hardware = DEFAULT_HARDWARE,
+    costs = DEFAULT_COSTS,
+    seed = 1,
+    canCrash = true,
+    memory = new SimulatedMemory(),
+  }: MachineOptions = {}) {
     this.hardware = hardware;
     this.costs = costs;
     this.seed = seed;
-    this.disk = new Disk(canCrash);
+    this.memory = memory;
+    this.disk = new Disk(canCrash, memory);
     this.coreFreeAtUs = new Float64Array(hardware.cores);
   }
 
@@ -124,7 +134,7 @@ export class Machine {
   powerOff(): void {
     for (const process of this.daemons) process.cancel();
     this.daemons.clear();
-    this.pools = [];
+    for (const pool of this.pools.splice(0)) pool.abandon();
   }
 
   private bill(process: Process): void {

@@ -1,6 +1,6 @@
 // The part of the lab that scripts need, apart from the rest so that `mvcc-lab sql` starts quickly.
 export { fileError, InputError, withoutLine } from "./input/input-error.js";
-export { decodeText, readText } from "./input/read-text.js";
+export { decodeText, readStandardInput, readText } from "./input/read-text.js";
 export {
   type AnomalyOptions,
   type AnomalyOutcome,

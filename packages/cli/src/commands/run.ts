@@ -53,7 +53,7 @@ export async function run(workload: string, flags: RunFlags): Promise<number> {
     console.error(`wrote ${printable(out)}`);
   }
   const exitCode = reportProblems(result);
-  return result.partial ? stop.signal.reason : exitCode;
+  return result.partial ? (stop.signal.reason ?? EXIT.failed) : exitCode;
 }
 
 async function watch(live: LiveRun, stop: AbortController, speed: number | undefined): Promise<RunResult> {
@@ -68,12 +68,13 @@ function render(result: RunResult, format: Format, everything: boolean | undefin
   return format === "csv" ? formatSamplesCsv(result) : `${JSON.stringify(result)}\n`;
 }
 
-function reportProblems({ runs, partial }: RunResult): number {
+function reportProblems({ runs, partial, stopReason }: RunResult): number {
   for (const { engine, events, failures } of runs) {
     const notices = events.filter(({ kind }) => kind === "notice");
     for (const { message } of notices) console.error(printable(`notice on ${engine}: ${message}`));
     for (const failure of failures) console.error(formatFailure(engine, failure));
   }
+  if (stopReason) console.error(printable(stopReason));
   if (partial) console.error("stopped early: the result is partial");
   return runs.some(({ failures }) => failures.some(({ cause }) => cause === "statement")) ? EXIT.failed : EXIT.done;
 }

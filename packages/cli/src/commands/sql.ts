@@ -1,5 +1,11 @@
-import { buffer } from "node:stream/consumers";
-import { decodeText, formatTranscripts, printable, readScript, runScript, withoutLine } from "@mvcc-lab/lab/scripts";
+import {
+  formatTranscripts,
+  printable,
+  readScript,
+  readStandardInput,
+  runScript,
+  withoutLine,
+} from "@mvcc-lab/lab/scripts";
 import { EXIT } from "../exit-codes.js";
 import { outputWidth } from "../terminal.js";
 
@@ -11,7 +17,7 @@ interface SqlFlags {
 export async function sql(files: readonly string[], { engine: engines, format }: SqlFlags): Promise<number> {
   // All are read first, so that a misspelt name is not reported after minutes of work.
   const texts: string[] = [];
-  for (const file of files) texts.push(file === "-" ? decodeText(await buffer(process.stdin), "-") : readScript(file));
+  for (const file of files) texts.push(file === "-" ? await readStandardInput() : readScript(file));
 
   let exitCode: number = EXIT.done;
   for (const [at, file] of files.entries()) {

@@ -1,5 +1,4 @@
-import { buffer } from "node:stream/consumers";
-import { decodeText, InputError, listLessons, listWorkloads, printable, readScript } from "@mvcc-lab/lab";
+import { InputError, listLessons, listWorkloads, printable, readScript, readStandardInput } from "@mvcc-lab/lab";
 import {
   formatVerification,
   hasDifferences,
@@ -48,7 +47,7 @@ const isAmong = (listings: readonly { name: string }[], input: string) => listin
 
 /** A name that both a lesson and a workload have means the workload. */
 async function readIfScript(input: string): Promise<string | undefined> {
-  if (input === "-") return decodeText(await buffer(process.stdin), input);
+  if (input === "-") return await readStandardInput();
   const isLesson = isAmong(listLessons(), input) && !isAmong(listWorkloads(), input);
   return isLesson || /\.sql$/i.test(input) ? readScript(input) : undefined;
 }

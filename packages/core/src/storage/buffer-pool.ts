@@ -48,7 +48,7 @@ export class BufferPool {
     private readonly machine: Machine,
     private readonly options: BufferPoolOptions,
   ) {
-    this.slabs = new SlabAllocator(options.pageBytes);
+    this.slabs = new SlabAllocator(options.pageBytes, machine.memory);
     this.policy = options.policy;
     machine.attach(this);
   }
@@ -135,6 +135,11 @@ export class BufferPool {
   remove(file: PagedFile): void {
     this.truncate(file, 0);
     this.files.delete(file.id);
+  }
+
+  /** For `Machine` alone: the power has failed. */
+  abandon(): void {
+    this.slabs.abandon();
   }
 
   private allocate(file: PagedFile): Page {

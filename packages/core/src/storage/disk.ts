@@ -1,4 +1,5 @@
 import { LogFile } from "./log-file.js";
+import type { SimulatedMemory } from "./memory.js";
 
 const SECTOR_BYTES = 512;
 
@@ -31,8 +32,11 @@ export class Disk {
   private writesUntilPowerLoss = Number.POSITIVE_INFINITY;
   private lastWriteShare = 0;
 
-  constructor(readonly keepsBytes: boolean) {
-    this.log = new LogFile(keepsBytes);
+  constructor(
+    readonly keepsBytes: boolean,
+    private readonly memory: SimulatedMemory,
+  ) {
+    this.log = new LogFile(keepsBytes, memory);
   }
 
   /** Lets `writes` more writes of any kind through. Of the next, `share` reaches the disk, and PowerLoss is thrown. */
@@ -59,6 +63,7 @@ export class Disk {
     if (!this.keepsBytes) return;
     const pages = this.files.get(fileId) ?? [];
     this.files.set(fileId, pages);
+    if (!pages[pageNumber]) this.memory.take(bytes.length);
     const stored = pages[pageNumber] ?? new Uint8Array(bytes.length);
     pages[pageNumber] = stored;
     if (this.hasPower()) {
@@ -72,8 +77,8 @@ export class Disk {
   /** Takes effect at once, so flush the log record that justifies it first. Zero pages removes the file. */
   truncate(fileId: number, pageCount: number): void {
     if (!this.hasPower()) throw new PowerLoss();
+    for (const page of this.files.get(fileId)?.splice(pageCount) ?? []) this.memory.giveBack(page?.length ?? 0);
     if (pageCount === 0) this.files.delete(fileId);
-    else this.files.get(fileId)?.splice(pageCount);
   }
 
   /** For `WriteAheadLog` alone. */

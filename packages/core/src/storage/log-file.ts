@@ -1,4 +1,5 @@
 import { invariant } from "../errors.js";
+import type { SimulatedMemory } from "./memory.js";
 
 const FIRST_SEGMENT_BYTES = 2 ** 15;
 const MAX_SEGMENT_BYTES = 2 ** 20;
@@ -12,9 +13,12 @@ export interface LogSegment {
 /** The log's bytes, in segments that no record straddles. Those past `durableLsn` are the log buffer, lost in a crash. */
 export class LogFile {
   durableLsn = 0;
-  private segments: LogSegment[] = [];
+  private readonly segments: LogSegment[] = [];
 
-  constructor(private readonly keepsBytes: boolean) {}
+  constructor(
+    private readonly keepsBytes: boolean,
+    private readonly memory: SimulatedMemory,
+  ) {}
 
   /** A segment with room for at least `bytes`, which takes over from `startLsn` on. */
   openSegment(startLsn: number, bytes: number): LogSegment {
@@ -24,9 +28,12 @@ export class LogFile {
       last.startLsn = startLsn;
       return last;
     }
+    this.memory.take(size);
     const buffer = new ArrayBuffer(size);
     const segment = { startLsn, bytes: Buffer.from(buffer), view: new DataView(buffer) };
-    this.segments = this.keepsBytes ? this.segments.filter((each) => each.startLsn < startLsn) : [];
+    this.drop(
+      this.segments.splice(this.keepsBytes ? this.segments.findLastIndex((each) => each.startLsn < startLsn) + 1 : 0),
+    );
     this.segments.push(segment);
     return segment;
   }
@@ -46,6 +53,10 @@ export class LogFile {
 
   recycleBefore(lsn: number): void {
     const needed = this.segments.findLastIndex((segment) => segment.startLsn <= lsn);
-    if (needed > 0) this.segments.splice(0, needed);
+    if (needed > 0) this.drop(this.segments.splice(0, needed));
+  }
+
+  private drop(segments: readonly LogSegment[]): void {
+    for (const { bytes } of segments) this.memory.giveBack(bytes.length);
   }
 }

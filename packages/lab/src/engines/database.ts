@@ -11,6 +11,7 @@ import {
 } from "@mvcc-lab/core";
 import { openSession, type Server, type Session, type SessionOptions } from "@mvcc-lab/sql";
 import { Container } from "inversify";
+import { limitedMemory } from "../input/limits.js";
 import { knownEngines, settingsOf } from "./built-in.js";
 
 export interface DatabaseOptions {
@@ -38,7 +39,7 @@ export class Database {
     readonly plugin: EnginePlugin,
     private readonly options: DatabaseOptions = {},
   ) {
-    this.machine = new Machine(options.machine);
+    this.machine = new Machine({ ...options.machine, memory: limitedMemory(plugin.name) });
     this.settings = new Settings(settingsOf(plugin));
     for (const [name, value] of Object.entries(options.settings ?? {})) this.settings.set(name, value);
     this.server = this.buildServer();

@@ -1,14 +1,38 @@
-import { readFileSync } from "node:fs";
+import { closeSync, openSync, readSync } from "node:fs";
 import { fileError, InputError } from "./input-error.js";
+import { checkFileSize } from "./limits.js";
 
+const CHUNK_BYTES = 2 ** 18;
+
+/** Reads in chunks, so that the limit on size also holds for a pipe or a device, which has no size to ask for. */
 export function readText(file: string): string {
-  let bytes: Buffer;
+  const chunks: Buffer[] = [];
+  let descriptor: number | undefined;
   try {
-    bytes = readFileSync(file);
+    descriptor = openSync(file, "r");
+    for (let total = 0; chunks.at(-1)?.length !== 0; checkFileSize(total, file)) {
+      const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+      const length = readSync(descriptor, chunk);
+      chunks.push(Buffer.from(chunk.subarray(0, length)));
+      total += length;
+    }
   } catch (error) {
-    throw fileError(error, file);
+    throw error instanceof InputError ? error : fileError(error, file);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
   }
-  return decodeText(bytes, file);
+  return decodeText(Buffer.concat(chunks), file);
+}
+
+export async function readStandardInput(): Promise<string> {
+  const chunks: Buffer[] = [];
+  let total = 0;
+  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
+    total += chunk.length;
+    checkFileSize(total, "-");
+    chunks.push(chunk);
+  }
+  return decodeText(Buffer.concat(chunks), "-");
 }
 
 /** UTF-8 or UTF-16, with any line ends. A legacy code page is refused, since a guess could change the user's text. */

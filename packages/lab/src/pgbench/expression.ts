@@ -1,4 +1,5 @@
 import { didYouMean } from "@mvcc-lab/core";
+import { describeExcess, limitOf } from "../input/limits.js";
 import { BINARY_OPERATORS, FUNCTIONS, PRECEDENCE, UNARY_OPERATORS } from "./operations.js";
 import { checkedInteger, Double, isTrue, type Operand, ScriptFault } from "./values.js";
 import type { Scope, VariableTable } from "./variables.js";
@@ -23,6 +24,8 @@ export function compileExpression(text: string, variables: VariableTable): Expre
 /** A precedence-climbing parser. */
 class ExpressionParser {
   private position = 0;
+  private depth = 0;
+  private readonly maxDepth = limitOf("MVCC_LAB_MAX_NESTING");
 
   constructor(
     private readonly tokens: readonly string[],
@@ -31,23 +34,33 @@ class ExpressionParser {
 
   /** Takes operators that bind more tightly than `floor`. */
   expression(floor: number): Expression {
+    const outerDepth = this.depth;
+    this.deepen();
     let left = this.operand();
-    for (;;) {
+    for (; ; this.deepen()) {
       const token = this.peek() ?? "";
       const binary = BINARY_OPERATORS.get(token);
       const keyword = token === "or" || token === "and" || token === "is" ? PRECEDENCE[token] : 0;
       const precedence = binary?.[0] ?? keyword;
-      if (precedence <= floor) return left;
+      if (precedence <= floor) break;
       this.position++;
       if (binary) left = strict(binary[1], left, this.expression(precedence));
       else if (token === "is") left = this.truthTest(left);
       else left = logical(token === "or", left, this.expression(precedence));
     }
+    this.depth = outerDepth;
+    return left;
   }
 
   /** Undefined expects the end. */
   expect(token: string | undefined): void {
     if (!this.accept(token)) throw this.unexpected(token === undefined ? "an operator" : `"${token}"`);
+  }
+
+  /** Each chained operator is a level too, since its closure calls the one before. */
+  private deepen(): void {
+    if (++this.depth <= this.maxDepth) return;
+    throw new ScriptFault(`the expression has ${describeExcess("MVCC_LAB_MAX_NESTING", "levels of nesting")}`);
   }
 
   private operand(): Expression {
@@ -98,6 +111,7 @@ class ExpressionParser {
 
   private caseBranches(): Expression {
     if (this.accept("when")) {
+      this.deepen();
       const condition = this.expression(0);
       this.expect("then");
       const [result, otherwise] = [this.expression(0), this.caseBranches()];

@@ -19,7 +19,10 @@ export type JobReply = { readonly result: RunResult } | { readonly inputError: s
 /** The entry point of the pool's threads. */
 export async function runJob({ workload, label, ...options }: Job, signal?: AbortSignal): Promise<JobReply> {
   try {
-    return { result: await runWorkload(workload, { ...options, threads: false, signal }) };
+    const result = await runWorkload(workload, { ...options, threads: false, signal });
+    // Half a run cannot be compared with whole ones.
+    if (result.stopReason) throw new InputError(result.stopReason);
+    return { result };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { inputError: label === undefined ? error.message : `${label}: ${error.message}` };

@@ -1,5 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { InputError } from "../input/input-error.js";
+import { OutOfMemory } from "../input/limits.js";
 import type { LoadedWorkload } from "../workload/load.js";
 import type { Simulation } from "./simulation.js";
 
@@ -22,7 +23,7 @@ export interface WorkerRequest {
   readonly args: readonly unknown[];
 }
 
-export type WorkerReply = { readonly value: unknown } | { readonly inputError: string };
+export type WorkerReply = { readonly value: unknown } | { readonly inputError: string; readonly outOfMemory: boolean };
 
 export function hostOnThisThread(simulation: Simulation): SimulationHost {
   return {
@@ -41,7 +42,7 @@ export function hostOnWorker(job: WorkerJob): SimulationHost {
   worker.on("error", (error) => pending?.reject(error));
   worker.on("message", (reply: WorkerReply) => {
     if ("value" in reply) pending?.resolve(reply.value);
-    else pending?.reject(new InputError(reply.inputError));
+    else pending?.reject(new (reply.outOfMemory ? OutOfMemory : InputError)(reply.inputError));
   });
   return {
     call: (method, ...args) =>

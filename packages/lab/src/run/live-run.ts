@@ -1,6 +1,7 @@
 import { DEFAULT_COSTS, type EnginePlugin, formatQuantity, type MetricDefinitions, type PageMap } from "@mvcc-lab/core";
 import { loadParser } from "@mvcc-lab/sql";
 import { DEFAULT_ENGINES, type EngineChoice, pluginPaths, resolveEngines } from "../engines/resolve.js";
+import { OutOfMemory } from "../input/limits.js";
 import { VERSION } from "../version.js";
 import type { EventDefinition, ResolvedWorkload, WorkloadDefinition } from "../workload/definition.js";
 import { type LoadedWorkload, loadWorkload } from "../workload/load.js";
@@ -41,6 +42,9 @@ export class LiveRun {
   workload: ResolvedWorkload;
   readonly durationUs: number | undefined;
   engines: readonly LiveEngine[];
+
+  /** Set once the run cannot go on. */
+  stopReason: string | undefined;
 
   private interventions: Intervention[] = [];
   private hosts: SimulationHost[] = [];
@@ -92,10 +96,14 @@ export class LiveRun {
     const stopUs = Math.min(limitUs, this.elapsedUs + leadUs);
     const events = this.takeInterventions();
     const turns = this.hosts.map((host) => host.call("advance", { limitUs: stopUs, events }));
-    // Awaited in order, so that of two engines that reject the workload it is always the first that is heard.
-    for (const turn of turns) turn.catch(() => {});
     const updates: SimulationUpdate[] = [];
-    for (const turn of turns) updates.push(await turn);
+    // In order, so that of two engines that reject the workload it is always the first that is heard.
+    for (const turn of await Promise.allSettled(turns)) {
+      if (turn.status === "fulfilled") updates.push(turn.value);
+      else if (this.isSetUp && turn.reason instanceof OutOfMemory) this.stopReason ??= turn.reason.message;
+      else throw turn.reason;
+    }
+    if (this.stopReason) return false;
     this.updates = updates;
     this.engines = this.engines.map((engine, at) => ({
       ...engine,
@@ -123,6 +131,7 @@ export class LiveRun {
       kind: "run",
       version: VERSION,
       partial: !this.finished,
+      ...(this.stopReason && { stopReason: this.stopReason }),
       workload: this.workload,
       costs: DEFAULT_COSTS,
       plugins: pluginPaths(this.options.engines ?? DEFAULT_ENGINES, this.plugins),

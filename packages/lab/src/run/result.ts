@@ -9,6 +9,8 @@ export interface RunResult {
   readonly version: string;
   /** Whether the run was stopped before its end. */
   readonly partial: boolean;
+  /** Present if it stopped by itself, for lack of memory. */
+  readonly stopReason?: string;
   readonly workload: ResolvedWorkload;
   /** The prices behind every modelled figure, in microseconds. */
   readonly costs: CostTable;

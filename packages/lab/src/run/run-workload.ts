@@ -34,7 +34,7 @@ export async function driveRun(
   signal?.addEventListener("abort", onAbort);
   try {
     if (!signal?.aborted) await Promise.race([run.advance(0), aborted]);
-    while (!run.finished && !signal?.aborted) await turn();
+    while (!run.finished && !run.stopReason && !signal?.aborted) await turn();
     return await run.finish();
   } finally {
     signal?.removeEventListener("abort", onAbort);

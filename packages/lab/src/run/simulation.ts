@@ -7,6 +7,7 @@ import {
   TIME_UNITS,
 } from "@mvcc-lab/core";
 import type { Database } from "../engines/database.js";
+import { checkHeap } from "../input/limits.js";
 import { compileProgram } from "../pgbench/program.js";
 import type { EventDefinition, ResolvedWorkload } from "../workload/definition.js";
 import type { LoadedWorkload } from "../workload/load.js";
@@ -99,6 +100,7 @@ export class Simulation implements RunContext {
   advance({ limitUs, events = [] }: Turn): SimulationUpdate {
     const { sampler, director, originUs, durationUs = Number.POSITIVE_INFINITY } = this;
     const { scheduler } = this.database.machine;
+    checkHeap(this.database.plugin.name);
     for (const event of events) director.add(event);
     const turn = Math.floor(this.scriptsEnded / SCRIPTS_PER_TURN);
     while (!this.finished && turn === Math.floor(this.scriptsEnded / SCRIPTS_PER_TURN)) {

@@ -2,6 +2,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { loadParser } from "@mvcc-lab/sql";
 import { resolveEngines } from "../engines/resolve.js";
 import { InputError } from "../input/input-error.js";
+import { OutOfMemory } from "../input/limits.js";
 import type { WorkerJob, WorkerReply, WorkerRequest } from "./hosts.js";
 import { Simulation } from "./simulation.js";
 
@@ -18,7 +19,7 @@ async function answer(request: WorkerRequest): Promise<WorkerReply> {
     }
     return { value: Reflect.apply(simulation[request.method], simulation, request.args) };
   } catch (error) {
-    if (error instanceof InputError) return { inputError: error.message };
+    if (error instanceof InputError) return { inputError: error.message, outOfMemory: error instanceof OutOfMemory };
     throw error;
   }
 }

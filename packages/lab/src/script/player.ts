@@ -1,6 +1,7 @@
 import { type Condition, DatabaseError, type PageContents, Process } from "@mvcc-lab/core";
 import type { Session, Statement } from "@mvcc-lab/sql";
 import type { Database } from "../engines/database.js";
+import { checkConnections } from "../input/limits.js";
 import { compareSessions, isCommand, runCommand } from "./commands.js";
 import type { ScriptLine } from "./parse.js";
 import { PowerFailures } from "./power-failures.js";
@@ -128,6 +129,7 @@ export class ScriptPlayer {
   }
 
   private connect(name: string): Connection {
+    checkConnections(this.connections.size + 1);
     const process = new Process(this.database.machine.scheduler, name, () => this.resume(connection));
     const onNotice = (message: string) => {
       const step = connection.running?.step;

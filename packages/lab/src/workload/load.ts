@@ -1,6 +1,7 @@
 import { isAbsolute, join } from "node:path";
 import { didYouMean, type EnginePlugin } from "@mvcc-lab/core";
 import { InputError } from "../input/input-error.js";
+import { checkConnections } from "../input/limits.js";
 import { readText } from "../input/read-text.js";
 import { compileProgram, type ScriptOrigin } from "../pgbench/program.js";
 import { checkShape } from "./check.js";
@@ -75,6 +76,8 @@ function resolveClient(
   if (workload.duration === undefined && timing.transactions === undefined && timing.stop === undefined) {
     throw refuse('would never end: give the workload a "duration", or the client "transactions" or "stop"');
   }
+  const connections = workload.clients.slice(0, at + 1).reduce((sum, client) => sum + client.connections, 0);
+  checkConnections(connections, source.placeOf([...path, "connections"]));
   checkSpan(timing, path, source);
   if (file === undefined) {
     if (script === undefined) throw refuse('needs a "script" or a "file"');

@@ -18,6 +18,8 @@ const isMapping = (value: unknown): value is Mapping =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 const MACHINE_PREFIX = "machine.";
+/** No value lies deeper than `settings.heap.name`, but a YAML alias can hold itself. */
+const DEEPEST_PATH = 3;
 const TEXT_KEYS: readonly unknown[] = ["name", "description", "setup", "script", "file", "variables"];
 
 export interface OverriddenSource extends WorkloadSource {
@@ -61,7 +63,7 @@ const withoutEmptyKeys = (mapping: Mapping): Mapping =>
   Object.fromEntries(Object.entries(mapping).filter(([, value]) => value !== null));
 
 function substitute(value: unknown, path: Path, variables: Mapping, placeOf: (path: Path) => Place): unknown {
-  if (TEXT_KEYS.includes(path.at(-1))) return value;
+  if (TEXT_KEYS.includes(path.at(-1)) || path.length > DEEPEST_PATH) return value;
   const within = (child: unknown, key: PropertyKey) => substitute(child, [...path, key], variables, placeOf);
   if (Array.isArray(value)) return value.map(within);
   if (isMapping(value)) {

@@ -53,7 +53,7 @@ const machine = block({
 
 const client = block({
   name: name.optional(),
-  connections: count(100_000).default(1),
+  connections: count(2 ** 31).default(1),
   rate: number("a number above zero", (value) => value > 0).optional(),
   start: moment.default("0s"),
   stop: moment.optional(),

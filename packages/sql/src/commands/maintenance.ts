@@ -78,6 +78,7 @@ export function isCrash(node: Node): boolean {
 }
 
 export const crash: Command = immediate((session, output) => {
+  if (!session.crashAfter) fail("feature_not_supported", "crash() is for scripts: a workload crashes by its events");
   const report = session.server.crash();
   session.crashed = true;
   session.current = undefined;

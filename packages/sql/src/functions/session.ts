@@ -1,10 +1,10 @@
 /** Functions that read or change the session: its virtual clock, its random stream, its settings and its engine. */
-import { EPOCH_MS, type TypeName } from "@mvcc-lab/core";
+import { CLOCK_START, EPOCH_MS, type TypeName } from "@mvcc-lab/core";
 import { fail, unsupported } from "../errors.js";
 import { VARIES } from "../expressions/expression.js";
 import type { SessionState } from "../session/session-state.js";
 import { setVariable, showVariable } from "../session/variables.js";
-import { CLOCK_START, roundTimestamp, SECOND_US } from "../types/datetime.js";
+import { roundTimestamp, SECOND_US } from "../types/datetime.js";
 import { hyphenateUuid } from "../types/input.js";
 import type { Integer } from "../types/integers.js";
 import type { Overloads, Signature } from "./signature.js";

@@ -36,7 +36,10 @@ export function parseStatement(sql: string): ParsedStatement {
   if (sql.includes("\0")) fail("syntax_error", "the statement holds a NUL character");
   const tokens = tokenize(sql);
   if (tokens.length > MAX_NESTING && nesting(tokens) > MAX_NESTING) {
-    fail("program_limit_exceeded", `an expression nests more than ${MAX_NESTING} levels deep; split it up`);
+    fail(
+      "feature_not_supported",
+      `an expression nests more than ${MAX_NESTING} levels deep, the parser's fixed limit; split it up`,
+    );
   }
   const { text, extras } = locatingIn(sql, () => rewriteMysql(tokens, sql));
   parsed = { node: locatingIn(text, () => parseText(text)), text, mysql: extras };

@@ -53,8 +53,6 @@ export const calendarOf = (date: number): Date => new Date(EPOCH_MS + date * DAY
 export const midnightOf = (date: number): Integer => multiply(date, DAY_US);
 
 export const UNIX_EPOCH = midnightOf(dateOf(1970, 1, 1));
-/** What `now()` gives when the virtual clock reads zero. */
-export const CLOCK_START = midnightOf(dateOf(2025, 1, 1)) as number;
 
 const FIRST_DATE = dateOf(1, 1, 1);
 const END_DATE = dateOf(10_000, 1, 1);
