@@ -1,5 +1,6 @@
 // The public library. Whatever is exported here must keep working in every later release, so add with care.
 export {
+  type AnomalyResult,
   type EngineListing,
   type EngineRun,
   InputError,
@@ -8,6 +9,7 @@ export {
   type RunEvent,
   type RunOptions,
   type RunResult,
+  runAnomalies,
   runScript,
   runWorkload,
   type Sample,

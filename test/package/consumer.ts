@@ -1,6 +1,10 @@
 // Compiled and run against the installed package, outside the checkout.
 import { InputError, listWorkloads, type RunResult, runScript, runWorkload } from "mvcc-lab";
 import { conformanceChecks } from "mvcc-lab/plugin";
+import { renderReport } from "mvcc-lab/report";
+import { runSweep } from "mvcc-lab/sweep";
+import { tune } from "mvcc-lab/tune";
+import { verifyScript } from "mvcc-lab/verify";
 
 const result: RunResult = await runWorkload(listWorkloads()[0].name, { duration: "2s" });
 const completed: number[] = result.runs.map((run) => run.summary.transactions);
@@ -14,3 +18,12 @@ const refusal = await runWorkload("queue", { seed: "one" }).catch((error: unknow
 if (!(refusal instanceof InputError)) throw new Error("a bad seed was accepted");
 
 for (const { run } of conformanceChecks("./node_modules/mvcc-lab/examples/two-phase-locking")) await run();
+
+const sweep = await runSweep("contention", { duration: "1s", vary: { rows: [10, 20] } });
+if (!renderReport([result, sweep]).text.includes("<svg")) throw new Error("the report has no chart");
+
+for (const refused of [tune({ rows: -1 }), verifyScript("select 1;", {})].map((call) =>
+  call.catch((error: unknown) => error),
+)) {
+  if (!((await refused) instanceof InputError)) throw new Error("bad options were accepted");
+}

@@ -4,7 +4,7 @@ import { renderReport } from "@mvcc-lab/lab/report";
 import { parseHTML } from "linkedom";
 
 /** Results as the first release saved them. Never regenerate them: they prove that old results still open. */
-export const savedFile = (name) => fileURLToPath(new URL(`saved/${name}.json`, import.meta.url));
+export const savedFile = (name) => fileURLToPath(new URL(`../formats/1/results/${name}.json`, import.meta.url));
 export const saved = (name) => JSON.parse(readFileSync(savedFile(name), "utf8"));
 
 export function open(...results) {

@@ -6,7 +6,7 @@ import writeFileAtomic from "write-file-atomic";
 /** Fails now, not after a long run, if the file cannot be written or is one of the inputs. */
 export function checkWritable(file: string, inputs: readonly string[]): void {
   if (existsSync(file) && inputs.some((input) => existsSync(input) && realpathSync(input) === realpathSync(file))) {
-    throw new InputError("--out would overwrite the input", { file });
+    throw new InputError("the output would overwrite the input", { file });
   }
   if (existsSync(file) && statSync(file).isDirectory()) throw new InputError("is a folder, not a file", { file });
   try {

@@ -1,0 +1,1 @@
+export { type Report, type ReportOptions, renderReport } from "@mvcc-lab/lab/report";

@@ -1,0 +1,1 @@
+export { runSweep, type SweepOptions, type SweepResult } from "@mvcc-lab/lab/sweep";

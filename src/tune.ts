@@ -1,0 +1,1 @@
+export { type TuneOptions, type TuneResult, tune } from "@mvcc-lab/lab/tune";

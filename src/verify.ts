@@ -1,0 +1,7 @@
+export {
+  type VerifyResult,
+  type VerifyScriptOptions,
+  type VerifyWorkloadOptions,
+  verifyScript,
+  verifyWorkload,
+} from "@mvcc-lab/lab/verify";
