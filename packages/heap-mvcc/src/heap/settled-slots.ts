@@ -1,5 +1,5 @@
 import { MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
-import { linePointer, lpOffset, slotCount, storageMask } from "../page/slotted-page.js";
+import { linePointerAt, slotCount } from "../page/slotted-page.js";
 
 const WORDS_PER_BLOCK = (MAX_TUPLES_PER_PAGE >> 5) + 1;
 
@@ -13,7 +13,7 @@ export class SettledSlots {
   /**
    * Lists, from the last down, the slots that hold or redirect to a tuple not known to be live, and returns how many.
    * Most updates of a full page come through here, and no processor can guess which slots are redirects,
-   * so the loop does by arithmetic what it would do by branching.
+   * so the loop takes line pointers apart itself, and tells the two kinds apart by arithmetic.
    */
   listUnsettled(block: number, view: DataView, into: Uint16Array): number {
     const first = block * WORDS_PER_BLOCK;
@@ -22,12 +22,12 @@ export class SettledSlots {
     // Dead and unused line pointers lead to slot zero.
     words[first] |= 1;
     let count = 0;
-    for (let slot = slotCount(view); slot > 0; slot--) {
-      const pointer = linePointer(view, slot);
-      const offset = lpOffset(pointer);
-      const target = offset ^ ((offset ^ slot) & storageMask(pointer));
-      into[count] = slot;
-      count += (~words[first + (target >> 5)] >> target) & 1;
+    for (let slot = slotCount(view), at = linePointerAt(slot); slot > 0; slot--, at -= 4) {
+      const pointer = view.getInt32(at, true);
+      const offset = pointer & 0x7fff;
+      const ifStored = (0 - (pointer >>> 17)) >> 31;
+      const target = offset ^ ((offset ^ slot) & ifStored);
+      if (((words[first + (target >> 5)] >> target) & 1) === 0) into[count++] = slot;
     }
     return count;
   }

@@ -53,8 +53,11 @@ export type Tid = number;
 export const NO_TID = -1;
 export const TID_BYTES = 6;
 
-export const makeTid = (block: number, slot: number): Tid => block * TID_BLOCK_FACTOR + slot;
-export const tidBlock = (tid: Tid): number => (tid / TID_BLOCK_FACTOR) | 0;
+/** The module's own copy, which V8 can fold into the code. By an imported one it would really divide. */
+const PER_BLOCK = TID_BLOCK_FACTOR;
+
+export const makeTid = (block: number, slot: number): Tid => block * PER_BLOCK + slot;
+export const tidBlock = (tid: Tid): number => (tid / PER_BLOCK) | 0;
 export const tidSlot = (tid: Tid): number => tid & 0xffff;
 
 export const readBlock = (view: DataView, at: number): number =>

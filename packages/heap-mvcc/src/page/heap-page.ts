@@ -1,13 +1,13 @@
 /** What only heap pages do with their line pointers: indexes point at them, so they are reused but never renumbered. */
 import type { Page } from "@mvcc-lab/core";
-import { copyBytes, maxAlign, PAGE_BYTES, scratchPage } from "./bytes.js";
+import { copyBytes, PAGE_BYTES, scratchPage } from "./bytes.js";
 import {
   freeBytes,
   LP_NORMAL,
   LP_UNUSED,
   linePointer,
   linePointerAt,
-  lpLength,
+  lower,
   lpOffset,
   lpState,
   PD_HAS_FREE_LINES,
@@ -16,7 +16,6 @@ import {
   setPageFlag,
   setUpper,
   slotCount,
-  storageMask,
 } from "./slotted-page.js";
 
 export const MAX_TUPLES_PER_PAGE = 291;
@@ -31,7 +30,9 @@ const aside = scratchPage().view;
 export function nextFreeSlot(view: DataView): number {
   const count = slotCount(view);
   if (pageFlags(view) & PD_HAS_FREE_LINES) {
-    for (let slot = 1; slot <= count; slot++) if (linePointer(view, slot) === LP_UNUSED) return slot;
+    const first = linePointerAt(1);
+    for (let at = first, end = lower(view); at < end; at += 4)
+      if (view.getInt32(at, true) === 0) return ((at - first) >> 2) + 1;
   }
   return count + 1;
 }
@@ -47,25 +48,29 @@ export function tupleAt(view: DataView, slot: number): number {
   return lpState(pointer) === LP_NORMAL ? lpOffset(pointer) : 0;
 }
 
-/** Packs the tuples against the end of the page in slot order. Its one branch is taken only where a run starts. */
+/**
+ * Packs the tuples against the end of the page in slot order. Most updates of a full page come through here,
+ * so the loop takes line pointers apart itself, and branches only where a run starts.
+ */
 export function defragment(page: Page): void {
   const { view } = page;
-  let top = PAGE_BYTES;
+  let top = PAGE_BYTES | 0;
   let shift = 0;
   let runs = 0;
   let unused = 0;
-  for (let slot = 1, count = slotCount(view); slot <= count; slot++) {
-    const pointer = linePointer(view, slot);
-    const stored = storageMask(pointer);
-    const start = top - maxAlign(lpLength(pointer));
-    if ((start - lpOffset(pointer) - shift) & stored) {
-      shift = start - lpOffset(pointer);
+  for (let at = linePointerAt(1), end = lower(view); at < end; at += 4) {
+    const pointer = view.getInt32(at, true);
+    const size = ((pointer >>> 17) + 7) & ~7;
+    const ifStored = (0 - size) >> 31;
+    const distance = (top - size - (pointer & 0x7fff)) | 0;
+    if ((distance ^ shift) & ifStored) {
+      shift = distance;
       runEnds[runs] = top;
       runShifts[runs++] = shift;
     }
-    view.setInt32(linePointerAt(slot), pointer + (shift & stored), true);
-    if (pointer === LP_UNUSED) unused++;
-    top = start;
+    view.setInt32(at, pointer + (shift & ifStored), true);
+    if (pointer === 0) unused++;
+    top = (top - size) | 0;
   }
   runEnds[runs] = top;
   moveRuns(page, runs);

@@ -10,6 +10,9 @@ export const PAGE_HEADER_BYTES = 24;
 export const LINE_POINTER_BYTES = 4;
 export const PAGE_LAYOUT_VERSION = 4;
 
+/* V8 folds a module's own constants into its code but loads exported ones at each use, so the accessors use these. */
+const SLOT_ZERO = PAGE_HEADER_BYTES - LINE_POINTER_BYTES;
+const FIRST_SLOT = PAGE_HEADER_BYTES;
 const FLAGS = 10;
 const LOWER = 12;
 const UPPER = 14;
@@ -50,22 +53,20 @@ export function setPageFlag(view: DataView, flag: number, on: boolean): void {
 }
 
 export const isNewPage = (view: DataView): boolean => upper(view) === 0;
-export const slotCount = (view: DataView): number => Math.max(0, lower(view) - PAGE_HEADER_BYTES) >> 2;
+export const slotCount = (view: DataView): number => Math.max(0, view.getUint16(LOWER, true) - FIRST_SLOT) >> 2;
 export const exactFreeBytes = (view: DataView): number => upper(view) - lower(view);
 
 /** The room for one more item, after its line pointer. */
 export const freeBytes = (view: DataView): number => Math.max(0, exactFreeBytes(view) - LINE_POINTER_BYTES);
 
-export const linePointerAt = (slot: number): number => PAGE_HEADER_BYTES + (slot - 1) * LINE_POINTER_BYTES;
-export const linePointer = (view: DataView, slot: number): number => view.getInt32(linePointerAt(slot), true);
+export const linePointerAt = (slot: number): number => SLOT_ZERO + (slot << 2);
+export const linePointer = (view: DataView, slot: number): number => view.getInt32(SLOT_ZERO + (slot << 2), true);
 
 /** Where the item starts, or for a redirect the slot that it leads to. */
 export const lpOffset = (pointer: number): number => pointer & 0x7fff;
 export const lpState = (pointer: number): number => (pointer >> 15) & 3;
 export const lpLength = (pointer: number): number => pointer >>> 17;
-/** All ones if the line pointer has an item, else zero: for loops that cannot afford a branch on it. */
-export const storageMask = (pointer: number): number => (0 - (pointer >>> 17)) >> 31;
-export const itemAt = (view: DataView, slot: number): number => lpOffset(linePointer(view, slot));
+export const itemAt = (view: DataView, slot: number): number => view.getInt32(SLOT_ZERO + (slot << 2), true) & 0x7fff;
 
 export function setLinePointer(view: DataView, slot: number, state: number, offset: number, length: number): void {
   view.setInt32(linePointerAt(slot), offset | (state << 15) | (length << 17), true);

@@ -45,12 +45,16 @@ export class Sampler {
   private readonly peaks: readonly string[];
   private readonly highest: Float64Array;
 
+  /** @param shortestUs how long a run without a duration will last at least, which spares it the samples it would thin */
   constructor(
     private readonly definitions: MetricDefinitions,
     private readonly recentLatencies: Latencies,
     durationUs: number | undefined,
+    shortestUs = 0,
   ) {
-    this.intervalUs = durationUs === undefined ? FIRST_INTERVAL_US : Math.ceil(durationUs / SAMPLES_PER_RUN);
+    const halvings = Math.max(0, Math.floor(Math.log2(shortestUs / SAMPLES_PER_RUN / FIRST_INTERVAL_US)));
+    this.intervalUs =
+      durationUs === undefined ? FIRST_INTERVAL_US * 2 ** halvings : Math.ceil(durationUs / SAMPLES_PER_RUN);
     this.gauges = Object.keys(definitions).filter(
       (name) => definitions[name].kind === "gauge" && !RATES.includes(name),
     );

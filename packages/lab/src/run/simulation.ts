@@ -47,6 +47,16 @@ export interface SimulationUpdate {
   readonly events: readonly RunEvent[];
 }
 
+/** Each script is taken to need one round trip. */
+function shortestUs({ clients, machine }: ResolvedWorkload): number {
+  const ends = clients.map(({ stop, transactions }) => {
+    const scriptsUs =
+      transactions === undefined ? Number.POSITIVE_INFINITY : transactions * toMicroseconds(machine.round_trip);
+    return Math.min(scriptsUs, stop === undefined ? Number.POSITIVE_INFINITY : toMicroseconds(stop));
+  });
+  return Math.max(0, ...ends);
+}
+
 /** One workload on one engine. However its caller divides the run into calls, the result is the same. */
 export class Simulation implements RunContext {
   readonly database: Database;
@@ -78,7 +88,7 @@ export class Simulation implements RunContext {
     this.durationUs = workload.duration === undefined ? undefined : toMicroseconds(workload.duration);
     this.metrics = metricsOf(plugin);
     this.meter = new Meter(database, this.metrics);
-    this.sampler = new Sampler(this.metrics, this.recentLatencies, this.durationUs);
+    this.sampler = new Sampler(this.metrics, this.recentLatencies, this.durationUs, shortestUs(workload));
     for (const message of notices) this.notice(message);
 
     machine.workTakesTime = true;

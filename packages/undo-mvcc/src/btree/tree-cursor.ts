@@ -169,12 +169,15 @@ export class TreeCursor {
     return low;
   }
 
-  /** A null in either end record makes for a poor guess, and no more. */
+  /** A null in either end record, or ends that have since changed, make for a poor guess and no more. */
   private guessSlot(block: Block, lastSlot: number): number {
     if (this.wordCount === 0 || lastSlot < MIN_SLOTS_TO_GUESS) return NO_GUESS;
-    const lowest = block.view.getInt32(slotRecord(block, 1)) ^ WORD_SIGN;
-    const highest = block.view.getInt32(slotRecord(block, lastSlot)) ^ WORD_SIGN;
-    return interpolate(this.firstWord, lowest, highest, 1, lastSlot);
+    if (block.guessedSlots !== lastSlot) {
+      block.guessedSlots = lastSlot;
+      block.lowestWord = block.view.getInt32(slotRecord(block, 1)) ^ WORD_SIGN;
+      block.highestWord = block.view.getInt32(slotRecord(block, lastSlot)) ^ WORD_SIGN;
+    }
+    return interpolate(this.firstWord, block.lowestWord, block.highestWord, 1, lastSlot);
   }
 
   private takeWords(key: Tuple, fieldCount: number): void {

@@ -32,6 +32,10 @@ export class Block {
   modifyClock = 0;
   /** The queue of locks on the page's records. */
   firstLock: RecordLock | undefined = undefined;
+  /** For a search's first guess: how the keys at the directory's ends began, when it last had this many slots. */
+  guessedSlots = 0;
+  lowestWord = 0;
+  highestWord = 0;
 
   constructor(readonly page: Page) {
     this.bytes = page.bytes;
@@ -46,6 +50,7 @@ export class Block {
     this.view.setUint32(PAGE_NUMBER, this.number);
     this.view.setUint32(PAGE_SPACE, this.spaceId);
     this.state = "fresh";
+    this.guessedSlots = 0;
     this.modifyClock++;
   }
 }

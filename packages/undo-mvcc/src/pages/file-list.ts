@@ -13,7 +13,7 @@ const NO_LINK = 0;
 const PAGE_FACTOR = 2 ** 16;
 
 const linkTo = (block: Block, offset: number): number => block.number * PAGE_FACTOR + offset;
-const pageOf = (link: number): number => Math.floor(link / PAGE_FACTOR);
+const pageOf = (link: number): number => (link / PAGE_FACTOR) | 0;
 const offsetOf = (link: number): number => link & (PAGE_FACTOR - 1);
 
 /** The page of the node after this one, or NO_PAGE. */

@@ -9,6 +9,10 @@ import * as Redo from "./redo-format.js";
 /** The first byte, and three numbers of five bytes at most. */
 const MAX_RECORD_HEAD_BYTES = 16;
 
+/** What `writeVarint` makes of an offset in a page, as a little-endian word. */
+const shortVarint = (offset: number): number =>
+  offset < 0x80 ? offset : (offset & 0x7f) | 0x80 | ((offset >> 7) << 8);
+
 /** Scratch space, never in use across calls. */
 const wideInteger = Buffer.alloc(8);
 
@@ -48,10 +52,12 @@ export class MiniTransaction {
     if (difference === 0) return;
     view.setInt32(end - 4, word ^ difference);
     const changed = 4 - (Math.clz32(difference) >> 3);
-    this.open(block, Redo.WRITE, varintBytes(end - changed) + changed);
-    this.putNumber(end - changed);
-    this.log.view.setInt32(this.at, value << (32 - 8 * changed));
-    this.at += changed;
+    const offsetBytes = end - changed < 0x80 ? 1 : 2;
+    this.open(block, Redo.WRITE, offsetBytes + changed);
+    const out = this.log.view;
+    out.setUint16(this.at, shortVarint(end - changed), true);
+    out.setInt32(this.at + offsetBytes, value << (32 - 8 * changed));
+    this.at += offsetBytes + changed;
   }
 
   write(block: Block, offset: number, source: Buffer, from: number, length: number): void {
@@ -153,7 +159,15 @@ export class MiniTransaction {
     this.pool.markDirty(page, endLsn);
   }
 
+  /** Most records are short and follow another for the same page. This stays small, so that V8 inlines it. */
   private open(block: Block, type: number, bodyBytes: number): void {
+    const isUsual = block === this.lastBlock && bodyBytes < Redo.LONG_BODY;
+    if (isUsual && this.at + MAX_RECORD_HEAD_BYTES + bodyBytes <= this.out.length)
+      this.out[this.at++] = Redo.SAME_PAGE | type | bodyBytes;
+    else this.openAny(block, type, bodyBytes);
+  }
+
+  private openAny(block: Block, type: number, bodyBytes: number): void {
     if (this.blockCount === 0) this.startLsn = this.log.insertLsn;
     if (!block.inMiniTransaction) {
       block.inMiniTransaction = true;

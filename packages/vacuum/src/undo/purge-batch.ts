@@ -7,13 +7,18 @@ import { type PurgeSystem, type UndoAddress, undoPageOf } from "@mvcc-lab/undo-m
 export function takeBatch(purge: PurgeSystem, maxPages: number): UndoAddress[][] {
   const pages = new Set<number>();
   const byTable = new Map<number, UndoAddress[]>();
+  let lastTable = -1;
+  let records: UndoAddress[] = [];
   purge.startBatch();
   for (let record = purge.peekRecord(); record !== undefined; record = purge.peekRecord()) {
     if (pages.add(undoPageOf(record)).size > maxPages) break;
     const table = purge.takeRecord(record);
-    const records = byTable.get(table);
-    if (records) records.push(record);
-    else byTable.set(table, [record]);
+    if (table !== lastTable) {
+      records = byTable.get(table) ?? [];
+      byTable.set(table, records);
+      lastTable = table;
+    }
+    records.push(record);
   }
   return [...byTable.values()];
 }
