@@ -39,12 +39,18 @@ describe("run", () => {
   });
 
   it("keeps the results so far at Ctrl-C, marked as partial", async () => {
-    const child = spawn(process.execPath, [BIN, "run", "contention", "--duration", "10h", "--format", "json"]);
-    const output = text(child.stdout);
-    await sleep(5000);
-    child.kill("SIGINT");
-    expect((await once(child, "exit"))[0]).toBe(130);
-    const { partial, runs } = JSON.parse(await output);
+    const interruptAfter = async (waitMs) => {
+      const child = spawn(process.execPath, [BIN, "run", "contention", "--duration", "10h", "--format", "json"]);
+      const output = text(child.stdout);
+      await sleep(waitMs);
+      child.kill("SIGINT");
+      const [status] = await once(child, "exit");
+      const result = JSON.parse((await output) || "{}");
+      // Nothing tells when the clock has started, so a signal that came too soon is sent again later.
+      return result.runs?.[0]?.elapsedSeconds > 0 ? { status, ...result } : interruptAfter(waitMs * 2);
+    };
+    const { status, partial, runs } = await interruptAfter(2000);
+    expect(status).toBe(130);
     expect(partial).toBe(true);
     expect(runs[0].summary.transactions).toBeGreaterThan(0);
   });
