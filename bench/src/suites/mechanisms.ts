@@ -9,7 +9,7 @@ import type { Suite } from "./suite.js";
 
 const ROWS = 10_000;
 const POWERS_OF_TEN = [1, 10, 100, 1000];
-const SHORT_WORK = { rounds: 5000, warmupRounds: 5000 };
+const SHORT_WORK = { rounds: 30_000, warmupRounds: 30_000 };
 const LONG_WORK = { rounds: 30, warmupRounds: 10 };
 
 /** Prepares a statement, and gives the function that runs it to its end. */

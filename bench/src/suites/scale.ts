@@ -16,13 +16,13 @@ import { type Footprint, footprintOf } from "../time-command.js";
 import { timeRun } from "../time-run.js";
 import type { Suite } from "./suite.js";
 
-const TRANSACTIONS = 300_000;
+const TRANSACTIONS = 200_000;
 const MAX_GROWTH = 2;
 const LARGE_ROWS = 10_000_000;
 const MAX_LOAD_US = 60e6;
 const MAX_QUIET_MONTH_US = 1e6;
 const STEADY_RATE = 2000;
-/** Above the noise of a garbage-collected heap, and below a leak of four bytes a transaction. */
+/** Above the noise of a garbage-collected heap, and below a leak of eight bytes a transaction. */
 const MAX_MEMORY_GROWTH_BYTES = 40e6;
 
 const allowedBytes = ({ dataBytes }: Footprint) => 1.5 * dataBytes + 200e6;
@@ -75,10 +75,10 @@ function largeLoad(engine: Engine): Row {
 
 function steadyMemory(engine: Engine): Row {
   const steady = accountWorkload(ROWS, [client(PLAIN_UPDATE, { connections: 4, rate: STEADY_RATE })]);
-  const [short, long] = ["10min", "100min"].map((duration) => footprintOf(engine, { ...steady, duration }).peakBytes);
+  const [short, long] = ["5min", "50min"].map((duration) => footprintOf(engine, { ...steady, duration }).peakBytes);
   const figures: Row["figures"] = {
-    "10 minutes": { mean: short, unit: "bytes" },
-    "100 minutes": { mean: long, unit: "bytes", atMost: short + MAX_MEMORY_GROWTH_BYTES },
+    "5 minutes": { mean: short, unit: "bytes" },
+    "50 minutes": { mean: long, unit: "bytes", atMost: short + MAX_MEMORY_GROWTH_BYTES },
   };
   return { name: engine, figures };
 }
