@@ -5,11 +5,12 @@ import { Argument, Command, InvalidArgumentError } from "commander";
 import { describeHost, formatMarkdown, misses, type Table } from "./report.js";
 import { commands, workloads } from "./suites/commands.js";
 import { mechanisms } from "./suites/mechanisms.js";
+import { memory } from "./suites/memory.js";
 import { peers } from "./suites/peers.js";
 import { scale } from "./suites/scale.js";
 import type { SuiteOptions } from "./suites/suite.js";
 
-const SUITES = { peers, mechanisms, commands, workloads, scale };
+const SUITES = { peers, mechanisms, commands, workloads, scale, memory };
 type SuiteName = keyof typeof SUITES;
 const EVERY_SUITE = Object.keys(SUITES) as SuiteName[];
 

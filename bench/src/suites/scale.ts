@@ -1,4 +1,4 @@
-/** Whether time and memory keep in step with the size of a run. */
+/** Whether the time of a transaction stays the same as a run grows. */
 import { type ClientDefinition, formatCount, type WorkloadDefinition } from "@mvcc-lab/lab";
 import {
   accountWorkload,
@@ -12,20 +12,13 @@ import {
 } from "../account.js";
 import { ratio } from "../estimate.js";
 import type { Figure, Row } from "../report.js";
-import { type Footprint, footprintOf } from "../time-command.js";
 import { timeRun } from "../time-run.js";
 import type { Suite } from "./suite.js";
 
 const TRANSACTIONS = 200_000;
 const MAX_GROWTH = 2;
-const LARGE_ROWS = 10_000_000;
-const MAX_LOAD_US = 60e6;
 const MAX_QUIET_MONTH_US = 1e6;
 const STEADY_RATE = 2000;
-/** Above the noise of a garbage-collected heap, and below a leak of eight bytes a transaction. */
-const MAX_MEMORY_GROWTH_BYTES = 40e6;
-
-const allowedBytes = ({ dataBytes }: Footprint) => 1.5 * dataBytes + 200e6;
 
 /** Holds one snapshot for the whole run. */
 const longReader = (seconds: number): ClientDefinition => ({
@@ -63,26 +56,6 @@ async function growth(engine: Engine, shape: Shape, rounds: number): Promise<Row
   };
 }
 
-function largeLoad(engine: Engine): Row {
-  const footprint = footprintOf(engine, accountWorkload(LARGE_ROWS, [client(PLAIN_UPDATE, { transactions: 1 })]));
-  const figures: Row["figures"] = {
-    time: { mean: footprint.elapsedUs, unit: "us", atMost: MAX_LOAD_US },
-    "simulated data": { mean: footprint.dataBytes, unit: "bytes" },
-    "peak memory": { mean: footprint.peakBytes, unit: "bytes", atMost: allowedBytes(footprint) },
-  };
-  return { name: engine, figures };
-}
-
-function steadyMemory(engine: Engine): Row {
-  const steady = accountWorkload(ROWS, [client(PLAIN_UPDATE, { connections: 4, rate: STEADY_RATE })]);
-  const [short, long] = ["5min", "50min"].map((duration) => footprintOf(engine, { ...steady, duration }).peakBytes);
-  const figures: Row["figures"] = {
-    "5 minutes": { mean: short, unit: "bytes" },
-    "50 minutes": { mean: long, unit: "bytes", atMost: short + MAX_MEMORY_GROWTH_BYTES },
-  };
-  return { name: engine, figures };
-}
-
 /** A burst of updates leaves cleanup something to do, and then nothing happens. */
 async function quietMonth(engine: Engine, rounds: number): Promise<Figure> {
   const transactions = 1000;
@@ -101,9 +74,4 @@ export const scale: Suite = async function* ({ rounds }) {
   yield { title: `Time a transaction, from ${base}`, rows };
   const figures = await onEachEngine((engine) => quietMonth(engine, rounds));
   yield { title: "Idle time", rows: [{ name: "a quiet month", figures }] };
-  yield { title: `Loading ${formatCount(LARGE_ROWS)} rows`, rows: ENGINES.map(largeLoad) };
-  yield {
-    title: `Peak memory at ${formatCount(STEADY_RATE)} updates a virtual second`,
-    rows: ENGINES.map(steadyMemory),
-  };
 };
