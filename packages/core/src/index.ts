@@ -1,3 +1,5 @@
+// Pages and the log are Buffers, and a project that imports these types may not load Node's by itself.
+/// <reference types="node" preserve="true" />
 export * from "./contracts/cursor.js";
 export * from "./contracts/dialect.js";
 export * from "./contracts/engine.js";
