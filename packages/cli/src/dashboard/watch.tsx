@@ -53,26 +53,28 @@ export async function watchRun(run: LiveRun, stop: AbortController, speed: numbe
   process.once("exit", restore);
   const ink = render(screen(), { exitOnCtrlC: false, patchConsole: false, maxFps: 1000 });
   let nextFrameMs = 0;
-  function draw(): void {
-    const startMs = performance.now();
+  /** @param startMs when the work for this frame began, since the engines stand still for all of it */
+  function draw(startMs = performance.now()): void {
     ink.rerender(screen());
     nextFrameMs = startMs + Math.max(MIN_FRAME_MS, (performance.now() - startMs) / DRAWING_SHARE);
   }
-  stdout.on("resize", draw);
+  const redraw = () => draw();
+  stdout.on("resize", redraw);
 
   let moved = true;
   try {
     return await driveRun(run, stop.signal, async () => {
       moved = await run.advance(pacer.limitUs(performance.now(), run.elapsedUs, !moved));
       if (!pacer.paused && performance.now() >= nextFrameMs) {
+        const startMs = performance.now();
         const { columnWidth, mapLines } = planLayout(size().width, size().height, run.engines);
         await run.mapPages(columnWidth * mapLines);
-        draw();
+        draw(startMs);
       }
       if (!moved) await sleep(IDLE_MS);
     });
   } finally {
-    stdout.off("resize", draw);
+    stdout.off("resize", redraw);
     ink.unmount();
     process.off("exit", restore);
     restore();
