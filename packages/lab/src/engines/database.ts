@@ -29,8 +29,6 @@ export class Database {
   readonly settings: Settings;
   /** Called at a crash, before recovery, with the old server's last readings. Every session is dead by then. */
   onPowerLoss: (lastReadings: Readings) => void = () => {};
-  /** Called once the new server has recovered. */
-  onRecovery: (report: CrashReport) => void = () => {};
 
   private server: Server;
 
@@ -86,9 +84,7 @@ export class Database {
     machine.powerOff();
     const spentBeforeUs = machine.spentUs;
     this.server = this.buildServer();
-    const report = { ...this.engine.boot(), modelledUs: Math.round(machine.spentUs - spentBeforeUs) };
-    this.onRecovery(report);
-    return report;
+    return { ...this.engine.boot(), modelledUs: Math.round(machine.spentUs - spentBeforeUs) };
   }
 
   private buildServer(): Server {
