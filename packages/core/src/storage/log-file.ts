@@ -3,6 +3,8 @@ import type { SimulatedMemory } from "./memory.js";
 
 const FIRST_SEGMENT_BYTES = 2 ** 15;
 const MAX_SEGMENT_BYTES = 2 ** 20;
+/** A log that nobody will read goes round one segment, small enough to leave the host's cache to the pages. */
+const UNKEPT_SEGMENT_BYTES = 2 ** 16;
 
 export interface LogSegment {
   startLsn: number;
@@ -23,7 +25,8 @@ export class LogFile {
   /** A segment with room for at least `bytes`, which takes over from `startLsn` on. */
   openSegment(startLsn: number, bytes: number): LogSegment {
     const last = this.segments.at(-1);
-    const size = Math.max(bytes, Math.min(last ? last.bytes.length * 2 : FIRST_SEGMENT_BYTES, MAX_SEGMENT_BYTES));
+    const maxBytes = this.keepsBytes ? MAX_SEGMENT_BYTES : UNKEPT_SEGMENT_BYTES;
+    const size = Math.max(bytes, Math.min(last ? last.bytes.length * 2 : FIRST_SEGMENT_BYTES, maxBytes));
     if (!this.keepsBytes && last && last.bytes.length >= size) {
       last.startLsn = startLsn;
       return last;
