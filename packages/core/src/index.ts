@@ -20,6 +20,7 @@ export * from "./settings.js";
 export * from "./storage/buffer-pool.js";
 export * from "./storage/clock-sweep.js";
 export * from "./storage/disk.js";
+export * from "./storage/host-memory.js";
 export * from "./storage/interpolate.js";
 export * from "./storage/memory.js";
 export * from "./storage/page.js";

@@ -1,8 +1,8 @@
+import { CACHE_LINE_BYTES } from "./host-memory.js";
 import type { SimulatedMemory } from "./memory.js";
 
 const FIRST_SLAB_PAGES = 4;
 const MAX_SLAB_PAGES = 256;
-const CACHE_LINE_BYTES = 64;
 /**
  * Pages a power of two apart would have all their headers compete for the same few sets of the host's caches.
  * An odd number of lines between them spreads the headers over every set.

@@ -110,7 +110,7 @@ export class HeapCursor implements Cursor, PinHolder {
       }
       if (this.stage === "found") changes.compute(this.row);
       this.stage = "computed";
-      const outcome = writer.update(this.current.page, this.slot, changes.assigned, changes.values);
+      const outcome = writer.update(this.current.page, this.slot, changes);
       if (outcome === "done") {
         this.stage = "indexing";
         if (writer.wasHot) indexWriter.abandon();

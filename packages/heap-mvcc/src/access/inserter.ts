@@ -157,7 +157,7 @@ export class HeapInserter implements Inserter, PinHolder {
     if (this.plan.onConflict?.update?.filter?.(this.row) === false) return "skipped";
     changes.compute(this.row);
     this.pin.moveTo(page);
-    if (writer.update(page, slot, changes.assigned, changes.values) === "wait") return "wait";
+    if (writer.update(page, slot, changes) === "wait") return "wait";
     this.conflict = NO_TID;
     if (!writer.wasHot) this.afterUpdate.start(writer.newTid);
     return this.finishUpdate();

@@ -5,6 +5,7 @@ import type { HeapTable } from "../catalog/relations.js";
 import { makeTid, NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { itemAt } from "../page/slotted-page.js";
 import { rawCommandId, rawXmax, xmin } from "../page/tuple-header.js";
+import type { ColumnChanges } from "../page/tuple-layout.js";
 import type { Backend } from "../transactions/backend.js";
 
 export function concurrentChange(change: "updated" | "deleted"): DatabaseError {
@@ -46,15 +47,16 @@ export class RowReader {
 }
 
 /** The new values of an UPDATE or an upsert. */
-export class Changes {
+export class Changes implements ColumnChanges {
+  readonly columns: readonly number[];
   readonly values: Row;
-  /** One flag a column. */
   readonly assigned: Uint8Array;
 
   constructor(
     table: HeapTable,
     private readonly assignments: Assignments,
   ) {
+    this.columns = assignments.columns;
     this.values = table.definition.columns.map(() => null);
     this.assigned = Uint8Array.from(table.definition.columns, (_, column) =>
       Number(assignments.columns.includes(column)),
@@ -66,7 +68,7 @@ export class Changes {
   }
 
   applyTo(row: Row): void {
-    const { columns } = this.assignments;
+    const { columns } = this;
     for (let each = 0; each < columns.length; each++) row[columns[each]] = this.values[columns[each]];
   }
 }

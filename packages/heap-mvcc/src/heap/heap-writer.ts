@@ -26,7 +26,7 @@ import {
   XMIN_COMMITTED,
   xmin,
 } from "../page/tuple-header.js";
-import { draft } from "../page/tuple-layout.js";
+import { type ColumnChanges, draft } from "../page/tuple-layout.js";
 import { ALL_FROZEN, ALL_VISIBLE } from "../page/visibility-map.js";
 import { WHOLE_RELATION } from "../ssi/predicate-locks.js";
 import type { Backend } from "../transactions/backend.js";
@@ -94,12 +94,11 @@ export class HeapWriter {
     return "done";
   }
 
-  /** @param assigned marks the columns whose new values are in `values` */
-  update(page: Page, slot: number, assigned: Uint8Array, values: Row): WriteOutcome {
+  update(page: Page, slot: number, changes: ColumnChanges): WriteOutcome {
     const { backend, table } = this;
     const { view } = page;
     const old = itemAt(view, slot);
-    const length = this.checkWidth(table.layout.formChanged(view, old, assigned, values));
+    const length = this.checkWidth(table.layout.formChanged(view, old, changes));
     const changesIndex = table.layout.differs(view, table.indexedColumns);
     this.mode = changesIndex && table.layout.differs(view, table.keyColumns) ? FOR_UPDATE : FOR_NO_KEY_UPDATE;
     const xid = backend.xidForWrite();
@@ -154,8 +153,9 @@ export class HeapWriter {
     const oldEnd = lpOffset(old) + lpLength(old);
     const start = dataOffset(draft.view, 0);
     const shared = Math.min(oldEnd - oldStart, length - start);
-    const prefix = commonPrefix(view, oldStart, draft.view, start, shared);
-    const suffix = commonSuffix(view, oldEnd, draft.view, length, shared - prefix);
+    const { samePrefix, sameSuffix } = this.table.layout;
+    const prefix = commonPrefix(view, oldStart, draft.view, start, shared, samePrefix);
+    const suffix = commonSuffix(view, oldEnd, draft.view, length, shared - prefix, Math.min(sameSuffix, shared - prefix));
     const newSlot = nextFreeSlot(view);
     this.newTid = makeTid(page.number, newSlot);
     const wal = this.backend.instance.wal.begin(xid).block(page, UPDATE_TUPLE);

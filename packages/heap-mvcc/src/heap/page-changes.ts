@@ -1,7 +1,8 @@
 /** The logged changes to heap pages. Hint bits and command ids are not logged: nothing needs them after a crash. */
 import type { Page } from "@mvcc-lab/core";
 import { copyBytes, makeTid, type Tid } from "../page/bytes.js";
-import { defragment, trimLinePointers } from "../page/heap-page.js";
+import { defragment } from "../page/defragment.js";
+import { firstUnusedSlot, trimLinePointers } from "../page/heap-page.js";
 import {
   allocateItem,
   initPage,
@@ -16,6 +17,7 @@ import {
   PD_HAS_FREE_LINES,
   PD_PAGE_FULL,
   pruneXid,
+  setFreeSlotHint,
   setLinePointer,
   setPageFlag,
   setPruneXid,
@@ -45,6 +47,7 @@ const MODIFIES = { clearsMapBits: ALL_VISIBLE | ALL_FROZEN };
 function addTuple(page: Page, slot: number, length: number): number {
   const { view } = page;
   if (slot > slotCount(view)) setPageFlag(view, PD_HAS_FREE_LINES, false);
+  setFreeSlotHint(view, slot + 1);
   setPageFlag(view, PD_ALL_VISIBLE, false);
   const tuple = allocateItem(view, slot, length);
   setCtid(view, tuple, makeTid(page.number, slot));
@@ -181,9 +184,7 @@ export const PRUNE_PAGE = pageChange(8, (page, data) => {
 /** Frees dead line pointers that no index points at any more. */
 export const REAP_SLOTS = pageChange(9, ({ view }, data) => {
   setSlots(view, data, LP_UNUSED);
-  let unused = 0;
-  for (let slot = slotCount(view); slot > 0; slot--) if (linePointer(view, slot) === LP_UNUSED) unused++;
-  trimLinePointers(view, unused, 1);
+  trimLinePointers(view, firstUnusedSlot(view, 1), 1);
 });
 
 export const MARK_ALL_VISIBLE = pageChange(10, ({ view }) => setPageFlag(view, PD_ALL_VISIBLE, true));

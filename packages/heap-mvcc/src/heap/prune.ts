@@ -2,20 +2,22 @@
  * Pruning frees the space of dead tuples within one page, with no help from the indexes. A chain's root is pointed at
  * by them, so its line pointer stays: as a redirect to the first survivor, or dead until vacuum has cleaned the indexes.
  */
-import type { Page } from "@mvcc-lab/core";
+import { type Page, prefetch } from "@mvcc-lab/core";
 import type { HeapTable } from "../catalog/relations.js";
 import { PAGE_BYTES } from "../page/bytes.js";
 import { heapFreeBytes, MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
 import {
   itemAt,
   LP_DEAD,
-  LP_REDIRECT,
+  LP_NORMAL,
   linePointer,
+  lower,
   lpOffset,
   lpState,
   PD_PAGE_FULL,
   pageFlags,
   pruneXid,
+  redirectTo,
   setPageFlag,
   setPruneXid,
   slotCount,
@@ -38,6 +40,11 @@ const KEPT = 0;
 const RECENTLY_DEAD = 1;
 const DEAD = 2;
 const REMOVED = 3;
+
+function isSettled(view: DataView, slot: number): boolean {
+  const pointer = linePointer(view, slot);
+  return lpState(pointer) !== LP_NORMAL || (infomask(view, lpOffset(pointer)) & SETTLED_AND_LIVE) === SETTLED_AND_LIVE;
+}
 
 class SlotList {
   readonly slots = new Uint16Array(2 * MAX_TUPLES_PER_PAGE);
@@ -65,9 +72,8 @@ class Pruner {
   /** Tuples whose space the plan frees. */
   removed = 0;
   private readonly states = new Uint8Array(MAX_TUPLES_PER_PAGE + 1);
-  /** The slots that the last plan looked at. The state of every other is KEPT. */
-  private readonly candidates = new Uint16Array(MAX_TUPLES_PER_PAGE + 1);
-  private candidateCount = 0;
+  /** The slots whose state is not KEPT. */
+  private readonly deleted = new SlotList();
   private readonly roots = new SlotList();
   private readonly doomed = new SlotList();
   private readonly redirects = new SlotList();
@@ -98,27 +104,25 @@ class Pruner {
    * @param reapsAtOnce the table has no index, so no line pointer need stay dead
    */
   plan(backend: Backend, { settled }: HeapFile, page: Page, horizon: Xid, reapsAtOnce: boolean): void {
-    const { view } = page;
-    const { roots, doomed, states, candidates } = this;
-    this.removed = roots.length = doomed.length = this.redirects.length = this.dead.length = this.unused.length = 0;
+    const { view, number: block } = page;
+    const { roots, doomed, deleted, states } = this;
+    for (let each = 0; each < deleted.length; each++) states[deleted.slots[each]] = KEPT;
+    this.removed = roots.length = doomed.length = deleted.length = 0;
+    this.redirects.length = this.dead.length = this.unused.length = 0;
     this.nextPruneXid = NO_XID;
     this.reapsAtOnce = reapsAtOnce;
     const count = slotCount(view);
-    for (let each = 0; each < this.candidateCount; each++) states[candidates[each]] = KEPT;
-    this.candidateCount = settled.listUnsettled(page.number, view, candidates);
-    for (let each = 0; each < this.candidateCount; each++) {
-      const slot = candidates[each];
-      const pointer = linePointer(view, slot);
-      if (lpState(pointer) === LP_REDIRECT) roots.add(slot);
-      else if ((infomask(view, lpOffset(pointer)) & SETTLED_AND_LIVE) !== SETTLED_AND_LIVE)
-        this.examine(backend, page, slot, horizon);
-      else settled.add(page.number, slot);
+    for (let slot = settled.nextUnsettled(block, 0, count); slot <= count; ) {
+      if (isSettled(view, slot)) settled.add(block, slot);
+      else this.examine(backend, page, slot, horizon);
+      slot = settled.nextUnsettled(block, slot, count);
     }
     for (let slot = reapsAtOnce ? count : 0; slot > 0; slot--) {
       if (lpState(linePointer(view, slot)) === LP_DEAD) this.unused.add(slot);
     }
     backend.instance.machine.work.versionsChecked += count;
     if (doomed.length === 0) return;
+    if (deleted.length > roots.length) this.findRedirectedRoots(view);
     for (let each = 0; each < roots.length; each++) this.planChain(backend, view, roots.slots[each]);
     // What is left is in no chain: versions from updates that aborted.
     for (let each = 0; each < doomed.length; each++)
@@ -161,8 +165,22 @@ class Pruner {
       if (fate === "deleting") return;
     }
     this.states[slot] = isDead ? DEAD : RECENTLY_DEAD;
+    this.deleted.add(slot);
     if (isDead) this.doomed.add(slot);
     if (!isHeapOnly(page.view, tuple)) this.roots.add(slot);
+  }
+
+  /** Nothing leads back from a tuple to its redirect. A first comparison rules out most line pointers. */
+  private findRedirectedRoots(view: DataView): void {
+    const { deleted, roots, states } = this;
+    const lowest = redirectTo(deleted.slots[0]);
+    const span = deleted.slots[deleted.length - 1] - deleted.slots[0];
+    for (let slot = 1, count = slotCount(view); slot <= count; slot++) {
+      const pointer = linePointer(view, slot);
+      if ((pointer - lowest) >>> 0 > span || states[lpOffset(pointer)] === KEPT) continue;
+      roots.add(slot);
+      if (roots.length === deleted.length) return;
+    }
   }
 
   /** All up to the chain's last dead version goes. A newer dead version proves that those before it are dead too. */
@@ -202,6 +220,7 @@ export function pruneIfWorthwhile(backend: Backend, table: HeapTable, page: Page
   const hint = pruneXid(view);
   if (hint === NO_XID || !backend.isBehindHorizon(hint) || page.pins > 0) return;
   if (!(pageFlags(view) & PD_PAGE_FULL) && heapFreeBytes(view) >= Math.max(table.reservedBytes, MIN_FREE_BYTES)) return;
+  prefetch(view, 0, lower(view));
   pruner.plan(backend, table.file, page, NO_XID, false);
   pruner.execute(backend, page);
   backend.instance.counters.versionsPruned += pruner.removed;

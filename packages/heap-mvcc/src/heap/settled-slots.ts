@@ -1,38 +1,27 @@
 import { MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
-import { linePointerAt, slotCount } from "../page/slotted-page.js";
 
 const WORDS_PER_BLOCK = (MAX_TUPLES_PER_PAGE >> 5) + 1;
 
 /**
- * Remembers which tuples were last seen hinted as live, so that pruning need not read sixty headers to find the one
+ * Remembers which slots were last seen to hold a live tuple or none, so that pruning need not read sixty headers to find the one
  * that has died. The server has nothing like it: it saves the lab time, and changes no outcome and no count.
  */
 export class SettledSlots {
   private words = new Int32Array(0);
 
-  /**
-   * Lists, from the last down, the slots that hold or redirect to a tuple not known to be live, and returns how many.
-   * Most updates of a full page come through here, and no processor can guess which slots are redirects,
-   * so the loop takes line pointers apart itself, and tells the two kinds apart by arithmetic.
-   */
-  listUnsettled(block: number, view: DataView, into: Uint16Array): number {
+  /** The first slot after this one that is not known to be settled, or some slot past `lastSlot`. */
+  nextUnsettled(block: number, after: number, lastSlot: number): number {
     const first = block * WORDS_PER_BLOCK;
     if (first >= this.words.length) this.grow(2 * (first + WORDS_PER_BLOCK));
-    const { words } = this;
-    // Dead and unused line pointers lead to slot zero.
-    words[first] |= 1;
-    let count = 0;
-    for (let slot = slotCount(view), at = linePointerAt(slot); slot > 0; slot--, at -= 4) {
-      const pointer = view.getInt32(at, true);
-      const offset = pointer & 0x7fff;
-      const ifStored = (0 - (pointer >>> 17)) >> 31;
-      const target = offset ^ ((offset ^ slot) & ifStored);
-      if (((words[first + (target >> 5)] >> target) & 1) === 0) into[count++] = slot;
+    let slot = after + 1;
+    for (; slot <= lastSlot; slot = (slot | 31) + 1) {
+      const unsettled = ~this.words[first + (slot >> 5)] >> slot;
+      if (unsettled !== 0) return slot + 31 - Math.clz32(unsettled & -unsettled);
     }
-    return count;
+    return slot;
   }
 
-  /** For a slot that `listUnsettled` gave. */
+  /** For a slot that `nextUnsettled` gave. */
   add(block: number, slot: number): void {
     this.words[block * WORDS_PER_BLOCK + (slot >> 5)] |= 1 << slot;
   }

@@ -18,12 +18,21 @@ const SHORT_COPY_BYTES = 384;
 const bytesOf = (view: DataView, at: number, length: number) =>
   new Uint8Array(view.buffer, view.byteOffset + at, length);
 
+/** The ranges must not overlap. V8 checks a view anew on each turn of a loop, so a turn takes four words. */
 export function copyBytes(from: DataView, fromAt: number, to: DataView, toAt: number, length: number): void {
   if (length > SHORT_COPY_BYTES) {
     bytesOf(to, toAt, length).set(bytesOf(from, fromAt, length));
     return;
   }
   let done = 0;
+  for (; done + 16 <= length; done += 16) {
+    const source = (fromAt + done) | 0;
+    const target = (toAt + done) | 0;
+    to.setInt32(target, from.getInt32(source, true), true);
+    to.setInt32(target + 4, from.getInt32(source + 4, true), true);
+    to.setInt32(target + 8, from.getInt32(source + 8, true), true);
+    to.setInt32(target + 12, from.getInt32(source + 12, true), true);
+  }
   for (; done + 4 <= length; done += 4) to.setInt32(toAt + done, from.getInt32(fromAt + done, true), true);
   for (; done < length; done++) to.setUint8(toAt + done, from.getUint8(fromAt + done));
 }
@@ -32,17 +41,17 @@ export function zeroBytes(view: DataView, from: number, to: number): void {
   for (let at = from; at < to; at++) view.setUint8(at, 0);
 }
 
-/** How many bytes two runs share at their start, up to `limit`. */
-export function commonPrefix(a: DataView, aAt: number, b: DataView, bAt: number, limit: number): number {
-  let same = 0;
+/** How many bytes two runs share at their start, from `known` up to `limit`. */
+export function commonPrefix(a: DataView, aAt: number, b: DataView, bAt: number, limit: number, known = 0): number {
+  let same = known;
   while (same + 4 <= limit && a.getInt32(aAt + same, true) === b.getInt32(bAt + same, true)) same += 4;
   while (same < limit && a.getUint8(aAt + same) === b.getUint8(bAt + same)) same++;
   return same;
 }
 
-/** How many bytes two runs share at their end, up to `limit`. */
-export function commonSuffix(a: DataView, aEnd: number, b: DataView, bEnd: number, limit: number): number {
-  let same = 0;
+/** How many bytes two runs share at their end, from `known` up to `limit`. */
+export function commonSuffix(a: DataView, aEnd: number, b: DataView, bEnd: number, limit: number, known = 0): number {
+  let same = known;
   while (same + 4 <= limit && a.getInt32(aEnd - same - 4, true) === b.getInt32(bEnd - same - 4, true)) same += 4;
   while (same < limit && a.getUint8(aEnd - same - 1) === b.getUint8(bEnd - same - 1)) same++;
   return same;

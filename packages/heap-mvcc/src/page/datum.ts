@@ -112,8 +112,12 @@ export class DatumFormat {
   /** Appends a value that is not null after `at`, and returns where it ends. */
   write(page: Page, at: number, value: Value): number {
     if (this.width === VARLENA) return this.writeVarlena(page, at, value);
+    return this.overwrite(page, this.pad(page.view, at, this.width), value);
+  }
+
+  /** Puts a value of fixed width at an aligned place, and returns where it ends. */
+  overwrite(page: Page, start: number, value: Value): number {
     const { view } = page;
-    const start = this.pad(view, at, this.width);
     if (this.encoding === "int4") view.setInt32(start, value as number, true);
     else if (this.encoding === "int2") view.setInt16(start, value as number, true);
     else if (this.encoding === "bool") view.setUint8(start, value ? 1 : 0);

@@ -1,7 +1,7 @@
 /**
  * The layout that heap and index pages share: a header, line pointers growing up, items growing down.
  * A line pointer's number is its "slot" here (an offset number in PostgreSQL), and counts from one.
- * The checksum field is never filled in, and the LSN is stored as a double.
+ * The LSN is stored as a double. There is no checksum, and a heap page uses its field to say where to seek a free slot.
  */
 import type { Page } from "@mvcc-lab/core";
 import { maxAlign, PAGE_BYTES } from "./bytes.js";
@@ -10,9 +10,8 @@ export const PAGE_HEADER_BYTES = 24;
 export const LINE_POINTER_BYTES = 4;
 export const PAGE_LAYOUT_VERSION = 4;
 
-/* V8 folds a module's own constants into its code but loads exported ones at each use, so the accessors use these. */
 const SLOT_ZERO = PAGE_HEADER_BYTES - LINE_POINTER_BYTES;
-const FIRST_SLOT = PAGE_HEADER_BYTES;
+const FREE_SLOT_HINT = 8;
 const FLAGS = 10;
 const LOWER = 12;
 const UPPER = 14;
@@ -39,6 +38,9 @@ export function initPage(page: Page, specialBytes: number): void {
 
 export const pageLsn = (view: DataView): number => view.getFloat64(0, true);
 export const setPageLsn = (view: DataView, lsn: number): void => view.setFloat64(0, lsn, true);
+/** No slot before this one is unused. */
+export const freeSlotHint = (view: DataView): number => view.getUint16(FREE_SLOT_HINT, true);
+export const setFreeSlotHint = (view: DataView, slot: number): void => view.setUint16(FREE_SLOT_HINT, slot, true);
 export const pageFlags = (view: DataView): number => view.getUint16(FLAGS, true);
 export const lower = (view: DataView): number => view.getUint16(LOWER, true);
 export const setLower = (view: DataView, at: number): void => view.setUint16(LOWER, at, true);
@@ -53,19 +55,21 @@ export function setPageFlag(view: DataView, flag: number, on: boolean): void {
 }
 
 export const isNewPage = (view: DataView): boolean => upper(view) === 0;
-export const slotCount = (view: DataView): number => Math.max(0, view.getUint16(LOWER, true) - FIRST_SLOT) >> 2;
+export const slotCount = (view: DataView): number => Math.max(0, view.getUint16(LOWER, true) - PAGE_HEADER_BYTES) >> 2;
 export const exactFreeBytes = (view: DataView): number => upper(view) - lower(view);
 
 /** The room for one more item, after its line pointer. */
 export const freeBytes = (view: DataView): number => Math.max(0, exactFreeBytes(view) - LINE_POINTER_BYTES);
 
 export const linePointerAt = (slot: number): number => SLOT_ZERO + (slot << 2);
+export const slotAt = (at: number): number => (at - SLOT_ZERO) >> 2;
 export const linePointer = (view: DataView, slot: number): number => view.getInt32(SLOT_ZERO + (slot << 2), true);
 
 /** Where the item starts, or for a redirect the slot that it leads to. */
 export const lpOffset = (pointer: number): number => pointer & 0x7fff;
 export const lpState = (pointer: number): number => (pointer >> 15) & 3;
 export const lpLength = (pointer: number): number => pointer >>> 17;
+export const redirectTo = (slot: number): number => slot | (LP_REDIRECT << 15);
 export const itemAt = (view: DataView, slot: number): number => view.getInt32(SLOT_ZERO + (slot << 2), true) & 0x7fff;
 
 export function setLinePointer(view: DataView, slot: number, state: number, offset: number, length: number): void {

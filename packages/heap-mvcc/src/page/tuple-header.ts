@@ -8,7 +8,7 @@ const XMAX = 4;
 const COMMAND_ID = 8;
 const CTID = 12;
 export const INFOMASK2 = 18;
-const INFOMASK = 20;
+export const INFOMASK = 20;
 const DATA_OFFSET = 22;
 
 export const HAS_NULL = 0x0001;

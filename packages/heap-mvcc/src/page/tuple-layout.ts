@@ -1,10 +1,11 @@
 import type { ColumnDefinition, Page, Row } from "@mvcc-lab/core";
-import { commonPrefix, maxAlign, scratchPage, zeroBytes } from "./bytes.js";
+import { commonPrefix, copyBytes, maxAlign, scratchPage, zeroBytes } from "./bytes.js";
 import { DatumFormat, VARLENA } from "./datum.js";
 import {
   dataOffset,
   HAS_NULL,
   HAS_VARWIDTH,
+  INFOMASK,
   infomask,
   setDataOffset,
   setInfomask,
@@ -17,11 +18,21 @@ export const draft = scratchPage();
 
 export const NULL_START = -1;
 
+export interface ColumnChanges {
+  /** The columns that get a new value, as a list and as one flag a column. */
+  readonly columns: readonly number[];
+  readonly assigned: Uint8Array;
+  readonly values: Row;
+}
+
 /** Turns one table's rows into tuples and back. */
 export class TupleLayout {
   readonly formats: readonly DatumFormat[];
   /** After `locate`, where each column's value starts. */
   readonly starts: Int32Array;
+  /** After `formChanged`: so many bytes at each end of the two versions' data are known to be the same. */
+  samePrefix = 0;
+  sameSuffix = 0;
   private readonly draftStarts: Int32Array;
 
   constructor(columns: readonly ColumnDefinition[]) {
@@ -30,8 +41,8 @@ export class TupleLayout {
     this.draftStarts = new Int32Array(columns.length);
   }
 
-  /** Fills `starts` for the first `count` columns. */
-  locate(view: DataView, tuple: number, count: number): void {
+  /** Fills `starts` for the first `count` columns, and returns where they end. */
+  locate(view: DataView, tuple: number, count: number): number {
     const { formats, starts } = this;
     const hasNulls = (infomask(view, tuple) & HAS_NULL) !== 0;
     let at = tuple + dataOffset(view, tuple);
@@ -44,6 +55,7 @@ export class TupleLayout {
       starts[column] = start;
       at = formats[column].end(view, start);
     }
+    return at;
   }
 
   /** @param columns ascending */
@@ -62,10 +74,12 @@ export class TupleLayout {
     return this.build(values, undefined, draft.view);
   }
 
-  /** Builds a tuple's next version in `draft`. Columns not marked in `assigned` are copied without being decoded. */
-  formChanged(view: DataView, tuple: number, assigned: Uint8Array, values: Row): number {
-    this.locate(view, tuple, this.formats.length);
-    return this.build(values, assigned, view);
+  /** Builds a tuple's next version in `draft`. Columns that do not change are copied without being decoded. */
+  formChanged(view: DataView, tuple: number, changes: ColumnChanges): number {
+    const length = this.locate(view, tuple, this.formats.length) - tuple;
+    if (this.keepsShape(changes)) return this.patch(view, tuple, length, changes);
+    this.samePrefix = this.sameSuffix = 0;
+    return this.build(changes.values, changes.assigned, view);
   }
 
   /** After `formChanged`: whether any of these columns has other bytes than before. */
@@ -83,6 +97,37 @@ export class TupleLayout {
       if (commonPrefix(view, before, draft.view, format.start(draft.view, after), length) < length) return true;
     }
     return false;
+  }
+
+  /** Whether each value takes the place of one just as wide. */
+  private keepsShape({ columns, values }: ColumnChanges): boolean {
+    for (let each = 0; each < columns.length; each++) {
+      const column = columns[each];
+      if (this.formats[column].width === VARLENA || this.starts[column] === NULL_START || values[column] === null)
+        return false;
+    }
+    return true;
+  }
+
+  private patch(old: DataView, tuple: number, length: number, { columns, values }: ColumnChanges): number {
+    const { formats, starts, draftStarts } = this;
+    const { view } = draft;
+    copyBytes(old, tuple + INFOMASK, view, INFOMASK, length - INFOMASK);
+    setInfomask(view, 0, infomask(view, 0) & (HAS_NULL | HAS_VARWIDTH));
+    setInfomask2(view, 0, formats.length);
+    for (let column = 0; column < formats.length; column++) {
+      draftStarts[column] = starts[column] === NULL_START ? NULL_START : starts[column] - tuple;
+    }
+    let first = length;
+    let end = 0;
+    for (let each = 0; each < columns.length; each++) {
+      const column = columns[each];
+      first = Math.min(first, draftStarts[column]);
+      end = Math.max(end, formats[column].overwrite(draft, draftStarts[column], values[column]));
+    }
+    this.samePrefix = first - dataOffset(view, 0);
+    this.sameSuffix = length - end;
+    return length;
   }
 
   private build(values: Row, assigned: Uint8Array | undefined, old: DataView): number {
