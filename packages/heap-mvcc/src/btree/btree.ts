@@ -1,4 +1,4 @@
-import { interpolate, NO_GUESS, type Page, type PagedFile } from "@mvcc-lab/core";
+import { NO_GUESS, type Page, type PagedFile } from "@mvcc-lab/core";
 import type { Instance } from "../instance.js";
 import { PAGE_BYTES, scratchPage, type Tid } from "../page/bytes.js";
 import { FreeSpaceMap, NO_BLOCK } from "../page/free-space-map.js";
@@ -9,9 +9,7 @@ import { FORKS, fileIdOf } from "../wal/record.js";
 import type { Wal } from "../wal/wal.js";
 import {
   firstDataSlot,
-  HIGH_KEY,
   isDeleted,
-  isRightmost,
   levelOf,
   META_DELETED_PAGES,
   META_ROOT,
@@ -21,10 +19,18 @@ import {
 import { type IndexKeys, leadingInteger } from "./index-keys.js";
 import { downlink, heapTid, lastHeapTid, pivotColumns, pivotTid } from "./index-tuple.js";
 import { WRITE_META } from "./page-changes.js";
+import { BISECTIONS_PREFETCHED, guessSlot, prefetchBisections, prefetchFirstProbes } from "./search-hints.js";
 
 /* In place of a heap TID: the search is for a place before, or after, all entries with the key. */
 export const BEFORE_EQUALS: Tid = -1;
 export const AFTER_EQUALS: Tid = 2 ** 48;
+
+/** Zero if the TID lies within the item's posting list. */
+function compareTid(tid: Tid, view: DataView, item: number): number {
+  if (tid === BEFORE_EQUALS) return -1;
+  if (tid === AFTER_EQUALS) return 1;
+  return tid < heapTid(view, item, 0) ? -1 : tid > lastHeapTid(view, item) ? 1 : 0;
+}
 
 /** A place in the tree's order: the first `columns` of the item at the start of `page`, then a heap TID. */
 export class SearchKey {
@@ -100,9 +106,7 @@ export class BTree {
 
   /** Zero if the key's TID lies within the item's posting list. */
   compareToEntry(key: SearchKey, view: DataView, item: number): number {
-    const order = this.keys.compare(key.page.view, 0, view, item, key.columns);
-    if (order !== 0) return order;
-    return key.tid < heapTid(view, item, 0) ? -1 : key.tid > lastHeapTid(view, item) ? 1 : 0;
+    return this.keys.compare(key.page.view, 0, view, item, key.columns) || compareTid(key.tid, view, item);
   }
 
   /** The first slot of a leaf whose item is not before the key. It may be the one after the last. */
@@ -135,29 +139,27 @@ export class BTree {
     const wanted = hasInteger ? leadingInteger(key.page.view, 0) : 0;
     let low = first;
     let high = slotCount(view) + 1;
-    let probe = hasInteger ? this.guessSlot(wanted, view, low, high) : NO_GUESS;
-    for (let stride = 1; low < high; stride <<= 1) {
+    let probe = hasInteger ? guessSlot(wanted, view, low, high) : NO_GUESS;
+    if (isLeaf) prefetchFirstProbes(view, probe);
+    for (let stride = 1, bisections = 0; low < high; stride <<= 1) {
       if (probe < low || probe >= high) {
+        if (isLeaf && bisections++ % BISECTIONS_PREFETCHED === 0) prefetchBisections(view, low, high);
         probe = (low + high) >> 1;
         stride = PAGE_BYTES;
       }
       const item = itemAt(view, probe);
-      const found = hasInteger && this.keys.startsWithInteger(view, item) ? leadingInteger(view, item) : wanted;
+      const isInteger = hasInteger && this.keys.startsWithInteger(view, item);
+      const found = isInteger ? leadingInteger(view, item) : wanted;
       let isPast = wanted > found;
-      if (wanted === found)
-        isPast = isLeaf ? this.compareToEntry(key, view, item) > 0 : this.isPastPivot(key, view, item);
+      if (wanted === found) {
+        if (!isLeaf) isPast = this.isPastPivot(key, view, item);
+        else if (isInteger && key.columns === 1) isPast = compareTid(key.tid, view, item) > 0;
+        else isPast = this.compareToEntry(key, view, item) > 0;
+      }
       if (isPast) low = probe + 1;
       else high = probe;
       probe += isPast ? stride : -stride;
     }
     return low;
-  }
-
-  /** A null in either end item makes for a poor guess, and no more. */
-  private guessSlot(wanted: number, view: DataView, first: number, end: number): number {
-    if (first >= end) return NO_GUESS;
-    const last = isRightmost(view) ? end - 1 : end;
-    const highest = leadingInteger(view, itemAt(view, last === end ? HIGH_KEY : last));
-    return interpolate(wanted, leadingInteger(view, itemAt(view, first)), highest, first, last);
   }
 }

@@ -1,5 +1,5 @@
 /** The logged changes to B-tree pages. */
-import type { Page } from "@mvcc-lab/core";
+import { moveBytes, type Page, prefetch } from "@mvcc-lab/core";
 import {
   copyBytes,
   PAGE_BYTES,
@@ -75,7 +75,7 @@ function insertItem({ bytes, view }: Page, slot: number, from: DataView, item: n
   const size = itemBytes(from, item);
   const at = upper(view) - size;
   const end = lower(view);
-  if (linePointerAt(slot) < end) bytes.copyWithin(linePointerAt(slot + 1), linePointerAt(slot), end);
+  if (linePointerAt(slot) < end) moveBytes(bytes, linePointerAt(slot), linePointerAt(slot + 1), end - linePointerAt(slot));
   setLower(view, end + 4);
   setUpper(view, at);
   setLinePointer(view, slot, LP_NORMAL, at, size);
@@ -92,6 +92,7 @@ function appendPosting(view: DataView, from: DataView, item: number, tids: reado
 export function swapIntoPosting({ bytes, view }: Page, posting: number, tid: Tid): Tid {
   const first = tidPosition(view, posting, 0);
   const last = tidCount(view, posting) - 1;
+  prefetch(view, first, first + last * TID_BYTES);
   const displaced = readTid(view, first + last * TID_BYTES);
   let place = 1;
   for (let high = last; place < high; ) {
@@ -100,7 +101,7 @@ export function swapIntoPosting({ bytes, view }: Page, posting: number, tid: Tid
     else place = middle + 1;
   }
   const at = first + place * TID_BYTES;
-  bytes.copyWithin(at + TID_BYTES, at, first + last * TID_BYTES);
+  moveBytes(bytes, at, at + TID_BYTES, (last - place) * TID_BYTES);
   writeTid(view, at, tid);
   return displaced;
 }
