@@ -20,9 +20,9 @@ import {
   keyBytes,
   postingBytes,
   writeBareDownlink,
-  writePosting,
 } from "./index-tuple.js";
 import { checkEntrySize } from "./insert.js";
+import { PostingList } from "./posting-list.js";
 import { INNER_FILL } from "./split-point.js";
 
 /** A tenth of a page: the room that the default fillfactor leaves. */
@@ -177,17 +177,13 @@ export function* buildIndex(backend: Backend, index: HeapIndex): Routine<BuildRe
   const writer = new BulkWriter(backend);
   const leaves = items.length > 0 ? new Level(backend, index, writer, 0) : undefined;
   const merges = index.deduplicates && !index.definition.unique;
+  const list = new PostingList();
   const posting = scratchPage().view;
   for (let first = 0, end = 1; leaves && first < items.length; first = end++) {
     const fits = () => postingBytes(itemBytes(view, items[first]), end - first + 1) <= MAX_POSTING_BYTES;
     while (merges && end < items.length && tree.keys.equal(view, items[first], items[end]) && fits()) end++;
-    writePosting(
-      view,
-      items[first],
-      items.slice(first, end).map((item) => readTid(view, item)),
-      posting,
-      0,
-    );
+    for (let each = first; each < end; each++) list.add(view, items[each]);
+    list.writeWithKeyOf(view, items[first], posting, 0);
     leaves.add(posting, 0);
     machine.work.rowsProcessed++;
     if (machine.payIfSliceIsOver() === "wait") yield;

@@ -1,13 +1,14 @@
 /** Two ways for a full leaf to shed dead entries without a vacuum. Both ask the heap, and spend few page visits on it. */
 import type { Page } from "@mvcc-lab/core";
 import type { HeapIndex } from "../catalog/relations.js";
+import type { HeapFile } from "../heap/heap-file.js";
 import { isChainRemovable } from "../heap/hot-chain.js";
-import { PAGE_BYTES, TID_BYTES, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
+import { PAGE_BYTES, TID_BYTES, type Tid, tidBlock } from "../page/bytes.js";
 import { exactFreeBytes, itemAt, LINE_POINTER_BYTES, slotCount } from "../page/slotted-page.js";
 import type { Backend } from "../transactions/backend.js";
 import { NO_XID } from "../transactions/xid.js";
-import { firstDataSlot, isMarkedDead } from "./btree-page.js";
-import { heapTid, itemBytes, tidCount } from "./index-tuple.js";
+import { BTP_HAS_GARBAGE, firstDataSlot, isMarkedDead, treeFlags } from "./btree-page.js";
+import { itemBytes, tidCount } from "./index-tuple.js";
 import { type EntryRef, LeafCensus, positionOf, slotOf } from "./leaf-census.js";
 import { PARTLY, REMOVE_ITEMS } from "./page-changes.js";
 
@@ -45,34 +46,28 @@ export function deleteMarkedEntries(backend: Backend, index: HeapIndex, leaf: Pa
   const { view } = leaf;
   const { file } = index.table;
   if (!hasMarkedItem(view)) return false;
-  census.start(file.main.pageCount);
-  const { refs, blocks, marks } = census;
+  census.take(view, file.main.pageCount);
+  const { refs, blocks, starts, marks } = census;
   for (let slot = firstDataSlot(view), last = slotCount(view); slot <= last; slot++) {
-    const first = census.add(view, slot, itemAt(view, slot));
     if (!isMarkedDead(view, slot)) continue;
-    for (let each = first; each < census.length; each++) if (marks[blocks[each]]++ === 0) file.read(blocks[each]);
+    for (let each = starts[slot]; each < starts[slot + 1]; each++) if (marks[blocks[each]]++ === 0) file.read(blocks[each]);
   }
   const newBlock = tidBlock(newTid);
   if (marks[newBlock] === 0) file.read(newBlock);
   const dead: EntryRef[] = [];
   for (let each = 0; each < census.length; each++) {
     if (marks[blocks[each]] === 0 && blocks[each] !== newBlock) continue;
-    const ref = refs[each];
-    if (isMarkedDead(view, slotOf(ref)) || isRemovable(backend, view, ref, file.main.pages[blocks[each]]))
-      dead.push(ref);
+    if (isMarkedDead(view, slotOf(refs[each])) || isRemovable(backend, file, each)) dead.push(refs[each]);
   }
   backend.instance.counters.indexEntriesDeleted += dead.length;
   removeEntries(backend, leaf, dead);
   return true;
 }
 
-function hasMarkedItem(view: DataView): boolean {
-  for (let slot = slotCount(view); slot > 0; slot--) if (isMarkedDead(view, slot)) return true;
-  return false;
-}
+const hasMarkedItem = (view: DataView): boolean => (treeFlags(view) & BTP_HAS_GARBAGE) !== 0;
 
-const isRemovable = (backend: Backend, leaf: DataView, ref: EntryRef, heap: Page): boolean =>
-  isChainRemovable(backend, heap, tidSlot(heapTid(leaf, itemAt(leaf, slotOf(ref)), positionOf(ref))));
+const isRemovable = (backend: Backend, file: HeapFile, entry: number): boolean =>
+  isChainRemovable(backend, file, census.blocks[entry], census.heapSlots[entry]);
 
 /**
  * Bottom-up deletion: when updates that did not change this key have filled the leaf with versions, visits the heap
@@ -80,6 +75,7 @@ const isRemovable = (backend: Backend, leaf: DataView, ref: EntryRef, heap: Page
  */
 export function deleteOldVersions(backend: Backend, index: HeapIndex, leaf: Page, newItemBytes: number): boolean {
   const { view } = leaf;
+  const { file } = index.table;
   const needed = newItemBytes + LINE_POINTER_BYTES;
   const hasDuplicates = markPromisingEntries(index, view);
   const best = mostPromisingBlocks();
@@ -90,11 +86,11 @@ export function deleteOldVersions(backend: Backend, index: HeapIndex, leaf: Page
   for (const [rank, block] of best.entries()) {
     areNeighbours &&= rank === 0 || Math.abs(block - best[rank - 1]) <= NEIGHBOURING_BLOCKS;
     if (!areNeighbours) targetBytes >>= 1;
-    const page = index.table.file.read(block);
+    file.read(block);
     const freedBefore = freedBytes;
     for (let each = 0; each < census.length; each++) {
+      if (census.blocks[each] !== block || !isRemovable(backend, file, each)) continue;
       const ref = census.refs[each];
-      if (census.blocks[each] !== block || !isRemovable(backend, view, ref, page)) continue;
       const item = itemAt(view, slotOf(ref));
       dead.push(ref);
       freedBytes += tidCount(view, item) > 1 ? TID_BYTES : itemBytes(view, item) + LINE_POINTER_BYTES;
@@ -113,14 +109,12 @@ export function deleteOldVersions(backend: Backend, index: HeapIndex, leaf: Page
 
 /** Takes the census, marking the entries that have a duplicate, and so are likely to be old versions. False if none has. */
 function markPromisingEntries({ tree, table }: HeapIndex, view: DataView): boolean {
-  census.start(table.file.main.pageCount);
+  census.take(view, table.file.main.pageCount);
   let hasDuplicates = false;
   let equalsPrevious = false;
   for (let slot = firstDataSlot(view), last = slotCount(view); slot <= last; slot++) {
-    const item = itemAt(view, slot);
-    const equalsNext = slot < last && tree.keys.equal(view, item, itemAt(view, slot + 1));
-    const first = census.add(view, slot, item);
-    if (equalsPrevious || equalsNext) markPromisingEnd(first, census.length);
+    const equalsNext = slot < last && tree.keys.equal(view, itemAt(view, slot), itemAt(view, slot + 1));
+    if (equalsPrevious || equalsNext) markPromisingEnd(census.starts[slot], census.starts[slot + 1]);
     hasDuplicates ||= equalsNext;
     equalsPrevious = equalsNext;
   }
@@ -136,13 +130,13 @@ function markPromisingEnd(first: number, end: number): void {
 
 function mostPromisingBlocks(): number[] {
   const best: number[] = [];
-  for (let each = 0; each < census.length; each++) {
-    const block = census.blocks[each];
+  for (let each = 0; each < census.distinctCount; each++) {
+    const block = census.distinctBlocks[each];
     let rank = best.length;
     while (rank > 0 && byPromise(block, best[rank - 1]) < 0) rank--;
-    if (rank === MAX_BOTTOM_UP_BLOCKS || (rank > 0 && best[rank - 1] === block)) continue;
-    best.splice(rank, 0, block);
-    if (best.length > MAX_BOTTOM_UP_BLOCKS) best.pop();
+    if (rank === MAX_BOTTOM_UP_BLOCKS) continue;
+    for (let at = Math.min(best.length, MAX_BOTTOM_UP_BLOCKS - 1); at > rank; at--) best[at] = best[at - 1];
+    best[rank] = block;
   }
   return best;
 }

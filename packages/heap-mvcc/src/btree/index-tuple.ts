@@ -7,7 +7,6 @@
  *                   if that took them all, a heap TID may follow as the last column
  */
 import {
-  copyBytes,
   makeTid,
   maxAlign,
   readBlock,
@@ -82,20 +81,12 @@ export function writeBareDownlink(view: DataView, item: number, block: number): 
 export const postingBytes = (keySize: number, tids: number): number =>
   tids === 1 ? keySize : maxAlign(keySize + tids * TID_BYTES);
 
-/** Writes a leaf item with the key of `item` and these TIDs, which ascend. */
-export function writePosting(from: DataView, item: number, tids: readonly Tid[], to: DataView, at: number): void {
-  const keySize = keyBytes(from, item);
-  const size = postingBytes(keySize, tids.length);
-  copyBytes(from, item, to, at, keySize);
-  const flags = itemInfo(from, item) & (ITEM_HAS_NULLS | ITEM_HAS_VARWIDTH);
-  setItemInfo(to, at, flags | size | (tids.length > 1 ? ALTERNATE_TID : 0));
-  writeTid(to, at, tids.length > 1 ? makeTid(keySize, tids.length | IS_POSTING) : tids[0]);
-  if (tids.length === 1) return;
-  for (let each = 0; each < tids.length; each++) writeTid(to, at + keySize + each * TID_BYTES, tids[each]);
-  zeroBytes(to, at + keySize + tids.length * TID_BYTES, at + size);
+/** Gives a key the header of a leaf item with so many TIDs. They then go at `tidPosition`. */
+export function makePosting(view: DataView, item: number, keySize: number, tids: number): void {
+  const flags = itemInfo(view, item) & (ITEM_HAS_NULLS | ITEM_HAS_VARWIDTH);
+  setItemInfo(view, item, flags | postingBytes(keySize, tids) | (tids > 1 ? ALTERNATE_TID : 0));
+  if (tids > 1) writeTid(view, item, makeTid(keySize, tids | IS_POSTING));
 }
 
-export function heapTids(view: DataView, item: number, into: Tid[] = []): Tid[] {
-  for (let each = 0, count = tidCount(view, item); each < count; each++) into.push(heapTid(view, item, each));
-  return into;
-}
+export const heapTids = (view: DataView, item: number): Tid[] =>
+  Array.from({ length: tidCount(view, item) }, (_, each) => heapTid(view, item, each));

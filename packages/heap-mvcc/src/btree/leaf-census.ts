@@ -1,4 +1,7 @@
-import { PAGE_BYTES, readBlock, TID_BYTES } from "../page/bytes.js";
+import { prefetch } from "@mvcc-lab/core";
+import { PAGE_BYTES, readBlock, readSlot, TID_BYTES } from "../page/bytes.js";
+import { itemAt, slotCount, upper } from "../page/slotted-page.js";
+import { firstDataSlot } from "./btree-page.js";
 import { tidCount, tidPosition } from "./index-tuple.js";
 
 const MAX_TIDS = Math.ceil(PAGE_BYTES / TID_BYTES);
@@ -9,37 +12,52 @@ export const entryRef = (slot: number, position: number): EntryRef => (slot << 1
 export const slotOf = (ref: EntryRef): number => ref >> 12;
 export const positionOf = (ref: EntryRef): number => ref & 0xfff;
 
-/** The heap blocks that one leaf points into. A leaf can hold over a thousand TIDs, hence flat arrays and no Map. */
+/** The heap tuples that one leaf points at. A leaf can hold over a thousand TIDs, hence flat arrays and no Map. */
 export class LeafCensus {
-  /** The entries in page order, and the block of each. */
+  /** The entries in page order, and the heap block and slot of each. */
   readonly refs = new Int32Array(MAX_TIDS);
   readonly blocks = new Int32Array(MAX_TIDS);
+  readonly heapSlots = new Int32Array(MAX_TIDS);
   length = 0;
+  /** By slot of the leaf, up to the one after the last: where its entries start. */
+  readonly starts = new Int32Array(MAX_TIDS);
+  /** Each heap block once. */
+  readonly distinctBlocks: number[] = [];
+  distinctCount = 0;
   /** By block number: its entries, and those of them that the caller has singled out. */
   entries = new Uint16Array(0);
   marks = new Uint16Array(0);
 
-  start(heapBlocks: number): void {
-    for (let each = 0; each < this.length; each++) this.entries[this.blocks[each]] = this.marks[this.blocks[each]] = 0;
-    this.length = 0;
-    if (heapBlocks <= this.entries.length) return;
-    this.entries = new Uint16Array(2 * heapBlocks);
-    this.marks = new Uint16Array(2 * heapBlocks);
+  take(view: DataView, heapBlocks: number): void {
+    prefetch(view, upper(view), PAGE_BYTES);
+    this.clear(heapBlocks);
+    const { refs, blocks, heapSlots, starts, entries } = this;
+    const last = slotCount(view);
+    let length = 0;
+    for (let slot = firstDataSlot(view); slot <= last; slot++) {
+      const item = itemAt(view, slot);
+      starts[slot] = length;
+      let at = tidPosition(view, item, 0);
+      let ref = entryRef(slot, 0);
+      const end = length + tidCount(view, item);
+      do {
+        const block = readBlock(view, at);
+        refs[length] = ref++;
+        blocks[length] = block;
+        heapSlots[length] = readSlot(view, at);
+        if (entries[block]++ === 0) this.distinctBlocks[this.distinctCount++] = block;
+        at += TID_BYTES;
+      } while (++length < end);
+    }
+    starts[last + 1] = this.length = length;
   }
 
-  /** Returns where the item's entries start in `refs` and `blocks`. */
-  add(view: DataView, slot: number, item: number): number {
-    const { refs, blocks, entries, length } = this;
-    const firstTid = tidPosition(view, item, 0);
-    const firstRef = entryRef(slot, 0);
-    const count = tidCount(view, item);
-    for (let position = 0; position < count; position++) {
-      const block = readBlock(view, firstTid + position * TID_BYTES);
-      refs[length + position] = firstRef + position;
-      blocks[length + position] = block;
-      entries[block]++;
-    }
-    this.length += count;
-    return length;
+  private clear(heapBlocks: number): void {
+    const { distinctBlocks, entries, marks } = this;
+    for (let each = 0; each < this.distinctCount; each++) entries[distinctBlocks[each]] = marks[distinctBlocks[each]] = 0;
+    this.distinctCount = 0;
+    if (heapBlocks <= entries.length) return;
+    this.entries = new Uint16Array(2 * heapBlocks);
+    this.marks = new Uint16Array(2 * heapBlocks);
   }
 }

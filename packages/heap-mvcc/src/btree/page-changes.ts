@@ -2,9 +2,7 @@
 import { moveBytes, type Page, prefetch } from "@mvcc-lab/core";
 import {
   copyBytes,
-  PAGE_BYTES,
   readTid,
-  scratchPage,
   TID_BYTES,
   type Tid,
   writeBlock,
@@ -16,7 +14,6 @@ import {
   LP_NORMAL,
   linePointerAt,
   lower,
-  PAGE_HEADER_BYTES,
   setLinePointer,
   setLower,
   setUpper,
@@ -27,7 +24,6 @@ import { pageChange, type RecordReader } from "../wal/record.js";
 import {
   appendItem,
   BTP_DELETED,
-  BTP_HAS_GARBAGE,
   BTP_META,
   BTP_ROOT,
   firstDataSlot,
@@ -39,35 +35,19 @@ import {
   markDead,
   NO_PAGE,
   SAFE_XID,
-  SPECIAL_BYTES,
   setNextPage,
   setPreviousPage,
   setTreeFlags,
   treeFlags,
 } from "./btree-page.js";
-import {
-  downlink,
-  heapTids,
-  itemBytes,
-  keyBytes,
-  postingBytes,
-  tidCount,
-  tidPosition,
-  writePosting,
-} from "./index-tuple.js";
+import { downlink, itemBytes, tidCount, tidPosition } from "./index-tuple.js";
+import { PostingList } from "./posting-list.js";
+import { before, putBack, startOver } from "./refill.js";
 
 const INITIALIZES = { initializes: true };
 
-const before = scratchPage();
-
-/** Empties the page so that its items can be put back, and returns how it was. */
-function startOver({ bytes, view }: Page): DataView {
-  before.bytes.set(bytes);
-  setLower(view, PAGE_HEADER_BYTES);
-  setUpper(view, PAGE_BYTES - SPECIAL_BYTES);
-  setTreeFlags(view, treeFlags(view) & ~BTP_HAS_GARBAGE);
-  return before.view;
-}
+/** Scratch space, never in use across calls. */
+const posting = new PostingList();
 
 const nextItem = (data: RecordReader): number => data.skip(itemBytes(data.view, data.at));
 
@@ -83,15 +63,16 @@ function insertItem({ bytes, view }: Page, slot: number, from: DataView, item: n
   return at;
 }
 
-function appendPosting(view: DataView, from: DataView, item: number, tids: readonly Tid[]): void {
-  const size = postingBytes(keyBytes(from, item), tids.length);
-  writePosting(from, item, tids, view, allocateItem(view, slotCount(view) + 1, size));
+/** Appends the TIDs gathered, with the key that was in this slot. */
+function appendPosting(view: DataView, slot: number): void {
+  const item = itemAt(before, slot);
+  posting.writeWithKeyOf(before, item, view, allocateItem(view, slotCount(view) + 1, posting.bytesWithKeyOf(before, item)));
 }
 
 /** Puts a TID into the posting list whose range covers it, and returns the list's last, which no longer fits. */
-export function swapIntoPosting({ bytes, view }: Page, posting: number, tid: Tid): Tid {
-  const first = tidPosition(view, posting, 0);
-  const last = tidCount(view, posting) - 1;
+export function swapIntoPosting({ bytes, view }: Page, item: number, tid: Tid): Tid {
+  const first = tidPosition(view, item, 0);
+  const last = tidCount(view, item) - 1;
   prefetch(view, first, first + last * TID_BYTES);
   const displaced = readTid(view, first + last * TID_BYTES);
   let place = 1;
@@ -131,12 +112,12 @@ export const FILL_PAGE = pageChange(
 /** The left half of a split. Data: right page, items kept, high key; and if the new item stays, its place and bytes. */
 export const KEEP_LEFT_HALF = pageChange(23, (page, data) => {
   const { view } = page;
-  const old = startOver(page);
+  startOver(page);
   setNextPage(view, data.int32());
   setTreeFlags(view, treeFlags(view) & ~BTP_ROOT);
   const kept = data.uint16();
   appendItem(view, data.view, nextItem(data));
-  for (let each = 0; each < kept; each++) appendItem(view, old, itemAt(old, firstDataSlot(old) + each));
+  putBack(view, firstDataSlot(before), firstDataSlot(before) + kept);
   if (data.remaining > 0) insertItem(page, firstDataSlot(view) + data.uint16(), data.view, data.at);
 });
 
@@ -158,55 +139,54 @@ export const WRITE_META = pageChange(
 /** Marks a slot in REMOVE_ITEMS that loses only some of its TIDs. Their number and positions follow. */
 export const PARTLY = 0x8000;
 
-function survivingTids(view: DataView, posting: number, data: RecordReader): Tid[] {
-  const tids = heapTids(view, posting);
-  for (let removed = 0, count = data.uint16(); removed < count; removed++) tids.splice(data.uint16() - removed, 1);
-  return tids;
+function keepSomeTids(view: DataView, slot: number, data: RecordReader): void {
+  const item = itemAt(before, slot);
+  let next = 0;
+  for (let count = data.uint16(); count > 0; count--) {
+    const removed = data.uint16();
+    posting.add(before, item, next, removed);
+    next = removed + 1;
+  }
+  posting.add(before, item, next);
+  appendPosting(view, slot);
+  if (isMarkedDead(before, slot)) markDead(view, slotCount(view));
 }
 
 /** Data: slots in ascending order. */
 export const REMOVE_ITEMS = pageChange(27, (page, data) => {
-  const { view } = page;
-  const old = startOver(page);
-  let target = data.uint16();
-  for (let slot = 1, count = slotCount(old); slot <= count; slot++) {
-    const item = itemAt(old, slot);
-    if (slot !== (target & ~PARTLY)) appendItem(view, old, item);
-    else {
-      const survives = (target & PARTLY) !== 0;
-      if (survives) appendPosting(view, old, item, survivingTids(old, item, data));
-      target = data.remaining > 0 ? data.uint16() : 0;
-      if (!survives) continue;
-    }
-    if (isMarkedDead(old, slot)) markDead(view, slotCount(view));
+  startOver(page);
+  let next = 1;
+  while (data.remaining > 0) {
+    const target = data.uint16();
+    const slot = target & ~PARTLY;
+    putBack(page.view, next, slot);
+    if (target & PARTLY) keepSomeTids(page.view, slot, data);
+    next = slot + 1;
   }
+  putBack(page.view, next, slotCount(before) + 1);
 });
 
 /** Data: for each run of items that becomes one posting list, its first slot and length. */
 export const MERGE_DUPLICATES = pageChange(28, (page, data) => {
-  const old = startOver(page);
-  let run = data.uint16();
-  for (let slot = 1, count = slotCount(old); slot <= count; ) {
-    const item = itemAt(old, slot);
-    if (slot !== run) {
-      appendItem(page.view, old, item);
-      slot++;
-      continue;
-    }
-    const tids: Tid[] = [];
-    for (const end = slot + data.uint16(); slot < end; slot++) heapTids(old, itemAt(old, slot), tids);
-    appendPosting(page.view, old, item, tids);
-    run = data.remaining > 0 ? data.uint16() : 0;
+  startOver(page);
+  let next = 1;
+  while (data.remaining > 0) {
+    const first = data.uint16();
+    putBack(page.view, next, first);
+    next = first + data.uint16();
+    for (let slot = first; slot < next; slot++) posting.add(before, itemAt(before, slot));
+    appendPosting(page.view, first);
   }
+  putBack(page.view, next, slotCount(before) + 1);
 });
 
 /** The child in this slot is going, and its right sibling takes over its keys. */
 export const DROP_DOWNLINK = pageChange(29, (page, data) => {
   const gone = data.uint16();
-  const old = startOver(page);
-  writeBlock(old, itemAt(old, gone), downlink(old, itemAt(old, gone + 1)));
-  for (let slot = 1; slot <= slotCount(old); slot++)
-    if (slot !== gone + 1) appendItem(page.view, old, itemAt(old, slot));
+  startOver(page);
+  writeBlock(before, itemAt(before, gone), downlink(before, itemAt(before, gone + 1)));
+  putBack(page.view, 1, gone + 1);
+  putBack(page.view, gone + 2, slotCount(before) + 1);
 });
 
 /** Data: previous, next, level, safe xid. The links stay, for scans that are on their way here. */

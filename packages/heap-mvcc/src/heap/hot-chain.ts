@@ -6,6 +6,7 @@ import { tupleAt } from "../page/heap-page.js";
 import { LP_REDIRECT, linePointer, lpLength, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
 import { ctidSlot, infomask, isFrozen, isHeapOnly, isHotUpdated, xmin } from "../page/tuple-header.js";
 import type { Backend } from "../transactions/backend.js";
+import type { HeapFile } from "./heap-file.js";
 import { fateOf, isSurelyDead, mayBeLive, updaterOf } from "./tuple-fate.js";
 import { judgeVisibility } from "./visibility.js";
 
@@ -82,8 +83,13 @@ export function findRival(backend: Backend, page: Page, root: number): number {
 }
 
 /** Whether an index entry for this root can go, because vacuum could remove the whole chain. */
-export function isChainRemovable(backend: Backend, page: Page, root: number): boolean {
+export function isChainRemovable(backend: Backend, file: HeapFile, block: number, root: number): boolean {
+  const page = file.main.pages[block];
   const { view } = page;
+  if (file.settled.has(block, root) && tupleAt(view, root) !== 0) {
+    backend.instance.machine.work.versionsChecked++;
+    return false;
+  }
   for (let slot = chainStart(view, root); slot !== 0; ) {
     const tuple = tupleAt(view, slot);
     backend.instance.machine.work.versionsChecked++;

@@ -2,9 +2,10 @@
 import type { Page } from "@mvcc-lab/core";
 import { copyBytes, makeTid, type Tid } from "../page/bytes.js";
 import { defragment } from "../page/defragment.js";
-import { firstUnusedSlot, trimLinePointers } from "../page/heap-page.js";
+import { trimLinePointers } from "../page/heap-page.js";
 import {
   allocateItem,
+  freeSlotHint,
   initPage,
   itemAt,
   LP_DEAD,
@@ -156,7 +157,9 @@ export const CONFIRM_TUPLE = pageChange(7, ({ view, number }, data) => {
 function setSlots(view: DataView, data: RecordReader, state: number): number {
   const count = data.uint16();
   for (let each = 0; each < count; each++) {
-    setLinePointer(view, data.uint16(), state, state === LP_REDIRECT ? data.uint16() : 0, 0);
+    const slot = data.uint16();
+    setLinePointer(view, slot, state, state === LP_REDIRECT ? data.uint16() : 0, 0);
+    if (state === LP_UNUSED && slot < freeSlotHint(view)) setFreeSlotHint(view, slot);
   }
   return count;
 }
@@ -184,7 +187,7 @@ export const PRUNE_PAGE = pageChange(8, (page, data) => {
 /** Frees dead line pointers that no index points at any more. */
 export const REAP_SLOTS = pageChange(9, ({ view }, data) => {
   setSlots(view, data, LP_UNUSED);
-  trimLinePointers(view, firstUnusedSlot(view, 1), 1);
+  trimLinePointers(view, 1);
 });
 
 export const MARK_ALL_VISIBLE = pageChange(10, ({ view }) => setPageFlag(view, PD_ALL_VISIBLE, true));

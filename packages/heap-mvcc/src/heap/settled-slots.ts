@@ -21,6 +21,11 @@ export class SettledSlots {
     return slot;
   }
 
+  has(block: number, slot: number): boolean {
+    const word = block * WORDS_PER_BLOCK + (slot >> 5);
+    return word < this.words.length && (this.words[word] & (1 << slot)) !== 0;
+  }
+
   /** For a slot that `nextUnsettled` gave. */
   add(block: number, slot: number): void {
     this.words[block * WORDS_PER_BLOCK + (slot >> 5)] |= 1 << slot;

@@ -72,7 +72,8 @@ export const tidSlot = (tid: Tid): number => tid & 0xffff;
 export const readBlock = (view: DataView, at: number): number =>
   (view.getUint16(at, true) << 16) | view.getUint16(at + 2, true);
 
-export const readTid = (view: DataView, at: number): Tid => makeTid(readBlock(view, at), view.getUint16(at + 4, true));
+export const readSlot = (view: DataView, at: number): number => view.getUint16(at + 4, true);
+export const readTid = (view: DataView, at: number): Tid => makeTid(readBlock(view, at), readSlot(view, at));
 
 export function writeBlock(view: DataView, at: number, block: number): void {
   view.setUint16(at, block >>> 16, true);

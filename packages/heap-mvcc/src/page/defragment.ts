@@ -2,8 +2,10 @@
 import { moveBytes, type Page } from "@mvcc-lab/core";
 import { copyBytes, maxAlign, PAGE_BYTES, scratchPage } from "./bytes.js";
 import { MAX_TUPLES_PER_PAGE, trimLinePointers } from "./heap-page.js";
-import { LINE_POINTER_BYTES, linePointerAt, lower, lpLength, lpOffset, setUpper, slotAt } from "./slotted-page.js";
+import { LINE_POINTER_BYTES, linePointerAt, lower, lpLength, lpOffset, setUpper } from "./slotted-page.js";
 
+/** Where the line pointers of the tuples are. */
+const stored = new Int32Array(MAX_TUPLES_PER_PAGE + 1);
 /* For each run of neighbouring tuples: where it is to end, and how far it moves. It starts where the next one ends. */
 const runEnds = new Int32Array(MAX_TUPLES_PER_PAGE + 2);
 const runShifts = new Int32Array(MAX_TUPLES_PER_PAGE + 2);
@@ -12,31 +14,43 @@ const aside = scratchPage().view;
 
 export function defragment(page: Page): void {
   const { view } = page;
-  const end = lower(view);
-  let firstUnused = end;
   let top = PAGE_BYTES;
   let shift = 0;
   let runs = 0;
-  for (let at = linePointerAt(1); at < end; at += LINE_POINTER_BYTES) {
+  for (let each = 0, count = listStored(view); each < count; each++) {
+    const at = stored[each];
     const pointer = view.getInt32(at, true);
-    if (lpLength(pointer) === 0) {
-      if (pointer === 0 && at < firstUnused) firstUnused = at;
-      continue;
-    }
     const start = (top - maxAlign(lpLength(pointer))) | 0;
     if (start - lpOffset(pointer) !== shift) {
       shift = start - lpOffset(pointer);
       runEnds[runs] = top;
       runShifts[runs++] = shift;
     }
-    if (shift !== 0) view.setInt32(at, pointer + shift, true);
+    view.setInt32(at, pointer + shift, true);
     top = start;
   }
   runEnds[runs] = top;
   moveRuns(page, runs);
   setUpper(view, top);
-  trimLinePointers(view, slotAt(firstUnused), 0);
+  trimLinePointers(view, 0);
 }
+
+/** No processor can guess which slots hold a tuple, so each is listed, and the count moves on only for those that do. */
+function listStored(view: DataView): number {
+  const end = lower(view);
+  let count = 0;
+  let at = linePointerAt(1);
+  for (; at + LINE_POINTER_BYTES < end; at += 2 * LINE_POINTER_BYTES) {
+    stored[count] = at;
+    count = (count + oneIfStored(view, at)) | 0;
+    stored[count] = at + LINE_POINTER_BYTES;
+    count = (count + oneIfStored(view, at + LINE_POINTER_BYTES)) | 0;
+  }
+  stored[count] = at;
+  return at < end ? count + oneIfStored(view, at) : count;
+}
+
+const oneIfStored = (view: DataView, at: number): number => (0 - lpLength(view.getInt32(at, true))) >>> 31;
 
 /** Tuples added since the last packing lie out of order, and are set aside. The others slide past no neighbour. */
 function moveRuns({ bytes, view }: Page, runs: number): void {

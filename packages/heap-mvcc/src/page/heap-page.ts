@@ -21,12 +21,12 @@ export const MAX_TUPLE_BYTES = 8160;
 
 /** The slot that the next tuple takes: the first unused one, or a new one. */
 export function nextFreeSlot(view: DataView): number {
-  return pageFlags(view) & PD_HAS_FREE_LINES ? firstUnusedSlot(view, freeSlotHint(view)) : slotCount(view) + 1;
+  return pageFlags(view) & PD_HAS_FREE_LINES ? firstUnusedSlot(view) : slotCount(view) + 1;
 }
 
-/** The one after the last, if none from `from` on is unused. */
-export function firstUnusedSlot(view: DataView, from: number): number {
-  let slot = from;
+/** The one after the last, if none is unused. */
+function firstUnusedSlot(view: DataView): number {
+  let slot = Math.max(1, freeSlotHint(view));
   for (const count = slotCount(view); slot <= count && linePointer(view, slot) !== LP_UNUSED; ) slot++;
   return slot;
 }
@@ -43,7 +43,8 @@ export function tupleAt(view: DataView, slot: number): number {
 }
 
 /** Drops the unused line pointers at the end of the array, keeping at least `keep` slots. */
-export function trimLinePointers(view: DataView, firstUnused: number, keep: number): void {
+export function trimLinePointers(view: DataView, keep: number): void {
+  const firstUnused = firstUnusedSlot(view);
   let last = slotCount(view);
   while (last > keep && linePointer(view, last) === LP_UNUSED) last--;
   setLower(view, linePointerAt(last + 1));

@@ -62,7 +62,6 @@ export const exactFreeBytes = (view: DataView): number => upper(view) - lower(vi
 export const freeBytes = (view: DataView): number => Math.max(0, exactFreeBytes(view) - LINE_POINTER_BYTES);
 
 export const linePointerAt = (slot: number): number => SLOT_ZERO + (slot << 2);
-export const slotAt = (at: number): number => (at - SLOT_ZERO) >> 2;
 export const linePointer = (view: DataView, slot: number): number => view.getInt32(SLOT_ZERO + (slot << 2), true);
 
 /** Where the item starts, or for a redirect the slot that it leads to. */
