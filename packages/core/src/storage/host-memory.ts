@@ -15,11 +15,6 @@ export function prefetch(view: DataView, from: number, to: number): void {
   sink[0] = seen;
 }
 
-/** `prefetch`, for one line. */
-export function touch(view: DataView, at: number): void {
-  sink[0] = view.getUint8(at);
-}
-
 const { copyWithin } = Uint8Array.prototype;
 
 /** The ranges may overlap. V8 would look the method up anew at each call on a Buffer. */

@@ -1,4 +1,4 @@
-import { NO_GUESS, type Page, type PagedFile } from "@mvcc-lab/core";
+import { interpolate, NO_GUESS, type Page, type PagedFile } from "@mvcc-lab/core";
 import type { Instance } from "../instance.js";
 import { PAGE_BYTES, scratchPage, type Tid } from "../page/bytes.js";
 import { FreeSpaceMap, NO_BLOCK } from "../page/free-space-map.js";
@@ -9,7 +9,9 @@ import { FORKS, fileIdOf } from "../wal/record.js";
 import type { Wal } from "../wal/wal.js";
 import {
   firstDataSlot,
+  HIGH_KEY,
   isDeleted,
+  isRightmost,
   levelOf,
   META_DELETED_PAGES,
   META_ROOT,
@@ -19,7 +21,6 @@ import {
 import { type IndexKeys, leadingInteger } from "./index-keys.js";
 import { downlink, heapTid, lastHeapTid, pivotColumns, pivotTid } from "./index-tuple.js";
 import { WRITE_META } from "./page-changes.js";
-import { BISECTIONS_PREFETCHED, guessSlot, prefetchBisections, prefetchFirstProbes } from "./search-hints.js";
 
 /* In place of a heap TID: the search is for a place before, or after, all entries with the key. */
 export const BEFORE_EQUALS: Tid = -1;
@@ -30,6 +31,14 @@ function compareTid(tid: Tid, view: DataView, item: number): number {
   if (tid === BEFORE_EQUALS) return -1;
   if (tid === AFTER_EQUALS) return 1;
   return tid < heapTid(view, item, 0) ? -1 : tid > lastHeapTid(view, item) ? 1 : 0;
+}
+
+/** A null in either end item makes for a poor guess, and no more. */
+function guessSlot(wanted: number, view: DataView, first: number, end: number): number {
+  if (first >= end) return NO_GUESS;
+  const last = isRightmost(view) ? end - 1 : end;
+  const highest = leadingInteger(view, itemAt(view, last === end ? HIGH_KEY : last));
+  return interpolate(wanted, leadingInteger(view, itemAt(view, first)), highest, first, last);
 }
 
 /** A place in the tree's order: the first `columns` of the item at the start of `page`, then a heap TID. */
@@ -140,10 +149,8 @@ export class BTree {
     let low = first;
     let high = slotCount(view) + 1;
     let probe = hasInteger ? guessSlot(wanted, view, low, high) : NO_GUESS;
-    if (isLeaf) prefetchFirstProbes(view, probe);
-    for (let stride = 1, bisections = 0; low < high; stride <<= 1) {
+    for (let stride = 1; low < high; stride <<= 1) {
       if (probe < low || probe >= high) {
-        if (isLeaf && bisections++ % BISECTIONS_PREFETCHED === 0) prefetchBisections(view, low, high);
         probe = (low + high) >> 1;
         stride = PAGE_BYTES;
       }

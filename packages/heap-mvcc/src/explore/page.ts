@@ -1,6 +1,7 @@
 import { noSuchPage, type Page, type PageContents } from "@mvcc-lab/core";
 import type { HeapTable } from "../catalog/relations.js";
 import type { Instance } from "../instance.js";
+import { asOnServer } from "../page/compaction.js";
 import { tupleAt } from "../page/heap-page.js";
 import * as Slotted from "../page/slotted-page.js";
 import * as Header from "../page/tuple-header.js";
@@ -13,7 +14,7 @@ const HINTS = { c: "committed", a: "aborted", f: "frozen" };
 export function describePage(instance: Instance, table: HeapTable, block: number): PageContents {
   const { pages } = table.file.main;
   if (block >= pages.length) throw noSuchPage(table, block, pages.length);
-  const page = pages[block];
+  const page = asOnServer(pages[block]);
   const { view } = page;
   const slots = Array.from({ length: Slotted.slotCount(view) }, (_, at) => at + 1);
   const rows = slots.map((slot) => [String(slot), ...describeSlot(table, page, slot)]);

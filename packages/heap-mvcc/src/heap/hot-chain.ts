@@ -1,9 +1,9 @@
 /** An index entry points at the root of a HOT chain, and stands for every version along it. */
-import { type Page, prefetch, touch } from "@mvcc-lab/core";
+import type { Page } from "@mvcc-lab/core";
 import type { HeapTable } from "../catalog/relations.js";
 import { makeTid } from "../page/bytes.js";
 import { tupleAt } from "../page/heap-page.js";
-import { LP_REDIRECT, linePointer, lpLength, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
+import { LP_REDIRECT, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
 import { ctidSlot, infomask, isFrozen, isHeapOnly, isHotUpdated, xmin } from "../page/tuple-header.js";
 import type { Backend } from "../transactions/backend.js";
 import type { HeapFile } from "./heap-file.js";
@@ -14,9 +14,6 @@ import { judgeVisibility } from "./visibility.js";
 const NOT_FOUND = 0;
 export const ALL_DEAD = -1;
 
-const USUAL_POINTER_BYTES = 576;
-const USUAL_TUPLE_BYTES = 256;
-
 /** The slot of the chain's first tuple, or zero if the root leads nowhere. */
 export function chainStart(view: DataView, root: number): number {
   if (root > slotCount(view)) return 0;
@@ -24,18 +21,6 @@ export function chainStart(view: DataView, root: number): number {
   if (lpState(pointer) === LP_REDIRECT) return tupleAt(view, lpOffset(pointer)) === 0 ? 0 : lpOffset(pointer);
   const tuple = tupleAt(view, root);
   return tuple === 0 || isHeapOnly(view, tuple) ? 0 : root;
-}
-
-/** Has the host fetch the chain's first tuple while the page is being pruned. */
-export function prefetchChain(view: DataView, root: number): void {
-  prefetch(view, 0, USUAL_POINTER_BYTES);
-  if (root > slotCount(view)) return;
-  let pointer = linePointer(view, root);
-  if (lpState(pointer) === LP_REDIRECT) pointer = linePointer(view, lpOffset(pointer));
-  if (lpLength(pointer) === 0) return;
-  const end = lpOffset(pointer) + Math.min(lpLength(pointer), USUAL_TUPLE_BYTES);
-  prefetch(view, lpOffset(pointer), end);
-  touch(view, end - 1);
 }
 
 /** The slot of the tuple's successor in its chain, or zero. The slot may have been reused, hence the look at xmin. */

@@ -1,7 +1,7 @@
 /** The logged changes to heap pages. Hint bits and command ids are not logged: nothing needs them after a crash. */
 import type { Page } from "@mvcc-lab/core";
 import { copyBytes, makeTid, type Tid } from "../page/bytes.js";
-import { defragment } from "../page/defragment.js";
+import { fillGap, pack } from "../page/compaction.js";
 import { trimLinePointers } from "../page/heap-page.js";
 import {
   allocateItem,
@@ -22,7 +22,10 @@ import {
   setLinePointer,
   setPageFlag,
   setPruneXid,
+  setPrunedUpper,
+  setUpper,
   slotCount,
+  upper,
 } from "../page/slotted-page.js";
 import {
   dataOffset,
@@ -154,14 +157,30 @@ export const CONFIRM_TUPLE = pageChange(7, ({ view, number }, data) => {
   pointTo(view, slot, makeTid(number, slot));
 });
 
-function setSlots(view: DataView, data: RecordReader, state: number): number {
-  const count = data.uint16();
-  for (let each = 0; each < count; each++) {
-    const slot = data.uint16();
-    setLinePointer(view, slot, state, state === LP_REDIRECT ? data.uint16() : 0, 0);
-    if (state === LP_UNUSED && slot < freeSlotHint(view)) setFreeSlotHint(view, slot);
+function resetSlot(view: DataView, slot: number, state: number, target: number): void {
+  setLinePointer(view, slot, state, target, 0);
+  if (state === LP_UNUSED && slot < freeSlotHint(view)) setFreeSlotHint(view, slot);
+}
+
+/** The order in which a prune record lists its slots. */
+const PRUNED_STATES = [LP_REDIRECT, LP_DEAD, LP_UNUSED];
+
+function pruneSlots(page: Page, data: RecordReader): void {
+  const { view } = page;
+  let pruned = 0;
+  let hasGaps = false;
+  for (let list = 0; list < PRUNED_STATES.length; list++) {
+    const state = PRUNED_STATES[list];
+    for (let count = data.uint16(); count > 0; count--, pruned++) {
+      const slot = data.uint16();
+      hasGaps ||= !fillGap(view, slot);
+      resetSlot(view, slot, state, state === LP_REDIRECT ? data.uint16() : 0);
+    }
   }
-  return count;
+  if (pruned === 0) return;
+  if (hasGaps) setUpper(view, pack(page, 0));
+  setPrunedUpper(view, upper(view));
+  trimLinePointers(view, 0);
 }
 
 /** Data: the next prune xid; the slots redirected, dead and unused; then freeze plans, each with its slots. */
@@ -169,9 +188,7 @@ export const PRUNE_PAGE = pageChange(8, (page, data) => {
   const { view } = page;
   setPruneXid(view, data.int32());
   setPageFlag(view, PD_PAGE_FULL, false);
-  if (setSlots(view, data, LP_REDIRECT) + setSlots(view, data, LP_DEAD) + setSlots(view, data, LP_UNUSED) > 0) {
-    defragment(page);
-  }
+  pruneSlots(page, data);
   while (data.remaining > 0) {
     const xmax = data.int32();
     const flags = data.uint16();
@@ -186,7 +203,7 @@ export const PRUNE_PAGE = pageChange(8, (page, data) => {
 
 /** Frees dead line pointers that no index points at any more. */
 export const REAP_SLOTS = pageChange(9, ({ view }, data) => {
-  setSlots(view, data, LP_UNUSED);
+  for (let count = data.uint16(); count > 0; count--) resetSlot(view, data.uint16(), LP_UNUSED, 0);
   trimLinePointers(view, 1);
 });
 

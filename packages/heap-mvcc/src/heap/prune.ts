@@ -2,7 +2,7 @@
  * Pruning frees the space of dead tuples within one page, with no help from the indexes. A chain's root is pointed at
  * by them, so its line pointer stays: as a redirect to the first survivor, or dead until vacuum has cleaned the indexes.
  */
-import { type Page, prefetch } from "@mvcc-lab/core";
+import type { Page } from "@mvcc-lab/core";
 import type { HeapTable } from "../catalog/relations.js";
 import { PAGE_BYTES } from "../page/bytes.js";
 import { heapFreeBytes, MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
@@ -11,7 +11,6 @@ import {
   LP_DEAD,
   LP_NORMAL,
   linePointer,
-  lower,
   lpOffset,
   lpState,
   PD_PAGE_FULL,
@@ -220,7 +219,6 @@ export function pruneIfWorthwhile(backend: Backend, table: HeapTable, page: Page
   const hint = pruneXid(view);
   if (hint === NO_XID || !backend.isBehindHorizon(hint) || page.pins > 0) return;
   if (!(pageFlags(view) & PD_PAGE_FULL) && heapFreeBytes(view) >= Math.max(table.reservedBytes, MIN_FREE_BYTES)) return;
-  prefetch(view, 0, lower(view));
   pruner.plan(backend, table.file, page, NO_XID, false);
   pruner.execute(backend, page);
   backend.instance.counters.versionsPruned += pruner.removed;

@@ -16,6 +16,7 @@ import {
 } from "../btree/index-tuple.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { PAGE_BYTES, readTid, type Tid } from "../page/bytes.js";
+import { asOnServer } from "../page/compaction.js";
 import {
   freeBytes,
   itemAt,
@@ -168,9 +169,8 @@ export const PAGE_FUNCTIONS = {
       if (third === undefined && !/^-?\d+$/.test(second as string))
         throw badArgument(`invalid block number "${second}"`);
       const relation = relationNamed(connection, name);
-      return Uint8Array.from(
-        (third === undefined ? pageOf(relation, "main", Number(second)) : pageOf(relation, second, third)).bytes,
-      );
+      const page = third === undefined ? pageOf(relation, "main", Number(second)) : pageOf(relation, second, third);
+      return Uint8Array.from(asOnServer(page).bytes);
     },
     1,
   ),

@@ -1,7 +1,7 @@
 /**
  * The layout that heap and index pages share: a header, line pointers growing up, items growing down.
  * A line pointer's number is its "slot" here (an offset number in PostgreSQL), and counts from one.
- * The LSN is stored as a double. There is no checksum, and a heap page uses its field to say where to seek a free slot.
+ * The LSN is stored as a double. The fields for the checksum and the page's size hold two notes of the lab's own.
  */
 import type { Page } from "@mvcc-lab/core";
 import { maxAlign, PAGE_BYTES } from "./bytes.js";
@@ -11,13 +11,15 @@ export const LINE_POINTER_BYTES = 4;
 export const PAGE_LAYOUT_VERSION = 4;
 
 const SLOT_ZERO = PAGE_HEADER_BYTES - LINE_POINTER_BYTES;
-const FREE_SLOT_HINT = 8;
+const CHECKSUM = 8;
 const FLAGS = 10;
 const LOWER = 12;
 const UPPER = 14;
 const SPECIAL = 16;
 const SIZE_AND_VERSION = 18;
 const PRUNE_XID = 20;
+const FREE_SLOT_HINT = CHECKSUM;
+const PRUNED_UPPER = SIZE_AND_VERSION;
 
 export const PD_HAS_FREE_LINES = 1;
 export const PD_PAGE_FULL = 2;
@@ -33,14 +35,11 @@ export function initPage(page: Page, specialBytes: number): void {
   setLower(page.view, PAGE_HEADER_BYTES);
   setUpper(page.view, PAGE_BYTES - specialBytes);
   page.view.setUint16(SPECIAL, PAGE_BYTES - specialBytes, true);
-  page.view.setUint16(SIZE_AND_VERSION, PAGE_BYTES | PAGE_LAYOUT_VERSION, true);
+  setPrunedUpper(page.view, PAGE_BYTES);
 }
 
 export const pageLsn = (view: DataView): number => view.getFloat64(0, true);
 export const setPageLsn = (view: DataView, lsn: number): void => view.setFloat64(0, lsn, true);
-/** No slot before this one is unused. */
-export const freeSlotHint = (view: DataView): number => view.getUint16(FREE_SLOT_HINT, true);
-export const setFreeSlotHint = (view: DataView, slot: number): void => view.setUint16(FREE_SLOT_HINT, slot, true);
 export const pageFlags = (view: DataView): number => view.getUint16(FLAGS, true);
 export const lower = (view: DataView): number => view.getUint16(LOWER, true);
 export const setLower = (view: DataView, at: number): void => view.setUint16(LOWER, at, true);
@@ -49,6 +48,18 @@ export const setUpper = (view: DataView, at: number): void => view.setUint16(UPP
 export const special = (view: DataView): number => view.getUint16(SPECIAL, true);
 export const pruneXid = (view: DataView): number => view.getInt32(PRUNE_XID, true);
 export const setPruneXid = (view: DataView, xid: number): void => view.setInt32(PRUNE_XID, xid, true);
+
+/** No slot of a heap page before this one is unused. */
+export const freeSlotHint = (view: DataView): number => view.getUint16(FREE_SLOT_HINT, true);
+export const setFreeSlotHint = (view: DataView, slot: number): void => view.setUint16(FREE_SLOT_HINT, slot, true);
+/** What `upper` was when a heap page was last pruned. On the server, the tuples from there on lie in slot order. */
+export const prunedUpper = (view: DataView): number => view.getUint16(PRUNED_UPPER, true);
+export const setPrunedUpper = (view: DataView, at: number): void => view.setUint16(PRUNED_UPPER, at, true);
+
+export function forgetNotes(view: DataView): void {
+  view.setUint16(CHECKSUM, 0, true);
+  view.setUint16(SIZE_AND_VERSION, PAGE_BYTES | PAGE_LAYOUT_VERSION, true);
+}
 
 export function setPageFlag(view: DataView, flag: number, on: boolean): void {
   view.setUint16(FLAGS, on ? pageFlags(view) | flag : pageFlags(view) & ~flag, true);
