@@ -7,12 +7,22 @@ const sink = new Int32Array(1);
 
 /**
  * Asks for all of a range at once. A table is far larger than the host's caches, and lines that are fetched together
- * arrive in little more than the time that one takes.
+ * arrive in little more than the time that one takes. The fewer instructions lie between them, the more can overlap.
  */
 export function prefetch(view: DataView, from: number, to: number): void {
   let seen = 0;
-  for (let at = from; at < to; at += CACHE_LINE_BYTES) seen |= view.getUint8(at);
+  let at = from;
+  for (; at + 3 * CACHE_LINE_BYTES < to; at += 4 * CACHE_LINE_BYTES) {
+    seen |= view.getUint8(at) | view.getUint8(at + CACHE_LINE_BYTES);
+    seen |= view.getUint8(at + 2 * CACHE_LINE_BYTES) | view.getUint8(at + 3 * CACHE_LINE_BYTES);
+  }
+  for (; at < to; at += CACHE_LINE_BYTES) seen |= view.getUint8(at);
   sink[0] = seen;
+}
+
+/** `prefetch` for a row: its start, middle and end, which is all of a short one. */
+export function prefetchRow(view: DataView, at: number, length: number): void {
+  sink[0] = view.getUint8(at) | view.getUint8(at + (length >> 1)) | view.getUint8(at + length - 1);
 }
 
 const { copyWithin } = Uint8Array.prototype;

@@ -2,7 +2,7 @@
 import type { KeyRange, Page } from "@mvcc-lab/core";
 import { IndexScan } from "../btree/index-scan.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
-import { ALL_DEAD, chainStart, findVisible } from "../heap/hot-chain.js";
+import { ALL_DEAD, chainStart, findVisible, prefetchChain } from "../heap/hot-chain.js";
 import { pruneIfWorthwhile } from "../heap/prune.js";
 import { judgeVisibility } from "../heap/visibility.js";
 import type { BufferRing } from "../page/buffer-ring.js";
@@ -157,6 +157,7 @@ export class IndexSource implements TupleSource {
     if (this.isIndexOnly) backend.instance.counters.heapFetches++;
     if (pin.page === NOWHERE || pin.page.number !== tidBlock(tid)) {
       const page = table.file.read(tidBlock(tid));
+      prefetchChain(page.view, tidSlot(tid));
       pruneIfWorthwhile(backend, table, page);
       pin.moveTo(page);
     }

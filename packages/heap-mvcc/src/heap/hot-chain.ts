@@ -1,8 +1,8 @@
 /** An index entry points at the root of a HOT chain, and stands for every version along it. */
-import type { Page } from "@mvcc-lab/core";
+import { type Page, prefetch } from "@mvcc-lab/core";
 import type { HeapTable } from "../catalog/relations.js";
 import { makeTid } from "../page/bytes.js";
-import { tupleAt } from "../page/heap-page.js";
+import { prefetchTuple, tupleAt } from "../page/heap-page.js";
 import { LP_REDIRECT, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
 import { ctidSlot, infomask, isFrozen, isHeapOnly, isHotUpdated, xmin } from "../page/tuple-header.js";
 import type { Backend } from "../transactions/backend.js";
@@ -14,6 +14,8 @@ import { judgeVisibility } from "./visibility.js";
 const NOT_FOUND = 0;
 export const ALL_DEAD = -1;
 
+const USUAL_POINTER_BYTES = 512;
+
 /** The slot of the chain's first tuple, or zero if the root leads nowhere. */
 export function chainStart(view: DataView, root: number): number {
   if (root > slotCount(view)) return 0;
@@ -21,6 +23,13 @@ export function chainStart(view: DataView, root: number): number {
   if (lpState(pointer) === LP_REDIRECT) return tupleAt(view, lpOffset(pointer)) === 0 ? 0 : lpOffset(pointer);
   const tuple = tupleAt(view, root);
   return tuple === 0 || isHeapOnly(view, tuple) ? 0 : root;
+}
+
+/** Has the host fetch the line pointers and the chain's first tuple together, and not one by one as they are needed. */
+export function prefetchChain(view: DataView, root: number): void {
+  prefetch(view, 0, USUAL_POINTER_BYTES);
+  const pointer = linePointer(view, root);
+  if (root <= slotCount(view)) prefetchTuple(view, lpState(pointer) === LP_REDIRECT ? lpOffset(pointer) : root);
 }
 
 /** The slot of the tuple's successor in its chain, or zero. The slot may have been reused, hence the look at xmin. */

@@ -64,6 +64,9 @@ export interface FreezeGroup {
   readonly slots: number[];
 }
 
+/** Scratch space, never in use across calls. */
+const candidates = new Uint16Array(MAX_TUPLES_PER_PAGE);
+
 const NO_FREEZING: readonly FreezeGroup[] = [];
 
 /** Plans the pruning of a page, then carries it out. One object serves all, since nothing waits in between. */
@@ -111,10 +114,10 @@ class Pruner {
     this.nextPruneXid = NO_XID;
     this.reapsAtOnce = reapsAtOnce;
     const count = slotCount(view);
-    for (let slot = settled.nextUnsettled(block, 0, count); slot <= count; ) {
+    for (let each = 0, unsettled = settled.listUnsettled(block, view, candidates); each < unsettled; each++) {
+      const slot = candidates[each];
       if (isSettled(view, slot)) settled.add(block, slot);
       else this.examine(backend, page, slot, horizon);
-      slot = settled.nextUnsettled(block, slot, count);
     }
     for (let slot = reapsAtOnce ? count : 0; slot > 0; slot--) {
       if (lpState(linePointer(view, slot)) === LP_DEAD) this.unused.add(slot);

@@ -1,4 +1,5 @@
-import { MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
+import { MAX_TUPLES_PER_PAGE, prefetchTuple } from "../page/heap-page.js";
+import { slotCount } from "../page/slotted-page.js";
 
 const WORDS_PER_BLOCK = (MAX_TUPLES_PER_PAGE >> 5) + 1;
 
@@ -9,16 +10,22 @@ const WORDS_PER_BLOCK = (MAX_TUPLES_PER_PAGE >> 5) + 1;
 export class SettledSlots {
   private words = new Int32Array(0);
 
-  /** The first slot after this one that is not known to be settled, or some slot past `lastSlot`. */
-  nextUnsettled(block: number, after: number, lastSlot: number): number {
+  /** Lists the other slots in order, has the host fetch their tuples, and returns how many they are. */
+  listUnsettled(block: number, view: DataView, into: Uint16Array): number {
     const first = block * WORDS_PER_BLOCK;
     if (first >= this.words.length) this.grow(2 * (first + WORDS_PER_BLOCK));
-    let slot = after + 1;
-    for (; slot <= lastSlot; slot = (slot | 31) + 1) {
-      const unsettled = ~this.words[first + (slot >> 5)] >> slot;
-      if (unsettled !== 0) return slot + 31 - Math.clz32(unsettled & -unsettled);
+    const lastSlot = slotCount(view);
+    let count = 0;
+    for (let word = 0; word <= lastSlot >> 5; word++) {
+      // There is no slot zero.
+      for (let bits = ~this.words[first + word] & (word === 0 ? ~1 : ~0); bits !== 0; bits &= bits - 1) {
+        const slot = (word << 5) + 31 - Math.clz32(bits & -bits);
+        if (slot > lastSlot) break;
+        prefetchTuple(view, slot);
+        into[count++] = slot;
+      }
     }
-    return slot;
+    return count;
   }
 
   has(block: number, slot: number): boolean {
@@ -26,7 +33,7 @@ export class SettledSlots {
     return word < this.words.length && (this.words[word] & (1 << slot)) !== 0;
   }
 
-  /** For a slot that `nextUnsettled` gave. */
+  /** For a slot that `listUnsettled` gave. */
   add(block: number, slot: number): void {
     this.words[block * WORDS_PER_BLOCK + (slot >> 5)] |= 1 << slot;
   }
