@@ -1,8 +1,8 @@
-import { interpolate, NO_GUESS, type Page, type PagedFile } from "@mvcc-lab/core";
+import { interpolate, NO_GUESS, type Page, type PagedFile, prefetch } from "@mvcc-lab/core";
 import type { Instance } from "../instance.js";
 import { PAGE_BYTES, scratchPage, type Tid } from "../page/bytes.js";
 import { FreeSpaceMap, NO_BLOCK } from "../page/free-space-map.js";
-import { isNewPage, itemAt, slotCount } from "../page/slotted-page.js";
+import { isNewPage, itemAt, lower, slotCount, special, upper } from "../page/slotted-page.js";
 import { PredicateLocks } from "../ssi/predicate-locks.js";
 import type { Backend } from "../transactions/backend.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
@@ -26,6 +26,8 @@ import { WRITE_META } from "./page-changes.js";
 export const BEFORE_EQUALS: Tid = -1;
 export const AFTER_EQUALS: Tid = 2 ** 48;
 
+const NEARBY_BYTES = 128;
+
 /** Zero if the TID lies within the item's posting list. */
 function compareTid(tid: Tid, view: DataView, item: number): number {
   if (tid === BEFORE_EQUALS) return -1;
@@ -39,6 +41,18 @@ function guessSlot(wanted: number, view: DataView, first: number, end: number): 
   const last = isRightmost(view) ? end - 1 : end;
   const highest = leadingInteger(view, itemAt(view, last === end ? HIGH_KEY : last));
   return interpolate(wanted, leadingInteger(view, itemAt(view, first)), highest, first, last);
+}
+
+/** Items mostly lie in slot order from the page's end, so those near a guess need not wait for their line pointers. */
+function prefetchItems(view: DataView, guess: number): void {
+  const end = special(view);
+  if (guess === NO_GUESS) {
+    prefetch(view, 0, lower(view));
+    prefetch(view, upper(view), end);
+    return;
+  }
+  const item = end - (((guess * (end - upper(view))) / slotCount(view)) | 0);
+  prefetch(view, Math.max(0, item - NEARBY_BYTES), Math.min(end, item + NEARBY_BYTES));
 }
 
 /** A place in the tree's order: the first `columns` of the item at the start of `page`, then a heap TID. */
@@ -64,6 +78,7 @@ export class BTree {
   readonly path: number[] = [NO_PAGE];
   /** A vacuum that is under way is told of each new right half, which may lie behind it. */
   onSplit: ((block: number) => void) | undefined = undefined;
+  private lastLeaf: DataView | undefined = undefined;
 
   constructor(
     private readonly instance: Instance,
@@ -149,6 +164,8 @@ export class BTree {
     let low = first;
     let high = slotCount(view) + 1;
     let probe = hasInteger ? guessSlot(wanted, view, low, high) : NO_GUESS;
+    if (isLeaf && view !== this.lastLeaf) prefetchItems(view, probe);
+    if (isLeaf) this.lastLeaf = view;
     for (let stride = 1; low < high; stride <<= 1) {
       if (probe < low || probe >= high) {
         probe = (low + high) >> 1;

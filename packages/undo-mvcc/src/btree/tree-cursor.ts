@@ -1,6 +1,7 @@
-import { interpolate, NO_GUESS } from "@mvcc-lab/core";
+import { interpolate, NO_GUESS, prefetch } from "@mvcc-lab/core";
 import { type Block, NO_PAGE, PAGE_BYTES } from "../pages/block.js";
 import {
+  HEAP_TOP,
   INFIMUM,
   levelOf,
   nextPageOf,
@@ -18,6 +19,15 @@ import { type BTree, ROOT_PAGE } from "./btree.js";
 
 const WORD_SIGN = 1 << 31;
 const MIN_SLOTS_TO_GUESS = 8;
+const NEARBY_BYTES = PAGE_BYTES / 8;
+
+/** The records near a guess, if they lie together as they do after ascending inserts. With no guess, all of them. */
+function prefetchRecords(block: Block, guess: number, lastSlot: number): void {
+  const { view } = block;
+  const from = guess === NO_GUESS ? 0 : slotRecord(block, guess - 1);
+  const to = guess === NO_GUESS ? view.getUint16(HEAP_TOP) : slotRecord(block, Math.min(guess + 1, lastSlot));
+  if (guess === NO_GUESS || to - from <= NEARBY_BYTES) prefetch(view, from, to);
+}
 
 /** A position in a tree: a record, or the infimum or supremum of a page. */
 export class TreeCursor {
@@ -26,7 +36,8 @@ export class TreeCursor {
   /** After a search, whether the record equals the key. */
   matched = false;
 
-  private readonly storedKey: Tuple;
+  private readonly ownKey: Tuple;
+  private storedKey: Tuple;
   private storedClock = 0;
   /** Most keys start with one or two words, which settle most comparisons. These are the key's of the latest search. */
   private wordCount = 0;
@@ -35,7 +46,8 @@ export class TreeCursor {
 
   constructor(readonly tree: BTree) {
     this.block = tree.space.blocks[ROOT_PAGE];
-    this.storedKey = new Tuple(tree.keyFields);
+    this.ownKey = new Tuple(tree.keyFields);
+    this.storedKey = this.ownKey;
   }
 
   get onUserRecord(): boolean {
@@ -113,9 +125,12 @@ export class TreeCursor {
     return this.tree.leaf.compare(key, fieldCount, this.block.bytes, this.record);
   }
 
-  /** Remembers the current user record, so that `restore` can find it after others have changed the tree. */
-  store(): void {
-    this.copyKey(this.storedKey);
+  /**
+   * Remembers the current user record, so that `restore` can find it after others have changed the tree.
+   * @param key the record's whole key, if the caller has it and will leave it as it is
+   */
+  store(key = this.copyKey(this.ownKey)): void {
+    this.storedKey = key;
     this.storedClock = this.block.modifyClock;
   }
 
@@ -144,6 +159,7 @@ export class TreeCursor {
     let low = layout === this.tree.leaf ? INFIMUM : recordAfter(block, INFIMUM);
     let lowOrder = 1;
     let slot = this.guessSlot(block, highSlot - 1);
+    if (layout === this.tree.leaf && block !== this.block) prefetchRecords(block, slot, highSlot);
     for (let stride = 1; highSlot - lowSlot > 1; stride <<= 1) {
       if (slot <= lowSlot || slot >= highSlot) {
         slot = (lowSlot + highSlot) >> 1;
@@ -183,8 +199,8 @@ export class TreeCursor {
   private takeWords(key: Tuple, fieldCount: number): void {
     const most = Math.min(fieldCount, this.tree.leaf.leadingWords);
     this.wordCount = key.hasNullIn(most) ? 0 : most;
-    if (this.wordCount > 0) this.firstWord = readInt32(key.sources[0], key.starts[0]) ^ WORD_SIGN;
-    if (this.wordCount > 1) this.secondWord = readInt32(key.sources[1], key.starts[1]) ^ WORD_SIGN;
+    if (this.wordCount > 0) this.firstWord = readInt32(key.fields[0].source, key.fields[0].start) ^ WORD_SIGN;
+    if (this.wordCount > 1) this.secondWord = readInt32(key.fields[1].source, key.fields[1].start) ^ WORD_SIGN;
   }
 
   private compareSought(block: Block, layout: RecordLayout, record: number, key: Tuple, fieldCount: number): number {

@@ -29,15 +29,15 @@ export function rewriteRecord(cursor: TreeCursor, before: Tuple, after: Tuple): 
   const { tree, block } = cursor;
   const fieldCount = tree.leaf.fields.length;
   for (let field = 0; field < fieldCount; field++) {
-    if (after.lengths[field] === before.lengths[field]) continue;
+    if (after.fields[field].length === before.fields[field].length) continue;
     relocate(cursor, tree.leaf.encode(after, newImage));
     return;
   }
   for (let field = 0, at = cursor.record; field < fieldCount; field++) {
-    const length = after.lengths[field];
+    const { source, start, length } = after.fields[field];
     if (length === NULL_LENGTH) continue;
-    const isShared = after.sources[field] === before.sources[field] && after.starts[field] === before.starts[field];
-    if (!isShared) tree.parts.mtr.write(block, at, after.sources[field], after.starts[field], length);
+    const old = before.fields[field];
+    if (source !== old.source || start !== old.start) tree.parts.mtr.write(block, at, source, start, length);
     at += length;
   }
   if (after.deleteMarked !== before.deleteMarked) setDeleteMark(cursor, after.deleteMarked);

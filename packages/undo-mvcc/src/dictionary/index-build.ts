@@ -54,8 +54,8 @@ class SourceRows {
 }
 
 function prefixOf(tuple: Tuple, field: number, bytes: number): number {
-  if (tuple.lengths[field] === NULL_LENGTH) return -1;
-  return bytes === 0 ? 0 : tuple.sources[field].readUIntBE(tuple.starts[field], bytes);
+  if (tuple.fields[field].length === NULL_LENGTH) return -1;
+  return bytes === 0 ? 0 : tuple.fields[field].source.readUIntBE(tuple.fields[field].start, bytes);
 }
 
 /** Takes entries in key order. */

@@ -97,16 +97,19 @@ export class ClusteredIndex extends UndoIndex {
   }
 
   writerOf(version: Tuple): number {
-    return readUint48(version.sources[this.trxIdField], version.starts[this.trxIdField]);
+    const { source, start } = version.fields[this.trxIdField];
+    return readUint48(source, start);
   }
 
   /** The undo record of the change that made this version. */
   undoOf(version: Tuple): UndoAddress {
-    return readRollPointer(version.sources[this.rollPointerField], version.starts[this.rollPointerField]);
+    const { source, start } = version.fields[this.rollPointerField];
+    return readRollPointer(source, start);
   }
 
   wasInserted(version: Tuple): boolean {
-    return pointsAtInsert(version.sources[this.rollPointerField], version.starts[this.rollPointerField]);
+    const { source, start } = version.fields[this.rollPointerField];
+    return pointsAtInsert(source, start);
   }
 }
 

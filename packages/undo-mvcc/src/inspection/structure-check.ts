@@ -142,9 +142,10 @@ function* checkRows({ clustered, parts, id }: UndoTable, entries: ExpectedEntrie
 }
 
 function fingerprint(tuple: Tuple, fields: readonly number[]): string {
-  const { sources, starts, lengths } = tuple;
-  const hex = (field: number) => sources[field].toString("hex", starts[field], starts[field] + lengths[field]);
-  return fields.map((field) => (lengths[field] === NULL_LENGTH ? "null" : hex(field))).join();
+  return fields
+    .map((field) => tuple.fields[field])
+    .map(({ source, start, length }) => (length === NULL_LENGTH ? "null" : source.toString("hex", start, start + length)))
+    .join();
 }
 
 /** The newest version's entry must be live. An older one's must be there, marked or not. */

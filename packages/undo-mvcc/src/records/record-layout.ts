@@ -57,6 +57,8 @@ export class RecordLayout {
   readonly leadingWords: number;
 
   private readonly fixedBytes: readonly number[];
+  /** Where each field starts, and the last ends, in a record without nulls. Negative after a field of varying length. */
+  private readonly fixedOffsets: number[] = [0];
   /** Each field's place among the null bits, or -1. */
   private readonly nullBits: readonly number[];
   private readonly wordNullBits: number;
@@ -74,6 +76,9 @@ export class RecordLayout {
     let nullBit = 0;
     this.codecs = fields.map(({ codec }) => codec);
     this.fixedBytes = fields.map(({ codec }) => codec.fixedBytes);
+    for (const [field, bytes] of this.fixedBytes.entries()) {
+      this.fixedOffsets.push(bytes > 0 && this.fixedOffsets[field] >= 0 ? this.fixedOffsets[field] + bytes : -1);
+    }
     this.nullBits = fields.map(({ nullable }) => (nullable ? nullBit++ : -1));
     this.mayBeLong = fields.map(({ codec }) => codec.maxBytes > MAX_SHORT_FIELD_BYTES);
     this.baseHeaderBytes = RECORD_HEADER_BYTES + Math.ceil(nullableCount / 8);
@@ -83,9 +88,11 @@ export class RecordLayout {
 
   /** Points the tuple at the first fields of a record. */
   parse(bytes: Buffer, origin: number, tuple: Tuple, fieldCount = this.fields.length): void {
+    const { fixedBytes } = this;
+    const hasNulls = this.mayHaveNulls(bytes, origin);
     this.headerRead = this.baseHeaderBytes;
     for (let field = 0, at = origin; field < fieldCount; field++) {
-      const length = this.measureField(bytes, origin, field);
+      const length = (!hasNulls && fixedBytes[field]) || this.measureField(bytes, origin, field);
       tuple.point(field, bytes, at, length);
       if (length > 0) at += length;
     }
@@ -95,6 +102,8 @@ export class RecordLayout {
   /** Where a field's data starts. */
   offsetOf(bytes: Buffer, origin: number, target: number): number {
     this.headerRead = this.baseHeaderBytes;
+    const fixedOffset = this.fixedOffsets[target];
+    if (fixedOffset >= 0 && !this.mayHaveNulls(bytes, origin)) return origin + fixedOffset;
     let at = origin;
     for (let field = 0; field < target; field++) at += Math.max(0, this.measureField(bytes, origin, field));
     return at;
@@ -123,11 +132,11 @@ export class RecordLayout {
     this.headerRead = this.baseHeaderBytes;
     for (let field = 0, at = origin; field < fieldCount; field++) {
       const length = this.measureField(bytes, origin, field);
-      const keyLength = key.lengths[field];
+      const sought = key.fields[field];
       const order =
-        length === NULL_LENGTH || keyLength === NULL_LENGTH
-          ? keyLength - length
-          : this.codecs[field].compare(key.sources[field], key.starts[field], keyLength, bytes, at, length);
+        length === NULL_LENGTH || sought.length === NULL_LENGTH
+          ? sought.length - length
+          : this.codecs[field].compare(sought.source, sought.start, sought.length, bytes, at, length);
       if (order !== 0) return order;
       if (length > 0) at += length;
     }
@@ -145,7 +154,7 @@ export class RecordLayout {
     for (let at = lengthAt; at < origin; at++) bytes[at] = 0;
     if (tuple.deleteMarked) bytes[origin - RECORD_FLAGS] = DELETE_MARK;
     for (let field = 0, at = origin; field < this.fields.length; field++) {
-      const length = tuple.lengths[field];
+      const { source, start, length } = tuple.fields[field];
       if (length === NULL_LENGTH) {
         const bit = this.nullBits[field];
         bytes[origin - RECORD_HEADER_BYTES - 1 - (bit >> 3)] |= 1 << (bit & 7);
@@ -154,15 +163,19 @@ export class RecordLayout {
       const lengthBytes = this.lengthBytes(field, length);
       if (lengthBytes === 2) bytes[--lengthAt] = TWO_BYTE_LENGTH | (length >> 8);
       if (lengthBytes > 0) bytes[--lengthAt] = length;
-      copyBytes(tuple.sources[field], tuple.starts[field], bytes, at, length);
+      copyBytes(source, start, bytes, at, length);
       at += length;
     }
     return image;
   }
 
+  private mayHaveNulls(bytes: Buffer, origin: number): boolean {
+    return this.nullableCount > 8 || (this.nullableCount > 0 && bytes[origin - RECORD_HEADER_BYTES - 1] !== 0);
+  }
+
   private headerBytes(tuple: Tuple): number {
     let total = this.baseHeaderBytes;
-    for (let field = 0; field < this.fields.length; field++) total += this.lengthBytes(field, tuple.lengths[field]);
+    for (let field = 0; field < this.fields.length; field++) total += this.lengthBytes(field, tuple.fields[field].length);
     return total;
   }
 
@@ -184,6 +197,6 @@ export class RecordLayout {
 
 export function dataBytes(tuple: Tuple, fieldCount: number): number {
   let total = 0;
-  for (let field = 0; field < fieldCount; field++) total += Math.max(0, tuple.lengths[field]);
+  for (let field = 0; field < fieldCount; field++) total += Math.max(0, tuple.fields[field].length);
   return total;
 }

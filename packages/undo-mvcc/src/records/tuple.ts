@@ -6,26 +6,27 @@ export const NULL_LENGTH = -1;
 const NO_BYTES = Buffer.alloc(0);
 const FIRST_SCRATCH_BYTES = 64;
 
+/** Where one field's bytes lie. */
+export class FieldBytes {
+  source: Buffer = NO_BYTES;
+  start = 0;
+  length = NULL_LENGTH;
+}
+
 /**
  * A record or a search key, as a pointer to each field's bytes. They may lie in an index page, in an undo page or
  * in the tuple's own scratch space, so an older version of a row is built without copying anything.
  * A pointer into a page holds until that page changes: `own` the fields that must last longer.
  */
 export class Tuple {
-  readonly sources: Buffer[] = [];
-  readonly starts: number[] = [];
-  readonly lengths: number[] = [];
+  readonly fields: readonly FieldBytes[];
   deleteMarked = false;
 
   private scratch: Buffer = NO_BYTES;
   private scratchUsed = 0;
 
   constructor(fieldCount: number) {
-    for (let field = 0; field < fieldCount; field++) {
-      this.sources.push(NO_BYTES);
-      this.starts.push(0);
-      this.lengths.push(NULL_LENGTH);
-    }
+    this.fields = Array.from({ length: fieldCount }, () => new FieldBytes());
   }
 
   /** Gives up the scratch space, and with it every field that was set or owned. */
@@ -35,29 +36,30 @@ export class Tuple {
   }
 
   point(field: number, source: Buffer, start: number, length: number): void {
-    this.sources[field] = source;
-    this.starts[field] = start;
-    this.lengths[field] = length;
+    const bytes = this.fields[field];
+    bytes.source = source;
+    bytes.start = start;
+    bytes.length = length;
   }
 
   share(field: number, other: Tuple, otherField: number): void {
-    this.point(field, other.sources[otherField], other.starts[otherField], other.lengths[otherField]);
+    const { source, start, length } = other.fields[otherField];
+    this.point(field, source, start, length);
   }
 
   /** Points the field at fresh scratch space, for the caller to fill. */
-  allocate(field: number, length: number): void {
+  allocate(field: number, length: number): FieldBytes {
     this.makeRoom(length);
     this.point(field, this.scratch, this.scratchUsed, length);
     this.scratchUsed += length;
+    return this.fields[field];
   }
 
   own(field: number): void {
-    const length = this.lengths[field];
+    const { source, start, length } = this.fields[field];
     if (length === NULL_LENGTH) return;
-    const source = this.sources[field];
-    const start = this.starts[field];
-    this.allocate(field, length);
-    copyBytes(source, start, this.scratch, this.starts[field], length);
+    const owned = this.allocate(field, length);
+    copyBytes(source, start, owned.source, owned.start, length);
   }
 
   set(field: number, codec: Codec, value: Value): void {
@@ -70,22 +72,21 @@ export class Tuple {
   }
 
   get(field: number, codec: Codec): Value {
-    const length = this.lengths[field];
-    return length === NULL_LENGTH ? null : codec.read(this.sources[field], this.starts[field], length);
+    const { source, start, length } = this.fields[field];
+    return length === NULL_LENGTH ? null : codec.read(source, start, length);
   }
 
   hasNullIn(fieldCount: number): boolean {
-    for (let field = 0; field < fieldCount; field++) if (this.lengths[field] === NULL_LENGTH) return true;
+    for (let field = 0; field < fieldCount; field++) if (this.fields[field].length === NULL_LENGTH) return true;
     return false;
   }
 
   /** Nulls come first, and equal one another. */
   compareField(field: number, other: Tuple, otherField: number, compare = compareBytes): number {
-    const length = this.lengths[field];
-    const otherLength = other.lengths[otherField];
-    if (length === NULL_LENGTH || otherLength === NULL_LENGTH) return length - otherLength;
-    const otherSource = other.sources[otherField];
-    return compare(this.sources[field], this.starts[field], length, otherSource, other.starts[otherField], otherLength);
+    const left = this.fields[field];
+    const right = other.fields[otherField];
+    if (left.length === NULL_LENGTH || right.length === NULL_LENGTH) return left.length - right.length;
+    return compare(left.source, left.start, left.length, right.source, right.start, right.length);
   }
 
   /** Fields that point into outgrown space keep it alive, so nothing is moved. */

@@ -147,7 +147,7 @@ export class UndoCursor implements Cursor {
       if (endsRange) walk.leaveRange();
       if (visit === "row") {
         if (!endsRange) walk.pause("paused-after");
-        if (locks && lockingRead.locksRow) scan.rowCursor.store();
+        if (locks && lockingRead.locksRow) scan.rowCursor.store(scan.secondary ? undefined : walk.uniqueKey);
         return "row";
       }
       if (passed % RECORDS_PER_PAUSE === 0 && !endsRange && walk.cursor.onUserRecord) {

@@ -119,6 +119,11 @@ export class IndexWalk {
     return this.cursor.compare(low.key, low.fields) === 0;
   }
 
+  /** What the current range searches a unique index for. It holds until the next range is entered. */
+  get uniqueKey(): Tuple | undefined {
+    return this.isUnique ? this.low.key : undefined;
+  }
+
   private get upperBound(): Bound {
     return this.isEquality ? this.low : this.high;
   }

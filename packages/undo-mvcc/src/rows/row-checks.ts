@@ -29,16 +29,10 @@ export function stampVersion(
   rollbackSegment: number,
   undo: UndoAddress,
 ): void {
-  version.allocate(trxIdField, TRX_ID_BYTES);
-  writeInteger(version.sources[trxIdField], version.starts[trxIdField], TRX_ID_BYTES, trxId);
-  version.allocate(rollPointerField, ROLL_POINTER_BYTES);
-  writeRollPointer(
-    version.sources[rollPointerField],
-    version.starts[rollPointerField],
-    isInsert,
-    rollbackSegment,
-    undo,
-  );
+  const writer = version.allocate(trxIdField, TRX_ID_BYTES);
+  writeInteger(writer.source, writer.start, TRX_ID_BYTES, trxId);
+  const pointer = version.allocate(rollPointerField, ROLL_POINTER_BYTES);
+  writeRollPointer(pointer.source, pointer.start, isInsert, rollbackSegment, undo);
 }
 
 export function formatField(index: UndoIndex, tuple: Tuple, field: number): string {

@@ -90,7 +90,7 @@ export class RowWriter {
       changedFields[this.changedCount++] = field;
       changesKey ||= field < clustered.keyFields;
       changesIndex ||= table.indexedFields.includes(field);
-      changesLength ||= after.lengths[field] !== before.lengths[field];
+      changesLength ||= after.fields[field].length !== before.fields[field].length;
     }
     if (this.changedCount === 0) return false;
     if (changesLength) checkRowSize(clustered, after);
@@ -142,14 +142,14 @@ export class RowWriter {
     before.clear();
     after.clear();
     row.parse(before);
-    for (let field = 0; field < before.lengths.length; field++) after.share(field, before, field);
+    for (let field = 0; field < before.fields.length; field++) after.share(field, before, field);
   }
 
   /** Secondary indexes are changed after the clustered record, when its page may look different. */
   private keepIndexedFields(alsoAfter: boolean): void {
     const { before, after } = this;
     for (const field of this.table.indexedFields) {
-      const isShared = after.sources[field] === before.sources[field];
+      const isShared = after.fields[field].source === before.fields[field].source;
       before.own(field);
       if (alsoAfter && isShared) after.share(field, before, field);
     }
@@ -160,7 +160,7 @@ export class RowWriter {
     const marked = clustered.entry;
     this.keepIndexedFields(false);
     marked.clear();
-    for (let field = 0; field < before.lengths.length; field++) marked.share(field, before, field);
+    for (let field = 0; field < before.fields.length; field++) marked.share(field, before, field);
     marked.deleteMarked = true;
     this.writeUndo(DELETE, before, marked, this.changedFields, 0, true);
     rewriteRecord(row, before, marked);
@@ -192,7 +192,7 @@ export class RowWriter {
     const deleted = clustered.entry;
     row.parse(deleted);
     let count = 0;
-    for (let field = clustered.rollPointerField + 1; field < after.lengths.length; field++) {
+    for (let field = clustered.rollPointerField + 1; field < after.fields.length; field++) {
       if (after.compareField(field, deleted, field) !== 0) revivedFields[count++] = field;
     }
     this.writeUndo(REVIVE, deleted, after, revivedFields, count, false);

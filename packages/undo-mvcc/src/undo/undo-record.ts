@@ -12,7 +12,7 @@ import { TRX_ID_BYTES } from "../dictionary/indexes.js";
 import type { Block } from "../pages/block.js";
 import { FRAME_BYTES } from "../pages/undo-page.js";
 import { ByteReader, copyBytes, writeVarint } from "../records/bytes.js";
-import type { Tuple } from "../records/tuple.js";
+import type { FieldBytes, Tuple } from "../records/tuple.js";
 import { ROLL_POINTER_BYTES } from "./undo-address.js";
 
 export const INSERT = 11;
@@ -37,8 +37,8 @@ export class UndoRecordBuilder {
     this.putNumber(tableId);
     if (type !== INSERT) {
       this.putNumber(version.deleteMarked ? 1 : 0);
-      this.putBytes(version, index.trxIdField);
-      this.putBytes(version, index.rollPointerField);
+      this.putBytes(version.fields[index.trxIdField]);
+      this.putBytes(version.fields[index.rollPointerField]);
     }
     for (let field = 0; field < index.keyFields; field++) this.putField(version, field);
   }
@@ -56,9 +56,9 @@ export class UndoRecordBuilder {
     this.addChangedFields(version, fields, fields.length);
   }
 
-  private putField(tuple: Tuple, field: number): void {
-    this.putNumber(tuple.lengths[field] + 1);
-    this.putBytes(tuple, field);
+  private putField({ fields }: Tuple, field: number): void {
+    this.putNumber(fields[field].length + 1);
+    this.putBytes(fields[field]);
   }
 
   private putNumber(value: number): void {
@@ -66,10 +66,10 @@ export class UndoRecordBuilder {
     this.length = writeVarint(this.bytes, this.length, value);
   }
 
-  private putBytes(tuple: Tuple, field: number): void {
-    const length = Math.max(0, tuple.lengths[field]);
+  private putBytes({ source, start, length }: FieldBytes): void {
+    if (length <= 0) return;
     this.makeRoom(length);
-    copyBytes(tuple.sources[field], tuple.starts[field], this.bytes, this.length, length);
+    copyBytes(source, start, this.bytes, this.length, length);
     this.length += length;
   }
 
