@@ -1,13 +1,7 @@
-import { CACHE_LINE_BYTES } from "./host-memory.js";
 import type { SimulatedMemory } from "./memory.js";
 
 const FIRST_SLAB_PAGES = 4;
-const MAX_SLAB_PAGES = 256;
-/**
- * Pages a power of two apart would have all their headers compete for the same few sets of the host's caches.
- * An odd number of lines between them spreads the headers over every set.
- */
-const GAP_BYTES = 3 * CACHE_LINE_BYTES;
+const MAX_SLAB_BYTES = 4 * 2 ** 20;
 
 /** Hands out zeroed pages as views into slabs, which start small so that a tiny database is cheap to make. */
 export class SlabAllocator {
@@ -26,14 +20,14 @@ export class SlabAllocator {
     if (reused) return reused.fill(0);
     this.memory.take(this.pageBytes);
     this.takenBytes += this.pageBytes;
-    const strideBytes = this.pageBytes + GAP_BYTES;
     if (this.usedBytes === this.slab.byteLength) {
-      const pages = Math.min((2 * this.usedBytes) / strideBytes || FIRST_SLAB_PAGES, MAX_SLAB_PAGES);
-      this.slab = new ArrayBuffer(pages * strideBytes);
+      this.slab = new ArrayBuffer(
+        Math.min(this.slab.byteLength * 2 || FIRST_SLAB_PAGES * this.pageBytes, MAX_SLAB_BYTES),
+      );
       this.usedBytes = 0;
     }
-    this.usedBytes += strideBytes;
-    return Buffer.from(this.slab, this.usedBytes - strideBytes, this.pageBytes);
+    this.usedBytes += this.pageBytes;
+    return Buffer.from(this.slab, this.usedBytes - this.pageBytes, this.pageBytes);
   }
 
   release(bytes: Buffer): void {

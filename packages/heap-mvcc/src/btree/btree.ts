@@ -2,7 +2,7 @@ import { interpolate, NO_GUESS, type Page, type PagedFile, prefetch } from "@mvc
 import type { Instance } from "../instance.js";
 import { PAGE_BYTES, scratchPage, type Tid } from "../page/bytes.js";
 import { FreeSpaceMap, NO_BLOCK } from "../page/free-space-map.js";
-import { isNewPage, itemAt, lower, slotCount, special, upper } from "../page/slotted-page.js";
+import { isNewPage, itemAt, lower, slotCount, upper } from "../page/slotted-page.js";
 import { PredicateLocks } from "../ssi/predicate-locks.js";
 import type { Backend } from "../transactions/backend.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
@@ -26,8 +26,6 @@ import { WRITE_META } from "./page-changes.js";
 export const BEFORE_EQUALS: Tid = -1;
 export const AFTER_EQUALS: Tid = 2 ** 48;
 
-const NEARBY_BYTES = 128;
-
 /** Zero if the TID lies within the item's posting list. */
 function compareTid(tid: Tid, view: DataView, item: number): number {
   if (tid === BEFORE_EQUALS) return -1;
@@ -43,16 +41,16 @@ function guessSlot(wanted: number, view: DataView, first: number, end: number): 
   return interpolate(wanted, leadingInteger(view, itemAt(view, first)), highest, first, last);
 }
 
-/** Items mostly lie in slot order from the page's end, so those near a guess need not wait for their line pointers. */
-function prefetchItems(view: DataView, guess: number): void {
-  const end = special(view);
-  if (guess === NO_GUESS) {
-    prefetch(view, 0, lower(view));
-    prefetch(view, upper(view), end);
-    return;
-  }
-  const item = end - (((guess * (end - upper(view))) / slotCount(view)) | 0);
-  prefetch(view, Math.max(0, item - NEARBY_BYTES), Math.min(end, item + NEARBY_BYTES));
+function prefetchItems(view: DataView): void {
+  prefetch(view, 0, lower(view));
+  prefetch(view, upper(view), PAGE_BYTES);
+}
+
+/** An update looks its key up to find the row, to check that it is unique, and to insert it. */
+class RecentSearch {
+  view: DataView | undefined = undefined;
+  wanted = 0;
+  slot = 0;
 }
 
 /** A place in the tree's order: the first `columns` of the item at the start of `page`, then a heap TID. */
@@ -78,7 +76,8 @@ export class BTree {
   readonly path: number[] = [NO_PAGE];
   /** A vacuum that is under way is told of each new right half, which may lie behind it. */
   onSplit: ((block: number) => void) | undefined = undefined;
-  private lastLeaf: DataView | undefined = undefined;
+  private readonly leafSearch = new RecentSearch();
+  private readonly innerSearch = new RecentSearch();
 
   constructor(
     private readonly instance: Instance,
@@ -163,9 +162,10 @@ export class BTree {
     const wanted = hasInteger ? leadingInteger(key.page.view, 0) : 0;
     let low = first;
     let high = slotCount(view) + 1;
-    let probe = hasInteger ? guessSlot(wanted, view, low, high) : NO_GUESS;
-    if (isLeaf && view !== this.lastLeaf) prefetchItems(view, probe);
-    if (isLeaf) this.lastLeaf = view;
+    const recent = isLeaf ? this.leafSearch : this.innerSearch;
+    if (isLeaf && view !== recent.view) prefetchItems(view);
+    const isRepeated = view === recent.view && wanted === recent.wanted;
+    let probe = !hasInteger ? NO_GUESS : isRepeated ? recent.slot - 1 : guessSlot(wanted, view, low, high);
     for (let stride = 1; low < high; stride <<= 1) {
       if (probe < low || probe >= high) {
         probe = (low + high) >> 1;
@@ -184,6 +184,9 @@ export class BTree {
       else high = probe;
       probe += isPast ? stride : -stride;
     }
+    recent.view = view;
+    recent.wanted = wanted;
+    recent.slot = low;
     return low;
   }
 }

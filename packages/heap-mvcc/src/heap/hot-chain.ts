@@ -2,8 +2,8 @@
 import { type Page, prefetch } from "@mvcc-lab/core";
 import type { HeapTable } from "../catalog/relations.js";
 import { makeTid } from "../page/bytes.js";
-import { prefetchTuple, tupleAt } from "../page/heap-page.js";
-import { LP_REDIRECT, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
+import { MAX_TUPLES_PER_PAGE, prefetchTuple, tupleAt } from "../page/heap-page.js";
+import { LP_REDIRECT, linePointer, linePointerAt, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
 import { ctidSlot, infomask, isFrozen, isHeapOnly, isHotUpdated, xmin } from "../page/tuple-header.js";
 import type { Backend } from "../transactions/backend.js";
 import type { HeapFile } from "./heap-file.js";
@@ -14,7 +14,7 @@ import { judgeVisibility } from "./visibility.js";
 const NOT_FOUND = 0;
 export const ALL_DEAD = -1;
 
-const USUAL_POINTER_BYTES = 512;
+const MAX_POINTER_BYTES = linePointerAt(MAX_TUPLES_PER_PAGE + 1);
 
 /** The slot of the chain's first tuple, or zero if the root leads nowhere. */
 export function chainStart(view: DataView, root: number): number {
@@ -27,7 +27,7 @@ export function chainStart(view: DataView, root: number): number {
 
 /** Has the host fetch the line pointers and the chain's first tuple together, and not one by one as they are needed. */
 export function prefetchChain(view: DataView, root: number): void {
-  prefetch(view, 0, USUAL_POINTER_BYTES);
+  prefetch(view, 0, MAX_POINTER_BYTES);
   const pointer = linePointer(view, root);
   if (root <= slotCount(view)) prefetchTuple(view, lpState(pointer) === LP_REDIRECT ? lpOffset(pointer) : root);
 }
