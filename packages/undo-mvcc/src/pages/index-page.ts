@@ -4,7 +4,7 @@
  *
  *     header | infimum | supremum | heap of records -> ... free ... <- directory | trailer
  */
-import { readUint48 } from "../records/bytes.js";
+import { getUint48 } from "../records/bytes.js";
 import { OWNED_MASK, RECORD_FLAGS, RECORD_NEXT } from "../records/record-layout.js";
 import { type Block, PAGE_BODY, PAGE_NEXT, PAGE_PREVIOUS, PAGE_TRAILER } from "./block.js";
 
@@ -43,7 +43,7 @@ export const recordAfter = ({ view }: Block, record: number): number => record +
 
 export const recordCount = ({ view }: Block): number => view.getUint16(RECORD_COUNT);
 export const levelOf = ({ view }: Block): number => view.getUint16(LEVEL);
-export const maxTrxIdOf = ({ bytes }: Block): number => readUint48(bytes, MAX_TRX_ID);
+export const maxTrxIdOf = ({ view }: Block): number => getUint48(view, MAX_TRX_ID);
 export const previousPageOf = ({ view }: Block): number => view.getUint32(PAGE_PREVIOUS);
 export const nextPageOf = ({ view }: Block): number => view.getUint32(PAGE_NEXT);
 

@@ -23,6 +23,12 @@ export function copyBytes(source: Buffer, from: number, target: Buffer, to: numb
 export function zeroBytes(view: DataView, from: number, length: number): void {
   const end = from + length;
   let at = from;
+  for (; at + 32 <= end; at += 32) {
+    view.setFloat64(at, 0, true);
+    view.setFloat64(at + 8, 0, true);
+    view.setFloat64(at + 16, 0, true);
+    view.setFloat64(at + 24, 0, true);
+  }
   for (; at + 8 <= end; at += 8) view.setFloat64(at, 0, true);
   for (; at < end; at++) view.setUint8(at, 0);
 }
@@ -51,6 +57,13 @@ export const readInt32 = (bytes: Buffer, at: number): number =>
 export function readUint48(bytes: Buffer, at: number): number {
   const high = readUint16(bytes, at);
   const low = readInt32(bytes, at + 2) >>> 0;
+  return high === 0 ? low : high * TWO_TO_32 + low;
+}
+
+/** `readUint48`, where there is a view. */
+export function getUint48(view: DataView, at: number): number {
+  const high = view.getUint16(at);
+  const low = view.getUint32(at + 2);
   return high === 0 ? low : high * TWO_TO_32 + low;
 }
 

@@ -1,17 +1,16 @@
 import type { BufferPool, WriteAheadLog } from "@mvcc-lab/core";
 import { type Block, PAGE_TRAILER } from "../pages/block.js";
 import { deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
-import { appendUndoRecord } from "../pages/undo-page.js";
+import { appendUndoRecord, FRAME_BYTES } from "../pages/undo-page.js";
 import { copyBytes, varintBytes, writeInteger, writeVarint, zeroBytes } from "../records/bytes.js";
 import { isDeleteMarked, RECORD_HEADER_BYTES, type RecordImage } from "../records/record-layout.js";
 import * as Redo from "./redo-format.js";
 
-/** The first byte, and three numbers of five bytes at most. */
-const MAX_RECORD_HEAD_BYTES = 16;
+/** The first byte, three numbers of five bytes at most, and room to write a last word whole. */
+const MAX_RECORD_HEAD_BYTES = 20;
 
-/** What `writeVarint` makes of an offset in a page, as a little-endian word. */
-const shortVarint = (offset: number): number =>
-  offset < 0x80 ? offset : (offset & 0x7f) | 0x80 | ((offset >> 7) << 8);
+/** What `writeVarint` makes of a number below 2^14, as a little-endian word. */
+const shortVarint = (value: number): number => (value < 0x80 ? value : (value & 0x7f) | 0x80 | ((value >> 7) << 8));
 
 /** Scratch space, never in use across calls. */
 const wideInteger = Buffer.alloc(8);
@@ -25,15 +24,18 @@ export class MiniTransaction {
   private blockCount = 0;
   private lastBlock: Block | undefined = undefined;
   private startLsn = 0;
-  /** The log's memory, where the next byte goes, and how much of it the log has been told of. */
-  private out: Buffer = Buffer.alloc(0);
+  /** The log's memory and its size, where the next record goes, and how much of it the log has been told of. */
+  private out: DataView;
+  private outBytes = 0;
   private at = 0;
   private appendedTo = 0;
 
   constructor(
     private readonly log: WriteAheadLog,
     private readonly pool: BufferPool,
-  ) {}
+  ) {
+    this.out = log.view;
+  }
 
   /**
    * Here and in `write`, leading bytes that do not change are not logged. A transaction comes here twenty times,
@@ -53,11 +55,10 @@ export class MiniTransaction {
     view.setInt32(end - 4, word ^ difference);
     const changed = 4 - (Math.clz32(difference) >> 3);
     const offsetBytes = end - changed < 0x80 ? 1 : 2;
-    this.open(block, Redo.WRITE, offsetBytes + changed);
-    const out = this.log.view;
-    out.setUint16(this.at, shortVarint(end - changed), true);
-    out.setInt32(this.at + offsetBytes, value << (32 - 8 * changed));
-    this.at += offsetBytes + changed;
+    const at = this.open(block, Redo.WRITE, offsetBytes + changed);
+    const { out } = this;
+    out.setUint16(at, shortVarint(end - changed), true);
+    out.setInt32(at + offsetBytes, value << (32 - 8 * changed));
   }
 
   write(block: Block, offset: number, source: Buffer, from: number, length: number): void {
@@ -65,17 +66,16 @@ export class MiniTransaction {
     let same = 0;
     while (same < length && bytes[offset + same] === source[from + same]) same++;
     if (same === length) return;
-    copyBytes(source, from + same, bytes, offset + same, length - same);
-    this.open(block, Redo.WRITE, varintBytes(offset + same) + length - same);
-    this.putNumber(offset + same);
-    this.putBytes(bytes, offset + same, length - same);
+    const start = offset + same;
+    copyBytes(source, from + same, bytes, start, length - same);
+    const at = this.open(block, Redo.WRITE, varintBytes(start) + length - same);
+    this.putBytes(this.putNumber(at, start), block.view, start, length - same);
   }
 
   zero(block: Block, offset: number, length: number): void {
     zeroBytes(block.view, offset, length);
-    this.open(block, Redo.ZERO, varintBytes(offset) + varintBytes(length));
-    this.putNumber(offset);
-    this.putNumber(length);
+    const at = this.open(block, Redo.ZERO, varintBytes(offset) + varintBytes(length));
+    this.putNumber(this.putNumber(at, offset), length);
   }
 
   initializePage(block: Block): void {
@@ -102,39 +102,40 @@ export class MiniTransaction {
     const varyingHeaderBytes = image.headerBytes - RECORD_HEADER_BYTES;
     const header = varyingHeaderBytes * 2 + (isDeleteMarked(bytes, origin) ? 1 : 0);
     const numberBytes = varintBytes(after) + varintBytes(reusedHeaderBytes) + varintBytes(header) + varintBytes(shared);
-    this.openExtended(block, Redo.INSERT_RECORD, numberBytes + varyingHeaderBytes + dataBytes - shared);
-    this.putNumber(after);
-    this.putNumber(reusedHeaderBytes);
-    this.putNumber(header);
-    this.putNumber(shared);
-    this.putBytes(bytes, origin - image.headerBytes, varyingHeaderBytes);
-    this.putBytes(bytes, origin + shared, dataBytes - shared);
-    return insertRecord(block, after, image, reusedHeaderBytes);
+    const record = insertRecord(block, after, image, reusedHeaderBytes);
+    let at = this.openExtended(block, Redo.INSERT_RECORD, numberBytes + varyingHeaderBytes + dataBytes - shared);
+    at = this.putNumber(at, after);
+    at = this.putNumber(at, reusedHeaderBytes);
+    at = this.putNumber(at, header);
+    at = this.putNumber(at, shared);
+    at = this.putBytes(at, block.view, record - image.headerBytes, varyingHeaderBytes);
+    this.putBytes(at, block.view, record + shared, dataBytes - shared);
+    return record;
   }
 
   deleteRecord(block: Block, before: number, { headerBytes, dataBytes }: RecordImage, mayShrink: boolean): void {
     deleteRecord(block, before, headerBytes, dataBytes, mayShrink);
-    this.openExtended(
+    let at = this.openExtended(
       block,
       mayShrink ? Redo.DELETE_RECORD : Redo.ABANDON_RECORD,
       varintBytes(before) + varintBytes(headerBytes) + varintBytes(dataBytes),
     );
-    this.putNumber(before);
-    this.putNumber(headerBytes);
-    this.putNumber(dataBytes);
+    at = this.putNumber(at, before);
+    at = this.putNumber(at, headerBytes);
+    this.putNumber(at, dataBytes);
   }
 
   appendUndoRecord(block: Block, source: Buffer, length: number): number {
-    this.openExtended(block, Redo.APPEND_UNDO, length);
-    this.putBytes(source, 0, length);
-    return appendUndoRecord(block, source, 0, length);
+    const record = appendUndoRecord(block, source, 0, length);
+    this.putBytes(this.openExtended(block, Redo.APPEND_UNDO, length), block.view, record + FRAME_BYTES, length);
+    return record;
   }
 
   commit(): void {
     if (this.blockCount === 0) return;
     this.makeRoom(Redo.END_BYTES);
-    this.out[this.at] = Redo.END_MARK;
-    this.log.view.setUint32(this.at + 1, this.log.insertLsn + this.at - this.appendedTo - this.startLsn);
+    this.out.setUint8(this.at, Redo.END_MARK);
+    this.out.setUint32(this.at + 1, this.log.insertLsn + this.at - this.appendedTo - this.startLsn);
     this.at += Redo.END_BYTES;
     const endLsn = this.log.advance(this.at - this.appendedTo);
     this.appendedTo = this.at;
@@ -159,15 +160,20 @@ export class MiniTransaction {
     this.pool.markDirty(page, endLsn);
   }
 
-  /** Most records are short and follow another for the same page. This stays small, so that V8 inlines it. */
-  private open(block: Block, type: number, bodyBytes: number): void {
+  /**
+   * Starts a record, and returns where its body goes. Most are short and follow another for the same page.
+   * This stays small, so that V8 inlines it.
+   */
+  private open(block: Block, type: number, bodyBytes: number): number {
+    const { at } = this;
     const isUsual = block === this.lastBlock && bodyBytes < Redo.LONG_BODY;
-    if (isUsual && this.at + MAX_RECORD_HEAD_BYTES + bodyBytes <= this.out.length)
-      this.out[this.at++] = Redo.SAME_PAGE | type | bodyBytes;
-    else this.openAny(block, type, bodyBytes);
+    if (!isUsual || at + MAX_RECORD_HEAD_BYTES + bodyBytes > this.outBytes) return this.openAny(block, type, bodyBytes);
+    this.out.setUint8(at, Redo.SAME_PAGE | type | bodyBytes);
+    this.at = at + 1 + bodyBytes;
+    return at + 1;
   }
 
-  private openAny(block: Block, type: number, bodyBytes: number): void {
+  private openAny(block: Block, type: number, bodyBytes: number): number {
     if (this.blockCount === 0) this.startLsn = this.log.insertLsn;
     if (!block.inMiniTransaction) {
       block.inMiniTransaction = true;
@@ -175,33 +181,44 @@ export class MiniTransaction {
     }
     this.makeRoom(MAX_RECORD_HEAD_BYTES + bodyBytes);
     const samePage = block === this.lastBlock;
-    this.out[this.at++] = (samePage ? Redo.SAME_PAGE : 0) | type | Math.min(bodyBytes, Redo.LONG_BODY);
-    if (bodyBytes >= Redo.LONG_BODY) this.putNumber(bodyBytes);
-    if (samePage) return;
-    this.putNumber(block.spaceId);
-    this.putNumber(block.number);
+    let { at } = this;
+    this.out.setUint8(at++, (samePage ? Redo.SAME_PAGE : 0) | type | Math.min(bodyBytes, Redo.LONG_BODY));
+    if (bodyBytes >= Redo.LONG_BODY) at = this.putNumber(at, bodyBytes);
+    if (!samePage) at = this.putNumber(this.putNumber(at, block.spaceId), block.number);
     this.lastBlock = block;
+    this.at = at + bodyBytes;
+    return at;
   }
 
-  private openExtended(block: Block, operation: number, argumentBytes: number): void {
-    this.open(block, Redo.EXTENDED, 1 + argumentBytes);
-    this.out[this.at++] = operation;
+  private openExtended(block: Block, operation: number, argumentBytes: number): number {
+    const at = this.open(block, Redo.EXTENDED, 1 + argumentBytes);
+    this.out.setUint8(at, operation);
+    return at + 1;
   }
 
   private makeRoom(bytes: number): void {
-    if (this.at + bytes <= this.out.length) return;
+    if (this.at + bytes > this.outBytes) this.takeMoreRoom(bytes);
+  }
+
+  private takeMoreRoom(bytes: number): void {
     this.log.advance(this.at - this.appendedTo);
     this.at = this.log.reserve(bytes);
     this.appendedTo = this.at;
-    this.out = this.log.bytes;
+    this.out = this.log.view;
+    this.outBytes = this.log.bytes.length;
   }
 
-  private putNumber(value: number): void {
-    this.at = writeVarint(this.out, this.at, value);
+  /** Here and in `putBytes`, a few bytes too many may be written. What comes next overwrites them. */
+  private putNumber(at: number, value: number): number {
+    if (value >= 0x4000) return writeVarint(this.log.bytes, at, value);
+    this.out.setUint16(at, shortVarint(value), true);
+    return at + (value < 0x80 ? 1 : 2);
   }
 
-  private putBytes(source: Buffer, from: number, length: number): void {
-    copyBytes(source, from, this.out, this.at, length);
-    this.at += length;
+  /** A page's trailer leaves room to read a last word. */
+  private putBytes(at: number, page: DataView, from: number, length: number): number {
+    const { out } = this;
+    for (let done = 0; done < length; done += 4) out.setInt32(at + done, page.getInt32(from + done, true), true);
+    return at + length;
   }
 }
