@@ -156,8 +156,8 @@ export class IndexSource implements TupleSource {
     const { backend, table, pin } = this;
     if (this.isIndexOnly) backend.instance.counters.heapFetches++;
     if (pin.page === NOWHERE || pin.page.number !== tidBlock(tid)) {
+      prefetchChain(table.file.main.views[tidBlock(tid)], tidSlot(tid));
       const page = table.file.read(tidBlock(tid));
-      prefetchChain(page.view, tidSlot(tid));
       pruneIfWorthwhile(backend, table, page);
       pin.moveTo(page);
     }

@@ -50,7 +50,8 @@ export function deleteMarkedEntries(backend: Backend, index: HeapIndex, leaf: Pa
   const { refs, blocks, starts, marks } = census;
   for (let slot = firstDataSlot(view), last = slotCount(view); slot <= last; slot++) {
     if (!isMarkedDead(view, slot)) continue;
-    for (let each = starts[slot]; each < starts[slot + 1]; each++) if (marks[blocks[each]]++ === 0) file.read(blocks[each]);
+    for (let each = starts[slot]; each < starts[slot + 1]; each++)
+      if (marks[blocks[each]]++ === 0) file.read(blocks[each]);
   }
   const newBlock = tidBlock(newTid);
   if (marks[newBlock] === 0) file.read(newBlock);

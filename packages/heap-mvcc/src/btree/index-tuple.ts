@@ -6,16 +6,7 @@
  *     pivot         a high key or a downlink: holds the child's block and how many key columns were kept;
  *                   if that took them all, a heap TID may follow as the last column
  */
-import {
-  makeTid,
-  maxAlign,
-  readBlock,
-  readTid,
-  TID_BYTES,
-  type Tid,
-  writeTid,
-  zeroBytes,
-} from "../page/bytes.js";
+import { makeTid, maxAlign, readBlock, readTid, TID_BYTES, type Tid, writeTid, zeroBytes } from "../page/bytes.js";
 
 export const ITEM_HEADER_BYTES = 8;
 export const MAX_ITEM_BYTES = 2704;

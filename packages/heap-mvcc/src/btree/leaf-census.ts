@@ -54,7 +54,8 @@ export class LeafCensus {
 
   private clear(heapBlocks: number): void {
     const { distinctBlocks, entries, marks } = this;
-    for (let each = 0; each < this.distinctCount; each++) entries[distinctBlocks[each]] = marks[distinctBlocks[each]] = 0;
+    for (let each = 0; each < this.distinctCount; each++)
+      entries[distinctBlocks[each]] = marks[distinctBlocks[each]] = 0;
     this.distinctCount = 0;
     if (heapBlocks <= entries.length) return;
     this.entries = new Uint16Array(2 * heapBlocks);

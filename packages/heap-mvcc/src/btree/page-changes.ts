@@ -1,13 +1,6 @@
 /** The logged changes to B-tree pages. */
 import { moveBytes, type Page, prefetch } from "@mvcc-lab/core";
-import {
-  copyBytes,
-  readTid,
-  TID_BYTES,
-  type Tid,
-  writeBlock,
-  writeTid,
-} from "../page/bytes.js";
+import { copyBytes, readTid, TID_BYTES, type Tid, writeBlock, writeTid } from "../page/bytes.js";
 import {
   allocateItem,
   itemAt,
@@ -55,7 +48,8 @@ function insertItem({ bytes, view }: Page, slot: number, from: DataView, item: n
   const size = itemBytes(from, item);
   const at = upper(view) - size;
   const end = lower(view);
-  if (linePointerAt(slot) < end) moveBytes(bytes, linePointerAt(slot), linePointerAt(slot + 1), end - linePointerAt(slot));
+  if (linePointerAt(slot) < end)
+    moveBytes(bytes, linePointerAt(slot), linePointerAt(slot + 1), end - linePointerAt(slot));
   setLower(view, end + 4);
   setUpper(view, at);
   setLinePointer(view, slot, LP_NORMAL, at, size);
@@ -66,7 +60,12 @@ function insertItem({ bytes, view }: Page, slot: number, from: DataView, item: n
 /** Appends the TIDs gathered, with the key that was in this slot. */
 function appendPosting(view: DataView, slot: number): void {
   const item = itemAt(before, slot);
-  posting.writeWithKeyOf(before, item, view, allocateItem(view, slotCount(view) + 1, posting.bytesWithKeyOf(before, item)));
+  posting.writeWithKeyOf(
+    before,
+    item,
+    view,
+    allocateItem(view, slotCount(view) + 1, posting.bytesWithKeyOf(before, item)),
+  );
 }
 
 /** Puts a TID into the posting list whose range covers it, and returns the list's last, which no longer fits. */

@@ -155,7 +155,14 @@ export class HeapWriter {
     const shared = Math.min(oldEnd - oldStart, length - start);
     const { samePrefix, sameSuffix } = this.table.layout;
     const prefix = commonPrefix(view, oldStart, draft.view, start, shared, samePrefix);
-    const suffix = commonSuffix(view, oldEnd, draft.view, length, shared - prefix, Math.min(sameSuffix, shared - prefix));
+    const suffix = commonSuffix(
+      view,
+      oldEnd,
+      draft.view,
+      length,
+      shared - prefix,
+      Math.min(sameSuffix, shared - prefix),
+    );
     const newSlot = nextFreeSlot(view);
     this.newTid = makeTid(page.number, newSlot);
     const wal = this.backend.instance.wal.begin(xid).block(page, UPDATE_TUPLE);

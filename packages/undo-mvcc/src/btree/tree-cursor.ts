@@ -1,6 +1,7 @@
-import { interpolate, NO_GUESS, prefetch } from "@mvcc-lab/core";
+import { interpolate, NO_GUESS, prefetch, prefetchRow } from "@mvcc-lab/core";
 import { type Block, NO_PAGE, PAGE_BYTES } from "../pages/block.js";
 import {
+  HEAP_START,
   HEAP_TOP,
   INFIMUM,
   levelOf,
@@ -20,6 +21,12 @@ import { type BTree, ROOT_PAGE } from "./btree.js";
 const WORD_SIGN = 1 << 31;
 const MIN_SLOTS_TO_GUESS = 8;
 const NEARBY_BYTES = PAGE_BYTES / 8;
+
+/** The header, and as much of the directory as most pages have. */
+function prefetchEnds(view: DataView): void {
+  prefetchRow(view, 0, HEAP_START);
+  prefetchRow(view, PAGE_BYTES - 128, 128);
+}
 
 /** The records near a guess, if they lie together as they do after ascending inserts. With no guess, all of them. */
 function prefetchRecords(block: Block, guess: number, lastSlot: number): void {
@@ -73,7 +80,9 @@ export class TreeCursor {
     this.takeWords(key, fieldCount);
     let block = tree.space.read(ROOT_PAGE);
     for (let at = levelOf(block); at > level; at--) {
-      block = tree.space.read(tree.childOf(block, this.searchPage(block, tree.node, key, fieldCount, orEqual)));
+      const child = tree.childOf(block, this.searchPage(block, tree.node, key, fieldCount, orEqual));
+      prefetchEnds(tree.space.file.views[child]);
+      block = tree.space.read(child);
     }
     this.moveTo(block, this.searchPage(block, level === 0 ? tree.leaf : tree.node, key, fieldCount, orEqual));
   }

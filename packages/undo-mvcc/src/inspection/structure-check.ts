@@ -144,7 +144,9 @@ function* checkRows({ clustered, parts, id }: UndoTable, entries: ExpectedEntrie
 function fingerprint(tuple: Tuple, fields: readonly number[]): string {
   return fields
     .map((field) => tuple.fields[field])
-    .map(({ source, start, length }) => (length === NULL_LENGTH ? "null" : source.toString("hex", start, start + length)))
+    .map(({ source, start, length }) =>
+      length === NULL_LENGTH ? "null" : source.toString("hex", start, start + length),
+    )
     .join();
 }
 

@@ -175,7 +175,8 @@ export class RecordLayout {
 
   private headerBytes(tuple: Tuple): number {
     let total = this.baseHeaderBytes;
-    for (let field = 0; field < this.fields.length; field++) total += this.lengthBytes(field, tuple.fields[field].length);
+    for (let field = 0; field < this.fields.length; field++)
+      total += this.lengthBytes(field, tuple.fields[field].length);
     return total;
   }
 

@@ -1,8 +1,11 @@
-import { invariant, type Process } from "@mvcc-lab/core";
+import { invariant, type Process, prefetchRow } from "@mvcc-lab/core";
 import { PAGE_BYTES } from "../pages/block.js";
+import { FRAME_BYTES, LOG_HEADER_BYTES } from "../pages/undo-page.js";
 import type { Parts } from "../parts.js";
 import { NO_UNDO, offsetOf, type UndoAddress } from "./undo-address.js";
 import { UndoRecordReader } from "./undo-record.js";
+
+const LOGS_PREFETCHED = 16;
 
 /**
  * The steps of purge, for a coordinator to drive one batch at a time: `startBatch`, then `peekRecord` and `takeRecord` until the batch
@@ -58,6 +61,7 @@ export class PurgeSystem {
     const { history, undo, transactions } = this.parts;
     if (this.nextRecord !== NO_UNDO) return this.nextRecord;
     if (this.logsTaken === history.length) return undefined;
+    if (this.logsTaken % LOGS_PREFETCHED === 0) this.prefetchLogs();
     if (this.commitNumberAt(this.logsTaken) >= transactions.purgeView.lowLimitId) return undefined;
     const log = history.at(this.logsTaken);
     return undo.segmentOf(log).firstRecord(offsetOf(log));
@@ -97,6 +101,15 @@ export class PurgeSystem {
   /** Returns the bytes given back. A tablespace is first drained, so this may take several batches. */
   truncateUndoOver(maxBytes: number): number {
     return this.parts.undo.truncateIfOver(maxBytes);
+  }
+
+  /** Each log lies in another page, and the first record just past its header. */
+  private prefetchLogs(): void {
+    const { history, undo } = this.parts;
+    for (let next = this.logsTaken; next < Math.min(this.logsTaken + LOGS_PREFETCHED, history.length); next++) {
+      const log = history.at(next);
+      prefetchRow(undo.viewOf(log), offsetOf(log), LOG_HEADER_BYTES + FRAME_BYTES);
+    }
   }
 
   private commitNumberAt(position: number): number {
