@@ -43,5 +43,5 @@ export {
   type WaitPolicy,
   WriteAheadLog,
 } from "@mvcc-lab/core";
+export { ContainerModule } from "@mvcc-lab/core/wiring";
 export { type ConformanceCheck, conformanceChecks, heapWithAutovacuumPolicy } from "@mvcc-lab/lab/plugins";
-export { ContainerModule } from "inversify";

@@ -1,5 +1,5 @@
 import { type Component, type Machine, type Settings, TOKENS } from "@mvcc-lab/core";
-import { ContainerModule, type ServiceIdentifier } from "inversify";
+import { ContainerModule, type ServiceIdentifier } from "@mvcc-lab/core/wiring";
 import { HeapEngine } from "./engine.js";
 import { HEAP_METRICS } from "./metrics.js";
 import { HEAP_SETTINGS } from "./settings.js";

@@ -1,5 +1,5 @@
 import { type Component, TOKENS } from "@mvcc-lab/core";
-import { ContainerModule, type ServiceIdentifier } from "inversify";
+import { ContainerModule, type ServiceIdentifier } from "@mvcc-lab/core/wiring";
 import { UndoEngine } from "./engine.js";
 import { UNDO_METRICS } from "./metrics.js";
 import { UNDO_SETTINGS } from "./settings.js";

@@ -9,8 +9,8 @@ import {
   type StorageEngine,
   TOKENS,
 } from "@mvcc-lab/core";
+import { Container } from "@mvcc-lab/core/wiring";
 import { openSession, type Server, type Session, type SessionOptions } from "@mvcc-lab/sql";
-import { Container } from "inversify";
 import { limitedMemory } from "../input/limits.js";
 import { knownEngines, settingsOf } from "./built-in.js";
 

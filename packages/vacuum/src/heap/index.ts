@@ -1,6 +1,6 @@
 import { type Component, type Settings, TOKENS } from "@mvcc-lab/core";
+import { ContainerModule } from "@mvcc-lab/core/wiring";
 import { HEAP_ENGINE, type HeapEngine } from "@mvcc-lab/heap-mvcc";
-import { ContainerModule } from "inversify";
 import { HeapMaintenance } from "./maintenance.js";
 import { VACUUM_METRICS } from "./metrics.js";
 import { AUTOVACUUM_POLICY, type AutovacuumPolicy, thresholdPolicy } from "./policy.js";

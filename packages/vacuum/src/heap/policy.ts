@@ -1,6 +1,7 @@
 /** The one decision that makes autovacuum a policy: does this table need a vacuum, or an analyze, now? */
+
+import type { ServiceIdentifier } from "@mvcc-lab/core/wiring";
 import type { TableOptions } from "@mvcc-lab/heap-mvcc";
-import type { ServiceIdentifier } from "inversify";
 import type { VacuumSettings } from "./settings.js";
 
 /** What autovacuum can know of a table: its rows in pg_stat_user_tables and pg_class. */

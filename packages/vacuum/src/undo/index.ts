@@ -1,6 +1,6 @@
 import { type Component, type Machine, type Settings, TOKENS } from "@mvcc-lab/core";
+import { ContainerModule } from "@mvcc-lab/core/wiring";
 import { UNDO_ENGINE, type UndoEngine } from "@mvcc-lab/undo-mvcc";
-import { ContainerModule } from "inversify";
 import { PurgeCoordinator } from "./purge-coordinator.js";
 import { PURGE_SETTINGS } from "./settings.js";
 
