@@ -1,4 +1,4 @@
-import { Bench, type Fn, type FnOptions } from "tinybench";
+import { Bench, type Fn, type FnOptions, type Task } from "tinybench";
 
 /** A mean, and half its 95% confidence interval as a share of it. A figure that was read once has no margin. */
 export interface Estimate {
@@ -23,17 +23,46 @@ export async function timeUs(work: Fn, { rounds, warmupRounds = 0, ...hooks }: R
   });
   // Unless told, tinybench makes one extra call, without the hooks, to see whether a promise comes back.
   bench.add("work", work, { ...hooks, async: work.constructor.name === "AsyncFunction" });
-  const [{ result }] = await bench.run();
+  return latencyOf(await bench.run(), 1000);
+}
+
+function latencyOf([{ result }]: readonly Task[], scale: number): Estimate {
   if (result.state !== "completed") throw new Error(`a benchmark ended as ${result.state}`);
-  return { mean: result.latency.mean * 1000, margin: rounds > 1 ? result.latency.rme / 100 : undefined };
+  const { mean, rme, samplesCount } = result.latency;
+  return { mean: mean * scale, margin: samplesCount > 1 ? rme / 100 : undefined };
 }
 
 export const per = ({ mean, margin }: Estimate, units: number): Estimate => ({ mean: mean / units, margin });
 
 export const perSecond = ({ mean, margin }: Estimate): Estimate => ({ mean: 1e6 / mean, margin });
 
-/** The two were measured apart, so their margins add in quadrature. */
-export const ratio = (top: Estimate, bottom: Estimate): Estimate => ({
-  mean: top.mean / bottom.mean,
-  margin: top.margin && bottom.margin && Math.hypot(top.margin, bottom.margin),
-});
+/** One figure for each round. */
+export type Series = readonly number[];
+
+/**
+ * Times each contender once, and then each again. A shared machine's speed drifts from one minute to the next,
+ * and this way the drift falls on all alike. One that answers `undefined` is absent, and has an empty series.
+ */
+export async function inTurns<Name extends string>(
+  rounds: number,
+  contenders: Record<Name, () => Promise<Estimate | undefined>>,
+): Promise<Record<Name, Series>> {
+  const entries = (Object.keys(contenders) as Name[]).map((name) => [name, [] as number[]] as const);
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, series] of entries) {
+      const time = await contenders[name]();
+      if (time) series.push(time.mean);
+    }
+  }
+  return Object.fromEntries<Series>(entries) as Record<Name, Series>;
+}
+
+export function estimate(series: Series): Estimate {
+  const left = [...series];
+  const bench = new Bench({ iterations: series.length, time: 0, warmup: false, throws: true });
+  bench.add("series", () => ({ overriddenDuration: left.pop() }), { async: false });
+  return latencyOf(bench.runSync(), 1);
+}
+
+/** Taken round by round. */
+export const ratio = (top: Series, bottom: Series): Estimate => estimate(top.map((each, round) => each / bottom[round]));

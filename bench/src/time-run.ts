@@ -6,7 +6,7 @@ import { type Estimate, per, timeUs } from "./estimate.js";
  * Microseconds a transaction, driven as `mvcc-lab run` drives it. Each round starts on a new thread and a new table,
  * so it pays for the compiler's warm-up and the samples as a user does. Only the setup is not timed.
  */
-export async function timeRun(engine: Engine, workload: WorkloadDefinition, rounds: number): Promise<Estimate> {
+export async function timeRun(engine: Engine, workload: WorkloadDefinition, rounds = 1): Promise<Estimate> {
   let run: LiveRun;
   let transactions = 0;
   const beforeEach = async () => {

@@ -85,7 +85,6 @@ export const SERVERS: Record<Engine, Server> = {
 export async function timeServer(
   server: Server,
   givenUrl: string | undefined,
-  rounds: number,
 ): Promise<Estimate | string> {
   const { title, flag, flushing } = server;
   const url = givenUrl ?? process.env[server.variable];
@@ -104,7 +103,7 @@ export async function timeServer(
       await send(flushing.off);
     }
     await send([...server.enter(scratch), ...server.setup]);
-    return per(await timeUs(async () => send(["call play()"]), { rounds, warmupRounds: 1 }), TRANSACTIONS);
+    return per(await timeUs(async () => send(["call play()"]), { rounds: 1, warmupRounds: 1 }), TRANSACTIONS);
   } finally {
     await send([...restore, server.drop(scratch)]).finally(() => connection.close());
   }

@@ -29,7 +29,7 @@ export function findSqlite(): Sqlite | undefined {
 }
 
 /** Microseconds a transaction, by its quickest way: a prepared statement, the key as rowid, rows as arrays. */
-export async function timeSqlite(Sqlite: Sqlite, sql: string, transactions: number, rounds: number): Promise<Estimate> {
+export async function timeSqlite(Sqlite: Sqlite, sql: string, transactions: number): Promise<Estimate> {
   const random = new Random(1);
   let database: Database;
   const beforeEach = () => {
@@ -46,5 +46,5 @@ export async function timeSqlite(Sqlite: Sqlite, sql: string, transactions: numb
     if (statement.reader) statement.raw();
     for (let done = 0; done < transactions; done++) statement[method](random.integer(1, ROWS));
   };
-  return per(await timeUs(play, { rounds, beforeEach, afterEach: () => database.close() }), transactions);
+  return per(await timeUs(play, { rounds: 1, beforeEach, afterEach: () => database.close() }), transactions);
 }

@@ -1,7 +1,7 @@
 /** What someone at a terminal waits for. Each figure is a whole process, from its start to its exit. */
 import { listWorkloads } from "@mvcc-lab/lab";
 import { accountWorkload, client, PLAIN_UPDATE, ROWS } from "../account.js";
-import { type Estimate, ratio } from "../estimate.js";
+import { type Estimate, estimate, inTurns, ratio } from "../estimate.js";
 import type { Row } from "../report.js";
 import { scratchFile, timeCommand, workloadFile } from "../time-command.js";
 import type { Suite } from "./suite.js";
@@ -39,11 +39,13 @@ export const commands: Suite = async function* ({ rounds }) {
 
   const updates = accountWorkload(ROWS, [client(PLAIN_UPDATE, { transactions: 2_000_000 })]);
   const args = ["run", workloadFile(updates), "--speed", "max"];
-  const plainUs = await timeCommand(args, rounds);
-  const watchedUs = await timeCommand(args, rounds, "pretend-terminal");
+  const { plainUs, watchedUs } = await inTurns(rounds, {
+    plainUs: () => timeCommand(args, 1),
+    watchedUs: () => timeCommand(args, 1, "pretend-terminal"),
+  });
   const figures: Row["figures"] = {
-    without: { ...plainUs, unit: "us" },
-    with: { ...watchedUs, unit: "us" },
+    without: { ...estimate(plainUs), unit: "us" },
+    with: { ...estimate(watchedUs), unit: "us" },
     "speed kept": { ...ratio(plainUs, watchedUs), unit: "ratio", atLeast: MIN_DASHBOARD_SPEED },
   };
   yield { title: "The dashboard", rows: [{ name: "2,000,000 updates on both engines", figures }] };

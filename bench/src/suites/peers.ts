@@ -1,6 +1,6 @@
 /** Whole runs of one back-to-back client, against SQLite in memory and against the servers that are modelled. */
-import { accountWorkload, client, ENGINES, onEachEngine, PLAIN_UPDATE, ROWS, STATEMENTS } from "../account.js";
-import { type Estimate, perSecond, ratio } from "../estimate.js";
+import { accountWorkload, client, ENGINES, type Engine, PLAIN_UPDATE, ROWS, STATEMENTS } from "../account.js";
+import { estimate, inTurns, perSecond, ratio, type Series } from "../estimate.js";
 import { SERVERS, timeServer } from "../peers/servers.js";
 import { findSqlite, HOW_TO_GET_SQLITE, timeSqlite } from "../peers/sqlite.js";
 import type { Figure, Row } from "../report.js";
@@ -10,34 +10,42 @@ import type { Suite } from "./suite.js";
 const TRANSACTIONS = 1_000_000;
 const SQLITE_TARGET = 0.5;
 
-const rate = (transactionUs: Estimate): Figure => ({ ...perSecond(transactionUs), unit: "perSecond" });
+const rate = (transactionUs: Series): Figure => ({ ...perSecond(estimate(transactionUs)), unit: "perSecond" });
 
 export const peers: Suite = async function* (options) {
-  const { rounds } = options;
   const Sqlite = findSqlite();
   const rates: Row[] = [];
   const ratios: Row[] = [];
-  const skipped = Sqlite ? [] : [HOW_TO_GET_SQLITE];
+  const skipped = new Set(Sqlite ? [] : [HOW_TO_GET_SQLITE]);
 
   for (const [name, sql] of Object.entries(STATEMENTS)) {
     const workload = accountWorkload(ROWS, [client(sql, { transactions: TRANSACTIONS })]);
-    const ownUs = await onEachEngine((engine) => timeRun(engine, workload, rounds));
-    const figures: Record<string, Figure> = { heap: rate(ownUs.heap), undo: rate(ownUs.undo) };
-    const compare = (peer: string, peerUs: Estimate, engines: readonly (keyof typeof ownUs)[], atLeast: number) => {
+    const timeServerOf = async (engine: Engine) => {
+      if (sql !== PLAIN_UPDATE) return undefined;
+      const serverUs = await timeServer(SERVERS[engine], options[SERVERS[engine].flag]);
+      if (typeof serverUs !== "string") return serverUs;
+      skipped.add(serverUs);
+    };
+    // Each engine runs between its two peers.
+    const us = await inTurns(options.rounds, {
+      heapServer: () => timeServerOf("heap"),
+      heap: () => timeRun("heap", workload),
+      sqlite: async () => Sqlite && timeSqlite(Sqlite, sql, TRANSACTIONS),
+      undo: () => timeRun("undo", workload),
+      undoServer: () => timeServerOf("undo"),
+    });
+    const figures: Record<string, Figure> = { heap: rate(us.heap), undo: rate(us.undo) };
+    const compare = (peer: string, peerUs: Series, engines: readonly Engine[], atLeast: number) => {
+      if (peerUs.length === 0) return;
       figures[peer] = rate(peerUs);
-      const speedups = engines.map((engine) => [engine, { ...ratio(peerUs, ownUs[engine]), unit: "ratio", atLeast }]);
+      const speedups = engines.map((engine) => [engine, { ...ratio(peerUs, us[engine]), unit: "ratio", atLeast }]);
       ratios.push({ name: `${name}, against ${peer}`, figures: Object.fromEntries(speedups) });
     };
-    if (Sqlite) compare("better-sqlite3", await timeSqlite(Sqlite, sql, TRANSACTIONS, rounds), ENGINES, SQLITE_TARGET);
-    for (const engine of sql === PLAIN_UPDATE ? ENGINES : []) {
-      const server = SERVERS[engine];
-      const serverUs = await timeServer(server, options[server.flag], rounds);
-      if (typeof serverUs === "string") skipped.push(serverUs);
-      else compare(server.title, serverUs, [engine], server.target);
-    }
+    compare("better-sqlite3", us.sqlite, ENGINES, SQLITE_TARGET);
+    for (const engine of ENGINES) compare(SERVERS[engine].title, us[`${engine}Server`], [engine], SERVERS[engine].target);
     rates.push({ name, figures });
   }
 
-  yield { title: "Transactions a second", rows: rates, skipped };
+  yield { title: "Transactions a second", rows: rates, skipped: [...skipped] };
   if (ratios.length > 0) yield { title: "Speed against peers", rows: ratios };
 };

@@ -10,7 +10,7 @@ import {
   ROWS,
   STATEMENTS,
 } from "../account.js";
-import { ratio } from "../estimate.js";
+import { estimate, inTurns, ratio } from "../estimate.js";
 import type { Figure, Row } from "../report.js";
 import { timeRun } from "../time-run.js";
 import type { Suite } from "./suite.js";
@@ -45,14 +45,15 @@ const SHAPES: Record<string, Shape> = {
 };
 
 async function growth(engine: Engine, shape: Shape, rounds: number): Promise<Row["figures"]> {
-  const baseUs = await timeRun(engine, shape(ROWS, TRANSACTIONS), rounds);
-  const times = async (workload: WorkloadDefinition): Promise<Figure> => {
-    return { ...ratio(await timeRun(engine, workload, rounds), baseUs), unit: "ratio", atMost: MAX_GROWTH };
-  };
+  const us = await inTurns(rounds, {
+    moreRows: () => timeRun(engine, shape(10 * ROWS, TRANSACTIONS)),
+    base: () => timeRun(engine, shape(ROWS, TRANSACTIONS)),
+    moreTransactions: () => timeRun(engine, shape(ROWS, 10 * TRANSACTIONS)),
+  });
   return {
-    "a transaction": { ...baseUs, unit: "us" },
-    "10x the rows": await times(shape(10 * ROWS, TRANSACTIONS)),
-    "10x the transactions": await times(shape(ROWS, 10 * TRANSACTIONS)),
+    "a transaction": { ...estimate(us.base), unit: "us" },
+    "10x the rows": { ...ratio(us.moreRows, us.base), unit: "ratio", atMost: MAX_GROWTH },
+    "10x the transactions": { ...ratio(us.moreTransactions, us.base), unit: "ratio", atMost: MAX_GROWTH },
   };
 }
 
