@@ -52,7 +52,7 @@ export class HeapCursor implements Cursor, PinHolder {
     this.index = index;
     const isCovered = intent.kind === "read" && plan.columns.every((column) => index?.orderColumns.includes(column));
     this.usualSource = index
-      ? new IndexSource(backend, index, plan.direction === "forward", isCovered)
+      ? new IndexSource(backend, index, plan.direction === "forward", isCovered, intent.kind !== "read")
       : new SequentialSource(backend, table);
     this.source = this.usualSource;
     this.reader = new RowReader(table, plan.columns);

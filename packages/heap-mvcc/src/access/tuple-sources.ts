@@ -120,6 +120,7 @@ export class IndexSource implements TupleSource {
     index: HeapIndex,
     isForward: boolean,
     private readonly isCovered: boolean,
+    private readonly isForWrite: boolean,
   ) {
     this.table = index.table;
     this.scan = new IndexScan(backend, index, isForward, true);
@@ -156,7 +157,7 @@ export class IndexSource implements TupleSource {
     const { backend, table, pin } = this;
     if (this.isIndexOnly) backend.instance.counters.heapFetches++;
     if (pin.page === NOWHERE || pin.page.number !== tidBlock(tid)) {
-      prefetchChain(table.file.main.views[tidBlock(tid)], tidSlot(tid));
+      if (this.isForWrite && this.fetches === 1) prefetchChain(table.file.main.views[tidBlock(tid)], tidSlot(tid));
       const page = table.file.read(tidBlock(tid));
       pruneIfWorthwhile(backend, table, page);
       pin.moveTo(page);

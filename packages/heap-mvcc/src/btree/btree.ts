@@ -163,9 +163,9 @@ export class BTree {
     let low = first;
     let high = slotCount(view) + 1;
     const recent = isLeaf ? this.leafSearch : this.innerSearch;
-    if (isLeaf && view !== recent.view) prefetchItems(view);
     const isRepeated = view === recent.view && wanted === recent.wanted;
     let probe = !hasInteger ? NO_GUESS : isRepeated ? recent.slot - 1 : guessSlot(wanted, view, low, high);
+    if (probe === NO_GUESS && isLeaf && view !== recent.view) prefetchItems(view);
     for (let stride = 1; low < high; stride <<= 1) {
       if (probe < low || probe >= high) {
         probe = (low + high) >> 1;
