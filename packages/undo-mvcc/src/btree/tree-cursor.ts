@@ -183,6 +183,7 @@ export class TreeCursor {
       } else highSlot = slot;
       slot += order >= least ? stride : -stride;
     }
+    block.recentSlot = highSlot;
     const high = slotRecord(block, highSlot);
     for (let record = recordAfter(block, low); record !== high; record = recordAfter(block, record)) {
       const order = this.compareSought(block, layout, record, key, fieldCount);

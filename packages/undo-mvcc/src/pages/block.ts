@@ -36,6 +36,8 @@ export class Block {
   guessedSlots = 0;
   lowestWord = 0;
   highestWord = 0;
+  /** The directory slot that was found last. A change to the page is usually near it. */
+  recentSlot = 0;
 
   constructor(readonly page: Page) {
     this.bytes = page.bytes;

@@ -68,10 +68,12 @@ export function ownerOf(block: Block, record: number): number {
   return owner;
 }
 
-export function slotOf({ view }: Block, owner: number): number {
-  let at = slotOffset(view.getUint16(SLOT_COUNT) - 1);
-  while (view.getUint16(at) !== owner) at += 2;
-  return (slotOffset(0) - at) >> 1;
+export function slotOf(block: Block, owner: number): number {
+  const last = block.view.getUint16(SLOT_COUNT) - 1;
+  let slot = Math.min(block.recentSlot + 1, last);
+  while (slotRecord(block, slot) !== owner) slot = slot > 0 ? slot - 1 : last;
+  block.recentSlot = slot;
+  return slot;
 }
 
 export function recordBefore(block: Block, record: number): number {
