@@ -65,4 +65,5 @@ export function estimate(series: Series): Estimate {
 }
 
 /** Taken round by round. */
-export const ratio = (top: Series, bottom: Series): Estimate => estimate(top.map((each, round) => each / bottom[round]));
+export const ratio = (top: Series, bottom: Series): Estimate =>
+  estimate(top.map((each, round) => each / bottom[round]));

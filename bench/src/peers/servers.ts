@@ -82,10 +82,7 @@ export const SERVERS: Record<Engine, Server> = {
  * Microseconds a transaction, or why there is no figure.
  * @param givenUrl the user's own server, whose settings are left alone. Without it, the throwaway one is used
  */
-export async function timeServer(
-  server: Server,
-  givenUrl: string | undefined,
-): Promise<Estimate | string> {
+export async function timeServer(server: Server, givenUrl: string | undefined): Promise<Estimate | string> {
   const { title, flag, flushing } = server;
   const url = givenUrl ?? process.env[server.variable];
   if (!url) return `no ${title} was named: run .ci/servers npm run bench, or npm run bench -- --${flag} URL`;

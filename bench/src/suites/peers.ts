@@ -42,7 +42,8 @@ export const peers: Suite = async function* (options) {
       ratios.push({ name: `${name}, against ${peer}`, figures: Object.fromEntries(speedups) });
     };
     compare("better-sqlite3", us.sqlite, ENGINES, SQLITE_TARGET);
-    for (const engine of ENGINES) compare(SERVERS[engine].title, us[`${engine}Server`], [engine], SERVERS[engine].target);
+    for (const engine of ENGINES)
+      compare(SERVERS[engine].title, us[`${engine}Server`], [engine], SERVERS[engine].target);
     rates.push({ name, figures });
   }
 

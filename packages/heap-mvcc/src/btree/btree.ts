@@ -1,8 +1,8 @@
-import { interpolate, NO_GUESS, type Page, type PagedFile, prefetch } from "@mvcc-lab/core";
+import { interpolate, NO_GUESS, type Page, type PagedFile, prefetch, prefetchRow } from "@mvcc-lab/core";
 import type { Instance } from "../instance.js";
 import { PAGE_BYTES, scratchPage, type Tid } from "../page/bytes.js";
 import { FreeSpaceMap, NO_BLOCK } from "../page/free-space-map.js";
-import { isNewPage, itemAt, lower, slotCount, upper } from "../page/slotted-page.js";
+import { isNewPage, itemAt, LINE_POINTER_BYTES, linePointerAt, lower, slotCount, upper } from "../page/slotted-page.js";
 import { PredicateLocks } from "../ssi/predicate-locks.js";
 import type { Backend } from "../transactions/backend.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
@@ -26,6 +26,8 @@ import { WRITE_META } from "./page-changes.js";
 export const BEFORE_EQUALS: Tid = -1;
 export const AFTER_EQUALS: Tid = 2 ** 48;
 
+const NEARBY_BYTES = 128;
+
 /** Zero if the TID lies within the item's posting list. */
 function compareTid(tid: Tid, view: DataView, item: number): number {
   if (tid === BEFORE_EQUALS) return -1;
@@ -41,9 +43,16 @@ function guessSlot(wanted: number, view: DataView, first: number, end: number): 
   return interpolate(wanted, leadingInteger(view, itemAt(view, first)), highest, first, last);
 }
 
-function prefetchItems(view: DataView): void {
-  prefetch(view, 0, lower(view));
-  prefetch(view, upper(view), PAGE_BYTES);
+/** Items mostly lie in slot order from the page's end, so those near a guess need not wait for their line pointers. */
+function prefetchItems(view: DataView, guess: number): void {
+  if (guess === NO_GUESS) {
+    prefetch(view, 0, lower(view));
+    prefetch(view, upper(view), PAGE_BYTES);
+    return;
+  }
+  const item = PAGE_BYTES - (((guess * (PAGE_BYTES - upper(view))) / slotCount(view)) | 0);
+  prefetchRow(view, linePointerAt(guess), LINE_POINTER_BYTES);
+  prefetch(view, Math.max(0, item - NEARBY_BYTES), Math.min(PAGE_BYTES, item + NEARBY_BYTES));
 }
 
 /** An update looks its key up to find the row, to check that it is unique, and to insert it. */
@@ -165,7 +174,7 @@ export class BTree {
     const recent = isLeaf ? this.leafSearch : this.innerSearch;
     const isRepeated = view === recent.view && wanted === recent.wanted;
     let probe = !hasInteger ? NO_GUESS : isRepeated ? recent.slot - 1 : guessSlot(wanted, view, low, high);
-    if (probe === NO_GUESS && isLeaf && view !== recent.view) prefetchItems(view);
+    if (isLeaf && view !== recent.view) prefetchItems(view, probe);
     for (let stride = 1; low < high; stride <<= 1) {
       if (probe < low || probe >= high) {
         probe = (low + high) >> 1;

@@ -13,6 +13,9 @@ import type { RunEvent, RunResult, Sample } from "./result.js";
 import { Simulation, type SimulationUpdate } from "./simulation.js";
 
 const RECENT_EVENTS = 200;
+/** How far a turn may take an engine past the slowest. One that runs alone is spared most trips between threads. */
+const LEAD_SAMPLES = 2;
+const LONE_ENGINE_LEAD_SAMPLES = 16;
 
 export interface LiveRunOptions extends Overrides {
   /** By default `heap` and `undo`. */
@@ -92,7 +95,8 @@ export class LiveRun {
   async advance(limitUs = Number.POSITIVE_INFINITY): Promise<boolean> {
     if (this.hosts.length === 0) this.hosts = await this.startHosts();
     const before = this.updates;
-    const leadUs = Math.max(0, ...before.map(({ sampleIntervalUs }) => 2 * sampleIntervalUs));
+    const leadSamples = this.hosts.length > 1 ? LEAD_SAMPLES : LONE_ENGINE_LEAD_SAMPLES;
+    const leadUs = Math.max(0, ...before.map(({ sampleIntervalUs }) => leadSamples * sampleIntervalUs));
     const stopUs = Math.min(limitUs, this.elapsedUs + leadUs);
     const events = this.takeInterventions();
     const turns = this.hosts.map((host) => host.call("advance", { limitUs: stopUs, events }));

@@ -24,8 +24,9 @@ import type { EngineRun, RunEvent, Sample } from "./result.js";
 import { figuresBetween, type Observation, Sampler } from "./sampler.js";
 import { consumeXids, holdHorizon } from "./surroundings.js";
 
-/** `advance` returns after this many scripts, so that its caller can draw or stop. */
+/** `advance` returns after this many scripts, or this much modelled work, so that its caller can draw or stop. */
 const SCRIPTS_PER_TURN = 8192;
+const WORK_PER_TURN_US = TIME_UNITS.s;
 const MAX_NOTICES = 100;
 
 export interface Turn {
@@ -109,14 +110,16 @@ export class Simulation implements RunContext {
   /** Runs a bounded amount of work, and stops at the last poll before the limit. */
   advance({ limitUs, events = [] }: Turn): SimulationUpdate {
     const { sampler, director, originUs, durationUs = Number.POSITIVE_INFINITY } = this;
-    const { scheduler } = this.database.machine;
+    const { machine } = this.database;
+    const { scheduler } = machine;
+    const turnEndsAtWorkUs = machine.spentUs + WORK_PER_TURN_US;
     checkHeap(this.database.plugin.name);
     for (const event of events) director.add(event);
     const turn = Math.floor(this.scriptsEnded / SCRIPTS_PER_TURN);
     while (!this.finished && turn === Math.floor(this.scriptsEnded / SCRIPTS_PER_TURN)) {
       // The scheduler stops only at polls, events and turns, which are the same in every run, never at the caller's limit.
       const stopUs = Math.min(sampler.nextPollUs, director.nextEventUs, durationUs);
-      if (stopUs > limitUs) break;
+      if (stopUs > limitUs || machine.spentUs > turnEndsAtWorkUs) break;
       scheduler.runUntil(originUs + stopUs);
       if (scheduler.nowUs >= originUs + sampler.nextPollUs) sampler.poll(this.observe());
       if (scheduler.nowUs >= originUs + director.nextEventUs) director.releaseNextEvent();
