@@ -1,8 +1,9 @@
 import { fileURLToPath } from "node:url";
 import { heapEngine } from "@mvcc-lab/lab";
+import { ContainerModule } from "inversify";
 import { describe, expect, it } from "vitest";
 import { conformanceChecks } from "../../dist/plugin.js";
-import { cli, scratchFolder } from "../support.js";
+import { cli, play, scratchFolder } from "../support.js";
 
 const example = (name) => fileURLToPath(new URL(`../../examples/${name}`, import.meta.url));
 
@@ -18,6 +19,15 @@ it("the suite fails an engine that declares a metric and does not report it", as
   const storage = { ...heapEngine.storage, metrics: { ghosts: heapEngine.storage.metrics.xidAge } };
   const check = conformanceChecks({ ...heapEngine, storage }).find(({ name }) => name.includes("metric"));
   await expect(check.run()).rejects.toThrow("ghosts");
+});
+
+it("a plug-in may make its module with a copy of inversify of its own", async () => {
+  const cleanup = {
+    ...heapEngine.cleanup,
+    module: new ContainerModule((options) => heapEngine.cleanup.module.load(options)),
+  };
+  const script = "create table t (id int); insert into t values (1); delete from t; vacuum verbose t;";
+  expect(await play({ ...heapEngine, cleanup }, script)).toEqual(await play("heap", script));
 });
 
 it("under two-phase locking a long reader blocks the writers, and under MVCC it does not", () => {

@@ -2,17 +2,23 @@
 import { BufferPool, WriteAheadLog } from "@mvcc-lab/core";
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { ProcArray } from "../../packages/heap-mvcc/dist/transactions/proc-array.js";
-import { MvccSnapshot } from "../../packages/heap-mvcc/dist/transactions/snapshot.js";
-import { ReadView } from "../../packages/undo-mvcc/dist/transactions/read-view.js";
-import { TrxSystem } from "../../packages/undo-mvcc/dist/transactions/trx-system.js";
-import { cli, ENGINES, play } from "../support.js";
+import { cli, ENGINES, openDatabase, play } from "../support.js";
 import { checkSerializable } from "./dependencies.js";
 import { histories, SERIALIZABLE_ONLY } from "./histories.js";
 import { Tally } from "./probe.js";
 import { playHistory, REPLAY, SEED, search, TIMEOUT_MS } from "./prove.js";
 
 const MAX_RUNS = 300;
+
+// The engines' bundles export none of these classes, so they are taken from running databases.
+const [heap, undo] = await Promise.all(ENGINES.map((engine) => openDatabase(engine)));
+heap.play("select 1;");
+const { procs } = heap.database.engine.instance;
+const { transactions } = undo.database.engine.parts;
+const ProcArray = procs.constructor;
+const MvccSnapshot = procs.backends[0].snapshot.constructor;
+const TrxSystem = transactions.constructor;
+const ReadView = transactions.purgeView.constructor;
 
 /** Puts `broken(original, ...arguments)` in the place of a method, for every object of the class. */
 function mutate({ prototype }, method, broken) {

@@ -1,6 +1,6 @@
 /** Ways to be quick with the host's memory. None of them is modelled work, and none changes an outcome. */
 
-export const CACHE_LINE_BYTES = 64;
+const CACHE_LINE_BYTES = 64;
 
 /** Keeps the compiler from dropping loads whose values nobody wants. */
 const sink = new Int32Array(1);

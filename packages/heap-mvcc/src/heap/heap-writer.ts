@@ -99,8 +99,8 @@ export class HeapWriter {
     const { view } = page;
     const old = itemAt(view, slot);
     const length = this.checkWidth(table.layout.formChanged(view, old, changes));
-    const changesIndex = table.layout.differs(view, table.indexedColumns);
-    this.mode = changesIndex && table.layout.differs(view, table.keyColumns) ? FOR_UPDATE : FOR_NO_KEY_UPDATE;
+    const changesIndex = table.layout.differs(view, table.indexedColumns, changes);
+    this.mode = changesIndex && table.layout.differs(view, table.keyColumns, changes) ? FOR_UPDATE : FOR_NO_KEY_UPDATE;
     const xid = backend.xidForWrite();
     const outcome = this.claim(page, slot);
     if (outcome !== "done") return outcome;

@@ -62,7 +62,7 @@ export type Tid = number;
 export const NO_TID = -1;
 export const TID_BYTES = 6;
 
-/** The module's own copy, which V8 can fold into the code. By an imported one it would really divide. */
+/** This package's own copy, which V8 can fold into the code. By another package's it would really divide. */
 const PER_BLOCK = TID_BLOCK_FACTOR;
 
 export const makeTid = (block: number, slot: number): Tid => block * PER_BLOCK + slot;

@@ -112,7 +112,8 @@ export class DatumFormat {
   /** Appends a value that is not null after `at`, and returns where it ends. */
   write(page: Page, at: number, value: Value): number {
     if (this.width === VARLENA) return this.writeVarlena(page, at, value);
-    return this.overwrite(page, this.pad(page.view, at, this.width), value);
+    const isInPlace = (at & (this.alignment - 1)) === 0 && at + this.width <= page.bytes.length;
+    return this.overwrite(page, isInPlace ? at : this.pad(page.view, at, this.width), value);
   }
 
   /** Puts a value of fixed width at an aligned place, and returns where it ends. */

@@ -83,9 +83,10 @@ export class TupleLayout {
   }
 
   /** After `formChanged`: whether any of these columns has other bytes than before. */
-  differs(view: DataView, columns: readonly number[]): boolean {
+  differs(view: DataView, columns: readonly number[], { assigned }: ColumnChanges): boolean {
     for (let each = 0; each < columns.length; each++) {
       const column = columns[each];
+      if (!assigned[column]) continue;
       const before = this.starts[column];
       const after = this.draftStarts[column];
       if (before === NULL_START || after === NULL_START) {

@@ -25,6 +25,7 @@ import {
 } from "./record.js";
 
 const MAX_BLOCKS = 4;
+const BLOCK_HEADER_BYTES = 4;
 const MAX_PAGES_RECORD_BYTES = MAX_BLOCKS * (PAGE_BYTES + 64);
 const XIDS_PER_COMMIT_GROUP_SHIFT = 5;
 
@@ -98,11 +99,14 @@ export class Wal {
     if (this.blocks === 0) this.reader.firstBlock = page.number;
     this.pages[this.blocks++] = page;
     this.change = change;
-    this.blockAt = this.at;
-    this.uint8(change.code).uint8((page.file.id & BLOCK_FORK_MASK) | (sameRelation ? BLOCK_SAME_RELATION : 0));
-    this.at += 2;
-    if (!sameRelation) this.int32(node).at += RELATION_BYTES - 4;
-    this.dataAt = this.int32(page.number).at;
+    const { view, at } = this;
+    const dataAt = at + BLOCK_HEADER_BYTES + (sameRelation ? 0 : RELATION_BYTES) + 4;
+    view.setUint8(at, change.code);
+    view.setUint8(at + 1, (page.file.id & BLOCK_FORK_MASK) | (sameRelation ? BLOCK_SAME_RELATION : 0));
+    if (!sameRelation) view.setInt32(at + BLOCK_HEADER_BYTES, node, true);
+    view.setInt32(dataAt - 4, page.number, true);
+    this.blockAt = at;
+    this.at = this.dataAt = dataAt;
     return this;
   }
 

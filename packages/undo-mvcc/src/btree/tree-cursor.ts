@@ -20,12 +20,12 @@ import { type BTree, ROOT_PAGE } from "./btree.js";
 
 const WORD_SIGN = 1 << 31;
 const MIN_SLOTS_TO_GUESS = 8;
+const USUAL_DIRECTORY_BYTES = 128;
 const NEARBY_BYTES = PAGE_BYTES / 8;
 
-/** The header, and as much of the directory as most pages have. */
 function prefetchEnds(view: DataView): void {
   prefetchRow(view, 0, HEAP_START);
-  prefetchRow(view, PAGE_BYTES - 128, 128);
+  prefetchRow(view, PAGE_BYTES - USUAL_DIRECTORY_BYTES, USUAL_DIRECTORY_BYTES);
 }
 
 /** The records near a guess, if they lie together as they do after ascending inserts. With no guess, all of them. */

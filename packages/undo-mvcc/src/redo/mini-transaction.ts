@@ -215,7 +215,7 @@ export class MiniTransaction {
     return at + (value < 0x80 ? 1 : 2);
   }
 
-  /** A page's trailer leaves room to read a last word. */
+  /** Copies whole words, for which a page's trailer leaves room. */
   private putBytes(at: number, page: DataView, from: number, length: number): number {
     const { out } = this;
     for (let done = 0; done < length; done += 4) out.setInt32(at + done, page.getInt32(from + done, true), true);

@@ -8,17 +8,14 @@ export const NO_UNDO: UndoAddress = 0;
 /** With two, one can be emptied and truncated while the other serves. Rollback segments alternate between them. */
 export const UNDO_SPACE_IDS = [1, 2] as const;
 
-/** The module's own copy, which V8 can fold into the code. By an imported one it would really divide. */
-const PER_PAGE = PAGE_BYTES;
-
 export const addressOf = (block: Block, offset: number): UndoAddress =>
-  (block.number * 2 + block.spaceId - UNDO_SPACE_IDS[0]) * PER_PAGE + offset;
+  (block.number * 2 + block.spaceId - UNDO_SPACE_IDS[0]) * PAGE_BYTES + offset;
 
 /** Equal for any two addresses in one page. */
-export const undoPageOf = (address: UndoAddress): number => (address / PER_PAGE) | 0;
-export const spaceIndexOf = (address: UndoAddress): number => (address / PER_PAGE) & 1;
-export const pageNumberOf = (address: UndoAddress): number => (address / PER_PAGE) >>> 1;
-export const offsetOf = (address: UndoAddress): number => address & (PER_PAGE - 1);
+export const undoPageOf = (address: UndoAddress): number => (address / PAGE_BYTES) | 0;
+export const spaceIndexOf = (address: UndoAddress): number => (address / PAGE_BYTES) & 1;
+export const pageNumberOf = (address: UndoAddress): number => (address / PAGE_BYTES) >>> 1;
+export const offsetOf = (address: UndoAddress): number => address & (PAGE_BYTES - 1);
 
 /** Insert flag (1 bit), rollback segment (7), page (32), offset (16). */
 export const ROLL_POINTER_BYTES = 7;
