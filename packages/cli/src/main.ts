@@ -2,6 +2,9 @@ import { CommanderError } from "commander";
 import { EXIT } from "./exit-codes.js";
 import { buildProgram } from "./program.js";
 
+/** V8 would start to optimize the parser's WebAssembly after a few statements, which costs each thread 0.2 s. */
+const OPTIMIZE_PARSER_LATE = "--wasm-tiering-budget=1000000000";
+
 /** Runs the command line, and returns its exit code. */
 export async function main(args: readonly string[]): Promise<number> {
   // A reader that leaves early, as `head` does, is no error.
@@ -13,6 +16,7 @@ export async function main(args: readonly string[]): Promise<number> {
   const program = buildProgram((code) => {
     exitCode = code;
   });
+  program.hook("preAction", async () => (await import("node:v8")).setFlagsFromString(OPTIMIZE_PARSER_LATE));
   try {
     await program.parseAsync(args.length > 0 ? args : ["run", "long-reader"], { from: "user" });
     return exitCode;

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import {
   formatTranscripts,
   printable,
@@ -15,11 +14,7 @@ interface SqlFlags {
   readonly format: "text" | "json";
 }
 
-/** V8 would start to optimize the parser's WebAssembly after a few statements, and the exit would wait 0.2 s for it. */
-const OPTIMIZE_PARSER_LATE = "--wasm-tiering-budget=1000000000";
-
 export async function sql(files: readonly string[], { engine: engines, format }: SqlFlags): Promise<number> {
-  setFlagsFromString(OPTIMIZE_PARSER_LATE);
   // All are read first, so that a misspelt name is not reported after minutes of work.
   const texts: string[] = [];
   for (const file of files) texts.push(file === "-" ? await readStandardInput() : readScript(file));
