@@ -1,4 +1,10 @@
 // Ends standard error with the most bytes that the process held, its threads included.
-import { writeSync } from "node:fs";
+import { readFileSync, writeSync } from "node:fs";
 
-process.on("exit", () => writeSync(process.stderr.fd, `\n${process.resourceUsage().maxRSS * 1024}`));
+/** On Linux, maxRSS starts at whatever the parent held. */
+function peakKibibytes(): number {
+  if (process.platform !== "linux") return process.resourceUsage().maxRSS;
+  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))?.[1]);
+}
+
+process.on("exit", () => writeSync(process.stderr.fd, `\n${peakKibibytes() * 1024}`));

@@ -53,7 +53,7 @@ export async function watchRun(run: LiveRun, stop: AbortController, speed: numbe
   process.once("exit", restore);
   const ink = render(screen(), { exitOnCtrlC: false, patchConsole: false, maxFps: 1000 });
   let nextFrameMs = 0;
-  /** @param startMs when the work for this frame began, since the engines stand still for all of it */
+  /** @param startMs when the work for this frame began, the mapping of pages included */
   function draw(startMs = performance.now()): void {
     ink.rerender(screen());
     nextFrameMs = startMs + Math.max(MIN_FRAME_MS, (performance.now() - startMs) / DRAWING_SHARE);
@@ -64,13 +64,16 @@ export async function watchRun(run: LiveRun, stop: AbortController, speed: numbe
   let moved = true;
   try {
     return await driveRun(run, stop.signal, async () => {
-      moved = await run.advance(pacer.limitUs(performance.now(), run.elapsedUs, !moved));
-      if (!pacer.paused && performance.now() >= nextFrameMs) {
-        const startMs = performance.now();
+      const startMs = performance.now();
+      const isFrameDue = !pacer.paused && startMs >= nextFrameMs;
+      if (isFrameDue) {
         const { columnWidth, mapLines } = planLayout(size().width, size().height, run.engines);
         await run.mapPages(columnWidth * mapLines);
-        draw(startMs);
       }
+      // The engines take their next turn while the last one is drawn.
+      const turn = run.advance(pacer.limitUs(performance.now(), run.elapsedUs, !moved));
+      if (isFrameDue) draw(startMs);
+      moved = await turn;
       if (!moved) await sleep(IDLE_MS);
     });
   } finally {

@@ -168,7 +168,8 @@ export class TreeCursor {
     let low = layout === this.tree.leaf ? INFIMUM : recordAfter(block, INFIMUM);
     let lowOrder = 1;
     let slot = this.guessSlot(block, highSlot - 1);
-    if (layout === this.tree.leaf && block !== this.block) prefetchRecords(block, slot, highSlot);
+    if (slot === NO_GUESS && block.isSearchedInSequence) slot = block.recentSlot - 1;
+    else if (layout === this.tree.leaf && block !== this.block) prefetchRecords(block, slot, highSlot);
     for (let stride = 1; highSlot - lowSlot > 1; stride <<= 1) {
       if (slot <= lowSlot || slot >= highSlot) {
         slot = (lowSlot + highSlot) >> 1;
@@ -183,6 +184,7 @@ export class TreeCursor {
       } else highSlot = slot;
       slot += order >= least ? stride : -stride;
     }
+    block.isSearchedInSequence = Math.abs(highSlot - block.recentSlot) <= 1;
     block.recentSlot = highSlot;
     const high = slotRecord(block, highSlot);
     for (let record = recordAfter(block, low); record !== high; record = recordAfter(block, record)) {

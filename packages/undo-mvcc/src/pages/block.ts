@@ -38,6 +38,8 @@ export class Block {
   highestWord = 0;
   /** The directory slot that was found last. A change to the page is usually near it. */
   recentSlot = 0;
+  /** Whether the last two searches ended side by side, as they do for ascending inserts. */
+  isSearchedInSequence = false;
 
   constructor(readonly page: Page) {
     this.bytes = page.bytes;
