@@ -7,7 +7,7 @@ import { PAGE_BYTES, TID_BYTES, type Tid, tidBlock } from "../page/bytes.js";
 import { exactFreeBytes, itemAt, LINE_POINTER_BYTES, slotCount } from "../page/slotted-page.js";
 import type { Backend } from "../transactions/backend.js";
 import { NO_XID } from "../transactions/xid.js";
-import { BTP_HAS_GARBAGE, firstDataSlot, isMarkedDead, treeFlags } from "./btree-page.js";
+import { firstDataSlot, isMarkedDead } from "./btree-page.js";
 import { itemBytes, tidCount } from "./index-tuple.js";
 import { type EntryRef, LeafCensus, positionOf, slotOf } from "./leaf-census.js";
 import { PARTLY, REMOVE_ITEMS } from "./page-changes.js";
@@ -65,7 +65,11 @@ export function deleteMarkedEntries(backend: Backend, index: HeapIndex, leaf: Pa
   return true;
 }
 
-const hasMarkedItem = (view: DataView): boolean => (treeFlags(view) & BTP_HAS_GARBAGE) !== 0;
+/** The page's garbage flag would not do: a torn write can keep a mark and lose the flag. */
+function hasMarkedItem(view: DataView): boolean {
+  for (let slot = slotCount(view); slot > 0; slot--) if (isMarkedDead(view, slot)) return true;
+  return false;
+}
 
 const isRemovable = (backend: Backend, file: HeapFile, entry: number): boolean =>
   isChainRemovable(backend, file, census.blocks[entry], census.heapSlots[entry]);

@@ -74,7 +74,7 @@ class Pruner {
   /** Tuples whose space the plan frees. */
   removed = 0;
   private readonly states = new Uint8Array(MAX_TUPLES_PER_PAGE + 1);
-  /** The slots whose state is not KEPT. */
+  /** The slots whose state is not KEPT, from the last down. */
   private readonly deleted = new SlotList();
   private readonly roots = new SlotList();
   private readonly doomed = new SlotList();
@@ -114,7 +114,8 @@ class Pruner {
     this.nextPruneXid = NO_XID;
     this.reapsAtOnce = reapsAtOnce;
     const count = slotCount(view);
-    for (let each = 0, unsettled = settled.listUnsettled(block, view, candidates); each < unsettled; each++) {
+    // From the last slot down, as on the server. The order can decide which hint bits may be set.
+    for (let each = settled.listUnsettled(block, view, candidates) - 1; each >= 0; each--) {
       const slot = candidates[each];
       if (isSettled(view, slot)) settled.add(block, slot);
       else this.examine(backend, page, slot, horizon);
@@ -175,8 +176,9 @@ class Pruner {
   /** Nothing leads back from a tuple to its redirect. A first comparison rules out most line pointers. */
   private findRedirectedRoots(view: DataView): void {
     const { deleted, roots, states } = this;
-    const lowest = redirectTo(deleted.slots[0]);
-    const span = deleted.slots[deleted.length - 1] - deleted.slots[0];
+    const firstDeleted = deleted.slots[deleted.length - 1];
+    const lowest = redirectTo(firstDeleted);
+    const span = deleted.slots[0] - firstDeleted;
     for (let slot = 1, count = slotCount(view); slot <= count; slot++) {
       const pointer = linePointer(view, slot);
       if ((pointer - lowest) >>> 0 > span || states[lpOffset(pointer)] === KEPT) continue;
