@@ -1,5 +1,5 @@
-// Bundles what tsc has built of the simulator. V8 can then fold the constants and inline the accessors that one module
-// takes from another, and Node has a few files to load in place of hundreds.
+// Bundles what tsc has built of the simulator. V8 can then fold the constants that one module takes from another,
+// and Node has a few files to load in place of hundreds.
 import { readFileSync } from "node:fs";
 import { build } from "rolldown";
 

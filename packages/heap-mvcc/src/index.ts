@@ -15,7 +15,8 @@ export { markAllVisible, type PageSurvey, pruneAndFreeze, reapDeadSlots, surveyP
 export type { Instance } from "./instance.js";
 export { BufferRing } from "./page/buffer-ring.js";
 export { PAGE_BYTES, type Tid, tidBlock, tidSlot } from "./page/bytes.js";
-export { heapFreeBytes, isEmptyPage, MAX_TUPLES_PER_PAGE } from "./page/heap-page.js";
+export { heapFreeBytes, isEmptyPage } from "./page/heap-page.js";
+export { SlotSet } from "./page/slot-set.js";
 export { ALL_FROZEN, ALL_VISIBLE } from "./page/visibility-map.js";
 export { INT_MAX } from "./settings.js";
 export type { Backend } from "./transactions/backend.js";

@@ -1,5 +1,5 @@
 /** A doubly linked list whose nodes lie in the pages of one file. A link is a page number and an offset. */
-import { getUint48 } from "../records/bytes.js";
+import { readUint48 } from "../records/bytes.js";
 import type { Block } from "./block.js";
 import type { Tablespace } from "./tablespace.js";
 
@@ -35,24 +35,24 @@ export class FileList {
   }
 
   append(block: Block, node: number): void {
-    const last = getUint48(this.home.view, this.base + BASE_LAST);
+    const last = readUint48(this.home.bytes, this.base + BASE_LAST);
     this.join(last, linkTo(block, node));
     this.join(linkTo(block, node), NO_LINK);
     this.space.mtr.writeInteger(this.home, this.base + BASE_LENGTH, 4, this.length + 1);
   }
 
-  remove({ view }: Block, node: number): void {
-    this.join(getUint48(view, node + NODE_PREVIOUS), getUint48(view, node + NODE_NEXT));
+  remove({ bytes }: Block, node: number): void {
+    this.join(readUint48(bytes, node + NODE_PREVIOUS), readUint48(bytes, node + NODE_NEXT));
     this.space.mtr.writeInteger(this.home, this.base + BASE_LENGTH, 4, this.length - 1);
   }
 
   /** Every node, first to last, without counting as reads. */
   nodes(): { block: Block; offset: number }[] {
     const nodes = [];
-    for (let link = getUint48(this.home.view, this.base + BASE_FIRST); link !== NO_LINK; ) {
+    for (let link = readUint48(this.home.bytes, this.base + BASE_FIRST); link !== NO_LINK; ) {
       const block = this.space.blocks[pageOf(link)];
       nodes.push({ block, offset: offsetOf(link) });
-      link = getUint48(block.view, offsetOf(link) + NODE_NEXT);
+      link = readUint48(block.bytes, offsetOf(link) + NODE_NEXT);
     }
     return nodes;
   }

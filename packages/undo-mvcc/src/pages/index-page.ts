@@ -4,7 +4,8 @@
  *
  *     header | infimum | supremum | heap of records -> ... free ... <- directory | trailer
  */
-import { getUint48 } from "../records/bytes.js";
+import { invariant } from "@mvcc-lab/core";
+import { readUint48 } from "../records/bytes.js";
 import { OWNED_MASK, RECORD_FLAGS, RECORD_NEXT } from "../records/record-layout.js";
 import { type Block, PAGE_BODY, PAGE_NEXT, PAGE_PREVIOUS, PAGE_TRAILER } from "./block.js";
 
@@ -43,7 +44,7 @@ export const recordAfter = ({ view }: Block, record: number): number => record +
 
 export const recordCount = ({ view }: Block): number => view.getUint16(RECORD_COUNT);
 export const levelOf = ({ view }: Block): number => view.getUint16(LEVEL);
-export const maxTrxIdOf = ({ view }: Block): number => getUint48(view, MAX_TRX_ID);
+export const maxTrxIdOf = ({ bytes }: Block): number => readUint48(bytes, MAX_TRX_ID);
 export const previousPageOf = ({ view }: Block): number => view.getUint32(PAGE_PREVIOUS);
 export const nextPageOf = ({ view }: Block): number => view.getUint32(PAGE_NEXT);
 
@@ -71,7 +72,10 @@ export function ownerOf(block: Block, record: number): number {
 export function slotOf(block: Block, owner: number): number {
   const last = block.view.getUint16(SLOT_COUNT) - 1;
   let slot = Math.min(block.recentSlot + 1, last);
-  while (slotRecord(block, slot) !== owner) slot = slot > 0 ? slot - 1 : last;
+  for (let untried = last; slotRecord(block, slot) !== owner; untried--) {
+    invariant(untried > 0, "every owner has a slot in the directory");
+    slot = slot > 0 ? slot - 1 : last;
+  }
   block.recentSlot = slot;
   return slot;
 }

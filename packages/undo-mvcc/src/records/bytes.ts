@@ -60,13 +60,6 @@ export function readUint48(bytes: Buffer, at: number): number {
   return high === 0 ? low : high * TWO_TO_32 + low;
 }
 
-/** `readUint48`, where there is a view. */
-export function getUint48(view: DataView, at: number): number {
-  const high = view.getUint16(at);
-  const low = view.getUint32(at + 2);
-  return high === 0 ? low : high * TWO_TO_32 + low;
-}
-
 /** The value must be a safe integer. */
 export const readUint64 = (bytes: Buffer, at: number): number =>
   readInt32(bytes, at) * TWO_TO_32 + (readInt32(bytes, at + 4) >>> 0);

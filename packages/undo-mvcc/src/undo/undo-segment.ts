@@ -2,7 +2,7 @@ import { type Block, NO_PAGE } from "../pages/block.js";
 import { FileList, pageAfterNode } from "../pages/file-list.js";
 import type { Tablespace } from "../pages/tablespace.js";
 import * as Undo from "../pages/undo-page.js";
-import { getUint48 } from "../records/bytes.js";
+import { readUint48 } from "../records/bytes.js";
 import type { RollbackSegment } from "./rollback-segment.js";
 import { addressOf, NO_UNDO, offsetOf, pageNumberOf, type UndoAddress } from "./undo-address.js";
 
@@ -49,11 +49,11 @@ export class UndoSegment {
   }
 
   trxIdOf(log: number): number {
-    return getUint48(this.header.view, log + Undo.LOG_TRX_ID);
+    return readUint48(this.header.bytes, log + Undo.LOG_TRX_ID);
   }
 
   commitNumberOf(log: number): number {
-    return getUint48(this.header.view, log + Undo.LOG_COMMIT_NUMBER);
+    return readUint48(this.header.bytes, log + Undo.LOG_COMMIT_NUMBER);
   }
 
   /** Makes a fresh header page an empty segment. */

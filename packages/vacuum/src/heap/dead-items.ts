@@ -1,9 +1,8 @@
-import { MAX_TUPLES_PER_PAGE, type Tid, tidBlock, tidSlot } from "@mvcc-lab/heap-mvcc";
+import { SlotSet, type Tid, tidBlock, tidSlot } from "@mvcc-lab/heap-mvcc";
 
 /** So few slots fit where the radix tree would keep a pointer to their bitmap. */
 const INLINE_SLOTS = 3;
 const WORD_BYTES = 8;
-const WORDS_PER_BLOCK = (MAX_TUPLES_PER_PAGE >> 5) + 1;
 
 /** The dead line pointers that await a pass over the indexes, with the memory that the server's TID store would need. */
 export class DeadItems {
@@ -13,10 +12,9 @@ export class DeadItems {
   memoryBytes = 0;
   private readonly slotsByBlock: (readonly number[] | undefined)[];
   /** The same again, as a bit a slot: a pass over an index asks about every entry. */
-  private readonly bitmap: Int32Array;
+  private readonly bitmap = new SlotSet();
 
   constructor(tablePages: number) {
-    this.bitmap = new Int32Array(tablePages * WORDS_PER_BLOCK);
     this.slotsByBlock = new Array(tablePages).fill(undefined);
   }
 
@@ -24,7 +22,7 @@ export class DeadItems {
   add(block: number, slots: readonly number[]): void {
     this.blocks.push(block);
     this.slotsByBlock[block] = slots;
-    for (const slot of slots) this.bitmap[block * WORDS_PER_BLOCK + (slot >> 5)] |= 1 << slot;
+    for (const slot of slots) this.bitmap.add(block, slot);
     this.count += slots.length;
     const bitmapWords = slots.length > INLINE_SLOTS ? 2 + (slots[slots.length - 1] >> 6) : 0;
     this.memoryBytes += WORD_BYTES * (1 + bitmapWords);
@@ -35,16 +33,13 @@ export class DeadItems {
   }
 
   has(tid: Tid): boolean {
-    const block = tidBlock(tid);
-    const slot = tidSlot(tid);
-    if (block >= this.slotsByBlock.length) return false;
-    return (this.bitmap[block * WORDS_PER_BLOCK + (slot >> 5)] & (1 << slot)) !== 0;
+    return this.bitmap.has(tidBlock(tid), tidSlot(tid));
   }
 
   clear(): void {
     for (const block of this.blocks) {
       this.slotsByBlock[block] = undefined;
-      this.bitmap.fill(0, block * WORDS_PER_BLOCK, (block + 1) * WORDS_PER_BLOCK);
+      this.bitmap.deleteBlock(block);
     }
     this.blocks = [];
     this.count = this.memoryBytes = 0;
