@@ -19,10 +19,9 @@ import { createInspection } from "./inspection/inspection.js";
 import { checkStructure } from "./inspection/structure-check.js";
 import type { UNDO_METRICS } from "./metrics.js";
 import { Parts } from "./parts.js";
+import { PurgeSystem } from "./purge/purge-system.js";
 import { recover } from "./recovery.js";
 import { UNDO_SETTINGS } from "./settings.js";
-import { UndoConnection } from "./transactions/connection.js";
-import { PurgeSystem } from "./undo/purge-system.js";
 
 /** InnoDB as MariaDB 10.11 ships it. docs/undo-engine.md gives the design. */
 export class UndoEngine implements StorageEngine {
@@ -35,9 +34,10 @@ export class UndoEngine implements StorageEngine {
 
   constructor(machine: Machine, settings: Settings) {
     this.parts = new Parts(machine, settings.of(UNDO_SETTINGS));
-    this.purge = new PurgeSystem(this.parts);
-    this.inspection = createInspection(this.parts);
-    this.explorer = createExplorer(this.parts);
+    const { storage, cleaner, undo, transactions, dictionary, versions, applier, counters } = this.parts;
+    this.purge = new PurgeSystem(storage, cleaner, undo, transactions, applier);
+    this.inspection = createInspection(dictionary, transactions, versions, { storage, cleaner, undo, counters });
+    this.explorer = createExplorer(dictionary, transactions, undo);
   }
 
   get schemaVersion(): number {
@@ -53,7 +53,7 @@ export class UndoEngine implements StorageEngine {
   }
 
   connect(client: Client): Connection {
-    return new UndoConnection(this.parts, client, ++this.connections);
+    return this.parts.connect(client, ++this.connections);
   }
 
   checkpoint(): Routine {
@@ -124,6 +124,7 @@ export class UndoEngine implements StorageEngine {
   }
 
   checkStructure(): string[] {
-    return checkStructure(this.parts);
+    const { dictionary, transactions, undo } = this.parts;
+    return checkStructure(dictionary, transactions, undo);
   }
 }

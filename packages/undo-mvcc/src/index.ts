@@ -5,7 +5,7 @@ import { UNDO_METRICS } from "./metrics.js";
 import { UNDO_SETTINGS } from "./settings.js";
 
 export type { UndoEngine } from "./engine.js";
-export type { PurgeSystem } from "./undo/purge-system.js";
+export type { PurgeSystem } from "./purge/purge-system.js";
 export { type UndoAddress, undoPageOf } from "./undo/undo-address.js";
 
 /** The same object as `TOKENS.engine`, for a cleanup policy that needs its purge steps. */

@@ -1,4 +1,4 @@
-import { countedMetric, type MetricDefinition, type MetricDefinitions } from "@mvcc-lab/core";
+import { countedMetric, type MetricDefinition, type MetricDefinitions, type Work } from "@mvcc-lab/core";
 
 const modelledTime = (kind: MetricDefinition["kind"], label: string, description: string): MetricDefinition => ({
   label,
@@ -51,4 +51,10 @@ export class Counters {
   pageMerges = 0;
   pageReorganizations = 0;
   pageDiscards = 0;
+}
+
+/** Where a part records what it does: the work that takes modelled time, and the engine's own counts. */
+export interface Meters {
+  readonly work: Work;
+  readonly counters: Counters;
 }

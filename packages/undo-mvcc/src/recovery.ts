@@ -6,12 +6,11 @@
 import { Process, type RecoveryReport } from "@mvcc-lab/core";
 import { DOUBLEWRITE_FILE } from "./buffer/doublewrite.js";
 import type { Parts } from "./parts.js";
-import { replayRedo } from "./redo/replay.js";
-import { rollBackOne } from "./transactions/rollback.js";
+import { replayRedo } from "./storage/replay.js";
 import { Trx } from "./transactions/trx.js";
 import { NO_UNDO, offsetOf, UNDO_SPACE_IDS } from "./undo/undo-address.js";
-import { UndoRecordReader } from "./undo/undo-record.js";
 import type { UndoSegment } from "./undo/undo-segment.js";
+import { UndoRecordReader } from "./versions/undo-record.js";
 
 export function recover(parts: Parts): RecoveryReport {
   const { machine, storage, dictionary, cleaner, undo, transactions } = parts;
@@ -38,7 +37,7 @@ export function recover(parts: Parts): RecoveryReport {
   transactions.refreshPurgeView();
   const recordsUndone = losers.reduce((total, trx) => total + trx.undoCount, 0);
   for (const trx of losers) {
-    while (trx.undoCount > 0) rollBackOne(parts, trx);
+    while (trx.undoCount > 0) parts.applier.rollBackOne(trx);
     transactions.finish(trx);
   }
   storage.pool.evictExcess();

@@ -2,13 +2,16 @@
  * A B+tree in a tablespace of its own. Leaves hold the records. Each record above them, a node pointer, holds the
  * lowest key that its child may have, and the child's page number. The root never moves.
  */
+
+import type { Work } from "@mvcc-lab/core";
+import type { Counters, Meters } from "../metrics.js";
 import { type Block, NO_PAGE } from "../pages/block.js";
 import { INFIMUM, LEVEL, levelOf, MAX_TRX_ID, maxTrxIdOf, nextPageOf, recordAfter } from "../pages/index-page.js";
-import type { Tablespace } from "../pages/tablespace.js";
-import type { Parts } from "../parts.js";
 import { unsigned } from "../records/codecs.js";
 import { RecordImage, RecordLayout } from "../records/record-layout.js";
 import { Tuple } from "../records/tuple.js";
+import type { MiniTransaction } from "../redo/mini-transaction.js";
+import type { Tablespace } from "../storage/tablespace.js";
 
 export const ROOT_PAGE = 1;
 const PAGE_NUMBER_CODEC = unsigned(4);
@@ -23,15 +26,21 @@ export function allocateIndexPage(space: Tablespace, level: number): Block {
 
 export class BTree {
   readonly node: RecordLayout;
+  readonly mtr: MiniTransaction;
+  readonly work: Work;
+  readonly counters: Counters;
 
   /** @param keyFields how many leading fields tell any two records apart */
   constructor(
-    readonly parts: Parts,
     readonly space: Tablespace,
     readonly leaf: RecordLayout,
     readonly keyFields: number,
     readonly clustered: boolean,
+    { work, counters }: Meters,
   ) {
+    this.mtr = space.mtr;
+    this.work = work;
+    this.counters = counters;
     const child = { codec: PAGE_NUMBER_CODEC, nullable: false };
     this.node = new RecordLayout([...leaf.fields.slice(0, keyFields), child], leaf.nullableCount);
   }
@@ -45,7 +54,7 @@ export class BTree {
   }
 
   setChild(block: Block, pointer: number, child: Block): void {
-    this.parts.mtr.writeInteger(block, this.node.offsetOf(block.bytes, pointer, this.keyFields), 4, child.number);
+    this.mtr.writeInteger(block, this.node.offsetOf(block.bytes, pointer, this.keyFields), 4, child.number);
   }
 
   /** A node pointer to `child`, with the key of a record of the child's level. */
@@ -62,7 +71,7 @@ export class BTree {
   }
 
   noteChangeBy(block: Block, trxId: number): void {
-    if (trxId > maxTrxIdOf(block)) this.parts.mtr.writeInteger(block, MAX_TRX_ID, 6, trxId);
+    if (trxId > maxTrxIdOf(block)) this.mtr.writeInteger(block, MAX_TRX_ID, 6, trxId);
   }
 
   /** The pages of each level from left to right, leaves first, without counting as reads. */

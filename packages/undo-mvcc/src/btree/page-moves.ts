@@ -43,7 +43,7 @@ export const hasPlaceFor = (tree: BTree, block: Block, image: RecordImage): bool
   roomOnHeap(block, 1) >= image.totalBytes || reusableHeaderBytes(tree, block, image) > 0;
 
 export function placeRecord(tree: BTree, block: Block, after: number, image: RecordImage): number {
-  return tree.parts.mtr.insertRecord(block, after, image, reusableHeaderBytes(tree, block, image));
+  return tree.mtr.insertRecord(block, after, image, reusableHeaderBytes(tree, block, image));
 }
 
 /** Inserts after the cursor and moves it to the new record, reorganizing the page if that makes room. */
@@ -59,7 +59,7 @@ export function insertIfItFits(cursor: TreeCursor, image: RecordImage): boolean 
 
 /** Packs the records in key order, which turns garbage into free space. Returns where `tracked` has gone. */
 export function reorganize(tree: BTree, block: Block, tracked = INFIMUM): number {
-  const { mtr, counters, work } = tree.parts;
+  const { mtr, counters, work } = tree;
   const moves = new Map<number, number>();
   let last = INFIMUM;
   let moved = tracked;
@@ -90,7 +90,7 @@ export function copyRecords(tree: BTree, from: Block, records: readonly number[]
     last = placeRecord(tree, to, last, tree.imageOf(from, record, movedImage));
     if (from.firstLock) moves.set(heapNumberOf(from.bytes, record), heapNumberOf(to.bytes, last));
   }
-  tree.parts.work.versionsChecked += records.length;
+  tree.work.versionsChecked += records.length;
   tree.noteChangeBy(to, maxTrxIdOf(from));
   moveLocks(from, to, moves);
 }
@@ -98,22 +98,17 @@ export function copyRecords(tree: BTree, from: Block, records: readonly number[]
 /** Copies records to an empty page, which is not to take them for sequential inserts. */
 export function fillPage(tree: BTree, from: Block, records: readonly number[], to: Block): void {
   copyRecords(tree, from, records, to, INFIMUM);
-  tree.parts.mtr.writeInteger(to, LAST_INSERT, 2, 0);
+  tree.mtr.writeInteger(to, LAST_INSERT, 2, 0);
 }
 
 export function deleteRecordAfter(tree: BTree, block: Block, before: number, mayShrinkHeap = true): void {
-  tree.parts.mtr.deleteRecord(
-    block,
-    before,
-    tree.imageOf(block, recordAfter(block, before), movedImage),
-    mayShrinkHeap,
-  );
+  tree.mtr.deleteRecord(block, before, tree.imageOf(block, recordAfter(block, before), movedImage), mayShrinkHeap);
 }
 
 /** Makes two pages of a level neighbours. Either may be NO_PAGE. */
-export function linkPages({ parts, space }: BTree, left: number, right: number): void {
-  if (left !== NO_PAGE) parts.mtr.writeInteger(space.read(left), PAGE_NEXT, 4, right);
-  if (right !== NO_PAGE) parts.mtr.writeInteger(space.read(right), PAGE_PREVIOUS, 4, left);
+export function linkPages({ mtr, space }: BTree, left: number, right: number): void {
+  if (left !== NO_PAGE) mtr.writeInteger(space.read(left), PAGE_NEXT, 4, right);
+  if (right !== NO_PAGE) mtr.writeInteger(space.read(right), PAGE_PREVIOUS, 4, left);
 }
 
 /** A cursor on the node pointer to a page, which must not be the root, nor empty. */

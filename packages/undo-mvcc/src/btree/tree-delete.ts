@@ -54,7 +54,7 @@ function makeRoomIn(tree: BTree, pageNumber: number, guest: Block): boolean {
   const host = tree.space.read(pageNumber);
   if (liveBytes(guest) > roomAfterReorganizing(host, recordCount(guest))) return false;
   if (liveBytes(guest) > roomOnHeap(host, recordCount(guest))) reorganize(tree, host);
-  tree.parts.counters.pageMerges++;
+  tree.counters.pageMerges++;
   return true;
 }
 
@@ -84,7 +84,7 @@ function mergeRight(tree: BTree, block: Block, right: Block): void {
 function discardPage(tree: BTree, block: Block): void {
   const left = previousPageOf(block);
   const right = nextPageOf(block);
-  tree.parts.counters.pageDiscards++;
+  tree.counters.pageDiscards++;
   if (left === NO_PAGE && right === NO_PAGE) {
     deleteRecordAfter(tree, block, INFIMUM);
     liftPage(tree, block);
@@ -99,7 +99,7 @@ function discardPage(tree: BTree, block: Block): void {
 
 /** A page that is alone on its level becomes the root. Its ancestors have one pointer each, and go. */
 function liftPage(tree: BTree, block: Block): void {
-  const { mtr } = tree.parts;
+  const { mtr } = tree;
   const root = tree.space.read(ROOT_PAGE);
   const childOf = (node: Block) => tree.space.read(tree.childOf(node, recordAfter(node, INFIMUM)));
   for (let node = childOf(root); node !== block; node = childOf(node)) tree.space.free(node);

@@ -131,7 +131,7 @@ function split(cursor: TreeCursor, image: RecordImage, { keptLeft, newPageIsLeft
     moveSupremumLocks(left, right);
   }
   inheritGap(left, SUPREMUM, right, recordAfter(right, INFIMUM), "split");
-  tree.parts.counters.pageSplits++;
+  tree.counters.pageSplits++;
 
   const target = insertsLeft ? left : right;
   cursor.moveTo(target, userRecords(target)[position - (insertsLeft ? 0 : keptLeft) - 1] ?? INFIMUM);
@@ -153,7 +153,7 @@ function insertIntoRightSibling(cursor: TreeCursor, image: RecordImage): boolean
 /** Moves the root's records, and the cursor, to a new only child. */
 function raiseRoot(cursor: TreeCursor): void {
   const { tree, block: root } = cursor;
-  const { mtr } = tree.parts;
+  const { mtr } = tree;
   const records = userRecords(root);
   const child = allocateIndexPage(tree.space, levelOf(root));
   fillPage(tree, root, records, child);

@@ -18,7 +18,7 @@ const newImage = new RecordImage();
 
 export function setDeleteMark({ tree, block, record }: TreeCursor, marked: boolean): void {
   const flags = block.bytes[record - RECORD_FLAGS] & ~DELETE_MARK;
-  tree.parts.mtr.writeInteger(block, record - RECORD_FLAGS, 1, marked ? flags | DELETE_MARK : flags);
+  tree.mtr.writeInteger(block, record - RECORD_FLAGS, 1, marked ? flags | DELETE_MARK : flags);
 }
 
 /**
@@ -37,7 +37,7 @@ export function rewriteRecord(cursor: TreeCursor, before: Tuple, after: Tuple): 
     const { source, start, length } = after.fields[field];
     if (length === NULL_LENGTH) continue;
     const old = before.fields[field];
-    if (source !== old.source || start !== old.start) tree.parts.mtr.write(block, at, source, start, length);
+    if (source !== old.source || start !== old.start) tree.mtr.write(block, at, source, start, length);
     at += length;
   }
   if (after.deleteMarked !== before.deleteMarked) setDeleteMark(cursor, after.deleteMarked);

@@ -1,5 +1,5 @@
 import type { Row, TableDefinition } from "@mvcc-lab/core";
-import type { Tablespace } from "../pages/tablespace.js";
+import type { Tablespace } from "../storage/tablespace.js";
 
 /**
  * A table's AUTO_INCREMENT counters. Values are handed out in memory and never taken back. The highest that reached

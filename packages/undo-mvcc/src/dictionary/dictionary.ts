@@ -3,8 +3,9 @@
  * New tablespaces are durable before it names them and old ones are removed after, so a schema change is atomic.
  */
 import type { IndexDefinition, Relation, View } from "@mvcc-lab/core";
-import type { Tablespace } from "../pages/tablespace.js";
-import type { Parts } from "../parts.js";
+import type { Meters } from "../metrics.js";
+import type { Storage } from "../storage/storage.js";
+import type { Tablespace } from "../storage/tablespace.js";
 import { NO_TRX } from "../transactions/trx.js";
 import { UNDO_SPACE_IDS } from "../undo/undo-address.js";
 import { type TableShape, UndoTable } from "./table.js";
@@ -36,8 +37,11 @@ export class Dictionary {
   private byName = new Map<string, Relation>();
   private byId = new Map<number, UndoTable>();
 
-  constructor(private readonly parts: Parts) {
-    const json = parts.machine.disk.readControlFile(DICTIONARY_FILE);
+  constructor(
+    private readonly storage: Storage,
+    private readonly meters: Meters,
+  ) {
+    const json = storage.machine.disk.readControlFile(DICTIONARY_FILE);
     this.existed = json !== undefined;
     this.stored = json === undefined ? EMPTY : JSON.parse(json);
     this.nextTableId = this.stored.nextTableId;
@@ -64,9 +68,9 @@ export class Dictionary {
       }
       const trees = relation.trees.map(({ definition, spaceId }) => ({
         definition,
-        storage: { space: this.parts.storage.open(spaceId), builtBy: NO_TRX },
+        storage: { space: this.storage.open(spaceId), builtBy: NO_TRX },
       }));
-      this.relations.set(relation.definition.name, new UndoTable(this.parts, { ...relation, trees }));
+      this.relations.set(relation.definition.name, this.openTable({ ...relation, trees }));
     }
     this.reindex();
   }
@@ -83,9 +87,14 @@ export class Dictionary {
     return [...this.relations.values()];
   }
 
+  /** A table on trees that exist already. Nobody finds it until `replace` has made it current. */
+  openTable(shape: TableShape, predecessor?: UndoTable): UndoTable {
+    return new UndoTable(shape, this.meters, predecessor);
+  }
+
   /** An empty tablespace, which a crash removes unless `replace` has made it part of a table. */
   createSpace(): Tablespace {
-    const space = this.parts.storage.open(this.nextSpaceId++);
+    const space = this.storage.open(this.nextSpaceId++);
     space.format();
     return space;
   }
@@ -99,7 +108,7 @@ export class Dictionary {
     else this.relations.delete(name);
     this.reindex();
     this.save();
-    for (const space of spacesOf(old)) if (!spacesOf(relation).includes(space)) this.parts.storage.remove(space);
+    for (const space of spacesOf(old)) if (!spacesOf(relation).includes(space)) this.storage.remove(space);
   }
 
   save(): void {
@@ -112,8 +121,8 @@ export class Dictionary {
       return { ...relation.shape, kind: "table", trees };
     });
     const stored: StoredDictionary = { nextTableId: this.nextTableId, nextSpaceId: this.nextSpaceId, relations };
-    this.parts.storage.flushLog();
-    this.parts.machine.disk.writeControlFile(DICTIONARY_FILE, JSON.stringify(stored));
+    this.storage.flushLog();
+    this.storage.machine.disk.writeControlFile(DICTIONARY_FILE, JSON.stringify(stored));
   }
 
   private reindex(): void {

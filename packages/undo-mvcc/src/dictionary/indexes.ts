@@ -1,11 +1,12 @@
 import type { Index, IndexDefinition } from "@mvcc-lab/core";
 import { BTree } from "../btree/btree.js";
 import { TreeCursor } from "../btree/tree-cursor.js";
-import type { Tablespace } from "../pages/tablespace.js";
+import type { Meters } from "../metrics.js";
 import { readUint48 } from "../records/bytes.js";
 import { codecFor, unsigned } from "../records/codecs.js";
 import { type Field, RecordLayout } from "../records/record-layout.js";
 import { Tuple } from "../records/tuple.js";
+import type { Tablespace } from "../storage/tablespace.js";
 import { pointsAtInsert, ROLL_POINTER_BYTES, readRollPointer, type UndoAddress } from "../undo/undo-address.js";
 import type { UndoTable } from "./table.js";
 
@@ -69,7 +70,7 @@ export class ClusteredIndex extends UndoIndex {
   readonly fieldOfColumn: readonly number[];
   readonly hasRowId: boolean;
 
-  constructor(table: UndoTable, definition: IndexDefinition, storage: IndexStorage) {
+  constructor(table: UndoTable, definition: IndexDefinition, storage: IndexStorage, meters: Meters) {
     const { columns } = table.definition;
     const hasRowId = definition.columns.length === 0;
     const key = hasRowId ? [SYSTEM_FIELD] : definition.columns;
@@ -81,7 +82,7 @@ export class ClusteredIndex extends UndoIndex {
       system(unsigned(ROLL_POINTER_BYTES)),
       ...rest.map((column) => ({ codec: codecFor(columns[column].type), nullable: !columns[column].notNull })),
     ]);
-    const tree = new BTree(table.parts, storage.space, layout, key.length, true);
+    const tree = new BTree(storage.space, layout, key.length, true, meters);
     super(table, definition, storage, tree, [...key, SYSTEM_FIELD, SYSTEM_FIELD, ...rest]);
     this.hasRowId = hasRowId;
     this.keyFields = key.length;
@@ -122,13 +123,13 @@ export class SecondaryIndex extends UndoIndex {
   private readonly rowKey: Tuple;
   private readonly parsedEntry: Tuple;
 
-  constructor(table: UndoTable, definition: IndexDefinition, storage: IndexStorage) {
+  constructor(table: UndoTable, definition: IndexDefinition, storage: IndexStorage, meters: Meters) {
     const { clustered } = table;
     const indexed = definition.columns.map((column) => clustered.fieldOfColumn[column]);
     const key = clustered.keyPositions;
     const sourceFields = [...indexed, ...key.filter((field) => !indexed.includes(field))];
     const layout = new RecordLayout(sourceFields.map((field) => clustered.tree.leaf.fields[field]));
-    const tree = new BTree(table.parts, storage.space, layout, sourceFields.length, false);
+    const tree = new BTree(storage.space, layout, sourceFields.length, false, meters);
     const columnOfField = sourceFields.map((field) => clustered.columnOfField[field]);
     super(table, definition, storage, tree, columnOfField);
     this.sourceFields = sourceFields;

@@ -1,8 +1,8 @@
 import type { IndexDefinition, LockQueue, Table, TableDefinition } from "@mvcc-lab/core";
+import type { LockOwner } from "../locks/lock-owner.js";
 import { newTableLock } from "../locks/table-locks.js";
+import type { Meters } from "../metrics.js";
 import { recordCount } from "../pages/index-page.js";
-import type { Parts } from "../parts.js";
-import type { Trx } from "../transactions/trx.js";
 import { AutoIncrement } from "./auto-increment.js";
 import { ClusteredIndex, type IndexStorage, ROW_ID_CODEC, SecondaryIndex, type UndoIndex } from "./indexes.js";
 
@@ -27,21 +27,21 @@ export class UndoTable implements Table {
   readonly indexes: readonly UndoIndex[];
   /** The clustered fields that are part of any index's key. */
   readonly indexedFields: readonly number[];
-  readonly metadataLock: LockQueue<Trx>;
+  readonly metadataLock: LockQueue<LockOwner>;
   readonly autoIncrement: AutoIncrement;
   readonly autoIncrementLock = newTableLock();
   private nextRowId = 0;
 
   constructor(
-    readonly parts: Parts,
     readonly shape: TableShape,
+    meters: Meters,
     predecessor?: UndoTable,
   ) {
     const [first, ...others] = shape.trees;
     this.id = shape.id;
     this.definition = shape.definition;
-    this.clustered = new ClusteredIndex(this, first.definition, first.storage);
-    this.secondaries = others.map(({ definition, storage }) => new SecondaryIndex(this, definition, storage));
+    this.clustered = new ClusteredIndex(this, first.definition, first.storage, meters);
+    this.secondaries = others.map(({ definition, storage }) => new SecondaryIndex(this, definition, storage, meters));
     this.indexes = shape.declared.flatMap(({ name }) =>
       this.allIndexes.filter((each) => each.definition.name === name),
     );

@@ -3,15 +3,16 @@
  * and is listed only once another has to wait for it. So are the metadata locks that every statement takes.
  */
 import type { LockListing } from "@mvcc-lab/core";
+import type { Dictionary } from "../dictionary/dictionary.js";
 import type { UndoIndex } from "../dictionary/indexes.js";
 import type { UndoTable } from "../dictionary/table.js";
 import { formatKey } from "../inspection/page-functions.js";
 import { EXCLUSIVE, GAP, INSERT_INTENTION, RECORD_ONLY, type RecordLock } from "../locks/record-lock.js";
 import { SHARED_WRITE } from "../locks/table-locks.js";
 import { SUPREMUM_HEAP_NUMBER, userRecords } from "../pages/index-page.js";
-import type { Parts } from "../parts.js";
 import { heapNumberOf } from "../records/record-layout.js";
 import type { Trx } from "../transactions/trx.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
 
 const TABLE_MODE_NAMES = [
   "metadata shared read",
@@ -22,7 +23,7 @@ const TABLE_MODE_NAMES = [
   "AUTO_INC",
 ];
 
-export function listLocks({ dictionary, transactions }: Parts): LockListing[] {
+export function listLocks(dictionary: Dictionary, transactions: TrxSystem): LockListing[] {
   const connected = [...transactions.connected];
   return dictionary.tables.flatMap((table) => [
     ...tableLocks(table, connected),

@@ -1,10 +1,10 @@
 import { mapPages, type PageMap, type SpaceUse } from "@mvcc-lab/core";
 import type { BTree } from "../btree/btree.js";
+import type { Dictionary } from "../dictionary/dictionary.js";
 import { type Block, PAGE_BYTES } from "../pages/block.js";
 import { INFIMUM, liveBytes, recordAfter, roomAfterReorganizing, SUPREMUM } from "../pages/index-page.js";
-import { PAGES_PER_BITMAP } from "../pages/tablespace.js";
-import type { Parts } from "../parts.js";
 import { isDeleteMarked, RecordImage } from "../records/record-layout.js";
+import { PAGES_PER_BITMAP } from "../storage/tablespace.js";
 
 const UNUSED_PAGE: SpaceUse = { live: 0, dead: 0, free: PAGE_BYTES, frozen: 0 };
 
@@ -18,7 +18,7 @@ export function measurePage(tree: BTree, block: Block): SpaceUse {
   return { live: liveBytes(block) - dead, dead, free: Math.max(0, roomAfterReorganizing(block, 0)), frozen: 0 };
 }
 
-export function mapLargestTable({ dictionary }: Parts, cells: number): PageMap | undefined {
+export function mapLargestTable(dictionary: Dictionary, cells: number): PageMap | undefined {
   const [largest] = [...dictionary.tables].sort(
     (a, b) => b.clustered.tree.space.sizeBytes - a.clustered.tree.space.sizeBytes,
   );

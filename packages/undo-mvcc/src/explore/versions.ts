@@ -1,4 +1,5 @@
 import { type Connection, type RowKey, type RowVersion, type Verdict, Work } from "@mvcc-lab/core";
+import type { UndoConnection } from "../connections/connection.js";
 import type { ClusteredIndex } from "../dictionary/indexes.js";
 import { formatAddress } from "../inspection/page-functions.js";
 import { Counters } from "../metrics.js";
@@ -6,16 +7,25 @@ import type { Block } from "../pages/block.js";
 import { userRecords } from "../pages/index-page.js";
 import type { Tuple } from "../records/tuple.js";
 import { formatField } from "../rows/row-checks.js";
-import type { UndoConnection } from "../transactions/connection.js";
 import { ReadView } from "../transactions/read-view.js";
 import { NO_TRX } from "../transactions/trx.js";
-import { rewindFor, stepBack } from "../undo/versions.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
+import type { UndoAddress } from "../undo/undo-address.js";
+import type { UndoSystem } from "../undo/undo-system.js";
+import { Versions } from "../versions/versions.js";
 
 /** One clustered record, with the versions behind it. */
 interface StoredRow {
   readonly index: ClusteredIndex;
   readonly block: Block;
   readonly record: number;
+}
+
+/** The engine's own walk down an undo chain, made to read no page and to count apart from the run. */
+interface Walk {
+  readonly transactions: TrxSystem;
+  readonly versions: Versions;
+  readonly counters: Counters;
 }
 
 interface Version {
@@ -29,8 +39,14 @@ interface Version {
 export const formatColumns = (index: ClusteredIndex, version: Tuple): string[] =>
   index.fieldOfColumn.map((field) => formatField(index, version, field));
 
-export function listVersions(clustered: ClusteredIndex, key: RowKey, readers: readonly Connection[]): RowVersion[] {
-  const index = uncounted(clustered);
+export function listVersions(
+  transactions: TrxSystem,
+  undo: UndoSystem,
+  index: ClusteredIndex,
+  key: RowKey,
+  readers: readonly Connection[],
+): RowVersion[] {
+  const walk = uncountedWalk(transactions, undo);
   const keyCanChange = key.columns.some((column) => index.fieldOfColumn[column] >= index.keyFields);
   const newest = index.newTuple();
   const rows = index.tree.levels()[0].flatMap((block) =>
@@ -39,9 +55,9 @@ export function listVersions(clustered: ClusteredIndex, key: RowKey, readers: re
       .filter((row) => keyCanChange || hasKey(index, readNewest(row, newest), key)),
   );
   return rows.flatMap((row) => {
-    const chain = followChain(row, key);
+    const chain = followChain(walk, row, key);
     if (!chain.some((version) => version.hasKey)) return [];
-    const verdicts = readers.map((reader) => judgeChain(row, chain, reader as UndoConnection));
+    const verdicts = readers.map((reader) => judgeChain(walk, row, chain, reader as UndoConnection));
     return chain.flatMap(({ place, trxId, deleteMarked, values, hasKey }, depth) => {
       const header = `trx id ${trxId}${deleteMarked ? ", delete-marked" : ""}`;
       return hasKey ? [{ place, header, values, verdicts: verdicts.map((each) => each[depth]) }] : [];
@@ -49,14 +65,11 @@ export function listVersions(clustered: ClusteredIndex, key: RowKey, readers: re
   });
 }
 
-/** The same index, on which the engine's own walk down an undo chain reads no page and counts into a void. */
-function uncounted(index: ClusteredIndex): ClusteredIndex {
-  const over = <Base extends object>(base: Base, changes: Partial<Base>): Base =>
-    Object.create(base, Object.getOwnPropertyDescriptors(changes));
-  const { parts } = index.tree;
-  const undo = over(parts.undo, { read: (address) => parts.undo.peek(address) as Block });
-  const unwatched = over(parts, { undo, work: new Work(), counters: new Counters() });
-  return over(index, { tree: over(index.tree, { parts: unwatched }) });
+function uncountedWalk(transactions: TrxSystem, undo: UndoSystem): Walk {
+  const counters = new Counters();
+  const pages = { read: (address: UndoAddress) => undo.peek(address) as Block };
+  const versions = new Versions(pages, transactions.writers, transactions.purgeView, new Work(), counters);
+  return { transactions, versions, counters };
 }
 
 function readNewest({ index, block, record }: StoredRow, version = index.newTuple()): Tuple {
@@ -68,9 +81,9 @@ const hasKey = ({ fieldOfColumn, tree }: ClusteredIndex, version: Tuple, key: Ro
   key.hasKey((column) => version.get(fieldOfColumn[column], tree.leaf.codecs[fieldOfColumn[column]]));
 
 /** Newest first, as far back as purge has left the undo records. */
-function followChain(row: StoredRow, key: RowKey): Version[] {
+function followChain({ transactions, versions }: Walk, row: StoredRow, key: RowKey): Version[] {
   const { index } = row;
-  const { purgeView } = index.tree.parts.transactions;
+  const { purgeView } = transactions;
   const version = readNewest(row);
   const chain: Version[] = [];
   for (let place = `page ${row.block.number}`; ; ) {
@@ -84,13 +97,17 @@ function followChain(row: StoredRow, key: RowKey): Version[] {
       hasKey: hasKey(index, version, key),
     });
     place = formatAddress(index.undoOf(version));
-    if (purgeView.judge(trxId).visible || !stepBack(index, version)) return chain;
+    if (purgeView.judge(trxId).visible || !versions.stepBack(index, version)) return chain;
   }
 }
 
 /** What a plain SELECT on this connection would make of each version. */
-function judgeChain(row: StoredRow, chain: readonly Version[], { trx, transaction }: UndoConnection): Verdict[] {
-  const { transactions, counters } = row.index.tree.parts;
+function judgeChain(
+  { transactions, versions, counters }: Walk,
+  row: StoredRow,
+  chain: readonly Version[],
+  { trx, transaction }: UndoConnection,
+): Verdict[] {
   const [{ trxId: newestId }] = chain;
   const { isolation, autocommit } = transaction?.mode ?? {};
   if (isolation === "read uncommitted") {
@@ -105,7 +122,7 @@ function judgeChain(row: StoredRow, chain: readonly Version[], { trx, transactio
   const view = trx.view.isOpen ? trx.view : new ReadView(trx);
   if (!view.isOpen) transactions.captureNow(view);
   counters.undoRecordsWalked = 0;
-  const found = rewindFor(view, row.index, readNewest(row));
+  const found = versions.rewindFor(view, row.index, readNewest(row));
   const reached = counters.undoRecordsWalked;
   const stopped = found || view.judge(chain[reached].trxId).visible;
   return stopAt(chain, stopped ? reached : chain.length, ({ trxId }) => withId(view.judge(trxId).rule, trxId));

@@ -1,9 +1,11 @@
 import type { Inspection, ScalarFunction } from "@mvcc-lab/core";
-import type { Parts } from "../parts.js";
-import type { UndoConnection } from "../transactions/connection.js";
+import type { UndoConnection } from "../connections/connection.js";
+import type { Dictionary } from "../dictionary/dictionary.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
+import type { Versions } from "../versions/versions.js";
 import { lockViews } from "./lock-views.js";
 import { pageFunctions } from "./page-functions.js";
-import { statusViews } from "./status-views.js";
+import { type StatusSources, statusViews } from "./status-views.js";
 import { BIGINT } from "./table-function.js";
 
 const ofConnection = (get: (connection: UndoConnection) => number): ScalarFunction => ({
@@ -12,14 +14,19 @@ const ofConnection = (get: (connection: UndoConnection) => number): ScalarFuncti
   call: (connection) => get(connection as UndoConnection),
 });
 
-export function createInspection(parts: Parts): Inspection {
+export function createInspection(
+  dictionary: Dictionary,
+  transactions: TrxSystem,
+  versions: Versions,
+  status: StatusSources,
+): Inspection {
   return {
     functions: {
       connection_id: ofConnection(({ trx }) => trx.connectionId),
-      last_insert_id: ofConnection(({ trx }) => trx.serials.lastInsertId),
+      last_insert_id: ofConnection(({ serials }) => serials.lastInsertId),
     },
-    tableFunctions: pageFunctions(parts),
-    views: { ...lockViews(parts), ...statusViews(parts) },
+    tableFunctions: pageFunctions(dictionary, transactions, versions),
+    views: { ...lockViews(dictionary, transactions), ...statusViews(dictionary, transactions, status) },
     extensions: [],
   };
 }

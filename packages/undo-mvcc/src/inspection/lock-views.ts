@@ -1,12 +1,21 @@
 /** Transactions and their locks: MariaDB's innodb_trx, innodb_locks and innodb_lock_waits, and MySQL 8's data_locks. */
 import type { TableFunction } from "@mvcc-lab/core";
+import type { Dictionary } from "../dictionary/dictionary.js";
 import type { UndoIndex } from "../dictionary/indexes.js";
-import { conflicts, EXCLUSIVE, GAP, INSERT_INTENTION, RECORD_ONLY, type RecordLock } from "../locks/record-lock.js";
+import {
+  conflicts,
+  EXCLUSIVE,
+  firstLockOn,
+  GAP,
+  INSERT_INTENTION,
+  RECORD_ONLY,
+  type RecordLock,
+} from "../locks/record-lock.js";
 import type { Block } from "../pages/block.js";
 import { SUPREMUM_HEAP_NUMBER, userRecords } from "../pages/index-page.js";
-import type { Parts } from "../parts.js";
 import { heapNumberOf } from "../records/record-layout.js";
 import { NOT_STARTED, type Trx } from "../transactions/trx.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
 import { formatKey } from "./page-functions.js";
 import { BIGINT, DATABASE_NAME, DATETIME, systemView, TEXT } from "./table-function.js";
 
@@ -28,7 +37,7 @@ const awaitedBy = ({ awaitedLock }: Trx): LockedRecord[] => (awaitedLock ? recor
 
 function inTheWayOf({ lock, block, heapNumber }: LockedRecord): LockedRecord[] {
   const ahead: LockedRecord[] = [];
-  for (let other = block.firstLock; other && other !== lock; other = other.next) {
+  for (let other = firstLockOn(block); other && other !== lock; other = other.next) {
     const isInTheWay =
       other.trx !== lock.trx && other.covers(heapNumber) && conflicts(lock.mode, heapNumber, other.mode);
     if (isInTheWay) ahead.push({ lock: other, block, heapNumber });
@@ -45,7 +54,7 @@ function fullMode(lock: RecordLock): string {
   return [strengthOf(lock), ...extents.filter(([flag]) => lock.mode & flag).map(([, name]) => name)].join(",");
 }
 
-export function lockViews({ transactions, dictionary }: Parts): Record<string, TableFunction> {
+export function lockViews(dictionary: Dictionary, transactions: TrxSystem): Record<string, TableFunction> {
   const started = () => [...transactions.connected].filter(({ startedAtUs }) => startedAtUs !== NOT_STARTED);
   const indexOf = ({ block }: LockedRecord) =>
     dictionary.tables

@@ -1,17 +1,18 @@
 /** The lab's own windows on the engine: the pages of an index, the records of a page, and the versions of a row. */
 import { DatabaseError, type TableFunction, type Value } from "@mvcc-lab/core";
+import type { UndoConnection } from "../connections/connection.js";
+import type { Dictionary } from "../dictionary/dictionary.js";
 import { ClusteredIndex, SYSTEM_FIELD, type UndoIndex } from "../dictionary/indexes.js";
 import type { UndoTable } from "../dictionary/table.js";
 import { type Block, NO_PAGE } from "../pages/block.js";
 import * as IndexPage from "../pages/index-page.js";
-import type { Parts } from "../parts.js";
 import { heapNumberOf, isDeleteMarked } from "../records/record-layout.js";
 import type { Tuple } from "../records/tuple.js";
 import { formatField } from "../rows/row-checks.js";
-import type { UndoConnection } from "../transactions/connection.js";
 import type { ReadView } from "../transactions/read-view.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
 import { NO_UNDO, offsetOf, pageNumberOf, spaceIndexOf, type UndoAddress } from "../undo/undo-address.js";
-import { stepBack } from "../undo/versions.js";
+import type { Versions } from "../versions/versions.js";
 import { BIGINT, BOOLEAN, TEXT, tableFunction } from "./table-function.js";
 
 export function fieldName({ table, columnOfField }: UndoIndex, field: number): string {
@@ -39,7 +40,7 @@ export function formatRollPointer(index: ClusteredIndex, version: Tuple): string
 const badArgument = (message: string) => new DatabaseError("invalid_parameter_value", message, "1210");
 
 /** A table's name stands for its clustered index. */
-function findIndex({ dictionary }: Parts, name: Value): UndoIndex {
+function findIndex(dictionary: Dictionary, name: Value): UndoIndex {
   const relation = dictionary.find(name as string);
   if (!relation || relation.kind === "view")
     throw new DatabaseError("undefined_table", `Table '${name}' doesn't exist`);
@@ -66,9 +67,15 @@ function pageRecords(index: UndoIndex, pageNumber: number) {
 }
 
 /** Newest first, as far back as any read view may need. */
-function rowVersions({ transactions }: Parts, index: ClusteredIndex, key: string, view: ReadView | undefined) {
+function rowVersions(
+  versions: Versions,
+  purgeView: ReadView,
+  index: ClusteredIndex,
+  key: string,
+  view: ReadView | undefined,
+) {
   const wanted = key.replaceAll(/,\s*/g, ", ");
-  const versions = [];
+  const chain = [];
   for (const block of index.tree.levels()[0]) {
     const record = IndexPage.userRecords(block).find((each) => [key, wanted].includes(formatKey(index, block, each)));
     if (record === undefined) continue;
@@ -77,8 +84,8 @@ function rowVersions({ transactions }: Parts, index: ClusteredIndex, key: string
     for (let place = `page ${block.number}`, exists = true; exists; ) {
       const trxId = index.writerOf(version);
       const row = formatRow(index, version);
-      versions.push({
-        depth: versions.length,
+      chain.push({
+        depth: chain.length,
         place,
         trxId,
         row,
@@ -86,21 +93,25 @@ function rowVersions({ transactions }: Parts, index: ClusteredIndex, key: string
         verdict: view?.judge(trxId),
       });
       place = formatAddress(index.undoOf(version));
-      exists = !transactions.purgeView.judge(trxId).visible && stepBack(index, version);
+      exists = !purgeView.judge(trxId).visible && versions.stepBack(index, version);
     }
   }
-  return versions;
+  return chain;
 }
 
-export function pageFunctions(parts: Parts): Record<string, TableFunction> {
+export function pageFunctions(
+  dictionary: Dictionary,
+  transactions: TrxSystem,
+  versions: Versions,
+): Record<string, TableFunction> {
   const viewOf = (connection: unknown, name: Value | undefined): ReadView | undefined => {
-    const named = [...parts.transactions.connected].find((trx) => trx.name === name);
+    const named = [...transactions.connected].find((trx) => trx.name === name);
     if (name !== undefined && !named) throw badArgument(`there is no connection named '${name}'`);
     const { view } = named ?? (connection as UndoConnection).trx;
     return view.isOpen ? view : undefined;
   };
 
-  const indexPages = tableFunction([TEXT], (_, [name]) => findIndex(parts, name).tree.levels().reverse().flat(), {
+  const indexPages = tableFunction([TEXT], (_, [name]) => findIndex(dictionary, name).tree.levels().reverse().flat(), {
     page_no: [BIGINT, (block) => block.number],
     level: [BIGINT, IndexPage.levelOf],
     records: [BIGINT, IndexPage.recordCount],
@@ -112,7 +123,7 @@ export function pageFunctions(parts: Parts): Record<string, TableFunction> {
 
   const records = tableFunction(
     [TEXT, BIGINT],
-    (_, [name, page]) => pageRecords(findIndex(parts, name), Number(page)),
+    (_, [name, page]) => pageRecords(findIndex(dictionary, name), Number(page)),
     {
       heap_no: [BIGINT, ({ block, record }) => heapNumberOf(block.bytes, record)],
       origin: [BIGINT, ({ record }) => record],
@@ -130,7 +141,13 @@ export function pageFunctions(parts: Parts): Record<string, TableFunction> {
   const undoChain = tableFunction(
     [TEXT, TEXT, TEXT],
     (connection, [name, key, reader]) =>
-      rowVersions(parts, findIndex(parts, name).table.clustered, key as string, viewOf(connection, reader)),
+      rowVersions(
+        versions,
+        transactions.purgeView,
+        findIndex(dictionary, name).table.clustered,
+        key as string,
+        viewOf(connection, reader),
+      ),
     {
       depth: [BIGINT, ({ depth }) => depth],
       stored_in: [TEXT, ({ place }) => place],

@@ -1,16 +1,31 @@
 /** The server's counters and index statistics, under its own names. */
 import type { TableFunction } from "@mvcc-lab/core";
+import type { Dictionary } from "../dictionary/dictionary.js";
 import type { UndoIndex } from "../dictionary/indexes.js";
+import type { Counters } from "../metrics.js";
 import { PAGE_BYTES } from "../pages/block.js";
 import { userRecords } from "../pages/index-page.js";
-import type { Parts } from "../parts.js";
 import { isDeleteMarked } from "../records/record-layout.js";
+import type { PageCleaner } from "../storage/page-cleaner.js";
+import type { Storage } from "../storage/storage.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
+import type { UndoSystem } from "../undo/undo-system.js";
 import { fieldName } from "./page-functions.js";
 import { BIGINT, DATABASE_NAME, systemView, TEXT } from "./table-function.js";
 
-function globalStatus(parts: Parts): Record<string, number> {
-  const { machine, storage, counters, cleaner, history, transactions, undo } = parts;
-  const { doublewrite, ...written } = machine.disk.writtenBytes;
+/** The parts that keep the server's figures. */
+export interface StatusSources {
+  readonly storage: Storage;
+  readonly cleaner: PageCleaner;
+  readonly undo: UndoSystem;
+  readonly counters: Counters;
+}
+
+function globalStatus(
+  transactions: TrxSystem,
+  { storage, cleaner, undo, counters }: StatusSources,
+): Record<string, number> {
+  const { doublewrite, ...written } = storage.machine.disk.writtenBytes;
   return {
     INNODB_BUFFER_POOL_PAGES_DATA: storage.pool.residentPages,
     INNODB_BUFFER_POOL_PAGES_DIRTY: storage.pool.dirtyPages.size,
@@ -21,28 +36,31 @@ function globalStatus(parts: Parts): Record<string, number> {
     INNODB_CHECKPOINT_MAX_AGE: cleaner.maxCheckpointAgeBytes,
     INNODB_DBLWR_PAGES_WRITTEN: doublewrite / PAGE_BYTES,
     INNODB_DEADLOCKS: counters.deadlocks,
-    INNODB_HISTORY_LIST_LENGTH: history.length,
+    INNODB_HISTORY_LIST_LENGTH: undo.history.length,
     INNODB_LSN_CURRENT: storage.log.insertLsn,
     INNODB_LSN_FLUSHED: storage.log.flushedLsn,
     INNODB_LSN_LAST_CHECKPOINT: cleaner.checkpointLsn,
     INNODB_MAX_TRX_ID: transactions.nextId,
     INNODB_PAGE_SIZE: PAGE_BYTES,
     INNODB_PAGES_WRITTEN: Object.values(written).reduce((total, bytes) => total + bytes) / PAGE_BYTES,
-    INNODB_ROW_LOCK_CURRENT_WAITS: currentWaits(parts),
+    INNODB_ROW_LOCK_CURRENT_WAITS: currentWaits(transactions),
     INNODB_ROW_LOCK_TIME: Math.floor(counters.lockWaitUs / 1000),
     INNODB_ROW_LOCK_WAITS: counters.lockWaits,
     INNODB_UNDO_TRUNCATIONS: undo.truncations,
   };
 }
 
-const currentWaits = ({ transactions }: Parts) => [...transactions.connected].filter((trx) => trx.awaitedLock).length;
+const currentWaits = ({ connected }: TrxSystem) => [...connected].filter((trx) => trx.awaitedLock).length;
 
-function innodbMetrics(parts: Parts): [name: string, subsystem: string, count: number][] {
-  const { counters, history, undo } = parts;
+function innodbMetrics(
+  transactions: TrxSystem,
+  { undo, counters }: StatusSources,
+): [name: string, subsystem: string, count: number][] {
+  const { history } = undo;
   return [
     ["lock_deadlocks", "lock", counters.deadlocks],
     ["lock_timeouts", "lock", counters.lockTimeouts],
-    ["lock_row_lock_current_waits", "lock", currentWaits(parts)],
+    ["lock_row_lock_current_waits", "lock", currentWaits(transactions)],
     ["lock_row_lock_waits", "lock", counters.lockWaits],
     ["trx_rseg_history_len", "transaction", history.length],
     ["trx_rseg_current_size", "transaction", undo.heldBytes / PAGE_BYTES],
@@ -89,14 +107,17 @@ function indexStatistics(index: UndoIndex) {
   ].map((statistic) => ({ index, ...statistic }));
 }
 
-export function statusViews(parts: Parts): Record<string, TableFunction> {
-  const { dictionary } = parts;
+export function statusViews(
+  dictionary: Dictionary,
+  transactions: TrxSystem,
+  status: StatusSources,
+): Record<string, TableFunction> {
   return {
-    "information_schema.global_status": systemView(() => Object.entries(globalStatus(parts)), {
+    "information_schema.global_status": systemView(() => Object.entries(globalStatus(transactions, status)), {
       variable_name: [TEXT, ([name]) => name],
       variable_value: [BIGINT, ([, value]) => value],
     }),
-    "information_schema.innodb_metrics": systemView(() => innodbMetrics(parts), {
+    "information_schema.innodb_metrics": systemView(() => innodbMetrics(transactions, status), {
       name: [TEXT, ([name]) => name],
       subsystem: [TEXT, ([, subsystem]) => subsystem],
       count: [BIGINT, ([, , count]) => count],

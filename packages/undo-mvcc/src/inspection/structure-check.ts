@@ -1,28 +1,31 @@
 /** Walks every tree and undo chain and describes each fault. It reads pages directly, so that it changes no counter. */
 import type { BTree } from "../btree/btree.js";
+import type { Dictionary } from "../dictionary/dictionary.js";
 import type { SecondaryIndex, UndoIndex } from "../dictionary/indexes.js";
 import type { UndoTable } from "../dictionary/table.js";
 import { type Block, NO_PAGE, PAGE_BYTES } from "../pages/block.js";
 import * as Page from "../pages/index-page.js";
 import { undoPageFree } from "../pages/undo-page.js";
-import type { Parts } from "../parts.js";
 import { isDeleteMarked } from "../records/record-layout.js";
 import { NULL_LENGTH, type Tuple } from "../records/tuple.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
 import { offsetOf } from "../undo/undo-address.js";
-import { INSERT, UndoRecordReader } from "../undo/undo-record.js";
+import type { UndoSystem } from "../undo/undo-system.js";
+import { INSERT, UndoRecordReader } from "../versions/undo-record.js";
 import { formatKey } from "./page-functions.js";
 
 type Faults = Generator<string>;
 
-export function checkStructure(parts: Parts): string[] {
-  return parts.dictionary.tables.flatMap((table) => {
+export function checkStructure(dictionary: Dictionary, transactions: TrxSystem, undo: UndoSystem): string[] {
+  const mayHaveGarbage = undo.history.length > 0 || transactions.writers.hasAnyUpTo(transactions.nextId);
+  return dictionary.tables.flatMap((table) => {
     const inIndex = (index: UndoIndex, faults: Faults) =>
       [...faults].map((fault) => `${table.name}.${index.name}: ${fault}`);
     const treeFaults = table.allIndexes.flatMap((index) => inIndex(index, checkTree(index)));
     if (treeFaults.length > 0) return treeFaults;
     const entries = table.secondaries.map((index) => new ExpectedEntries(index));
-    const rowFaults = inIndex(table.clustered, checkRows(table, entries));
-    return [...rowFaults, ...entries.flatMap((expected) => inIndex(expected.index, expected.check()))];
+    const rowFaults = inIndex(table.clustered, checkRows(table, entries, transactions, undo));
+    return [...rowFaults, ...entries.flatMap((expected) => inIndex(expected.index, expected.check(mayHaveGarbage)))];
   });
 }
 
@@ -105,8 +108,12 @@ function* checkPointers(index: UndoIndex, parents: Block[], children: Block[]): 
 }
 
 /** Follows each row's versions as far back as a read view or a rollback could, and notes their secondary entries. */
-function* checkRows({ clustered, parts, id }: UndoTable, entries: ExpectedEntries[]): Faults {
-  const { transactions, undo, history } = parts;
+function* checkRows(
+  { clustered, id }: UndoTable,
+  entries: ExpectedEntries[],
+  transactions: TrxSystem,
+  undo: UndoSystem,
+): Faults {
   const version = clustered.newTuple();
   const record = new UndoRecordReader();
   const isSettled = (trxId: number) =>
@@ -121,7 +128,7 @@ function* checkRows({ clustered, parts, id }: UndoTable, entries: ExpectedEntrie
       const key = fingerprint(version, clustered.keyPositions);
       const writer = transactions.writers.find(clustered.writerOf(version));
       if (clustered.writerOf(version) >= transactions.nextId) yield fault("has a transaction id from the future");
-      if (version.deleteMarked && !writer && history.length === 0)
+      if (version.deleteMarked && !writer && undo.history.length === 0)
         yield fault("is delete-marked, and purge will never come");
       // A writer that waits for a lock may be part of the way through this row's indexes.
       for (let need: Need = writer?.suspendedFor || writer?.isRollingBack ? "optional" : "live"; ; need = "present") {
@@ -165,10 +172,8 @@ class ExpectedEntries {
       this.expected.set(key, { need, mayBeLive: need === "live" || isBeingWritten });
   }
 
-  *check(): Faults {
+  *check(mayHaveGarbage: boolean): Faults {
     const { index, expected } = this;
-    const { history, transactions } = index.tree.parts;
-    const mayHaveGarbage = history.length > 0 || transactions.writers.hasAnyUpTo(transactions.nextId);
     const entry = index.newTuple();
     const fields = [...index.sourceFields.keys()];
     for (const block of index.tree.levels()[0]) {

@@ -9,7 +9,7 @@ export const DATETIME: DataType = { name: "timestamp", precision: 0 };
 export const DATABASE_NAME = "lab";
 
 /** Each column by name: its type, and how to get its value from an item. */
-export type Columns<Item> = Record<string, readonly [DataType, (item: Item) => Value]>;
+type Columns<Item> = Record<string, readonly [DataType, (item: Item) => Value]>;
 
 export function tableFunction<Item>(
   parameters: readonly DataType[],

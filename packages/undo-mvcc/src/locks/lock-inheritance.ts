@@ -6,6 +6,7 @@ import {
   EXCLUSIVE,
   endWait,
   enqueueWaiting,
+  firstLockOn,
   GAP,
   grant,
   INSERT_INTENTION,
@@ -17,7 +18,7 @@ import {
 function locksOn(block: Block, record: number): RecordLock[] {
   const heapNumber = heapNumberOf(block.bytes, record);
   const locks: RecordLock[] = [];
-  for (let lock = block.firstLock; lock; lock = lock.next) if (lock.covers(heapNumber)) locks.push(lock);
+  for (let lock = firstLockOn(block); lock; lock = lock.next) if (lock.covers(heapNumber)) locks.push(lock);
   return locks;
 }
 
@@ -66,7 +67,7 @@ export function handOverGap(heirBlock: Block, heir: number, block: Block, donor:
 /** @param moves each moved record's new heap number by its old one */
 export function moveLocks(from: Block, to: Block, moves: ReadonlyMap<number, number>): void {
   const moved: { lock: RecordLock; heapNumber: number; waiting: boolean }[] = [];
-  for (let lock = from.firstLock; lock; lock = lock.next) {
+  for (let lock = firstLockOn(from); lock; lock = lock.next) {
     for (const oldNumber of lock.heapNumbers()) {
       const heapNumber = moves.get(oldNumber);
       if (heapNumber === undefined) continue;
@@ -89,5 +90,5 @@ export function moveSupremumLocks(from: Block, to: Block): void {
 
 /** For a page that is freed, once its locks have been moved or handed over. */
 export function forgetPage(block: Block): void {
-  while (block.firstLock) block.firstLock.dequeue();
+  for (let lock = firstLockOn(block); lock; lock = firstLockOn(block)) lock.dequeue();
 }

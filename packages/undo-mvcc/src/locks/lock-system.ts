@@ -5,13 +5,14 @@ import type { Counters } from "../metrics.js";
 import type { Block } from "../pages/block.js";
 import { SUPREMUM_HEAP_NUMBER } from "../pages/index-page.js";
 import type { UndoSettings } from "../settings.js";
-import type { Trx } from "../transactions/trx.js";
+import type { LockOwner } from "./lock-owner.js";
 import {
   EXCLUSIVE,
   endWait,
   enqueueWaiting,
   findBlocker,
   findHeld,
+  firstLockOn,
   GAP,
   grant,
   INSERT_INTENTION,
@@ -28,7 +29,7 @@ export class LockSystem {
   private refusedHeapNumber = 0;
   private refusedMode = 0;
   /** Waiting transactions that others have newly come to wait for. */
-  private readonly suspects = new Set<Trx>();
+  private readonly suspects = new Set<LockOwner>();
 
   constructor(
     private readonly machine: Machine,
@@ -36,7 +37,7 @@ export class LockSystem {
     private readonly counters: Counters,
   ) {}
 
-  lock(trx: Trx, block: Block, heapNumber: number, mode: number): LockOutcome {
+  lock(trx: LockOwner, block: Block, heapNumber: number, mode: number): LockOutcome {
     this.machine.work.rowLocks++;
     if (!block.firstLock) {
       grant(trx, block, heapNumber, mode);
@@ -56,18 +57,18 @@ export class LockSystem {
   }
 
   /** Whether the record may be changed now. The change will be its own, implicit, lock. */
-  mayModify(trx: Trx, block: Block, heapNumber: number): boolean {
+  mayModify(trx: LockOwner, block: Block, heapNumber: number): boolean {
     const mode = EXCLUSIVE | RECORD_ONLY;
     return findHeld(trx, block, heapNumber, mode) !== undefined || !this.isRefused(trx, block, heapNumber, mode);
   }
 
   /** Whether a record may be inserted now in the gap before this one. */
-  mayInsertBefore(trx: Trx, block: Block, heapNumber: number): boolean {
+  mayInsertBefore(trx: LockOwner, block: Block, heapNumber: number): boolean {
     return !block.firstLock || !this.isRefused(trx, block, heapNumber, EXCLUSIVE | GAP | INSERT_INTENTION);
   }
 
   /** Queues the request that was just refused. Call `resume`, and try again once that answers "done". */
-  wait(trx: Trx): "wait" {
+  wait(trx: LockOwner): "wait" {
     const timeoutUs = trx.settings.innodb_lock_wait_timeout * TIME_UNITS.s;
     if (timeoutUs === 0) throw lockWaitTimeout();
     const block = this.refusedBlock as Block;
@@ -79,7 +80,7 @@ export class LockSystem {
   }
 
   /** For a request that has joined a queue. If it closes a cycle, the wait may be over before the process has blocked. */
-  startWait(trx: Trx, kind: "record" | "table", timeoutUs: number): void {
+  startWait(trx: LockOwner, kind: "record" | "table", timeoutUs: number): void {
     trx.suspendedFor = kind;
     trx.waitStartedUs = this.machine.nowUs;
     trx.waitEndsUs = this.machine.nowUs + timeoutUs;
@@ -88,7 +89,7 @@ export class LockSystem {
   }
 
   /** Blocks the process while a wait lasts. Then answers "done" for a grant, and throws for a deadlock or a timeout. */
-  resume(trx: Trx): Progress {
+  resume(trx: LockOwner): Progress {
     if (trx.suspendedFor === undefined) return "done";
     const { nowUs } = this.machine;
     if (trx.isWaiting && nowUs < trx.waitEndsUs) return trx.process.block(trx.waitEndsUs - nowUs);
@@ -108,8 +109,8 @@ export class LockSystem {
   }
 
   /** Gives one record back early, as READ COMMITTED does with a row that does not match. */
-  unlock(trx: Trx, block: Block, heapNumber: number, strength: number): void {
-    for (let lock = block.firstLock; lock; lock = lock.next) {
+  unlock(trx: LockOwner, block: Block, heapNumber: number, strength: number): void {
+    for (let lock = firstLockOn(block); lock; lock = lock.next) {
       if (lock.trx !== trx || (lock.mode & EXCLUSIVE) !== strength || !lock.covers(heapNumber)) continue;
       lock.drop(heapNumber);
       this.grantWaiters(block);
@@ -118,7 +119,7 @@ export class LockSystem {
     }
   }
 
-  releaseAll(trx: Trx): void {
+  releaseAll(trx: LockOwner): void {
     if (trx.isWaiting) this.cancelWait(trx);
     trx.suspendedFor = undefined;
     trx.isDeadlockVictim = false;
@@ -134,7 +135,7 @@ export class LockSystem {
     this.grantWaiters(block);
   }
 
-  private cancelWait(trx: Trx): void {
+  private cancelWait(trx: LockOwner): void {
     const { awaitedLock, awaitedTable } = trx;
     if (awaitedLock) {
       endWait(awaitedLock);
@@ -147,7 +148,7 @@ export class LockSystem {
   }
 
   private grantWaiters(block: Block): void {
-    for (let lock = block.firstLock, next = lock; lock; lock = next) {
+    for (let lock = firstLockOn(block), next = lock; lock; lock = next) {
       next = lock.next;
       if (!lock.waiting) continue;
       const blocker = findBlocker(lock.trx, block, lock.trx.awaitedHeapNumber, lock.mode);
@@ -160,7 +161,7 @@ export class LockSystem {
     }
   }
 
-  private isRefused(trx: Trx, block: Block, heapNumber: number, mode: number): boolean {
+  private isRefused(trx: LockOwner, block: Block, heapNumber: number, mode: number): boolean {
     if (!findBlocker(trx, block, heapNumber, mode)) return false;
     this.refusedBlock = block;
     this.refusedHeapNumber = heapNumber;

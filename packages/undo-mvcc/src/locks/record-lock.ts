@@ -7,7 +7,7 @@
  */
 import type { Block } from "../pages/block.js";
 import { SUPREMUM_HEAP_NUMBER } from "../pages/index-page.js";
-import type { Trx } from "../transactions/trx.js";
+import type { LockOwner } from "./lock-owner.js";
 
 export const SHARED = 0;
 export const EXCLUSIVE = 1;
@@ -27,7 +27,7 @@ export class RecordLock {
   private words = new Int32Array(16);
   private wordsUsed = 0;
 
-  constructor(readonly trx: Trx) {}
+  constructor(readonly trx: LockOwner) {}
 
   covers(heapNumber: number): boolean {
     return heapNumber >> 5 < this.wordsUsed && (this.words[heapNumber >> 5] & (1 << heapNumber)) !== 0;
@@ -74,10 +74,14 @@ export class RecordLock {
   }
 }
 
+export function firstLockOn(block: Block): RecordLock | undefined {
+  return block.firstLock as RecordLock | undefined;
+}
+
 /** Makes the link that leads to `from` lead to `to`. */
 function relink(block: Block, from: RecordLock | undefined, to: RecordLock | undefined): void {
   let previous: RecordLock | undefined;
-  for (let lock = block.firstLock; lock && lock !== from; lock = lock.next) previous = lock;
+  for (let lock = firstLockOn(block); lock && lock !== from; lock = lock.next) previous = lock;
   if (previous) previous.next = to;
   else block.firstLock = to;
 }
@@ -90,16 +94,16 @@ export function conflicts(mode: number, heapNumber: number, otherMode: number): 
 }
 
 /** The owner of the first lock, granted or not, that a request must wait for. Even a holder's upgrade queues behind waiters. */
-export function findBlocker(trx: Trx, block: Block, heapNumber: number, mode: number): Trx | undefined {
-  for (let lock = block.firstLock; lock && lock !== trx.awaitedLock; lock = lock.next) {
+export function findBlocker(trx: LockOwner, block: Block, heapNumber: number, mode: number): LockOwner | undefined {
+  for (let lock = firstLockOn(block); lock && lock !== trx.awaitedLock; lock = lock.next) {
     if (lock.trx !== trx && lock.covers(heapNumber) && conflicts(mode, heapNumber, lock.mode)) return lock.trx;
   }
   return undefined;
 }
 
 /** A granted lock of the transaction's that is at least as strong and as wide as `mode`. */
-export function findHeld(trx: Trx, block: Block, heapNumber: number, mode: number): RecordLock | undefined {
-  for (let lock = block.firstLock; lock; lock = lock.next) {
+export function findHeld(trx: LockOwner, block: Block, heapNumber: number, mode: number): RecordLock | undefined {
+  for (let lock = firstLockOn(block); lock; lock = lock.next) {
     if (lock.trx !== trx || lock.waiting || lock.mode & INSERT_INTENTION || !lock.covers(heapNumber)) continue;
     const strongEnough = (lock.mode & EXCLUSIVE) >= (mode & EXCLUSIVE);
     if (strongEnough && (lock.mode & (GAP | RECORD_ONLY) & ~mode) === 0) return lock;
@@ -111,11 +115,11 @@ export function findHeld(trx: Trx, block: Block, heapNumber: number, mode: numbe
 const modeOn = (heapNumber: number, mode: number): number => (heapNumber === SUPREMUM_HEAP_NUMBER ? mode & ~GAP : mode);
 
 /** Grants a lock without looking for conflicts. It shares a lock object unless that would put it ahead of a waiter. */
-export function grant(trx: Trx, block: Block, heapNumber: number, requested: number): void {
+export function grant(trx: LockOwner, block: Block, heapNumber: number, requested: number): void {
   const mode = modeOn(heapNumber, requested);
   let similar: RecordLock | undefined;
   let hasWaiter = false;
-  for (let lock = block.firstLock; lock && !hasWaiter; lock = lock.next) {
+  for (let lock = firstLockOn(block); lock && !hasWaiter; lock = lock.next) {
     if (lock.waiting) hasWaiter = lock.covers(heapNumber);
     else if (lock.trx === trx && lock.mode === mode) similar ??= lock;
   }
@@ -123,7 +127,7 @@ export function grant(trx: Trx, block: Block, heapNumber: number, requested: num
   else trx.newLock().enqueue(block, mode, heapNumber);
 }
 
-export function enqueueWaiting(trx: Trx, block: Block, heapNumber: number, mode: number): void {
+export function enqueueWaiting(trx: LockOwner, block: Block, heapNumber: number, mode: number): void {
   const lock = trx.newLock();
   lock.enqueue(block, modeOn(heapNumber, mode), heapNumber);
   lock.waiting = true;

@@ -4,7 +4,7 @@
  */
 import { LockQueue, type LockRequest, type Progress, type TableLockMode, TIME_UNITS } from "@mvcc-lab/core";
 import { deadlockFound, lockWaitTimeout } from "../errors.js";
-import type { Trx } from "../transactions/trx.js";
+import type { LockOwner } from "./lock-owner.js";
 import type { LockSystem } from "./lock-system.js";
 import { EXCLUSIVE } from "./record-lock.js";
 
@@ -30,8 +30,8 @@ export const LOCK_TABLE_MODES: Record<TableLockMode, number> = {
   "access exclusive": METADATA_EXCLUSIVE,
 };
 
-export const newTableLock = (): LockQueue<Trx> =>
-  new LockQueue<Trx>(CONFLICTS, (request) => {
+export const newTableLock = (): LockQueue<LockOwner> =>
+  new LockQueue<LockOwner>(CONFLICTS, (request) => {
     const { owner } = request;
     owner.awaitedTable = undefined;
     owner.tables.requests.push(request);
@@ -40,11 +40,11 @@ export const newTableLock = (): LockQueue<Trx> =>
 
 /** The table locks of one transaction. */
 export class TableLocks {
-  readonly requests: LockRequest<Trx>[] = [];
+  readonly requests: LockRequest<LockOwner>[] = [];
   /** Each is a table's id times two, plus the strength of the record locks that it announces. */
   private readonly intentions: number[] = [];
 
-  constructor(private readonly trx: Trx) {}
+  constructor(private readonly trx: LockOwner) {}
 
   /** InnoDB's own table locks, held or awaited. It knows nothing of metadata locks. */
   get count(): number {
@@ -64,7 +64,7 @@ export class TableLocks {
     intentions.push(tableId * 2 + strength);
   }
 
-  acquire(locks: LockSystem, queue: LockQueue<Trx>, mode: number, nowait = false): Progress {
+  acquire(locks: LockSystem, queue: LockQueue<LockOwner>, mode: number, nowait = false): Progress {
     const { trx, requests } = this;
     if (locks.resume(trx) === "wait") return "wait";
     for (let at = 0; at < requests.length; at++) {
@@ -99,7 +99,7 @@ export class TableLocks {
   }
 
   /** The queue would let a holder go ahead of a schema change that waits for it. MariaDB does not, and deadlocks. */
-  private wouldQueueBehindOwnWaiter(queue: LockQueue<Trx>, mode: number): boolean {
+  private wouldQueueBehindOwnWaiter(queue: LockQueue<LockOwner>, mode: number): boolean {
     return queue.waiting.some(
       (waiter) => CONFLICTS[mode] & (1 << waiter.mode) && queue.blockersOf(waiter).includes(this.trx),
     );

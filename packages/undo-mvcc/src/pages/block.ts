@@ -1,5 +1,4 @@
 import type { Page } from "@mvcc-lab/core";
-import type { RecordLock } from "../locks/record-lock.js";
 
 export const PAGE_BYTES = 16_384;
 
@@ -30,8 +29,8 @@ export class Block {
   inMiniTransaction = false;
   /** Rises whenever a record moves or goes, so that a cursor knows whether its position still holds. */
   modifyClock = 0;
-  /** The queue of locks on the page's records. */
-  firstLock: RecordLock | undefined = undefined;
+  /** The head of the queue of locks on the page's records. Only the lock system knows what is in it: see `firstLockOn`. */
+  firstLock: object | undefined = undefined;
   /** For a search's first guess: how the keys at the directory's ends began, when it last had this many slots. */
   guessedSlots = 0;
   lowestWord = 0;

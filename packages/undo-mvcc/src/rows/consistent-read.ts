@@ -1,5 +1,4 @@
 import { maxTrxIdOf } from "../pages/index-page.js";
-import { rewindFor } from "../undo/versions.js";
 import type { ScanContext, Visit } from "./scan-context.js";
 
 /** A read that takes no lock and never waits. It sees what its read view sees, or at READ UNCOMMITTED the newest version. */
@@ -8,7 +7,7 @@ export function visitConsistently(scan: ScanContext): Visit {
   const { cursor } = walk;
   if (!cursor.onUserRecord) return "skip";
   if (walk.isPastEnd()) return "stop";
-  scan.parts.counters.versionsExamined++;
+  scan.counters.versionsExamined++;
   const readsDirty = trx.isolation === "read uncommitted";
 
   if (secondary) {
@@ -22,6 +21,6 @@ export function visitConsistently(scan: ScanContext): Visit {
   } else {
     scan.parseVersion(cursor);
   }
-  if (readsDirty ? version.deleteMarked : !rewindFor(trx.view, clustered, version)) return "skip";
+  if (readsDirty ? version.deleteMarked : !scan.versions.rewindFor(trx.view, clustered, version)) return "skip";
   return secondary && !secondary.isEntryOf(cursor, version) ? "skip" : scan.offerVersion();
 }

@@ -1,53 +1,57 @@
-import type { Assignments, Cursor, KeyRange, Row, RowAddress, RowOutcome, ScanPlan } from "@mvcc-lab/core";
+import type { Assignments, Cursor, KeyRange, Machine, Row, RowAddress, RowOutcome, ScanPlan } from "@mvcc-lab/core";
 import { definitionChanged } from "../errors.js";
+import type { LockSystem } from "../locks/lock-system.js";
 import { Tuple } from "../records/tuple.js";
 import type { Trx } from "../transactions/trx.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
 import { visitConsistently } from "./consistent-read.js";
 import { WHOLE_INDEX } from "./index-walk.js";
-import { LockingRead } from "./locking-read.js";
+import type { LockingRead } from "./locking-read.js";
 import { visitBeforeOwnWrite } from "./own-writes.js";
-import { RowWriter } from "./row-writer.js";
-import { ScanContext } from "./scan-context.js";
-import { passWriteGate } from "./write-gate.js";
+import type { RowWriter } from "./row-writer.js";
+import type { ScanContext } from "./scan-context.js";
+import type { WriteGate } from "./write-gate.js";
 
 /** A scan that finds nothing to return checks this often whether others are due a turn. */
 const RECORDS_PER_PAUSE = 64;
 
 export class UndoCursor implements Cursor {
   readonly row: Row;
-  private readonly scan: ScanContext;
-  private readonly lockingRead: LockingRead;
-  private readonly writer: RowWriter | undefined;
+  private readonly plan: ScanPlan;
+  private readonly trx: Trx;
   private readonly assignments: Assignments | undefined;
   private readonly changed: Row;
   /** An update of the scanned key would meet its own rows again further on, so it finds them all first. */
   private readonly movesRows: boolean;
 
-  private locks = false;
+  private isLocking = false;
   private isWriting = false;
   /** The keys of the rows found, for a scan that finds them all first. */
   private collected: Tuple[] | undefined = undefined;
   private collectedReturned = -1;
 
+  /** @param writer for an UPDATE or a DELETE */
   constructor(
-    private readonly plan: ScanPlan,
-    private readonly trx: Trx,
+    private readonly scan: ScanContext,
+    private readonly lockingRead: LockingRead,
+    private readonly writer: RowWriter | undefined,
+    private readonly gate: WriteGate,
+    private readonly locks: LockSystem,
+    private readonly transactions: TrxSystem,
+    private readonly machine: Machine,
   ) {
-    const { intent } = plan;
-    this.scan = new ScanContext(plan, trx);
-    this.row = this.scan.row;
-    this.lockingRead = new LockingRead(this.scan);
-    this.writer =
-      intent.kind === "update" || intent.kind === "delete" ? new RowWriter(this.scan.table, trx) : undefined;
+    const { intent } = scan.plan;
+    this.plan = scan.plan;
+    this.trx = scan.trx;
+    this.row = scan.row;
     this.assignments = intent.kind === "update" ? intent.assignments : undefined;
     this.changed = this.row.slice();
-    this.movesRows = this.assignments?.columns.some((column) => this.scan.index.orderColumns.includes(column)) ?? false;
+    this.movesRows = this.assignments?.columns.some((column) => scan.index.orderColumns.includes(column)) ?? false;
   }
 
   open(ranges: readonly KeyRange[]): void {
-    const { trx, scan } = this;
+    const { trx, scan, transactions } = this;
     const { intent, index } = this.plan;
-    const { transactions } = scan.parts;
     scan.walk.open(index ? ranges : WHOLE_INDEX);
     this.isWriting = false;
     this.collected = this.movesRows ? [] : undefined;
@@ -56,17 +60,17 @@ export class UndoCursor implements Cursor {
 
     if (trx.view.isOpen && !trx.view.judge(scan.index.storage.builtBy).visible) throw definitionChanged();
     if (intent.kind === "read") {
-      this.locks = intent.feedsWrite ? trx.locksGaps : trx.isolation === "serializable" && !trx.autocommit;
+      this.isLocking = intent.feedsWrite ? trx.locksGaps : trx.isolation === "serializable" && !trx.autocommit;
     } else {
-      this.locks = true;
+      this.isLocking = true;
     }
-    if (this.locks) transactions.announceLocks(trx, scan.table.id, this.lockingRead.strength);
+    if (this.isLocking) transactions.announceLocks(trx, scan.table.id, this.lockingRead.strength);
     else transactions.openView(trx.view);
   }
 
   next(): "row" | "end" | "wait" {
     const { trx } = this;
-    while (this.scan.parts.locks.resume(trx) === "done") {
+    while (this.locks.resume(trx) === "done") {
       const outcome = this.collected ? this.nextCollected(this.collected) : this.fetch();
       if (trx.suspendedFor === undefined) return outcome;
     }
@@ -82,7 +86,7 @@ export class UndoCursor implements Cursor {
     const assignments = this.assignments as Assignments;
     const { columns } = assignments;
     if (!this.isWriting) {
-      if (passWriteGate(scan.parts, this.trx) === "wait") return "wait";
+      if (this.gate.pass(this.trx) === "wait") return "wait";
       assignments.compute(row, changed);
       for (let at = 0; at < columns.length; at++) row[columns[at]] = changed[columns[at]];
       scan.rowCursor.restore();
@@ -94,7 +98,7 @@ export class UndoCursor implements Cursor {
   delete(): RowOutcome {
     const { scan } = this;
     if (!this.isWriting) {
-      if (passWriteGate(scan.parts, this.trx) === "wait") return "wait";
+      if (this.gate.pass(this.trx) === "wait") return "wait";
       scan.rowCursor.restore();
       (this.writer as RowWriter).beginDelete(scan.rowCursor);
     }
@@ -126,19 +130,19 @@ export class UndoCursor implements Cursor {
   }
 
   private fetch(): "row" | "end" | "wait" {
-    const { scan, lockingRead, locks } = this;
-    const { walk, parts, trx } = scan;
+    const { scan, lockingRead, isLocking, machine } = this;
+    const { walk, trx } = scan;
     const mayMeetOwnWrites = !this.writer && trx.undoCount > trx.statementStart;
     for (let passed = 1; ; passed++) {
       if (!walk.advance()) {
         if (!walk.enterRange()) return "end";
-        if (locks) lockingRead.enterRange();
+        if (isLocking) lockingRead.enterRange();
         continue;
       }
-      parts.work.versionsChecked++;
-      const ownWrite = mayMeetOwnWrites ? visitBeforeOwnWrite(scan, locks) : undefined;
-      if (ownWrite && locks) lockingRead.lockGap();
-      const visit = ownWrite ?? (locks ? lockingRead.visit() : visitConsistently(scan));
+      machine.work.versionsChecked++;
+      const ownWrite = mayMeetOwnWrites ? visitBeforeOwnWrite(scan, isLocking) : undefined;
+      if (ownWrite && isLocking) lockingRead.lockGap();
+      const visit = ownWrite ?? (isLocking ? lockingRead.visit() : visitConsistently(scan));
       if (visit === "wait") {
         walk.pause("paused-before");
         return "wait";
@@ -147,12 +151,12 @@ export class UndoCursor implements Cursor {
       if (endsRange) walk.leaveRange();
       if (visit === "row") {
         if (!endsRange) walk.pause("paused-after");
-        if (locks && lockingRead.locksRow) scan.rowCursor.store(scan.secondary ? undefined : walk.uniqueKey);
+        if (isLocking && lockingRead.locksRow) scan.rowCursor.store(scan.secondary ? undefined : walk.uniqueKey);
         return "row";
       }
       if (passed % RECORDS_PER_PAUSE === 0 && !endsRange && walk.cursor.onUserRecord) {
         walk.pause("paused-after");
-        if (parts.machine.payIfSliceIsOver() === "wait") return "wait";
+        if (machine.payIfSliceIsOver() === "wait") return "wait";
       }
     }
   }
@@ -163,7 +167,7 @@ export class UndoCursor implements Cursor {
       if (outcome === "wait") return "wait";
       if (outcome === "end") this.collectedReturned = 0;
       else keys.push(this.address() as Tuple);
-      if (this.scan.parts.machine.payIfSliceIsOver() === "wait") return "wait";
+      if (this.machine.payIfSliceIsOver() === "wait") return "wait";
     }
     if (this.collectedReturned === keys.length) return "end";
     this.revisit(keys[this.collectedReturned++]);
@@ -173,7 +177,7 @@ export class UndoCursor implements Cursor {
   private finishWrite(): RowOutcome {
     const writer = this.writer as RowWriter;
     this.isWriting = true;
-    while (this.isWriting && this.scan.parts.locks.resume(this.trx) === "done") {
+    while (this.isWriting && this.locks.resume(this.trx) === "done") {
       const outcome = writer.proceed();
       if (outcome === "duplicate") throw writer.duplicateError();
       this.isWriting = outcome === "wait";

@@ -5,12 +5,13 @@ import { insertAfter } from "../btree/tree-insert.js";
 import { setDeleteMark } from "../btree/tree-update.js";
 import type { SecondaryIndex } from "../dictionary/indexes.js";
 import { divideGap } from "../locks/lock-inheritance.js";
+import type { LockSystem } from "../locks/lock-system.js";
 import { EXCLUSIVE, NEXT_KEY, SHARED } from "../locks/record-lock.js";
 import { recordAfter } from "../pages/index-page.js";
 import { heapNumberOf, RecordImage } from "../records/record-layout.js";
 import type { Tuple } from "../records/tuple.js";
 import type { Trx } from "../transactions/trx.js";
-import { lockRecord } from "./record-locking.js";
+import type { RecordLocker } from "./record-locking.js";
 import { checkKeySize } from "./row-checks.js";
 
 export type WriteOutcome = Progress | "duplicate";
@@ -18,8 +19,8 @@ export type WriteOutcome = Progress | "duplicate";
 /** Scratch space, never in use across calls. */
 const image = new RecordImage();
 
-export function mayInsertAfter(trx: Trx, { tree, block, record }: TreeCursor): boolean {
-  return tree.parts.locks.mayInsertBefore(trx, block, heapNumberOf(block.bytes, recordAfter(block, record)));
+export function mayInsertAfter(locks: LockSystem, trx: Trx, { block, record }: TreeCursor): boolean {
+  return locks.mayInsertBefore(trx, block, heapNumberOf(block.bytes, recordAfter(block, record)));
 }
 
 export function insertAt(cursor: TreeCursor, entry: Tuple): void {
@@ -28,23 +29,23 @@ export function insertAt(cursor: TreeCursor, entry: Tuple): void {
 }
 
 /** Inserts the entry, or unmarks it if an earlier version of the row left it behind. */
-export function addEntry(trx: Trx, index: SecondaryIndex, entry: Tuple): WriteOutcome {
+export function addEntry(locker: RecordLocker, trx: Trx, index: SecondaryIndex, entry: Tuple): WriteOutcome {
   const { probe, tree, definition } = index;
-  const { locks, work } = tree.parts;
+  const { locks } = locker;
   checkKeySize(index, entry);
   if (definition.unique && !entry.hasNullIn(definition.columns.length)) {
-    const outcome = checkUnique(trx, index, entry);
+    const outcome = checkUnique(locker, trx, index, entry);
     if (outcome !== "done") return outcome;
   }
   if (probe.find(entry)) {
     if (!locks.mayModify(trx, probe.block, probe.heapNumber)) return locks.wait(trx);
     setDeleteMark(probe, false);
   } else {
-    if (!mayInsertAfter(trx, probe)) return locks.wait(trx);
+    if (!mayInsertAfter(locks, trx, probe)) return locks.wait(trx);
     insertAt(probe, entry);
   }
   tree.noteChangeBy(probe.block, trx.id);
-  work.recordsWritten++;
+  tree.work.recordsWritten++;
   return "done";
 }
 
@@ -52,8 +53,8 @@ export function addEntry(trx: Trx, index: SecondaryIndex, entry: Tuple): WriteOu
  * Many delete-marked entries may share a unique key. If there are any, they are all locked with their gaps, and so is
  * the entry after them, at every isolation level: nobody else may slip the key in among them.
  */
-function checkUnique(trx: Trx, index: SecondaryIndex, entry: Tuple): WriteOutcome {
-  const { probe, tree } = index;
+function checkUnique(locker: RecordLocker, trx: Trx, index: SecondaryIndex, entry: Tuple): WriteOutcome {
+  const { probe } = index;
   const fields = index.definition.columns.length;
   const mode = (trx.updatesDuplicates ? EXCLUSIVE : SHARED) | NEXT_KEY;
   probe.seek(entry, fields, false);
@@ -62,7 +63,7 @@ function checkUnique(trx: Trx, index: SecondaryIndex, entry: Tuple): WriteOutcom
   if (!probe.onUserRecord || probe.compare(entry, fields) !== 0) return "done";
 
   for (probe.moveTo(block, record); probe.next(); ) {
-    if (lockRecord(trx, index, probe, mode) === "conflict") return tree.parts.locks.wait(trx);
+    if (locker.lock(trx, index, probe, mode) === "conflict") return locker.locks.wait(trx);
     if (!probe.onUserRecord) continue;
     if (probe.compare(entry, fields) !== 0) break;
     if (!probe.deleteMarked) return "duplicate";

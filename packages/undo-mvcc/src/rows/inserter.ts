@@ -3,13 +3,14 @@ import { TreeCursor } from "../btree/tree-cursor.js";
 import { SecondaryIndex } from "../dictionary/indexes.js";
 import type { UndoTable } from "../dictionary/table.js";
 import { EXCLUSIVE, RECORD_ONLY } from "../locks/record-lock.js";
-import type { Parts } from "../parts.js";
-import { rollBackOne } from "../transactions/rollback.js";
 import type { Trx } from "../transactions/trx.js";
-import { lockRecord } from "./record-locking.js";
-import { RowWriter } from "./row-writer.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
+import type { RecordLocker } from "./record-locking.js";
+import type { RowWriter } from "./row-writer.js";
 import { decodeColumns } from "./scan-context.js";
-import { passWriteGate } from "./write-gate.js";
+import type { StatementSerials } from "./statement-serials.js";
+import type { UndoApplier } from "./undo-applier.js";
+import type { WriteGate } from "./write-gate.js";
 
 type ConflictUpdate = NonNullable<ConflictPlan["update"]>;
 
@@ -17,9 +18,7 @@ type ConflictUpdate = NonNullable<ConflictPlan["update"]>;
 export class UndoInserter implements Inserter {
   readonly row: Row;
   private readonly table: UndoTable;
-  private readonly parts: Parts;
   private readonly hasSerial: boolean;
-  private readonly writer: RowWriter;
   private readonly duplicate: TreeCursor;
 
   private phase: "inserting" | "locking" | "updating" = "inserting";
@@ -30,29 +29,34 @@ export class UndoInserter implements Inserter {
   constructor(
     private readonly plan: InsertPlan,
     private readonly trx: Trx,
+    private readonly serials: StatementSerials,
+    private readonly writer: RowWriter,
+    private readonly gate: WriteGate,
+    private readonly locker: RecordLocker,
+    private readonly transactions: TrxSystem,
+    private readonly applier: UndoApplier,
   ) {
     this.table = plan.table as UndoTable;
-    this.parts = this.table.parts;
     this.hasSerial = this.table.autoIncrement.columns.length > 0;
-    this.writer = new RowWriter(this.table, trx);
     this.duplicate = new TreeCursor(this.table.clustered.tree);
     this.row = this.table.definition.columns.map(() => null);
   }
 
   insert(values: Row): InsertOutcome {
-    const { trx, parts } = this;
-    if (parts.locks.resume(trx) === "wait") return "wait";
+    const { trx } = this;
+    const { locks } = this.locker;
+    if (locks.resume(trx) === "wait") return "wait";
     if (this.waitingStatement !== trx.statementNumber) {
-      if (passWriteGate(parts, trx) === "wait") return "wait";
-      if (this.hasSerial && trx.serials.admit(this.table, this.plan.rowCount ?? 1, values) === "wait") return "wait";
-      parts.transactions.announceLocks(trx, this.table.id, EXCLUSIVE);
+      if (this.gate.pass(trx) === "wait") return "wait";
+      if (this.hasSerial && this.serials.admit(this.table, this.plan.rowCount ?? 1, values) === "wait") return "wait";
+      this.transactions.announceLocks(trx, this.table.id, EXCLUSIVE);
       trx.updatesDuplicates = this.plan.onConflict?.update !== undefined;
       this.undoCountBefore = trx.undoCount;
       this.phase = "inserting";
       this.writer.beginInsert(values);
     }
     let outcome = this.proceed();
-    while (outcome === "wait" && parts.locks.resume(trx) === "done") outcome = this.proceed();
+    while (outcome === "wait" && locks.resume(trx) === "done") outcome = this.proceed();
     this.waitingStatement = outcome === "wait" ? trx.statementNumber : -1;
     return outcome;
   }
@@ -70,8 +74,8 @@ export class UndoInserter implements Inserter {
     if (index instanceof SecondaryIndex) index.findRow(index.probe, this.duplicate);
     else this.duplicate.moveTo(index.probe.block, index.probe.record);
     this.duplicate.store();
-    while (this.trx.undoCount > this.undoCountBefore) rollBackOne(this.parts, this.trx);
-    this.trx.serials.giveBack();
+    while (this.trx.undoCount > this.undoCountBefore) this.applier.rollBackOne(this.trx);
+    this.serials.giveBack();
     this.phase = "locking";
     return onConflict.update ? this.updateDuplicate(onConflict.update) : "skipped";
   }
@@ -82,8 +86,8 @@ export class UndoInserter implements Inserter {
     const { clustered } = this.table;
     duplicate.restore();
     duplicate.store();
-    if (lockRecord(trx, clustered, duplicate, EXCLUSIVE | RECORD_ONLY) === "conflict")
-      return this.parts.locks.wait(trx);
+    if (this.locker.lock(trx, clustered, duplicate, EXCLUSIVE | RECORD_ONLY) === "conflict")
+      return this.locker.locks.wait(trx);
     duplicate.parse(clustered.entry);
     decodeColumns(clustered, clustered.entry, clustered.fieldOfColumn, row);
     if (filter && !filter(row)) return "skipped";

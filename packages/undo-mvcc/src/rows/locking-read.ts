@@ -8,8 +8,7 @@ import type { TreeCursor } from "../btree/tree-cursor.js";
 import type { UndoIndex } from "../dictionary/indexes.js";
 import { lockWaitTimeout } from "../errors.js";
 import { EXCLUSIVE, GAP, NEXT_KEY, RECORD_ONLY, SHARED } from "../locks/record-lock.js";
-import { rewindToCommitted } from "../undo/versions.js";
-import { implicitHolder, lockRecord } from "./record-locking.js";
+import type { RecordLocker } from "./record-locking.js";
 import type { ScanContext, Visit } from "./scan-context.js";
 
 export class LockingRead {
@@ -22,7 +21,10 @@ export class LockingRead {
   private readonly checksRangeInIndex: boolean;
   private hasFoundRow = false;
 
-  constructor(private readonly scan: ScanContext) {
+  constructor(
+    private readonly scan: ScanContext,
+    private readonly locker: RecordLocker,
+  ) {
     const { intent } = scan.plan;
     const isSelect = intent.kind === "read" || intent.kind === "lock";
     const isShared = intent.kind === "lock" ? intent.strength.endsWith("share") : isSelect;
@@ -59,9 +61,9 @@ export class LockingRead {
       this.lockGap();
       return "stop";
     }
-    scan.parts.counters.versionsExamined++;
+    scan.counters.versionsExamined++;
     const whenDeleted = walk.isUnique && !secondary ? "stop" : "skip";
-    if (!locksGaps && cursor.deleteMarked && !implicitHolder(trx, index, cursor)) return whenDeleted;
+    if (!locksGaps && cursor.deleteMarked && !this.locker.implicitHolder(trx, index, cursor)) return whenDeleted;
 
     const sparesGap = !locksGaps || (!secondary && (walk.isUnique || walk.startsAtRecord()));
     const outcome = this.lock(index, cursor, sparesGap ? RECORD_ONLY : NEXT_KEY);
@@ -77,7 +79,7 @@ export class LockingRead {
     const isGivenBack =
       visit === "stop" ? !walk.goesBackward : visit === "rejected" && !(this.isSelect && walk.isUnique);
     if (isGivenBack && !locksGaps && outcome === "granted") {
-      scan.parts.locks.unlock(trx, cursor.block, cursor.heapNumber, this.strength);
+      this.locker.locks.unlock(trx, cursor.block, cursor.heapNumber, this.strength);
     }
     return visit;
   }
@@ -108,19 +110,19 @@ export class LockingRead {
     const { scan } = this;
     scan.trx.rowsLocked++;
     scan.parseVersion(scan.walk.cursor);
-    if (!rewindToCommitted(scan.clustered, scan.version)) return "skip";
+    if (!scan.versions.rewindToCommitted(scan.clustered, scan.version)) return "skip";
     const visit = isPastEnd ? "stop" : scan.offerVersion();
     return visit === "row" ? this.yieldToHolder() : visit;
   }
 
   private yieldToHolder(): Visit {
     if (this.waitPolicy === "nowait") throw lockWaitTimeout();
-    if (this.waitPolicy === "wait") return this.scan.parts.locks.wait(this.scan.trx);
+    if (this.waitPolicy === "wait") return this.locker.locks.wait(this.scan.trx);
     this.scan.trx.rowsLocked++;
     return "skip";
   }
 
   private lock(index: UndoIndex, at: TreeCursor, extent: number) {
-    return lockRecord(this.scan.trx, index, at, this.strength | extent);
+    return this.locker.lock(this.scan.trx, index, at, this.strength | extent);
   }
 }

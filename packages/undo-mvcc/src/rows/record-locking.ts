@@ -5,34 +5,43 @@
 import type { TreeCursor } from "../btree/tree-cursor.js";
 import { ClusteredIndex, type SecondaryIndex, type UndoIndex } from "../dictionary/indexes.js";
 import { recordChanged } from "../errors.js";
-import type { LockOutcome } from "../locks/lock-system.js";
+import type { LockOutcome, LockSystem } from "../locks/lock-system.js";
 import { EXCLUSIVE, findHeld, GAP, grant, RECORD_ONLY } from "../locks/record-lock.js";
 import { maxTrxIdOf } from "../pages/index-page.js";
+import type { ActiveWriters } from "../transactions/active-writers.js";
 import type { Trx } from "../transactions/trx.js";
-import { activeWriterOf } from "../undo/versions.js";
+import type { Versions } from "../versions/versions.js";
 
-export function implicitHolder(asker: Trx, index: UndoIndex, at: TreeCursor): Trx | undefined {
-  const { transactions } = index.tree.parts;
-  if (index instanceof ClusteredIndex) return transactions.writers.find(index.writerAt(at));
-  return transactions.writers.hasAnyUpTo(maxTrxIdOf(at.block))
-    ? activeWriterOf(index as SecondaryIndex, at, asker)
-    : undefined;
-}
+export class RecordLocker {
+  constructor(
+    readonly locks: LockSystem,
+    private readonly writers: ActiveWriters,
+    private readonly versions: Versions,
+  ) {}
 
-/** Locks the record or supremum at the cursor. */
-export function lockRecord(trx: Trx, index: UndoIndex, at: TreeCursor, mode: number): LockOutcome {
-  const { block, heapNumber } = at;
-  if (at.onUserRecord) {
-    const holder = implicitHolder(trx, index, at);
-    if (holder === trx) {
-      if (mode & RECORD_ONLY) return "held";
-    } else if (holder) {
-      const implicit = EXCLUSIVE | RECORD_ONLY;
-      if (!findHeld(holder, block, heapNumber, implicit)) grant(holder, block, heapNumber, implicit);
-    } else if (trx.view.isOpen && !(mode & GAP) && trx.settings.innodb_snapshot_isolation) {
-      const isNewer = index instanceof ClusteredIndex && !trx.view.judge(index.writerAt(at)).visible;
-      if (isNewer) throw recordChanged(index.table.name);
-    }
+  implicitHolder(asker: Trx, index: UndoIndex, at: TreeCursor): Trx | undefined {
+    const { writers } = this;
+    if (index instanceof ClusteredIndex) return writers.find(index.writerAt(at));
+    return writers.hasAnyUpTo(maxTrxIdOf(at.block))
+      ? this.versions.activeWriterOf(index as SecondaryIndex, at, asker)
+      : undefined;
   }
-  return index.tree.parts.locks.lock(trx, block, heapNumber, mode);
+
+  /** Locks the record or supremum at the cursor. */
+  lock(trx: Trx, index: UndoIndex, at: TreeCursor, mode: number): LockOutcome {
+    const { block, heapNumber } = at;
+    if (at.onUserRecord) {
+      const holder = this.implicitHolder(trx, index, at);
+      if (holder === trx) {
+        if (mode & RECORD_ONLY) return "held";
+      } else if (holder) {
+        const implicit = EXCLUSIVE | RECORD_ONLY;
+        if (!findHeld(holder, block, heapNumber, implicit)) grant(holder, block, heapNumber, implicit);
+      } else if (trx.view.isOpen && !(mode & GAP) && trx.settings.innodb_snapshot_isolation) {
+        const isNewer = index instanceof ClusteredIndex && !trx.view.judge(index.writerAt(at)).visible;
+        if (isNewer) throw recordChanged(index.table.name);
+      }
+    }
+    return this.locks.lock(trx, block, heapNumber, mode);
+  }
 }

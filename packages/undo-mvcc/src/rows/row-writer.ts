@@ -2,7 +2,7 @@
  * Writing one row: first its undo record and its clustered record, then each secondary index in turn. Any index may
  * have a lock in the way, so a write is begun once and then proceeds, from where it stopped, until it is done.
  */
-import type { Row } from "@mvcc-lab/core";
+import type { Row, Work } from "@mvcc-lab/core";
 import type { TreeCursor } from "../btree/tree-cursor.js";
 import { rewriteRecord, setDeleteMark } from "../btree/tree-update.js";
 import { type ClusteredIndex, ROW_ID_CODEC, type SecondaryIndex, type UndoIndex } from "../dictionary/indexes.js";
@@ -10,13 +10,14 @@ import type { UndoTable } from "../dictionary/table.js";
 import { rowTooLarge } from "../errors.js";
 import { EXCLUSIVE, RECORD_ONLY, SHARED } from "../locks/record-lock.js";
 import { MAX_UNDO_RECORD_BYTES } from "../pages/undo-page.js";
-import type { Parts } from "../parts.js";
 import type { Tuple } from "../records/tuple.js";
+import type { MiniTransaction } from "../redo/mini-transaction.js";
 import { NO_TRX, type Trx } from "../transactions/trx.js";
 import { NO_UNDO } from "../undo/undo-address.js";
-import { DELETE, INSERT, REVIVE, UndoRecordBuilder, UPDATE } from "../undo/undo-record.js";
+import type { UndoSystem } from "../undo/undo-system.js";
+import { DELETE, INSERT, REVIVE, UndoRecordBuilder, UPDATE } from "../versions/undo-record.js";
 import { addEntry, insertAt, mayInsertAfter, type WriteOutcome } from "./index-entries.js";
-import { implicitHolder, lockRecord } from "./record-locking.js";
+import type { RecordLocker } from "./record-locking.js";
 import { checkKeySize, checkRowSize, duplicateIn, stampVersion } from "./row-checks.js";
 
 /** Scratch space, never in use across calls. */
@@ -28,7 +29,8 @@ const ADD_ROW = 1;
 const FIRST_SECONDARY_STEP = 2;
 
 export class RowWriter {
-  private readonly parts: Parts;
+  private readonly mtr: MiniTransaction;
+  private readonly work: Work;
   private readonly clustered: ClusteredIndex;
   private readonly before: Tuple;
   private readonly after: Tuple;
@@ -43,8 +45,11 @@ export class RowWriter {
   constructor(
     private readonly table: UndoTable,
     private readonly trx: Trx,
+    private readonly locker: RecordLocker,
+    private readonly undo: UndoSystem,
   ) {
-    this.parts = table.parts;
+    this.mtr = table.clustered.tree.mtr;
+    this.work = table.clustered.tree.work;
     this.clustered = table.clustered;
     this.before = table.clustered.newTuple();
     this.after = table.clustered.newTuple();
@@ -106,7 +111,7 @@ export class RowWriter {
       if (changesIndex) this.keepIndexedFields(true);
       this.writeUndo(UPDATE, before, after, changedFields, this.changedCount, changesIndex);
       rewriteRecord(row, before, after);
-      this.parts.mtr.commit();
+      this.mtr.commit();
       this.plan(FIRST_SECONDARY_STEP, changesIndex, changesIndex, false);
     }
     return true;
@@ -124,7 +129,7 @@ export class RowWriter {
     if (!this.marksOld && !this.addsNew) return "done";
     for (; this.step < FIRST_SECONDARY_STEP + 2 * secondaries.length; this.step++) {
       const outcome = this.step === ADD_ROW ? this.addRow() : this.stepIn(secondaries[(this.step >> 1) - 1]);
-      this.parts.mtr.commit();
+      this.mtr.commit();
       if (outcome !== "done") return outcome;
     }
     return "done";
@@ -164,23 +169,23 @@ export class RowWriter {
     marked.deleteMarked = true;
     this.writeUndo(DELETE, before, marked, this.changedFields, 0, true);
     rewriteRecord(row, before, marked);
-    this.parts.mtr.commit();
+    this.mtr.commit();
   }
 
   private addRow(): WriteOutcome {
-    const { trx, clustered, after } = this;
-    const { locks } = this.parts;
+    const { trx, clustered, after, locker } = this;
+    const { locks } = locker;
     const { probe } = clustered;
     if (!probe.find(after)) {
-      if (!mayInsertAfter(trx, probe)) return locks.wait(trx);
+      if (!mayInsertAfter(locks, trx, probe)) return locks.wait(trx);
       this.writeUndo(INSERT, after, after, this.changedFields, 0, false);
       insertAt(probe, after);
       return "done";
     }
     const mode = (trx.updatesDuplicates ? EXCLUSIVE : SHARED) | RECORD_ONLY;
-    if (lockRecord(trx, clustered, probe, mode) === "conflict") return locks.wait(trx);
+    if (locker.lock(trx, clustered, probe, mode) === "conflict") return locks.wait(trx);
     if (!probe.deleteMarked) return "duplicate";
-    const isOurs = implicitHolder(trx, clustered, probe) === trx;
+    const isOurs = locker.implicitHolder(trx, clustered, probe) === trx;
     if (!isOurs && !locks.mayModify(trx, probe.block, probe.heapNumber)) return locks.wait(trx);
     this.revive(probe);
     return "done";
@@ -201,15 +206,16 @@ export class RowWriter {
 
   private stepIn(index: SecondaryIndex): WriteOutcome {
     if (!this.touchesEveryIndex && !index.holdsAnyOf(this.changedFields, this.changedCount)) return "done";
-    if (this.step & 1) return this.addsNew ? addEntry(this.trx, index, index.entryFor(this.after)) : "done";
+    if (this.step & 1)
+      return this.addsNew ? addEntry(this.locker, this.trx, index, index.entryFor(this.after)) : "done";
     if (!this.marksOld) return "done";
     const { probe, tree } = index;
-    const { locks, work } = this.parts;
+    const { locks } = this.locker;
     probe.find(index.entryFor(this.before));
     if (!locks.mayModify(this.trx, probe.block, probe.heapNumber)) return locks.wait(this.trx);
     setDeleteMark(probe, true);
     tree.noteChangeBy(probe.block, this.trx.id);
-    work.recordsWritten++;
+    this.work.recordsWritten++;
     return "done";
   }
 
@@ -222,14 +228,14 @@ export class RowWriter {
     count: number,
     leavesEntries: boolean,
   ): void {
-    const { trx, table, clustered } = this;
-    const { undo, mtr, work } = this.parts;
+    const { trx, table, clustered, undo, mtr, work } = this;
     undoRecord.start(type, trx.undoCount, table.id, clustered, older);
     if (type !== INSERT) undoRecord.addChangedFields(older, fields, count);
     if (leavesEntries) undoRecord.addIndexedFields(older, table.indexedFields);
     if (undoRecord.length > MAX_UNDO_RECORD_BYTES)
       throw rowTooLarge(table.name, undoRecord.length, MAX_UNDO_RECORD_BYTES);
-    const segment = undo.logOf(trx);
+    trx.undo ??= undo.startLog(trx.id);
+    const segment = trx.undo;
     const address = segment.append(undoRecord.bytes, undoRecord.length);
     mtr.commit();
     trx.undoCount++;

@@ -2,9 +2,10 @@ import type { Row, ScanPlan } from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import { type ClusteredIndex, SecondaryIndex, type UndoIndex } from "../dictionary/indexes.js";
 import type { UndoTable } from "../dictionary/table.js";
-import type { Parts } from "../parts.js";
+import type { Counters } from "../metrics.js";
 import type { Tuple } from "../records/tuple.js";
 import type { Trx } from "../transactions/trx.js";
+import type { Versions } from "../versions/versions.js";
 import { IndexWalk } from "./index-walk.js";
 
 /**
@@ -31,7 +32,7 @@ function indexForFullScan({ clustered, secondaries }: UndoTable, { intent, colum
 
 /** What the consistent and the locking form of one scan share. */
 export class ScanContext {
-  readonly parts: Parts;
+  readonly counters: Counters;
   readonly table: UndoTable;
   readonly index: UndoIndex;
   readonly clustered: ClusteredIndex;
@@ -52,10 +53,11 @@ export class ScanContext {
   constructor(
     readonly plan: ScanPlan,
     readonly trx: Trx,
+    readonly versions: Versions,
   ) {
     this.table = plan.table as UndoTable;
-    this.parts = this.table.parts;
     this.clustered = this.table.clustered;
+    this.counters = this.clustered.tree.counters;
     this.index = (plan.index as UndoIndex | undefined) ?? indexForFullScan(this.table, plan);
     this.secondary = this.index instanceof SecondaryIndex ? this.index : undefined;
     this.rowFields = plan.columns.map((column) => this.clustered.fieldOfColumn[column]);
@@ -94,7 +96,7 @@ export class ScanContext {
 
   private applyFilter(): Visit {
     const { filter } = this.plan;
-    this.parts.counters.rowsRead++;
+    this.counters.rowsRead++;
     return filter === undefined || filter(this.row) ? "row" : "rejected";
   }
 }

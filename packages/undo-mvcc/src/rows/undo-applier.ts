@@ -1,14 +1,23 @@
 /** The two things that can become of an undo record: a rollback applies it, or purge clears up after it. */
+
+import type { Work } from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import { removeRecord } from "../btree/tree-delete.js";
 import { rewriteRecord, setDeleteMark } from "../btree/tree-update.js";
+import type { Dictionary } from "../dictionary/dictionary.js";
 import type { SecondaryIndex } from "../dictionary/indexes.js";
 import type { UndoTable } from "../dictionary/table.js";
-import type { Parts } from "../parts.js";
+import type { Counters, Meters } from "../metrics.js";
 import type { Tuple } from "../records/tuple.js";
+import type { MiniTransaction } from "../redo/mini-transaction.js";
+import type { PageCleaner } from "../storage/page-cleaner.js";
+import type { ReadView } from "../transactions/read-view.js";
+import type { Trx } from "../transactions/trx.js";
 import { offsetOf, type UndoAddress } from "../undo/undo-address.js";
-import { DELETE, INSERT, REVIVE, UndoRecordReader, UPDATE } from "../undo/undo-record.js";
-import { olderVersionHas } from "../undo/versions.js";
+import type { UndoSegment } from "../undo/undo-segment.js";
+import type { UndoSystem } from "../undo/undo-system.js";
+import { DELETE, INSERT, REVIVE, UndoRecordReader, UPDATE } from "../versions/undo-record.js";
+import type { Versions } from "../versions/versions.js";
 import { insertAt } from "./index-entries.js";
 
 interface Scratch {
@@ -20,11 +29,35 @@ interface Scratch {
 export class UndoApplier {
   private readonly record = new UndoRecordReader();
   private readonly scratch = new WeakMap<UndoTable, Scratch>();
+  private readonly work: Work;
+  private readonly counters: Counters;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(
+    private readonly mtr: MiniTransaction,
+    private readonly cleaner: PageCleaner,
+    private readonly undo: UndoSystem,
+    private readonly dictionary: Dictionary,
+    private readonly versions: Versions,
+    private readonly purgeView: ReadView,
+    { work, counters }: Meters,
+  ) {
+    this.work = work;
+    this.counters = counters;
+  }
+
+  /** Applies the transaction's newest undo record and drops it, atomically. */
+  rollBackOne(trx: Trx): void {
+    const segment = trx.undo as UndoSegment;
+    this.cleaner.makeLogRoom();
+    this.rollBack(segment.topRecord(), trx.id);
+    segment.dropTopRecord();
+    this.mtr.commit();
+    trx.undoCount--;
+    this.counters.recordsRolledBack++;
+  }
 
   /** Takes back one change, however far it had got: a wait or a crash may have stopped it at any index. */
-  rollBack(address: UndoAddress, trxId: number): void {
+  private rollBack(address: UndoAddress, trxId: number): void {
     const { record } = this;
     const table = this.open(address);
     if (!table) return;
@@ -45,9 +78,9 @@ export class UndoApplier {
       if (type !== DELETE) this.withdrawEntry(index, current);
       if (type === UPDATE || type === DELETE) this.restoreEntry(index, old, trxId);
     }
-    this.parts.work.recordsWritten++;
+    this.work.recordsWritten++;
     // If purge came for the deleted record while it was revived, it will not come again.
-    const isPurgeable = type === REVIVE && this.parts.transactions.purgeView.judge(clustered.writerOf(old)).visible;
+    const isPurgeable = type === REVIVE && this.purgeView.judge(clustered.writerOf(old)).visible;
     if (type === INSERT || isPurgeable) removeRecord(row);
     else rewriteRecord(row, current, old);
   }
@@ -68,7 +101,8 @@ export class UndoApplier {
       // An index on other columns is newer than the change, and never had the entry.
       if (!index.sourceFields.every((field) => indexedFields.includes(field))) continue;
       const { probe } = index;
-      if (probe.find(index.entryFor(old)) && probe.deleteMarked && !olderVersionHas(index, probe)) this.remove(probe);
+      if (probe.find(index.entryFor(old)) && probe.deleteMarked && !this.versions.olderVersionHas(index, probe))
+        this.remove(probe);
     }
     if (type !== DELETE || !row.find(old) || !row.deleteMarked) return;
     row.parse(current);
@@ -77,7 +111,7 @@ export class UndoApplier {
 
   /** Undefined if the table has since been dropped or rebuilt. */
   private open(address: UndoAddress): UndoTable | undefined {
-    const { undo, dictionary, work } = this.parts;
+    const { undo, dictionary, work } = this;
     this.record.open(undo.read(address), offsetOf(address));
     work.recordsWritten++;
     return dictionary.findTable(this.record.tableId);
@@ -86,14 +120,14 @@ export class UndoApplier {
   private withdrawEntry(index: SecondaryIndex, version: Tuple): void {
     const { probe } = index;
     if (!probe.find(index.entryFor(version))) return;
-    this.parts.work.recordsWritten++;
-    if (olderVersionHas(index, probe)) setDeleteMark(probe, true);
+    this.work.recordsWritten++;
+    if (this.versions.olderVersionHas(index, probe)) setDeleteMark(probe, true);
     else removeRecord(probe);
   }
 
   private restoreEntry(index: SecondaryIndex, version: Tuple, trxId: number): void {
     const { probe, tree } = index;
-    this.parts.work.recordsWritten++;
+    this.work.recordsWritten++;
     if (probe.find(index.entryFor(version))) setDeleteMark(probe, false);
     else insertAt(probe, index.entry);
     tree.noteChangeBy(probe.block, trxId);
@@ -101,8 +135,8 @@ export class UndoApplier {
 
   private remove(cursor: TreeCursor): void {
     removeRecord(cursor);
-    this.parts.work.recordsWritten++;
-    this.parts.mtr.commit();
+    this.work.recordsWritten++;
+    this.mtr.commit();
   }
 
   private scratchFor(table: UndoTable): Scratch {

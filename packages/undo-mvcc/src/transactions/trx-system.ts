@@ -1,6 +1,8 @@
-import { DatabaseError } from "@mvcc-lab/core";
+import { DatabaseError, type Machine } from "@mvcc-lab/core";
+import type { LockSystem } from "../locks/lock-system.js";
 import { EXCLUSIVE } from "../locks/record-lock.js";
-import type { Parts } from "../parts.js";
+import type { MiniTransaction } from "../redo/mini-transaction.js";
+import type { UndoSystem } from "../undo/undo-system.js";
 import { ActiveWriters } from "./active-writers.js";
 import { ReadView } from "./read-view.js";
 import { NO_TRX, NOT_STARTED, type Trx } from "./trx.js";
@@ -21,7 +23,12 @@ export class TrxSystem {
 
   private newestView: ReadView | undefined = undefined;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(
+    private readonly machine: Machine,
+    private readonly mtr: MiniTransaction,
+    private readonly locks: LockSystem,
+    private readonly undo: UndoSystem,
+  ) {}
 
   /** Takes the table's intention lock, and for exclusive locks an id. */
   announceLocks(trx: Trx, tableId: number, strength: number): void {
@@ -31,8 +38,12 @@ export class TrxSystem {
 
   /** Commits whatever has not been rolled back, and releases the read view and every lock. */
   finish(trx: Trx): void {
-    const { undo, locks } = this.parts;
-    if (trx.undo) undo.finishLog(trx, trx.undo, this.nextId++);
+    const { undo, locks } = this;
+    if (trx.undo) {
+      undo.finishLog(trx.undo, trx.undoCount, this.nextId++);
+      trx.undo = undefined;
+      trx.undoCount = 0;
+    }
     // From here on new views see its changes, and its implicit locks are gone.
     if (trx.id !== NO_TRX) this.writers.remove(trx);
     trx.id = NO_TRX;
@@ -47,8 +58,8 @@ export class TrxSystem {
       throw new DatabaseError("program_limit_exceeded", "that many transaction ids would not fit in 48 bits");
     }
     this.nextId += count;
-    this.parts.undo.keepTrxIdsAbove(this.nextId - 1, this.nextId);
-    this.parts.mtr.commit();
+    this.undo.keepTrxIdsAbove(this.nextId - 1, this.nextId);
+    this.mtr.commit();
   }
 
   /** @param id for a transaction that recovery found; they must come in order */
@@ -61,7 +72,7 @@ export class TrxSystem {
     if (view.isOpen) return;
     this.writers.captureIn(view, this.nextId);
     view.isOpen = true;
-    view.takenAtUs = this.parts.machine.nowUs;
+    view.takenAtUs = this.machine.nowUs;
     view.older = this.newestView;
     view.newer = undefined;
     if (this.newestView) this.newestView.newer = view;
@@ -76,7 +87,7 @@ export class TrxSystem {
     else this.newestView = view.older;
     if (view.older) view.older.newer = view.newer;
     else this.oldestView = view.newer;
-    if (!view.older) this.parts.history.wakePurge();
+    if (!view.older) this.undo.history.wakePurge();
   }
 
   /** Fills a view without opening it, so that it holds nothing back. */

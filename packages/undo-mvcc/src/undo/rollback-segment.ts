@@ -1,8 +1,8 @@
 import { DatabaseError } from "@mvcc-lab/core";
 import { type Block, NO_PAGE, PAGE_BODY } from "../pages/block.js";
-import { FileList } from "../pages/file-list.js";
-import type { Tablespace } from "../pages/tablespace.js";
 import { LOG_COMMIT_NUMBER, LOG_HISTORY_NODE } from "../pages/undo-page.js";
+import { FileList } from "../storage/file-list.js";
+import type { Tablespace } from "../storage/tablespace.js";
 import { ACTIVE, CACHED, TO_PURGE, UndoSegment } from "./undo-segment.js";
 
 const HISTORY_LIST = PAGE_BODY + 8;

@@ -1,8 +1,8 @@
 import { type Block, NO_PAGE } from "../pages/block.js";
-import { FileList, pageAfterNode } from "../pages/file-list.js";
-import type { Tablespace } from "../pages/tablespace.js";
 import * as Undo from "../pages/undo-page.js";
 import { readUint48 } from "../records/bytes.js";
+import { FileList, pageAfterNode } from "../storage/file-list.js";
+import type { Tablespace } from "../storage/tablespace.js";
 import type { RollbackSegment } from "./rollback-segment.js";
 import { addressOf, NO_UNDO, offsetOf, pageNumberOf, type UndoAddress } from "./undo-address.js";
 

@@ -2,10 +2,10 @@
  * The undo tablespaces and their 128 rollback segments, which writing transactions take in turn.
  * A tablespace's header lists its rollback segments; each gets its page when it is first used.
  */
-import type { Storage } from "../buffer/storage.js";
+
 import { type Block, NO_PAGE, PAGE_BYTES } from "../pages/block.js";
-import type { Tablespace } from "../pages/tablespace.js";
-import type { Trx } from "../transactions/trx.js";
+import type { Storage } from "../storage/storage.js";
+import type { Tablespace } from "../storage/tablespace.js";
 import type { History } from "./history.js";
 import { RollbackSegment } from "./rollback-segment.js";
 import { addressOf, NO_UNDO, pageNumberOf, spaceIndexOf, UNDO_SPACE_IDS, type UndoAddress } from "./undo-address.js";
@@ -49,7 +49,7 @@ export class UndoSystem {
 
   constructor(
     private readonly storage: Storage,
-    private readonly history: History,
+    readonly history: History,
   ) {}
 
   get heldBytes(): number {
@@ -101,28 +101,25 @@ export class UndoSystem {
     return this.spaces[spaceIndexOf(log)].segments[pageNumberOf(log)] as UndoSegment;
   }
 
-  /** The transaction's undo log, started if need be. */
-  logOf(trx: Trx): UndoSegment {
-    if (trx.undo) return trx.undo;
+  /** Starts a transaction's undo log, in the rollback segment whose turn it is. */
+  startLog(trxId: number): UndoSegment {
     let id = this.nextRollbackSegment;
     if ((id & 1) === this.draining) id = (id + 1) % ROLLBACK_SEGMENTS;
     this.nextRollbackSegment = (id + 1) % ROLLBACK_SEGMENTS;
-    trx.undo = this.spaces[id & 1].rollbackSegment(id).startLog(trx.id);
+    const segment = this.spaces[id & 1].rollbackSegment(id).startLog(trxId);
     this.storage.mtr.commit();
-    return trx.undo;
+    return segment;
   }
 
-  /** Adds the transaction's log to the history, or discards it if all its records were rolled back. */
-  finishLog(trx: Trx, segment: UndoSegment, commitNumber: number): void {
-    if (trx.undoCount === 0) {
+  /** Adds a transaction's log to the history, or discards it if all its records were rolled back. */
+  finishLog(segment: UndoSegment, records: number, commitNumber: number): void {
+    if (records === 0) {
       segment.owner.discardLog(segment);
     } else {
       segment.owner.commitLog(segment, commitNumber);
-      this.history.add(addressOf(segment.header, segment.lastLog), trx.undoCount);
+      this.history.add(addressOf(segment.header, segment.lastLog), records);
     }
     this.storage.mtr.commit();
-    trx.undo = undefined;
-    trx.undoCount = 0;
   }
 
   /** Sees to it that a restart goes on above an id that no undo log will bear witness to. */

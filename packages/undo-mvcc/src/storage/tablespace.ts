@@ -4,9 +4,9 @@
  */
 import type { BufferPool, PagedFile } from "@mvcc-lab/core";
 import type { MidpointLru } from "../buffer/midpoint-lru.js";
+import { Block, PAGE_BODY, PAGE_BYTES } from "../pages/block.js";
 import { readUint64 } from "../records/bytes.js";
 import type { MiniTransaction } from "../redo/mini-transaction.js";
-import { Block, PAGE_BODY, PAGE_BYTES } from "./block.js";
 
 const FILE_PAGES = PAGE_BODY + 8;
 const OWNER_NUMBERS = 64;

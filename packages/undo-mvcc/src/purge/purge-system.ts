@@ -1,9 +1,14 @@
 import { invariant, type Process, prefetchRow } from "@mvcc-lab/core";
 import { PAGE_BYTES } from "../pages/block.js";
 import { FRAME_BYTES, LOG_HEADER_BYTES } from "../pages/undo-page.js";
-import type { Parts } from "../parts.js";
-import { NO_UNDO, offsetOf, type UndoAddress } from "./undo-address.js";
-import { UndoRecordReader } from "./undo-record.js";
+import type { UndoApplier } from "../rows/undo-applier.js";
+import type { PageCleaner } from "../storage/page-cleaner.js";
+import type { Storage } from "../storage/storage.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
+import type { History } from "../undo/history.js";
+import { NO_UNDO, offsetOf, type UndoAddress } from "../undo/undo-address.js";
+import type { UndoSystem } from "../undo/undo-system.js";
+import { UndoRecordReader } from "../versions/undo-record.js";
 
 const LOGS_PREFETCHED = 16;
 
@@ -16,49 +21,58 @@ export class PurgeSystem {
   private logsTaken = 0;
   private nextRecord: UndoAddress = NO_UNDO;
   private readonly record = new UndoRecordReader();
+  private readonly history: History;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(
+    private readonly storage: Storage,
+    private readonly cleaner: PageCleaner,
+    private readonly undo: UndoSystem,
+    private readonly transactions: TrxSystem,
+    private readonly applier: UndoApplier,
+  ) {
+    this.history = undo.history;
+  }
 
   get historyLength(): number {
-    return this.parts.history.length;
+    return this.history.length;
   }
 
   get recordsWaiting(): number {
-    return this.parts.history.records;
+    return this.history.records;
   }
 
   /** Pages read from the disk or made dirty, and redo, by anyone. Its growth over a step is the I/O of that step. */
   get serverIoBytes(): number {
-    const { storage, work } = this.parts;
-    return (storage.pool.misses + storage.pool.pagesDirtied) * PAGE_BYTES + work.logBytes;
+    const { pool, machine } = this.storage;
+    return (pool.misses + pool.pagesDirtied) * PAGE_BYTES + machine.work.logBytes;
   }
 
   /** The connection whose read view keeps purge from the oldest log, with the view's age. */
   get blocker(): { readonly name: string; readonly sinceUs: number } | undefined {
-    const view = this.parts.transactions.oldestView;
+    const view = this.transactions.oldestView;
     if (!view?.creator || this.historyLength === 0 || this.commitNumberAt(0) < view.lowLimitId) return undefined;
     return { name: view.creator.name, sinceUs: view.takenAtUs };
   }
 
   /** Makes each row that a statement writes sleep first. */
   set writerDelayUs(delayUs: number) {
-    this.parts.history.writerDelayUs = delayUs;
+    this.history.writerDelayUs = delayUs;
   }
 
   /** The process is woken by each commit, and when the oldest read view closes. */
   subscribe(process: Process): void {
-    this.parts.history.purger = process;
+    this.history.purger = process;
   }
 
   /** Moves the limit of purge up to the oldest read view. */
   startBatch(): void {
     invariant(this.logsTaken === 0, "one purge batch runs at a time");
-    this.parts.transactions.refreshPurgeView();
+    this.transactions.refreshPurgeView();
   }
 
   /** The next undo record in commit order, or undefined at the limit. */
   peekRecord(): UndoAddress | undefined {
-    const { history, undo, transactions } = this.parts;
+    const { history, undo, transactions } = this;
     if (this.nextRecord !== NO_UNDO) return this.nextRecord;
     if (this.logsTaken === history.length) return undefined;
     if (this.logsTaken % LOGS_PREFETCHED === 0) this.prefetchLogs();
@@ -69,7 +83,7 @@ export class PurgeSystem {
 
   /** Moves past the record that `peekRecord` gave, and returns the id of its table. */
   takeRecord(address: UndoAddress): number {
-    const { history, undo } = this.parts;
+    const { history, undo } = this;
     const log = history.at(this.logsTaken);
     this.nextRecord = undo.segmentOf(log).recordAfter(offsetOf(log), address);
     if (this.nextRecord === NO_UNDO) this.logsTaken++;
@@ -79,33 +93,33 @@ export class PurgeSystem {
 
   /** The records of one table must be purged in the order in which they were taken. */
   purgeRecord(address: UndoAddress): void {
-    this.parts.cleaner.makeLogRoom();
-    this.parts.applier.purge(address);
-    this.parts.history.records--;
+    this.cleaner.makeLogRoom();
+    this.applier.purge(address);
+    this.history.records--;
   }
 
   /** Takes the oldest log off the history list if it has been purged, which may free its pages. */
   removeLog(): boolean {
     if (this.logsTaken === 0) return false;
-    const { history, undo, mtr, transactions, cleaner } = this.parts;
+    const { history, undo, storage, transactions, cleaner } = this;
     cleaner.makeLogRoom();
     undo.keepTrxIdsAbove(this.commitNumberAt(0), transactions.nextId);
     const log = history.removeOldest();
     const segment = undo.segmentOf(log);
     segment.owner.removeLog(segment, offsetOf(log));
-    mtr.commit();
+    storage.mtr.commit();
     this.logsTaken--;
     return true;
   }
 
   /** Returns the bytes given back. A tablespace is first drained, so this may take several batches. */
   truncateUndoOver(maxBytes: number): number {
-    return this.parts.undo.truncateIfOver(maxBytes);
+    return this.undo.truncateIfOver(maxBytes);
   }
 
   /** Each log lies in another page, and the first record just past its header. */
   private prefetchLogs(): void {
-    const { history, undo } = this.parts;
+    const { history, undo } = this;
     for (let next = this.logsTaken; next < Math.min(this.logsTaken + LOGS_PREFETCHED, history.length); next++) {
       const log = history.at(next);
       prefetchRow(undo.viewOf(log), offsetOf(log), LOG_HEADER_BYTES + FRAME_BYTES);
@@ -113,7 +127,7 @@ export class PurgeSystem {
   }
 
   private commitNumberAt(position: number): number {
-    const log = this.parts.history.at(position);
-    return this.parts.undo.segmentOf(log).commitNumberOf(offsetOf(log));
+    const log = this.history.at(position);
+    return this.undo.segmentOf(log).commitNumberOf(offsetOf(log));
   }
 }

@@ -1,6 +1,7 @@
 /** A doubly linked list whose nodes lie in the pages of one file. A link is a page number and an offset. */
+
+import type { Block } from "../pages/block.js";
 import { readUint48 } from "../records/bytes.js";
-import type { Block } from "./block.js";
 import type { Tablespace } from "./tablespace.js";
 
 const BASE_LENGTH = 0;

@@ -13,12 +13,15 @@ import {
   type TableDefinition,
 } from "@mvcc-lab/core";
 import { allocateIndexPage } from "../btree/btree.js";
+import type { Dictionary } from "../dictionary/dictionary.js";
+import { ROW_ID_INDEX } from "../dictionary/indexes.js";
+import type { TableShape, UndoTable } from "../dictionary/table.js";
+import type { LockSystem } from "../locks/lock-system.js";
 import { METADATA_EXCLUSIVE } from "../locks/table-locks.js";
-import type { Parts } from "../parts.js";
+import type { Storage } from "../storage/storage.js";
 import type { Trx } from "../transactions/trx.js";
-import { buildClustered, buildSecondary } from "./index-build.js";
-import { ROW_ID_INDEX } from "./indexes.js";
-import { type TableShape, UndoTable } from "./table.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
+import type { IndexBuilder } from "./index-build.js";
 
 const MAX_COLUMNS = 1017;
 
@@ -35,13 +38,17 @@ function arrange(table: TableDefinition, declared: readonly IndexDefinition[]): 
 
 export class SchemaChanger {
   constructor(
-    private readonly parts: Parts,
     private readonly trx: Trx,
     private readonly client: Client,
+    private readonly storage: Storage,
+    private readonly locks: LockSystem,
+    private readonly transactions: TrxSystem,
+    private readonly dictionary: Dictionary,
+    private readonly builder: IndexBuilder,
   ) {}
 
   *apply(change: SchemaChange): Routine {
-    const { dictionary } = this.parts;
+    const { dictionary } = this;
     switch (change.kind) {
       case "create-table":
         return this.createTable(change.table, change.indexes);
@@ -79,7 +86,7 @@ export class SchemaChanger {
 
   /** Returns the relation's table as it is once the lock is held. */
   private *lock(relation: Exclude<Relation, { kind: "view" }>): Routine<UndoTable> {
-    const { dictionary, locks } = this.parts;
+    const { dictionary, locks } = this;
     const { name } = relation.definition;
     for (let locked: UndoTable | undefined; ; ) {
       const found = dictionary.find(name);
@@ -114,15 +121,15 @@ export class SchemaChanger {
     const added = this.createTrees(declared.filter((definition) => !shape.declared.includes(definition)));
     this.install({ ...shape, declared, trees: [clustered, ...kept, ...added] }, table, (changed) => {
       changed.autoIncrement.continueFrom(table.autoIncrement);
-      for (const index of changed.secondaries.slice(kept.length)) buildSecondary(index);
+      for (const index of changed.secondaries.slice(kept.length)) this.builder.buildSecondary(index);
     });
   }
 
   private rebuild(table: UndoTable, declared: readonly IndexDefinition[]): void {
     this.install(this.freshShape(table.definition, declared), table, (rebuilt) => {
       rebuilt.autoIncrement.continueFrom(table.autoIncrement);
-      buildClustered(rebuilt.clustered, table.clustered);
-      for (const index of rebuilt.secondaries) buildSecondary(index);
+      this.builder.buildClustered(rebuilt.clustered, table.clustered);
+      for (const index of rebuilt.secondaries) this.builder.buildSecondary(index);
     });
   }
 
@@ -131,23 +138,23 @@ export class SchemaChanger {
     const columns = table.columns.map((column, at) => (key.includes(at) ? { ...column, notNull: true } : column));
     const definition = { ...table, columns };
     const trees = this.createTrees(arrange(definition, declared));
-    return { id: this.parts.dictionary.nextTableId++, definition, declared, trees };
+    return { id: this.dictionary.nextTableId++, definition, declared, trees };
   }
 
   private createTrees(definitions: readonly IndexDefinition[]): TableShape["trees"] {
-    const builtBy = this.parts.transactions.nextId++;
+    const builtBy = this.transactions.nextId++;
     return definitions.map((definition) => {
-      const space = this.parts.dictionary.createSpace();
+      const space = this.dictionary.createSpace();
       allocateIndexPage(space, 0);
-      this.parts.mtr.commit();
+      this.storage.mtr.commit();
       return { definition, storage: { space, builtBy } };
     });
   }
 
   /** Fills the new trees and makes the table current. If filling fails, the old table stays as it was. */
   private install(shape: TableShape, old: UndoTable | undefined, fill: (table: UndoTable) => void): void {
-    const { dictionary, storage } = this.parts;
-    const table = new UndoTable(this.parts, shape, old);
+    const { dictionary, storage } = this;
+    const table = dictionary.openTable(shape, old);
     try {
       fill(table);
     } catch (error) {
@@ -157,11 +164,11 @@ export class SchemaChanger {
     }
     dictionary.replace(table.name, table);
     // An ALTER TABLE of several parts must be able to read what its earlier parts built.
-    this.parts.transactions.closeView(this.trx.view);
+    this.transactions.closeView(this.trx.view);
   }
 
   private requireFree(name: string): void {
-    if (this.parts.dictionary.find(name)) throw new DatabaseError("duplicate_table", `Table '${name}' already exists`);
+    if (this.dictionary.find(name)) throw new DatabaseError("duplicate_table", `Table '${name}' already exists`);
   }
 
   private applyOptions(
@@ -178,7 +185,7 @@ export class SchemaChanger {
       );
     }
     table.autoIncrement.raiseTo(Number(next));
-    this.parts.storage.flushLog();
+    this.storage.flushLog();
   }
 
   private ignoreOptions(options: StorageOptions): void {

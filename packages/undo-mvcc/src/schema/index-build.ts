@@ -2,13 +2,21 @@
 import { DatabaseError } from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import { append, UPDATE_RESERVE_BYTES } from "../btree/tree-insert.js";
+import {
+  type ClusteredIndex,
+  ROW_ID_CODEC,
+  type SecondaryIndex,
+  SYSTEM_FIELD,
+  type UndoIndex,
+} from "../dictionary/indexes.js";
 import { PAGE_BYTES } from "../pages/block.js";
 import { RecordImage } from "../records/record-layout.js";
 import { NULL_LENGTH, Tuple } from "../records/tuple.js";
 import { checkKeySize, checkRowSize, duplicateIn, stampVersion } from "../rows/row-checks.js";
+import type { UndoSettings } from "../settings.js";
+import type { PageCleaner } from "../storage/page-cleaner.js";
 import { NO_TRX } from "../transactions/trx.js";
 import { NO_UNDO } from "../undo/undo-address.js";
-import { type ClusteredIndex, ROW_ID_CODEC, type SecondaryIndex, SYSTEM_FIELD, type UndoIndex } from "./indexes.js";
 
 /** This many leading bytes of a key make a number that decides most comparisons. */
 const PREFIX_BYTES = 6;
@@ -23,7 +31,7 @@ class SourceRows {
       if (cursor.onUserRecord && !cursor.deleteMarked)
         this.places.push(cursor.block.number * PAGE_BYTES + cursor.record);
     }
-    index.tree.parts.work.versionsChecked += this.places.length;
+    index.tree.work.versionsChecked += this.places.length;
   }
 
   parse(row: number, tuple: Tuple): Tuple {
@@ -48,7 +56,7 @@ class SourceRows {
       this.parse(b, right);
       return fields.reduce((order, field) => order || left.compareField(field, right, field, codecs[field].compare), 0);
     };
-    this.index.tree.parts.work.rowsProcessed += Math.ceil(rows.length * Math.log2(rows.length + 1));
+    this.index.tree.work.rowsProcessed += Math.ceil(rows.length * Math.log2(rows.length + 1));
     return rows.sort((a, b) => prefixes[a] - prefixes[b] || (prefixDecides ? 0 : compareFields(a, b)));
   }
 }
@@ -64,9 +72,12 @@ class BulkLoader {
   private readonly image = new RecordImage();
   private readonly reserveBytes: number;
 
-  constructor(private readonly index: UndoIndex) {
+  constructor(
+    private readonly index: UndoIndex,
+    private readonly cleaner: PageCleaner,
+    fillFactor: number,
+  ) {
     const { tree } = index;
-    const fillFactor = tree.parts.settings.innodb_fill_factor;
     this.cursor = new TreeCursor(tree);
     this.reserveBytes =
       tree.clustered && fillFactor === 100 ? UPDATE_RESERVE_BYTES : PAGE_BYTES * (1 - fillFactor / 100);
@@ -82,41 +93,52 @@ class BulkLoader {
     checkKeySize(index, entry);
     append(cursor, tree.leaf.encode(entry, this.image), this.reserveBytes);
     if (!tree.clustered) tree.noteChangeBy(cursor.block, index.storage.builtBy);
-    tree.parts.work.recordsWritten++;
-    tree.parts.mtr.commit();
-    tree.parts.cleaner.makeLogRoom();
+    tree.work.recordsWritten++;
+    tree.mtr.commit();
+    this.cleaner.makeLogRoom();
   }
 }
 
-export function buildSecondary(index: SecondaryIndex): void {
-  const { clustered } = index.table;
-  const rows = new SourceRows(clustered);
-  const loader = new BulkLoader(index);
-  const version = clustered.newTuple();
-  for (const row of rows.sortedBy(index.sourceFields.slice(0, index.definition.columns.length))) {
-    loader.add(index.entryFor(rows.parse(row, version)));
-  }
-}
+export class IndexBuilder {
+  constructor(
+    private readonly cleaner: PageCleaner,
+    private readonly settings: UndoSettings,
+  ) {}
 
-/** Copies the live rows, without their history, to a new clustered index that may have another key. */
-export function buildClustered(index: ClusteredIndex, source: ClusteredIndex): void {
-  const rows = new SourceRows(source);
-  const loader = new BulkLoader(index);
-  const old = source.newTuple();
-  const version = new Tuple(index.columnOfField.length);
-  let rowId = 1;
-  for (const row of rows.sortedBy(index.definition.columns.map((column) => source.fieldOfColumn[column]))) {
-    rows.parse(row, old);
-    version.clear();
-    index.columnOfField.forEach((column, field) => {
-      if (column !== SYSTEM_FIELD) version.share(field, old, source.fieldOfColumn[column]);
-    });
-    if (index.hasRowId) version.set(0, ROW_ID_CODEC, rowId++);
-    if (version.hasNullIn(index.keyFields)) {
-      throw new DatabaseError("not_null_violation", `A primary key column of '${index.table.name}' holds NULL`, "1265");
+  buildSecondary(index: SecondaryIndex): void {
+    const { clustered } = index.table;
+    const rows = new SourceRows(clustered);
+    const loader = new BulkLoader(index, this.cleaner, this.settings.innodb_fill_factor);
+    const version = clustered.newTuple();
+    for (const row of rows.sortedBy(index.sourceFields.slice(0, index.definition.columns.length))) {
+      loader.add(index.entryFor(rows.parse(row, version)));
     }
-    stampVersion(index, version, NO_TRX, true, 0, NO_UNDO);
-    checkRowSize(index, version);
-    loader.add(version);
+  }
+
+  /** Copies the live rows, without their history, to a new clustered index that may have another key. */
+  buildClustered(index: ClusteredIndex, source: ClusteredIndex): void {
+    const rows = new SourceRows(source);
+    const loader = new BulkLoader(index, this.cleaner, this.settings.innodb_fill_factor);
+    const old = source.newTuple();
+    const version = new Tuple(index.columnOfField.length);
+    let rowId = 1;
+    for (const row of rows.sortedBy(index.definition.columns.map((column) => source.fieldOfColumn[column]))) {
+      rows.parse(row, old);
+      version.clear();
+      index.columnOfField.forEach((column, field) => {
+        if (column !== SYSTEM_FIELD) version.share(field, old, source.fieldOfColumn[column]);
+      });
+      if (index.hasRowId) version.set(0, ROW_ID_CODEC, rowId++);
+      if (version.hasNullIn(index.keyFields)) {
+        throw new DatabaseError(
+          "not_null_violation",
+          `A primary key column of '${index.table.name}' holds NULL`,
+          "1265",
+        );
+      }
+      stampVersion(index, version, NO_TRX, true, 0, NO_UNDO);
+      checkRowSize(index, version);
+      loader.add(version);
+    }
   }
 }

@@ -7,13 +7,12 @@
  * leaves secondary entries behind, every indexed field follows, for purge to find them by.
  */
 
-import type { ClusteredIndex } from "../dictionary/indexes.js";
-import { TRX_ID_BYTES } from "../dictionary/indexes.js";
+import { type ClusteredIndex, TRX_ID_BYTES } from "../dictionary/indexes.js";
 import type { Block } from "../pages/block.js";
 import { FRAME_BYTES } from "../pages/undo-page.js";
 import { ByteReader, copyBytes, writeVarint } from "../records/bytes.js";
 import type { FieldBytes, Tuple } from "../records/tuple.js";
-import { ROLL_POINTER_BYTES } from "./undo-address.js";
+import { ROLL_POINTER_BYTES } from "../undo/undo-address.js";
 
 export const INSERT = 11;
 export const UPDATE = 12;

@@ -5,8 +5,9 @@
  */
 import type { Progress, Row } from "@mvcc-lab/core";
 import type { UndoTable } from "../dictionary/table.js";
+import type { LockSystem } from "../locks/lock-system.js";
 import { AUTO_INC } from "../locks/table-locks.js";
-import type { Trx } from "./trx.js";
+import type { Trx } from "../transactions/trx.js";
 
 const MAX_RESERVATION = 65_535;
 const NO_COLUMN = -1;
@@ -25,7 +26,10 @@ export class StatementSerials {
   private askingColumn = NO_COLUMN;
   private lastRowAsked = false;
 
-  constructor(private readonly trx: Trx) {}
+  constructor(
+    private readonly trx: Trx,
+    private readonly locks: LockSystem,
+  ) {}
 
   /** Taking a value may mean a wait, so this one is provisional: `admit` has the last word. */
   next({ autoIncrement }: UndoTable, column: number): number {
@@ -41,10 +45,10 @@ export class StatementSerials {
 
   /** Comes before each row that is inserted into a table with a counter. */
   admit(table: UndoTable, rowCount: number | "unknown", values: Row): Progress {
-    const { autoIncrement, autoIncrementLock, parts } = table;
+    const { autoIncrement, autoIncrementLock } = table;
     if (rowCount === "unknown" || autoIncrementLock.holders.length > 0) {
       this.tookLock = true;
-      if (this.trx.tables.acquire(parts.locks, autoIncrementLock, AUTO_INC) === "wait") return "wait";
+      if (this.trx.tables.acquire(this.locks, autoIncrementLock, AUTO_INC) === "wait") return "wait";
     }
     const column = autoIncrement.columns[0];
     this.lastRowAsked = this.askingColumn === column;

@@ -1,12 +1,12 @@
 import { DatabaseError, invariant } from "@mvcc-lab/core";
 import { isIntact, storedLsn } from "../buffer/doublewrite.js";
-import type { Storage } from "../buffer/storage.js";
 import type { Block } from "../pages/block.js";
 import { deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
 import { appendUndoRecord } from "../pages/undo-page.js";
 import { ByteReader, copyBytes } from "../records/bytes.js";
 import { DELETE_MARK, RECORD_FLAGS, RECORD_HEADER_BYTES, RecordImage } from "../records/record-layout.js";
-import * as Redo from "./redo-format.js";
+import * as Redo from "../redo/redo-format.js";
+import type { Storage } from "./storage.js";
 
 /** Positions count from the start of the log that was read. */
 interface RedoRecord {

@@ -1,21 +1,10 @@
-import { type Progress, TIME_UNITS } from "@mvcc-lab/core";
-import type { Parts } from "../parts.js";
-import type { UndoSegment } from "../undo/undo-segment.js";
-import type { Trx } from "./trx.js";
+import { type Machine, type Progress, TIME_UNITS } from "@mvcc-lab/core";
+import type { Counters } from "../metrics.js";
+import type { UndoApplier } from "../rows/undo-applier.js";
+import type { Trx } from "../transactions/trx.js";
 
 /** A rollback that takes this long is worth an event. */
 const LONG_ROLLBACK_US = 100 * TIME_UNITS.ms;
-
-/** Applies the transaction's newest undo record and drops it, atomically. */
-export function rollBackOne({ applier, cleaner, mtr, counters }: Parts, trx: Trx): void {
-  const segment = trx.undo as UndoSegment;
-  cleaner.makeLogRoom();
-  applier.rollBack(segment.topRecord(), trx.id);
-  segment.dropTopRecord();
-  mtr.commit();
-  trx.undoCount--;
-  counters.recordsRolledBack++;
-}
 
 /** Undoes a transaction's changes one by one, newest first, while others run. Its locks stay. */
 export class Rollback {
@@ -23,18 +12,19 @@ export class Rollback {
   private records = 0;
 
   constructor(
-    private readonly parts: Parts,
     private readonly trx: Trx,
+    private readonly applier: UndoApplier,
+    private readonly machine: Machine,
+    private readonly counters: Counters,
   ) {}
 
   /** @param undoCount how many undo records are to remain */
   downTo(undoCount: number): Progress {
-    const { parts, trx } = this;
-    const { machine, counters } = parts;
+    const { trx, applier, machine, counters } = this;
     trx.isRollingBack = true;
     while (trx.undoCount > undoCount) {
       const beforeUs = machine.spentUs;
-      rollBackOne(parts, trx);
+      applier.rollBackOne(trx);
       const costUs = machine.spentUs - beforeUs;
       counters.rollbackUs += costUs;
       this.spentUs += costUs;
@@ -52,7 +42,7 @@ export class Rollback {
   private report(): void {
     const { records } = this;
     const durationUs = Math.round(this.spentUs);
-    this.parts.machine.onEvent({
+    this.machine.onEvent({
       kind: "long-rollback",
       message: `rolling back ${records} rows took ${Math.round(durationUs / TIME_UNITS.ms)} ms (${this.trx.name})`,
       details: { connection: this.trx.name, records, durationUs },

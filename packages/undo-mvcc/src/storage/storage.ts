@@ -1,10 +1,10 @@
 import { BufferPool, type Machine, type Page, WriteAheadLog } from "@mvcc-lab/core";
+import { Doublewrite } from "../buffer/doublewrite.js";
+import { MidpointLru } from "../buffer/midpoint-lru.js";
 import { type Block, PAGE_BYTES } from "../pages/block.js";
-import { Tablespace } from "../pages/tablespace.js";
 import { MiniTransaction } from "../redo/mini-transaction.js";
 import type { UndoSettings } from "../settings.js";
-import { Doublewrite } from "./doublewrite.js";
-import { MidpointLru } from "./midpoint-lru.js";
+import { Tablespace } from "./tablespace.js";
 
 /** The log, the buffer pool and the open tablespaces. */
 export class Storage {

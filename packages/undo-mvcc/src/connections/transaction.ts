@@ -1,6 +1,7 @@
 import {
   type Client,
   DatabaseError,
+  type Machine,
   type Progress,
   type Relation,
   type Routine,
@@ -12,12 +13,16 @@ import {
   type TransactionMode,
   type View,
 } from "@mvcc-lab/core";
-import { SchemaChanger } from "../dictionary/schema-changes.js";
+import type { Dictionary } from "../dictionary/dictionary.js";
 import type { UndoTable } from "../dictionary/table.js";
+import type { LockSystem } from "../locks/lock-system.js";
 import { LOCK_TABLE_MODES, SHARED_READ, SHARED_WRITE } from "../locks/table-locks.js";
-import type { Parts } from "../parts.js";
-import { Rollback } from "./rollback.js";
-import { NO_TRX, NOT_STARTED, type Trx } from "./trx.js";
+import type { StatementSerials } from "../rows/statement-serials.js";
+import type { SchemaChanger } from "../schema/schema-changes.js";
+import { NOT_STARTED, type Trx } from "../transactions/trx.js";
+import type { TrxSystem } from "../transactions/trx-system.js";
+import type { Commit } from "./commit.js";
+import type { Rollback } from "./rollback.js";
 
 interface Savepoint {
   readonly name: string;
@@ -30,19 +35,21 @@ interface Savepoint {
 export class UndoTransaction implements Transaction {
   state: "active" | "ended" = "ended";
 
-  private readonly rollbacks: Rollback;
   private savepoints: Savepoint[] = [];
-  private commitPhase: "working" | "paid" | "flushing" = "working";
-  private commitLsn = 0;
 
   constructor(
-    private readonly parts: Parts,
     private readonly trx: Trx,
     private readonly client: Client,
+    private readonly serials: StatementSerials,
+    private readonly commits: Commit,
+    private readonly rollbacks: Rollback,
+    private readonly schema: SchemaChanger,
+    private readonly dictionary: Dictionary,
+    private readonly locks: LockSystem,
+    private readonly transactions: TrxSystem,
+    private readonly machine: Machine,
     public mode: TransactionMode,
-  ) {
-    this.rollbacks = new Rollback(parts, trx);
-  }
+  ) {}
 
   begin(mode: TransactionMode): void {
     this.state = "active";
@@ -61,26 +68,25 @@ export class UndoTransaction implements Transaction {
     trx.readOnly = mode.readOnly;
     if (!mode.snapshotAtOnce) return;
     this.start();
-    if (mode.isolation === "repeatable read") this.parts.transactions.openView(trx.view);
+    if (mode.isolation === "repeatable read") this.transactions.openView(trx.view);
     else this.client.notice("WITH CONSISTENT SNAPSHOT was ignored: it can only be used with REPEATABLE READ");
   }
 
   findRelation(name: string): Relation | undefined {
-    return this.parts.dictionary.find(name);
+    return this.dictionary.find(name);
   }
 
   relations(): (Table | View)[] {
-    return this.parts.dictionary.list();
+    return this.dictionary.list();
   }
 
   changeSchema(change: SchemaChange): Routine {
-    return new SchemaChanger(this.parts, this.trx, this.client).apply(change);
+    return this.schema.apply(change);
   }
 
   /** The read view waits for the first consistent read. */
   startStatement(tables: readonly TableUse[]): Progress {
-    const { trx } = this;
-    const { locks, transactions } = this.parts;
+    const { trx, locks, transactions } = this;
     if (locks.resume(trx) === "wait") return "wait";
     for (let at = 0; at < tables.length; at++) {
       const mode = tables[at].access === "read" ? SHARED_READ : SHARED_WRITE;
@@ -94,9 +100,9 @@ export class UndoTransaction implements Transaction {
 
   endStatement(): void {
     const { trx } = this;
-    if (!trx.locksGaps) this.parts.transactions.closeView(trx.view);
+    if (!trx.locksGaps) this.transactions.closeView(trx.view);
     trx.statementStart = trx.undoCount;
-    trx.serials.endStatement();
+    this.serials.endStatement();
     trx.statementNumber++;
     trx.updatesDuplicates = false;
     trx.hasSleptForPurge = false;
@@ -114,12 +120,12 @@ export class UndoTransaction implements Transaction {
 
   *lockTable(table: Table, mode: TableLockMode, nowait: boolean): Routine {
     const { metadataLock } = table as UndoTable;
-    while (this.trx.tables.acquire(this.parts.locks, metadataLock, LOCK_TABLE_MODES[mode], nowait) === "wait") yield;
+    while (this.trx.tables.acquire(this.locks, metadataLock, LOCK_TABLE_MODES[mode], nowait) === "wait") yield;
     this.start();
   }
 
   nextSerial(table: Table, column: number): number {
-    return this.trx.serials.next(table as UndoTable, column);
+    return this.serials.next(table as UndoTable, column);
   }
 
   savepoint(name: string): void {
@@ -132,7 +138,7 @@ export class UndoTransaction implements Transaction {
     const position = this.findSavepoint(name);
     const { undoCount, precedesStart } = this.savepoints[position];
     if (this.rollbacks.downTo(undoCount) === "wait") return "wait";
-    if (precedesStart) this.parts.transactions.finish(this.trx);
+    if (precedesStart) this.transactions.finish(this.trx);
     this.savepoints.length = position + 1;
     this.trx.statementStart = undoCount;
     return "done";
@@ -142,54 +148,27 @@ export class UndoTransaction implements Transaction {
     this.savepoints.length = this.findSavepoint(name);
   }
 
-  /** Like InnoDB without a binary log, this releases the locks before the flush: any later commit flushes this one too. */
   commit(): Progress {
-    const { trx } = this;
-    const { machine, storage } = this.parts;
-    if (this.commitPhase === "working" && trx.id !== NO_TRX) {
-      // Locks are held for as long as the work under them takes.
-      this.commitPhase = "paid";
-      if (machine.pay() === "wait") return "wait";
-    }
-    if (this.commitPhase !== "flushing") {
-      const hasChanges = trx.undoCount > 0;
-      this.parts.transactions.finish(trx);
-      if (!hasChanges || !this.mustFlush()) return this.end();
-      this.commitPhase = "flushing";
-      this.commitLsn = storage.log.insertLsn;
-      if (storage.log.awaitFlush(this.commitLsn) === "wait") return "wait";
-    }
-    storage.log.finishFlush(this.commitLsn);
-    return this.end();
+    return this.commits.proceed() === "wait" ? "wait" : this.end();
   }
 
   rollback(): Progress {
     if (this.rollbacks.downTo(0) === "wait") return "wait";
-    this.parts.transactions.finish(this.trx);
+    this.transactions.finish(this.trx);
     return this.end();
   }
 
-  /** If not, leaves the flush to the background. */
-  private mustFlush(): boolean {
-    const { machine, settings, cleaner } = this.parts;
-    const policy = settings.innodb_flush_log_at_trx_commit;
-    if (policy === 1 || policy === 3) return true;
-    if (policy === 2) machine.ioUs += machine.hardware.writeLatencyUs;
-    cleaner.flushLogSoon();
-    return false;
-  }
-
   private start(): void {
-    if (this.trx.startedAtUs === NOT_STARTED) this.trx.startedAtUs = this.parts.machine.nowUs;
+    if (this.trx.startedAtUs === NOT_STARTED) this.trx.startedAtUs = this.machine.nowUs;
   }
 
   private end(): Progress {
     this.endStatement();
     if (this.savepoints.length > 0) this.savepoints = [];
-    this.commitPhase = "working";
+    this.commits.reset();
     this.state = "ended";
     this.trx.mustRollBack = false;
-    this.parts.work.transactions++;
+    this.machine.work.transactions++;
     return "done";
   }
 
