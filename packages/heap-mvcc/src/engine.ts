@@ -13,19 +13,19 @@ import {
   type Snapshot,
   type StorageEngine,
 } from "@mvcc-lab/core";
-import { HeapConnection } from "./connection.js";
 import { createExplorer } from "./explore/explorer.js";
 import { INSPECTION } from "./inspection/inspection.js";
 import { checkStructure } from "./inspection/structure-check.js";
 import { Instance } from "./instance.js";
 import type { HEAP_METRICS } from "./metrics.js";
 import { PAGE_BYTES } from "./page/bytes.js";
+import { NO_XID } from "./page/xid.js";
+import { Checkpointer, serveWalWriter } from "./recovery/checkpointer.js";
+import { CONTROL_FILE, captureControl, restoreControl } from "./recovery/control-file.js";
+import { Recovery } from "./recovery/recovery.js";
+import type { HeapConnection } from "./session/connection.js";
+import { UTILITY_MODE } from "./session/transaction.js";
 import { HEAP_SETTINGS } from "./settings.js";
-import { UTILITY_MODE } from "./transactions/transaction.js";
-import { NO_XID } from "./transactions/xid.js";
-import { Checkpointer, serveWalWriter } from "./wal/checkpointer.js";
-import { CONTROL_FILE, restoreControl } from "./wal/control-file.js";
-import { Recovery } from "./wal/recovery.js";
 
 const NOTHING_TO_RECOVER: RecoveryReport = {
   logBytesReplayed: 0,
@@ -47,9 +47,13 @@ export class HeapEngine implements StorageEngine {
     private readonly machine: Machine,
     private readonly settings: Settings,
   ) {
-    this.instance = new Instance(machine, settings.of(HEAP_SETTINGS));
-    this.checkpointer = new Checkpointer(this.instance);
-    this.explorer = createExplorer(this.instance);
+    const instance = new Instance(machine, settings.of(HEAP_SETTINGS));
+    const { wal, pool, counters, catalog } = instance;
+    this.instance = instance;
+    this.checkpointer = new Checkpointer(machine, instance.settings, wal, pool, counters, () =>
+      captureControl(instance),
+    );
+    this.explorer = createExplorer(instance, catalog);
   }
 
   get schemaVersion(): number {
@@ -60,7 +64,7 @@ export class HeapEngine implements StorageEngine {
     const { instance } = this;
     const control = this.machine.disk.readControlFile(CONTROL_FILE);
     if (control) restoreControl(instance, control);
-    const report = control ? new Recovery(instance).run() : NOTHING_TO_RECOVER;
+    const report = control ? new Recovery(this.machine, instance.pool, instance).run() : NOTHING_TO_RECOVER;
     if (!control) instance.wal.log.restartAt(0);
     instance.procs.finishAllBefore(instance.xids.next);
     // Opens every relation's files.
@@ -70,12 +74,13 @@ export class HeapEngine implements StorageEngine {
   }
 
   startBackground(): void {
+    const { settings, wal } = this.instance;
     this.machine.spawn("checkpointer", (process) => this.checkpointer.serve(process));
-    this.machine.spawn("wal writer", (process) => serveWalWriter(this.instance, process));
+    this.machine.spawn("wal writer", (process) => serveWalWriter(this.machine, settings, wal, process));
   }
 
   connect(client: Client): HeapConnection {
-    return new HeapConnection(this.instance, client);
+    return this.instance.connect(client);
   }
 
   /** A connection for work that no client asked for. */
@@ -153,7 +158,7 @@ export class HeapEngine implements StorageEngine {
 
   checkStructure(): string[] {
     const connection = this.connectInternal(new Process(this.machine.scheduler, "structure check", () => {}));
-    const faults = checkStructure(connection.backend);
+    const faults = checkStructure(connection.backend, connection.catalog);
     connection.close();
     return faults;
   }

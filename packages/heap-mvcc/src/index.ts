@@ -1,24 +1,25 @@
 /* What a cleanup policy builds on. */
+
+export type { Backend } from "./backend/backend.js";
 export type { BTree } from "./btree/btree.js";
-export { type IndexTally, offerForReuse, vacuumIndexPage } from "./btree/vacuum-page.js";
-export type { ClassStatistics } from "./catalog/entries.js";
-export { TABLE_OPTIONS, type TableOptions } from "./catalog/options.js";
 export type { HeapIndex, HeapTable } from "./catalog/relations.js";
-export { replaceStorage } from "./catalog/schema-changes.js";
 export { HEAP_ENGINE, heapStorage } from "./component.js";
-export type { HeapConnection } from "./connection.js";
 export type { HeapEngine } from "./engine.js";
 export { countTuples } from "./heap/count-tuples.js";
 export { type Cutoffs, OldestIds } from "./heap/freeze.js";
 export { TableRewriter } from "./heap/table-rewriter.js";
 export { markAllVisible, type PageSurvey, pruneAndFreeze, reapDeadSlots, surveyPage } from "./heap/vacuum-page.js";
+export { type IndexTally, offerForReuse, vacuumIndexPage } from "./indexes/vacuum-page.js";
 export type { Instance } from "./instance.js";
-export { BufferRing } from "./page/buffer-ring.js";
 export { PAGE_BYTES, type Tid, tidBlock, tidSlot } from "./page/bytes.js";
 export { heapFreeBytes, isEmptyPage } from "./page/heap-page.js";
 export { SlotSet } from "./page/slot-set.js";
-export { ALL_FROZEN, ALL_VISIBLE } from "./page/visibility-map.js";
+export { NO_XID, older, precedes } from "./page/xid.js";
+export type { ClassStatistics } from "./schema/entries.js";
+export { TABLE_OPTIONS, type TableOptions } from "./schema/options.js";
+export type { HeapConnection } from "./session/connection.js";
+export { replaceStorage } from "./session/schema-changes.js";
+export { type HeapTransaction, UTILITY_MODE } from "./session/transaction.js";
 export { INT_MAX } from "./settings.js";
-export type { Backend } from "./transactions/backend.js";
-export { type HeapTransaction, UTILITY_MODE } from "./transactions/transaction.js";
-export { NO_XID, older, precedes } from "./transactions/xid.js";
+export { BufferRing } from "./storage/buffer-ring.js";
+export { ALL_FROZEN, ALL_VISIBLE } from "./storage/visibility-map.js";

@@ -1,35 +1,38 @@
-import { BufferPool, ClockSweep, type Machine, type PagedFile } from "@mvcc-lab/core";
+import { BufferPool, type Client, ClockSweep, type Machine } from "@mvcc-lab/core";
+import { Backend } from "./backend/backend.js";
 import { Catalog } from "./catalog/catalog.js";
 import { Serials } from "./catalog/serials.js";
 import { Counters } from "./metrics.js";
-import { BufferRing } from "./page/buffer-ring.js";
 import { PAGE_BYTES } from "./page/bytes.js";
+import { NO_XID, older } from "./page/xid.js";
+import { HeapConnection } from "./session/connection.js";
+import { HeapTransaction } from "./session/transaction.js";
 import { HEAP_SETTINGS, type HeapSettings } from "./settings.js";
 import { Signal } from "./signal.js";
 import { Ssi } from "./ssi/ssi.js";
+import { ScanRings } from "./storage/buffer-ring.js";
 import { Clog } from "./transactions/clog.js";
 import { MultiXacts } from "./transactions/multixact.js";
 import { ProcArray } from "./transactions/proc-array.js";
-import { NO_XID, older } from "./transactions/xid.js";
 import { XidCounter } from "./transactions/xid-counter.js";
 import { Wal } from "./wal/wal.js";
 
-const SCAN_RING_PAGES = 32;
-
-/** All that the backends of one server share. A crash loses it. */
+/** Builds what the backends of one server share, and hands each part what it needs. A crash loses it all. */
 export class Instance {
   readonly counters = new Counters();
   readonly clog = new Clog();
-  readonly procs = new ProcArray();
+  readonly procs = new ProcArray<Backend>();
   readonly ssi = new Ssi();
   readonly serials = new Serials();
-  readonly catalog = new Catalog(this);
+
   /** Raised when a transaction ends, xids are consumed or a holder lets go. */
   readonly activity = new Signal();
   readonly wal: Wal;
   readonly pool: BufferPool;
   readonly xids: XidCounter;
   readonly multiXacts: MultiXacts;
+  readonly rings: ScanRings;
+  readonly catalog: Catalog;
 
   constructor(
     readonly machine: Machine,
@@ -44,6 +47,8 @@ export class Instance {
     });
     this.xids = new XidCounter(machine, settings, this.clog);
     this.multiXacts = new MultiXacts(this.procs, this.wal);
+    this.rings = new ScanRings(this.pool, this.wal.log, () => this.poolPages);
+    this.catalog = new Catalog(this, this.pool, this.counters);
   }
 
   get poolPages(): number {
@@ -51,11 +56,9 @@ export class Instance {
     return Math.max(HEAP_SETTINGS.shared_buffers.min, Math.floor(shared_buffers / model_scale));
   }
 
-  /** A scan of more than a quarter of the pool gets a ring, which gives up a buffer rather than flush the log for it. */
-  ringForScan(file: PagedFile): BufferRing {
-    const isLarge = file.pageCount > this.poolPages / 4;
-    const pages = isLarge ? Math.min(SCAN_RING_PAGES, this.poolPages >> 3) : 0;
-    return new BufferRing(this.pool, pages, (page) => page.newestLsn <= this.wal.log.flushedLsn);
+  connect(client: Client): HeapConnection {
+    const backend = new Backend(client, this, this.pool, this.rings, this.ssi, this.counters);
+    return new HeapConnection(new HeapTransaction(backend, this.catalog, this.serials, this.activity));
   }
 
   /** Moves datfrozenxid and datminmxid up to the oldest that any table has, and drops the history before them. */

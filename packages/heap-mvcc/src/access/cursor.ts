@@ -7,12 +7,12 @@ import {
   type RowOutcome,
   type ScanPlan,
 } from "@mvcc-lab/core";
+import type { Backend, PinHolder } from "../backend/backend.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { HeapWriter, type WriteOutcome } from "../heap/heap-writer.js";
 import { type LockOutcome, RowLocker } from "../heap/row-locker.js";
-import { FOR_UPDATE, ROW_LOCK_MODES, type RowLockMode } from "../locks/row-lock-modes.js";
 import { makeTid, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
-import type { Backend, PinHolder } from "../transactions/backend.js";
+import { FOR_UPDATE, ROW_LOCK_MODES, type RowLockMode } from "../transactions/row-lock-modes.js";
 import { Changes, concurrentChange, IndexWriter, RowReader } from "./row-io.js";
 import { IndexSource, Pin, SequentialSource, SortedSource, type TupleSource } from "./tuple-sources.js";
 
@@ -74,7 +74,7 @@ export class HeapCursor implements Cursor, PinHolder {
     if (this.isOpen) this.close();
     else backend.pinHolders.push(this);
     this.isOpen = true;
-    const isTooNew = index && index.entry.completeFromXid > backend.instance.xids.widen(backend.snapshot.xmin);
+    const isTooNew = index && index.entry.completeFromXid > backend.xids.widen(backend.snapshot.xmin);
     this.source = isTooNew ? new SortedSource(backend, index, this.plan.direction === "forward") : this.usualSource;
     this.source.open(ranges);
   }
@@ -85,7 +85,7 @@ export class HeapCursor implements Cursor, PinHolder {
     for (;;) {
       const step = source.next();
       if (step !== "row") return step;
-      this.backend.instance.counters.rowsRead++;
+      this.backend.counters.rowsRead++;
       this.current.moveTo(source.page);
       this.slot = source.slot;
       this.reader.read(source.page, source.slot);

@@ -1,18 +1,18 @@
 import { DatabaseError, type Inserter, type InsertOutcome, type InsertPlan, type Row } from "@mvcc-lab/core";
-import { IndexScan } from "../btree/index-scan.js";
+import type { Backend, PinHolder } from "../backend/backend.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { HeapWriter } from "../heap/heap-writer.js";
 import { ALL_DEAD, findRival } from "../heap/hot-chain.js";
 import { pruneIfWorthwhile } from "../heap/prune.js";
 import { RowLocker } from "../heap/row-locker.js";
-import { undecidedWriter } from "../heap/tuple-fate.js";
-import { judgeVisibility } from "../heap/visibility.js";
-import { FOR_NO_KEY_UPDATE, FOR_UPDATE, type RowLockMode } from "../locks/row-lock-modes.js";
+import { IndexScan } from "../indexes/index-scan.js";
 import { makeTid, NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { itemAt } from "../page/slotted-page.js";
 import { xmin } from "../page/tuple-header.js";
-import type { Backend, PinHolder } from "../transactions/backend.js";
-import { NO_XID } from "../transactions/xid.js";
+import { NO_XID } from "../page/xid.js";
+import { FOR_NO_KEY_UPDATE, FOR_UPDATE, type RowLockMode } from "../transactions/row-lock-modes.js";
+import { undecidedWriter } from "../visibility/tuple-fate.js";
+import { judgeVisibility } from "../visibility/visibility.js";
 import { Changes, concurrentChange, IndexWriter, RowReader } from "./row-io.js";
 import { Pin } from "./tuple-sources.js";
 

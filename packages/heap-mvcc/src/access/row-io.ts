@@ -1,12 +1,12 @@
 /** What cursors and inserters share: reading a tuple into a row, and writing a row's new version with its entries. */
 import { type Assignments, DatabaseError, type Page, type Progress, type Row } from "@mvcc-lab/core";
-import { insertEntry } from "../btree/insert.js";
+import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
+import { insertEntry } from "../indexes/insert.js";
 import { makeTid, NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { itemAt } from "../page/slotted-page.js";
 import { rawCommandId, rawXmax, xmin } from "../page/tuple-header.js";
 import type { ColumnChanges } from "../page/tuple-layout.js";
-import type { Backend } from "../transactions/backend.js";
 
 export function concurrentChange(change: "updated" | "deleted"): DatabaseError {
   const what = change === "updated" ? "update" : "delete";

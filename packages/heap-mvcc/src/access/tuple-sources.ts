@@ -1,17 +1,17 @@
 /** The ways to find a table's visible tuples. A source keeps the page that it stands on pinned, against pruning. */
 import type { KeyRange, Page } from "@mvcc-lab/core";
-import { IndexScan } from "../btree/index-scan.js";
+import type { Backend } from "../backend/backend.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { ALL_DEAD, chainStart, findVisible, prefetchChain } from "../heap/hot-chain.js";
 import { pruneIfWorthwhile } from "../heap/prune.js";
-import { judgeVisibility } from "../heap/visibility.js";
-import type { BufferRing } from "../page/buffer-ring.js";
+import { IndexScan } from "../indexes/index-scan.js";
 import { makeTid, NO_TID, PAGE_BYTES, scratchPage, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { tupleAt } from "../page/heap-page.js";
 import { PD_ALL_VISIBLE, pageFlags, slotCount } from "../page/slotted-page.js";
-import { ALL_VISIBLE } from "../page/visibility-map.js";
 import { pageTarget, WHOLE_RELATION } from "../ssi/predicate-locks.js";
-import type { Backend } from "../transactions/backend.js";
+import type { BufferRing } from "../storage/buffer-ring.js";
+import { ALL_VISIBLE } from "../storage/visibility-map.js";
+import { judgeVisibility } from "../visibility/visibility.js";
 
 const FETCHES_PER_SLICE_CHECK = 64;
 
@@ -62,8 +62,8 @@ export class SequentialSource implements TupleSource {
     const { backend, table } = this;
     this.count = this.returned = this.nextBlock = 0;
     this.endBlock = table.file.main.pageCount;
-    this.ring = backend.instance.ringForScan(table.file.main);
-    backend.instance.ssi.lock(backend, table.predicateLocks, WHOLE_RELATION);
+    this.ring = backend.rings.forScan(table.file.main);
+    backend.ssi.lock(backend, table.predicateLocks, WHOLE_RELATION);
     table.statistics.sequentialScans++;
   }
 
@@ -71,7 +71,7 @@ export class SequentialSource implements TupleSource {
     while (this.returned === this.count) {
       this.pin.release();
       if (this.nextBlock === this.endBlock || !this.ring) return "end";
-      if (this.nextBlock > 0 && this.backend.instance.machine.payIfSliceIsOver() === "wait") return "wait";
+      if (this.nextBlock > 0 && this.backend.machine.payIfSliceIsOver() === "wait") return "wait";
       this.readPage(this.ring.read(this.table.file.main, this.nextBlock++));
     }
     this.slot = this.visibleSlots[this.returned++];
@@ -97,11 +97,11 @@ export class SequentialSource implements TupleSource {
       if (tuple === 0) continue;
       examined++;
       const visible = allVisible || judgeVisibility(backend, page, tuple).visible;
-      if (backend.serializable) backend.instance.ssi.checkRead(backend, page, tuple, visible);
+      if (backend.serializable) backend.ssi.checkRead(backend, page, tuple, visible);
       if (visible) this.visibleSlots[this.count++] = slot;
     }
-    backend.instance.counters.versionsExamined += examined;
-    backend.instance.machine.work.versionsChecked += examined;
+    backend.counters.versionsExamined += examined;
+    backend.machine.work.versionsChecked += examined;
   }
 }
 
@@ -136,7 +136,7 @@ export class IndexSource implements TupleSource {
   next(): "row" | "end" | "wait" {
     const { backend, table } = this;
     for (;;) {
-      if (++this.fetches % FETCHES_PER_SLICE_CHECK === 0 && backend.instance.machine.payIfSliceIsOver() === "wait") {
+      if (++this.fetches % FETCHES_PER_SLICE_CHECK === 0 && backend.machine.payIfSliceIsOver() === "wait") {
         return "wait";
       }
       const tid = this.scan.next();
@@ -155,7 +155,7 @@ export class IndexSource implements TupleSource {
 
   private fetch(tid: Tid): number {
     const { backend, table, pin } = this;
-    if (this.isIndexOnly) backend.instance.counters.heapFetches++;
+    if (this.isIndexOnly) backend.counters.heapFetches++;
     if (pin.page === NOWHERE || pin.page.number !== tidBlock(tid)) {
       if (this.isForWrite && this.fetches === 1) prefetchChain(table.file.main.views[tidBlock(tid)], tidSlot(tid));
       const page = table.file.read(tidBlock(tid));
@@ -172,8 +172,8 @@ export class IndexSource implements TupleSource {
   private peek(tid: Tid): number {
     const { backend, table } = this;
     this.page = table.file.main.pages[tidBlock(tid)];
-    backend.instance.counters.versionsExamined++;
-    backend.instance.ssi.lock(backend, table.predicateLocks, pageTarget(this.page.number));
+    backend.counters.versionsExamined++;
+    backend.ssi.lock(backend, table.predicateLocks, pageTarget(this.page.number));
     return chainStart(this.page.view, tidSlot(tid));
   }
 }

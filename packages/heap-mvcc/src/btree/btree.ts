@@ -1,10 +1,17 @@
-import { interpolate, NO_GUESS, type Page, type PagedFile, prefetch, prefetchRow } from "@mvcc-lab/core";
-import type { Instance } from "../instance.js";
+import {
+  type BufferPool,
+  interpolate,
+  NO_GUESS,
+  type Page,
+  type PagedFile,
+  prefetch,
+  prefetchRow,
+} from "@mvcc-lab/core";
 import { PAGE_BYTES, scratchPage, type Tid } from "../page/bytes.js";
-import { FreeSpaceMap, NO_BLOCK } from "../page/free-space-map.js";
 import { isNewPage, itemAt, LINE_POINTER_BYTES, linePointerAt, lower, slotCount, upper } from "../page/slotted-page.js";
+import type { FullXid } from "../page/xid.js";
 import { PredicateLocks } from "../ssi/predicate-locks.js";
-import type { Backend } from "../transactions/backend.js";
+import { FreeSpaceMap, NO_BLOCK } from "../storage/free-space-map.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
 import type { Wal } from "../wal/wal.js";
 import {
@@ -89,11 +96,12 @@ export class BTree {
   private readonly innerSearch = new RecentSearch();
 
   constructor(
-    private readonly instance: Instance,
+    private readonly pool: BufferPool,
+    wal: Wal,
+    private readonly horizon: () => FullXid,
     readonly node: number,
     readonly keys: IndexKeys,
   ) {
-    const { pool, wal } = instance;
     this.file = pool.open(fileIdOf(node, FORKS.main));
     this.freeSpace = new FreeSpaceMap(pool.open(fileIdOf(node, FORKS.fsm)), this.file, pool, wal);
   }
@@ -113,7 +121,7 @@ export class BTree {
   }
 
   read(block: number): Page {
-    return this.instance.pool.read(this.file, block);
+    return this.pool.read(this.file, block);
   }
 
   /** The leaf on which the key belongs. The tree must have a root. */
@@ -148,14 +156,13 @@ export class BTree {
 
   /** A deleted page can be used again once no scan that may still hold a link to it is running. */
   isRecyclable({ view }: Page): boolean {
-    const { xids, procs } = this.instance;
-    return isNewPage(view) || (isDeleted(view) && view.getFloat64(SAFE_XID, true) < xids.widen(procs.horizon()));
+    return isNewPage(view) || (isDeleted(view) && view.getFloat64(SAFE_XID, true) < this.horizon());
   }
 
-  allocatePage({ instance }: Backend): Page {
+  allocatePage(): Page {
     for (;;) {
       const block = this.freeSpace.search(PAGE_BYTES / 2);
-      if (block === NO_BLOCK) return instance.pool.extend(this.file);
+      if (block === NO_BLOCK) return this.pool.extend(this.file);
       this.freeSpace.record(block, 0);
       const page = this.read(block);
       if (this.isRecyclable(page)) return page;

@@ -1,7 +1,7 @@
 import type { Page } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import { maxAlign, TID_BYTES } from "../page/bytes.js";
 import { itemAt, LINE_POINTER_BYTES, slotCount } from "../page/slotted-page.js";
-import type { Backend } from "../transactions/backend.js";
 import { firstDataSlot, USABLE_BYTES } from "./btree-page.js";
 import type { IndexKeys } from "./index-keys.js";
 import { itemBytes, keyBytes, MAX_ITEM_BYTES, tidCount } from "./index-tuple.js";
@@ -48,7 +48,7 @@ export function deduplicate(
     }
     if (slot - base > 1) runs.push(base, slot - base);
   }
-  const { wal, machine } = backend.instance;
+  const { wal, machine } = backend;
   machine.work.versionsChecked += last;
   if (runs.length === 0) return;
   wal.begin(backend.xidForWrite()).block(page, MERGE_DUPLICATES);

@@ -1,8 +1,7 @@
 import { invariant, type Page } from "@mvcc-lab/core";
-import type { HeapIndex } from "../catalog/relations.js";
+import type { Backend } from "../backend/backend.js";
 import { copyBytes, PAGE_BYTES, readTid, scratchPage, writeBlock, writeTid } from "../page/bytes.js";
 import { freeBytes, itemAt, slotCount } from "../page/slotted-page.js";
-import type { Backend } from "../transactions/backend.js";
 import type { Wal } from "../wal/wal.js";
 import type { BTree } from "./btree.js";
 import {
@@ -20,6 +19,12 @@ import {
 import { downlink, itemBytes, writeBareDownlink } from "./index-tuple.js";
 import { FILL_PAGE, INSERT_ITEM, KEEP_LEFT_HALF, SET_PREVIOUS, swapIntoPosting } from "./page-changes.js";
 import { chooseSplit } from "./split-point.js";
+
+/** What a split needs to know of an index. */
+interface FilledTree {
+  readonly tree: BTree;
+  readonly fillfactor: number;
+}
 
 /** A copy of the page being split, followed by room for the items that are not on it. */
 const work = scratchPage(3 * PAGE_BYTES);
@@ -48,13 +53,13 @@ export function findParent(tree: BTree, child: Page): { parent: Page; slot: numb
  */
 export function splitAndInsert(
   backend: Backend,
-  index: HeapIndex,
+  index: FilledTree,
   leaf: Page,
   slot: number,
   entry: DataView,
   intoPosting: boolean,
 ): void {
-  const { wal } = backend.instance;
+  const { wal } = backend;
   copyBytes(entry, 0, work.view, NEW_ITEM, itemBytes(entry, 0));
   wal.atomically(() => {
     let wasRoot = (treeFlags(leaf.view) & BTP_ROOT) !== 0;
@@ -82,9 +87,9 @@ export function splitAndInsert(
 }
 
 /** Splits a page around the item at NEW_ITEM, and leaves there the downlink that the parent now needs. */
-function splitPage(backend: Backend, index: HeapIndex, page: Page, slot: number, intoPosting: boolean): void {
+function splitPage(backend: Backend, index: FilledTree, page: Page, slot: number, intoPosting: boolean): void {
   const { tree } = index;
-  const { wal, counters, machine } = backend.instance;
+  const { wal, counters, machine } = backend;
   const { view } = work;
   work.bytes.set(page.bytes);
   if (intoPosting) writeTid(view, NEW_ITEM, swapIntoPosting(work, itemAt(view, slot), readTid(view, NEW_ITEM)));
@@ -104,7 +109,7 @@ function splitPage(backend: Backend, index: HeapIndex, page: Page, slot: number,
     writeBareDownlink(view, BARE_DOWNLINK, downlink(view, items[at]));
     rightItems[0] = BARE_DOWNLINK;
   }
-  const right = tree.allocatePage(backend);
+  const right = tree.allocatePage();
   const sibling = highKey === 0 ? undefined : tree.read(nextPage(view));
   const fill = (target: Page, previous: number, next: number, contents: number[]) => {
     wal
@@ -143,9 +148,9 @@ function splitPage(backend: Backend, index: HeapIndex, page: Page, slot: number,
 }
 
 function growRoot(backend: Backend, tree: BTree, oldRoot: Page): void {
-  const root = tree.allocatePage(backend);
+  const root = tree.allocatePage();
   writeBareDownlink(work.view, BARE_DOWNLINK, oldRoot.number);
-  const wal = backend.instance.wal.begin(backend.xidForWrite()).block(root, FILL_PAGE);
+  const wal = backend.wal.begin(backend.xidForWrite()).block(root, FILL_PAGE);
   wal
     .int32(NO_PAGE)
     .int32(NO_PAGE)

@@ -2,18 +2,25 @@
  * What relations exist. A transaction's schema changes lie over the committed entries, unseen by others, until its
  * commit record is durable. The catalog is kept in checkpoints and the log, not in tables, so it needs no vacuum.
  */
+import type { BufferPool } from "@mvcc-lab/core";
 import { BTree } from "../btree/btree.js";
 import { IndexKeys } from "../btree/index-keys.js";
-import { HeapFile } from "../heap/heap-file.js";
-import type { Instance } from "../instance.js";
-import type { HeapTransaction } from "../transactions/transaction.js";
-import { NO_XID } from "../transactions/xid.js";
+import type { Counters } from "../metrics.js";
+import { NO_XID } from "../page/xid.js";
+import type { CatalogEntry, ClassStatistics, IndexEntry } from "../schema/entries.js";
+import { HeapFile } from "../storage/heap-file.js";
+import type { Proc, TransactionSystem } from "../transactions/proc.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
-import type { CatalogEntry, ClassStatistics, IndexEntry } from "./entries.js";
 import { HeapIndex, type HeapRelation, HeapTable, type SchemaView, TableState } from "./relations.js";
 
 /** By oid; null for a drop. Never altered, so a savepoint need only keep the one that it found. */
 export type CatalogChanges = ReadonlyMap<number, CatalogEntry | null>;
+
+/** A transaction, as the catalog knows it. */
+export interface CatalogEditor {
+  readonly backend: Proc;
+  changes: CatalogChanges | undefined;
+}
 
 export interface SavedCatalog {
   readonly nextOid: number;
@@ -32,7 +39,7 @@ export class Catalog {
   /** By node. */
   classes = new Map<number, ClassStatistics>();
   /** The transactions with changes of their own, and the nodes that each has made. */
-  readonly editors = new Map<HeapTransaction, Set<number>>();
+  readonly editors = new Map<CatalogEditor, Set<number>>();
   readonly heapFiles = new Map<number, HeapFile>();
   readonly trees = new Map<number, BTree>();
 
@@ -41,7 +48,11 @@ export class Catalog {
   private committedView: SchemaView | undefined = undefined;
   private privateViews = new WeakMap<CatalogChanges, SchemaView>();
 
-  constructor(private readonly instance: Instance) {}
+  constructor(
+    private readonly transactions: TransactionSystem,
+    private readonly pool: BufferPool,
+    private readonly counters: Counters,
+  ) {}
 
   viewWith(changes: CatalogChanges | undefined): SchemaView {
     if (!changes) {
@@ -54,7 +65,7 @@ export class Catalog {
   }
 
   /** Makes a change that only this transaction sees. */
-  edit(transaction: HeapTransaction, oid: number, entry: CatalogEntry | null): void {
+  edit(transaction: CatalogEditor, oid: number, entry: CatalogEntry | null): void {
     const nodes = this.editors.get(transaction) ?? new Set();
     if (entry && entry.kind !== "view") nodes.add(entry.node);
     this.editors.set(transaction, nodes);
@@ -69,7 +80,7 @@ export class Catalog {
   }
 
   /** The transaction's changes are committed or gone. Removes the files that nobody can reach any more. */
-  settle(transaction: HeapTransaction): void {
+  settle(transaction: CatalogEditor): void {
     this.editors.delete(transaction);
     this.version++;
     this.removeOrphans(this.classes.keys());
@@ -82,7 +93,7 @@ export class Catalog {
   }
 
   removeOrphans(nodes: Iterable<number>): void {
-    const { pool } = this.instance;
+    const { pool } = this;
     const inUse = new Set([...this.editors.values()].flatMap((made) => [...made]));
     for (const entry of this.entries.values()) if (entry.kind !== "view") inUse.add(entry.node);
     for (const node of nodes) {
@@ -98,7 +109,7 @@ export class Catalog {
 
   /** A node for a relation that is empty so far. */
   createNode(): number {
-    const { xids, procs, multiXacts } = this.instance;
+    const { xids, procs, multiXacts } = this.transactions;
     const node = this.nextOid++;
     const ages = { frozenXid: xids.widen(procs.oldestRunning), minMulti: multiXacts.horizon() };
     this.logClass(node, { pages: 0, tuples: -1, allVisible: 0, allFrozen: 0, ...ages });
@@ -113,7 +124,7 @@ export class Catalog {
   }
 
   heapFile(node: number): HeapFile {
-    const file = this.heapFiles.get(node) ?? new HeapFile(this.instance, node);
+    const file = this.heapFiles.get(node) ?? new HeapFile(this.pool, this.transactions.wal, node);
     this.heapFiles.set(node, file);
     return file;
   }
@@ -129,7 +140,7 @@ export class Catalog {
   }
 
   private logClass(node: number, statistics: ClassStatistics): void {
-    this.instance.wal.note(NO_XID, { kind: "class", node, statistics });
+    this.transactions.wal.note(NO_XID, { kind: "class", node, statistics });
     this.classes.set(node, statistics);
   }
 
@@ -150,8 +161,10 @@ export class Catalog {
 
   private buildIndex(oid: number, entry: IndexEntry, table: HeapTable): HeapIndex {
     const { node, definition } = entry;
+    const { wal, xids, procs } = this.transactions;
+    const horizon = () => xids.widen(procs.horizon());
     const tree =
-      this.trees.get(node) ?? new BTree(this.instance, node, new IndexKeys(table.layout, definition.columns));
+      this.trees.get(node) ?? new BTree(this.pool, wal, horizon, node, new IndexKeys(table.layout, definition.columns));
     this.trees.set(node, tree);
     const index = new HeapIndex(oid, entry, table, tree);
     table.addIndex(index);
@@ -159,7 +172,7 @@ export class Catalog {
   }
 
   private stateOf(oid: number): TableState {
-    const state = this.states.get(oid) ?? new TableState(this.instance.counters);
+    const state = this.states.get(oid) ?? new TableState(this.counters);
     this.states.set(oid, state);
     return state;
   }

@@ -1,15 +1,15 @@
 /** Relations as one transaction sees them. They are rebuilt from the catalog after each change, over the same storage. */
 import type { Index, IndexDefinition, OutputColumn, Relation, Table, TableDefinition } from "@mvcc-lab/core";
 import type { BTree } from "../btree/btree.js";
-import type { HeapFile } from "../heap/heap-file.js";
 import { TableLock } from "../locks/table-locks.js";
 import type { Counters } from "../metrics.js";
 import { PAGE_BYTES } from "../page/bytes.js";
 import { TupleLayout } from "../page/tuple-layout.js";
+import type { IndexEntry, TableEntry } from "../schema/entries.js";
+import { INDEX_OPTIONS, parseOptions, TABLE_OPTIONS, type TableOptions } from "../schema/options.js";
+import { TableStatistics } from "../schema/table-statistics.js";
 import { PredicateLocks } from "../ssi/predicate-locks.js";
-import type { IndexEntry, TableEntry } from "./entries.js";
-import { INDEX_OPTIONS, parseOptions, TABLE_OPTIONS, type TableOptions } from "./options.js";
-import { TableStatistics } from "./table-statistics.js";
+import type { HeapFile } from "../storage/heap-file.js";
 
 /** Above this the server starts to compress or move a tuple's values, until it is down to `toast_tuple_target`. */
 const TOAST_THRESHOLD_BYTES = 2032;

@@ -1,5 +1,5 @@
 import { DatabaseError } from "@mvcc-lab/core";
-import type { Backend } from "../transactions/backend.js";
+import type { Proc } from "../transactions/proc.js";
 import type { HeapTable } from "./relations.js";
 
 /** A log record reserves this many values beyond the one asked for. A crash skips those that were not used. */
@@ -11,7 +11,7 @@ const MAX_COLUMNS = 2048;
 export class Serials {
   private readonly counters = new Map<number, { last: number; reservedUpTo: number }>();
 
-  next(backend: Backend, table: HeapTable, column: number): number {
+  next(backend: Proc, table: HeapTable, column: number): number {
     const key = table.entry.serialsId * MAX_COLUMNS + column;
     const counter = this.counters.get(key) ?? this.restart(key, 0);
     const { name, type } = table.definition.columns[column];
@@ -23,7 +23,7 @@ export class Serials {
       const xid = backend.requireTopXid();
       backend.hasLogged = true;
       counter.reservedUpTo += 1 + LOGGED_AHEAD;
-      backend.instance.wal.note(xid, { kind: "serial", key, reservedUpTo: counter.reservedUpTo });
+      backend.wal.note(xid, { kind: "serial", key, reservedUpTo: counter.reservedUpTo });
     }
     return ++counter.last;
   }

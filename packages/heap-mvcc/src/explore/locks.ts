@@ -1,12 +1,13 @@
 /** What `pg_locks` and `pgrowlocks` would show together: row locks are in no lock table, but in the tuples' xmax. */
 import { type LockListing, TABLE_LOCK_MODES } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
+import type { Catalog } from "../catalog/catalog.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { holdersOf } from "../heap/xmax.js";
-import type { Instance } from "../instance.js";
-import { ROW_LOCK_MODES } from "../locks/row-lock-modes.js";
 import { tidBlock, tidSlot } from "../page/bytes.js";
 import { type Target, WHOLE_RELATION } from "../ssi/predicate-locks.js";
-import type { Backend } from "../transactions/backend.js";
+import type { Proc, TransactionSystem } from "../transactions/proc.js";
+import { ROW_LOCK_MODES } from "../transactions/row-lock-modes.js";
 import { onlooker } from "./page-copy.js";
 import { formatTid, storedTuples } from "./stored-tuple.js";
 
@@ -14,14 +15,14 @@ const ROW_MODE_NAMES = new Map(
   Object.entries(ROW_LOCK_MODES).map(([name, mode]) => [mode, `for ${name.replaceAll("-", " ")}`]),
 );
 
-export function listLocks(instance: Instance): LockListing[] {
-  const { catalog, procs } = instance;
+export function listLocks(system: TransactionSystem<Backend>, catalog: Catalog): LockListing[] {
+  const { procs } = system;
   const backends = procs.backends.filter((backend) => backend !== undefined);
   const views = [undefined, ...catalog.editors.keys()].map((editor) => catalog.viewWith(editor?.changes));
   const tables = [...new Map(views.flatMap((view) => view.tables).map((table) => [table.oid, table])).values()];
   const locks = tables.flatMap((table) => [
     ...tableLocks(table, backends),
-    ...rowLocks(instance, table),
+    ...rowLocks(system, table),
     ...backends.flatMap((backend) => predicateLocks(table, backend)),
   ]);
   const isListedAsWaiting = ({ name }: Backend) => locks.some(({ holder, granted }) => holder === name && !granted);
@@ -29,7 +30,7 @@ export function listLocks(instance: Instance): LockListing[] {
 }
 
 function tableLocks({ lock, definition }: HeapTable, backends: readonly Backend[]): LockListing[] {
-  const listing = ({ name }: Backend, mode: string, granted: boolean) => ({
+  const listing = ({ name }: Proc, mode: string, granted: boolean) => ({
     holder: name,
     target: `table ${definition.name}`,
     mode,
@@ -45,16 +46,16 @@ function tableLocks({ lock, definition }: HeapTable, backends: readonly Backend[
   ];
 }
 
-function rowLocks(instance: Instance, table: HeapTable): LockListing[] {
+function rowLocks(system: TransactionSystem, table: HeapTable): LockListing[] {
   const locks: LockListing[] = [];
-  const backend = onlooker(instance);
+  const backend = onlooker(system);
   for (const { page, tid, at } of storedTuples(table)) {
-    const add = ({ name }: Backend, mode: number, granted: boolean) => {
+    const add = ({ name }: Proc, mode: number, granted: boolean) => {
       const target = `${table.definition.name} ${formatTid(tid)}`;
       locks.push({ holder: name, target, mode: ROW_MODE_NAMES.get(mode) as string, granted });
     };
     for (const { xid, mode } of holdersOf(backend, page.view, at)) {
-      const owner = instance.procs.ownerOf(xid);
+      const owner = system.procs.ownerOf(xid);
       if (owner) add(owner, mode, true);
     }
     // The tuple's queue only orders those who wait for the row, so its head is waiting too.

@@ -1,7 +1,5 @@
 /** The engine's visibility code sets hint bits as it goes. To leave no trace, the explorer runs it on a copy of the page. */
 import type { Page, SpaceUse } from "@mvcc-lab/core";
-import { fateOf } from "../heap/tuple-fate.js";
-import type { Instance } from "../instance.js";
 import { maxAlign, PAGE_BYTES, scratchPage } from "../page/bytes.js";
 import {
   LINE_POINTER_BYTES,
@@ -16,7 +14,8 @@ import {
   slotCount,
 } from "../page/slotted-page.js";
 import { infomask, isFrozen } from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
+import type { Proc, TransactionSystem } from "../transactions/proc.js";
+import { fateOf } from "../visibility/tuple-fate.js";
 
 const copy = scratchPage();
 
@@ -27,12 +26,12 @@ export function copyOf(page: Page): Page {
 }
 
 /** All that the questions without a snapshot ask of a backend. A real one would take a slot among the others. */
-export function onlooker(instance: Instance): Backend {
-  const parts: Pick<Backend, "instance" | "owns"> = { instance, owns: () => false };
-  return parts as Backend;
+export function onlooker({ wal, clog, procs, multiXacts }: TransactionSystem): Proc {
+  const parts: Partial<Proc> = { wal, clog, procs, multiXacts, owns: () => false };
+  return parts as Proc;
 }
 
-export function measurePage(backend: Backend, original: Page): SpaceUse {
+export function measurePage(backend: Proc, original: Page): SpaceUse {
   const page = copyOf(original);
   const bytes = { live: 0, dead: 0, frozen: 0 };
   for (let slot = slotCount(page.view); slot > 0; slot--) {

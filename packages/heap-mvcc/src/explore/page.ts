@@ -1,17 +1,17 @@
 import { noSuchPage, type Page, type PageContents } from "@mvcc-lab/core";
 import type { HeapTable } from "../catalog/relations.js";
-import type { Instance } from "../instance.js";
 import { asOnServer } from "../page/compaction.js";
 import { tupleAt } from "../page/heap-page.js";
 import * as Slotted from "../page/slotted-page.js";
 import * as Header from "../page/tuple-header.js";
-import { NO_XID } from "../transactions/xid.js";
+import { NO_XID } from "../page/xid.js";
+import type { TransactionSystem } from "../transactions/proc.js";
 import { measurePage, onlooker } from "./page-copy.js";
 import { formatColumns, formatTid } from "./stored-tuple.js";
 
 const HINTS = { c: "committed", a: "aborted", f: "frozen" };
 
-export function describePage(instance: Instance, table: HeapTable, block: number): PageContents {
+export function describePage(system: TransactionSystem, table: HeapTable, block: number): PageContents {
   const { pages } = table.file.main;
   if (block >= pages.length) throw noSuchPage(table, block, pages.length);
   const page = asOnServer(pages[block]);
@@ -26,7 +26,7 @@ export function describePage(instance: Instance, table: HeapTable, block: number
       `block ${block}, lower ${Slotted.lower(view)}, upper ${Slotted.upper(view)}`,
       ...(Slotted.pageFlags(view) & Slotted.PD_ALL_VISIBLE ? ["all-visible"] : []),
     ].join(", "),
-    bytes: measurePage(onlooker(instance), page),
+    bytes: measurePage(onlooker(system), page),
     columns: ["lp", "offset", "xmin", "xmax", "ctid", "flags", "row"],
     rows,
     notes: [

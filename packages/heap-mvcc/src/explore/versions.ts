@@ -1,16 +1,21 @@
 import type { Row, RowKey, RowVersion, Verdict } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
-import { updaterOf } from "../heap/tuple-fate.js";
-import { judgeVisibility } from "../heap/visibility.js";
-import type { Instance } from "../instance.js";
 import * as Header from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
+import { NO_XID } from "../page/xid.js";
+import type { TransactionSystem } from "../transactions/proc.js";
 import { MvccSnapshot } from "../transactions/snapshot.js";
-import { NO_XID } from "../transactions/xid.js";
+import { updaterOf } from "../visibility/tuple-fate.js";
+import { judgeVisibility } from "../visibility/visibility.js";
 import { copyOf, onlooker } from "./page-copy.js";
 import { formatColumns, formatTid, type StoredTuple, storedTuples } from "./stored-tuple.js";
 
-export function listVersions(instance: Instance, table: HeapTable, key: RowKey, readers: Backend[]): RowVersion[] {
+export function listVersions(
+  system: TransactionSystem,
+  table: HeapTable,
+  key: RowKey,
+  readers: Backend[],
+): RowVersion[] {
   const row: Row = [];
   const found: StoredTuple[] = [];
   for (const tuple of storedTuples(table)) {
@@ -18,8 +23,8 @@ export function listVersions(instance: Instance, table: HeapTable, key: RowKey, 
     if (key.hasKey((column) => row[column])) found.push(tuple);
   }
   const judges = readers.map(withSnapshot);
-  return newestFirst(instance, found).map((tuple) => {
-    const ids = namesOfIds(instance, tuple);
+  return newestFirst(system, found).map((tuple) => {
+    const ids = namesOfIds(system, tuple);
     return {
       place: `heap ${formatTid(tuple.tid)}`,
       header: [ids.xmin, ids.xmax].filter(Boolean).join(", "),
@@ -33,8 +38,8 @@ export function listVersions(instance: Instance, table: HeapTable, key: RowKey, 
 function withSnapshot(backend: Backend): Backend {
   if (backend.snapshot.held) return backend;
   const snapshot = new MvccSnapshot();
-  backend.instance.procs.take(snapshot);
-  backend.instance.procs.release(snapshot);
+  backend.procs.take(snapshot);
+  backend.procs.release(snapshot);
   return Object.create(backend, { snapshot: { value: snapshot }, owns: { value: backend.owns.bind(backend) } });
 }
 
@@ -43,11 +48,11 @@ interface IdNames {
   readonly xmax: string;
 }
 
-function namesOfIds(instance: Instance, { page: { view }, at }: StoredTuple): IdNames {
+function namesOfIds(system: TransactionSystem, { page: { view }, at }: StoredTuple): IdNames {
   const xmin = `xmin ${Header.xmin(view, at) >>> 0}`;
   const xmax = Header.rawXmax(view, at) >>> 0;
   if (!(Header.infomask(view, at) & Header.XMAX_IS_MULTI)) return { xmin, xmax: xmax === NO_XID ? "" : `xmax ${xmax}` };
-  const updater = updaterOf(onlooker(instance), view, at) >>> 0;
+  const updater = updaterOf(onlooker(system), view, at) >>> 0;
   return { xmin, xmax: updater === NO_XID ? `xmax MultiXact ${xmax}` : `xmax ${updater} (in MultiXact ${xmax})` };
 }
 
@@ -60,15 +65,15 @@ function withIds({ visible, rule }: Verdict, { topXid }: Backend, ids: IdNames):
 }
 
 /** By xmin, except that a successor always counts as newer: a transaction's xid is older than its subtransactions'. */
-function newestFirst(instance: Instance, tuples: StoredTuple[]): StoredTuple[] {
+function newestFirst(system: TransactionSystem, tuples: StoredTuple[]): StoredTuple[] {
   const byTid = new Map(tuples.map((tuple) => [tuple.tid, tuple]));
   const successorOf = (tuple: StoredTuple): StoredTuple | undefined => {
     const next = byTid.get(Header.ctid(tuple.page.view, tuple.at));
-    const updater = updaterOf(onlooker(instance), tuple.page.view, tuple.at);
+    const updater = updaterOf(onlooker(system), tuple.page.view, tuple.at);
     return next && next !== tuple && Header.xmin(next.page.view, next.at) === updater ? next : undefined;
   };
   const birthOf = ({ page: { view }, at }: StoredTuple) =>
-    Header.isFrozen(Header.infomask(view, at)) ? 0 : instance.xids.widen(Header.xmin(view, at));
+    Header.isFrozen(Header.infomask(view, at)) ? 0 : system.xids.widen(Header.xmin(view, at));
   const successors = new Set(tuples.map(successorOf));
   const ranked: { tuple: StoredTuple; birth: number }[] = [];
   for (const first of tuples.filter((tuple) => !successors.has(tuple))) {

@@ -1,11 +1,11 @@
 import { LP_DEAD, LP_NORMAL, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
 import { infomask, XMAX_INVALID, XMAX_LOCK_ONLY, XMIN_COMMITTED, xmin } from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
-import { updaterOf } from "./tuple-fate.js";
+import type { Proc } from "../transactions/proc.js";
+import { updaterOf } from "../visibility/tuple-fate.js";
 
 /** A page's live and dead tuples as ANALYZE counts them, but without a trace: no hint bit is set, and no work counted. */
-export function countTuples(backend: Backend, view: DataView): { live: number; dead: number } {
-  const { clog, procs } = backend.instance;
+export function countTuples(backend: Proc, view: DataView): { live: number; dead: number } {
+  const { clog, procs } = backend;
   const count = { live: 0, dead: 0 };
   for (let slot = slotCount(view); slot > 0; slot--) {
     const pointer = linePointer(view, slot);

@@ -11,9 +11,8 @@ import {
   xmaxFlags,
   xmin,
 } from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
-import type { MultiXactId } from "../transactions/multixact.js";
-import { NO_XID, older, precedes, type Xid } from "../transactions/xid.js";
+import { type MultiXactId, NO_XID, older, precedes, type Xid } from "../page/xid.js";
+import type { Proc } from "../transactions/proc.js";
 
 /** Fixed when a vacuum starts. What precedes a horizon may be removed or frozen; what precedes a limit must be. */
 export interface Cutoffs {
@@ -36,13 +35,13 @@ export class OldestIds {
     public multi: MultiXactId,
   ) {}
 
-  note(backend: Backend, view: DataView, tuple: number): void {
+  note(backend: Proc, view: DataView, tuple: number): void {
     const mask = infomask(view, tuple);
     const xmax = rawXmax(view, tuple);
     if (!isFrozen(mask)) this.xid = older(this.xid, xmin(view, tuple));
     if (mask & XMAX_IS_MULTI) {
       this.multi = older(this.multi, xmax);
-      for (const member of backend.instance.multiXacts.members(xmax)) this.xid = older(this.xid, member.xid);
+      for (const member of backend.multiXacts.members(xmax)) this.xid = older(this.xid, member.xid);
     } else if (xmax !== NO_XID) this.xid = older(this.xid, xmax);
   }
 
@@ -63,7 +62,7 @@ export function hasSpentXmax(view: DataView, tuple: number, cutoffs: Cutoffs): b
 }
 
 /** What freezing would change in a tuple that is not removable, if anything. May create a MultiXact. */
-export function planFreeze(backend: Backend, view: DataView, tuple: number, cutoffs: Cutoffs): FreezePlan | undefined {
+export function planFreeze(backend: Proc, view: DataView, tuple: number, cutoffs: Cutoffs): FreezePlan | undefined {
   const freezesXmin = !isFrozen(infomask(view, tuple)) && precedes(xmin(view, tuple), cutoffs.horizon);
   const xmax = rawXmax(view, tuple);
   const flags = xmaxFlags(view, tuple);
@@ -75,14 +74,14 @@ export function planFreeze(backend: Backend, view: DataView, tuple: number, cuto
   return freezesXmin ? { freezesXmin, xmax, flags } : undefined;
 }
 
-function mustReplaceMulti({ instance }: Backend, multi: MultiXactId, cutoffs: Cutoffs): boolean {
-  const hasOldMember = instance.multiXacts.members(multi).some(({ xid }) => precedes(xid, cutoffs.freezeLimit));
+function mustReplaceMulti({ multiXacts }: Proc, multi: MultiXactId, cutoffs: Cutoffs): boolean {
+  const hasOldMember = multiXacts.members(multi).some(({ xid }) => precedes(xid, cutoffs.freezeLimit));
   return hasOldMember || precedes(multi, cutoffs.multiHorizon);
 }
 
 /** Keeps only the members that still matter: running lockers, and an updater that did not abort. */
-function replaceMulti(backend: Backend, multi: MultiXactId, flags: number): { xmax: Xid; flags: number } {
-  const { multiXacts, procs, clog } = backend.instance;
+function replaceMulti(backend: Proc, multi: MultiXactId, flags: number): { xmax: Xid; flags: number } {
+  const { multiXacts, procs, clog } = backend;
   const members = multiXacts
     .members(multi)
     .filter(({ xid, updates }) => procs.isRunning(xid) || (updates && clog.didCommit(xid)));

@@ -1,7 +1,7 @@
 /** Insert, update and delete of one tuple. No version is ever overwritten: it gets an xmax, and perhaps a successor. */
 import type { Page, Row } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
-import { FOR_NO_KEY_UPDATE, FOR_UPDATE, type RowLockMode } from "../locks/row-lock-modes.js";
 import { commonPrefix, commonSuffix, makeTid, maxAlign, NO_TID, type Tid, tidSlot } from "../page/bytes.js";
 import { rowTooWide } from "../page/datum.js";
 import { heapFreeBytes, MAX_TUPLE_BYTES, nextFreeSlot } from "../page/heap-page.js";
@@ -27,10 +27,11 @@ import {
   xmin,
 } from "../page/tuple-header.js";
 import { type ColumnChanges, draft } from "../page/tuple-layout.js";
-import { ALL_FROZEN, ALL_VISIBLE } from "../page/visibility-map.js";
+import { NO_XID, type Xid } from "../page/xid.js";
 import { WHOLE_RELATION } from "../ssi/predicate-locks.js";
-import type { Backend } from "../transactions/backend.js";
-import { NO_XID, type Xid } from "../transactions/xid.js";
+import { ALL_FROZEN, ALL_VISIBLE } from "../storage/visibility-map.js";
+import { FOR_NO_KEY_UPDATE, FOR_UPDATE, type RowLockMode } from "../transactions/row-lock-modes.js";
+import { type Availability, availabilityOf } from "../visibility/tuple-fate.js";
 import {
   CONFIRM_TUPLE,
   DELETE_TUPLE,
@@ -41,7 +42,6 @@ import {
   MOVE_TUPLE,
   UPDATE_TUPLE,
 } from "./page-changes.js";
-import { type Availability, availabilityOf } from "./tuple-fate.js";
 import { blockerAmong, holdersOf, NextXmax } from "./xmax.js";
 
 /** "done", "wait" for a holder of the row, or why this version cannot be changed. */
@@ -63,7 +63,7 @@ export class HeapWriter {
 
   insert(values: Row): void {
     const { backend, table } = this;
-    const { wal, ssi } = backend.instance;
+    const { wal, ssi } = backend;
     const length = this.checkWidth(table.layout.form(values));
     const xid = backend.xidForWrite();
     const page = table.file.pageWithRoom(backend.slot, length, table.reservedBytes);
@@ -77,7 +77,7 @@ export class HeapWriter {
   }
 
   confirmInsert(page: Page): void {
-    const { wal } = this.backend.instance;
+    const { wal } = this.backend;
     wal.begin(this.backend.xidForWrite()).block(page, CONFIRM_TUPLE).uint16(tidSlot(this.newTid)).apply().end();
   }
 
@@ -88,7 +88,7 @@ export class HeapWriter {
     const outcome = this.claim(page, slot);
     if (outcome !== "done") return outcome;
     const { xmax, flags } = nextXmax.compute(backend, page.view, itemAt(page.view, slot), FOR_UPDATE, true);
-    backend.instance.wal.begin(xid).block(page, DELETE_TUPLE).uint16(slot).int32(xmax).uint16(flags).apply().end();
+    backend.wal.begin(xid).block(page, DELETE_TUPLE).uint16(slot).int32(xmax).uint16(flags).apply().end();
     this.finishOldTuple(page, slot);
     backend.counts.of(table.statistics).deleted++;
     return "done";
@@ -124,11 +124,11 @@ export class HeapWriter {
     const availability = availabilityOf(backend, page, tuple, tid);
     if (availability === "held") {
       const blocker = blockerAmong(backend, holdersOf(backend, page.view, tuple), mode);
-      if (blocker !== NO_XID) return backend.waits.forRow(table.file, tid, mode, blocker);
+      if (blocker !== NO_XID) return backend.waits.forRow(table.file.tupleLocks, tid, mode, blocker);
     }
     backend.waits.releaseTupleLock();
     if (availability !== "held" && availability !== "free") return availability;
-    backend.instance.ssi.checkWrite(backend, table.predicateLocks, tid);
+    backend.ssi.checkWrite(backend, table.predicateLocks, tid);
     return "done";
   }
 
@@ -138,8 +138,7 @@ export class HeapWriter {
     const xmax = oldMask & XMAX_INVALID ? NO_XID : rawXmax(view, old);
     let flags = XMAX_INVALID;
     if (xmax !== NO_XID) {
-      flags =
-        oldMask & XMAX_IS_MULTI ? this.backend.instance.multiXacts.flags(xmax) : XMAX_KEYSHR_LOCK | XMAX_LOCK_ONLY;
+      flags = oldMask & XMAX_IS_MULTI ? this.backend.multiXacts.flags(xmax) : XMAX_KEYSHR_LOCK | XMAX_LOCK_ONLY;
     }
     setInfomask(draft.view, 0, infomask(draft.view, 0) | UPDATED | flags);
     setInfomask2(draft.view, 0, infomask2(draft.view, 0) | (flags & KEYS_UPDATED) | (this.wasHot ? HEAP_ONLY : 0));
@@ -165,7 +164,7 @@ export class HeapWriter {
     );
     const newSlot = nextFreeSlot(view);
     this.newTid = makeTid(page.number, newSlot);
-    const wal = this.backend.instance.wal.begin(xid).block(page, UPDATE_TUPLE);
+    const wal = this.backend.wal.begin(xid).block(page, UPDATE_TUPLE);
     wal
       .uint16(slot)
       .int32(nextXmax.xmax)
@@ -181,7 +180,7 @@ export class HeapWriter {
 
   private moveToOtherPage(page: Page, slot: number, xid: Xid, length: number, inheritedXmax: Xid): void {
     const { backend, table } = this;
-    const { wal } = backend.instance;
+    const { wal } = backend;
     const { xmax, flags } = nextXmax;
     // The server lets go of the page while it looks for another, so it locks the old version for that time.
     const lock = nextXmax.compute(backend, page.view, itemAt(page.view, slot), this.mode, false);
@@ -196,7 +195,7 @@ export class HeapWriter {
   private logDraft(page: Page, length: number, xmax: Xid): void {
     const slot = nextFreeSlot(page.view);
     this.newTid = makeTid(page.number, slot);
-    const wal = this.backend.instance.wal.block(page, slotCount(page.view) === 0 ? INSERT_FIRST_TUPLE : INSERT_TUPLE);
+    const wal = this.backend.wal.block(page, slotCount(page.view) === 0 ? INSERT_FIRST_TUPLE : INSERT_TUPLE);
     if (xmax === NO_XID) wal.uint16(slot).uint8(0);
     else wal.uint16(slot).uint8(1).int32(xmax);
     wal.copy(draft.view, LOGGED_FROM, length - LOGGED_FROM).apply();
@@ -205,7 +204,7 @@ export class HeapWriter {
   private finishNewTuple(page: Page): void {
     setCommandId(page.view, itemAt(page.view, tidSlot(this.newTid)), this.backend.commands.current, false);
     this.table.file.noteChange(page.number, tidSlot(this.newTid), ALL_VISIBLE | ALL_FROZEN);
-    this.backend.instance.machine.work.recordsWritten++;
+    this.backend.machine.work.recordsWritten++;
   }
 
   private finishOldTuple({ view, number }: Page, slot: number): void {
@@ -215,11 +214,11 @@ export class HeapWriter {
     const isOwn = !(infomask(view, tuple) & XMIN_COMMITTED) && backend.owns(xmin(view, tuple));
     setCommandId(view, tuple, isOwn ? commands.combo(commands.cmin(view, tuple)) : commands.current, isOwn);
     this.table.file.noteChange(number, slot, ALL_VISIBLE | ALL_FROZEN);
-    backend.instance.machine.work.recordsWritten++;
+    backend.machine.work.recordsWritten++;
   }
 
   private countUpdate(staysOnPage: boolean, changesIndex: boolean): void {
-    const { counters } = this.backend.instance;
+    const { counters } = this.backend;
     const counts = this.backend.counts.of(this.table.statistics);
     counts.updated++;
     counters.updates++;

@@ -1,14 +1,14 @@
 /** An index entry points at the root of a HOT chain, and stands for every version along it. */
 import { type Page, prefetch } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
 import { makeTid } from "../page/bytes.js";
 import { MAX_TUPLES_PER_PAGE, prefetchTuple, tupleAt } from "../page/heap-page.js";
 import { LP_REDIRECT, linePointer, linePointerAt, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
 import { ctidSlot, infomask, isFrozen, isHeapOnly, isHotUpdated, xmin } from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
-import type { HeapFile } from "./heap-file.js";
-import { fateOf, isSurelyDead, mayBeLive, updaterOf } from "./tuple-fate.js";
-import { judgeVisibility } from "./visibility.js";
+import type { HeapFile } from "../storage/heap-file.js";
+import { fateOf, isSurelyDead, mayBeLive, updaterOf } from "../visibility/tuple-fate.js";
+import { judgeVisibility } from "../visibility/visibility.js";
 
 /** What a search returns in place of a slot: no version qualifies, and for ALL_DEAD none ever will, for anyone. */
 const NOT_FOUND = 0;
@@ -44,7 +44,7 @@ export function chainNext(backend: Backend, view: DataView, tuple: number): numb
 /** The version that the backend's snapshot sees. */
 export function findVisible(backend: Backend, table: HeapTable, page: Page, root: number): number {
   const { view } = page;
-  const { counters, machine, ssi } = backend.instance;
+  const { counters, machine, ssi } = backend;
   let allDead = true;
   for (let slot = chainStart(view, root); slot !== 0; ) {
     const tuple = tupleAt(view, slot);
@@ -68,7 +68,7 @@ export function findRival(backend: Backend, page: Page, root: number): number {
   let allDead = true;
   for (let slot = chainStart(view, root); slot !== 0; ) {
     const tuple = tupleAt(view, slot);
-    backend.instance.machine.work.versionsChecked++;
+    backend.machine.work.versionsChecked++;
     if (mayBeLive(backend, page, tuple)) return slot;
     allDead &&= isSurelyDead(backend, view, tuple);
     slot = chainNext(backend, view, tuple);
@@ -81,12 +81,12 @@ export function isChainRemovable(backend: Backend, file: HeapFile, block: number
   const page = file.main.pages[block];
   const { view } = page;
   if (file.settled.has(block, root) && tupleAt(view, root) !== 0) {
-    backend.instance.machine.work.versionsChecked++;
+    backend.machine.work.versionsChecked++;
     return false;
   }
   for (let slot = chainStart(view, root); slot !== 0; ) {
     const tuple = tupleAt(view, slot);
-    backend.instance.machine.work.versionsChecked++;
+    backend.machine.work.versionsChecked++;
     const fate = fateOf(backend, page, tuple);
     if (fate !== "dead" && !(fate === "deleted" && backend.isBehindHorizon(updaterOf(backend, view, tuple))))
       return false;

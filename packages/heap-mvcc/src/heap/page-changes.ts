@@ -39,8 +39,8 @@ import {
   XMIN_FROZEN,
   xmaxFlags,
 } from "../page/tuple-header.js";
-import { ALL_FROZEN, ALL_VISIBLE, setMapBits } from "../page/visibility-map.js";
-import { NO_XID, precedes, type Xid } from "../transactions/xid.js";
+import { NO_XID, precedes, type Xid } from "../page/xid.js";
+import { ALL_FROZEN, ALL_VISIBLE, setMapBits } from "../storage/visibility-map.js";
 import { pageChange, type RecordReader } from "../wal/record.js";
 
 /** The header before this offset is rebuilt from the record's xid and the tuple's place. */

@@ -3,6 +3,7 @@
  * by them, so its line pointer stays: as a redirect to the first survivor, or dead until vacuum has cleaned the indexes.
  */
 import type { Page } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
 import { PAGE_BYTES } from "../page/bytes.js";
 import { heapFreeBytes, MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
@@ -22,14 +23,13 @@ import {
   slotCount,
 } from "../page/slotted-page.js";
 import { infomask, isHeapOnly, XMAX_INVALID, XMIN_COMMITTED } from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
-import { NO_XID, precedes, type Xid } from "../transactions/xid.js";
+import { NO_XID, precedes, type Xid } from "../page/xid.js";
+import type { HeapFile } from "../storage/heap-file.js";
+import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
 import type { Wal } from "../wal/wal.js";
 import type { FreezePlan } from "./freeze.js";
-import type { HeapFile } from "./heap-file.js";
 import { chainNext, chainStart } from "./hot-chain.js";
 import { PRUNE_PAGE } from "./page-changes.js";
-import { fateOf, updaterOf } from "./tuple-fate.js";
 
 const MIN_FREE_BYTES = Math.floor(PAGE_BYTES / 10);
 const SETTLED_AND_LIVE = XMIN_COMMITTED | XMAX_INVALID;
@@ -123,7 +123,7 @@ class Pruner {
     for (let slot = reapsAtOnce ? count : 0; slot > 0; slot--) {
       if (lpState(linePointer(view, slot)) === LP_DEAD) this.unused.add(slot);
     }
-    backend.instance.machine.work.versionsChecked += count;
+    backend.machine.work.versionsChecked += count;
     if (doomed.length === 0) return;
     if (deleted.length > roots.length) this.findRedirectedRoots(view);
     for (let each = 0; each < roots.length; each++) this.planChain(backend, view, roots.slots[each]);
@@ -133,7 +133,7 @@ class Pruner {
   }
 
   execute(backend: Backend, page: Page, freezing = NO_FREEZING): void {
-    const { wal, machine } = backend.instance;
+    const { wal, machine } = backend;
     if (!this.changesSlots && freezing.length === 0) {
       if (!this.changesHeader(page.view)) return;
       setPruneXid(page.view, this.nextPruneXid);
@@ -226,7 +226,7 @@ export function pruneIfWorthwhile(backend: Backend, table: HeapTable, page: Page
   if (!(pageFlags(view) & PD_PAGE_FULL) && heapFreeBytes(view) >= Math.max(table.reservedBytes, MIN_FREE_BYTES)) return;
   pruner.plan(backend, table.file, page, NO_XID, false);
   pruner.execute(backend, page);
-  backend.instance.counters.versionsPruned += pruner.removed;
+  backend.counters.versionsPruned += pruner.removed;
   // A dead line pointer still counts as a dead tuple, since it still needs a vacuum.
   if (pruner.removed > pruner.newlyDead) table.statistics.deadTuples -= pruner.removed - pruner.newlyDead;
 }

@@ -1,6 +1,6 @@
 import { DatabaseError, invariant, type Page, type WaitPolicy } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
-import { conflicts, FOR_KEY_SHARE, type RowLockMode } from "../locks/row-lock-modes.js";
 import { NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { tupleAt } from "../page/heap-page.js";
 import {
@@ -13,13 +13,13 @@ import {
   xmaxFlags,
   xmin,
 } from "../page/tuple-header.js";
-import { ALL_FROZEN } from "../page/visibility-map.js";
-import type { Backend } from "../transactions/backend.js";
+import { NO_XID, type Xid } from "../page/xid.js";
+import { ALL_FROZEN } from "../storage/visibility-map.js";
 import { ABORTED } from "../transactions/clog.js";
-import { NO_XID, type Xid } from "../transactions/xid.js";
+import { conflicts, FOR_KEY_SHARE, type RowLockMode } from "../transactions/row-lock-modes.js";
+import { availabilityOf, mayBeLive, undecidedWriter, updaterOf } from "../visibility/tuple-fate.js";
 import type { WriteOutcome } from "./heap-writer.js";
 import { LOCK_TUPLE } from "./page-changes.js";
-import { availabilityOf, mayBeLive, undecidedWriter, updaterOf } from "./tuple-fate.js";
 import { blockerAmong, holdersOf, NextXmax } from "./xmax.js";
 
 /** "busy": the row is held by another, and the statement said SKIP LOCKED. */
@@ -109,7 +109,7 @@ export class RowLocker {
     }
     return queueMode === undefined
       ? backend.waits.forTransaction(xid)
-      : backend.waits.forRow(table.file, this.tid, queueMode, xid);
+      : backend.waits.forRow(table.file.tupleLocks, this.tid, queueMode, xid);
   }
 
   private stamp(page: Page, slot: number, mode: RowLockMode): void {
@@ -117,7 +117,7 @@ export class RowLocker {
     const tuple = tupleAt(page.view, slot);
     const { xmax, flags } = nextXmax.compute(backend, page.view, tuple, mode, false);
     const chain = flags & XMAX_LOCK_ONLY ? 0 : xmaxFlags(page.view, tuple) & HOT_UPDATED;
-    const wal = backend.instance.wal.begin(backend.xidForWrite()).block(page, LOCK_TUPLE);
+    const wal = backend.wal.begin(backend.xidForWrite()).block(page, LOCK_TUPLE);
     wal
       .uint16(slot)
       .int32(xmax)
@@ -125,12 +125,12 @@ export class RowLocker {
       .apply()
       .end();
     this.table.file.noteChange(page.number, slot, ALL_FROZEN);
-    backend.instance.machine.work.rowLocks++;
+    backend.machine.work.rowLocks++;
   }
 
   private lockSuccessors(first: Page, firstTuple: number, mode: RowLockMode): LockOutcome {
     const { backend } = this;
-    const { procs, clog } = backend.instance;
+    const { procs, clog } = backend;
     let page = first;
     let tuple = firstTuple;
     for (let tid = this.tid; ctid(page.view, tuple) !== tid; ) {
@@ -165,7 +165,7 @@ export class RowLocker {
       const page = this.table.file.read(tidBlock(this.tid));
       const { view } = page;
       const tuple = tupleAt(view, tidSlot(this.tid));
-      backend.instance.machine.work.versionsChecked++;
+      backend.machine.work.versionsChecked++;
       if (tuple === 0 || xmin(view, tuple) !== this.expectedXmin) return "deleted";
       if (mayBeLive(backend, page, tuple)) {
         const writer = undecidedWriter(backend, view, tuple);

@@ -1,4 +1,5 @@
 import type { Page } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
 import { copyBytes, makeTid, maxAlign, type Tid } from "../page/bytes.js";
 import { heapFreeBytes, tupleAt } from "../page/heap-page.js";
@@ -17,11 +18,10 @@ import {
   XMIN_FROZEN,
   xmin,
 } from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
-import { precedes } from "../transactions/xid.js";
-import { BulkWriter } from "../wal/bulk-writer.js";
+import { precedes } from "../page/xid.js";
+import { BulkWriter } from "../storage/bulk-writer.js";
+import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
 import { type Cutoffs, planFreeze } from "./freeze.js";
-import { fateOf, updaterOf } from "./tuple-fate.js";
 
 interface Version {
   readonly page: Page;
@@ -47,7 +47,7 @@ export class TableRewriter {
     private readonly target: HeapTable,
     private readonly cutoffs: Cutoffs,
   ) {
-    this.writer = new BulkWriter(backend);
+    this.writer = new BulkWriter(backend, backend.pool);
   }
 
   copyPage(page: Page): void {
@@ -56,7 +56,7 @@ export class TableRewriter {
     for (let slot = 1; slot <= slotCount(view); slot++) {
       const tuple = tupleAt(view, slot);
       if (tuple === 0) continue;
-      backend.instance.machine.work.versionsChecked++;
+      backend.machine.work.versionsChecked++;
       const fate = fateOf(backend, page, tuple);
       const deleter = fate === "deleted" ? updaterOf(backend, view, tuple) : undefined;
       if (fate === "dead" || (deleter !== undefined && precedes(deleter, this.cutoffs.horizon))) {
@@ -103,14 +103,14 @@ export class TableRewriter {
     const plan = planFreeze(this.backend, view, tuple, this.cutoffs);
     if (plan) setXmax(view, tuple, plan.xmax, plan.flags);
     if (plan?.freezesXmin) setInfomask(view, tuple, infomask(view, tuple) | XMIN_FROZEN);
-    this.backend.instance.machine.work.recordsWritten++;
+    this.backend.machine.work.recordsWritten++;
     return makeTid(number, slot);
   }
 
   private pageWithRoom(length: number): Page {
     if (this.page && maxAlign(length) + this.target.reservedBytes <= heapFreeBytes(this.page.view)) return this.page;
     if (this.page) this.writer.write(this.page);
-    this.page = this.backend.instance.pool.extend(this.target.file.main);
+    this.page = this.backend.pool.extend(this.target.file.main);
     initPage(this.page, 0);
     return this.page;
   }

@@ -1,16 +1,16 @@
 /** Vacuum's steps on one heap page. Which pages get them, and when, is the vacuum package's affair. */
 import type { Page } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import { tupleAt } from "../page/heap-page.js";
 import { LP_DEAD, LP_NORMAL, LP_UNUSED, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
 import { infomask, isFrozen, XMIN_COMMITTED, xmin } from "../page/tuple-header.js";
-import { ALL_FROZEN, ALL_VISIBLE } from "../page/visibility-map.js";
-import type { Backend } from "../transactions/backend.js";
-import { NO_XID, precedes, type Xid } from "../transactions/xid.js";
+import { NO_XID, precedes, type Xid } from "../page/xid.js";
+import type { HeapFile } from "../storage/heap-file.js";
+import { ALL_FROZEN, ALL_VISIBLE } from "../storage/visibility-map.js";
+import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
 import { type Cutoffs, hasSpentXmax, isWhollyFrozen, OldestIds, planFreeze } from "./freeze.js";
-import type { HeapFile } from "./heap-file.js";
 import { MARK_ALL_VISIBLE, REAP_SLOTS, SET_MAP_BITS } from "./page-changes.js";
 import { type FreezeGroup, pruner } from "./prune.js";
-import { fateOf, updaterOf } from "./tuple-fate.js";
 
 export interface PageSurvey {
   live: number;
@@ -47,7 +47,7 @@ export function surveyPage(backend: Backend, page: Page, horizon: Xid, oldest?: 
     oldest?.note(backend, view, tuple);
   }
   if (survey.deadSlots.length > 0) survey.mapBits = 0;
-  backend.instance.machine.work.versionsChecked += count;
+  backend.machine.work.versionsChecked += count;
   return survey;
 }
 
@@ -68,7 +68,7 @@ export function pruneAndFreeze(
   reapsAtOnce: boolean,
 ): { removed: number; frozen: number } {
   const { view } = page;
-  const { wal } = backend.instance;
+  const { wal } = backend;
   const imageBytesBefore = wal.imageBytes;
   pruner.plan(backend, file, page, cutoffs.horizon, reapsAtOnce);
   const oldest = new OldestIds(cutoffs.horizon, cutoffs.multiHorizon);
@@ -114,17 +114,17 @@ function groupByPlan(backend: Backend, view: DataView, slots: number[], cutoffs:
 }
 
 /** No index may still point at these slots. */
-export function reapDeadSlots({ instance }: Backend, page: Page, slots: readonly number[]): void {
-  instance.wal.begin(NO_XID).block(page, REAP_SLOTS).uint16(slots.length);
-  for (const slot of slots) instance.wal.uint16(slot);
-  instance.wal.apply().end();
-  instance.machine.work.recordsWritten++;
+export function reapDeadSlots({ machine, wal }: Backend, page: Page, slots: readonly number[]): void {
+  wal.begin(NO_XID).block(page, REAP_SLOTS).uint16(slots.length);
+  for (const slot of slots) wal.uint16(slot);
+  wal.apply().end();
+  machine.work.recordsWritten++;
 }
 
-export function markAllVisible({ instance }: Backend, file: HeapFile, page: Page, mapBits: number): void {
+export function markAllVisible({ wal }: Backend, file: HeapFile, page: Page, mapBits: number): void {
   if (!(mapBits & ~file.visibility.bits(page.number))) return;
   if (!file.visibility.covers(page.number)) file.invalidate();
   const mapPage = file.visibility.pageFor(page.number);
-  instance.wal.begin(NO_XID).block(mapPage, SET_MAP_BITS).int32(page.number).uint8(mapBits).apply();
-  instance.wal.block(page, MARK_ALL_VISIBLE).apply().end();
+  wal.begin(NO_XID).block(mapPage, SET_MAP_BITS).int32(page.number).uint8(mapBits).apply();
+  wal.block(page, MARK_ALL_VISIBLE).apply().end();
 }

@@ -1,13 +1,5 @@
 /** Row locks live in the tuple itself. This works out who is in a tuple's xmax, and what it becomes with one more. */
 import {
-  conflicts,
-  FOR_KEY_SHARE,
-  FOR_NO_KEY_UPDATE,
-  FOR_SHARE,
-  FOR_UPDATE,
-  type RowLockMode,
-} from "../locks/row-lock-modes.js";
-import {
   KEYS_UPDATED,
   rawXmax,
   XMAX_INVALID,
@@ -17,16 +9,24 @@ import {
   XMAX_SHR_LOCK,
   xmaxFlags,
 } from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
+import { NO_XID, type Xid } from "../page/xid.js";
 import { lockFlags, type Member } from "../transactions/multixact.js";
-import { NO_XID, type Xid } from "../transactions/xid.js";
+import type { Proc } from "../transactions/proc.js";
+import {
+  conflicts,
+  FOR_KEY_SHARE,
+  FOR_NO_KEY_UPDATE,
+  FOR_SHARE,
+  FOR_UPDATE,
+  type RowLockMode,
+} from "../transactions/row-lock-modes.js";
 
 /** Everyone named by the tuple's xmax, running or not. */
-export function holdersOf(backend: Backend, view: DataView, tuple: number): readonly Member[] {
+export function holdersOf(backend: Proc, view: DataView, tuple: number): readonly Member[] {
   const flags = xmaxFlags(view, tuple);
   if (flags & XMAX_INVALID) return [];
   const xid = rawXmax(view, tuple);
-  if (flags & XMAX_IS_MULTI) return backend.instance.multiXacts.members(xid);
+  if (flags & XMAX_IS_MULTI) return backend.multiXacts.members(xid);
   return [{ xid, mode: modeOf(flags), updates: !(flags & XMAX_LOCK_ONLY) }];
 }
 
@@ -37,8 +37,8 @@ function modeOf(flags: number): RowLockMode {
 }
 
 /** Another's running transaction that a lock of this mode must wait for, if any. */
-export function blockerAmong(backend: Backend, holders: readonly Member[], mode: RowLockMode): Xid {
-  const { procs } = backend.instance;
+export function blockerAmong(backend: Proc, holders: readonly Member[], mode: RowLockMode): Xid {
+  const { procs } = backend;
   const blocks = (holder: Member) =>
     conflicts(holder.mode, mode) && procs.isRunning(holder.xid) && !backend.owns(holder.xid);
   return holders.find(blocks)?.xid ?? NO_XID;
@@ -50,14 +50,14 @@ export class NextXmax {
   flags = 0;
 
   /** Adds the backend to the holders that still matter. None of them may conflict with it. */
-  compute(backend: Backend, view: DataView, tuple: number, mode: RowLockMode, updates: boolean): this {
+  compute(backend: Proc, view: DataView, tuple: number, mode: RowLockMode, updates: boolean): this {
     const xid = backend.xidForWrite();
     const flags = xmaxFlags(view, tuple);
     if (flags & XMAX_INVALID) return this.alone(xid, mode, updates);
     if (!(flags & XMAX_IS_MULTI) && rawXmax(view, tuple) === xid) {
       return this.alone(xid, Math.max(mode, modeOf(flags)), updates);
     }
-    const { procs, clog, multiXacts } = backend.instance;
+    const { procs, clog, multiXacts } = backend;
     const remaining = holdersOf(backend, view, tuple).filter(
       (holder) => procs.isRunning(holder.xid) || (holder.updates && clog.didCommit(holder.xid)),
     );

@@ -11,8 +11,8 @@ import {
   type Value,
 } from "@mvcc-lab/core";
 import type { HeapIndex, HeapTable, SchemaView } from "../catalog/relations.js";
-import type { HeapConnection } from "../connection.js";
 import { PAGE_BYTES, scratchPage } from "../page/bytes.js";
+import type { HeapConnection } from "../session/connection.js";
 
 type Body<Result> = (connection: HeapConnection, args: readonly Value[]) => Result;
 
@@ -44,8 +44,8 @@ export function tabular(
 
 export const badArgument = (message: string): DatabaseError => new DatabaseError("invalid_parameter_value", message);
 
-export const schemaOf = ({ transaction, backend }: HeapConnection): SchemaView =>
-  backend.instance.catalog.viewWith(transaction?.changes);
+export const schemaOf = ({ transaction, catalog }: HeapConnection): SchemaView =>
+  catalog.viewWith(transaction?.changes);
 
 /** Takes a name as it is, or as SQL would write it: folded to lower case unless quoted, perhaps after `public.`. */
 export function relationNamed(connection: HeapConnection, argument: Value): HeapTable | HeapIndex {

@@ -1,8 +1,8 @@
 /** Sizes, and the pgstattuple, pg_freespacemap and pg_visibility extensions. */
 import type { Row } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import { firstDataSlot, isDeleted, isMarkedDead, levelOf } from "../btree/btree-page.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
-import { mayBeLive } from "../heap/tuple-fate.js";
 import { PAGE_BYTES } from "../page/bytes.js";
 import { tupleAt } from "../page/heap-page.js";
 import {
@@ -14,8 +14,8 @@ import {
   pageFlags,
   slotCount,
 } from "../page/slotted-page.js";
-import { ALL_FROZEN, ALL_VISIBLE } from "../page/visibility-map.js";
-import type { Backend } from "../transactions/backend.js";
+import { ALL_FROZEN, ALL_VISIBLE } from "../storage/visibility-map.js";
+import { mayBeLive } from "../visibility/tuple-fate.js";
 import { forkOf, relationNamed, scalar, slotsOf, tableNamed, tabular } from "./declare.js";
 
 const forkBytes = (relation: HeapTable | HeapIndex, fork: string): number =>

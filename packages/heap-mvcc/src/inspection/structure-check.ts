@@ -1,11 +1,12 @@
 /** Checks what must always hold of tables and indexes. It works on copies of the pages, so it sets no hint bit. */
 import type { Page } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import { isDeleted } from "../btree/btree-page.js";
 import { ITEM_HAS_NULLS, itemInfo } from "../btree/index-tuple.js";
+import type { Catalog } from "../catalog/catalog.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { OldestIds } from "../heap/freeze.js";
 import { chainRoots } from "../heap/hot-chain.js";
-import { fateOf } from "../heap/tuple-fate.js";
 import { surveyPage } from "../heap/vacuum-page.js";
 import { makeTid, maxAlign, PAGE_BYTES, scratchPage, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { tupleAt } from "../page/heap-page.js";
@@ -24,14 +25,14 @@ import {
   upper,
 } from "../page/slotted-page.js";
 import { isHeapOnly } from "../page/tuple-header.js";
-import { ALL_VISIBLE } from "../page/visibility-map.js";
-import type { Backend } from "../transactions/backend.js";
-import { precedes } from "../transactions/xid.js";
+import { precedes } from "../page/xid.js";
+import { ALL_VISIBLE } from "../storage/visibility-map.js";
+import { fateOf } from "../visibility/tuple-fate.js";
 import { copyOfPage, slotsOf } from "./declare.js";
 import { checkTree, type LeafEntry, type Report } from "./tree-check.js";
 
-export function checkStructure(backend: Backend): string[] {
-  const { catalog, machine } = backend.instance;
+export function checkStructure(backend: Backend, catalog: Catalog): string[] {
+  const { machine } = backend;
   const workBefore = { ...machine.work };
   const faults: string[] = [];
   for (const table of catalog.viewWith(undefined).tables) {
@@ -43,7 +44,7 @@ export function checkStructure(backend: Backend): string[] {
     const report = reporter(table.definition.name);
     for (const [block, page] of pages.entries()) {
       checkSlots(page, block, report);
-      checkHeapPage(backend, table, page, block, report);
+      checkHeapPage(backend, catalog, table, page, block, report);
     }
     for (const index of table.indexes) {
       const reportIndex = reporter(index.definition.name);
@@ -69,9 +70,16 @@ function checkSlots({ view }: Page, block: number, report: Report): void {
   if (end > special(view)) report(block, "an item runs off the page");
 }
 
-function checkHeapPage(backend: Backend, { file }: HeapTable, page: Page, block: number, report: Report): void {
+function checkHeapPage(
+  backend: Backend,
+  catalog: Catalog,
+  { file }: HeapTable,
+  page: Page,
+  block: number,
+  report: Report,
+): void {
   const { view } = page;
-  const { catalog, procs, xids, multiXacts } = backend.instance;
+  const { procs, xids, multiXacts } = backend;
   for (const slot of slotsOf(slotCount(view))) {
     const pointer = linePointer(view, slot);
     if (lpState(pointer) !== LP_REDIRECT) continue;

@@ -1,6 +1,6 @@
 import { CLOCK_START, type Row } from "@mvcc-lab/core";
+import type { Catalog } from "../catalog/catalog.js";
 import type { HeapRelation, HeapTable } from "../catalog/relations.js";
-import type { Instance } from "../instance.js";
 import { schemaOf, tabular } from "./declare.js";
 
 /* An oid column is a regclass, so that it can be compared with one and passed to the size functions. */
@@ -54,7 +54,7 @@ const statisticsView = tabular(
   (connection) => schemaOf(connection).tables.map(statisticsRow),
 );
 
-function classRow({ catalog }: Instance, relation: HeapRelation): Row {
+function classRow(catalog: Catalog, relation: HeapRelation): Row {
   if (relation.kind === "view") return [relation.name, relation.name, "v", 0, 0, -1, 0, 0, false, 0, 0, null];
   const { node, definition } = relation.entry;
   const { pages, tuples, allVisible, allFrozen, frozenXid, minMulti } = catalog.classOf(node);
@@ -87,15 +87,12 @@ export const SYSTEM_VIEWS = {
       relminmxid: "xid",
       reloptions: "text",
     },
-    (connection) =>
-      [...schemaOf(connection).byOid.values()].map((relation) => classRow(connection.backend.instance, relation)),
+    (connection) => [...schemaOf(connection).byOid.values()].map((relation) => classRow(connection.catalog, relation)),
   ),
 
   pg_database: tabular(
     [],
     { oid: "bigint", datname: "text", datfrozenxid: "xid", datminmxid: "xid" },
-    ({ backend }) => [
-      [5, "postgres", backend.instance.xids.frozenFull >>> 0, backend.instance.multiXacts.oldest >>> 0],
-    ],
+    ({ backend }) => [[5, "postgres", backend.xids.frozenFull >>> 0, backend.multiXacts.oldest >>> 0]],
   ),
 };

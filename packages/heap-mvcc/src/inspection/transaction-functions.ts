@@ -1,21 +1,20 @@
 /** Transaction ids, snapshots and log positions. */
 import type { Value } from "@mvcc-lab/core";
-import type { HeapConnection } from "../connection.js";
+import { FIRST_NORMAL_XID, NO_XID, precedes } from "../page/xid.js";
+import type { HeapConnection } from "../session/connection.js";
 import { INT_MAX } from "../settings.js";
 import type { Member } from "../transactions/multixact.js";
-import { FIRST_NORMAL_XID, NO_XID, precedes } from "../transactions/xid.js";
 import { badArgument, scalar, tabular } from "./declare.js";
 
-const currentXid = scalar([], "bigint", ({ backend }) => backend.instance.xids.widen(backend.requireTopXid()));
+const currentXid = scalar([], "bigint", ({ backend }) => backend.xids.widen(backend.requireTopXid()));
 
 const assignedXid = scalar([], "bigint", ({ backend }) =>
-  backend.topXid === NO_XID ? null : backend.instance.xids.widen(backend.topXid),
+  backend.topXid === NO_XID ? null : backend.xids.widen(backend.topXid),
 );
 
 /** The list leaves out the transaction's own xid and those of subtransactions. */
 const currentSnapshot = scalar([], "text", ({ backend }) => {
-  const { snapshot, instance } = backend;
-  const { xids, procs } = instance;
+  const { snapshot, xids, procs } = backend;
   const isListed = (xid: number) =>
     precedes(xid, snapshot.xmax) && xid !== backend.topXid && (procs.ownerOf(xid)?.topXid ?? xid) === xid;
   const listed = [...snapshot.inProgress.subarray(0, snapshot.inProgressCount)].filter(isListed);
@@ -23,7 +22,7 @@ const currentSnapshot = scalar([], "text", ({ backend }) => {
 });
 
 function statusOf({ backend }: HeapConnection, [argument]: readonly Value[]): Value {
-  const { xids, procs, clog } = backend.instance;
+  const { xids, procs, clog } = backend;
   const full = Number(argument);
   if (full >= xids.nextFull) throw badArgument(`transaction ID ${argument} is in the future`);
   if (full > 0 && full < FIRST_NORMAL_XID) return "committed";
@@ -38,8 +37,8 @@ const snapshotPart = (part: number) =>
     return Number(parts[part]);
   });
 
-const insertLsn = scalar([], "pg_lsn", ({ backend }) => backend.instance.wal.log.insertLsn);
-const flushedLsn = scalar([], "pg_lsn", ({ backend }) => backend.instance.wal.log.flushedLsn);
+const insertLsn = scalar([], "pg_lsn", ({ backend }) => backend.wal.log.insertLsn);
+const flushedLsn = scalar([], "pg_lsn", ({ backend }) => backend.wal.log.flushedLsn);
 
 export const TRANSACTION_FUNCTIONS = {
   txid_current: currentXid,
@@ -55,11 +54,11 @@ export const TRANSACTION_FUNCTIONS = {
   txid_status: scalar(["bigint"], "text", statusOf),
   pg_xact_status: scalar(["bigint"], "text", statusOf),
   age: scalar(["xid"], "integer", ({ backend }, [xid]) => {
-    const now = backend.topXid === NO_XID ? backend.instance.xids.next : backend.topXid;
+    const now = backend.topXid === NO_XID ? backend.xids.next : backend.topXid;
     return (xid as number) < FIRST_NORMAL_XID ? INT_MAX : (now - (xid as number)) | 0;
   }),
   mxid_age: scalar(["xid"], "integer", ({ backend }, [id]) =>
-    id === 0 ? INT_MAX : backend.instance.multiXacts.age(id as number),
+    id === 0 ? INT_MAX : backend.multiXacts.age(id as number),
   ),
   pg_current_wal_insert_lsn: insertLsn,
   pg_current_wal_lsn: flushedLsn,
@@ -76,6 +75,6 @@ const memberMode = ({ mode, updates }: Member): string =>
 
 export const TRANSACTION_TABLE_FUNCTIONS = {
   pg_get_multixact_members: tabular(["xid"], { xid: "xid", mode: "text" }, ({ backend }, [id]) =>
-    backend.instance.multiXacts.members((id as number) | 0).map((member) => [member.xid >>> 0, memberMode(member)]),
+    backend.multiXacts.members((id as number) | 0).map((member) => [member.xid >>> 0, memberMode(member)]),
   ),
 };

@@ -3,8 +3,7 @@
  * only noted by their backend (the fast path), and move to the table's queue when somebody asks for a stronger one.
  */
 import { type LockRequest, type Progress, TABLE_LOCK_MODES } from "@mvcc-lab/core";
-import type { Backend } from "../transactions/backend.js";
-import { newLockQueue, type Waits } from "./waits.js";
+import { type LockingProc, newLockQueue, type Waits } from "./waits.js";
 
 export const ACCESS_SHARE = TABLE_LOCK_MODES.indexOf("access share");
 export const ROW_SHARE = TABLE_LOCK_MODES.indexOf("row share");
@@ -32,7 +31,7 @@ export class TableLocks {
   count = 0;
   private readonly holds: Hold[] = [];
 
-  constructor(private readonly backend: Backend) {}
+  constructor(private readonly backend: LockingProc) {}
 
   has(lock: TableLock, mode: number): boolean {
     const hold = this.find(lock, mode);
@@ -42,8 +41,8 @@ export class TableLocks {
   acquire(lock: TableLock, mode: number): Progress {
     const { request } = this.find(lock, mode) ?? this.add(lock, mode);
     if (!request || request.granted) return "done";
-    const { instance, settings, waits } = this.backend;
-    const deadlineUs = instance.machine.nowUs + settings.deadlock_timeout * 1000;
+    const { machine, settings, waits } = this.backend;
+    const deadlineUs = machine.nowUs + settings.deadlock_timeout * 1000;
     for (const { backend } of request.queue.blockersOf(request)) {
       backend.inTheWayFromUs = Math.min(backend.inTheWayFromUs, deadlineUs);
     }
@@ -84,7 +83,7 @@ export class TableLocks {
 
   private add(lock: TableLock, mode: number): Hold {
     if (mode >= SHARE && lock.strongRequests++ === 0) {
-      for (const backend of this.backend.instance.procs.backends) backend?.tableLocks.leaveFastPath(lock);
+      for (const backend of this.backend.procs.backends) backend?.tableLocks.leaveFastPath(lock);
     }
     if (this.count === this.holds.length) this.holds.push({ lock, mode, request: undefined });
     const hold = this.holds[this.count++];

@@ -3,11 +3,21 @@
  * An operation that had to wait starts again from the top, and asks again for whatever is still in its way.
  */
 import { DatabaseError, findDeadlock, LockQueue, type LockRequest, type Progress, type Waiter } from "@mvcc-lab/core";
-import type { HeapFile } from "../heap/heap-file.js";
 import type { Tid } from "../page/bytes.js";
-import type { Backend } from "../transactions/backend.js";
-import { NO_XID, type Xid } from "../transactions/xid.js";
-import { ROW_LOCK_CONFLICTS, type RowLockMode } from "./row-lock-modes.js";
+import { NO_XID, type Xid } from "../page/xid.js";
+import type { Proc } from "../transactions/proc.js";
+import { ROW_LOCK_CONFLICTS, type RowLockMode } from "../transactions/row-lock-modes.js";
+import type { TableLocks } from "./table-locks.js";
+
+/** A backend as the lock manager knows it. */
+export interface LockingProc extends Proc {
+  readonly waits: Waits;
+  readonly tableLocks: TableLocks;
+  inTheWayFromUs: number;
+}
+
+/** The queues of those waiting for one table's rows. */
+export type TupleLocks = Map<Tid, LockQueue<Waits>>;
 
 export function newLockQueue(conflicts: readonly number[]): LockQueue<Waits> {
   // The extra mode conflicts with nothing. Releasing it makes the queue look at its waiters again.
@@ -23,9 +33,9 @@ export class Waits implements Waiter<Waits> {
   private isVictim = false;
   /** Those waiting for one of this backend's xids. */
   private waiters: Waits[] = [];
-  private tupleLock: { file: HeapFile; tid: Tid; request: LockRequest<Waits> } | undefined = undefined;
+  private tupleLock: { queues: TupleLocks; tid: Tid; request: LockRequest<Waits> } | undefined = undefined;
 
-  constructor(readonly backend: Backend) {}
+  constructor(readonly backend: LockingProc) {}
 
   blockers(): Waits[] {
     return this.isVictim ? [] : this.awaited();
@@ -41,7 +51,7 @@ export class Waits implements Waiter<Waits> {
     if (this.xid === xid) return this.keepWaiting();
     this.stopWaiting();
     this.xid = xid;
-    this.holder = this.backend.instance.procs.ownerOf(xid)?.waits;
+    this.holder = this.backend.procs.ownerOf(xid)?.waits;
     this.holder?.waiters.push(this);
     return this.startWaiting();
   }
@@ -57,12 +67,12 @@ export class Waits implements Waiter<Waits> {
   }
 
   /** Waits for a row's holder. Waiters first line up on a lock for the tuple, so that they are served in order. */
-  forRow(file: HeapFile, tid: Tid, mode: RowLockMode, xid: Xid): "wait" {
+  forRow(queues: TupleLocks, tid: Tid, mode: RowLockMode, xid: Xid): "wait" {
     if (this.tupleLock?.tid !== tid) this.releaseTupleLock();
     if (!this.tupleLock) {
-      const queue = file.tupleLocks.get(tid) ?? newLockQueue(ROW_LOCK_CONFLICTS);
-      file.tupleLocks.set(tid, queue);
-      this.tupleLock = { file, tid, request: queue.request(this, mode) };
+      const queue = queues.get(tid) ?? newLockQueue(ROW_LOCK_CONFLICTS);
+      queues.set(tid, queue);
+      this.tupleLock = { queues, tid, request: queue.request(this, mode) };
     }
     return this.forLock(this.tupleLock.request, ROW_LOCK_CONFLICTS.length) === "wait"
       ? "wait"
@@ -71,16 +81,16 @@ export class Waits implements Waiter<Waits> {
 
   releaseTupleLock(): void {
     if (!this.tupleLock) return;
-    const { file, tid, request } = this.tupleLock;
+    const { queues, tid, request } = this.tupleLock;
     this.tupleLock = undefined;
     request.queue.release(request);
-    if (request.queue.holders.length === 0) file.tupleLocks.delete(tid);
+    if (request.queue.holders.length === 0) queues.delete(tid);
   }
 
   /** Some of this backend's xids have ended. */
   wakeWaiters(): void {
     if (this.waiters.length === 0) return;
-    const { procs } = this.backend.instance;
+    const { procs } = this.backend;
     const waiters = this.waiters;
     this.waiters = waiters.filter((waiter) => procs.isRunning(waiter.xid));
     for (const waiter of waiters) {
@@ -104,9 +114,9 @@ export class Waits implements Waiter<Waits> {
   }
 
   private startWaiting(): "wait" {
-    const { instance, settings, client } = this.backend;
+    const { machine, settings, client } = this.backend;
     this.isVictim = this.lockTimeoutUs() > settings.deadlock_timeout * 1000 && this.isDeadlocked();
-    if (this.isVictim && !instance.machine.workTakesTime) throw this.giveUp();
+    if (this.isVictim && !machine.workTakesTime) throw this.giveUp();
     const hasJumpedQueue = !this.holder && !this.request;
     this.block();
     if (hasJumpedQueue) client.process.wake();

@@ -1,6 +1,6 @@
 /** The 23 bytes in front of every heap tuple. Each function takes a page's view and where the tuple starts. */
-import type { Xid } from "../transactions/xid.js";
 import { readTid, type Tid, writeTid } from "./bytes.js";
+import type { Xid } from "./xid.js";
 
 export const TUPLE_HEADER_BYTES = 23;
 

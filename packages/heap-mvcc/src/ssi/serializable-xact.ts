@@ -1,7 +1,12 @@
 import { DatabaseError } from "@mvcc-lab/core";
-import type { Backend } from "../transactions/backend.js";
-import { NO_XID, type Xid } from "../transactions/xid.js";
+import { NO_XID, type Xid } from "../page/xid.js";
+import type { Proc } from "../transactions/proc.js";
 import type { PredicateLocks, Target } from "./predicate-locks.js";
+
+/** A backend as SSI knows it. */
+export interface SsiProc extends Proc {
+  serializable: SerializableXact | undefined;
+}
 
 export const NEVER = Number.POSITIVE_INFINITY;
 
@@ -37,7 +42,7 @@ export class SerializableXact {
 
   /** @param defers READ ONLY DEFERRABLE: it waits for a safe snapshot */
   constructor(
-    readonly backend: Backend,
+    readonly backend: SsiProc,
     readonly clock: { now: number },
     readonly snapshotAt: number,
     public readOnly: boolean,

@@ -4,13 +4,12 @@
  * of the three is failed whenever that shape appears. Old transactions are never summarized to save memory.
  */
 import type { Page, Progress, TransactionMode } from "@mvcc-lab/core";
-import { fateOf, updaterOf } from "../heap/tuple-fate.js";
 import { type Tid, tidBlock } from "../page/bytes.js";
 import { infomask, isFrozen, xmin } from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
-import { NO_XID, precedes, type Xid } from "../transactions/xid.js";
+import { NO_XID, precedes, type Xid } from "../page/xid.js";
+import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
 import { type PredicateLocks, pageTarget, type Target, WHOLE_RELATION } from "./predicate-locks.js";
-import { NEVER, SerializableXact, serializationFailure } from "./serializable-xact.js";
+import { NEVER, SerializableXact, type SsiProc, serializationFailure } from "./serializable-xact.js";
 
 export class Ssi {
   private readonly clock = { now: 0 };
@@ -22,7 +21,7 @@ export class Ssi {
   private readonly finishedWriters = new Map<Xid, SerializableXact>();
 
   /** The backend has just taken its snapshot. A reader that overlaps no writer needs no watching. */
-  begin(backend: Backend, { readOnly, deferrable }: TransactionMode): void {
+  begin(backend: SsiProc, { readOnly, deferrable }: TransactionMode): void {
     const xact = new SerializableXact(backend, this.clock, this.clock.now, readOnly, readOnly && deferrable);
     if (readOnly) {
       for (const writer of this.running) {
@@ -37,7 +36,7 @@ export class Ssi {
   }
 
   /** DEFERRABLE: waits out the writers that overlap the snapshot, and takes another if one of them spoils it. */
-  awaitSafeSnapshot(backend: Backend, mode: TransactionMode): Progress {
+  awaitSafeSnapshot(backend: SsiProc, mode: TransactionMode): Progress {
     for (let xact = backend.serializable; xact; xact = backend.serializable) {
       if (xact.snapshotSafety === "unknown") return backend.client.process.block();
       this.end(backend, false);
@@ -48,31 +47,31 @@ export class Ssi {
     return "done";
   }
 
-  lock(backend: Backend, relation: PredicateLocks, target: Target): void {
+  lock(backend: SsiProc, relation: PredicateLocks, target: Target): void {
     const reader = this.reader(backend);
     if (reader) relation.acquire(reader, target, backend.settings);
   }
 
   /** A tuple of the transaction's own needs no lock: nobody else can overwrite it. */
-  lockTuple(backend: Backend, table: PredicateLocks, page: Page, tuple: number, tid: Tid): void {
+  lockTuple(backend: SsiProc, table: PredicateLocks, page: Page, tuple: number, tid: Tid): void {
     if (!backend.owns(xmin(page.view, tuple))) this.lock(backend, table, tid);
   }
 
   /** The backend has looked at a tuple. If a concurrent transaction wrote or deleted it, the read came first. */
-  checkRead(backend: Backend, page: Page, tuple: number, visible: boolean): void {
+  checkRead(backend: SsiProc, page: Page, tuple: number, visible: boolean): void {
     const reader = this.reader(backend);
     if (!reader) return;
     if (reader.doomed) throw serializationFailure();
     const xid = unseenWriter(backend, page, tuple, visible);
     if (xid === NO_XID || !backend.snapshot.hides(xid)) return;
-    const writer = backend.instance.procs.ownerOf(xid)?.serializable ?? this.finishedWriters.get(xid);
+    const writer = backend.procs.ownerOf(xid)?.serializable ?? this.finishedWriters.get(xid);
     if (!writer || writer === reader || writer.doomed) return;
     if (reader.readOnly && writer.committed && reader.snapshotAt < writer.earliestOutCommit) return;
     addConflict(reader, writer, reader);
   }
 
   /** The backend is about to write to a tuple, a page or a relation. Whoever has read it came first. */
-  checkWrite(backend: Backend, relation: PredicateLocks, target: Target): void {
+  checkWrite(backend: SsiProc, relation: PredicateLocks, target: Target): void {
     const writer = backend.serializable;
     if (!writer) return;
     if (writer.doomed) throw serializationFailure();
@@ -90,12 +89,12 @@ export class Ssi {
   }
 
   /** The backend is about to empty or drop a table. */
-  checkWriteAll(backend: Backend, table: PredicateLocks): void {
+  checkWriteAll(backend: SsiProc, table: PredicateLocks): void {
     table.promoteTo(table);
     this.checkWrite(backend, table, WHOLE_RELATION);
   }
 
-  end(backend: Backend, committed: boolean): void {
+  end(backend: SsiProc, committed: boolean): void {
     const xact = backend.serializable;
     if (!xact) return;
     backend.serializable = undefined;
@@ -111,9 +110,9 @@ export class Ssi {
   }
 
   private commit(xact: SerializableXact): void {
-    const { topXid, releasedXids, instance } = xact.backend;
+    const { topXid, releasedXids, xids } = xact.backend;
     xact.committedAt = ++this.clock.now;
-    xact.finishedBefore = instance.xids.next;
+    xact.finishedBefore = xids.next;
     xact.readOnly ||= !xact.hasWritten;
     for (const writer of xact.outConflicts) {
       if (!writer.committed) continue;
@@ -137,14 +136,14 @@ export class Ssi {
   }
 
   /** The backend's transaction, unless its snapshot has turned out safe. */
-  private reader(backend: Backend): SerializableXact | undefined {
+  private reader(backend: SsiProc): SerializableXact | undefined {
     if (backend.serializable?.snapshotSafety === "safe") this.end(backend, false);
     return backend.serializable;
   }
 }
 
 /** Who made the change to this tuple that the reader does not see, if there is one. */
-function unseenWriter(backend: Backend, page: Page, tuple: number, visible: boolean): Xid {
+function unseenWriter(backend: SsiProc, page: Page, tuple: number, visible: boolean): Xid {
   const fate = fateOf(backend, page, tuple);
   if (fate === "dead" || (visible && fate === "live")) return NO_XID;
   if (visible && fate !== "inserting") return updaterOf(backend, page.view, tuple);

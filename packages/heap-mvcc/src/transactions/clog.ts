@@ -1,8 +1,8 @@
 import { PAGE_BYTES } from "../page/bytes.js";
-import { precedes, type Xid } from "./xid.js";
+import { precedes, type Xid } from "../page/xid.js";
 
 export const IN_PROGRESS = 0;
-export const COMMITTED = 1;
+const COMMITTED = 1;
 export const ABORTED = 2;
 const SUB_COMMITTED = 3;
 

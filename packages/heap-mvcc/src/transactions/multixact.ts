@@ -1,5 +1,4 @@
 /** A tuple has room for one xmax. When several transactions hold it, xmax names a list of them: a MultiXact. */
-import { FOR_KEY_SHARE, FOR_SHARE, FOR_UPDATE, type RowLockMode } from "../locks/row-lock-modes.js";
 import {
   KEYS_UPDATED,
   XMAX_EXCL_LOCK,
@@ -8,13 +7,12 @@ import {
   XMAX_LOCK_ONLY,
   XMAX_SHR_LOCK,
 } from "../page/tuple-header.js";
+import { type MultiXactId, NO_XID, older, precedes, type Xid } from "../page/xid.js";
 import { MULTIXACT_RECORD, type RecordReader } from "../wal/record.js";
 import type { Wal } from "../wal/wal.js";
-import type { Backend } from "./backend.js";
+import type { Proc } from "./proc.js";
 import type { ProcArray } from "./proc-array.js";
-import { NO_XID, older, precedes, type Xid } from "./xid.js";
-
-export type MultiXactId = number;
+import { FOR_KEY_SHARE, FOR_SHARE, FOR_UPDATE, type RowLockMode } from "./row-lock-modes.js";
 
 export interface Member {
   readonly xid: Xid;
@@ -75,7 +73,7 @@ export class MultiXacts {
   }
 
   /** A transaction that locks many rows in the same company uses one MultiXact for them all. */
-  create(backend: Backend, members: readonly Member[]): MultiXactId {
+  create(backend: Proc, members: readonly Member[]): MultiXactId {
     const key = members
       .map(({ xid, mode, updates }) => `${xid}/${mode}/${updates}`)
       .sort()

@@ -1,7 +1,7 @@
 import type { Snapshot } from "@mvcc-lab/core";
-import type { Backend } from "./backend.js";
+import { NO_XID, older, precedes, searchXids, skipReserved, type Xid } from "../page/xid.js";
+import type { Proc } from "./proc.js";
 import type { MvccSnapshot } from "./snapshot.js";
-import { NO_XID, older, precedes, searchXids, skipReserved, type Xid } from "./xid.js";
 
 /** Below this many entries a loop is quicker than a call into the runtime. */
 const SHORT_ARRAY = 32;
@@ -12,9 +12,9 @@ interface HorizonHolder extends Snapshot {
 }
 
 /** Who is running and what they can see. Snapshots and the cleanup horizon both come from here. */
-export class ProcArray {
+export class ProcArray<Owner extends Proc = Proc> {
   /** By slot. */
-  readonly backends: (Backend | undefined)[] = [];
+  readonly backends: (Owner | undefined)[] = [];
   /** Replication slots and standbys. */
   readonly outsideHolders = new Set<HorizonHolder>();
   /** One past the newest xid to have finished. */
@@ -39,12 +39,12 @@ export class ProcArray {
     return searchXids(this.running, this.runningCount, xid) >= 0;
   }
 
-  ownerOf(xid: Xid): Backend | undefined {
+  ownerOf(xid: Xid): Owner | undefined {
     const position = searchXids(this.running, this.runningCount, xid);
     return position < 0 ? undefined : this.backends[this.owners[position]];
   }
 
-  start(xid: Xid, backend: Backend): void {
+  start(xid: Xid, backend: Proc): void {
     if (this.runningCount === this.running.length) {
       this.running = doubled(this.running);
       this.owners = doubled(this.owners);

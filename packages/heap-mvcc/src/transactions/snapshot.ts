@@ -1,4 +1,4 @@
-import { NO_XID, precedes, searchXids, type Xid } from "./xid.js";
+import { NO_XID, precedes, searchXids, type Xid } from "../page/xid.js";
 
 /** Which transactions had not finished at one moment. Each backend has one, and refills it. */
 export class MvccSnapshot {

@@ -1,8 +1,8 @@
 import { DatabaseError, type Machine } from "@mvcc-lab/core";
+import { type FullXid, skipReserved, type Xid } from "../page/xid.js";
 import type { HeapSettings } from "../settings.js";
 import { Signal } from "../signal.js";
 import { type Clog, IN_PROGRESS } from "./clog.js";
-import { type FullXid, skipReserved, type Xid } from "./xid.js";
 
 /** About where initdb leaves the counter. */
 const FIRST_XID = 750;

@@ -1,5 +1,5 @@
-import type { CatalogEntry, ClassStatistics } from "../catalog/entries.js";
-import type { FullXid } from "../transactions/xid.js";
+import type { FullXid } from "../page/xid.js";
+import type { CatalogEntry, ClassStatistics } from "../schema/entries.js";
 
 /** A rare change to what is kept outside pages. A checkpoint saves that state whole, and notes bring it up to date. */
 export type Note =

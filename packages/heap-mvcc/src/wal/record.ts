@@ -8,7 +8,7 @@
  *     "note"       JSON: what is kept outside pages, such as the catalog
  */
 import type { Page } from "@mvcc-lab/core";
-import type { Xid } from "../transactions/xid.js";
+import type { Xid } from "../page/xid.js";
 
 export const RECORD_HEADER_BYTES = 24;
 export const HEADER_XID = 4;

@@ -1,9 +1,9 @@
 import { type BufferPool, type Machine, type Page, WriteAheadLog } from "@mvcc-lab/core";
 import { copyBytes, maxAlign, PAGE_BYTES } from "../page/bytes.js";
 import { lower, setPageLsn, upper } from "../page/slotted-page.js";
+import { NO_XID, type Xid } from "../page/xid.js";
 import type { HeapSettings } from "../settings.js";
 import { Signal } from "../signal.js";
-import { NO_XID, type Xid } from "../transactions/xid.js";
 import type { Note } from "./notes.js";
 import {
   BLOCK_FORK_MASK,

@@ -1,5 +1,11 @@
 import { DatabaseError, type Routine, type TableLockMode } from "@mvcc-lab/core";
-import { type HeapConnection, type HeapTable, type HeapTransaction, UTILITY_MODE } from "@mvcc-lab/heap-mvcc";
+import {
+  type HeapConnection,
+  type HeapTable,
+  type HeapTransaction,
+  type Instance,
+  UTILITY_MODE,
+} from "@mvcc-lab/heap-mvcc";
 import { analyze } from "./analyze.js";
 import { type CostBudget, Job } from "./job.js";
 import { LazyVacuum } from "./lazy-vacuum.js";
@@ -20,6 +26,8 @@ export class JobRunner {
   readonly counters = new VacuumCounters();
   readonly running = new Set<Job>();
 
+  constructor(private readonly instance: Instance) {}
+
   /** Returns false if the table was locked and could be skipped, or has been dropped. */
   *run(connection: HeapConnection, task: Task, assignment: Assignment): Routine<boolean> {
     if (connection.transaction) return yield* this.runWithin(connection.transaction, task, assignment);
@@ -31,7 +39,7 @@ export class JobRunner {
       if (error instanceof DatabaseError) transaction.rollback();
       throw error;
     }
-    if (connection.backend.instance.machine.pay() === "wait") yield;
+    if (this.instance.machine.pay() === "wait") yield;
     while (transaction.commit() === "wait") yield;
     return ran;
   }
@@ -48,7 +56,7 @@ export class JobRunner {
     if (!current) return false;
     // A plain vacuum takes no snapshot, so it never holds back another.
     while (task !== "vacuum" && transaction.startStatement([]) === "wait") yield;
-    const job = new Job(transaction, current, parameters, budget, this.counters);
+    const job = new Job(this.instance, transaction, current, parameters, budget, this.counters);
     this.running.add(job);
     try {
       yield* task === "vacuum" ? new LazyVacuum(job).run() : task === "analyze" ? analyze(job) : vacuumFull(job);
@@ -56,7 +64,7 @@ export class JobRunner {
       job.account();
       this.running.delete(job);
     }
-    if (task === "analyze" && transaction.backend.instance.machine.pay() === "wait") yield;
+    if (task === "analyze" && this.instance.machine.pay() === "wait") yield;
     transaction.endStatement();
     return true;
   }

@@ -23,7 +23,6 @@ const MAX_DELAYS_PER_SLEEP = 4;
 /** One vacuum or analyze of one table, which is locked: what its passes share, and the pace at which they go. */
 export class Job {
   readonly backend: Backend;
-  readonly instance: Instance;
   readonly settings: VacuumSettings;
   readonly startUs: number;
   /** How many pages each one stands for, in cost and in time. */
@@ -44,6 +43,7 @@ export class Job {
   private countedUpToUs: number;
 
   constructor(
+    readonly instance: Instance,
     readonly transaction: HeapTransaction,
     readonly table: HeapTable,
     readonly parameters: VacuumParameters,
@@ -51,7 +51,6 @@ export class Job {
     readonly counters: VacuumCounters,
   ) {
     this.backend = transaction.backend;
-    this.instance = this.backend.instance;
     this.settings = this.backend.client.settings.of(VACUUM_SETTINGS);
     this.startUs = this.countedUpToUs = this.instance.machine.nowUs;
     this.scale = this.instance.settings.model_scale;

@@ -16,7 +16,7 @@ import type { AutovacuumPolicy } from "./policy.js";
 import { VACUUM_SETTINGS, type VacuumSettings } from "./settings.js";
 
 export class HeapMaintenance implements Maintenance {
-  private readonly runner = new JobRunner();
+  private readonly runner: JobRunner;
   private readonly settings: VacuumSettings;
   private readonly autovacuum: Autovacuum;
 
@@ -26,6 +26,7 @@ export class HeapMaintenance implements Maintenance {
     policy: AutovacuumPolicy,
   ) {
     this.settings = settings.of(VACUUM_SETTINGS);
+    this.runner = new JobRunner(engine.instance);
     this.autovacuum = new Autovacuum(engine, this.settings, policy, this.runner);
   }
 

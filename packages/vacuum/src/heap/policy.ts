@@ -1,5 +1,4 @@
 /** The one decision that makes autovacuum a policy: does this table need a vacuum, or an analyze, now? */
-
 import type { ServiceIdentifier } from "@mvcc-lab/core/wiring";
 import type { TableOptions } from "@mvcc-lab/heap-mvcc";
 import type { VacuumSettings } from "./settings.js";

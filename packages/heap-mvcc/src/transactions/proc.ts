@@ -1,36 +1,43 @@
-import type { Client } from "@mvcc-lab/core";
-import { PendingCounts } from "../catalog/table-statistics.js";
-import type { Instance } from "../instance.js";
-import { TableLocks } from "../locks/table-locks.js";
-import { Waits } from "../locks/waits.js";
+import type { Client, Machine } from "@mvcc-lab/core";
+import { type FullXid, type MultiXactId, NO_XID, precedes, type Xid } from "../page/xid.js";
 import { HEAP_SETTINGS, type HeapSettings } from "../settings.js";
-import type { SerializableXact } from "../ssi/serializable-xact.js";
+import type { Wal } from "../wal/wal.js";
+import type { Clog } from "./clog.js";
 import { CommandIds } from "./command-ids.js";
-import type { MultiXactId } from "./multixact.js";
+import type { MultiXacts } from "./multixact.js";
+import type { ProcArray } from "./proc-array.js";
 import { MvccSnapshot } from "./snapshot.js";
-import { type FullXid, NO_XID, precedes, type Xid } from "./xid.js";
+import type { XidCounter } from "./xid-counter.js";
 
 export interface Subtransaction {
   /** Its own xid once it has one, then those of the subtransactions released into it. */
   readonly xids: Xid[];
 }
 
-/** Something that stands on pages until its statement ends. */
-export interface PinHolder {
-  unpin(): void;
+/** What hands out xids and knows how each has ended. One server has one of each. */
+export interface TransactionSystem<Owner extends Proc = Proc> {
+  readonly machine: Machine;
+  readonly wal: Wal;
+  readonly xids: XidCounter;
+  readonly clog: Clog;
+  readonly procs: ProcArray<Owner>;
+  readonly multiXacts: MultiXacts;
 }
 
-/** The server's side of one connection: what PostgreSQL keeps in a backend process. */
-export class Backend {
+/** A backend as the proc array knows it: its xids and its snapshot. That is enough to judge any tuple. */
+export abstract class Proc {
+  readonly machine: Machine;
+  readonly wal: Wal;
+  readonly xids: XidCounter;
+  readonly clog: Clog;
+  readonly procs: ProcArray<this>;
+  readonly multiXacts: MultiXacts;
+
   readonly name: string;
   readonly slot: number;
   readonly settings: HeapSettings;
   readonly snapshot = new MvccSnapshot();
   readonly commands = new CommandIds();
-  readonly waits = new Waits(this);
-  readonly tableLocks = new TableLocks(this);
-  readonly counts = new PendingCounts();
-  readonly pinHolders: PinHolder[] = [];
   readonly multiXactsMade = new Map<string, MultiXactId>();
 
   /** Assigned at the first write. */
@@ -46,34 +53,37 @@ export class Backend {
   hasLogged = false;
   /** REPEATABLE READ or SERIALIZABLE. */
   keepsSnapshot = false;
-  serializable: SerializableXact | undefined = undefined;
-  /** From when a lock of this transaction will have kept another waiting for `deadlock_timeout`. */
-  inTheWayFromUs = Number.POSITIVE_INFINITY;
 
   private hasSubxids = false;
   private knownHorizon: FullXid = 0;
   private knownHorizonAtXmin: Xid = NO_XID;
 
   constructor(
-    readonly instance: Instance,
+    system: TransactionSystem,
     readonly client: Client,
   ) {
+    this.machine = system.machine;
+    this.wal = system.wal;
+    this.xids = system.xids;
+    this.clog = system.clog;
+    this.procs = system.procs as ProcArray<this>;
+    this.multiXacts = system.multiXacts;
     this.name = client.name;
     this.settings = client.settings.of(HEAP_SETTINGS);
-    this.slot = instance.procs.freeSlot();
-    instance.procs.backends[this.slot] = this;
+    this.slot = this.procs.freeSlot();
+    this.procs.backends[this.slot] = this;
   }
 
   /** Whether the xid is this transaction's, or that of a subtransaction of it that has not been rolled back. */
   owns(xid: Xid): boolean {
-    return xid === this.topXid || (this.hasSubxids && this.instance.procs.ownerOf(xid) === this);
+    return xid === this.topXid || (this.hasSubxids && this.procs.ownerOf(xid) === this);
   }
 
   requireTopXid(): Xid {
     if (this.topXid === NO_XID) {
       this.topXid = this.assignXid();
-      this.xidAssignedAtUs = this.instance.machine.nowUs;
-      this.oldestMultiXact = this.instance.multiXacts.next;
+      this.xidAssignedAtUs = this.machine.nowUs;
+      this.oldestMultiXact = this.multiXacts.next;
     }
     return this.topXid;
   }
@@ -92,8 +102,8 @@ export class Backend {
   }
 
   takeSnapshot(): void {
-    this.instance.procs.take(this.snapshot);
-    this.snapshot.takenAtUs = this.instance.machine.nowUs;
+    this.procs.take(this.snapshot);
+    this.snapshot.takenAtUs = this.machine.nowUs;
   }
 
   /**
@@ -101,7 +111,7 @@ export class Backend {
    * own xmin has moved, so it may go on sparing tuples for a reader that has left.
    */
   isBehindHorizon(xid: Xid): boolean {
-    const full = this.instance.xids.widen(xid);
+    const full = this.xids.widen(xid);
     if (full < this.knownHorizon) return true;
     if (this.knownHorizonAtXmin === this.snapshot.xmin || !precedes(xid, this.snapshot.xmin)) return false;
     this.refreshHorizon();
@@ -109,37 +119,23 @@ export class Backend {
   }
 
   refreshHorizon(): Xid {
-    const horizon = this.instance.procs.horizon();
-    this.knownHorizon = this.instance.xids.widen(horizon);
+    const horizon = this.procs.horizon();
+    this.knownHorizon = this.xids.widen(horizon);
     this.knownHorizonAtXmin = this.snapshot.xmin;
     return horizon;
   }
 
-  /** Lets go of all that only a running statement holds. */
-  leaveStatement(): void {
-    while (this.pinHolders.length > 0) this.pinHolders.pop()?.unpin();
-    this.waits.stopWaiting();
-    this.waits.releaseTupleLock();
-    if (!this.keepsSnapshot) this.instance.procs.release(this.snapshot);
-  }
-
-  /** The transaction's xids have all finished. */
-  leaveTransaction(): void {
-    this.keepsSnapshot = false;
-    this.leaveStatement();
+  protected forgetTransaction(): void {
     this.topXid = NO_XID;
     this.hasLogged = false;
-    this.inTheWayFromUs = Number.POSITIVE_INFINITY;
     this.commands.reset();
     if (this.hasSubxids) this.releasedXids.length = 0;
     this.hasSubxids = false;
     if (this.multiXactsMade.size > 0) this.multiXactsMade.clear();
-    this.waits.wakeWaiters();
-    this.tableLocks.releaseFrom(0);
   }
 
   private assignXid(): Xid {
-    const { xids, procs } = this.instance;
+    const { xids, procs } = this;
     if (xids.available === 0) throw xids.refusal();
     const warning = xids.warning();
     if (warning) this.client.notice(warning);

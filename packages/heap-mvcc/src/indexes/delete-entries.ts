@@ -1,16 +1,16 @@
 /** Two ways for a full leaf to shed dead entries without a vacuum. Both ask the heap, and spend few page visits on it. */
 import type { Page } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
+import { firstDataSlot, isMarkedDead } from "../btree/btree-page.js";
+import { itemBytes, tidCount } from "../btree/index-tuple.js";
+import { type EntryRef, LeafCensus, positionOf, slotOf } from "../btree/leaf-census.js";
+import { PARTLY, REMOVE_ITEMS } from "../btree/page-changes.js";
 import type { HeapIndex } from "../catalog/relations.js";
-import type { HeapFile } from "../heap/heap-file.js";
 import { isChainRemovable } from "../heap/hot-chain.js";
 import { PAGE_BYTES, TID_BYTES, type Tid, tidBlock } from "../page/bytes.js";
 import { exactFreeBytes, itemAt, LINE_POINTER_BYTES, slotCount } from "../page/slotted-page.js";
-import type { Backend } from "../transactions/backend.js";
-import { NO_XID } from "../transactions/xid.js";
-import { firstDataSlot, isMarkedDead } from "./btree-page.js";
-import { itemBytes, tidCount } from "./index-tuple.js";
-import { type EntryRef, LeafCensus, positionOf, slotOf } from "./leaf-census.js";
-import { PARTLY, REMOVE_ITEMS } from "./page-changes.js";
+import { NO_XID } from "../page/xid.js";
+import type { HeapFile } from "../storage/heap-file.js";
 
 const MAX_BOTTOM_UP_BLOCKS = 6;
 /** Blocks this close together are cheap to visit one after another. */
@@ -22,9 +22,9 @@ const FEW_PROMISING = 4;
 const census = new LeafCensus();
 
 /** @param entries ascending */
-export function removeEntries({ instance }: Backend, leaf: Page, entries: readonly EntryRef[]): void {
+export function removeEntries({ machine, wal }: Backend, leaf: Page, entries: readonly EntryRef[]): void {
   if (entries.length === 0) return;
-  const wal = instance.wal.begin(NO_XID).block(leaf, REMOVE_ITEMS);
+  wal.begin(NO_XID).block(leaf, REMOVE_ITEMS);
   for (let first = 0, end = 0; first < entries.length; first = end) {
     const slot = slotOf(entries[first]);
     while (end < entries.length && slotOf(entries[end]) === slot) end++;
@@ -35,7 +35,7 @@ export function removeEntries({ instance }: Backend, leaf: Page, entries: readon
     }
   }
   wal.apply().end();
-  instance.machine.work.recordsWritten++;
+  machine.work.recordsWritten++;
 }
 
 /**
@@ -60,7 +60,7 @@ export function deleteMarkedEntries(backend: Backend, index: HeapIndex, leaf: Pa
     if (marks[blocks[each]] === 0 && blocks[each] !== newBlock) continue;
     if (isMarkedDead(view, slotOf(refs[each])) || isRemovable(backend, file, each)) dead.push(refs[each]);
   }
-  backend.instance.counters.indexEntriesDeleted += dead.length;
+  backend.counters.indexEntriesDeleted += dead.length;
   removeEntries(backend, leaf, dead);
   return true;
 }
@@ -102,8 +102,8 @@ export function deleteOldVersions(backend: Backend, index: HeapIndex, leaf: Page
     }
     if (freedBytes === freedBefore || freedBytes >= targetBytes) break;
   }
-  backend.instance.machine.work.versionsChecked += slotCount(view);
-  backend.instance.counters.indexEntriesDeleted += dead.length;
+  backend.machine.work.versionsChecked += slotCount(view);
+  backend.counters.indexEntriesDeleted += dead.length;
   removeEntries(
     backend,
     leaf,

@@ -1,7 +1,7 @@
 /** Two bits a heap block: all of its tuples are visible to everyone, and all are frozen. A clear bit promises nothing. */
 import type { BufferPool, Page, PagedFile } from "@mvcc-lab/core";
-import { PAGE_BYTES } from "./bytes.js";
-import { PAGE_HEADER_BYTES } from "./slotted-page.js";
+import { PAGE_BYTES } from "../page/bytes.js";
+import { PAGE_HEADER_BYTES } from "../page/slotted-page.js";
 
 export const ALL_VISIBLE = 1;
 export const ALL_FROZEN = 2;

@@ -4,10 +4,10 @@
  * that pruning frees stays unknown until then. The map is a hint: it is not logged, and mends itself.
  */
 import type { BufferPool, Page, PagedFile } from "@mvcc-lab/core";
+import { PAGE_BYTES } from "../page/bytes.js";
+import { MAX_TUPLE_BYTES } from "../page/heap-page.js";
+import { PAGE_HEADER_BYTES } from "../page/slotted-page.js";
 import type { Wal } from "../wal/wal.js";
-import { PAGE_BYTES } from "./bytes.js";
-import { MAX_TUPLE_BYTES } from "./heap-page.js";
-import { PAGE_HEADER_BYTES } from "./slotted-page.js";
 
 export const NO_BLOCK = -1;
 

@@ -1,4 +1,6 @@
-import type { BufferPool, Page, PagedFile } from "@mvcc-lab/core";
+import type { BufferPool, Page, PagedFile, WriteAheadLog } from "@mvcc-lab/core";
+
+const SCAN_RING_PAGES = 32;
 
 /** Lets a pass over a large file reuse a few buffers, so that it does not push everyone else's pages out. */
 export class BufferRing {
@@ -23,5 +25,20 @@ export class BufferRing {
       this.next = (this.next + 1) % this.capacityPages;
     }
     return this.pool.read(file, block);
+  }
+}
+
+/** A scan of more than a quarter of the pool gets a ring, which gives up a buffer rather than flush the log for it. */
+export class ScanRings {
+  constructor(
+    private readonly pool: BufferPool,
+    private readonly log: WriteAheadLog,
+    private readonly poolPages: () => number,
+  ) {}
+
+  forScan(file: PagedFile): BufferRing {
+    const poolPages = this.poolPages();
+    const pages = file.pageCount > poolPages / 4 ? Math.min(SCAN_RING_PAGES, poolPages >> 3) : 0;
+    return new BufferRing(this.pool, pages, (page) => page.newestLsn <= this.log.flushedLsn);
   }
 }

@@ -1,10 +1,6 @@
 import type { KeyRange, Page, Value } from "@mvcc-lab/core";
-import type { HeapIndex } from "../catalog/relations.js";
-import { NO_TID, scratchPage, type Tid } from "../page/bytes.js";
-import { itemAt, slotCount } from "../page/slotted-page.js";
-import { pageTarget, WHOLE_RELATION } from "../ssi/predicate-locks.js";
-import type { Backend } from "../transactions/backend.js";
-import { AFTER_EQUALS, BEFORE_EQUALS, type BTree, SearchKey } from "./btree.js";
+import type { Backend } from "../backend/backend.js";
+import { AFTER_EQUALS, BEFORE_EQUALS, type BTree, SearchKey } from "../btree/btree.js";
 import {
   firstDataSlot,
   HIGH_KEY,
@@ -15,8 +11,12 @@ import {
   NO_PAGE,
   nextPage,
   previousPage,
-} from "./btree-page.js";
-import { heapTid, tidCount } from "./index-tuple.js";
+} from "../btree/btree-page.js";
+import { heapTid, tidCount } from "../btree/index-tuple.js";
+import type { HeapIndex } from "../catalog/relations.js";
+import { NO_TID, scratchPage, type Tid } from "../page/bytes.js";
+import { itemAt, slotCount } from "../page/slotted-page.js";
+import { pageTarget, WHOLE_RELATION } from "../ssi/predicate-locks.js";
 
 const KEY_BYTES = 64;
 const NO_RANGES: readonly KeyRange[] = [];
@@ -95,7 +95,7 @@ export class IndexScan {
       while (killed[end] === slot) end++;
       if (end - first < tidCount(leaf.view, itemAt(leaf.view, slot)) || isMarkedDead(leaf.view, slot)) continue;
       markDead(leaf.view, slot);
-      this.backend.instance.wal.markHinted(leaf);
+      this.backend.wal.markHinted(leaf);
     }
   }
 
@@ -103,7 +103,7 @@ export class IndexScan {
     const { tree, ranges, isForward } = this;
     const range = ranges[isForward ? this.rangesStarted++ : ranges.length - ++this.rangesStarted];
     if (tree.root === NO_PAGE) {
-      if (this.locksPredicates) this.backend.instance.ssi.lock(this.backend, tree.predicateLocks, WHOLE_RELATION);
+      if (this.locksPredicates) this.backend.ssi.lock(this.backend, tree.predicateLocks, WHOLE_RELATION);
       return;
     }
     this.setBounds(range);
@@ -154,7 +154,7 @@ export class IndexScan {
     this.leaf = leaf;
     this.leafLsn = leaf.newestLsn;
     if (backend.serializable && this.locksPredicates) {
-      backend.instance.ssi.lock(backend, tree.predicateLocks, pageTarget(leaf.number));
+      backend.ssi.lock(backend, tree.predicateLocks, pageTarget(leaf.number));
     }
     let slot = from;
     if (this.isForward) {
@@ -169,7 +169,7 @@ export class IndexScan {
         this.take(view, slot);
       this.following = slot < first ? previousPage(view) : NO_PAGE;
     }
-    backend.instance.machine.work.versionsChecked += Math.abs(slot - from);
+    backend.machine.work.versionsChecked += Math.abs(slot - from);
   }
 
   private take(view: DataView, slot: number): void {

@@ -1,14 +1,13 @@
 /** Replays the log from the last checkpoint. There is nothing to undo: an xid with no commit record is simply aborted. */
-import type { Page, RecoveryReport } from "@mvcc-lab/core";
+import type { BufferPool, Machine, Page, RecoveryReport } from "@mvcc-lab/core";
 import { BTREE_CHANGES } from "../btree/page-changes.js";
 import type { CatalogChanges } from "../catalog/catalog.js";
 import { HEAP_CHANGES } from "../heap/page-changes.js";
-import type { Instance } from "../instance.js";
 import { maxAlign } from "../page/bytes.js";
 import { isNewPage, pageLsn, setPageLsn } from "../page/slotted-page.js";
+import { type FullXid, NO_XID, type Xid } from "../page/xid.js";
 import { ABORTED } from "../transactions/clog.js";
-import { type FullXid, NO_XID, type Xid } from "../transactions/xid.js";
-import type { Note } from "./notes.js";
+import type { Note } from "../wal/notes.js";
 import {
   ABORT_RECORD,
   BLOCK_FORK_MASK,
@@ -28,8 +27,9 @@ import {
   RECORD_HEADER_BYTES,
   RELATION_BYTES,
   RecordReader,
-} from "./record.js";
-import { PAGE_IMAGE } from "./wal.js";
+} from "../wal/record.js";
+import { PAGE_IMAGE } from "../wal/wal.js";
+import type { UnpagedState } from "./control-file.js";
 
 const CHANGES = new Map([PAGE_IMAGE, ...HEAP_CHANGES, ...BTREE_CHANGES].map((change) => [change.code, change]));
 
@@ -54,14 +54,19 @@ export class Recovery {
   private pagesRestored = 0;
 
   /** The control file has been restored. */
-  constructor(private readonly instance: Instance) {
-    this.log = instance.wal.log.read(instance.wal.redoLsn);
+  constructor(
+    private readonly machine: Machine,
+    private readonly pool: BufferPool,
+    private readonly state: UnpagedState,
+  ) {
+    this.log = state.wal.log.read(state.wal.redoLsn);
     this.data.view = new DataView(this.log.buffer, this.log.byteOffset, this.log.length);
-    this.nodes = new Set([...instance.machine.disk.fileIds().map(nodeOf), ...instance.catalog.classes.keys()]);
+    this.nodes = new Set([...machine.disk.fileIds().map(nodeOf), ...state.catalog.classes.keys()]);
   }
 
   run(): RecoveryReport {
-    const { wal, catalog, clog, machine } = this.instance;
+    const { machine } = this;
+    const { wal, catalog, clog } = this.state;
     const length = usableLength(this.log);
     wal.log.restartAt(wal.redoLsn + length);
     for (let at = 0; at < length; this.records++) {
@@ -94,22 +99,22 @@ export class Recovery {
     const blocks = data.uint16();
     if (kind === PAGES_RECORD) this.replayPages(blocks, lsn);
     else if (kind === COMMIT_RECORD || kind === ABORT_RECORD) this.replayOutcome(kind === COMMIT_RECORD);
-    else if (kind === MULTIXACT_RECORD) for (const { xid } of this.instance.multiXacts.replay(data)) this.noteXid(xid);
+    else if (kind === MULTIXACT_RECORD) for (const { xid } of this.state.multiXacts.replay(data)) this.noteXid(xid);
     else this.replayNote(JSON.parse(log.toString("utf8", data.at, end)));
   }
 
   /** An xid that the log mentions was handed out, and so were all before it. */
   private noteXid(xid: Xid): void {
-    if (xid !== NO_XID) this.assignBefore(this.instance.xids.widen(xid) + 1);
+    if (xid !== NO_XID) this.assignBefore(this.state.xids.widen(xid) + 1);
   }
 
   private assignBefore(xid: FullXid): void {
-    while (this.instance.xids.nextFull < xid) this.instance.xids.assign();
+    while (this.state.xids.nextFull < xid) this.state.xids.assign();
   }
 
   private replayOutcome(committed: boolean): void {
     const { data } = this;
-    const { clog, catalog } = this.instance;
+    const { clog, catalog } = this.state;
     data.float64();
     const subxids = Array.from({ length: data.remaining / 4 }, () => data.int32());
     for (const xid of subxids) this.noteXid(xid);
@@ -124,7 +129,7 @@ export class Recovery {
   }
 
   private replayNote(note: Note): void {
-    const { catalog, serials, xids, multiXacts } = this.instance;
+    const { catalog, serials, xids, multiXacts } = this.state;
     if (note.kind === "catalog") this.schemaChanges.set(this.data.xid, new Map(note.entries));
     else if (note.kind === "serial") serials.restart(note.key, note.reservedUpTo);
     else if (note.kind === "truncate") catalog.heapFile(note.node).replayTruncate(note.blocks);
@@ -141,8 +146,8 @@ export class Recovery {
   }
 
   private replayPages(blocks: number, lsn: number): void {
-    const { data } = this;
-    const { pool, catalog } = this.instance;
+    const { data, pool } = this;
+    const { catalog } = this.state;
     for (let each = 0, node = 0; each < blocks; each++) {
       const change = CHANGES.get(data.uint8()) as PageChange;
       const flags = data.uint8();

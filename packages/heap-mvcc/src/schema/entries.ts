@@ -1,7 +1,6 @@
 /** The catalog's rows, as plain JSON for the log and the checkpoint. A "node" names one set of files. */
 import type { IndexDefinition, TableDefinition, View } from "@mvcc-lab/core";
-import type { MultiXactId } from "../transactions/multixact.js";
-import type { FullXid } from "../transactions/xid.js";
+import type { FullXid, MultiXactId } from "../page/xid.js";
 
 export interface TableEntry {
   readonly kind: "table";

@@ -12,15 +12,17 @@ import {
   type TransactionMode,
   type View,
 } from "@mvcc-lab/core";
-import type { CatalogChanges } from "../catalog/catalog.js";
+import type { Backend } from "../backend/backend.js";
+import type { Catalog, CatalogChanges } from "../catalog/catalog.js";
 import type { HeapTable, SchemaView } from "../catalog/relations.js";
-import { changeSchema } from "../catalog/schema-changes.js";
-import type { Instance } from "../instance.js";
+import type { Serials } from "../catalog/serials.js";
 import { ACCESS_EXCLUSIVE, ACCESS_SHARE, ROW_EXCLUSIVE, ROW_SHARE } from "../locks/table-locks.js";
+import { NO_XID, type Xid } from "../page/xid.js";
+import type { Signal } from "../signal.js";
+import { ABORTED } from "../transactions/clog.js";
+import type { Subtransaction } from "../transactions/proc.js";
 import { ABORT_RECORD, COMMIT_RECORD } from "../wal/record.js";
-import type { Backend, Subtransaction } from "./backend.js";
-import { ABORTED } from "./clog.js";
-import { NO_XID, type Xid } from "./xid.js";
+import { changeSchema } from "./schema-changes.js";
 
 /** The mode of work that is no client's transaction, such as a vacuum. */
 export const UTILITY_MODE: TransactionMode = {
@@ -50,13 +52,17 @@ export class HeapTransaction implements Transaction {
   /** The schema changes that only this transaction sees so far. */
   changes: CatalogChanges | undefined = undefined;
 
-  private readonly instance: Instance;
   private readonly savepoints: Savepoint[];
   private hasQueried = false;
   private awaitedLsn = NOT_COMMITTING;
 
-  constructor(readonly backend: Backend) {
-    this.instance = backend.instance;
+  /** @param ended is raised at the end of each transaction */
+  constructor(
+    readonly backend: Backend,
+    readonly catalog: Catalog,
+    private readonly serials: Serials,
+    private readonly ended: Signal,
+  ) {
     this.savepoints = backend.subtransactions as Savepoint[];
   }
 
@@ -78,7 +84,7 @@ export class HeapTransaction implements Transaction {
   }
 
   get schema(): SchemaView {
-    return this.instance.catalog.viewWith(this.changes);
+    return this.catalog.viewWith(this.changes);
   }
 
   findRelation(name: string): Relation | undefined {
@@ -134,7 +140,7 @@ export class HeapTransaction implements Transaction {
   }
 
   nextSerial(table: Table, column: number): number {
-    return this.instance.serials.next(this.backend, table as HeapTable, column);
+    return this.serials.next(this.backend, table as HeapTable, column);
   }
 
   savepoint(name: string): void {
@@ -160,7 +166,7 @@ export class HeapTransaction implements Transaction {
 
   commit(): Progress {
     if (this.state === "failed") return this.rollback();
-    const { log } = this.instance.wal;
+    const { log } = this.backend.wal;
     if (this.awaitedLsn === NOT_COMMITTING) {
       this.checkSerializable();
       if (this.savepoints.length > 0) this.releaseFrom(0);
@@ -194,9 +200,9 @@ export class HeapTransaction implements Transaction {
     if (!backend.keepsSnapshot) {
       backend.takeSnapshot();
       backend.keepsSnapshot = keepsSnapshot(mode);
-      if (mode.isolation === "serializable") this.instance.ssi.begin(backend, mode);
+      if (mode.isolation === "serializable") backend.ssi.begin(backend, mode);
     }
-    return backend.serializable?.defers ? this.instance.ssi.awaitSafeSnapshot(backend, mode) : "done";
+    return backend.serializable?.defers ? backend.ssi.awaitSafeSnapshot(backend, mode) : "done";
   }
 
   private checkSerializable(): void {
@@ -208,8 +214,8 @@ export class HeapTransaction implements Transaction {
 
   /** Returns how much of the log must be durable before the commit is announced. */
   private logCommit(): number {
-    const { wal, clog, catalog } = this.instance;
-    const { topXid, releasedXids, hasLogged, settings } = this.backend;
+    const { catalog } = this;
+    const { wal, clog, topXid, releasedXids, hasLogged, settings } = this.backend;
     if (this.changes) wal.note(topXid, { kind: "catalog", entries: [...this.changes] });
     const lsn = this.logOutcome(COMMIT_RECORD, topXid, releasedXids);
     clog.commitTree(topXid, releasedXids);
@@ -226,7 +232,7 @@ export class HeapTransaction implements Transaction {
   }
 
   private logOutcome(kind: number, xid: Xid, subxids: readonly Xid[]): number {
-    const { wal, machine } = this.instance;
+    const { wal, machine } = this.backend;
     wal.beginRecord(kind, xid, 8 + 4 * subxids.length).float64(machine.nowUs);
     for (let each = 0; each < subxids.length; each++) wal.int32(subxids[each]);
     return wal.end();
@@ -243,38 +249,38 @@ export class HeapTransaction implements Transaction {
 
   private markAborted(xids: readonly Xid[]): void {
     this.logOutcome(ABORT_RECORD, xids[0], xids.slice(1));
-    for (const xid of xids) this.instance.clog.set(xid, ABORTED);
+    for (const xid of xids) this.backend.clog.set(xid, ABORTED);
   }
 
   private finish(committed: boolean): void {
-    const { backend, instance } = this;
+    const { backend, catalog } = this;
     const { topXid, releasedXids } = backend;
-    for (let each = releasedXids.length - 1; each >= 0; each--) instance.procs.finish(releasedXids[each]);
-    if (topXid !== NO_XID) instance.procs.finish(topXid);
+    for (let each = releasedXids.length - 1; each >= 0; each--) backend.procs.finish(releasedXids[each]);
+    if (topXid !== NO_XID) backend.procs.finish(topXid);
     backend.counts.report(0, committed);
-    if (backend.serializable) instance.ssi.end(backend, committed);
+    if (backend.serializable) backend.ssi.end(backend, committed);
     if (this.changes) {
       this.changes = undefined;
-      instance.catalog.settle(this);
+      catalog.settle(this);
     }
     backend.leaveTransaction();
-    instance.machine.work.transactions++;
-    instance.activity.raise();
+    backend.machine.work.transactions++;
+    this.ended.raise();
   }
 
   /** Rolls back the savepoint at this level and those inside it, and starts it afresh. */
   private abortFrom(level: number): void {
-    const { backend, instance } = this;
+    const { backend, catalog } = this;
     this.endStatement();
     this.releaseFrom(level + 1);
     const { xids, lockCount, countsMark, changes } = this.savepoints[level];
     if (xids.length > 0) this.markAborted(xids);
-    for (const xid of xids.splice(0).reverse()) instance.procs.finish(xid);
+    for (const xid of xids.splice(0).reverse()) backend.procs.finish(xid);
     backend.counts.report(countsMark, false);
     if (this.changes !== changes) {
       this.changes = changes;
-      instance.catalog.version++;
-      if (!changes) instance.catalog.settle(this);
+      catalog.version++;
+      if (!changes) catalog.settle(this);
     }
     backend.waits.wakeWaiters();
     backend.tableLocks.releaseFrom(lockCount);

@@ -1,20 +1,20 @@
 import type { Client, Connection, Cursor, Inserter, InsertPlan, ScanPlan, TransactionMode } from "@mvcc-lab/core";
-import { HeapCursor } from "./access/cursor.js";
-import { HeapInserter } from "./access/inserter.js";
-import type { Instance } from "./instance.js";
-import { Backend } from "./transactions/backend.js";
-import { HeapTransaction } from "./transactions/transaction.js";
+import { HeapCursor } from "../access/cursor.js";
+import { HeapInserter } from "../access/inserter.js";
+import type { Backend } from "../backend/backend.js";
+import type { Catalog } from "../catalog/catalog.js";
+import type { HeapTransaction } from "./transaction.js";
 
 export class HeapConnection implements Connection {
+  readonly client: Client;
   readonly backend: Backend;
-  private readonly reused: HeapTransaction;
+  readonly catalog: Catalog;
 
-  constructor(
-    instance: Instance,
-    readonly client: Client,
-  ) {
-    this.backend = new Backend(instance, client);
-    this.reused = new HeapTransaction(this.backend);
+  /** @param reused serves as each of the connection's transactions in turn */
+  constructor(private readonly reused: HeapTransaction) {
+    this.client = reused.backend.client;
+    this.backend = reused.backend;
+    this.catalog = reused.catalog;
   }
 
   get transaction(): HeapTransaction | undefined {
@@ -40,8 +40,8 @@ export class HeapConnection implements Connection {
   }
 
   close(): void {
-    const { instance, slot } = this.backend;
-    instance.procs.backends[slot] = undefined;
-    for (const file of instance.catalog.heapFiles.values()) file.forgetTarget(slot);
+    const { procs, slot } = this.backend;
+    procs.backends[slot] = undefined;
+    for (const file of this.catalog.heapFiles.values()) file.forgetTarget(slot);
   }
 }

@@ -9,13 +9,13 @@ import {
   type TableDefinition,
   type TableLockMode,
 } from "@mvcc-lab/core";
-import { buildIndex } from "../btree/build.js";
 import { MAX_INDEX_COLUMNS } from "../btree/index-keys.js";
-import type { HeapTransaction } from "../transactions/transaction.js";
-import { nameOf } from "./catalog.js";
-import type { CatalogEntry } from "./entries.js";
-import { acceptOptions, INDEX_OPTIONS, TABLE_OPTIONS } from "./options.js";
-import type { HeapIndex, HeapRelation, HeapTable } from "./relations.js";
+import { type CatalogEditor, nameOf } from "../catalog/catalog.js";
+import type { HeapIndex, HeapRelation, HeapTable } from "../catalog/relations.js";
+import { buildIndex } from "../indexes/build.js";
+import type { CatalogEntry } from "../schema/entries.js";
+import { acceptOptions, INDEX_OPTIONS, TABLE_OPTIONS } from "../schema/options.js";
+import type { HeapTransaction } from "./transaction.js";
 
 const MAX_TABLE_COLUMNS = 1600;
 
@@ -60,14 +60,14 @@ export function* replaceStorage(
   serialsId = table.entry.serialsId,
 ): Routine {
   table.predicateLocks.promoteTo(table.predicateLocks);
-  edit(transaction, table.oid, { ...table.entry, node: transaction.backend.instance.catalog.createNode(), serialsId });
+  edit(transaction, table.oid, { ...table.entry, node: transaction.catalog.createNode(), serialsId });
   yield* fill(current(transaction, table));
   for (const index of table.indexes) yield* rebuildIndex(transaction, index);
 }
 
 function edit(transaction: HeapTransaction, oid: number, entry: CatalogEntry | null): void {
   transaction.backend.xidForWrite();
-  transaction.backend.instance.catalog.edit(transaction, oid, entry);
+  transaction.catalog.edit(transaction, oid, entry);
 }
 
 /** The relation as it now is. It may have changed, or gone, during a wait. */
@@ -93,9 +93,8 @@ function oidOfView(transaction: HeapTransaction, name: string): number | undefin
 
 /** Waits for any other transaction that is creating a relation of this name, then returns a new oid. */
 function* claimName(transaction: HeapTransaction, name: string): Routine<number> {
-  const { backend } = transaction;
-  const { catalog } = backend.instance;
-  const claims = (other: HeapTransaction) =>
+  const { backend, catalog } = transaction;
+  const claims = (other: CatalogEditor) =>
     other !== transaction && [...(other.changes?.values() ?? [])].some((entry) => entry && nameOf(entry) === name);
   backend.xidForWrite();
   let code: string | undefined;
@@ -120,24 +119,24 @@ function* createTable(
   table: TableDefinition,
   indexes: readonly IndexDefinition[],
 ): Routine {
-  const { client, instance } = transaction.backend;
+  const { client } = transaction.backend;
   refuseTooManyColumns(table.columns.length, MAX_TABLE_COLUMNS, "a table");
   const options = acceptOptions(TABLE_OPTIONS, table.options, (message) => client.notice(message));
   const oid = yield* claimName(transaction, table.name);
-  const node = instance.catalog.createNode();
+  const node = transaction.catalog.createNode();
   edit(transaction, oid, { kind: "table", definition: { ...table, options }, node, serialsId: oid });
   for (const index of indexes) yield* createIndex(transaction, transaction.schema.byOid.get(oid) as HeapTable, index);
 }
 
 function* createIndex(transaction: HeapTransaction, table: HeapTable, index: IndexDefinition): Routine {
-  const { client, instance } = transaction.backend;
+  const { client } = transaction.backend;
   refuseTooManyColumns(index.columns.length, MAX_INDEX_COLUMNS, "an index");
   const options = acceptOptions(INDEX_OPTIONS, index.options, (message) => client.notice(message));
   const oid = yield* claimName(transaction, index.name);
   const live = yield* build(transaction, oid, table.oid, { ...index, options });
   const { node, main, visibility } = table.file;
   if (live > 0)
-    instance.catalog.updateClass(node, { pages: main.pageCount, tuples: live, ...visibility.count(main.pageCount) });
+    transaction.catalog.updateClass(node, { pages: main.pageCount, tuples: live, ...visibility.count(main.pageCount) });
   table.file.invalidate();
 }
 
@@ -153,13 +152,13 @@ function* build(
   tableOid: number,
   definition: IndexDefinition,
 ): Routine<number> {
-  const { catalog, xids } = transaction.backend.instance;
+  const { backend, catalog } = transaction;
   const entry = { kind: "index", definition, node: catalog.createNode(), tableOid, completeFromXid: 0 } as const;
   edit(transaction, oid, entry);
   const index = transaction.schema.byOid.get(oid) as HeapIndex;
-  const { entries, liveTuples, hasBrokenChains } = yield* buildIndex(transaction.backend, index);
+  const { entries, liveTuples, hasBrokenChains } = yield* buildIndex(backend, index);
   catalog.updateClass(entry.node, { pages: index.tree.file.pageCount, tuples: entries });
-  if (hasBrokenChains) edit(transaction, oid, { ...entry, completeFromXid: xids.nextFull });
+  if (hasBrokenChains) edit(transaction, oid, { ...entry, completeFromXid: backend.xids.nextFull });
   return liveTuples;
 }
 
@@ -174,7 +173,7 @@ function* drop(transaction: HeapTransaction, target: HeapRelation): Routine {
     relation.tree.predicateLocks.promoteTo(relation.table.predicateLocks);
     relation.table.file.invalidate();
   } else {
-    transaction.backend.instance.ssi.checkWriteAll(transaction.backend, relation.predicateLocks);
+    transaction.backend.ssi.checkWriteAll(transaction.backend, relation.predicateLocks);
     for (const index of relation.indexes) edit(transaction, index.oid, null);
   }
   edit(transaction, relation.oid, null);
@@ -183,8 +182,8 @@ function* drop(transaction: HeapTransaction, target: HeapRelation): Routine {
 function* truncate(transaction: HeapTransaction, target: HeapTable, restartSerials: boolean): Routine {
   const { backend } = transaction;
   const table = yield* lock(transaction, target, "access exclusive");
-  backend.instance.ssi.checkWriteAll(backend, table.predicateLocks);
-  const serialsId = restartSerials ? backend.instance.catalog.nextOid++ : undefined;
+  backend.ssi.checkWriteAll(backend, table.predicateLocks);
+  const serialsId = restartSerials ? transaction.catalog.nextOid++ : undefined;
   yield* replaceStorage(transaction, table, function* () {}, serialsId);
   backend.counts.noteTruncate(table.statistics);
 }

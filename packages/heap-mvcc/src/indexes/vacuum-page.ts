@@ -1,10 +1,7 @@
 /** Vacuum's steps on one B-tree page. Pages are never merged: only one that is wholly empty leaves the tree. */
 import type { Page } from "@mvcc-lab/core";
-import { copyBytes, PAGE_BYTES, type Tid } from "../page/bytes.js";
-import { isNewPage, itemAt, slotCount } from "../page/slotted-page.js";
-import type { Backend } from "../transactions/backend.js";
-import { NO_XID } from "../transactions/xid.js";
-import { type BTree, SearchKey } from "./btree.js";
+import type { Backend } from "../backend/backend.js";
+import { type BTree, SearchKey } from "../btree/btree.js";
 import {
   firstDataSlot,
   HIGH_KEY,
@@ -14,12 +11,15 @@ import {
   NO_PAGE,
   nextPage,
   previousPage,
-} from "./btree-page.js";
+} from "../btree/btree-page.js";
+import { heapTid, itemBytes, pivotColumns, pivotTid, tidCount } from "../btree/index-tuple.js";
+import { type EntryRef, entryRef } from "../btree/leaf-census.js";
+import { DELETE_PAGE, DROP_DOWNLINK, SET_NEXT, SET_PREVIOUS } from "../btree/page-changes.js";
+import { findParent } from "../btree/split.js";
+import { copyBytes, PAGE_BYTES, type Tid } from "../page/bytes.js";
+import { isNewPage, itemAt, slotCount } from "../page/slotted-page.js";
+import { NO_XID } from "../page/xid.js";
 import { removeEntries } from "./delete-entries.js";
-import { heapTid, itemBytes, pivotColumns, pivotTid, tidCount } from "./index-tuple.js";
-import { type EntryRef, entryRef } from "./leaf-census.js";
-import { DELETE_PAGE, DROP_DOWNLINK, SET_NEXT, SET_PREVIOUS } from "./page-changes.js";
-import { findParent } from "./split.js";
 
 export interface IndexTally {
   entriesRemoved: number;
@@ -56,7 +56,7 @@ export function vacuumIndexPage(
       else tally.entriesKept++;
     }
   }
-  backend.instance.machine.work.versionsChecked += slotCount(view);
+  backend.machine.work.versionsChecked += slotCount(view);
   tally.entriesRemoved += dead.length;
   removeEntries(backend, page, dead);
   for (let leaf = page; isEmpty(leaf.view) && deleteLeaf(backend, tree, leaf, tally); ) {
@@ -89,7 +89,7 @@ function deleteLeaf(backend: Backend, tree: BTree, leaf: Page, tally: IndexTally
     branch.push(parent);
     ({ parent, slot } = findParent(tree, parent));
   }
-  const { wal } = backend.instance;
+  const { wal } = backend;
   tree.predicateLocks.copyPage(leaf.number, nextPage(leaf.view));
   wal.atomically(() => {
     wal.begin(NO_XID).block(parent, DROP_DOWNLINK).uint16(slot).apply().end();
@@ -100,11 +100,11 @@ function deleteLeaf(backend: Backend, tree: BTree, leaf: Page, tally: IndexTally
   return true;
 }
 
-function unlink({ instance }: Backend, tree: BTree, page: Page): void {
+function unlink({ machine, wal, xids }: Backend, tree: BTree, page: Page): void {
   const [previous, next, level] = [previousPage(page.view), nextPage(page.view), levelOf(page.view)];
-  const wal = instance.wal.begin(NO_XID);
-  wal.block(page, DELETE_PAGE).int32(previous).int32(next).int32(level).float64(instance.xids.nextFull).apply();
+  wal.begin(NO_XID);
+  wal.block(page, DELETE_PAGE).int32(previous).int32(next).int32(level).float64(xids.nextFull).apply();
   if (previous !== NO_PAGE) wal.block(tree.read(previous), SET_NEXT).int32(next).apply();
   wal.block(tree.read(next), SET_PREVIOUS).int32(previous).apply().end();
-  instance.machine.work.recordsWritten++;
+  machine.work.recordsWritten++;
 }

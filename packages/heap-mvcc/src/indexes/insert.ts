@@ -1,14 +1,6 @@
 import { DatabaseError, type Page, type Progress, SQLSTATES } from "@mvcc-lab/core";
-import type { HeapIndex } from "../catalog/relations.js";
-import { ALL_DEAD, findRival } from "../heap/hot-chain.js";
-import { pruneIfWorthwhile } from "../heap/prune.js";
-import { undecidedWriter } from "../heap/tuple-fate.js";
-import { PAGE_BYTES, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
-import { freeBytes, itemAt, slotCount } from "../page/slotted-page.js";
-import { pageTarget } from "../ssi/predicate-locks.js";
-import type { Backend } from "../transactions/backend.js";
-import { NO_XID } from "../transactions/xid.js";
-import { BEFORE_EQUALS, type BTree, SearchKey } from "./btree.js";
+import type { Backend } from "../backend/backend.js";
+import { BEFORE_EQUALS, type BTree, SearchKey } from "../btree/btree.js";
 import {
   BTP_LEAF,
   BTP_ROOT,
@@ -19,12 +11,20 @@ import {
   markDead,
   NO_PAGE,
   nextPage,
-} from "./btree-page.js";
-import { deduplicate } from "./deduplicate.js";
+} from "../btree/btree-page.js";
+import { deduplicate } from "../btree/deduplicate.js";
+import { heapTid, ITEM_HAS_NULLS, itemInfo, MAX_ITEM_BYTES, pivotColumns, tidCount } from "../btree/index-tuple.js";
+import { FILL_PAGE, INSERT_INTO_POSTING, INSERT_ITEM } from "../btree/page-changes.js";
+import { splitAndInsert } from "../btree/split.js";
+import type { HeapIndex } from "../catalog/relations.js";
+import { ALL_DEAD, findRival } from "../heap/hot-chain.js";
+import { pruneIfWorthwhile } from "../heap/prune.js";
+import { PAGE_BYTES, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
+import { freeBytes, itemAt, slotCount } from "../page/slotted-page.js";
+import { NO_XID } from "../page/xid.js";
+import { pageTarget } from "../ssi/predicate-locks.js";
+import { undecidedWriter } from "../visibility/tuple-fate.js";
 import { deleteMarkedEntries, deleteOldVersions } from "./delete-entries.js";
-import { heapTid, ITEM_HAS_NULLS, itemInfo, MAX_ITEM_BYTES, pivotColumns, tidCount } from "./index-tuple.js";
-import { FILL_PAGE, INSERT_INTO_POSTING, INSERT_ITEM } from "./page-changes.js";
-import { splitAndInsert } from "./split.js";
 
 /** The entry on its way in, which is also the key to search by. */
 const entry = new SearchKey(2 * PAGE_BYTES);
@@ -50,7 +50,7 @@ export function insertEntry(backend: Backend, index: HeapIndex, tid: Tid, isUnch
   let leaf = tree.descend(entry);
   const uniqueness = checksUnique ? checkUnique(backend, index, leaf) : "first";
   if (uniqueness === "wait") return "wait";
-  backend.instance.ssi.checkWrite(backend, tree.predicateLocks, pageTarget(leaf.number));
+  backend.ssi.checkWrite(backend, tree.predicateLocks, pageTarget(leaf.number));
 
   let hasOldVersions = isUnchanged || uniqueness === "successor";
   entry.tid = tid;
@@ -64,8 +64,8 @@ export function insertEntry(backend: Backend, index: HeapIndex, tid: Tid, isUnch
 }
 
 function plantRoot(backend: Backend, tree: BTree): void {
-  const root = tree.allocatePage(backend);
-  const wal = backend.instance.wal.begin(backend.xidForWrite());
+  const root = tree.allocatePage();
+  const wal = backend.wal.begin(backend.xidForWrite());
   wal
     .block(root, FILL_PAGE)
     .int32(NO_PAGE)
@@ -110,7 +110,7 @@ function checkRivals(backend: Backend, index: HeapIndex, leaf: Page, slot: numbe
     const writer = undecidedWriter(backend, page.view, itemAt(page.view, rival));
     if (writer !== NO_XID) return backend.waits.forTransaction(writer);
     // If the transaction read the key's absence first, this is a serialization failure rather than its own mistake.
-    backend.instance.ssi.checkWrite(backend, index.tree.predicateLocks, pageTarget(leaf.number));
+    backend.ssi.checkWrite(backend, index.tree.predicateLocks, pageTarget(leaf.number));
     throw new DatabaseError(
       "unique_violation",
       `duplicate key value violates unique constraint "${index.definition.name}"`,
@@ -118,7 +118,7 @@ function checkRivals(backend: Backend, index: HeapIndex, leaf: Page, slot: numbe
   }
   if (allDead) {
     markDead(leaf.view, slot);
-    backend.instance.wal.markHinted(leaf);
+    backend.wal.markHinted(leaf);
   }
   return "done";
 }
@@ -143,7 +143,7 @@ function makeRoom(
 function addToLeaf(backend: Backend, index: HeapIndex, leaf: Page, size: number): void {
   const { tree } = index;
   const { view } = leaf;
-  const { wal, machine } = backend.instance;
+  const { wal, machine } = backend;
   const slot = tree.searchLeaf(entry, view);
   const intoPosting = slot <= slotCount(view) && tree.compareToEntry(entry, view, itemAt(view, slot)) === 0;
   if (intoPosting && isMarkedDead(view, slot)) {

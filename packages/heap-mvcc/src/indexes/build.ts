@@ -1,16 +1,7 @@
 /** CREATE INDEX: reads the table, sorts the entries, and fills pages from the left, each level as it is needed. */
 import { DatabaseError, type Page, type Routine } from "@mvcc-lab/core";
-import type { HeapIndex } from "../catalog/relations.js";
-import { chainRoots } from "../heap/hot-chain.js";
-import { fateOf, updaterOf } from "../heap/tuple-fate.js";
-import { copyBytes, makeTid, PAGE_BYTES, readTid, scratchPage, type Tid, writeBlock } from "../page/bytes.js";
-import { tupleAt } from "../page/heap-page.js";
-import { LINE_POINTER_BYTES, slotCount } from "../page/slotted-page.js";
-import { isHeapOnly, isHotUpdated } from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
-import { precedes } from "../transactions/xid.js";
-import { BulkWriter } from "../wal/bulk-writer.js";
-import { appendItem, BTP_LEAF, BTP_ROOT, initTreePage, NO_PAGE, USABLE_BYTES } from "./btree-page.js";
+import type { Backend } from "../backend/backend.js";
+import { appendItem, BTP_LEAF, BTP_ROOT, initTreePage, NO_PAGE, USABLE_BYTES } from "../btree/btree-page.js";
 import {
   downlink,
   ITEM_HAS_NULLS,
@@ -20,10 +11,19 @@ import {
   keyBytes,
   postingBytes,
   writeBareDownlink,
-} from "./index-tuple.js";
+} from "../btree/index-tuple.js";
+import { PostingList } from "../btree/posting-list.js";
+import { INNER_FILL } from "../btree/split-point.js";
+import type { HeapIndex } from "../catalog/relations.js";
+import { chainRoots } from "../heap/hot-chain.js";
+import { copyBytes, makeTid, PAGE_BYTES, readTid, scratchPage, type Tid, writeBlock } from "../page/bytes.js";
+import { tupleAt } from "../page/heap-page.js";
+import { LINE_POINTER_BYTES, slotCount } from "../page/slotted-page.js";
+import { isHeapOnly, isHotUpdated } from "../page/tuple-header.js";
+import { precedes } from "../page/xid.js";
+import { BulkWriter } from "../storage/bulk-writer.js";
+import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
 import { checkEntrySize } from "./insert.js";
-import { PostingList } from "./posting-list.js";
-import { INNER_FILL } from "./split-point.js";
 
 /** A tenth of a page: the room that the default fillfactor leaves. */
 const MAX_POSTING_BYTES = 812;
@@ -60,7 +60,7 @@ class Spool {
       if (isDeleted) this.deleted.add(this.used);
       this.add(index, view, tuple, makeTid(page.number, roots?.[slot] ?? slot));
     }
-    backend.instance.machine.work.versionsChecked += slotCount(view);
+    backend.machine.work.versionsChecked += slotCount(view);
   }
 
   private add(index: HeapIndex, heap: DataView, tuple: number, tid: Tid): void {
@@ -90,7 +90,7 @@ class Level {
     private readonly writer: BulkWriter,
     private readonly level: number,
   ) {
-    this.page = backend.instance.pool.extend(index.tree.file);
+    this.page = backend.pool.extend(index.tree.file);
     writeBareDownlink(this.work.view, PAGE_BYTES, NO_PAGE);
   }
 
@@ -125,7 +125,7 @@ class Level {
   private turnPage(): void {
     const { backend, index } = this;
     const { view } = this.work;
-    const next = backend.instance.pool.extend(index.tree.file);
+    const next = backend.pool.extend(index.tree.file);
     const moved = this.items.pop() as number;
     const separator = 2 * PAGE_BYTES;
     if (this.level === 0)
@@ -157,9 +157,9 @@ class Level {
 /** The index's file must be empty, and the table locked against writers. */
 export function* buildIndex(backend: Backend, index: HeapIndex): Routine<BuildResult> {
   const { tree, table } = index;
-  const { machine, pool, wal } = backend.instance;
+  const { machine, pool, wal } = backend;
   const horizon = backend.refreshHorizon();
-  const ring = backend.instance.ringForScan(table.file.main);
+  const ring = backend.rings.forScan(table.file.main);
   const spool = new Spool();
   for (let block = 0; block < table.file.main.pageCount; block++) {
     spool.addPage(backend, index, ring.read(table.file.main, block), horizon);
@@ -174,7 +174,7 @@ export function* buildIndex(backend: Backend, index: HeapIndex): Routine<BuildRe
   if (index.definition.unique) refuseDuplicates(index, spool);
 
   pool.extend(tree.file);
-  const writer = new BulkWriter(backend);
+  const writer = new BulkWriter(backend, backend.pool);
   const leaves = items.length > 0 ? new Level(backend, index, writer, 0) : undefined;
   const merges = index.deduplicates && !index.definition.unique;
   const list = new PostingList();

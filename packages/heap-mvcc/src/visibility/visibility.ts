@@ -12,8 +12,8 @@ import {
   XMIN_INVALID,
   xmin,
 } from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
-import { precedes, type Xid } from "../transactions/xid.js";
+import { precedes, type Xid } from "../page/xid.js";
+import type { Proc } from "../transactions/proc.js";
 import { setHint, settleXmax, settleXmin } from "./hint-bits.js";
 import { updaterOf } from "./tuple-fate.js";
 
@@ -36,7 +36,7 @@ const XMAX_IN_FUTURE = seen("xmax had not finished, or not begun, when the snaps
 const DELETED_BY_THIS_COMMAND = seen("this statement deleted it");
 
 /** By the backend's snapshot and current command. Sets the hint bits that it can. */
-export function judgeVisibility(backend: Backend, page: Page, tuple: number): Verdict {
+export function judgeVisibility(backend: Proc, page: Page, tuple: number): Verdict {
   const { view } = page;
   const mask = infomask(view, tuple);
   const inserter = xmin(view, tuple);
@@ -52,19 +52,19 @@ export function judgeVisibility(backend: Backend, page: Page, tuple: number): Ve
   return mask & XMAX_LOCK_ONLY ? ONLY_LOCKED : judgeDeleter(backend, page, tuple, mask);
 }
 
-const isPastSnapshot = (backend: Backend, xid: Xid): boolean => !precedes(xid, backend.snapshot.xmax);
+const isPastSnapshot = (backend: Proc, xid: Xid): boolean => !precedes(xid, backend.snapshot.xmax);
 const staleXmax = (mask: number): Verdict => (mask & XMAX_LOCK_ONLY ? ONLY_LOCKED : XMAX_ABORTED);
 
-function judgeDeleter(backend: Backend, page: Page, tuple: number, mask: number): Verdict {
+function judgeDeleter(backend: Proc, page: Page, tuple: number, mask: number): Verdict {
   const deleter = updaterOf(backend, page.view, tuple);
   if (!(mask & XMAX_COMMITTED) && backend.owns(deleter)) return judgeOwnDelete(backend, page.view, tuple);
   if (backend.snapshot.hides(deleter)) return isPastSnapshot(backend, deleter) ? XMAX_IN_FUTURE : XMAX_IN_PROGRESS;
   if (mask & XMAX_COMMITTED) return DELETED;
-  const committed = mask & XMAX_IS_MULTI ? backend.instance.clog.didCommit(deleter) : settleXmax(backend, page, tuple);
+  const committed = mask & XMAX_IS_MULTI ? backend.clog.didCommit(deleter) : settleXmax(backend, page, tuple);
   return committed ? DELETED : XMAX_ABORTED;
 }
 
-function judgeOwnInsert(backend: Backend, page: Page, tuple: number, mask: number): Verdict {
+function judgeOwnInsert(backend: Proc, page: Page, tuple: number, mask: number): Verdict {
   const { commands } = backend;
   if (commands.cmin(page.view, tuple) >= commands.current) return INSERTED_BY_THIS_COMMAND;
   if (mask & (XMAX_INVALID | XMAX_LOCK_ONLY)) return OWN_INSERT;
@@ -74,6 +74,6 @@ function judgeOwnInsert(backend: Backend, page: Page, tuple: number, mask: numbe
   return XMAX_ABORTED;
 }
 
-function judgeOwnDelete({ commands }: Backend, view: DataView, tuple: number): Verdict {
+function judgeOwnDelete({ commands }: Proc, view: DataView, tuple: number): Verdict {
   return commands.cmax(view, tuple) >= commands.current ? DELETED_BY_THIS_COMMAND : DELETED_BY_EARLIER_COMMAND;
 }

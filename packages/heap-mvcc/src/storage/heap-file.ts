@@ -1,13 +1,13 @@
-import type { LockQueue, Page, PagedFile } from "@mvcc-lab/core";
-import type { Instance } from "../instance.js";
-import type { Waits } from "../locks/waits.js";
-import { maxAlign, type Tid } from "../page/bytes.js";
-import { FreeSpaceMap, NO_BLOCK } from "../page/free-space-map.js";
+import type { BufferPool, Page, PagedFile } from "@mvcc-lab/core";
+import type { TupleLocks } from "../locks/waits.js";
+import { maxAlign } from "../page/bytes.js";
 import { heapFreeBytes, MAX_TUPLE_BYTES, MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
 import { initPage, LINE_POINTER_BYTES } from "../page/slotted-page.js";
-import { VisibilityMap } from "../page/visibility-map.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
+import type { Wal } from "../wal/wal.js";
+import { FreeSpaceMap, NO_BLOCK } from "./free-space-map.js";
 import { SettledSlots } from "./settled-slots.js";
+import { VisibilityMap } from "./visibility-map.js";
 
 /** A page with this much room takes any tuple, whatever the fillfactor. */
 const NEARLY_EMPTY_BYTES = MAX_TUPLE_BYTES - Math.floor(MAX_TUPLES_PER_PAGE / 8) * LINE_POINTER_BYTES;
@@ -24,24 +24,23 @@ export class HeapFile {
   readonly freeSpace: FreeSpaceMap;
   readonly visibility: VisibilityMap;
   readonly settled = new SettledSlots();
-  /** The queues of those waiting for rows. */
-  readonly tupleLocks = new Map<Tid, LockQueue<Waits>>();
+  readonly tupleLocks: TupleLocks = new Map();
   /** By backend slot. */
   private readonly targets: (InsertionTarget | undefined)[] = [];
   private invalidations = 0;
 
   constructor(
-    private readonly instance: Instance,
+    private readonly pool: BufferPool,
+    private readonly wal: Wal,
     readonly node: number,
   ) {
-    const { pool, wal } = instance;
     this.main = pool.open(fileIdOf(node, FORKS.main));
     this.freeSpace = new FreeSpaceMap(pool.open(fileIdOf(node, FORKS.fsm)), this.main, pool, wal);
     this.visibility = new VisibilityMap(pool.open(fileIdOf(node, FORKS.vm)), pool);
   }
 
   read(block: number): Page {
-    return this.instance.pool.read(this.main, block);
+    return this.pool.read(this.main, block);
   }
 
   /** A tuple was written or given an xmax, which takes these bits from its page in the visibility map. */
@@ -84,16 +83,16 @@ export class HeapFile {
       }
       block = freeSpace.recordAndSearch(block, free, needed);
     }
-    const page = this.instance.pool.extend(main);
+    const page = this.pool.extend(main);
     initPage(page, 0);
-    this.instance.pool.markDirty(page, 0);
+    this.pool.markDirty(page, 0);
     target.block = page.number;
     return page;
   }
 
   /** Cuts off empty pages. The caller holds the table exclusively. */
   truncate(blocks: number): void {
-    const { wal } = this.instance;
+    const { wal } = this;
     const before = this.main.pageCount;
     wal.log.flush(wal.note(0, { kind: "truncate", node: this.node, blocks }));
     this.replayTruncate(blocks);
@@ -102,7 +101,7 @@ export class HeapFile {
   }
 
   replayTruncate(blocks: number): void {
-    this.instance.pool.truncate(this.main, blocks);
+    this.pool.truncate(this.main, blocks);
     this.visibility.forgetFrom(blocks);
   }
 }

@@ -13,8 +13,8 @@ import {
   XMIN_INVALID,
   xmin,
 } from "../page/tuple-header.js";
-import type { Backend } from "../transactions/backend.js";
-import { NO_XID, type Xid } from "../transactions/xid.js";
+import { NO_XID, type Xid } from "../page/xid.js";
+import type { Proc } from "../transactions/proc.js";
 import { setHint, settleXmax, settleXmin } from "./hint-bits.js";
 
 /** "deleted": the deleter committed, and the tuple is dead once the horizon passes it. "dead": it never lived. */
@@ -30,15 +30,15 @@ type Fate = "live" | "inserting" | "deleting" | "deleted" | "dead";
 export type Availability = "free" | "invisible" | "self-modified" | "held" | "updated" | "deleted";
 
 /** The xid that updated or deleted the tuple. xmax must be more than a lock. */
-export function updaterOf(backend: Backend, view: DataView, tuple: number): Xid {
+export function updaterOf(backend: Proc, view: DataView, tuple: number): Xid {
   const xmax = rawXmax(view, tuple);
-  return infomask(view, tuple) & XMAX_IS_MULTI ? backend.instance.multiXacts.updater(xmax) : xmax;
+  return infomask(view, tuple) & XMAX_IS_MULTI ? backend.multiXacts.updater(xmax) : xmax;
 }
 
 /** What has become of the tuple, for everyone. */
-export function fateOf(backend: Backend, page: Page, tuple: number): Fate {
+export function fateOf(backend: Proc, page: Page, tuple: number): Fate {
   const { view } = page;
-  const { procs, clog } = backend.instance;
+  const { procs, clog } = backend;
   const mask = infomask(view, tuple);
   if (!(mask & XMIN_COMMITTED)) {
     if (mask & XMIN_INVALID) return "dead";
@@ -58,9 +58,9 @@ export function fateOf(backend: Backend, page: Page, tuple: number): Fate {
   return "live";
 }
 
-export function availabilityOf(backend: Backend, page: Page, tuple: number, tid: Tid): Availability {
+export function availabilityOf(backend: Proc, page: Page, tuple: number, tid: Tid): Availability {
   const { view } = page;
-  const { commands, instance } = backend;
+  const { commands, procs, clog } = backend;
   const mask = infomask(view, tuple);
   if (!(mask & XMIN_COMMITTED)) {
     if (mask & XMIN_INVALID) return "invisible";
@@ -69,25 +69,25 @@ export function availabilityOf(backend: Backend, page: Page, tuple: number, tid:
       if (commands.cmin(view, tuple) >= commands.current) return "invisible";
       if (mask & XMAX_LOCK_ONLY && !(mask & XMAX_INVALID))
         return hasRunningHolder(backend, view, tuple) ? "held" : "free";
-    } else if (instance.procs.isRunning(inserter) || !settleXmin(backend, page, tuple)) return "invisible";
+    } else if (procs.isRunning(inserter) || !settleXmin(backend, page, tuple)) return "invisible";
   }
   if (mask & XMAX_INVALID) return "free";
   if (mask & XMAX_LOCK_ONLY) return isStillHeld(backend, page, tuple) ? "held" : "free";
   if (!(mask & XMAX_COMMITTED)) {
     const deleter = updaterOf(backend, view, tuple);
     if (backend.owns(deleter)) return commands.cmax(view, tuple) >= commands.current ? "self-modified" : "invisible";
-    if (instance.procs.isRunning(deleter)) return "held";
+    if (procs.isRunning(deleter)) return "held";
     if (!(mask & XMAX_IS_MULTI)) {
       if (!settleXmax(backend, page, tuple)) return "free";
-    } else if (!instance.clog.didCommit(deleter)) return isStillHeld(backend, page, tuple) ? "held" : "free";
+    } else if (!clog.didCommit(deleter)) return isStillHeld(backend, page, tuple) ? "held" : "free";
   }
   return ctid(view, tuple) === tid ? "deleted" : "updated";
 }
 
 /** Whether the tuple is live, or would be if some running transaction ended the right way: a dirty read. */
-export function mayBeLive(backend: Backend, page: Page, tuple: number): boolean {
+export function mayBeLive(backend: Proc, page: Page, tuple: number): boolean {
   const { view } = page;
-  const { procs, clog } = backend.instance;
+  const { procs, clog } = backend;
   const mask = infomask(view, tuple);
   if (!(mask & XMIN_COMMITTED)) {
     if (mask & XMIN_INVALID) return false;
@@ -108,8 +108,8 @@ export function mayBeLive(backend: Backend, page: Page, tuple: number): boolean 
 }
 
 /** For a tuple that `mayBeLive`: the other transaction on whose outcome that depends, if any. */
-export function undecidedWriter(backend: Backend, view: DataView, tuple: number): Xid {
-  const { procs } = backend.instance;
+export function undecidedWriter(backend: Proc, view: DataView, tuple: number): Xid {
+  const { procs } = backend;
   const mask = infomask(view, tuple);
   const inserter = xmin(view, tuple);
   if (!(mask & XMIN_COMMITTED) && procs.isRunning(inserter)) return backend.owns(inserter) ? NO_XID : inserter;
@@ -119,25 +119,25 @@ export function undecidedWriter(backend: Backend, view: DataView, tuple: number)
 }
 
 /** Whether the hint bits alone show that nobody can see the tuple. */
-export function isSurelyDead(backend: Backend, view: DataView, tuple: number): boolean {
+export function isSurelyDead(backend: Proc, view: DataView, tuple: number): boolean {
   const mask = infomask(view, tuple);
   if (!(mask & XMIN_COMMITTED)) return (mask & XMIN_INVALID) !== 0;
   const xmaxState = mask & (XMAX_COMMITTED | XMAX_INVALID | XMAX_LOCK_ONLY | XMAX_IS_MULTI);
   return xmaxState === XMAX_COMMITTED && backend.isBehindHorizon(rawXmax(view, tuple));
 }
 
-function isDeletedBySelf(backend: Backend, view: DataView, tuple: number): boolean {
+function isDeletedBySelf(backend: Proc, view: DataView, tuple: number): boolean {
   if (infomask(view, tuple) & (XMAX_INVALID | XMAX_LOCK_ONLY)) return false;
   return backend.owns(xmin(view, tuple)) && backend.owns(updaterOf(backend, view, tuple));
 }
 
-function hasRunningHolder({ instance }: Backend, view: DataView, tuple: number): boolean {
+function hasRunningHolder({ multiXacts, procs }: Proc, view: DataView, tuple: number): boolean {
   const xmax = rawXmax(view, tuple);
-  return infomask(view, tuple) & XMAX_IS_MULTI ? instance.multiXacts.isRunning(xmax) : instance.procs.isRunning(xmax);
+  return infomask(view, tuple) & XMAX_IS_MULTI ? multiXacts.isRunning(xmax) : procs.isRunning(xmax);
 }
 
 /** For an xmax that deleted nothing. Once its holders have all gone, it is hinted away. */
-function isStillHeld(backend: Backend, page: Page, tuple: number): boolean {
+function isStillHeld(backend: Proc, page: Page, tuple: number): boolean {
   if (hasRunningHolder(backend, page.view, tuple)) return true;
   setHint(backend, page, tuple, XMAX_INVALID);
   return false;

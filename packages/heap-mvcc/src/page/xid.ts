@@ -7,6 +7,9 @@ export type Xid = number;
 /** An xid together with the number of times that the counter has wrapped. */
 export type FullXid = number;
 
+/** Names a list of transactions in xmax. It wraps as an xid does. */
+export type MultiXactId = number;
+
 export const NO_XID = 0;
 /** 0 is invalid, 1 stands for bootstrap and 2 for frozen. */
 export const FIRST_NORMAL_XID = 3;

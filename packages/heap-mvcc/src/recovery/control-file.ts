@@ -1,11 +1,18 @@
 /** What the last finished checkpoint left: where replay starts, and all that is not in pages as it was at that point. */
-import type { SavedCatalog } from "../catalog/catalog.js";
-import type { Instance } from "../instance.js";
+import type { Catalog, SavedCatalog } from "../catalog/catalog.js";
+import type { Serials } from "../catalog/serials.js";
+import type { FullXid } from "../page/xid.js";
 import type { SavedClog } from "../transactions/clog.js";
 import type { SavedMultiXacts } from "../transactions/multixact.js";
-import type { FullXid } from "../transactions/xid.js";
+import type { TransactionSystem } from "../transactions/proc.js";
 
 export const CONTROL_FILE = "pg_control";
+
+/** What is kept outside pages. A checkpoint saves it whole, and recovery brings it up to date. */
+export interface UnpagedState extends Pick<TransactionSystem, "wal" | "xids" | "clog" | "multiXacts"> {
+  readonly catalog: Catalog;
+  readonly serials: Serials;
+}
 
 interface Control {
   readonly redoLsn: number;
@@ -17,7 +24,7 @@ interface Control {
   readonly serials: [key: number, reservedUpTo: number][];
 }
 
-export function captureControl({ wal, xids, clog, multiXacts, catalog, serials }: Instance): string {
+export function captureControl({ wal, xids, clog, multiXacts, catalog, serials }: UnpagedState): string {
   const control: Control = {
     redoLsn: wal.redoLsn,
     nextXid: xids.nextFull,
@@ -30,7 +37,7 @@ export function captureControl({ wal, xids, clog, multiXacts, catalog, serials }
   return JSON.stringify(control);
 }
 
-export function restoreControl({ wal, xids, clog, multiXacts, catalog, serials }: Instance, content: string): void {
+export function restoreControl({ wal, xids, clog, multiXacts, catalog, serials }: UnpagedState, content: string): void {
   const control: Control = JSON.parse(content);
   wal.redoLsn = control.redoLsn;
   xids.nextFull = control.nextXid;

@@ -1,5 +1,5 @@
-import type { Page } from "@mvcc-lab/core";
-import type { Backend } from "../transactions/backend.js";
+import type { BufferPool, Page } from "@mvcc-lab/core";
+import type { Proc } from "../transactions/proc.js";
 
 const BATCH_PAGES = 32;
 
@@ -7,15 +7,18 @@ const BATCH_PAGES = 32;
 export class BulkWriter {
   private readonly batch: Page[] = [];
 
-  constructor(private readonly backend: Backend) {}
+  constructor(
+    private readonly backend: Proc,
+    private readonly pool: BufferPool,
+  ) {}
 
   write(page: Page): void {
-    this.backend.instance.wal.logImage(page, this.backend.xidForWrite());
+    this.backend.wal.logImage(page, this.backend.xidForWrite());
     if (this.batch.push(page) === BATCH_PAGES) this.flush();
   }
 
   flush(): void {
-    const { pool } = this.backend.instance;
+    const { pool } = this;
     for (const page of this.batch.splice(0)) {
       pool.write(page, "rewrite");
       pool.evict(page);

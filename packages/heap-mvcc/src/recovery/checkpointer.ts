@@ -2,10 +2,12 @@
  * A checkpoint notes the end of the log, writes every page that was dirty then, and only after that moves the start of
  * recovery there. The background writer is left out: it changes who writes an evicted page, and hardly how many are.
  */
-import { type Page, type Process, type Routine, SIZE_UNITS } from "@mvcc-lab/core";
-import type { Instance } from "../instance.js";
-import { NO_XID } from "../transactions/xid.js";
-import { CONTROL_FILE, captureControl } from "./control-file.js";
+import { type BufferPool, type Machine, type Page, type Process, type Routine, SIZE_UNITS } from "@mvcc-lab/core";
+import type { Counters } from "../metrics.js";
+import { NO_XID } from "../page/xid.js";
+import type { HeapSettings } from "../settings.js";
+import type { Wal } from "../wal/wal.js";
+import { CONTROL_FILE } from "./control-file.js";
 
 const WAL_SEGMENT_BYTES = 16 * SIZE_UNITS.MB;
 /** However small the model. With less, the images of the few pages that are always in use would swamp the log. */
@@ -25,18 +27,26 @@ export class Checkpointer {
   /** The end of the log after the last checkpoint. While it stays there, another would have nothing to do. */
   private quietLsn = 0;
 
-  constructor(private readonly instance: Instance) {}
+  /** @param captureControl gives the control file as it would be at this moment */
+  constructor(
+    private readonly machine: Machine,
+    private readonly settings: HeapSettings,
+    private readonly wal: Wal,
+    private readonly pool: BufferPool,
+    private readonly counters: Counters,
+    private readonly captureControl: () => string,
+  ) {}
 
   /** Without letting anyone else run. */
   runAtOnce(): void {
     const checkpoint = this.start();
-    for (const page of checkpoint.pages) this.instance.pool.write(page, "checkpoint");
+    for (const page of checkpoint.pages) this.pool.write(page, "checkpoint");
     this.finish(checkpoint);
   }
 
   /** @param cause "time" and "wal" spread the writes out; a client's CHECKPOINT goes as fast as it can */
   *run(cause: "time" | "wal" | "request"): Routine {
-    const { machine, pool, counters } = this.instance;
+    const { machine, pool, counters } = this;
     const checkpoint = this.start();
     let written = 0;
     for (const [done, page] of checkpoint.pages.entries()) {
@@ -58,7 +68,7 @@ export class Checkpointer {
   }
 
   *serve(process: Process): Routine {
-    const { machine, wal, settings } = this.instance;
+    const { machine, wal, settings } = this;
     wal.onAlarm = () => {
       wal.alarmLsn = NEVER;
       process.wake();
@@ -85,29 +95,29 @@ export class Checkpointer {
 
   /** The log must hold one checkpoint's worth and what is written while the next is spread out. */
   private logBytesBetweenCheckpoints(): number {
-    const { max_wal_size, checkpoint_completion_target, model_scale } = this.instance.settings;
+    const { max_wal_size, checkpoint_completion_target, model_scale } = this.settings;
     const segments = Math.floor((max_wal_size * SIZE_UNITS.MB) / WAL_SEGMENT_BYTES);
     const bytes = Math.max(1, Math.floor(segments / (1 + checkpoint_completion_target))) * WAL_SEGMENT_BYTES;
     return Math.max(MIN_LOG_BYTES_BETWEEN, Math.floor(bytes / model_scale));
   }
 
   private isOnSchedule({ redoLsn, startUs }: Checkpoint, progress: number): boolean {
-    const { machine, wal, settings } = this.instance;
+    const { machine, wal, settings } = this;
     const timeUsed = (machine.nowUs - startUs) / (settings.checkpoint_timeout * 1e6);
     const logUsed = (wal.log.insertLsn - redoLsn) / this.logBytesBetweenCheckpoints();
     return progress * settings.checkpoint_completion_target >= Math.max(timeUsed, logUsed);
   }
 
   private start(): Checkpoint {
-    const { machine, wal, pool } = this.instance;
+    const { machine, wal, pool } = this;
     wal.redoLsn = wal.log.insertLsn;
     const pages = [...pool.dirtyPages].sort((a, b) => a.file.id - b.file.id || a.number - b.number);
-    const control = machine.disk.keepsBytes ? captureControl(this.instance) : "";
+    const control = machine.disk.keepsBytes ? this.captureControl() : "";
     return { redoLsn: wal.redoLsn, startUs: machine.nowUs, control, pages };
   }
 
   private finish({ redoLsn, control }: Checkpoint): void {
-    const { machine, wal } = this.instance;
+    const { machine, wal } = this;
     // One that began later has finished first.
     if (redoLsn < this.finishedRedoLsn) return;
     const wasQuiet = wal.log.insertLsn === redoLsn;
@@ -121,7 +131,7 @@ export class Checkpointer {
 }
 
 /** Flushes asynchronous commits a little after they were announced. */
-export function* serveWalWriter({ machine, wal, settings }: Instance, process: Process): Routine {
+export function* serveWalWriter(machine: Machine, settings: HeapSettings, wal: Wal, process: Process): Routine {
   for (;;) {
     if (!wal.hasUnflushedCommit) {
       wal.asyncCommitted.wait(process);

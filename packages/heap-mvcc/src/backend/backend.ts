@@ -1,0 +1,57 @@
+import type { BufferPool, Client } from "@mvcc-lab/core";
+import { TableLocks } from "../locks/table-locks.js";
+import { Waits } from "../locks/waits.js";
+import type { Counters } from "../metrics.js";
+import { PendingCounts } from "../schema/table-statistics.js";
+import type { SerializableXact } from "../ssi/serializable-xact.js";
+import type { Ssi } from "../ssi/ssi.js";
+import type { ScanRings } from "../storage/buffer-ring.js";
+import { Proc, type TransactionSystem } from "../transactions/proc.js";
+
+/** Something that stands on pages until its statement ends. */
+export interface PinHolder {
+  unpin(): void;
+}
+
+/**
+ * The server's side of one connection: what PostgreSQL keeps in a backend process. To its xids and snapshot it adds
+ * locks, pins and counts, which is what reading and writing pages takes. It knows of no relation.
+ */
+export class Backend extends Proc {
+  readonly waits: Waits = new Waits(this);
+  readonly tableLocks: TableLocks = new TableLocks(this);
+  readonly counts = new PendingCounts();
+  readonly pinHolders: PinHolder[] = [];
+  serializable: SerializableXact | undefined = undefined;
+  /** From when a lock of this transaction will have kept another waiting for `deadlock_timeout`. */
+  inTheWayFromUs = Number.POSITIVE_INFINITY;
+
+  constructor(
+    client: Client,
+    transactions: TransactionSystem,
+    readonly pool: BufferPool,
+    readonly rings: ScanRings,
+    readonly ssi: Ssi,
+    readonly counters: Counters,
+  ) {
+    super(transactions, client);
+  }
+
+  /** Lets go of all that only a running statement holds. */
+  leaveStatement(): void {
+    while (this.pinHolders.length > 0) this.pinHolders.pop()?.unpin();
+    this.waits.stopWaiting();
+    this.waits.releaseTupleLock();
+    if (!this.keepsSnapshot) this.procs.release(this.snapshot);
+  }
+
+  /** The transaction's xids have all finished. */
+  leaveTransaction(): void {
+    this.keepsSnapshot = false;
+    this.leaveStatement();
+    this.forgetTransaction();
+    this.inTheWayFromUs = Number.POSITIVE_INFINITY;
+    this.waits.wakeWaiters();
+    this.tableLocks.releaseFrom(0);
+  }
+}
