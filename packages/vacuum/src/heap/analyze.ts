@@ -2,8 +2,6 @@ import { Random, type Routine } from "@mvcc-lab/core";
 import { countTuples, surveyPage } from "@mvcc-lab/heap-mvcc";
 import type { Job } from "./job.js";
 
-const SAMPLE_PER_TARGET = 300;
-
 /**
  * Estimates the live and dead tuples from a sample of pages. There is no planner to want column statistics,
  * so they are only paid for. The caller's snapshot holds the horizon for as long as it takes.
@@ -13,15 +11,14 @@ export function* analyze(job: Job): Routine {
   const { machine, catalog } = instance;
   const { file, statistics } = table;
   const pages = file.main.pageCount;
-  const sampleSize = SAMPLE_PER_TARGET * job.settings.default_statistics_target;
+  const { sampleSize, paidSampleSize } = job.limits;
   const sampled = Math.min(pages, sampleSize);
   const random = new Random(
     machine.seed + statistics.runs.analyze.count + statistics.runs.autoanalyze.count,
     "analyze",
   );
   const horizon = backend.refreshHorizon();
-  // A scaled-down model pays for its share of the sample, but estimates from all of it, as well as the server would.
-  const paidShare = Math.min(1, sampleSize / job.scale / sampled);
+  const paidShare = Math.min(1, paidSampleSize / sampled);
   let owedPages = 0;
   let live = 0;
   let dead = 0;
@@ -41,13 +38,13 @@ export function* analyze(job: Job): Routine {
     live += survey.live;
     dead += survey.recentlyDead + survey.removable + survey.deadSlots.length;
   }
-  const rows = Math.min(live, Math.ceil(sampleSize / job.scale));
+  const rows = Math.min(live, Math.ceil(paidSampleSize));
   machine.work.rowsProcessed += rows * table.definition.columns.length * Math.ceil(Math.log2(rows + 1));
   if (rows > 0) backend.xidForWrite();
 
-  const scale = sampled > 0 ? pages / sampled : 0;
-  statistics.liveTuples = Math.round(live * scale);
-  statistics.deadTuples = Math.round(dead * scale);
+  const pagesPerSampled = sampled > 0 ? pages / sampled : 0;
+  statistics.liveTuples = Math.round(live * pagesPerSampled);
+  statistics.deadTuples = Math.round(dead * pagesPerSampled);
   statistics.changedSinceAnalyze = 0;
   statistics.runs[job.parameters.origin === "manual" ? "analyze" : "autoanalyze"].add(job.startUs, machine.nowUs);
   // The transaction's own rows count here at once, and in the statistics above when it commits.

@@ -6,6 +6,7 @@ import { DatabaseError, type Process, type Routine } from "@mvcc-lab/core";
 import type { HeapConnection, HeapEngine, HeapTable, Instance } from "@mvcc-lab/heap-mvcc";
 import type { CostBudget } from "./job.js";
 import type { JobRunner } from "./job-runner.js";
+import { atFullSize } from "./model-scale.js";
 import { automaticParameters } from "./parameters.js";
 import type { AutovacuumPolicy } from "./policy.js";
 import type { VacuumSettings } from "./settings.js";
@@ -140,18 +141,17 @@ export class Autovacuum {
       xidAge > maxAge("autovacuum_freeze_max_age") ||
       multiXacts.age(minMulti) > maxAge("autovacuum_multixact_freeze_max_age");
     const { deadTuples, insertedSinceVacuum, changedSinceAnalyze } = statistics;
-    const scale = this.instance.settings.model_scale;
-    const facts = {
+    const facts = atFullSize(this.instance.settings, {
       name: definition.name,
       options,
-      tuples: Math.max(0, tuples) * scale,
-      pages: pages * scale,
-      allFrozenPages: allFrozen * scale,
-      deadTuples: deadTuples * scale,
-      insertedSinceVacuum: insertedSinceVacuum * scale,
-      changedSinceAnalyze: changedSinceAnalyze * scale,
+      tuples: Math.max(0, tuples),
+      pages,
+      allFrozenPages: allFrozen,
+      deadTuples,
+      insertedSinceVacuum,
+      changedSinceAnalyze,
       xidAge,
-    };
+    });
     const isEnabled = settings.autovacuum && (options.autovacuum_enabled !== false || preventsWraparound);
     const { vacuum, analyze } = isEnabled ? this.policy(facts, settings) : { vacuum: false, analyze: false };
     return vacuum || analyze || preventsWraparound

@@ -1,13 +1,7 @@
 import { DatabaseError, type Page, type PagedFile, type Routine } from "@mvcc-lab/core";
-import {
-  type Backend,
-  BufferRing,
-  type HeapTable,
-  type HeapTransaction,
-  type Instance,
-  PAGE_BYTES,
-} from "@mvcc-lab/heap-mvcc";
+import { type Backend, BufferRing, type HeapTable, type HeapTransaction, type Instance } from "@mvcc-lab/heap-mvcc";
 import type { VacuumCounters } from "./metrics.js";
+import { Debt, type Limits, limitsOf } from "./model-scale.js";
 import type { VacuumParameters } from "./parameters.js";
 import { VACUUM_SETTINGS, type VacuumSettings } from "./settings.js";
 
@@ -17,16 +11,12 @@ export interface CostBudget {
   limit(): number;
 }
 
-/** However large the debt, one sleep is at most this many times the delay. */
-const MAX_DELAYS_PER_SLEEP = 4;
-
 /** One vacuum or analyze of one table, which is locked: what its passes share, and the pace at which they go. */
 export class Job {
   readonly backend: Backend;
   readonly settings: VacuumSettings;
   readonly startUs: number;
-  /** How many pages each one stands for, in cost and in time. */
-  readonly scale: number;
+  readonly limits: Limits;
   /** The failsafe lifts the cost-based delay and the buffer ring. */
   isInFailsafe = false;
   readonly usage = { pagesRead: 0, pagesMissed: 0, pagesDirtied: 0, logBytes: 0 };
@@ -35,9 +25,7 @@ export class Job {
   private pagesDone = 0;
   private pagesInPhase = 0;
   private readonly ring: BufferRing;
-  private balance = 0;
-  /** The time that the pages which a scaled-down model leaves out would have taken. */
-  private owedUs = 0;
+  private readonly debt: Debt;
   /** The pool's and the log's counters when this job last began to run, and the time up to which it is counted. */
   private readonly seen = { hits: 0, misses: 0, pagesDirtied: 0, lsn: 0, spentUs: 0 };
   private countedUpToUs: number;
@@ -53,10 +41,9 @@ export class Job {
     this.backend = transaction.backend;
     this.settings = this.backend.client.settings.of(VACUUM_SETTINGS);
     this.startUs = this.countedUpToUs = this.instance.machine.nowUs;
-    this.scale = this.instance.settings.model_scale;
-    const wantedPages = Math.ceil(Math.floor(parameters.ringBytes / PAGE_BYTES) / this.scale);
-    const ringPages = Math.min(wantedPages, this.instance.poolPages >> 3);
-    this.ring = new BufferRing(this.instance.pool, ringPages);
+    this.limits = limitsOf(instance.settings, this.settings, parameters);
+    this.debt = new Debt(instance.settings);
+    this.ring = new BufferRing(instance.pool, Math.min(this.limits.ringPages, instance.poolPages >> 3));
     this.resume();
   }
 
@@ -75,20 +62,17 @@ export class Job {
   *read(file: PagedFile, block: number): Routine<Page> {
     const { machine, pool } = this.instance;
     this.account();
-    if (this.owedUs > 0) {
-      const { owedUs } = this;
-      this.owedUs = 0;
-      yield* this.sleep(owedUs);
-    }
+    const owedUs = this.debt.takeOwedUs();
+    if (owedUs > 0) yield* this.sleep(owedUs);
     const delayMs = this.isInFailsafe ? 0 : this.budget.delayMs();
     const limit = this.budget.limit();
-    if (delayMs > 0 && this.balance >= limit) {
-      const sleepUs = Math.round(1000 * delayMs * Math.min(this.balance / limit, MAX_DELAYS_PER_SLEEP * this.scale));
-      this.balance = 0;
+    if (delayMs > 0 && this.debt.reaches(limit)) {
+      const sleepUs = this.debt.delayUs(delayMs, limit);
+      this.debt.clearBalance();
       this.counters.vacuumSleepUs += sleepUs;
       yield* this.sleep(sleepUs);
     } else if (machine.payIfSliceIsOver() === "wait") yield;
-    if (delayMs === 0) this.balance = 0;
+    if (delayMs === 0) this.debt.clearBalance();
     this.resume();
     if (this.parameters.origin === "autovacuum" && this.backend.inTheWayFromUs <= machine.nowUs) {
       throw new DatabaseError("lock_not_available", "a client is waiting for its lock");
@@ -123,8 +107,7 @@ export class Job {
       hits * settings.vacuum_cost_page_hit +
       misses * settings.vacuum_cost_page_miss +
       dirtied * settings.vacuum_cost_page_dirty;
-    this.balance += cost * this.scale;
-    this.owedUs += (machine.spentUs - seen.spentUs) * (this.scale - 1);
+    this.debt.add(cost, machine.spentUs - seen.spentUs);
     usage.pagesRead += hits + misses;
     usage.pagesMissed += misses;
     usage.pagesDirtied += dirtied;

@@ -2,14 +2,13 @@
  * Plain VACUUM. The first pass prunes and freezes heap pages, and collects their dead line pointers. Each time that
  * memory fills, and at the end, those are removed from every index, and a second heap pass frees them.
  */
-import { type Page, type Routine, SIZE_UNITS } from "@mvcc-lab/core";
+import type { Page, Routine } from "@mvcc-lab/core";
 import {
   ALL_FROZEN,
   type HeapIndex,
   heapFreeBytes,
   markAllVisible,
   OldestIds,
-  PAGE_BYTES,
   type PageSurvey,
   precedes,
   pruneAndFreeze,
@@ -26,8 +25,6 @@ import { truncateTail } from "./truncate.js";
 
 /** The indexes are left alone when fewer of the table's pages than this have dead line pointers. */
 const BYPASS_PAGE_SHARE = 0.02;
-const BYPASS_MAX_BYTES = 32 * SIZE_UNITS.MB;
-const FAILSAFE_CHECK_PAGES = (4 * SIZE_UNITS.GB) / PAGE_BYTES;
 
 export class LazyVacuum {
   private readonly cutoffs: VacuumCutoffs;
@@ -54,8 +51,8 @@ export class LazyVacuum {
     const { main, freeSpace } = job.table.file;
     let announcedUpTo = 0;
     for (let block = this.chooser.next(); block !== undefined; block = this.chooser.next()) {
-      if (tally.pagesScanned++ % Math.ceil(FAILSAFE_CHECK_PAGES / job.scale) === 0) this.checkFailsafe();
-      if (deadItems.memoryBytes * job.scale > job.parameters.memoryBytes) {
+      if (tally.pagesScanned++ % job.limits.failsafeCheckPages === 0) this.checkFailsafe();
+      if (deadItems.memoryBytes > job.limits.deadItemBytes) {
         yield* this.removeDeadItems();
         freeSpace.propagate(announcedUpTo, block);
         announcedUpTo = block;
@@ -110,7 +107,7 @@ export class LazyVacuum {
     const { job, deadItems, tally } = this;
     const isFew =
       deadItems.blocks.length < Math.floor(this.pages * BYPASS_PAGE_SHARE) &&
-      deadItems.memoryBytes * job.scale < BYPASS_MAX_BYTES;
+      deadItems.memoryBytes < job.limits.bypassBytes;
     tally.bypassedIndexes = isFew && job.parameters.indexCleanup === "auto" && tally.indexPasses === 0;
     return tally.bypassedIndexes;
   }

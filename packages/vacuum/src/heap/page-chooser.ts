@@ -5,9 +5,6 @@ import type { Job } from "./job.js";
 
 /** A shorter run is read anyway: skipping it would only upset read-ahead. */
 const MIN_SKIPPED_RUN = 32;
-const EAGER_REGION_PAGES = 4096;
-/** A scaled-down region must still have room for a few failures. */
-const MIN_EAGER_REGION_PAGES = 100;
 const MAX_EAGER_SUCCESS_RATE = 0.2;
 
 /**
@@ -33,14 +30,14 @@ export class PageChooser {
     private readonly pages: number,
   ) {
     const { machine } = job.instance;
-    this.regionPages = Math.max(MIN_EAGER_REGION_PAGES, Math.round(EAGER_REGION_PAGES / job.scale));
+    this.regionPages = job.limits.eagerRegionPages;
     this.eagerFailuresPerRegion = Math.floor(job.parameters.eagerFailureRate * this.regionPages);
     // A random first region keeps successive vacuums from failing on the same pages.
     this.nextRegion = new Random(machine.seed + Math.floor(machine.nowUs), "eager scan").integer(
       0,
       this.regionPages - 1,
     );
-    if (cutoffs.isAggressive || !cutoffs.hasIdsPastLimits || pages * job.scale < 2 * EAGER_REGION_PAGES) return;
+    if (cutoffs.isAggressive || !cutoffs.hasIdsPastLimits || pages < job.limits.eagerTablePages) return;
     const { allVisible, allFrozen } = job.table.file.visibility.count(pages);
     this.eagerSuccessesLeft = Math.floor(MAX_EAGER_SUCCESS_RATE * (allVisible - allFrozen));
     this.eagerFailuresLeft = Math.floor(this.eagerFailuresPerRegion * (1 - this.nextRegion / this.regionPages));

@@ -1,0 +1,108 @@
+/**
+ * All that vacuum knows of `model_scale`, with which a small table stands for a large one. At 100, a table of 1,000
+ * pages must be vacuumed when, as often and for as long as one of 100,000:
+ *
+ *     what it holds    times 100       300 dead tuples look like 30,000 to autovacuum's triggers
+ *     limits of size   over 100        64 MB for dead TIDs is 655 kB, and a ring of 256 pages is 3
+ *     a page's work    times 100       dirtying one costs 2,000, and the time of 99 more is slept
+ *
+ * At 1 every figure here is the server's.
+ */
+import { SIZE_UNITS } from "@mvcc-lab/core";
+import { type Instance, PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
+import type { VacuumParameters } from "./parameters.js";
+import type { TableFacts } from "./policy.js";
+import type { VacuumSettings } from "./settings.js";
+
+type Scaled = Pick<Instance["settings"], "model_scale">;
+
+const BYPASS_MAX_BYTES = 32 * SIZE_UNITS.MB;
+const FAILSAFE_CHECK_PAGES = (4 * SIZE_UNITS.GB) / PAGE_BYTES;
+const EAGER_REGION_PAGES = 4096;
+/** A scaled-down region must still have room for a few failures. */
+const MIN_EAGER_REGION_PAGES = 100;
+const SAMPLE_PER_TARGET = 300;
+/** However large the debt, one sleep is at most this many times the delay. */
+const MAX_DELAYS_PER_SLEEP = 4;
+
+/** The table as the server would know it at full size. */
+export function atFullSize({ model_scale: scale }: Scaled, table: TableFacts): TableFacts {
+  return {
+    ...table,
+    tuples: table.tuples * scale,
+    pages: table.pages * scale,
+    allFrozenPages: table.allFrozenPages * scale,
+    deadTuples: table.deadTuples * scale,
+    insertedSinceVacuum: table.insertedSinceVacuum * scale,
+    changedSinceAnalyze: table.changedSinceAnalyze * scale,
+  };
+}
+
+/** The server's limits of size, in the model's pages and bytes. */
+export interface Limits {
+  /** Dead TIDs beyond this force a pass over the indexes. */
+  readonly deadItemBytes: number;
+  /** The indexes are never bypassed with this much of them. */
+  readonly bypassBytes: number;
+  readonly failsafeCheckPages: number;
+  readonly ringPages: number;
+  readonly eagerRegionPages: number;
+  /** A smaller table is not scanned eagerly. */
+  readonly eagerTablePages: number;
+  /** ANALYZE estimates from a whole sample, as well as the server would, and pays for the model's share of it. */
+  readonly sampleSize: number;
+  readonly paidSampleSize: number;
+}
+
+export function limitsOf(
+  { model_scale: scale }: Scaled,
+  settings: VacuumSettings,
+  parameters: VacuumParameters,
+): Limits {
+  const sampleSize = SAMPLE_PER_TARGET * settings.default_statistics_target;
+  return {
+    deadItemBytes: parameters.memoryBytes / scale,
+    bypassBytes: BYPASS_MAX_BYTES / scale,
+    failsafeCheckPages: Math.ceil(FAILSAFE_CHECK_PAGES / scale),
+    ringPages: Math.ceil(Math.floor(parameters.ringBytes / PAGE_BYTES) / scale),
+    eagerRegionPages: Math.max(MIN_EAGER_REGION_PAGES, Math.round(EAGER_REGION_PAGES / scale)),
+    eagerTablePages: (2 * EAGER_REGION_PAGES) / scale,
+    sampleSize,
+    paidSampleSize: sampleSize / scale,
+  };
+}
+
+/** What a job has to sleep off: the server's cost balance, and the time of the pages that the model leaves out. */
+export class Debt {
+  private readonly scale: number;
+  private balance = 0;
+  private owedUs = 0;
+
+  constructor({ model_scale }: Scaled) {
+    this.scale = model_scale;
+  }
+
+  add(cost: number, spentUs: number): void {
+    this.balance += cost * this.scale;
+    this.owedUs += spentUs * (this.scale - 1);
+  }
+
+  takeOwedUs(): number {
+    const { owedUs } = this;
+    this.owedUs = 0;
+    return owedUs;
+  }
+
+  reaches(costLimit: number): boolean {
+    return this.balance >= costLimit;
+  }
+
+  /** How long the cost-based delay lasts for the balance so far. */
+  delayUs(delayMs: number, costLimit: number): number {
+    return Math.round(1000 * delayMs * Math.min(this.balance / costLimit, MAX_DELAYS_PER_SLEEP * this.scale));
+  }
+
+  clearBalance(): void {
+    this.balance = 0;
+  }
+}
