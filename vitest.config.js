@@ -1,13 +1,36 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
-  test: {
-    include: ["test/**/*.test.ts", "packages/*/test/**/*.test.{ts,tsx}"],
-    globalSetup: ["test/announce-skips.ts"],
-    testTimeout: 300_000,
-    hookTimeout: 300_000,
-    maxWorkers: "100%",
-    // Built packages load natively: much faster than transformed, and the same code that worker threads run.
-    server: { deps: { external: [/\/dist\//] } },
-  },
+const inPackages = (path) => fileURLToPath(new URL(`packages/${path}`, import.meta.url));
+
+/** Each entry point of each package, led to its TypeScript. */
+const SOURCES = readdirSync(inPackages("")).flatMap((folder) => {
+  const { name, exports } = JSON.parse(readFileSync(inPackages(`${folder}/package.json`), "utf8"));
+  return Object.entries(exports).map(([entry, { types }]) => ({
+    find: new RegExp(`^${name}${entry.slice(1)}$`),
+    replacement: inPackages(`${folder}/${types.replace("dist", "src").replace(".d.ts", ".ts")}`),
+  }));
 });
+
+const LONG = "**/*.long.test.ts";
+const limits = { testTimeout: 300_000, hookTimeout: 300_000 };
+
+const fromSource = {
+  resolve: { alias: SOURCES },
+  test: { ...limits, name: "source", include: ["packages/*/test/**/*.test.{ts,tsx}"], exclude: [LONG] },
+};
+
+/** Built packages load natively: much faster than transformed, and the same code that users and plug-ins get. */
+const built = (include, exclude) => ({
+  test: { ...limits, name: "built", include, exclude, server: { deps: { external: [/\/dist\//] } } },
+});
+
+export default defineConfig(({ mode }) => ({
+  test: {
+    globalSetup: ["test/build-first.ts", "test/announce-skips.ts"],
+    maxWorkers: "100%",
+    projects:
+      mode === "long" ? [built([`{test,packages}/${LONG}`], [])] : [fromSource, built(["test/**/*.test.ts"], [LONG])],
+  },
+}));

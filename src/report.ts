@@ -1,1 +1,1 @@
-export { type Report, type ReportOptions, renderReport } from "@mvcc-lab/lab/report";
+export { type Report, type ReportOptions, renderReport } from "@mvcc-lab/report";

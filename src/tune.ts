@@ -1,1 +1,1 @@
-export { type TuneOptions, type TuneResult, tune } from "@mvcc-lab/lab/tune";
+export { type TuneOptions, type TuneResult, tune } from "@mvcc-lab/tune";

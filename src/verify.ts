@@ -4,4 +4,4 @@ export {
   type VerifyWorkloadOptions,
   verifyScript,
   verifyWorkload,
-} from "@mvcc-lab/lab/verify";
+} from "@mvcc-lab/verify";

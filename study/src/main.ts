@@ -1,7 +1,7 @@
 /* Regenerates the tables and charts of docs/study.md, between its marker comments. The prose is left alone. */
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { formatMetric, type RunResult, runWorkload } from "@mvcc-lab/lab";
-import { renderReport } from "@mvcc-lab/lab/report";
+import { renderReport } from "@mvcc-lab/report";
 import { CASES, type Case, type Measure } from "./cases.js";
 
 const DOCS = new URL("../../docs/", import.meta.url);

@@ -1,4 +1,4 @@
-/** What the engines write and how they recover, as a user sees it. test/heap and test/undo have the rest. */
+/** What the engines write and how they recover, as a user sees it. The engines' own tests have the rest. */
 import { describe, expect, it } from "vitest";
 import { cli, ENGINES, play, query, run } from "../support.js";
 import { RELAXED } from "./histories.js";

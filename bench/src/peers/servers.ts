@@ -1,6 +1,6 @@
 /** The real servers at their quickest: the loop runs inside the server, and no commit waits for the disk. */
 import { randomBytes } from "node:crypto";
-import { Address, MYSQL, MysqlConnection, PostgresConnection } from "@mvcc-lab/lab/servers";
+import { Address, MYSQL, MysqlConnection, PostgresConnection } from "@mvcc-lab/servers";
 import { BRANCHES, CREATE_INDEX, CREATE_TABLE, type Engine, FILLER, PLAIN_UPDATE, ROWS, setupSql } from "../account.js";
 import { type Estimate, per, timeUs } from "../estimate.js";
 

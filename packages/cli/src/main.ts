@@ -7,6 +7,7 @@ const OPTIMIZE_PARSER_LATE = "--wasm-tiering-budget=1000000000";
 
 /** Runs the command line, and returns its exit code. */
 export async function main(args: readonly string[]): Promise<number> {
+  if (process.env.MVCC_LAB_DEBUG) process.setSourceMapsEnabled(true);
   // A reader that leaves early, as `head` does, is no error.
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     if (error.code !== "EPIPE") throw error;

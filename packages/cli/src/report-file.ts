@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { fileError } from "@mvcc-lab/lab";
-import type { ReportOptions, SavedResult } from "@mvcc-lab/lab/report";
+import type { ReportOptions, SavedResult } from "@mvcc-lab/report";
 import { writeOutput } from "./output-file.js";
 
 const FORMAT_BY_ENDING = new Map<string, ReportOptions["format"]>([
@@ -19,7 +19,7 @@ export async function writeReport(
   file: string,
   results: readonly (string | SavedResult)[],
 ): Promise<readonly string[]> {
-  const { renderReport } = await import("@mvcc-lab/lab/report");
+  const { renderReport } = await import("@mvcc-lab/report");
   const figureFolder = `${basename(file, extname(file))}-figures`;
   const format = FORMAT_BY_ENDING.get(endingOf(file));
   const { text, files, warnings } = renderReport(results, { format, figureFolder });

@@ -3,7 +3,6 @@ export { heapEngine, undoEngine } from "./engines/built-in.js";
 export { Database } from "./engines/database.js";
 export { type EngineListing, listEngines, type SettingListing } from "./engines/listing.js";
 export type { EngineChoice } from "./engines/resolve.js";
-export { formatSamplesCsv } from "./output/csv.js";
 export * from "./output/quantities.js";
 export { formatFailure, formatSummary } from "./output/summary.js";
 export { alignColumns, padEnd, padStart, widest } from "./output/terminal-text.js";

@@ -1,6 +1,6 @@
 import { InputError, printable } from "@mvcc-lab/lab";
-import { mergeSweep } from "@mvcc-lab/lab/report";
-import { formatSweepCsv } from "@mvcc-lab/lab/sweep";
+import { mergeSweep } from "@mvcc-lab/report";
+import { formatSweepCsv } from "@mvcc-lab/report/csv";
 import { EXIT } from "../exit-codes.js";
 import { checkWritable, writeOutput } from "../output-file.js";
 import { endingOf, isReportFile, writeReport } from "../report-file.js";

@@ -1,13 +1,6 @@
 import { extname } from "node:path";
-import {
-  driveRun,
-  formatFailure,
-  formatSamplesCsv,
-  formatSummary,
-  LiveRun,
-  printable,
-  type RunResult,
-} from "@mvcc-lab/lab";
+import { driveRun, formatFailure, formatSummary, LiveRun, printable, type RunResult } from "@mvcc-lab/lab";
+import { formatSamplesCsv } from "@mvcc-lab/report/csv";
 import { EXIT } from "../exit-codes.js";
 import { checkWritable, writeOutput } from "../output-file.js";
 import { isReportFile, writeReport } from "../report-file.js";

@@ -1,7 +1,8 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { formatClock, formatFailure, printable } from "@mvcc-lab/lab";
-import { formatSweepCsv, formatSweepTable, runSweep, type Shard, type SweepResult } from "@mvcc-lab/lab/sweep";
+import { formatSweepTable, runSweep, type Shard, type SweepResult } from "@mvcc-lab/lab/sweep";
+import { formatSweepCsv } from "@mvcc-lab/report/csv";
 import { EXIT } from "../exit-codes.js";
 import { checkWritable, writeOutput } from "../output-file.js";
 import { endingOf, isReportFile, writeReport } from "../report-file.js";

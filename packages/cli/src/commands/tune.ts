@@ -1,11 +1,5 @@
 import { printable } from "@mvcc-lab/lab/scripts";
-import {
-  tune as advise,
-  collectingQuery,
-  formatTunedWorkload,
-  formatTuning,
-  type TuneOptions,
-} from "@mvcc-lab/lab/tune";
+import { tune as advise, collectingQuery, formatTunedWorkload, formatTuning, type TuneOptions } from "@mvcc-lab/tune";
 import { EXIT } from "../exit-codes.js";
 import { checkWritable, writeOutput } from "../output-file.js";
 import { outputWidth } from "../terminal.js";

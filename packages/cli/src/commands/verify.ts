@@ -6,7 +6,7 @@ import {
   type VerifyResult,
   verifyScript,
   verifyWorkload,
-} from "@mvcc-lab/lab/verify";
+} from "@mvcc-lab/verify";
 import { EXIT } from "../exit-codes.js";
 import { checkWritable, writeOutput } from "../output-file.js";
 import type { WorkloadFlags } from "../usage/options.js";

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { register } from "node:module";
+import { builtFile } from "../threads.js";
 
 let registered = false;
 
@@ -10,7 +11,7 @@ let registered = false;
 export function shareThisCopy(): void {
   if (registered) return;
   registered = true;
-  register("./same-copy-hooks.js", import.meta.url, { data: findManifest().href });
+  register(builtFile("engines/same-copy-hooks.js"), { data: findManifest().href });
 }
 
 function findManifest(): URL {

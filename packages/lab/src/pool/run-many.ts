@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { Tinypool } from "tinypool";
 import { InputError } from "../input/input-error.js";
 import type { RunResult } from "../run/result.js";
+import { builtFile, threadFlags } from "../threads.js";
 import { type Job, type JobReply, runJob } from "./job.js";
 
 export interface PoolOptions {
@@ -52,6 +53,6 @@ export async function runMany(jobs: readonly Job[], options: PoolOptions): Promi
 }
 
 function openPool(threads: number): Tinypool {
-  const filename = new URL("./job.js", import.meta.url).href;
-  return new Tinypool({ filename, name: "runJob", minThreads: threads, maxThreads: threads, execArgv: [] });
+  const filename = builtFile("pool/job.js").href;
+  return new Tinypool({ filename, name: "runJob", minThreads: threads, maxThreads: threads, execArgv: threadFlags() });
 }

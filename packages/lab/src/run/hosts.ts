@@ -1,6 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { InputError } from "../input/input-error.js";
 import { OutOfMemory } from "../input/limits.js";
+import { builtFile, threadFlags } from "../threads.js";
 import type { LoadedWorkload } from "../workload/load.js";
 import type { Simulation } from "./simulation.js";
 
@@ -37,7 +38,7 @@ export function hostOnThisThread(simulation: Simulation): SimulationHost {
 }
 
 export function hostOnWorker(job: WorkerJob): SimulationHost {
-  const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData: job, execArgv: [] });
+  const worker = new Worker(builtFile("run/worker.js"), { workerData: job, execArgv: threadFlags() });
   let pending: { resolve(value: unknown): void; reject(error: Error): void } | undefined;
   worker.on("error", (error) => pending?.reject(error));
   worker.on("message", (reply: WorkerReply) => {

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { InputError } from "../input/input-error.js";
 import { MAIN_SESSION } from "../script/parse.js";
+import { builtFile, threadFlags } from "../threads.js";
 import type { Reply } from "./shell.js";
 
 export interface Request {
@@ -27,7 +28,7 @@ export class ShellThread {
   async enter(text: string, width: number, signal?: AbortSignal): Promise<Reply> {
     try {
       if (!this.worker) {
-        this.worker = new Worker(new URL("./worker.js", import.meta.url), { workerData: this.engines, execArgv: [] });
+        this.worker = new Worker(builtFile("shell/worker.js"), { workerData: this.engines, execArgv: threadFlags() });
         await ask(this.worker, { text: `${this.script}\\c ${this.connection}`, width }, signal);
       }
       const reply = await ask(this.worker, { text, width }, signal);

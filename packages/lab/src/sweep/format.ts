@@ -1,5 +1,4 @@
 import type { MetricDefinition } from "@mvcc-lab/core";
-import { stringify } from "csv-stringify/sync";
 import { formatCount, formatMetric } from "../output/quantities.js";
 import { alignColumns, printable } from "../output/terminal-text.js";
 import { type SweepResult, type SweepRow, valueOn } from "./result.js";
@@ -77,29 +76,4 @@ export function formatSweepTable(sweep: SweepResult): string {
   const { header, rows, labelColumns, notes } = tabulateSweep(sweep);
   const lines = alignColumns([header, ...rows], { alignsRight: (column) => column >= labelColumns });
   return [title, "", ...lines, "", ...notes.map(printable), ""].join("\n");
-}
-
-/** A row for each engine and combination, with every metric. Text that a spreadsheet would run is escaped. */
-export function formatSweepCsv(sweep: SweepResult): string {
-  const { axes, seeds, rows, runs, plannedRuns } = sweep;
-  const statistics = seeds.length > 1 ? (["mean", "min", "max"] as const) : (["mean"] as const);
-  const figures = [...definitionsOf(sweep)].flatMap(([name, { basis }]) =>
-    statistics.map((statistic) => {
-      const marks = [statistic !== "mean" && statistic, basis === "modelled" && basis].filter(Boolean);
-      return { name, statistic, title: marks.length > 0 ? `${name} (${marks.join(", ")})` : name };
-    }),
-  );
-  const ownTitles = ["seeds", "best", ...figures.map(({ title }) => title), "partial"];
-  const axisTitles = axes.map(({ name }) => (["engine", ...ownTitles].includes(name) ? `${name} (varied)` : name));
-  // As a number, -1 is not taken for a formula.
-  const plain = (value = "") => (String(Number(value)) === value ? Number(value) : value);
-  const records = rows.map((row) => [
-    row.engine,
-    ...axes.map((axis) => plain(valueOn(row.values, axis))),
-    row.seeds,
-    String(row.best),
-    ...figures.map(({ name, statistic }) => row[statistic][name]),
-    String(runs.length < plannedRuns),
-  ]);
-  return stringify([["engine", ...axisTitles, ...ownTitles], ...records], { escape_formulas: true });
 }

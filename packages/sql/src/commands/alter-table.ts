@@ -5,10 +5,10 @@
 import type { Routine, Table } from "@mvcc-lab/core";
 import type { AlterTableCmd, AlterTableStmt, Node, RangeVar } from "libpg-query";
 import { fail, locationOf, unsupported } from "../errors.js";
+import { Compilation } from "../expressions/compilation.js";
 import { columnAt } from "../expressions/scope.js";
 import { constructName, readOptions, unwrap, unwrapAll } from "../parse/ast.js";
 import { tokenize } from "../parse/tokens.js";
-import { Compilation } from "../plan/compilation.js";
 import { planStatement } from "../plan/plan.js";
 import { findRelation, requireRelation, requireTable } from "../plan/relations.js";
 import type { SessionState } from "../session/session-state.js";

@@ -1,10 +1,10 @@
 import type { IndexDefinition, Routine } from "@mvcc-lab/core";
 import type { CreateStmt, CreateTableAsStmt, Node, RangeVar } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
+import { Compilation, parameterKind } from "../expressions/compilation.js";
 import { names, only, refuse, unwrap } from "../parse/ast.js";
 import type { TableExtras } from "../parse/mysql-tables.js";
 import { parseOwn } from "../parse/parser.js";
-import { Compilation, parameterKind } from "../plan/compilation.js";
 import { renameColumns } from "../plan/from.js";
 import { planStatement } from "../plan/plan.js";
 import { relationName } from "../plan/relations.js";

@@ -2,9 +2,9 @@
 import type { ColumnDefinition, DataType, StorageOptions, StoredTypeName, TableDefinition } from "@mvcc-lab/core";
 import type { ColumnDef, Constraint, Node } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
+import { Compilation } from "../expressions/compilation.js";
 import { constructName, findAll, lastName, names, only, readOptions, unwrapAll } from "../parse/ast.js";
 import { closing, render, type Token, tokenize } from "../parse/tokens.js";
-import { Compilation } from "../plan/compilation.js";
 import { columnPosition } from "../plan/relations.js";
 import { compileChecks, compileDefault } from "../plan/table-rules.js";
 import type { SessionState } from "../session/session-state.js";

@@ -2,10 +2,10 @@
 import type { View } from "@mvcc-lab/core";
 import type { Node, RangeVar, ViewStmt } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
+import { Compilation } from "../expressions/compilation.js";
 import { findAll, names, only, unwrap } from "../parse/ast.js";
 import { parseOwn } from "../parse/parser.js";
 import { findWords, render, tokenize } from "../parse/tokens.js";
-import { Compilation } from "../plan/compilation.js";
 import { renameColumns } from "../plan/from.js";
 import { relationName } from "../plan/relations.js";
 import { planQuery } from "../plan/select.js";

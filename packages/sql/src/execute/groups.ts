@@ -1,9 +1,9 @@
 /** GROUP BY, aggregates and DISTINCT. */
 import type { DataType, Machine, Row, Value } from "@mvcc-lab/core";
-import type { Evaluate } from "../expressions/expression.js";
+import type { Evaluate } from "../evaluate/expression.js";
+import { checkMemory } from "../evaluate/memory.js";
 import type { Accumulator } from "../functions/aggregates.js";
 import { hashOf } from "../types/data-types.js";
-import { checkMemory } from "./memory.js";
 import { emptyRow, evaluateInto, type RowSource } from "./row-source.js";
 import { Gather, type RowOrder } from "./sort.js";
 import { Filter } from "./stages.js";

@@ -3,7 +3,7 @@
  * up to the scheduler, and the next call comes down the same way, since every source keeps its place in its fields.
  */
 import type { Row } from "@mvcc-lab/core";
-import { type Evaluate, NO_ROW } from "../expressions/expression.js";
+import { type Evaluate, NO_ROW } from "../evaluate/expression.js";
 
 export type Step = "row" | "end" | "wait";
 

@@ -1,7 +1,7 @@
 /** The stages that need all their input before they give a row. */
 import type { Comparator, Cursor, Machine, Row, RowAddress } from "@mvcc-lab/core";
-import type { Evaluate } from "../expressions/expression.js";
-import { checkMemory } from "./memory.js";
+import type { Evaluate } from "../evaluate/expression.js";
+import { checkMemory } from "../evaluate/memory.js";
 import { type RowSource, Stage, type Step } from "./row-source.js";
 
 interface SortKey {

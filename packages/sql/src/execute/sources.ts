@@ -1,7 +1,7 @@
 /** The sources at the bottom of a plan. */
 import type { Cursor, KeyRange, Machine, Row, Value } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
-import { type Evaluate, NO_ROW } from "../expressions/expression.js";
+import { type Evaluate, NO_ROW } from "../evaluate/expression.js";
 import { emptyRow, evaluateInto, type RowSource, type Step } from "./row-source.js";
 
 /** A long loop asks this often whether its time slice is over. A statement on one row never does. */

@@ -1,7 +1,7 @@
 /** The stages that pass rows on one at a time. */
 import type { Row } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
-import { type Evaluate, NO_ROW } from "../expressions/expression.js";
+import { type Evaluate, NO_ROW } from "../evaluate/expression.js";
 import { emptyRow, evaluateInto, type RowSource, Stage, type Step } from "./row-source.js";
 
 export class Filter extends Stage {

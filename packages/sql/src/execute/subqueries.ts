@@ -1,7 +1,7 @@
 /** A closure cannot wait for a lock, so a subquery runs in a stage of its own, before the expression that needs it. */
 import type { Progress, Row, Value } from "@mvcc-lab/core";
-import type { Evaluate } from "../expressions/expression.js";
-import { checkMemory } from "./memory.js";
+import type { Evaluate } from "../evaluate/expression.js";
+import { checkMemory } from "../evaluate/memory.js";
 import { type RowSource, Stage, type Step } from "./row-source.js";
 
 export class Subquery {

@@ -2,6 +2,7 @@
 import { type DataType, formatValue, type ScalarFunction, type TableFunction, type Value } from "@mvcc-lab/core";
 import type { FuncCall, SQLValueFunction } from "libpg-query";
 import { fail, suggest, unsupported } from "../errors.js";
+import { constant, derived, type Expression, strict, VARIES } from "../evaluate/expression.js";
 import { isAggregate } from "../functions/aggregates.js";
 import { MATH_FUNCTIONS } from "../functions/math.js";
 import { OPERATORS } from "../functions/operators.js";
@@ -14,7 +15,6 @@ import { describeType, TEXT, TEXT_TYPES } from "../types/data-types.js";
 import { coerce, coerceToBoolean, tryCoerce } from "./coerce.js";
 import { compileAll } from "./compile.js";
 import { choose, firstNotNull } from "./conditionals.js";
-import { constant, derived, type Expression, strict, VARIES } from "./expression.js";
 import type { Scope } from "./scope.js";
 
 const FUNCTIONS = new Map(

@@ -1,10 +1,10 @@
 /** Gives an expression the type that its place calls for. */
 import type { DataType, OutputColumn, Value } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
+import { constant, type Expression, NO_ROW, strict, VARIES } from "../evaluate/expression.js";
 import { type CastContext, commonType, findCast, findFitting } from "../types/casts.js";
 import { BOOLEAN, describeType, TEXT } from "../types/data-types.js";
 import { parseValue } from "../types/input.js";
-import { constant, type Expression, NO_ROW, strict, VARIES } from "./expression.js";
 import type { Scope } from "./scope.js";
 
 /** Undefined if no cast is allowed in this context. */

@@ -1,9 +1,6 @@
 /** Comparisons, and the restrictions that they put on a column. */
 import type { DataType, Value } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
-import { commonType } from "../types/casts.js";
-import { BOOLEAN, describeType, hashOf, isFloat, orderOf, TEXT } from "../types/data-types.js";
-import { coerce } from "./coerce.js";
 import {
   constant,
   derived,
@@ -13,7 +10,10 @@ import {
   type Restriction,
   strict,
   VARIES,
-} from "./expression.js";
+} from "../evaluate/expression.js";
+import { commonType } from "../types/casts.js";
+import { BOOLEAN, describeType, hashOf, isFloat, orderOf, TEXT } from "../types/data-types.js";
+import { coerce } from "./coerce.js";
 import { all, any } from "./logic.js";
 import type { Scope } from "./scope.js";
 

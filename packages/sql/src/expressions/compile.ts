@@ -3,6 +3,7 @@
 import type { Value } from "@mvcc-lab/core";
 import type { A_Const, A_Expr, A_Indirection, ColumnRef, Node, TypeCast } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
+import { constant, type Expression, strict, untypedConstant, VARIES } from "../evaluate/expression.js";
 import { lastName, only, refuse, unwrap } from "../parse/ast.js";
 import { readMysqlVariable } from "../session/variables.js";
 import { BIGINT, BOOLEAN, describeType, INTEGER, NUMERIC, resolveType } from "../types/data-types.js";
@@ -12,7 +13,6 @@ import { compileCall, compileOperator, compileValueFunction } from "./calls.js";
 import { coerce, coerceToBoolean } from "./coerce.js";
 import { between, compare, distinctFrom, inList, isComparison } from "./comparisons.js";
 import { compileCase, compileExtreme, firstNotNull, nullIf } from "./conditionals.js";
-import { constant, type Expression, strict, untypedConstant, VARIES } from "./expression.js";
 import { like } from "./like.js";
 import { compileBooleanTest, compileLogic, compileNullTest, negate } from "./logic.js";
 import type { Scope } from "./scope.js";

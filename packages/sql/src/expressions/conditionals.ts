@@ -1,12 +1,12 @@
 /** Expressions that choose among their operands, and evaluate no more of them than they need. */
 import type { Value } from "@mvcc-lab/core";
 import type { CaseExpr, MinMaxExpr, Node } from "libpg-query";
+import { derived, type Expression, untypedConstant } from "../evaluate/expression.js";
 import { unwrapAll } from "../parse/ast.js";
 import { orderOf } from "../types/data-types.js";
 import { coerce, unify } from "./coerce.js";
 import { compare, comparisonTest, comparisonType } from "./comparisons.js";
 import { compileAll, compileCondition, compileExpression } from "./compile.js";
-import { derived, type Expression, untypedConstant } from "./expression.js";
 import type { Scope } from "./scope.js";
 
 export function compileCase(node: CaseExpr, scope: Scope): Expression {

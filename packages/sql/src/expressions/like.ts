@@ -1,8 +1,8 @@
 /** LIKE and ILIKE. */
 import { fail } from "../errors.js";
+import { type Expression, NO_ROW, type Restriction, strict, VARIES } from "../evaluate/expression.js";
 import { BOOLEAN, describeType, TEXT, TEXT_TYPES } from "../types/data-types.js";
 import { coerce } from "./coerce.js";
-import { type Expression, NO_ROW, type Restriction, strict, VARIES } from "./expression.js";
 import type { Scope } from "./scope.js";
 
 const ANY_RUN = Symbol("%");

@@ -1,8 +1,8 @@
 /** Three-valued logic. */
 import type { BoolExpr, BooleanTest, Node, NullTest } from "libpg-query";
+import { derived, type Evaluate, type Expression, NO_ROW, type Restriction, strict } from "../evaluate/expression.js";
 import { BOOLEAN } from "../types/data-types.js";
 import { compileCondition, compileExpression } from "./compile.js";
-import { derived, type Evaluate, type Expression, NO_ROW, type Restriction, strict } from "./expression.js";
 import type { Scope } from "./scope.js";
 
 export function compileLogic({ boolop, args = [] }: BoolExpr, scope: Scope): Expression {

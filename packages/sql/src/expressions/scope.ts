@@ -2,11 +2,11 @@
 import type { OutputColumn, Row } from "@mvcc-lab/core";
 import type { ColumnRef, FuncCall, Node } from "libpg-query";
 import { fail, suggest, unsupported } from "../errors.js";
+import { type Expression, NO_ROW, VARIES } from "../evaluate/expression.js";
 import type { Subquery } from "../execute/subqueries.js";
 import { names } from "../parse/ast.js";
-import type { Compilation } from "../plan/compilation.js";
 import type { Grouping } from "../plan/grouping.js";
-import { type Expression, NO_ROW, VARIES } from "./expression.js";
+import type { Compilation } from "./compilation.js";
 
 /** The rows that a query level reads. */
 export interface RowShape {

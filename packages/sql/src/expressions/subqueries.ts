@@ -2,6 +2,7 @@
 import type { Value } from "@mvcc-lab/core";
 import type { Node, SubLink } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
+import { derived, type Expression, VARIES } from "../evaluate/expression.js";
 import { Subquery } from "../execute/subqueries.js";
 import { lastName, unwrap } from "../parse/ast.js";
 import { planQuery, type Query } from "../plan/select.js";
@@ -9,7 +10,6 @@ import { BOOLEAN } from "../types/data-types.js";
 import { coerce } from "./coerce.js";
 import { comparisonTest, comparisonType, isComparison, membership } from "./comparisons.js";
 import { compileExpression } from "./compile.js";
-import { derived, type Expression, VARIES } from "./expression.js";
 import type { Scope } from "./scope.js";
 
 export function compileSubquery(link: SubLink, scope: Scope): Expression {

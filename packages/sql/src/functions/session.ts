@@ -1,7 +1,7 @@
 /** Functions that read or change the session: its virtual clock, its random stream, its settings and its engine. */
 import { CLOCK_START, EPOCH_MS, type TypeName } from "@mvcc-lab/core";
 import { fail, unsupported } from "../errors.js";
-import { VARIES } from "../expressions/expression.js";
+import { VARIES } from "../evaluate/expression.js";
 import type { SessionState } from "../session/session-state.js";
 import { setVariable, showVariable } from "../session/variables.js";
 import { roundTimestamp, SECOND_US } from "../types/datetime.js";

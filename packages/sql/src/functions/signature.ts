@@ -1,6 +1,6 @@
 /** Built-in functions and operators are lists of overloads, with the preferred types first. */
 import type { TypeName } from "@mvcc-lab/core";
-import { type Expression, type StrictFunction, VARIES } from "../expressions/expression.js";
+import { type Expression, type StrictFunction, VARIES } from "../evaluate/expression.js";
 import type { SessionState } from "../session/session-state.js";
 import { findCast } from "../types/casts.js";
 

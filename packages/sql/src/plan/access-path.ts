@@ -3,7 +3,7 @@
  * an index whose first column the WHERE clause restricts, else one that gives the order, else the table itself.
  */
 import type { Dialect, Index, KeyRange, Table } from "@mvcc-lab/core";
-import type { Expression, Restriction } from "../expressions/expression.js";
+import type { Expression, Restriction } from "../evaluate/expression.js";
 import { ColumnLimits, keyRanges } from "./key-ranges.js";
 import { isNotNull } from "./relations.js";
 

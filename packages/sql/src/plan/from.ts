@@ -2,12 +2,12 @@
 import type { OutputColumn, Table, TableFunction, Value, View } from "@mvcc-lab/core";
 import type { Alias, FuncCall, Node, RangeFunction, RangeVar, SelectStmt } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
+import { constant, type Expression, NO_ROW } from "../evaluate/expression.js";
 import type { RowSource } from "../execute/row-source.js";
 import { FunctionScan, Series, Values } from "../execute/sources.js";
 import { coerceArguments, noSuchFunction, own, returnsSet } from "../expressions/calls.js";
 import { coerce, unify } from "../expressions/coerce.js";
 import { compileAll, compileExpression } from "../expressions/compile.js";
-import { constant, type Expression, NO_ROW } from "../expressions/expression.js";
 import type { RowShape, Scope } from "../expressions/scope.js";
 import { chooseSignature, pure } from "../functions/signature.js";
 import { findAll, lastName, names, only, unwrap, unwrapAll } from "../parse/ast.js";

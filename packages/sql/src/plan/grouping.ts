@@ -2,11 +2,11 @@
 import type { DataType, Table } from "@mvcc-lab/core";
 import type { ColumnRef, FuncCall, Node, SelectStmt } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
+import { asFilter, constant, type Expression, VARIES } from "../evaluate/expression.js";
 import { Aggregate, type AggregateCall } from "../execute/groups.js";
 import type { RowSource } from "../execute/row-source.js";
 import { noSuchFunction } from "../expressions/calls.js";
 import { compileAll, compileCondition, compileExpression } from "../expressions/compile.js";
-import { asFilter, constant, type Expression, VARIES } from "../expressions/expression.js";
 import type { Scope } from "../expressions/scope.js";
 import { findAggregate, isAggregate } from "../functions/aggregates.js";
 import { findAll, lastName, only, unwrapAll } from "../parse/ast.js";

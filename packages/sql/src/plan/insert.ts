@@ -2,6 +2,7 @@
 import type { ConflictPlan, Index, Row, Table } from "@mvcc-lab/core";
 import type { InsertStmt, Node, OnConflictClause, SelectStmt } from "libpg-query";
 import { fail } from "../errors.js";
+import { asFilter, type Evaluate, type Expression, VARIES } from "../evaluate/expression.js";
 import { emptyRow, type RowSource } from "../execute/row-source.js";
 import { Sort } from "../execute/sort.js";
 import { Values } from "../execute/sources.js";
@@ -9,7 +10,6 @@ import { Project } from "../execute/stages.js";
 import { InsertRows } from "../execute/writes.js";
 import { coerceToColumn } from "../expressions/coerce.js";
 import { compileCondition, compileExpression } from "../expressions/compile.js";
-import { asFilter, type Evaluate, type Expression, VARIES } from "../expressions/expression.js";
 import { Scope } from "../expressions/scope.js";
 import { only, unwrap, unwrapAll } from "../parse/ast.js";
 import { valuesRows } from "./from.js";

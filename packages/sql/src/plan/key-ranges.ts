@@ -1,6 +1,6 @@
 /** Turns restrictions on an index's columns into the key ranges to scan, anew for each execution. */
 import type { Comparator, DataType, KeyRange, Value } from "@mvcc-lab/core";
-import { type Evaluate, NO_ROW, type Restriction } from "../expressions/expression.js";
+import { type Evaluate, NO_ROW, type Restriction } from "../evaluate/expression.js";
 import { isInteger, orderOf, TEXT_TYPES } from "../types/data-types.js";
 import { parseInteger } from "../types/input.js";
 import { fitsInteger, type Integer } from "../types/integers.js";

@@ -2,16 +2,16 @@
 import type { OutputColumn, Table, TableUse } from "@mvcc-lab/core";
 import type { DeleteStmt, InsertStmt, Node, RangeVar, ReturningClause, SelectStmt, UpdateStmt } from "libpg-query";
 import { unsupported } from "../errors.js";
+import type { Evaluate } from "../evaluate/expression.js";
 import type { RowSource } from "../execute/row-source.js";
 import { Limit, Project } from "../execute/stages.js";
 import { afterSubqueries } from "../execute/subqueries.js";
+import type { Compilation, ParameterKind } from "../expressions/compilation.js";
 import { compileCondition, compileExpression } from "../expressions/compile.js";
-import type { Evaluate } from "../expressions/expression.js";
 import { Scope } from "../expressions/scope.js";
 import { only, unwrap, unwrapAll } from "../parse/ast.js";
 import type { MysqlExtras } from "../parse/mysql.js";
 import { parseOwn } from "../parse/parser.js";
-import type { Compilation, ParameterKind } from "./compilation.js";
 import { planInsert } from "./insert.js";
 import { findRelation, requireTable, tableShape } from "./relations.js";
 import { actOnTable, compileWindow, orderTerm } from "./scan.js";

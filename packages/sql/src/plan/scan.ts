@@ -2,6 +2,7 @@
 import type { Cursor, ScanIntent, Table } from "@mvcc-lab/core";
 import type { Node, SelectStmt, SortBy } from "libpg-query";
 import { unsupported } from "../errors.js";
+import { asFilter, type Expression, NO_ROW, VARIES } from "../evaluate/expression.js";
 import type { RowSource } from "../execute/row-source.js";
 import { type RowOrder, rowOrder, SortedRevisit } from "../execute/sort.js";
 import { TableScan } from "../execute/sources.js";
@@ -9,7 +10,6 @@ import { Limit, type Window } from "../execute/stages.js";
 import { ActOnRows } from "../execute/writes.js";
 import { coerce } from "../expressions/coerce.js";
 import { compileExpression } from "../expressions/compile.js";
-import { asFilter, type Expression, NO_ROW, VARIES } from "../expressions/expression.js";
 import { restrictionsOf } from "../expressions/logic.js";
 import { Scope } from "../expressions/scope.js";
 import { only } from "../parse/ast.js";

@@ -2,16 +2,16 @@
 import type { Assignments, ErrorCase, Row, Table, TableDefinition } from "@mvcc-lab/core";
 import type { Node } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
+import { type Evaluate, type Expression, untypedConstant } from "../evaluate/expression.js";
 import { coerceToColumn } from "../expressions/coerce.js";
+import type { Compilation } from "../expressions/compilation.js";
 import { compileCondition, compileExpression } from "../expressions/compile.js";
-import { type Evaluate, type Expression, untypedConstant } from "../expressions/expression.js";
 import { Scope } from "../expressions/scope.js";
 import { findAll, only, unwrapAll } from "../parse/ast.js";
 import { parseExpression } from "../parse/parser.js";
 import type { IntegerTypeName } from "../types/data-types.js";
 import { orderOf } from "../types/data-types.js";
 import { fitsInteger } from "../types/integers.js";
-import type { Compilation } from "./compilation.js";
 import { columnPosition, isNotNull } from "./relations.js";
 
 function parseRule(sql: string, kind: string): Node {

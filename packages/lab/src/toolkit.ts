@@ -1,0 +1,28 @@
+// What tune, verify and report are built from.
+export { BUILT_IN_ENGINES, heapEngine, settingsOf, undoEngine } from "./engines/built-in.js";
+export { Database } from "./engines/database.js";
+export { InputError, type Place } from "./input/input-error.js";
+export { readText } from "./input/read-text.js";
+export { formatBytes, formatClock, formatCount, formatDuration, formatMetric } from "./output/quantities.js";
+export { chooseMetrics } from "./output/summary.js";
+export { alignColumns, printable } from "./output/terminal-text.js";
+export { CLIENT_ID, compileProgram, type Instruction, type Program, type SqlInstruction } from "./pgbench/program.js";
+export { Double, isTrue, type Operand, operandText, ScriptFault, toNumber, toOperand } from "./pgbench/values.js";
+export type { Scope } from "./pgbench/variables.js";
+export { runMany } from "./pool/run-many.js";
+export { type Arrivals, arrivalsOf } from "./run/arrivals.js";
+export { Latencies } from "./run/latency.js";
+export type * from "./run/result.js";
+export { Simulation } from "./run/simulation.js";
+export { isCommand } from "./script/commands.js";
+export { parseScript } from "./script/parse.js";
+export { ScriptPlayer, type Step } from "./script/player.js";
+export { VERSION } from "./version.js";
+export { builtInWorkloadFiles } from "./workload/built-in.js";
+export type * from "./workload/definition.js";
+export { type LoadedWorkload, loadWorkload } from "./workload/load.js";
+export { applyOverrides, type Overrides } from "./workload/overrides.js";
+export { toMicroseconds } from "./workload/schema.js";
+export { resolveSettings } from "./workload/settings.js";
+export { compileSetup } from "./workload/setup.js";
+export { describePath, openWorkload } from "./workload/source.js";

@@ -1,0 +1,4 @@
+// Connections to real servers, and the addresses that name them.
+export { Address, type ServerKind } from "./address.js";
+export { asText, MYSQL, MYSQL_PROBLEMS, MysqlConnection } from "./mysql.js";
+export { POSTGRES, PostgresConnection } from "./postgres.js";

@@ -1,0 +1,58 @@
+/** What the compilation of one statement works from, and what it gathers on the way. */
+import type { Table, TableUse, Value } from "@mvcc-lab/core";
+import type { ParamRef } from "libpg-query";
+import { fail } from "../errors.js";
+import { type Evaluate, type Expression, VARIES } from "../evaluate/expression.js";
+import type { SessionState } from "../session/session-state.js";
+import { BIGINT, BOOLEAN, INTEGER, NUMERIC, TEXT } from "../types/data-types.js";
+import { parseValue } from "../types/input.js";
+
+/** A parameter has the type that its value would have as a literal. */
+export type ParameterKind = "integer" | "bigint" | "numeric" | "boolean" | "bytea" | "untyped";
+
+export function parameterKind(value: Value): ParameterKind {
+  if (typeof value === "number") {
+    return (value | 0) === value ? "integer" : Number.isSafeInteger(value) ? "bigint" : "numeric";
+  }
+  if (typeof value === "string" || value === null) return "untyped";
+  if (typeof value === "bigint") return BigInt.asIntN(64, value) === value ? "bigint" : "numeric";
+  return typeof value === "boolean" ? "boolean" : "bytea";
+}
+
+const PARAMETER_TYPES = {
+  integer: INTEGER,
+  bigint: BIGINT,
+  boolean: BOOLEAN,
+  bytea: { name: "bytea" },
+  untyped: TEXT,
+} as const;
+
+export class Compilation {
+  readonly tables: TableUse[] = [];
+  /** Each reads a string parameter as its type. They run first, since a bad literal fails even where no row needs it. */
+  readonly literalChecks: Evaluate[] = [];
+  /** The views being expanded, outermost first. */
+  readonly views: string[] = [];
+  /** The statement is an INSERT, UPDATE or DELETE. */
+  writes = false;
+
+  constructor(
+    readonly session: SessionState,
+    readonly parameterKinds: readonly ParameterKind[] = [],
+  ) {}
+
+  use(table: Table, access: TableUse["access"]): void {
+    this.tables.push({ table, access });
+  }
+
+  parameter(reference: ParamRef): Expression {
+    const { session } = this;
+    const at = (reference.number ?? 0) - 1;
+    const kind = this.parameterKinds[at] ?? fail("undefined_parameter", `there is no parameter $${at + 1}`, reference);
+    const varies = VARIES.perStatement;
+    if (kind === "numeric") {
+      return { type: NUMERIC, evaluate: () => parseValue("numeric", String(session.parameters[at])), varies };
+    }
+    return { type: PARAMETER_TYPES[kind], evaluate: () => session.parameters[at], varies, untyped: kind === "untyped" };
+  }
+}

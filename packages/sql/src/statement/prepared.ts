@@ -1,0 +1,49 @@
+/** A statement's text with what has been made of it: a command, or a plan for each mix of parameter kinds. */
+import type { Value } from "@mvcc-lab/core";
+import type { Node } from "libpg-query";
+import type { Command } from "../commands/command.js";
+import { compileCommand, leavesFailedTransaction } from "../commands/dispatch.js";
+import { Compilation, parameterKind } from "../expressions/compilation.js";
+import { locatingIn, type ParsedStatement, parseStatement } from "../parse/parser.js";
+import { type Plan, planStatement } from "../plan/plan.js";
+import type { SessionState } from "../session/session-state.js";
+
+export class Prepared {
+  readonly parsed: ParsedStatement;
+  /** Undefined for a statement that has a plan instead. */
+  readonly command: Command | undefined;
+  readonly runsInFailedTransaction: boolean;
+  private plans: Plan[] = [];
+  private schemaVersion = -1;
+
+  /** Throws if the text cannot be parsed. */
+  constructor(
+    private readonly session: SessionState,
+    sql: string,
+  ) {
+    const parsed = parseStatement(sql);
+    this.parsed = parsed;
+    this.command = locatingIn(parsed.text, () => compileCommand(parsed));
+    this.runsInFailedTransaction = leavesFailedTransaction(parsed.node);
+  }
+
+  planFor(parameters: readonly Value[]): Plan {
+    const { schemaVersion } = this.session.engine;
+    if (schemaVersion !== this.schemaVersion) {
+      this.plans = [];
+      this.schemaVersion = schemaVersion;
+    }
+    const { plans } = this;
+    for (let at = 0; at < plans.length; at++) if (suits(plans[at], parameters)) return plans[at];
+    const compilation = new Compilation(this.session, parameters.map(parameterKind));
+    const plan = planStatement(this.parsed.node as Node, this.parsed.mysql, compilation);
+    plans.push(plan);
+    return plan;
+  }
+}
+
+function suits({ parameterKinds }: Plan, parameters: readonly Value[]): boolean {
+  if (parameterKinds.length !== parameters.length) return false;
+  for (let at = 0; at < parameters.length; at++) if (parameterKinds[at] !== parameterKind(parameters[at])) return false;
+  return true;
+}

@@ -1,0 +1,85 @@
+import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
+import type { EngineRun, Sample } from "@mvcc-lab/lab/toolkit";
+import { WARM_UP_SHARE } from "./phases.js";
+import { DAY_SECONDS } from "./plan.js";
+import type { Scenario } from "./workload.js";
+
+/** What one run comes to after its warm-up, scaled back to full size. */
+export interface Outcome {
+  /** At the end of the run. */
+  readonly tableBytes: number;
+  readonly indexBytes: number;
+  /** Of table and indexes together, over the run's last third. */
+  readonly growthBytesPerDay: number;
+  /** The highest n_dead_tup. */
+  readonly peakDeadTuples: number;
+  /** Of all updates; null if there were none. */
+  readonly hotShare: number | null;
+  /** The share of updates that only a full page kept from being HOT. */
+  readonly pageFullShare: number;
+  readonly vacuumsPerDay: number;
+  /** Those that xid age forced, over the whole run. */
+  readonly forcedVacuums: number;
+  readonly indexPassesPerVacuum: number;
+  /** Pages that vacuum and analyze read into shared buffers, or dirtied. */
+  readonly vacuumIoBytesPerDay: number;
+  /** The share of the time for which a worker was on the table, and for which it slept off its cost. Both modelled. */
+  readonly vacuumBusyShare: number;
+  readonly vacuumSleepShare: number;
+  readonly walBytesPerDay: number;
+  readonly peakXidAge: number;
+}
+
+/** From the end of one vacuum to the end of another, if they are far enough apart, so that no cycle counts in part. */
+function wholeCycles(samples: readonly Sample[]): [Sample, Sample] {
+  const ends = samples.filter((sample, at) => at > 0 && sample.cleanupRuns > samples[at - 1].cleanupRuns);
+  const bounds = (list: readonly Sample[]): [Sample, Sample] => [list[0], list[list.length - 1]];
+  const length = ([first, last]: [Sample, Sample]) => last.timeSeconds - first.timeSeconds;
+  return ends.length > 1 && length(bounds(ends)) >= length(bounds(samples)) / 3 ? bounds(ends) : bounds(samples);
+}
+
+/** The visibility map's and the free-space map's. */
+const MAP_PAGES = 2;
+
+/**
+ * Inserts and deletes work at the ends of the table and its indexes. Those few pages are logged whole after each
+ * checkpoint at any size, so scaling up overcounts them. This is the most that they can be of a run's WAL.
+ */
+export function overcountedWalShare({ summary }: EngineRun, { profile, plan }: Scenario): number {
+  const ends = Number(profile.insertsPerSecond > 0) + Number(profile.deletesPerSecond > 0);
+  const imageBytes = summary.checkpoints * ends * (1 + profile.indexes + MAP_PAGES) * PAGE_BYTES;
+  return (Math.min(imageBytes, summary.fullPageImageBytes) * (1 - 1 / plan.scale)) / (summary.logBytes || 1);
+}
+
+export function measureOutcome({ samples, summary, elapsedSeconds }: EngineRun, { profile, plan }: Scenario): Outcome {
+  const { scale } = plan;
+  const after = (share: number) => samples.filter(({ timeSeconds }) => timeSeconds >= share * elapsedSeconds);
+  const settled = after(WARM_UP_SHARE);
+  const [first, last] = wholeCycles(settled);
+  const seconds = last.timeSeconds - first.timeSeconds;
+  const count = (name: string) => last[name] - first[name];
+  const perDay = (amount: number, over = seconds) => (amount * DAY_SECONDS) / over;
+  const short = (value: number) => Number(value.toPrecision(4));
+  const [late] = after(1 - WARM_UP_SHARE);
+  const growthBytes = summary.tableBytes + summary.indexBytes - late.tableBytes - late.indexBytes;
+  const vacuumPages = count("vacuumPagesMissed") + count("vacuumPagesDirtied");
+  // However large an index is, it has one metapage and one root.
+  const onePageEach = profile.indexes * PAGE_BYTES;
+  const unscaledBytes = Math.min(2 * onePageEach, summary.indexBytes - onePageEach);
+  return {
+    tableBytes: summary.tableBytes * scale,
+    indexBytes: (summary.indexBytes - unscaledBytes) * scale + unscaledBytes,
+    growthBytesPerDay: Math.round(perDay(growthBytes * scale, elapsedSeconds - late.timeSeconds)),
+    peakDeadTuples: Math.max(...settled.map(({ deadVersions }) => deadVersions)) * scale,
+    hotShare: count("updates") > 0 ? short(count("hotUpdates") / count("updates")) : null,
+    pageFullShare: short(count("notHotPageFull") / (count("updates") || 1)),
+    vacuumsPerDay: short(perDay(count("cleanupRuns"))),
+    forcedVacuums: summary.antiWraparoundVacuums,
+    indexPassesPerVacuum: short(count("indexPasses") / (count("cleanupRuns") || 1)),
+    vacuumIoBytesPerDay: Math.round(perDay(vacuumPages * PAGE_BYTES * scale)),
+    vacuumBusyShare: short(Math.min(1, count("vacuumTimeUs") / 1e6 / seconds)),
+    vacuumSleepShare: short(Math.min(1, count("vacuumSleepUs") / 1e6 / seconds)),
+    walBytesPerDay: Math.round(perDay(count("logBytes") * scale)),
+    peakXidAge: summary.peakXidAge,
+  };
+}

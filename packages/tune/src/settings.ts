@@ -1,0 +1,76 @@
+/** With one table in the model, the server's settings and the table's storage parameters make one set of names. */
+import {
+  DatabaseError,
+  didYouMean,
+  formatSetting,
+  parseSetting,
+  type SettingDefinitions,
+  type SettingValue,
+} from "@mvcc-lab/core";
+import { TABLE_OPTIONS } from "@mvcc-lab/heap-mvcc";
+import { heapEngine, InputError, settingsOf } from "@mvcc-lab/lab/toolkit";
+import { quoteTableName, type TableName } from "./table-name.js";
+
+/** Only those that were given, each in its own unit. */
+export type TuneSettings = Readonly<Record<string, SettingValue>>;
+
+const { model_scale: _scale, ...SERVER_SETTINGS } = settingsOf(heapEngine);
+const KNOWN: SettingDefinitions = { ...TABLE_OPTIONS, ...SERVER_SETTINGS };
+
+export const isKnownSetting = (name: string): boolean => Object.hasOwn(KNOWN, name);
+export const isServerSetting = (name: string): boolean => Object.hasOwn(SERVER_SETTINGS, name);
+const isTableOption = (name: string): boolean => Object.hasOwn(TABLE_OPTIONS, name);
+export const needsWholeServer = (settings: TuneSettings): boolean => !Object.keys(settings).every(isTableOption);
+
+/** @param origin names the flag or file in a message */
+export function checkSettings(written: TuneSettings, origin: string): TuneSettings {
+  const check = ([name, value]: [string, SettingValue]) => {
+    if (!isKnownSetting(name)) {
+      throw new InputError(`unknown setting "${name}"${didYouMean(name, Object.keys(KNOWN))}`, { file: origin });
+    }
+    try {
+      return [name, parseSetting(name, KNOWN[name], value)];
+    } catch (error) {
+      throw error instanceof DatabaseError ? new InputError(error.message, { file: origin }) : error;
+    }
+  };
+  return Object.fromEntries(Object.entries(written).map(check));
+}
+
+/** What autovacuum goes by, once the defaults and the settings that stand in for others are resolved. */
+export function effectiveSettings(settings: TuneSettings) {
+  const value = (name: string) => (settings[name] ?? KNOWN[name].default) as number;
+  const orElse = (name: string, fallback: string, least: number) => value(value(name) < least ? fallback : name);
+  return {
+    scaleFactor: value("autovacuum_vacuum_scale_factor"),
+    threshold: value("autovacuum_vacuum_threshold"),
+    maxThreshold: value("autovacuum_vacuum_max_threshold"),
+    insertScaleFactor: value("autovacuum_vacuum_insert_scale_factor"),
+    costLimit: orElse("autovacuum_vacuum_cost_limit", "vacuum_cost_limit", 1),
+    costDelayMs: orElse("autovacuum_vacuum_cost_delay", "vacuum_cost_delay", 0),
+    memoryKb: orElse("autovacuum_work_mem", "maintenance_work_mem", 0),
+    naptimeSeconds: value("autovacuum_naptime"),
+    freezeMaxAge: value("autovacuum_freeze_max_age"),
+    fillfactor: (settings.fillfactor ?? 100) as number,
+  };
+}
+
+export const spellSetting = (name: string, value: SettingValue): string => formatSetting(KNOWN[name], value);
+
+export const describeSettings = (settings: TuneSettings): string =>
+  Object.entries(settings)
+    .map(([name, value]) => `${name}=${spellSetting(name, value)}`)
+    .join(", ");
+
+/** What can be set for the table alone is, and the rest is set for the server. */
+export function statementsFor(table: TableName, changes: TuneSettings): string[] {
+  const entries = Object.entries(changes);
+  const options = entries.filter(([name]) => isTableOption(name)).map(([name, value]) => `  ${name} = ${value}`);
+  const system = entries
+    .filter(([name]) => !isTableOption(name))
+    .map(([name, value]) => `ALTER SYSTEM SET ${name} = '${spellSetting(name, value)}';`);
+  return [
+    ...(options.length > 0 ? [`ALTER TABLE ${quoteTableName(table)} SET (\n${options.join(",\n")}\n);`] : []),
+    ...(system.length > 0 ? [...system, "SELECT pg_reload_conf();"] : []),
+  ];
+}

@@ -1,0 +1,163 @@
+/** What a table's samples tell of it. */
+import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
+import { formatCount, InputError } from "@mvcc-lab/lab/toolkit";
+import { averagePhase, type Phase } from "../model/phases.js";
+import { ratesFrom, type TableProfile, TUPLE_OVERHEAD_BYTES } from "../profile.js";
+import { checkSettings, effectiveSettings, isKnownSetting, type TuneSettings } from "../settings.js";
+import { findHolds, type Hold, holderOf } from "./holds.js";
+import { growthOf, type Interval, splitAtResets } from "./intervals.js";
+import type { StatsSample } from "./sample.js";
+
+/** Measured on the server, not simulated. */
+export interface Observed {
+  readonly samples: number;
+  readonly seconds: number;
+  /** At the last sample. */
+  readonly deadTuples: number;
+  readonly tableBytes?: number;
+  readonly xidAge?: number;
+  readonly horizonHolder?: string;
+  readonly hotShare?: number;
+}
+
+export interface History {
+  readonly facts: Partial<TableProfile>;
+  readonly observed: Observed;
+  readonly phases: readonly Phase[];
+  readonly holds: readonly Hold[];
+  /** The longest stretch without a reset of the counters. */
+  readonly unbroken: readonly Interval[];
+}
+
+const MODELLED_VERSION = 18;
+/** Half of autovacuum_multixact_freeze_max_age's default. */
+const NOTABLE_MULTIXACT_AGE = 200_000_000;
+/** Fewer updates than this say little about a share. */
+const ENOUGH_UPDATES = 20;
+
+type Note = (text: string) => void;
+
+export function phaseOf(interval: Interval): Phase {
+  const seconds = growthOf([interval], "timeSeconds");
+  return {
+    seconds,
+    insertsPerSecond: growthOf([interval], "inserts") / seconds,
+    updatesPerSecond: growthOf([interval], "updates") / seconds,
+    deletesPerSecond: growthOf([interval], "deletes") / seconds,
+  };
+}
+
+/** @param origin names the file or server in a message */
+export function readHistory(samples: readonly StatsSample[], origin: string, note: Note): History {
+  const stretches = splitAtResets(samples);
+  const intervals = stretches.flat();
+  if (intervals.length === 0) throw new InputError("the counters fall from each sample to the next", { file: origin });
+  if (stretches.length > 1) {
+    note(`The counters were reset in ${stretches.length - 1} of ${samples.length - 1} intervals, which are left out.`);
+  }
+  const last = samples[samples.length - 1];
+  if ((last.minMxidAge ?? 0) > NOTABLE_MULTIXACT_AGE) {
+    note(`MultiXact age is ${formatCount(last.minMxidAge ?? 0)}. The vacuums that it will force are not simulated.`);
+  }
+  const phases = intervals.map(phaseOf);
+  const average = averagePhase(phases);
+  const xidsPerSecond = xidRate(intervals);
+  const holds = findHolds(intervals, xidsPerSecond ?? 0);
+  const facts: Partial<TableProfile> = {
+    table: last.name === undefined ? undefined : { schema: last.schema, name: last.name },
+    rows: rowsAtEnd(stretches, last),
+    rowWidthBytes: last.rowWidthBytes ?? widthFromSize(last, note),
+    indexes: last.indexes,
+    ...ratesFrom((name) => average[name]),
+    ...indexedShare(intervals, holds, last, note),
+    ...longestHold(holds, last),
+    xidsPerSecond,
+    xidAge: last.frozenXidAge,
+    settings: settingsOf(last, origin, note),
+  };
+  const updates = growthOf(intervals, "updates");
+  const observed = {
+    samples: samples.length,
+    seconds: Math.round(last.timeSeconds - samples[0].timeSeconds),
+    deadTuples: last.deadTuples,
+    tableBytes: last.pages ? last.pages * PAGE_BYTES : undefined,
+    xidAge: last.frozenXidAge,
+    horizonHolder: holderOf(last),
+    hotShare: last.hotUpdates !== undefined && updates > 0 ? growthOf(intervals, "hotUpdates") / updates : undefined,
+  };
+  const lengthOf = (stretch: Interval[]) => growthOf(stretch, "timeSeconds");
+  const unbroken = stretches.reduce((best, stretch) => (lengthOf(stretch) > lengthOf(best) ? stretch : best));
+  return { facts, observed, phases, holds, unbroken };
+}
+
+/** A reset zeroes n_live_tup until the next vacuum or analyze. */
+function rowsAtEnd([first, ...later]: readonly Interval[][], last: StatsSample): number {
+  const { liveTuples, estimatedRows = 0 } = last;
+  const sinceReset = later.flat();
+  const beforeReset = later.length > 0 ? (first.at(-1)?.to.liveTuples ?? 0) : 0;
+  const carried = beforeReset + growthOf(sinceReset, "inserts") - growthOf(sinceReset, "deletes");
+  const otherwise = Math.max(estimatedRows, carried);
+  return liveTuples < otherwise / 2 && liveTuples <= last.inserts ? otherwise : liveTuples;
+}
+
+function widthFromSize({ pages, estimatedRows }: StatsSample, note: Note): number | undefined {
+  if (!pages || !estimatedRows) return undefined;
+  note("pg_stats shows no column widths, so the row width comes from the table's size, bloat included (--row-width).");
+  return Math.max(1, (pages * PAGE_BYTES) / estimatedRows - TUPLE_OVERHEAD_BYTES);
+}
+
+/** The table's xid age rises with the cluster's xids, but for the intervals in which a vacuum lowered it. */
+function xidRate(intervals: readonly Interval[]): number | undefined {
+  const position = (sample: StatsSample) => sample.nextXid ?? sample.frozenXidAge ?? Number.NaN;
+  const rising = intervals.filter(({ from, to }) => position(to) >= position(from));
+  if (rising.length === 0) return undefined;
+  return rising.reduce((sum, { from, to }) => sum + position(to) - position(from), 0) / growthOf(rising, "timeSeconds");
+}
+
+/** An update that stayed on its page and still was not HOT changed an indexed column. One that moved may have. */
+function indexedShare(all: readonly Interval[], holds: readonly Hold[], last: StatsSample, note: Note) {
+  if (last.hotUpdates === undefined || growthOf(all, "updates") === 0) return {};
+  const stayed = growthOf(all, "updates") - growthOf(all, "newPageUpdates");
+  if (last.newPageUpdates !== undefined && stayed >= ENOUGH_UPDATES) {
+    return { indexedUpdateShare: Math.max(0, 1 - growthOf(all, "hotUpdates") / stayed) };
+  }
+  // Behind a held horizon every page is full.
+  const free = all.filter(({ from, to }) =>
+    holds.every((hold) => hold.startSeconds > from.timeSeconds || hold.stopSeconds < to.timeSeconds),
+  );
+  const updates = growthOf(free, "updates");
+  if (updates === 0 || (last.indexes ?? 2) < 2) return {};
+  const indexedUpdateShare = Math.max(0, 1 - growthOf(free, "hotUpdates") / updates);
+  if (indexedUpdateShare > 0) {
+    note("Each update that was not HOT changed an indexed column. Full pages may explain some (--indexed-updates).");
+  }
+  return { indexedUpdateShare, indexedShareIsUpperBound: true };
+}
+
+function longestHold(holds: readonly Hold[], last: StatsSample): Partial<TableProfile> {
+  const lengthOf = (hold: Hold) => hold.stopSeconds - hold.startSeconds;
+  const worst = holds.find(({ forGood }) => forGood) ?? holds.toSorted((a, b) => lengthOf(b) - lengthOf(a)).at(0);
+  if (!worst) return last.holderKind === undefined ? {} : { longestTransactionSeconds: 0 };
+  return {
+    longestTransactionSeconds: Math.round(lengthOf(worst)),
+    holder: { name: worst.name, forGood: worst.forGood },
+  };
+}
+
+function settingsOf(sample: StatsSample, origin: string, note: Note): TuneSettings | undefined {
+  if (sample.serverSettings === undefined && sample.tableOptions === undefined) return undefined;
+  const pairs = (text = "") => new Map([...text.matchAll(/(\w+)=(\S+)/g)].map(([, name, value]) => [name, value]));
+  const [server, table] = [pairs(sample.serverSettings), pairs(sample.tableOptions)];
+  const version = Math.floor(Number(server.get("server_version_num")) / 10_000);
+  if (version < MODELLED_VERSION) {
+    note(
+      `The server runs PostgreSQL ${version}. The model is ${MODELLED_VERSION} without its trigger cap and eager freezing.`,
+    );
+    server.set("autovacuum_vacuum_max_threshold", "-1").set("vacuum_max_eager_freeze_failure_rate", "0");
+  }
+  // A table may ask to be frozen sooner than the server's setting, but not later.
+  const maxAge = "autovacuum_freeze_max_age";
+  if (Number(table.get(maxAge)) > Number(server.get(maxAge) ?? effectiveSettings({}).freezeMaxAge))
+    table.delete(maxAge);
+  return checkSettings(Object.fromEntries([...server, ...table].filter(([name]) => isKnownSetting(name))), origin);
+}

@@ -1,0 +1,85 @@
+/** One row of pg_stat_user_tables, with whatever else its collector added, from a file or from a server. */
+import { fileURLToPath } from "node:url";
+import { InputError, type Place, readText } from "@mvcc-lab/lab/toolkit";
+
+/** For `psql --csv -f`. Its last line is a `\watch`. */
+export const collectingQuery = (): string =>
+  readText(fileURLToPath(new URL("../../queries/table-stats.sql", import.meta.url)));
+
+/** Each field by its name in PostgreSQL or the collecting query. A column may also bear the field's own name. */
+const REQUIRED_COLUMNS = {
+  liveTuples: "n_live_tup",
+  deadTuples: "n_dead_tup",
+  inserts: "n_tup_ins",
+  updates: "n_tup_upd",
+  deletes: "n_tup_del",
+};
+const OPTIONAL_COLUMNS = {
+  hotUpdates: "n_tup_hot_upd",
+  newPageUpdates: "n_tup_newpage_upd",
+  insertsSinceVacuum: "n_ins_since_vacuum",
+  autovacuums: "autovacuum_count",
+  estimatedRows: "reltuples",
+  pages: "relpages",
+  frozenXidAge: "frozenxid_age",
+  minMxidAge: "minmxid_age",
+  nextXid: "next_xid",
+  indexes: "indexes",
+  rowWidthBytes: "row_width",
+  holderXidAge: "holder_xid_age",
+  holderSeconds: "holder_seconds",
+};
+const TEXT_COLUMNS = {
+  schema: "schemaname",
+  name: "relname",
+  holderKind: "holder_kind",
+  holderName: "holder_name",
+  tableOptions: "table_options",
+  serverSettings: "server_settings",
+};
+const COLUMNS = { ...REQUIRED_COLUMNS, ...OPTIONAL_COLUMNS, ...TEXT_COLUMNS };
+
+export type StatsSample = { readonly timeSeconds: number } & Readonly<
+  Record<keyof typeof REQUIRED_COLUMNS, number> &
+    Partial<Record<keyof typeof OPTIONAL_COLUMNS, number> & Record<keyof typeof TEXT_COLUMNS, string>>
+>;
+
+/** Letter case and separators do not count. */
+export const columnKey = (heading: string): string => heading.toLowerCase().replace(/[^a-z\d]/g, "");
+
+const positionOf = (keys: readonly string[], [field, column]: [string, string]) =>
+  keys.findIndex((key) => key === columnKey(column) || key === columnKey(field));
+
+export const isHeader = (cells: readonly string[]): boolean =>
+  cells.filter((cell) => REQUIRED_KEYS.has(columnKey(cell))).length > 1;
+
+const REQUIRED_KEYS = new Set(Object.entries(REQUIRED_COLUMNS).flat().map(columnKey));
+
+export type SampleReader = (cells: readonly string[], timeSeconds: number, place: Place) => StatsSample;
+
+export function sampleReader(headings: readonly string[], headerPlace: Place): SampleReader {
+  const keys = headings.map(columnKey);
+  const missing = Object.entries(REQUIRED_COLUMNS).find((entry) => positionOf(keys, entry) < 0);
+  if (missing) throw new InputError(`the header has no column ${missing[1]} (or ${missing[0]})`, headerPlace);
+  const present = Object.entries(COLUMNS)
+    .map((entry) => ({ field: entry[0], at: positionOf(keys, entry) }))
+    .filter(({ at }) => at >= 0);
+  return (cells, timeSeconds, place) => {
+    const sample: Record<string, string | number> = { timeSeconds };
+    for (const { field, at } of present) {
+      const cell = cells[at];
+      if (field in TEXT_COLUMNS) sample[field] = cell;
+      else if (field in REQUIRED_COLUMNS || !/^(|null|\\N)$/i.test(cell))
+        sample[field] = parseCount(cell, headings[at], place);
+    }
+    return sample as StatsSample;
+  };
+}
+
+/** reltuples is -1 before the first vacuum. "1.234" is refused, since it may be a thousand times what it seems. */
+function parseCount(cell: string, heading: string, place: Place): number {
+  const plain = /^\d{1,3}([,'_\s]\d{3})+$/.test(cell) ? cell.replace(/\D/g, "") : cell;
+  if (/^(-1|\+?\d{1,18}(\.0{1,2})?)$/.test(plain)) return Math.max(0, Number(plain));
+  if (columnKey(heading) === "reltuples" && Number.isFinite(Number(cell))) return Math.max(0, Number(cell));
+  throw new InputError(`${heading} is "${cell}", where a whole number in plain digits was expected`, place);
+}

@@ -1,0 +1,71 @@
+import { type Operand, operandText } from "@mvcc-lab/lab/toolkit";
+import type { PostgresConnection } from "@mvcc-lab/servers";
+import pg from "pg";
+import type { RealOutcome, RealSession, Translation } from "../real-server.js";
+
+/** Not the statement's fault: a missing privilege, a lost connection, a full disk, a shutdown. */
+const SERVER_PROBLEM = /^(42501|08|53|57P|58)/;
+
+export class PostgresSession implements RealSession {
+  private readonly preparedNames = new WeakMap<Translation, string>();
+  private prepared = 0;
+
+  /** @param listTables gives the scratch tables, quoted */
+  constructor(
+    readonly id: number,
+    private readonly connection: PostgresConnection,
+    private readonly listTables: () => Promise<string[]>,
+    private readonly flushesStatistics: boolean,
+  ) {}
+
+  get inTransaction(): boolean {
+    return this.connection.client.getTransactionStatus() !== "I";
+  }
+
+  async run(translation: Translation, values?: readonly Operand[]): Promise<RealOutcome> {
+    const outcome = await this.send(translation, values);
+    // The server reports a connection's counters up to ten seconds late, and the model at once.
+    if (!values && this.flushesStatistics && !this.inTransaction) {
+      await this.connection.query("select pg_stat_force_next_flush()");
+    }
+    return outcome;
+  }
+
+  private async send(translation: Translation, values?: readonly Operand[]): Promise<RealOutcome> {
+    const { client } = this.connection;
+    const tables = translation.onEveryTable ? await this.listTables() : undefined;
+    if (tables?.length === 0) return {};
+    let result: pg.QueryArrayResult | undefined;
+    try {
+      for (const sql of translation.statements) {
+        const query = {
+          text: tables ? `${sql} ${tables.join(", ")}` : sql,
+          name: values && !tables && translation.statements.length === 1 ? this.nameFor(translation) : undefined,
+          values: values?.map((value) => (value === null ? null : operandText(value))),
+          rowMode: "array" as const,
+          // This protocol takes one statement at a time, whatever the text holds.
+          queryMode: "extended",
+        };
+        result = await client.query(query);
+      }
+    } catch (error) {
+      if (!(error instanceof pg.DatabaseError) || SERVER_PROBLEM.test(error.code ?? "")) {
+        throw this.connection.explain(error);
+      }
+      // The error arrives before the transaction's new status does.
+      await this.connection.query("");
+      const { code = "", message } = error;
+      return { error: { code, message, sqlState: code } };
+    }
+    if (!result || !translation.answers) return {};
+    const count = translation.answers === "count" ? { count: result.rowCount ?? 0 } : {};
+    if (result.fields.length === 0) return count;
+    return { columns: result.fields.map(({ name }) => name), rows: result.rows, ...count };
+  }
+
+  private nameFor(translation: Translation): string {
+    const name = this.preparedNames.get(translation) ?? `s${++this.prepared}`;
+    this.preparedNames.set(translation, name);
+    return name;
+  }
+}

@@ -1,0 +1,86 @@
+/** What verify needs of a real server. PostgreSQL and MySQL each have a folder that provides it. */
+import type { EnginePlugin, Readings, SettingValue } from "@mvcc-lab/core";
+import type { Operand } from "@mvcc-lab/lab/toolkit";
+import type { Address, ServerKind } from "@mvcc-lab/servers";
+import type { AdmittedStatement } from "./guard/admit.js";
+import type { StepOutcome } from "./result.js";
+
+/** A script runs with nothing in the background, a workload with the server's own cleanup. */
+export type Purpose = "script" | "workload";
+
+export type ParameterType = "integer" | "bigint" | "double" | "boolean" | "text";
+
+/** An admitted statement in one server's own SQL. */
+export interface Translation {
+  /** Sent in order, until one fails. The last gives the outcome. */
+  readonly statements: readonly string[];
+  /** For each placeholder of the last statement, the position of its value. */
+  readonly parameters?: readonly number[];
+  /** The last statement is to end with a list of the scratch tables, and is left out if there are none. */
+  readonly onEveryTable?: boolean;
+  /** What must have happened before the statements are sent. */
+  readonly after?: "purge" | "fresh-statistics";
+  /** What the model answers to this kind of statement, beside an error. */
+  readonly answers?: "rows" | "count";
+}
+
+/** It may learn from each statement, so give them in order. Throws a DatabaseError that names what it cannot say. */
+export type Translator = (statement: AdmittedStatement, types: readonly ParameterType[]) => Translation;
+
+export interface Driver {
+  readonly kind: ServerKind;
+  /** The engine that models this server. */
+  readonly engine: EnginePlugin;
+  /** The settings that a connection can change for itself. */
+  readonly sessionSetting: RegExp;
+  /** The settings that a table can override. */
+  readonly tableSetting?: RegExp;
+  /** Those with which both the server's connections and the model play a script. */
+  readonly scriptSettings: Readonly<Record<string, SettingValue>>;
+  /** Works without a server, so that a refusal comes before any connection. */
+  rehearse(purpose: Purpose): Translator;
+  connect(address: Address, purpose: Purpose): Promise<RealServer>;
+}
+
+export interface RealServer {
+  /** Such as "PostgreSQL 18.1". */
+  readonly product: string;
+  readonly settings: ReadonlyMap<string, string>;
+  readonly notes: readonly string[];
+  /** How long statements must all be seen waiting before it is sure that the server will not break a deadlock. */
+  readonly deadlockCheckMs: number;
+  readonly translate: Translator;
+
+  /** @param statements all that will be sent, as far as it is known, to tell which extensions and views are needed */
+  createScratch(statements: readonly AdmittedStatement[]): Promise<void>;
+  openSession(settings: Readonly<Record<string, SettingValue>>): Promise<RealSession>;
+  /** Whether each of these waits for a lock. */
+  allWaiting(sessions: readonly RealSession[]): Promise<boolean>;
+  /** A table's own options stay. */
+  overrideOnTables(settings: Readonly<Record<string, SettingValue>>): Promise<void>;
+  /** The levels whose peak matters, by metric name. Cheap enough to read several times a second. */
+  readLevels(): Promise<Readings>;
+  /** Sizes and running totals, by metric name. Exact only when no session is open. */
+  readTotals(): Promise<Readings>;
+  /** Ends every session, whatever it is doing. */
+  endSessions(): Promise<void>;
+  /** Drops the scratch schema, if it was created, and disconnects. */
+  close(): Promise<void>;
+}
+
+export interface RealSession {
+  /** The server's number for it. */
+  readonly id: number;
+  readonly inTransaction: boolean;
+  /** An error of the statement is part of the outcome. A lost connection or a missing privilege is an InputError. */
+  run(translation: Translation, values?: readonly Operand[]): Promise<RealOutcome>;
+}
+
+export interface RealOutcome extends Pick<StepOutcome, "columns" | "rows" | "count"> {
+  readonly error?: { readonly code: string; readonly message: string; readonly sqlState: string };
+}
+
+export function answerOf({ node }: AdmittedStatement): Translation["answers"] {
+  if ("SelectStmt" in node || "VariableShowStmt" in node) return "rows";
+  return "InsertStmt" in node || "UpdateStmt" in node || "DeleteStmt" in node ? "count" : undefined;
+}

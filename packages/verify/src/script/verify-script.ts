@@ -1,0 +1,61 @@
+import { Database, InputError, isCommand, parseScript, ScriptPlayer, type Step, VERSION } from "@mvcc-lab/lab/toolkit";
+import { loadParser } from "@mvcc-lab/sql";
+import type { ScriptComparison, ScriptVerification, StepOutcome } from "../result.js";
+import { screen, translateAt } from "../screen.js";
+import { agreeOnSettings } from "../settings.js";
+import { chooseTargets, type ServerOptions, untilAborted, type Visit, visitEach } from "../visit.js";
+import { findDifferences } from "./compare.js";
+import { RealPlayer } from "./real-player.js";
+
+export interface VerifyScriptOptions extends ServerOptions {
+  /** For messages and the result. */
+  readonly name?: string;
+}
+
+/**
+ * Plays a script on each server given and on the engine that models it, and compares them step by step.
+ * Throws an InputError if the script could reach outside a scratch schema, or a server says no.
+ */
+export async function verifyScript(text: string, options: VerifyScriptOptions): Promise<ScriptVerification> {
+  const { name = "script" } = options;
+  const targets = chooseTargets(options);
+  await loadParser();
+  const parsed = parseScript(text).map((line) => ({ ...line, place: { file: name, line: line.line } }));
+  const lines = parsed.filter(({ sql }) => !isCommand(sql));
+  const skipped =
+    lines.length < parsed.length ? ["Backslash commands look into the model alone, and were left out."] : [];
+  if (lines.length === 0) throw new InputError("the script has no statements", { file: name });
+  const drivers = targets.map(({ driver }) => driver);
+  const admitted = screen(lines, drivers, "script");
+
+  const compare = async ({ driver, server, signal, announce }: Visit): Promise<ScriptComparison> => {
+    const settings = agreeOnSettings(driver, server, driver.scriptSettings);
+    const modelPlayer = new ScriptPlayer(new Database(driver.engine, { settings: settings.model }));
+    const model = lines.map((line) => modelPlayer.play(line)).map(outcomeOf);
+
+    announce(`playing ${lines.length} ${lines.length === 1 ? "statement" : "statements"}`);
+    await server.createScratch(admitted);
+    const realPlayer = new RealPlayer(server, settings.onSessions);
+    for (const line of lines) {
+      signal.throwIfAborted();
+      await untilAborted(signal, realPlayer.play(line.session, translateAt(line, driver, server.translate)));
+    }
+    const real = realPlayer.outcomes;
+    const differences = findDifferences(admitted, model, real);
+    return {
+      engine: driver.engine.name,
+      server: server.product,
+      settings: settings.model,
+      notes: [...server.notes, ...settings.notes, ...skipped],
+      steps: lines.map(({ session, sql, line }, at) => {
+        return { session, sql, line, model: model[at], real: real[at], differences: differences[at] };
+      }),
+    };
+  };
+  const { comparisons, partial } = await visitEach(targets, "script", options, compare);
+  return { format: 1, kind: "verify", version: VERSION, subject: "script", name, partial, comparisons };
+}
+
+function outcomeOf({ blocked, finishedAt, columns, rows, count, error }: Step): StepOutcome {
+  return { blocked, finishedAt, columns, rows, count, error };
+}

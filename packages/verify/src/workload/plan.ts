@@ -1,0 +1,47 @@
+import { Random } from "@mvcc-lab/core";
+import type { LoadedWorkload, ResolvedClient, ResolvedWorkload } from "@mvcc-lab/lab/toolkit";
+import { compileProgram, compileSetup, InputError, type Program } from "@mvcc-lab/lab/toolkit";
+import type { AdmittedStatement } from "../guard/admit.js";
+import type { Driver } from "../real-server.js";
+import { type PlacedSql, screen } from "../screen.js";
+
+/** A workload that has passed the guard, compiled for real servers. */
+export interface WorkloadPlan {
+  readonly loaded: LoadedWorkload;
+  readonly setup: readonly (PlacedSql & { readonly session: string })[];
+  readonly clients: readonly { readonly definition: ResolvedClient; readonly program: Program }[];
+  readonly admitted: readonly AdmittedStatement[];
+}
+
+export function planWorkload(loaded: LoadedWorkload, drivers: readonly Driver[]): WorkloadPlan {
+  const { definition: workload, setupOrigin, clientOrigins } = loaded;
+  refuseSurroundings(workload, setupOrigin.file);
+  const setup = compileSetup(workload.setup, setupOrigin, workload.variables).map(({ session, sql, line }) => {
+    return { session, sql, place: { file: setupOrigin.file, line } };
+  });
+  const clients = workload.clients.map((definition, at) => {
+    return { definition, program: compileProgram(definition.script, clientOrigins[at], workload.variables) };
+  });
+  const admitted = screen([...setup, ...clients.flatMap(({ program }) => specimens(program))], drivers, "workload");
+  return { loaded, setup, clients, admitted };
+}
+
+function refuseSurroundings({ holders, events, background_xid_rate: xidRate }: ResolvedWorkload, file: string): void {
+  const [cause] = [
+    holders.length > 0 && '"holders" would hold back cleanup for the whole server',
+    events.length > 0 && '"events" would crash the server',
+    xidRate > 0 && '"background_xid_rate" would use up the transaction ids of the whole server',
+  ].filter(Boolean);
+  if (cause) throw new InputError(`refused: ${cause}`, { file });
+}
+
+/** A client's statements with 1 for each variable. What it really sends passes the guard again, text by text. */
+function specimens({ instructions, initialValues, file }: Program): PlacedSql[] {
+  const scope = { values: initialValues.map((value) => value ?? 1), random: new Random(0) };
+  return instructions.flatMap((instruction) => {
+    if (instruction.kind !== "sql") return [];
+    const { sql, parameters, line } = instruction;
+    const types = parameters.map(() => "integer" as const);
+    return { sql: typeof sql === "string" ? sql : sql(scope), place: { file, line }, types };
+  });
+}

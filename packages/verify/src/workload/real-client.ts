@@ -1,0 +1,156 @@
+import { Random, TIME_UNITS } from "@mvcc-lab/core";
+import type { Arrivals, Latencies, ResolvedClient, Scope } from "@mvcc-lab/lab/toolkit";
+import {
+  CLIENT_ID,
+  Double,
+  InputError,
+  type Instruction,
+  isTrue,
+  type Operand,
+  type Program,
+  ScriptFault,
+  type SqlInstruction,
+  toMicroseconds,
+  toNumber,
+  toOperand,
+} from "@mvcc-lab/lab/toolkit";
+import type { ParameterType, RealOutcome, RealSession, Translation } from "../real-server.js";
+import type { PlacedSql } from "../screen.js";
+import type { RunClock } from "./run-clock.js";
+
+const CONFLICT = /^(40001|40P01)$/;
+const INVALID_SQL = /^(42|0A)/;
+const MAX_INTEGER = 2 ** 31 - 1;
+
+/** What the clients of one real run share. */
+export interface RealRun {
+  readonly product: string;
+  readonly clock: RunClock;
+  readonly counts: { transactions: number; failedTransactions: number; retries: number };
+  readonly latencies: Latencies;
+  translate(statement: PlacedSql): Translation;
+  note(message: string): void;
+}
+
+/** One connection to a real server, running its script as the model's `ClientConnection` does, in real time. */
+export class RealClient {
+  private scope: Scope;
+  private sentNothing = true;
+  private position = 0;
+
+  constructor(
+    private readonly run: RealRun,
+    private readonly definition: ResolvedClient,
+    private readonly program: Program,
+    private readonly session: RealSession,
+    index: number,
+  ) {
+    this.scope = { values: [...program.initialValues], random: new Random(0) };
+    this.scope.values[program.slots.get(CLIENT_ID) as number] = index;
+  }
+
+  async serve(arrivals: Arrivals): Promise<void> {
+    const { clock, counts, latencies } = this.run;
+    const { start, stop, transactions = Number.POSITIVE_INFINITY } = this.definition;
+    const stopUs = stop === undefined ? Number.POSITIVE_INFINITY : toMicroseconds(stop);
+    await clock.sleepUntil(toMicroseconds(start));
+    // Timers are a millisecond off, which is more than a script takes, and no fault of the server's.
+    let timerErrorUs = 0;
+    for (let left = transactions; left > 0 && clock.nowUs < stopUs && !clock.stopped; left--) {
+      const arrivalUs = arrivals.take(clock.nowUs, this.scope.random);
+      if (arrivalUs >= stopUs) return clock.sleepUntil(stopUs);
+      if (this.definition.rate !== undefined && arrivalUs + timerErrorUs > clock.nowUs) {
+        await clock.sleepUntil(arrivalUs);
+        timerErrorUs = clock.nowUs - arrivalUs;
+      }
+      const startUs = arrivalUs + timerErrorUs;
+      const completed = await this.runScript();
+      if (clock.stopped) return;
+      counts[completed ? "transactions" : "failedTransactions"]++;
+      if (completed) latencies.record(clock.nowUs - startUs);
+      // A script without SQL would otherwise never let anything else run.
+      if (this.sentNothing) await clock.sleepUntil(clock.nowUs + TIME_UNITS.ms);
+    }
+  }
+
+  private async runScript(): Promise<boolean> {
+    const { instructions } = this.program;
+    let retry = { position: 0, scope: this.scope };
+    this.sentNothing = true;
+    try {
+      for (this.position = 0; this.position < instructions.length && !this.run.clock.stopped; ) {
+        const instruction = instructions[this.position];
+        if (instruction.kind !== "sql") {
+          await this.interpret(instruction);
+          continue;
+        }
+        if (!this.session.inTransaction) retry = { position: this.position, scope: copyOf(this.scope) };
+        const verdict = await this.send(instruction);
+        if (verdict === "give-up") return false;
+        if (verdict === "retry") this.scope = copyOf(retry.scope);
+        this.position = verdict === "retry" ? retry.position : this.position + 1;
+      }
+      return true;
+    } catch (error) {
+      throw error instanceof ScriptFault ? this.fault(error.message) : error;
+    }
+  }
+
+  private async interpret(instruction: Exclude<Instruction, SqlInstruction>): Promise<void> {
+    const { scope } = this;
+    const { clock } = this.run;
+    if (instruction.kind === "set") scope.values[instruction.slot] = instruction.value(scope);
+    if (instruction.kind === "sleep") {
+      await clock.sleepUntil(clock.nowUs + toNumber(instruction.amount(scope)) * instruction.unitUs);
+    }
+    const jumps = instruction.kind === "jump" && !(instruction.unless && isTrue(instruction.unless(scope)));
+    this.position = jumps ? instruction.target : this.position + 1;
+  }
+
+  private async send({ sql, parameters, line, storeAs }: SqlInstruction): Promise<"done" | "retry" | "give-up"> {
+    const { run, scope, session } = this;
+    const place = { file: this.program.file, line };
+    const values = parameters.map((parameter) => parameter(scope));
+    const text = typeof sql === "string" ? sql : sql(scope);
+    this.sentNothing = false;
+    const outcome = await session.run(run.translate({ sql: text, place, types: values.map(typeOf) }), values);
+    const { error } = outcome;
+    if (!error) {
+      if (storeAs !== undefined) this.store(outcome, storeAs);
+      return "done";
+    }
+    if (INVALID_SQL.test(error.sqlState)) throw this.fault(error.message);
+    if (session.inTransaction) await session.run(run.translate({ sql: "rollback", place }), []);
+    if (CONFLICT.test(error.sqlState)) {
+      run.counts.retries++;
+      return "retry";
+    }
+    run.note(`On the server, ${place.file}:${line} failed with error ${error.code}.`);
+    return "give-up";
+  }
+
+  private store({ columns = [], rows = [] }: RealOutcome, prefix: string): void {
+    if (rows.length !== 1) throw new ScriptFault(`\\gset needs exactly one row, but the statement gave ${rows.length}`);
+    for (const [at, value] of rows[0].entries()) {
+      const slot = this.program.slots.get(prefix + columns[at]);
+      if (slot !== undefined) this.scope.values[slot] = value === null ? null : toOperand(value);
+    }
+  }
+
+  private fault(cause: string): InputError {
+    const { file, instructions } = this.program;
+    const who = `client "${this.definition.name}" on ${this.run.product}`;
+    return new InputError(`${who}: ${cause}`, { file, line: instructions[this.position].line });
+  }
+}
+
+function copyOf({ values, random }: Scope): Scope {
+  const copy = { values: [...values], random: new Random(0) };
+  copy.random.copy(random);
+  return copy;
+}
+
+function typeOf(value: Operand): ParameterType {
+  if (typeof value === "number") return Math.abs(value) > MAX_INTEGER ? "bigint" : "integer";
+  return value instanceof Double ? "double" : typeof value === "boolean" ? "boolean" : "text";
+}

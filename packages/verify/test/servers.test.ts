@@ -1,0 +1,260 @@
+// One file, so that no test's transactions hold back cleanup in another.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { formatVerification, verifyScript, verifyWorkload } from "@mvcc-lab/verify";
+import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
+import { describeMysql, describePostgres, POSTGRES_URL } from "../../../test/servers.js";
+import { BIN, cli, scratchFolder } from "../../../test/support.js";
+import { CALL_IN_DISGUISE } from "../src/guard/allowed.js";
+import { MYSQL, POSTGRES, scratchesWith, withAccount } from "./support.js";
+
+beforeAll(async () => {
+  if (!POSTGRES_URL) return;
+  await POSTGRES.ask("create database verify_test", POSTGRES_URL);
+  return () => POSTGRES.ask("drop database verify_test with (force)", POSTGRES_URL);
+}, 120_000);
+
+const PATIENCE = { timeout: 60_000, interval: 50 };
+
+async function play(server, script, url = server.url) {
+  const [{ steps }] = (await verifyScript(script, { [server.option]: url })).comparisons;
+  return steps;
+}
+
+async function compare(server, workload) {
+  const [comparison] = (await verifyWorkload(workload, { [server.option]: server.url })).comparisons;
+  return { ...comparison, ...Object.fromEntries(comparison.figures.map((figure) => [figure.name, figure])) };
+}
+
+const different = (steps) => steps.filter(({ differences }) => differences.length > 0);
+
+const CHURN = {
+  setup: `create table churn (id int primary key, k int, n int, pad varchar(100));
+    create index churn_k on churn (k);
+    insert into churn select n, n, 0, repeat('p', 80) from generate_series(1, 500) as n;
+    vacuum analyze;`,
+  clients: [
+    {
+      connections: 2,
+      transactions: 150,
+      rate: 300,
+      script: "\\set id random(1, 500)\nupdate churn set k = k + :id / 400, n = n + 1 where id = :id;",
+    },
+  ],
+};
+
+for (const server of [POSTGRES, MYSQL]) {
+  const flag = [`--${server.option}`, server.url];
+
+  describe.skipIf(!server.url)(`verify --${server.option}`, () => {
+    it("sees who waits, until when, and who loses a deadlock", async () => {
+      const steps = await play(
+        server,
+        `create table stock (id int primary key, qty int);
+        insert into stock values (1, 5), (2, 8);
+        begin; update stock set qty = 0 where id = 1; -- T1
+        begin; update stock set qty = 9 where id = 2; -- T2
+        update stock set qty = 0 where id = 2; -- T1 waits
+        select qty from stock where id = 1; -- T1 is queued
+        update stock set qty = 9 where id = 1; -- T2 closes the cycle
+        drop table stock; -- T3 never gets its lock`,
+      );
+      expect(different(steps)).toEqual([]);
+      expect(steps.slice(6).map(({ real }) => [real.blocked, real.finishedAt])).toEqual([
+        [true, 8],
+        [false, 8],
+        [false, 8],
+        [true, null],
+      ]);
+      expect(steps[8].real.error.code).toMatch(/^(40P01|1213)$/);
+      expect(await scratchesWith(server, "stock")).toEqual([]);
+    });
+
+    it("gives each construct of the portable dialect the model's meaning", async () => {
+      const steps = await play(server, readFileSync(new URL("dialect.sql", import.meta.url), "utf8"));
+      expect(different(steps)).toEqual([]);
+      expect(steps.filter(({ real }) => real.error).map(({ line }) => line)).toEqual([17, 18, 27]);
+    });
+
+    it("exits with 1 on a difference, and stores no password", () => {
+      const folder = scratchFolder({ "a.sql": "select 1;\nselect random();" });
+      const { status, stdout, stderr } = cli(["verify", "a.sql", ...flag, "--out", "a.json"], { cwd: folder });
+      const saved = readFileSync(join(folder, "a.json"), "utf8");
+      expect(status).toBe(1);
+      expect(stdout).toContain("Steps that differ: 1 of 2");
+      expect(JSON.parse(saved)).toMatchObject({ format: 1, kind: "verify", subject: "script", partial: false });
+      expect(stdout + stderr + saved).not.toContain(new URL(server.url).password);
+    });
+
+    it("does not reach a table of the same name elsewhere", async () => {
+      const table = server === POSTGRES ? "public.precious" : "shop.precious";
+      if (server === MYSQL) await server.ask("create database shop");
+      onTestFinished(() => server.ask(server === MYSQL ? "drop database shop" : `drop table ${table}`));
+      await server.ask(`create table ${table} (n int); insert into ${table} values (1)`);
+      const url = server === MYSQL ? `${server.url}/shop` : `${server.url}?options=-csearch_path%3Dpublic`;
+      const steps = await play(server, "delete from precious; drop table precious;", url);
+      expect(steps.map(({ real }) => Boolean(real.error))).toEqual([true, true]);
+      expect(await server.ask(`select n from ${table}`)).toEqual([[1]]);
+    });
+
+    it("runs a workload with the model's arrivals and random values", async () => {
+      const { transactions, tableBytes, logBytes, latencyP50Us } = await compare(server, CHURN);
+      expect(transactions).toMatchObject({ model: 300, real: 300, difference: 0 });
+      expect(Math.abs(tableBytes.difference)).toBeLessThan(0.2);
+      expect(logBytes.real).toBeGreaterThan(logBytes.model / 2);
+      expect(latencyP50Us.basis).toBe("modelled");
+      expect(latencyP50Us.real).toBeGreaterThan(0);
+
+      const collisions = await compare(server, {
+        setup: "create table drawn (n int primary key);",
+        clients: [
+          { connections: 2, transactions: 40, script: "\\set n random(1, 60)\ninsert into drawn values (:n);" },
+        ],
+      });
+      expect(collisions.failedTransactions.model).toBeGreaterThan(20);
+      expect(collisions.failedTransactions.difference).toBe(0);
+    });
+
+    it("retries a transaction that loses a deadlock", async () => {
+      const script = `\\set other 1 - :client_id
+        begin;
+        update pair set n = n + 1 where id = :client_id;
+        \\sleep 1 s
+        select count(*) from pair \\gset
+        \\if :count = 2
+          update pair set n = n + 1 where id = :other;
+        \\endif
+        commit;`;
+      const { transactions, retries } = await compare(server, {
+        setup: "create table pair (id int primary key, n int); insert into pair values (0, 0), (1, 0);",
+        clients: [{ connections: 2, transactions: 1, script }],
+      });
+      expect(transactions.real).toBe(2);
+      expect(retries.real).toBeGreaterThan(0);
+    });
+
+    it("drops its tables on Ctrl-C, while a statement holds their locks", async () => {
+      const nap = "begin; insert into napping values (1); select pg_sleep(600);";
+      const folder = scratchFolder({ "nap.sql": `create table napping (n int); ${nap}` });
+      const child = spawn(process.execPath, [BIN, "verify", "nap.sql", ...flag], { cwd: folder });
+      await vi.waitFor(async () => expect(await scratchesWith(server, "napping")).toHaveLength(1), PATIENCE);
+      child.kill("SIGINT");
+      child.kill("SIGINT");
+      expect(await once(child, "exit")).toEqual([130, null]);
+      expect(await scratchesWith(server, "napping")).toEqual([]);
+    });
+
+    it("drops its tables when the server ends all its connections", async () => {
+      const workload = {
+        duration: "10min",
+        setup: "create table cut (n int);",
+        clients: [{ rate: 0.1, script: "select 1;" }],
+      };
+      const cutAll = async () => {
+        if (server === POSTGRES)
+          return server.ask(
+            "select pg_terminate_backend(pid) from pg_stat_activity where datname = 'verify_test' and application_name like 'mvcc%'",
+          );
+        const ids = await server.ask(
+          "select id from information_schema.processlist where user = 'lab' and id <> connection_id()",
+        );
+        await server.ask(ids.map(([id]) => `kill ${id}`).join(";"));
+      };
+      const onProgress = (message) => message.includes("running for") && cutAll();
+      await expect(verifyWorkload(workload, { [server.option]: server.url, onProgress })).rejects.toThrow(
+        / at 127.0.0.1:/,
+      );
+      expect(await scratchesWith(server, "cut")).toEqual([]);
+    });
+
+    it("explains a wrong password and a missing privilege", async () => {
+      const account = server === POSTGRES ? "user guest password" : "user guest identified by";
+      await server.ask(`create ${account} 'open sesame'`);
+      onTestFinished(() => server.ask("drop user guest"));
+      const attempt = (password) => play(server, "select 1", withAccount(server.url, "guest", password));
+      await expect(attempt("wrong")).rejects.toThrow(/password in the URL/);
+      await expect(attempt("open sesame")).rejects.toThrow(/denied.*grant the missing privilege/);
+    });
+  });
+}
+
+describePostgres("on PostgreSQL", () => {
+  it("compares transaction ids by order of appearance, and takes its extension away again", async () => {
+    const steps = await play(
+      POSTGRES,
+      `create table t (id int primary key, n int) with (fillfactor = 50);
+      insert into t values (1, 0);
+      begin; update t set n = 1; select txid_current() as me; -- T1
+      select xmin, xmax, ctid from t;
+      select lp, t_xmin, t_xmax, t_ctid from heap_page_items(get_raw_page('t', 0));
+      select relname, n_tup_ins from pg_stat_user_tables;`,
+    );
+    expect(different(steps)).toEqual([]);
+    expect(steps[4].model.rows).not.toEqual(steps[4].real.rows);
+    expect(await POSTGRES.ask("select from pg_extension where extname = 'pageinspect'")).toEqual([]);
+  });
+
+  it("uses an extension where it is installed, and vacuums no table but its own", async () => {
+    await POSTGRES.ask("create schema shop; create extension pgstattuple schema shop; create table shop.t (n int)");
+    onTestFinished(() => POSTGRES.ask("drop schema shop cascade"));
+    const script =
+      "vacuum; create table t (n int); vacuum; select tuple_count from pgstattuple('t'); select vacuum_count from pg_stat_user_tables";
+    const steps = await play(POSTGRES, script);
+    expect(steps.slice(-2).map(({ real }) => real.rows)).toEqual([[["0"]], [["1"]]]);
+    expect(await POSTGRES.ask("select vacuum_count from pg_stat_user_tables where schemaname = 'shop'")).toEqual([
+      ["0"],
+    ]);
+  });
+
+  it("explains an extension that the role may not create", async () => {
+    await POSTGRES.ask("create user builder password 'b'; grant create on database verify_test to builder");
+    onTestFinished(() => POSTGRES.ask("drop owned by builder; drop user builder"));
+    const url = withAccount(POSTGRES.url, "builder", "b");
+    await expect(play(POSTGRES, "select pgstattuple('t')", url)).rejects.toThrow(/create extension "pgstattuple"/);
+    expect(different(await play(POSTGRES, "create table t (n int); select * from t", url))).toEqual([]);
+  });
+
+  it("gives the model the server's settings, and a workload's to tables and sessions alone", async () => {
+    const heap = { autovacuum_naptime: "1h", autovacuum_vacuum_threshold: 100_000, synchronous_commit: "off" };
+    const { settings, notes, hotShare, deadVersions } = await compare(POSTGRES, { ...CHURN, settings: { heap } });
+    expect(settings).toEqual({
+      autovacuum_naptime: "1s",
+      autovacuum_vacuum_threshold: "100000",
+      synchronous_commit: "off",
+    });
+    expect(notes).toContain("autovacuum_naptime = 1h would be a server-wide change, so both ran with 1s.");
+    expect(Math.abs(hotShare.model - hotShare.real)).toBeLessThan(0.15);
+    expect(deadVersions.real).toBeGreaterThan(0);
+  });
+
+  it("knows every built-in function with an effect that could pass for a column", async () => {
+    const functions = await POSTGRES.ask(`select distinct proname from pg_proc
+      where pronamespace = 'pg_catalog'::regnamespace and provolatile = 'v' and pronargs > 0
+        and pronargs - pronargdefaults <= 1 and proargtypes[0] <> 'internal'::regtype`);
+    const unknown = functions.flat().filter((name) => !CALL_IN_DISGUISE.test(name));
+    expect(unknown.sort()).toEqual(["array_shuffle", "random_normal", "txid_status", "uuidv7"]);
+  });
+});
+
+describeMysql("on MariaDB", () => {
+  it("holds purge back until a script says VACUUM", async () => {
+    const history = "select count from information_schema.innodb_metrics where name = 'trx_rseg_history_len';";
+    const script = `create table t (id int primary key, n int); insert into t values (1, 0); vacuum;
+      update t set n = 1; update t set n = 2; select sleep(1.2); ${history} vacuum; ${history}`;
+    const steps = await play(MYSQL, script);
+    expect([steps.at(-3).real.rows, steps.at(-1).real.rows]).toEqual([[["2"]], [["0"]]]);
+    expect(different(steps)).toEqual([]);
+  });
+
+  it("shows the history list growing behind a reader, and says what the server does not tell", async () => {
+    const reader = { transactions: 1, script: "begin; select count(*) from churn;\n\\sleep 1 h\ncommit;" };
+    const clients = [reader, { ...CHURN.clients[0], start: "1s", transactions: 20 }];
+    const result = await verifyWorkload({ ...CHURN, duration: "3s", clients }, { mysql: MYSQL.url });
+    const history = result.comparisons[0].figures.find(({ name }) => name === "historyLength");
+    expect(history.model).toBe(40);
+    expect(history.real).toBeGreaterThanOrEqual(40);
+    expect(formatVerification(result)).toMatch(/dead versions +\d+ +-\n/);
+  });
+});
