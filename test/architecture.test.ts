@@ -8,7 +8,11 @@ const MAY_IMPORT = {
   sql: ["core"],
   vacuum: ["core", "heap-mvcc", "undo-mvcc"],
   lab: ["core", "heap-mvcc", "undo-mvcc", "sql", "vacuum"],
-  cli: ["lab"],
+  servers: ["lab"],
+  tune: ["core", "lab", "servers"],
+  verify: ["core", "sql", "lab", "servers"],
+  report: ["core", "lab", "verify"],
+  cli: ["lab", "tune", "verify", "report"],
 };
 
 function sourcesOf(name) {
@@ -30,6 +34,9 @@ it.each(["core", "heap-mvcc", "undo-mvcc", "sql", "vacuum"])("%s uses no wall cl
   expect(offenders(name, /Math\.random|Date\.now|new Date\(\)|performance\.now|setTimeout|setInterval/)).toEqual([]);
 });
 
-it.each(["core", "sql", "lab", "cli"])("%s never asks which engine it is talking to", (name) => {
-  expect(offenders(name, /[!=]== "(heap|undo)"/)).toEqual([]);
-});
+it.each(["core", "sql", "lab", "servers", "tune", "verify", "report", "cli"])(
+  "%s never asks which engine it is talking to",
+  (name) => {
+    expect(offenders(name, /[!=]== "(heap|undo)"/)).toEqual([]);
+  },
+);

@@ -25,13 +25,28 @@ export interface Server {
   crash(): RecoveryReport & { readonly modelledUs: number };
 }
 
+/** Something that a schema has and the model lacks. */
+export interface LeftOut {
+  /** Such as "trigger" or "GIN index". */
+  readonly kind: string;
+  readonly name: string;
+  readonly table?: string;
+  /** What the model does without it, and which figures that lowers. */
+  readonly effect: string;
+}
+
 export interface SessionOptions {
   readonly name: string;
   readonly process: Process;
   readonly onNotice: (message: string) => void;
+  /** Each also comes as a notice. */
+  readonly onLeftOut?: (leftOut: LeftOut) => void;
   /** For `crash_after()`. Only a caller that catches PowerLoss around `Statement.run` can offer it. */
   readonly crashAfter?: (writes: number, share: number) => void;
 }
+
+/** Whose rules say how quotes, escapes, comments and type names are read. */
+export type Syntax = "postgres" | "mysql";
 
 /** One connection, with its transaction state. It runs one statement at a time. */
 export interface Session {
@@ -45,8 +60,9 @@ export interface Session {
    * Never throws: whatever is wrong with the text is reported by `run`, where it fails the transaction as on a server.
    * @param sql one statement, with `$1`, `$2`, ... for parameters
    * @param line where it starts in its file, for error messages
+   * @param syntax that of its file. Without it, PostgreSQL's with MySQL's spellings where those are no different SQL
    */
-  prepare(sql: string, line: number): Statement;
+  prepare(sql: string, line: number, syntax?: Syntax): Statement;
 
   waitingFor(): string[];
 

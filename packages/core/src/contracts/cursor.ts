@@ -29,13 +29,17 @@ export interface ScanPlan {
   readonly intent: ScanIntent;
   /** The positions that the statement reads, ascending. The engine need decode no others. */
   readonly columns: readonly number[];
-  /** The whole WHERE clause. The engine applies it, since it knows when a row must be checked again or unlocked. */
+  /**
+   * The conditions on this table that cannot wait. The engine applies them, since it knows when a row must be checked
+   * again or unlocked. If they reject a newer version, the cursor stays on it, and may be asked again to act on it.
+   */
   readonly filter: ((row: Row) => boolean) | undefined;
 }
 
 /**
  * Index keys that start with `equal`, and whose next column lies between the bounds. All values have the column's type.
  * A null in `equal` means IS NULL. `undefined` is no bound, but either bound rules out nulls in that column.
+ * `low` is the lesser value, also in a descending key. For a prefix key, the values are already cut to its length.
  */
 export interface KeyRange {
   readonly equal: readonly Value[];
@@ -53,7 +57,8 @@ export type RowAddress = unknown;
 
 /**
  * A scan, prepared once for a connection and opened for each execution.
- * Other processes may run between any two calls. A statement never meets the rows that it has itself written.
+ * Other processes may run between any two calls. A statement never meets the rows that it has itself written,
+ * whichever of its cursors wrote them, and it may open a cursor many times.
  */
 export interface Cursor {
   /** The current row, with the plan's columns filled in. The array is reused, so copy what must last. */
@@ -61,7 +66,7 @@ export interface Cursor {
 
   /**
    * Starts a scan in the connection's running statement, forgetting any earlier one.
-   * @param ranges disjoint and ascending, even for a backward scan, and unchanged until `close`.
+   * @param ranges disjoint and in the index's order, even for a backward scan, and unchanged until `close`.
    *   Ignored without an index. None means that no key can match.
    */
   open(ranges: readonly KeyRange[]): void;
@@ -83,6 +88,15 @@ export interface Cursor {
 
   /** After the scan has ended, makes a row that it returned the current one again. */
   revisit(address: RowAddress): void;
+
+  /**
+   * Equal for two addresses of one row. An engine that has it also keeps an address good for the whole statement,
+   * however often the cursor is closed and opened. Without it, a join prepares a new cursor for each scan.
+   */
+  identify?(address: RowAddress): string | number;
+
+  /** The current row has failed a condition beyond the filter. An engine that unlocks such rows does so. */
+  reject?(): void;
 
   /** Ends the scan. Not called when the statement fails: `Transaction.failStatement` tidies up then. */
   close(): void;

@@ -5,6 +5,7 @@ import type { Cursor, Inserter, InsertPlan, ScanPlan } from "./cursor.js";
 import type { Dialect } from "./dialect.js";
 import type { Explorer } from "./explorer.js";
 import type { Inspection } from "./inspection.js";
+import type { ForeignKey } from "./schema.js";
 import type { Transaction, TransactionMode } from "./transaction.js";
 import type { HolderKind, Snapshot } from "./visibility.js";
 
@@ -15,6 +16,8 @@ export interface Client {
   readonly process: Process;
   /** The connection's own view of the settings. */
   readonly settings: Settings;
+  /** MySQL's `foreign_key_checks`: while false, no foreign key is checked or acted on. */
+  readonly checksForeignKeys?: () => boolean;
   /** Takes a message that is not an error: a warning, an ignored option, VERBOSE output. */
   notice(message: string): void;
 }
@@ -51,6 +54,21 @@ export interface RecoveryReport {
   readonly recordsUndone: number;
 }
 
+/** What an engine can do beyond the least that all can. For the rest, the SQL layer finds a stand-in or refuses. */
+export type EngineFeature =
+  /** It stores every type, and honours all that a DataType says. */
+  | "all-types"
+  | "expression-keys"
+  | "descending-keys"
+  | "prefix-keys"
+  | "null-placement"
+  | "included-columns"
+  | "partial-indexes"
+  | "nulls-not-distinct"
+  | "unlogged-tables"
+  /** It needs an index that starts with a foreign key's columns, so the SQL layer adds one where there is none. */
+  | "foreign-key-indexes";
+
 /**
  * One running server. A crash discards the object with all that it holds,
  * and a new one is built on the same machine, so recovery can use nothing but the disk.
@@ -59,6 +77,10 @@ export interface StorageEngine {
   readonly dialect: Dialect;
   readonly inspection: Inspection;
   readonly explorer?: Explorer;
+  readonly features?: ReadonlySet<EngineFeature>;
+
+  /** Whether its own writes check this key and carry out its actions. If not, the SQL layer does, through cursors. */
+  enforces?(key: ForeignKey): boolean;
 
   /** Changes whenever any connection could find different relations, indexes or options. */
   readonly schemaVersion: number;

@@ -4,11 +4,13 @@ import type { MetricDefinitions } from "../metrics.js";
 import type { SettingDefinitions, Settings } from "../settings.js";
 import type { StorageEngine } from "./engine.js";
 import type { Maintenance } from "./maintenance.js";
+import type { RowExpressions } from "./schema.js";
 
-/** What the container of one database holds. The lab binds the first two, and plug-ins the rest, as singletons. */
+/** What the container of one database holds. The lab binds the first three, and plug-ins the rest, as singletons. */
 export const TOKENS = {
   machine: Symbol.for("mvcc-lab.machine") as ServiceIdentifier<Machine>,
   settings: Symbol.for("mvcc-lab.settings") as ServiceIdentifier<Settings>,
+  expressions: Symbol.for("mvcc-lab.expressions") as ServiceIdentifier<RowExpressions>,
   engine: Symbol.for("mvcc-lab.engine") as ServiceIdentifier<StorageEngine>,
   maintenance: Symbol.for("mvcc-lab.maintenance") as ServiceIdentifier<Maintenance>,
 };

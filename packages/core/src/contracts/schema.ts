@@ -1,5 +1,5 @@
 import type { Routine } from "../time/process.js";
-import type { DataType, StoredTypeName } from "../values/types.js";
+import type { DataType, Row, StoredTypeName, Value } from "../values/types.js";
 
 /* Definitions are plain JSON, so that an engine can log them. SQL text in them is the SQL layer's to read. */
 
@@ -13,15 +13,93 @@ export interface ColumnDefinition {
   readonly serial?: "by-default" | "always";
   /** MySQL's ON UPDATE CURRENT_TIMESTAMP. The SQL layer adds the assignment. */
   readonly stampedOnUpdate?: boolean;
+  /** The SQL layer computes it. One that is not stored is null in every row that an engine sees. */
+  readonly generated?: { readonly sql: string; readonly stored: boolean };
+}
+
+/** An immutable expression over a table's columns. `RowExpressions` turns it into a function. */
+export interface StoredExpression {
+  readonly sql: string;
+  readonly type: DataType<StoredTypeName>;
+  /** The user's own types that the text names, so that it can be read with no catalog at hand. */
+  readonly userTypes?: Readonly<Record<string, DataType>>;
+}
+
+export interface RowExpression {
+  /** The positions that it reads, ascending. */
+  readonly columns: readonly number[];
+  /** Never waits. May throw a DatabaseError, as for a division by zero. */
+  evaluate(row: Row): Value;
+}
+
+/** What the SQL layer lends an engine, for its indexes. It needs no connection, so it serves cleanup and recovery too. */
+export interface RowExpressions {
+  compile(table: TableDefinition, expression: StoredExpression): RowExpression;
+}
+
+/** In `IndexDefinition.columns` and `Index.orderColumns`, a key that is an expression. */
+export const COMPUTED_KEY = -1;
+
+export interface IndexKey {
+  readonly expression?: StoredExpression;
+  readonly descending?: boolean;
+  /** Where nulls lie in the index's own order. Without it they follow the dialect, and turn round with `descending`. */
+  readonly nullsFirst?: boolean;
+  /** The index holds only this many leading characters, or bytes of a binary string. */
+  readonly prefix?: number;
 }
 
 export interface IndexDefinition {
   readonly name: string;
-  /** Positions in the table. Keys ascend. */
+  /** Positions in the table. */
   readonly columns: readonly number[];
   readonly unique: boolean;
   readonly primary: boolean;
   readonly options: StorageOptions;
+
+  /* An engine meets the next four only as far as its `features` name them. */
+
+  /** One for each of `columns`. Without it, every key is a whole column and ascends. */
+  readonly keys?: readonly IndexKey[];
+  /** Positions that entries carry after their keys. */
+  readonly include?: readonly number[];
+  /** Only rows for which this is true have an entry. */
+  readonly where?: StoredExpression;
+  /** In a unique index, nulls are duplicates of each other. */
+  readonly nullsNotDistinct?: boolean;
+
+  /** What the statement asked for, if this index stands in for one that the engine cannot build. */
+  readonly declared?: IndexDefinition;
+}
+
+/** An index that is not built, such as a GIN index. */
+export interface UnbuiltIndex {
+  readonly name: string;
+  readonly method: string;
+  /** Every position that it reads. */
+  readonly columns: readonly number[];
+  /** It summarizes pages and points at no row, as BRIN does, so a change to its columns does not rule out HOT. */
+  readonly summarizes: boolean;
+}
+
+export type ReferentialAction = "no action" | "restrict" | "cascade" | "set null" | "set default";
+
+export interface ForeignKey {
+  readonly name: string;
+  readonly columns: readonly number[];
+  /** By name, since a MySQL dump refers to tables that it creates later. */
+  readonly parent: string;
+  readonly parentColumns: readonly string[];
+  readonly onDelete: ReferentialAction;
+  readonly onUpdate: ReferentialAction;
+  /** ON DELETE SET NULL (columns): the positions to set, if not all of the key's. */
+  readonly setOnDelete?: readonly number[];
+  /** MATCH FULL: a key may not be partly null. */
+  readonly matchFull?: boolean;
+  /** When it is checked until SET CONSTRAINTS says otherwise. Without it, the key cannot be deferred. */
+  readonly deferrable?: "immediate" | "deferred";
+  /** The rows that were there when it was added have not been checked. */
+  readonly notValid?: boolean;
 }
 
 /** `WITH (fillfactor = 70)`. The engine checks the values, and ignores with a notice the names that it lacks. */
@@ -32,6 +110,11 @@ export interface TableDefinition {
   readonly columns: readonly ColumnDefinition[];
   readonly checks: readonly { readonly name: string; readonly sql: string }[];
   readonly options: StorageOptions;
+  /** Those of which it is the child. */
+  readonly foreignKeys?: readonly ForeignKey[];
+  readonly unbuiltIndexes?: readonly UnbuiltIndex[];
+  /** Its changes are not logged, and a crash empties it. Only for an engine with that feature. */
+  readonly unlogged?: boolean;
 }
 
 export interface Table {
@@ -58,12 +141,31 @@ export interface View {
   readonly columnNames: readonly string[];
 }
 
+/**
+ * The SQL layer keeps its own objects, such as types and sequences, as views whose names no statement can spell.
+ * They are then as transactional and as durable as the engine's catalog. An engine lists them nowhere.
+ */
+export const HIDDEN_VIEW_PREFIX = "\0";
+
 export type Relation = Table | Index | View;
 
 export interface OutputColumn {
   readonly name: string;
   readonly type: DataType;
 }
+
+/** The modes of LOCK TABLE, weakest first. */
+export const TABLE_LOCK_MODES = [
+  "access share",
+  "row share",
+  "row exclusive",
+  "share update exclusive",
+  "share",
+  "share row exclusive",
+  "exclusive",
+  "access exclusive",
+] as const;
+export type TableLockMode = (typeof TABLE_LOCK_MODES)[number];
 
 /** One change to the schema. The SQL layer has checked that the names it needs are free, or taken. */
 export type SchemaChange =
@@ -81,6 +183,26 @@ export type SchemaChange =
       readonly reset: readonly string[];
     };
 
+/** Gives a table another definition, and keeps its rows, indexes, statistics and serial counters. */
+export interface TableChange {
+  readonly table: Table;
+  /** Its name may be new. */
+  readonly definition: TableDefinition;
+  /** For each of its columns, the position that it had, or undefined for a new one. Any other old column is dropped. */
+  readonly sources: readonly (number | undefined)[];
+  /** The table's indexes, in their order, with the names and positions that they now have. */
+  readonly indexes: readonly IndexDefinition[];
+  /** By new position, what the rows that are there have in each new column. Without it, null. */
+  readonly filler?: Row;
+  /**
+   * Makes a whole new row from an old one, when values must be computed: a new type, or a default that varies.
+   * The table is then rewritten. A new serial column is left null, for the engine to number.
+   */
+  readonly convert?: (row: Row) => Row;
+  /** The lock that PostgreSQL takes for it. */
+  readonly lock: TableLockMode;
+}
+
 export interface Schema {
   /** The relation of this name that the transaction can see. Takes no lock. */
   findRelation(name: string): Relation | undefined;
@@ -94,4 +216,7 @@ export interface Schema {
    * if another transaction got there first.
    */
   changeSchema(change: SchemaChange): Routine;
+
+  /** Like `changeSchema`. It rewrites the table only where the engine's server would. */
+  alterTable?(change: TableChange): Routine;
 }

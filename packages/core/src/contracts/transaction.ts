@@ -1,6 +1,7 @@
 import type { DatabaseError } from "../errors.js";
 import type { Progress, Routine } from "../time/process.js";
-import type { Schema, Table } from "./schema.js";
+import type { Schema, Table, TableLockMode } from "./schema.js";
+import type { Sequences } from "./sequences.js";
 
 export const ISOLATION_LEVELS = ["read uncommitted", "read committed", "repeatable read", "serializable"] as const;
 export type IsolationLevel = (typeof ISOLATION_LEVELS)[number];
@@ -21,19 +22,6 @@ export interface TableUse {
   /** "lock" is a SELECT with a locking clause. */
   readonly access: "read" | "lock" | "write";
 }
-
-/** The modes of LOCK TABLE, weakest first. */
-export const TABLE_LOCK_MODES = [
-  "access share",
-  "row share",
-  "row exclusive",
-  "share update exclusive",
-  "share",
-  "share row exclusive",
-  "exclusive",
-  "access exclusive",
-] as const;
-export type TableLockMode = (typeof TABLE_LOCK_MODES)[number];
 
 /**
  * Each query, write or schema change runs as `startStatement`, its work, then `endStatement`.
@@ -65,6 +53,8 @@ export interface Transaction extends Schema {
 
   /** The next value of a serial column. It is not given back on rollback. */
   nextSerial(table: Table, column: number): number;
+
+  readonly sequences?: Sequences;
 
   savepoint(name: string): void;
 

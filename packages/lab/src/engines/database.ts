@@ -10,7 +10,7 @@ import {
   TOKENS,
 } from "@mvcc-lab/core";
 import { Container } from "@mvcc-lab/core/wiring";
-import { openSession, type Server, type Session, type SessionOptions } from "@mvcc-lab/sql";
+import { openSession, ROW_EXPRESSIONS, type Server, type Session, type SessionOptions } from "@mvcc-lab/sql";
 import { limitedMemory } from "../input/limits.js";
 import { knownEngines, settingsOf } from "./built-in.js";
 
@@ -92,6 +92,7 @@ export class Database {
     const container = new Container();
     container.bind(TOKENS.machine).toConstantValue(machine);
     container.bind(TOKENS.settings).toConstantValue(settings);
+    container.bind(TOKENS.expressions).toConstantValue(ROW_EXPRESSIONS);
     container.load(plugin.storage.module, plugin.cleanup.module);
     const everySetting = knownEngines(this.options.peers ?? []).flatMap((peer) => Object.keys(settingsOf(peer)));
     return {

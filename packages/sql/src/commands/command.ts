@@ -1,6 +1,9 @@
 /** A command is any statement but a query or a write of rows. One that can wait is a generator. */
+
 import type { OutputColumn, Routine, Row, SchemaChange } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
+import type { Fields, NodeKind } from "../parse/ast.js";
+import type { ParsedStatement } from "../parse/parser.js";
 import type { Plan } from "../plan/plan.js";
 import type { SessionState } from "../session/session-state.js";
 
@@ -11,6 +14,11 @@ interface Output {
 }
 
 export type Command = (session: SessionState, output: Output) => Routine | undefined;
+
+/** Makes the command for each kind of statement, or gives undefined for one that is another table's. */
+export type Commands = {
+  readonly [Kind in NodeKind]?: (fields: Fields<Kind>, parsed: ParsedStatement) => Command | undefined;
+};
 
 /** A command that never waits. */
 export const immediate =

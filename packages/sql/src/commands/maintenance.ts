@@ -1,9 +1,9 @@
 /** VACUUM and the other commands that look after a database. */
 import { type CleanupRequest, didYouMean, parseSetting } from "@mvcc-lab/core";
 import type { CreateExtensionStmt, Node, RangeVar, TruncateStmt, VacuumStmt } from "libpg-query";
+import { columnPosition, requireTable } from "../catalog/relations.js";
 import { fail, unsupported } from "../errors.js";
 import { lastName, names, readOptions, unwrapAll } from "../parse/ast.js";
-import { columnPosition, requireTable } from "../plan/relations.js";
 import { TEXT } from "../types/data-types.js";
 import { type Command, changeSchema, immediate, refuseInBlock, schemaCommand } from "./command.js";
 

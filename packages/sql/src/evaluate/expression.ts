@@ -15,16 +15,24 @@ export interface Expression {
   readonly untyped?: boolean;
   /** The position, if the expression is a bare column of the current row. */
   readonly column?: number;
+  /** Names it in a Restriction, if an index could hold it: a column's position, or an indexed expression's number. */
+  readonly key?: number;
   /** For a condition: what every row that passes it must satisfy. */
   readonly restrictions?: readonly Restriction[];
 }
 
 /** A comparison of a column with values that are known before the scan starts. Both sides are compared as `type`. */
-export type Restriction = { readonly column: number; readonly type: DataType } & (
+export type Restriction = { readonly key: number; readonly type: DataType } & (
   | { readonly operator: "=" | "<" | "<=" | ">" | ">="; readonly operand: Evaluate }
   | { readonly operator: "in"; readonly values: () => readonly Value[] }
   | { readonly operator: "is null" }
 );
+
+/**
+ * What an expression throws when it has to wait, having arranged to be woken. The statement answers "wait", and the
+ * step that was evaluating it then starts over on the same row.
+ */
+export const SUSPENDED = Symbol("suspended");
 
 /** The row to pass to an expression that reads none. */
 export const NO_ROW: Row = [];

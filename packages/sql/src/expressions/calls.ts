@@ -7,13 +7,12 @@ import { isAggregate } from "../functions/aggregates.js";
 import { MATH_FUNCTIONS } from "../functions/math.js";
 import { OPERATORS } from "../functions/operators.js";
 import { SESSION_FUNCTIONS } from "../functions/session.js";
-import { chooseSignature, type Signature } from "../functions/signature.js";
+import { bindSignature, chooseSignature, type Signature } from "../functions/signature.js";
 import { TEXT_FUNCTIONS } from "../functions/text.js";
 import { TIME_FUNCTIONS } from "../functions/time.js";
 import { constructName, lastName, only } from "../parse/ast.js";
 import { describeType, TEXT, TEXT_TYPES } from "../types/data-types.js";
 import { coerce, coerceToBoolean, tryCoerce } from "./coerce.js";
-import { compileAll } from "./compile.js";
 import { choose, firstNotNull } from "./conditionals.js";
 import type { Scope } from "./scope.js";
 
@@ -29,7 +28,7 @@ export const own = <Member>(record: Readonly<Record<string, Member>>, name: stri
   Object.hasOwn(record, name) ? record[name] : undefined;
 
 export const returnsSet = (name: string, { compilation }: Scope): boolean =>
-  name === "generate_series" || Object.hasOwn(compilation.session.engine.inspection.tableFunctions, name);
+  name === "generate_series" || Object.hasOwn(compilation.inspection.tableFunctions, name);
 
 export function compileCall(call: FuncCall, scope: Scope): Expression {
   const name = lastName(call.funcname);
@@ -40,18 +39,18 @@ export function compileCall(call: FuncCall, scope: Scope): Expression {
       scope.grouping?.addAggregate(call) ?? fail("grouping_error", `the aggregate ${name}() is not allowed here`, call)
     );
   }
-  const { session } = scope.compilation;
-  const inspecting = own(session.engine.inspection.functions, name);
+  const inspecting = own(scope.compilation.inspection.functions, name);
   if (!inspecting && returnsSet(name, scope)) unsupported(`the set-returning function ${name}() in this place`, call);
   if (call.agg_star || call.agg_distinct || call.agg_filter || call.agg_order) {
     fail("wrong_object_type", `${name} is not an aggregate function`, call);
   }
   only(call, "funcname", "args", "funcformat");
-  const args = compileAll(call.args, scope);
+  const args = scope.compileAll(call.args);
   const inspected = inspecting && coerceArguments(inspecting, args, scope);
   if (inspected) {
-    const apply = (...values: Value[]) => inspecting.call(session.connection, values);
-    return strict(inspecting.returns, inspected, apply, VARIES.perRow);
+    const { connection } = scope.compilation.session;
+    const apply = (...values: Value[]) => inspecting.call(connection, values);
+    return scope.once(strict(inspecting.returns, inspected, apply, VARIES.perRow));
   }
   return (
     callPolymorphic(name, args, scope, call) ??
@@ -79,7 +78,14 @@ function callBuiltIn(
   const signature = chooseSignature(overloads ?? [], args);
   if (!signature) return undefined;
   const operands = args.map((arg, at) => coerce(arg, { name: signature.parameters[at] }, "implicit", scope));
-  return strict({ name: signature.returns }, operands, signature.bind(scope.compilation.session), signature.varies);
+  const call = strict(
+    { name: signature.returns },
+    operands,
+    bindSignature(signature, scope.compilation),
+    signature.varies,
+  );
+  if (signature.varies !== VARIES.perRow) return call;
+  return signature.waits ? scope.waiting(call) : scope.once(call);
 }
 
 /** The functions that take any type, or that look at nulls. */
@@ -107,7 +113,7 @@ const printed = (type: DataType, value: Value): string | null => (value === null
 const describeArgument = (arg: Expression): string => (arg.untyped ? "unknown" : describeType(arg.type));
 
 export function noSuchFunction(name: string, args: readonly Expression[], scope: Scope, where: unknown): never {
-  const { functions, tableFunctions } = scope.compilation.session.engine.inspection;
+  const { functions, tableFunctions } = scope.compilation.inspection;
   const spelt = `${name}(${args.map(describeArgument).join(", ")})`;
   if (name === "crash") unsupported("crash() anywhere but in `select crash()`", where);
   if (KNOWN_ELSEWHERE.test(name)) unsupported(`the function ${spelt}`, where);

@@ -86,9 +86,9 @@ function identical({ column, evaluate: left }: Expression, right: Evaluate): Eva
   };
 }
 
-function restrict({ column }: Expression, operator: Comparison, operand: Expression, type: DataType): Restriction[] {
-  if (column === undefined || operator === "<>" || operand.varies === VARIES.perRow) return [];
-  return [{ column, type, operator, operand: operand.evaluate }];
+function restrict({ key }: Expression, operator: Comparison, operand: Expression, type: DataType): Restriction[] {
+  if (key === undefined || operator === "<>" || operand.varies === VARIES.perRow) return [];
+  return [{ key, type, operator, operand: operand.evaluate }];
 }
 
 export function between(
@@ -131,9 +131,9 @@ export function inList(value: Expression, items: readonly Expression[], scope: S
     const others = values(row);
     return others.some((other) => other !== null && equal(candidate, other)) || (others.includes(null) ? null : false);
   });
-  const { column } = value;
-  if (column === undefined || listed.some((item) => item.varies === VARIES.perRow)) return tested;
-  return { ...tested, restrictions: [{ column, type, operator: "in", values }] };
+  const { key } = value;
+  if (key === undefined || listed.some((item) => item.varies === VARIES.perRow)) return tested;
+  return { ...tested, restrictions: [{ key, type, operator: "in", values }] };
 }
 
 /** IN over values that are known: a miss is unknown if a null could have been the match. */

@@ -1,11 +1,14 @@
 /** What the compilation of one statement works from, and what it gathers on the way. */
-import type { Table, TableUse, Value } from "@mvcc-lab/core";
-import type { ParamRef } from "libpg-query";
+
+import type { DataType, Inspection, OutputColumn, Table, TableUse, Value } from "@mvcc-lab/core";
+import type { ParamRef, SelectStmt } from "libpg-query";
 import { fail } from "../errors.js";
 import { type Evaluate, type Expression, VARIES } from "../evaluate/expression.js";
+import type { RowSource } from "../execute/row-source.js";
 import type { SessionState } from "../session/session-state.js";
 import { BIGINT, BOOLEAN, INTEGER, NUMERIC, TEXT } from "../types/data-types.js";
 import { parseValue } from "../types/input.js";
+import type { Scope } from "./scope.js";
 
 /** A parameter has the type that its value would have as a literal. */
 export type ParameterKind = "integer" | "bigint" | "numeric" | "boolean" | "bytea" | "untyped";
@@ -27,7 +30,15 @@ const PARAMETER_TYPES = {
   untyped: TEXT,
 } as const;
 
-export class Compilation {
+export interface Query {
+  /** Its rows may hold sort keys after the columns. */
+  readonly source: RowSource;
+  readonly columns: readonly OutputColumn[];
+  /** Which columns are quoted literals or NULL, and so take the type of a column that they are inserted into. */
+  readonly untyped: readonly boolean[];
+}
+
+export abstract class Compilation {
   readonly tables: TableUse[] = [];
   /** Each reads a string parameter as its type. They run first, since a bad literal fails even where no row needs it. */
   readonly literalChecks: Evaluate[] = [];
@@ -36,10 +47,17 @@ export class Compilation {
   /** The statement is an INSERT, UPDATE or DELETE. */
   writes = false;
 
-  constructor(
-    readonly session: SessionState,
-    readonly parameterKinds: readonly ParameterKind[] = [],
-  ) {}
+  constructor(readonly parameterKinds: readonly ParameterKind[] = []) {}
+
+  /** Throws for an expression that must be immutable, so ask for it only when it is needed. */
+  abstract get session(): SessionState;
+
+  abstract get inspection(): Inspection;
+
+  /** An enum or a domain, by its name as written. */
+  abstract findUserType(names: readonly string[]): DataType | undefined;
+
+  abstract planQuery(select: SelectStmt, outer?: Scope): Query;
 
   use(table: Table, access: TableUse["access"]): void {
     this.tables.push({ table, access });

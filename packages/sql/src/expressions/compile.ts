@@ -10,7 +10,7 @@ import { BIGINT, BOOLEAN, describeType, INTEGER, NUMERIC, resolveType } from "..
 import { parseInteger, parseValue } from "../types/input.js";
 import { fitsInteger } from "../types/integers.js";
 import { compileCall, compileOperator, compileValueFunction } from "./calls.js";
-import { coerce, coerceToBoolean } from "./coerce.js";
+import { coerce } from "./coerce.js";
 import { between, compare, distinctFrom, inList, isComparison } from "./comparisons.js";
 import { compileCase, compileExtreme, firstNotNull, nullIf } from "./conditionals.js";
 import { like } from "./like.js";
@@ -32,18 +32,12 @@ export function compileExpression(node: Node, scope: Scope): Expression {
   if ("FuncCall" in node) return compileCall(node.FuncCall, scope);
   if ("SQLValueFunction" in node) return compileValueFunction(node.SQLValueFunction, scope);
   if ("CaseExpr" in node) return compileCase(node.CaseExpr, scope);
-  if ("CoalesceExpr" in node) return firstNotNull(compileAll(node.CoalesceExpr.args, scope), scope, node);
+  if ("CoalesceExpr" in node) return firstNotNull(scope.compileAll(node.CoalesceExpr.args), scope, node);
   if ("MinMaxExpr" in node) return compileExtreme(node.MinMaxExpr, scope);
   if ("SubLink" in node) return compileSubquery(node.SubLink, scope);
   if ("A_Indirection" in node) return compileSubscript(node.A_Indirection, scope);
   return refuse(node);
 }
-
-export const compileAll = (nodes: readonly Node[] | undefined, scope: Scope): Expression[] =>
-  (nodes ?? []).map((node) => compileExpression(node, scope));
-
-export const compileCondition = (node: Node, clause: string, scope: Scope): Expression =>
-  coerceToBoolean(compileExpression(node, scope), clause, scope, node);
 
 function compileColumn(reference: ColumnRef, scope: Scope): Expression {
   const [first] = reference.fields ?? [];
@@ -68,7 +62,7 @@ function compileConstant(literal: A_Const): Expression {
 
 function compileCast(cast: TypeCast, scope: Scope): Expression {
   const type = resolveType(cast.typeName ?? {});
-  const { evaluate, varies } = coerce(compileExpression(cast.arg as Node, scope), type, "explicit", scope, cast);
+  const { evaluate, varies } = coerce(scope.compile(cast.arg as Node), type, "explicit", scope, cast);
   return { type, evaluate, varies };
 }
 
@@ -77,8 +71,8 @@ function compileInfix(infix: A_Expr, scope: Scope): Expression {
   const operator = lastName(infix.name);
   if (kind === "AEXPR_SIMILAR") unsupported("SIMILAR TO", infix);
   if (kind === "AEXPR_OP_ANY" || kind === "AEXPR_OP_ALL") unsupported("ANY or ALL over an array", infix);
-  const left = lexpr && compileExpression(lexpr, scope);
-  const operands = compileAll(rexpr && "List" in rexpr ? rexpr.List.items : [rexpr as Node], scope);
+  const left = lexpr && scope.compile(lexpr);
+  const operands = scope.compileAll(rexpr && "List" in rexpr ? rexpr.List.items : [rexpr as Node]);
   if (!left) return compileOperator(operator, operands, scope, infix);
   const [right] = operands;
   switch (kind) {
@@ -108,10 +102,10 @@ function compileSubscript(subscripted: A_Indirection, scope: Scope): Expression 
   if (!("A_Indices" in step) || further.length > 0) unsupported("selecting a field of a value", subscripted);
   const indices = unwrap(step, "A_Indices");
   only(indices, "uidx");
-  const array = compileExpression(subscripted.arg as Node, scope);
+  const array = scope.compile(subscripted.arg as Node);
   if (array.type.name !== "bytea[]") {
     fail("datatype_mismatch", `cannot subscript type ${describeType(array.type)}`, subscripted);
   }
-  const index = coerce(compileExpression(indices.uidx as Node, scope), INTEGER, "assignment", scope, indices);
+  const index = coerce(scope.compile(indices.uidx as Node), INTEGER, "assignment", scope, indices);
   return strict({ name: "bytea" }, [array, index], (elements: Value[], at: number) => elements[at - 1] ?? null);
 }

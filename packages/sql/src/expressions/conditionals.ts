@@ -6,23 +6,20 @@ import { unwrapAll } from "../parse/ast.js";
 import { orderOf } from "../types/data-types.js";
 import { coerce, unify } from "./coerce.js";
 import { compare, comparisonTest, comparisonType } from "./comparisons.js";
-import { compileAll, compileCondition, compileExpression } from "./compile.js";
 import type { Scope } from "./scope.js";
 
 export function compileCase(node: CaseExpr, scope: Scope): Expression {
   const arms = unwrapAll(node.args, "CaseWhen");
-  const subject = node.arg && compileExpression(node.arg, scope);
+  const subject = node.arg && scope.compile(node.arg);
   let subjectValue: Value = null;
   // The subject may be volatile, so it is evaluated once for all the arms.
   const held =
     subject?.column === undefined && subject?.varies ? { ...subject, evaluate: () => subjectValue } : subject;
   const conditions = arms.map(({ expr }) =>
-    held
-      ? compare("=", held, compileExpression(expr as Node, scope), scope, expr)
-      : compileCondition(expr as Node, "CASE/WHEN", scope),
+    held ? compare("=", held, scope.compile(expr as Node), scope, expr) : scope.condition(expr as Node, "CASE/WHEN"),
   );
-  const results = arms.map(({ result }) => compileExpression(result as Node, scope));
-  const otherwise = node.defresult ? compileExpression(node.defresult, scope) : untypedConstant(null);
+  const results = arms.map(({ result }) => scope.compile(result as Node));
+  const otherwise = node.defresult ? scope.compile(node.defresult) : untypedConstant(null);
   const chosen = choose(conditions, [...results, otherwise], scope, node);
   if (!subject || held === subject) return chosen;
   return derived(chosen.type, [subject, chosen], (row) => {
@@ -71,7 +68,7 @@ export function nullIf(left: Expression, right: Expression, scope: Scope, where:
 /** GREATEST and LEAST, which pass over nulls. */
 export function compileExtreme(node: MinMaxExpr, scope: Scope): Expression {
   const sign = node.op === "IS_LEAST" ? -1 : 1;
-  const unified = unify(compileAll(node.args, scope), sign < 0 ? "LEAST" : "GREATEST", scope, node);
+  const unified = unify(scope.compileAll(node.args), sign < 0 ? "LEAST" : "GREATEST", scope, node);
   const order = orderOf(unified[0].type);
   return derived(unified[0].type, unified, (row) => {
     let best: Value = null;

@@ -1,6 +1,8 @@
 /** LIKE and ILIKE. */
+
 import { fail } from "../errors.js";
 import { type Expression, NO_ROW, type Restriction, strict, VARIES } from "../evaluate/expression.js";
+import { lowerAscii } from "../functions/patterns.js";
 import { BOOLEAN, describeType, TEXT, TEXT_TYPES } from "../types/data-types.js";
 import { coerce } from "./coerce.js";
 import type { Scope } from "./scope.js";
@@ -30,9 +32,6 @@ export function like(operator: string, left: Expression, right: Expression, scop
   return operator === "~~" ? { ...matched, restrictions: prefixRange(left, operands[1]) } : matched;
 }
 
-/** As in the C locale, only ASCII letters have a case. */
-export const lowerAscii = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
-
 function parsePattern(text: string): Pattern {
   return [...text.matchAll(/\\?./gsu)].map(([part]) => {
     if (part === "\\") fail("invalid_escape_sequence", "LIKE pattern must not end with escape character");
@@ -55,27 +54,13 @@ function matches(characters: readonly string[], pattern: Pattern): boolean {
 }
 
 /** A constant pattern that starts with plain text confines the column to a range. */
-function prefixRange({ column, type }: Expression, pattern: Expression): Restriction[] {
-  if (column === undefined || type.name === "char" || pattern.varies !== VARIES.never) return [];
+function prefixRange({ key, type }: Expression, pattern: Expression): Restriction[] {
+  if (key === undefined || type.name === "char" || pattern.varies !== VARIES.never) return [];
   const prefix = /^[^%_\\\ud7ff-\uffff]+/.exec(String(pattern.evaluate(NO_ROW) ?? ""))?.[0];
   if (!prefix) return [];
   const beyond = prefix.slice(0, -1) + String.fromCharCode(prefix.charCodeAt(prefix.length - 1) + 1);
   return [
-    { column, type, operator: ">=", operand: () => prefix },
-    { column, type, operator: "<", operand: () => beyond },
+    { key, type, operator: ">=", operand: () => prefix },
+    { key, type, operator: "<", operand: () => beyond },
   ];
-}
-
-/** What `LIKE pattern ESCAPE escape` calls: the same pattern, escaped with backslashes. */
-export function withBackslashEscapes(pattern: string, marker: string): string {
-  if ([...marker].length > 1) {
-    fail("invalid_escape_sequence", "invalid escape string: it must be empty or one character");
-  }
-  let escaped = false;
-  const converted = [...pattern].map((character) => {
-    const literal = escaped;
-    escaped = !literal && character === marker;
-    return escaped ? "\\" : character === "\\" && !literal ? "\\\\" : character;
-  });
-  return converted.join("");
 }

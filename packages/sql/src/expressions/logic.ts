@@ -2,12 +2,11 @@
 import type { BoolExpr, BooleanTest, Node, NullTest } from "libpg-query";
 import { derived, type Evaluate, type Expression, NO_ROW, type Restriction, strict } from "../evaluate/expression.js";
 import { BOOLEAN } from "../types/data-types.js";
-import { compileCondition, compileExpression } from "./compile.js";
 import type { Scope } from "./scope.js";
 
 export function compileLogic({ boolop, args = [] }: BoolExpr, scope: Scope): Expression {
   const clause = boolop === "AND_EXPR" ? "AND" : boolop === "OR_EXPR" ? "OR" : "NOT";
-  const operands = args.map((arg) => compileCondition(arg, clause, scope));
+  const operands = args.map((arg) => scope.condition(arg, clause));
   return clause === "AND" ? all(operands) : clause === "OR" ? any(operands) : negate(operands[0]);
 }
 
@@ -15,8 +14,8 @@ export function compileLogic({ boolop, args = [] }: BoolExpr, scope: Scope): Exp
 export const restrictionsOf = (condition: Expression): readonly Restriction[] =>
   condition.restrictions ?? columnIs(condition, true);
 
-const columnIs = ({ column, type }: Expression, value: boolean): Restriction[] =>
-  column === undefined ? [] : [{ column, type, operator: "=", operand: () => value }];
+const columnIs = ({ key, type }: Expression, value: boolean): Restriction[] =>
+  key === undefined ? [] : [{ key, type, operator: "=", operand: () => value }];
 
 export function negate(operand: Expression): Expression {
   return { ...strict(BOOLEAN, [operand], (value: boolean) => !value), restrictions: columnIs(operand, false) };
@@ -49,26 +48,26 @@ function alternatives(operands: readonly Expression[]): Restriction[] {
   const listed = operands.map((operand) =>
     restrictionsOf(operand).flatMap((each) => {
       if (each.operator === "=") return [{ ...each, values: () => [each.operand(NO_ROW)] }];
-      return each.operator === "in" ? [{ column: each.column, type: each.type, values: each.values }] : [];
+      return each.operator === "in" ? [{ key: each.key, type: each.type, values: each.values }] : [];
     }),
   );
-  return listed[0].flatMap(({ column, type }): Restriction[] => {
-    const lists = listed.map((arm) => arm.find((each) => each.column === column && each.type.name === type.name));
+  return listed[0].flatMap(({ key, type }): Restriction[] => {
+    const lists = listed.map((arm) => arm.find((each) => each.key === key && each.type.name === type.name));
     if (lists.includes(undefined)) return [];
-    return [{ column, type, operator: "in", values: () => lists.flatMap((list) => list?.values() ?? []) }];
+    return [{ key, type, operator: "in", values: () => lists.flatMap((list) => list?.values() ?? []) }];
   });
 }
 
 export function compileNullTest(test: NullTest, scope: Scope): Expression {
-  const operand = compileExpression(test.arg as Node, scope);
-  const { evaluate, column, type } = operand;
+  const operand = scope.compile(test.arg as Node);
+  const { evaluate, key, type } = operand;
   if (test.nulltesttype === "IS_NOT_NULL") return derived(BOOLEAN, [operand], (row) => evaluate(row) !== null);
-  const restrictions: Restriction[] = column === undefined ? [] : [{ column, type, operator: "is null" }];
+  const restrictions: Restriction[] = key === undefined ? [] : [{ key, type, operator: "is null" }];
   return { ...derived(BOOLEAN, [operand], (row) => evaluate(row) === null), restrictions };
 }
 
 export function compileBooleanTest({ arg, booltesttype = "IS_TRUE" }: BooleanTest, scope: Scope): Expression {
-  const operand = compileCondition(arg as Node, booltesttype.replaceAll("_", " "), scope);
+  const operand = scope.condition(arg as Node, booltesttype.replaceAll("_", " "));
   const sought = booltesttype.endsWith("UNKNOWN") ? null : booltesttype.endsWith("TRUE");
   const wanted = !booltesttype.startsWith("IS_NOT");
   const { evaluate } = operand;

@@ -1,12 +1,13 @@
 /** What names mean inside one query level, and what its expressions turned out to need. */
-import type { OutputColumn, Row } from "@mvcc-lab/core";
+import type { OutputColumn, Row, Table } from "@mvcc-lab/core";
 import type { ColumnRef, FuncCall, Node } from "libpg-query";
 import { fail, suggest, unsupported } from "../errors.js";
 import { type Expression, NO_ROW, VARIES } from "../evaluate/expression.js";
 import type { Subquery } from "../execute/subqueries.js";
 import { names } from "../parse/ast.js";
-import type { Grouping } from "../plan/grouping.js";
+import { coerceToBoolean } from "./coerce.js";
 import type { Compilation } from "./compilation.js";
+import { compileExpression } from "./compile.js";
 
 /** The rows that a query level reads. */
 export interface RowShape {
@@ -16,13 +17,28 @@ export interface RowShape {
   readonly width: number;
 }
 
+export function tableShape({ definition, systemColumns }: Table): RowShape {
+  return {
+    name: definition.name,
+    columns: [...definition.columns, ...systemColumns],
+    width: definition.columns.length,
+  };
+}
+
 /** A reference to a column by its position, which no text can spell. `*` expands to these. */
 export const columnAt = (position: number): Node => ({ ColumnRef: { fields: [{ Integer: { ival: position } }] } });
+
+/** What expressions above a GROUP BY are made of. */
+export interface Groups {
+  findKey(node: Node): Expression | undefined;
+  requireGrouped(position: number, where: ColumnRef): void;
+  addAggregate(call: FuncCall): Expression;
+}
 
 export class Scope {
   shape: RowShape = { name: "", columns: [], width: 0 };
   /** Set while the expressions above a GROUP BY are compiled. */
-  grouping: Grouping | undefined;
+  grouping: Groups | undefined;
   /** In an upsert, the row that was to be inserted. In PostgreSQL's spelling it makes bare names ambiguous. */
   excluded: { readonly row: Row; readonly ambiguous: boolean } | undefined;
   /** A set-returning call in the select list, which then supplies this level's rows. */
@@ -45,6 +61,28 @@ export class Scope {
     readonly outer?: Scope,
   ) {}
 
+  compile(node: Node): Expression {
+    return compileExpression(node, this);
+  }
+
+  compileAll(nodes: readonly Node[] | undefined): Expression[] {
+    return (nodes ?? []).map((node) => this.compile(node));
+  }
+
+  condition(node: Node, clause: string): Expression {
+    return coerceToBoolean(this.compile(node), clause, this, node);
+  }
+
+  /** For a call with an effect, such as drawing a number: it is made once, though a wait has its step start over. */
+  once(call: Expression): Expression {
+    return call;
+  }
+
+  /** For a call that may have to wait, and then throws SUSPENDED. */
+  waiting(call: Expression): Expression {
+    return call;
+  }
+
   /** The position of one of this level's own columns. */
   find(reference: ColumnRef): number | undefined {
     const [first] = reference.fields ?? [];
@@ -56,7 +94,7 @@ export class Scope {
   column(position: number): Expression {
     this.usedColumns.add(position);
     const { type } = this.shape.columns[position];
-    return { type, evaluate: (row) => row[position], varies: VARIES.perRow, column: position };
+    return { type, evaluate: (row) => row[position], varies: VARIES.perRow, column: position, key: position };
   }
 
   resolve(reference: ColumnRef): Expression {

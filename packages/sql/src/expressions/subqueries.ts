@@ -5,17 +5,16 @@ import { fail, unsupported } from "../errors.js";
 import { derived, type Expression, VARIES } from "../evaluate/expression.js";
 import { Subquery } from "../execute/subqueries.js";
 import { lastName, unwrap } from "../parse/ast.js";
-import { planQuery, type Query } from "../plan/select.js";
 import { BOOLEAN } from "../types/data-types.js";
 import { coerce } from "./coerce.js";
 import { comparisonTest, comparisonType, isComparison, membership } from "./comparisons.js";
-import { compileExpression } from "./compile.js";
+import type { Query } from "./compilation.js";
 import type { Scope } from "./scope.js";
 
 export function compileSubquery(link: SubLink, scope: Scope): Expression {
   if (link.subLinkType === "ARRAY_SUBLINK") unsupported("an array", link);
   const referencesBefore = scope.innerReferences;
-  const query = planQuery(unwrap(link.subselect as Node, "SelectStmt"), scope.compilation, scope);
+  const query = scope.compilation.planQuery(unwrap(link.subselect as Node, "SelectStmt"), scope);
   const correlated = scope.innerReferences > referencesBefore;
   const varies = correlated ? VARIES.perRow : VARIES.perStatement;
   const schedule = (result: Expression["evaluate"], maxRows: number): Subquery => {
@@ -27,7 +26,7 @@ export function compileSubquery(link: SubLink, scope: Scope): Expression {
     const subquery = schedule(() => true, 1);
     return { type: BOOLEAN, evaluate: () => subquery.values.length > 0, varies };
   }
-  const tested = link.testexpr && compileExpression(link.testexpr, scope);
+  const tested = link.testexpr && scope.compile(link.testexpr);
   const result = onlyColumn(query, link);
   if (tested) return quantify(link, tested, result, (each) => schedule(each, Number.POSITIVE_INFINITY), varies, scope);
   const subquery = schedule(result.evaluate, 2);
@@ -69,9 +68,9 @@ function quantify(
       return contains(sought.evaluate(row));
     };
     const found = derived(BOOLEAN, [sought], evaluate, varies);
-    const { column } = tested;
-    if (column === undefined || varies === VARIES.perRow) return found;
-    return { ...found, restrictions: [{ column, type, operator: "in", values: () => subquery.values }] };
+    const { key } = tested;
+    if (key === undefined || varies === VARIES.perRow) return found;
+    return { ...found, restrictions: [{ key, type, operator: "in", values: () => subquery.values }] };
   }
   const test = comparisonTest(operator, type);
   const decide = (value: Value): Value => {

@@ -8,6 +8,8 @@ export interface Signature {
   readonly parameters: readonly TypeName[];
   readonly returns: TypeName;
   readonly varies: number;
+  /** It may throw SUSPENDED. */
+  readonly waits?: boolean;
   bind(session: SessionState): StrictFunction;
 }
 
@@ -17,6 +19,10 @@ export type Overloads = Readonly<Record<string, readonly Signature[]>>;
 export function pure(parameters: readonly TypeName[], returns: TypeName, apply: StrictFunction): Signature {
   return { parameters, returns, varies: VARIES.never, bind: () => apply };
 }
+
+/** A pure function never looks at the session, so it also serves where there is none. */
+export const bindSignature = ({ varies, bind }: Signature, compilation: { session: SessionState }): StrictFunction =>
+  varies === VARIES.never ? (bind as () => StrictFunction)() : bind(compilation.session);
 
 /** The overload that needs the fewest conversions. A quoted literal fits any type, but best that of its neighbour. */
 export function chooseSignature(overloads: readonly Signature[], args: readonly Expression[]): Signature | undefined {

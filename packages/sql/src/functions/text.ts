@@ -1,8 +1,8 @@
 /** Functions of text and bytes. Positions count code points, from 1. */
 import { createHash } from "node:crypto";
 import { fail, unsupported } from "../errors.js";
-import { lowerAscii, withBackslashEscapes } from "../expressions/like.js";
 import type { Integer } from "../types/integers.js";
+import { lowerAscii, withBackslashEscapes } from "./patterns.js";
 import { type Overloads, pure, type Signature } from "./signature.js";
 
 /** Far more than a row holds, and far less than would exhaust memory. */

@@ -3,7 +3,7 @@ import type { DefElem, Node } from "libpg-query";
 import { unsupported } from "../errors.js";
 
 type KindOf<Each> = Each extends unknown ? keyof Each : never;
-type NodeKind = KindOf<Node>;
+export type NodeKind = KindOf<Node>;
 export type Fields<Kind extends NodeKind> = Node extends infer Each
   ? Each extends Record<Kind, infer Found>
     ? Found

@@ -1,5 +1,7 @@
 /** Text to syntax tree, by PostgreSQL's own grammar. */
+
 import type { Node } from "libpg-query";
+import type { Syntax } from "../api.js";
 import { fail, TextError } from "../errors.js";
 import { unwrap } from "./ast.js";
 import { type MysqlExtras, rewriteMysql } from "./mysql.js";
@@ -30,7 +32,7 @@ export async function loadParser(): Promise<void> {
   grammar = loaded;
 }
 
-export function parseStatement(sql: string): ParsedStatement {
+export function parseStatement(sql: string, _syntax?: Syntax): ParsedStatement {
   let parsed = cache.get(sql);
   if (parsed) return parsed;
   if (sql.includes("\0")) fail("syntax_error", "the statement holds a NUL character");

@@ -3,9 +3,9 @@
  * an index whose first column the WHERE clause restricts, else one that gives the order, else the table itself.
  */
 import type { Dialect, Index, KeyRange, Table } from "@mvcc-lab/core";
+import { isNotNull } from "../catalog/relations.js";
 import type { Expression, Restriction } from "../evaluate/expression.js";
 import { ColumnLimits, keyRanges } from "./key-ranges.js";
-import { isNotNull } from "./relations.js";
 
 export interface OrderTerm {
   readonly expression: Expression;
@@ -30,7 +30,7 @@ export function chooseAccessPath(
   const limitsOn = (column: number) =>
     new ColumnLimits(
       table.definition.columns[column].type,
-      restrictions.filter((restriction) => restriction.column === column),
+      restrictions.filter((restriction) => restriction.key === column),
     );
   const isFixed = (column: number | undefined) =>
     column !== undefined && column < table.definition.columns.length && limitsOn(column).single !== undefined;

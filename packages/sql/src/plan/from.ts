@@ -1,22 +1,22 @@
 /** The FROM clause: a table, a view, a subquery or a function. */
+
 import type { OutputColumn, Table, TableFunction, Value, View } from "@mvcc-lab/core";
 import type { Alias, FuncCall, Node, RangeFunction, RangeVar, SelectStmt } from "libpg-query";
+import { findRelation, noSuchRelation } from "../catalog/relations.js";
 import { fail, unsupported } from "../errors.js";
 import { constant, type Expression, NO_ROW } from "../evaluate/expression.js";
 import type { RowSource } from "../execute/row-source.js";
 import { FunctionScan, Series, Values } from "../execute/sources.js";
 import { coerceArguments, noSuchFunction, own, returnsSet } from "../expressions/calls.js";
 import { coerce, unify } from "../expressions/coerce.js";
-import { compileAll, compileExpression } from "../expressions/compile.js";
 import type { RowShape, Scope } from "../expressions/scope.js";
+import { tableShape } from "../expressions/scope.js";
 import { chooseSignature, pure } from "../functions/signature.js";
 import { findAll, lastName, names, only, unwrap, unwrapAll } from "../parse/ast.js";
 import { parseOwn } from "../parse/parser.js";
 import { orderOf } from "../types/data-types.js";
 import * as integers from "../types/integers.js";
 import * as numeric from "../types/numeric.js";
-import { findRelation, noSuchRelation, tableShape } from "./relations.js";
-import { planQuery } from "./select.js";
 
 /** A table's scan is planned last, once it is known what the statement needs of it. */
 export type From = { readonly shape: RowShape } & (
@@ -51,7 +51,7 @@ export function planFrom(select: SelectStmt, scope: Scope): From {
   if ("RangeVar" in item) return aliased(planRelation(item.RangeVar, scope), item.RangeVar.alias);
   if ("RangeFunction" in item) return planRangeFunction(item.RangeFunction, scope);
   const { subquery, alias } = unwrap(item, "RangeSubselect");
-  const query = planQuery(unwrap(subquery as Node, "SelectStmt"), scope.compilation, scope.outer);
+  const query = scope.compilation.planQuery(unwrap(subquery as Node, "SelectStmt"), scope.outer);
   return aliased(rows("", query.columns, query.source), alias);
 }
 
@@ -89,7 +89,7 @@ function planView({ name, sql, columnNames }: View, { compilation }: Scope): Fro
     fail("invalid_table_definition", `the view "${name}" is defined through itself`);
   }
   compilation.views.push(name);
-  const { columns, source } = planQuery(unwrap(parseOwn(sql), "SelectStmt"), compilation);
+  const { columns, source } = compilation.planQuery(unwrap(parseOwn(sql), "SelectStmt"));
   compilation.views.pop();
   return rows(name, renameColumns(columns, columnNames), source);
 }
@@ -101,7 +101,7 @@ export function valuesRows(lists: readonly Node[]): Node[][] {
 }
 
 function planValues(lists: readonly Node[], scope: Scope): From {
-  const compiled = valuesRows(lists).map((row) => compileAll(row, scope));
+  const compiled = valuesRows(lists).map((row) => scope.compileAll(row));
   const byColumn = compiled[0].map((_, at) =>
     unify(
       compiled.map((row) => row[at]),
@@ -132,10 +132,10 @@ function planFunction(call: FuncCall, scope: Scope): From {
   const { engine, machine } = scope.compilation.session;
   const tableFunction = own(engine.inspection.tableFunctions, name);
   if (!tableFunction && name !== "generate_series") {
-    const { type, evaluate } = compileExpression({ FuncCall: call }, scope);
+    const { type, evaluate } = scope.compile({ FuncCall: call });
     return rows(name, [{ name, type }], new Values(machine, [[evaluate]]));
   }
-  const args = compileAll(call.args, scope);
+  const args = scope.compileAll(call.args);
   if (!tableFunction) return planSeries(args, scope) ?? noSuchFunction(name, args, scope, call);
   const coerced = coerceArguments(tableFunction, args, scope) ?? noSuchFunction(name, args, scope, call);
   return planTableFunction(name, tableFunction, coerced, scope);

@@ -6,7 +6,6 @@ import { asFilter, constant, type Expression, VARIES } from "../evaluate/express
 import { Aggregate, type AggregateCall } from "../execute/groups.js";
 import type { RowSource } from "../execute/row-source.js";
 import { noSuchFunction } from "../expressions/calls.js";
-import { compileAll, compileCondition, compileExpression } from "../expressions/compile.js";
 import type { Scope } from "../expressions/scope.js";
 import { findAggregate, isAggregate } from "../functions/aggregates.js";
 import { findAll, lastName, only, unwrapAll } from "../parse/ast.js";
@@ -41,7 +40,7 @@ export class Grouping {
       const target = findTarget(node, targets, "GROUP BY", scope);
       return target === undefined ? node : targets[target].node;
     });
-    this.keys = compileAll(nodes, scope);
+    this.keys = scope.compileAll(nodes);
     this.kinds = new Set(["FuncCall", ...nodes.flatMap(Object.keys)]);
     this.keySlots = this.keys.map((key, at) => this.slot(at, key.type));
     for (const [at, node] of nodes.entries()) this.outputs.set(fingerprint(node, scope), this.keySlots[at]);
@@ -81,10 +80,10 @@ export class Grouping {
     const name = lastName(call.funcname);
     const outerReferences = scope.outer?.innerReferences;
     scope.grouping = undefined;
-    const args = call.agg_star && name === "count" ? [constant(BOOLEAN, true)] : compileAll(call.args, scope);
-    const filter = call.agg_filter && asFilter(compileCondition(call.agg_filter, "FILTER", scope));
+    const args = call.agg_star && name === "count" ? [constant(BOOLEAN, true)] : scope.compileAll(call.args);
+    const filter = call.agg_filter && asFilter(scope.condition(call.agg_filter, "FILTER"));
     const sorts = unwrapAll(call.agg_order, "SortBy");
-    const terms = sorts.map((sort) => orderTerm(sort, compileExpression(sort.node as Node, scope), scope));
+    const terms = sorts.map((sort) => orderTerm(sort, scope.compile(sort.node as Node), scope));
     scope.grouping = this;
     if (scope.outer?.innerReferences !== outerReferences && !call.agg_star && args[0]?.varies !== VARIES.perRow) {
       unsupported("an aggregate of an outer query's columns", call);

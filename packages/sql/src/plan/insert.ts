@@ -1,6 +1,7 @@
 /** INSERT, with its upserts. */
 import type { ConflictPlan, Index, Row, Table } from "@mvcc-lab/core";
 import type { InsertStmt, Node, OnConflictClause, SelectStmt } from "libpg-query";
+import { columnPosition } from "../catalog/relations.js";
 import { fail } from "../errors.js";
 import { asFilter, type Evaluate, type Expression, VARIES } from "../evaluate/expression.js";
 import { emptyRow, type RowSource } from "../execute/row-source.js";
@@ -9,11 +10,9 @@ import { Values } from "../execute/sources.js";
 import { Project } from "../execute/stages.js";
 import { InsertRows } from "../execute/writes.js";
 import { coerceToColumn } from "../expressions/coerce.js";
-import { compileCondition, compileExpression } from "../expressions/compile.js";
 import { Scope } from "../expressions/scope.js";
 import { only, unwrap, unwrapAll } from "../parse/ast.js";
 import { valuesRows } from "./from.js";
-import { columnPosition } from "./relations.js";
 import { planQuery } from "./select.js";
 import { compileAssignments, omittedValue, rowCheck } from "./table-rules.js";
 
@@ -51,7 +50,7 @@ function planInput(insert: InsertStmt, table: Table, outerScope: Scope): RowSour
   const select = insert.selectStmt && unwrap(insert.selectStmt, "SelectStmt");
   if (!select) return new Values(machine, [complete([])]);
   if (isBareValues(select)) {
-    const compile = (node: Node) => ("SetToDefault" in node ? undefined : compileExpression(node, scope));
+    const compile = (node: Node) => ("SetToDefault" in node ? undefined : scope.compile(node));
     const rows = valuesRows(select.valuesLists ?? []).map((row) => complete(row.map(compile), row));
     outerScope.subqueries.push(...scope.subqueries);
     return new Values(machine, rows);
@@ -133,7 +132,7 @@ function planConflict(
   }
   scope.excluded = { row: proposed, ambiguous: !onDuplicateKey };
   const assignments = compileAssignments(clause.targetList, table, scope);
-  const filter = clause.whereClause && asFilter(compileCondition(clause.whereClause, "WHERE", scope));
+  const filter = clause.whereClause && asFilter(scope.condition(clause.whereClause, "WHERE"));
   scope.excluded = undefined;
   return { arbiters, update: { assignments, filter } };
 }

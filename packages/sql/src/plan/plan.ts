@@ -1,19 +1,19 @@
 /** Plans the four statements that read and write rows. */
+
 import type { OutputColumn, Table, TableUse } from "@mvcc-lab/core";
 import type { DeleteStmt, InsertStmt, Node, RangeVar, ReturningClause, SelectStmt, UpdateStmt } from "libpg-query";
+import { findRelation, requireTable } from "../catalog/relations.js";
 import { unsupported } from "../errors.js";
 import type { Evaluate } from "../evaluate/expression.js";
 import type { RowSource } from "../execute/row-source.js";
 import { Limit, Project } from "../execute/stages.js";
 import { afterSubqueries } from "../execute/subqueries.js";
 import type { Compilation, ParameterKind } from "../expressions/compilation.js";
-import { compileCondition, compileExpression } from "../expressions/compile.js";
-import { Scope } from "../expressions/scope.js";
+import { Scope, tableShape } from "../expressions/scope.js";
 import { only, unwrap, unwrapAll } from "../parse/ast.js";
 import type { MysqlExtras } from "../parse/mysql.js";
 import { parseOwn } from "../parse/parser.js";
 import { planInsert } from "./insert.js";
-import { findRelation, requireTable, tableShape } from "./relations.js";
 import { actOnTable, compileWindow, orderTerm } from "./scan.js";
 import { planQuery } from "./select.js";
 import { compileAssignments } from "./table-rules.js";
@@ -80,12 +80,12 @@ function planInsertion(insert: InsertStmt, mysql: MysqlExtras, compilation: Comp
 
 function planChange(change: UpdateStmt & DeleteStmt, mysql: MysqlExtras, compilation: Compilation): Body {
   const { table, scope } = openTarget(change.relation as RangeVar, compilation);
-  const where = change.whereClause && compileCondition(change.whereClause, "WHERE", scope);
+  const where = change.whereClause && scope.condition(change.whereClause, "WHERE");
   const assignments = change.targetList && compileAssignments(change.targetList, table, scope);
   const tail: SelectStmt = mysql.orderAndLimitSql ? unwrap(parseOwn(mysql.orderAndLimitSql), "SelectStmt") : {};
   only(tail, "sortClause", "limitCount", "limitOption", "op");
   const order = unwrapAll(tail.sortClause, "SortBy").map((sort) =>
-    orderTerm(sort, compileExpression(sort.node as Node, scope), scope),
+    orderTerm(sort, scope.compile(sort.node as Node), scope),
   );
   const window = compileWindow(tail, scope);
   const returning = compileReturning(change.returningClause, scope);
@@ -109,7 +109,7 @@ function compileReturning(
   if (!clause) return (written) => ({ source: afterSubqueries(written, scope.subqueries), columns: undefined });
   if (clause.options) unsupported("RETURNING WITH", clause);
   const targets = expandTargets(clause.exprs, scope);
-  const outputs = targets.map((target) => compileExpression(target.node, scope));
+  const outputs = targets.map((target) => scope.compile(target.node));
   const columns = targets.map(({ name }, at) => ({ name, type: outputs[at].type }));
   const evaluators = outputs.map((output) => output.evaluate);
   return (written) => ({ source: afterSubqueries(new Project(written, evaluators), scope.subqueries), columns });

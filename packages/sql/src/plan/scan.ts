@@ -9,7 +9,6 @@ import { TableScan } from "../execute/sources.js";
 import { Limit, type Window } from "../execute/stages.js";
 import { ActOnRows } from "../execute/writes.js";
 import { coerce } from "../expressions/coerce.js";
-import { compileExpression } from "../expressions/compile.js";
 import { restrictionsOf } from "../expressions/logic.js";
 import { Scope } from "../expressions/scope.js";
 import { only } from "../parse/ast.js";
@@ -41,7 +40,7 @@ export function compileWindow({ limitCount, limitOffset, limitOption }: SelectSt
   if (!limitCount && !limitOffset) return undefined;
   const withoutColumns = new Scope(scope.compilation, scope.outer);
   const count = (node: Node | undefined) =>
-    node ? coerce(compileExpression(node, withoutColumns), BIGINT, "assignment", scope, node).evaluate : () => null;
+    node ? coerce(withoutColumns.compile(node), BIGINT, "assignment", scope, node).evaluate : () => null;
   const window = { limit: count(limitCount), offset: count(limitOffset) };
   scope.subqueries.push(...withoutColumns.subqueries);
   return window;

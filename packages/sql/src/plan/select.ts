@@ -2,7 +2,7 @@
  * Plans a query as: read and filter, group, compute the outputs, drop duplicates, sort, limit.
  * Under a locking clause it is: read and filter, sort, lock, compute the outputs, limit.
  */
-import type { LockStrength, OutputColumn, ScanIntent, WaitPolicy } from "@mvcc-lab/core";
+import type { LockStrength, ScanIntent, WaitPolicy } from "@mvcc-lab/core";
 import type { Node, SelectStmt } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
 import { asFilter, type Expression } from "../evaluate/expression.js";
@@ -11,8 +11,7 @@ import type { RowSource } from "../execute/row-source.js";
 import { Sort } from "../execute/sort.js";
 import { Filter, Limit, Project, type Window } from "../execute/stages.js";
 import { afterSubqueries, withRowSubqueries } from "../execute/subqueries.js";
-import type { Compilation } from "../expressions/compilation.js";
-import { compileCondition, compileExpression } from "../expressions/compile.js";
+import type { Compilation, Query } from "../expressions/compilation.js";
 import { Scope } from "../expressions/scope.js";
 import { only, unwrapAll } from "../parse/ast.js";
 import type { OrderTerm } from "./access-path.js";
@@ -21,18 +20,11 @@ import { Grouping, isGrouped } from "./grouping.js";
 import { actOnTable, compileWindow, openScan, orderOfTerms, orderTerm, pathFor } from "./scan.js";
 import { allColumns, expandTargets, findTarget, fingerprint, type Target } from "./targets.js";
 
-export interface Query {
-  /** Its rows may hold sort keys after the columns. */
-  readonly source: RowSource;
-  readonly columns: readonly OutputColumn[];
-  /** Which columns are quoted literals or NULL, and so take the type of a column that they are inserted into. */
-  readonly untyped: readonly boolean[];
-}
-
 /** A query level with its clauses compiled. */
 interface Clauses {
   readonly scope: Scope;
   readonly from: From;
+  readonly grouping: Grouping | undefined;
   readonly where: Expression | undefined;
   /** How many of the scope's row subqueries belong to the WHERE clause. */
   readonly whereSubqueries: number;
@@ -94,18 +86,13 @@ function compileClauses(select: SelectStmt, from: From, targets: readonly Target
   if (scope.seriesCall && isGrouped(select)) {
     unsupported("a set-returning function in a grouped select list", scope.seriesCall);
   }
-  const where = select.whereClause && compileCondition(select.whereClause, "WHERE", scope);
+  const where = select.whereClause && scope.condition(select.whereClause, "WHERE");
   const whereSubqueries = scope.rowSubqueries.length;
-  if (isGrouped(select)) {
-    scope.grouping = new Grouping(
-      scope,
-      from.kind === "table" ? from.table : undefined,
-      select.groupClause ?? [],
-      targets,
-    );
-  }
-  const outputs = targets.map((target) => compileExpression(target.node, scope));
-  const having = select.havingClause && compileCondition(select.havingClause, "HAVING", scope);
+  const table = from.kind === "table" ? from.table : undefined;
+  const grouping = isGrouped(select) ? new Grouping(scope, table, select.groupClause ?? [], targets) : undefined;
+  scope.grouping = grouping;
+  const outputs = targets.map((target) => scope.compile(target.node));
+  const having = select.havingClause && scope.condition(select.havingClause, "HAVING");
   const order = unwrapAll(select.sortClause, "SortBy").map((sort) => {
     const node = sort.node as Node;
     const spelling = fingerprint(node, scope);
@@ -116,12 +103,13 @@ function compileClauses(select: SelectStmt, from: From, targets: readonly Target
     if (distinct) {
       fail("invalid_column_reference", "for SELECT DISTINCT, ORDER BY expressions must appear in select list", node);
     }
-    outputs.push(compileExpression(node, scope));
+    outputs.push(scope.compile(node));
     return orderTerm(sort, outputs[outputs.length - 1], scope);
   });
   return {
     scope,
     from,
+    grouping,
     where,
     whereSubqueries,
     having,
@@ -133,8 +121,8 @@ function compileClauses(select: SelectStmt, from: From, targets: readonly Target
 }
 
 function planReading(clauses: Clauses): RowSource {
-  const { scope, having, outputs, distinct, order, window } = clauses;
-  const { grouping, current } = scope;
+  const { scope, grouping, having, outputs, distinct, order, window } = clauses;
+  const { current } = scope;
   const input = planInput(clauses);
   let source = withRowSubqueries(input.source, scope.rowSubqueries.slice(clauses.whereSubqueries), current);
   if (grouping) source = withRowSubqueries(grouping.aggregate(source), scope.groupSubqueries, current);
@@ -154,8 +142,11 @@ function planReading(clauses: Clauses): RowSource {
 const FIRST_ROW: Window = { limit: () => 1, offset: () => 0 };
 
 /** The rows that pass the WHERE clause, and whether they come in the order of the ORDER BY. */
-function planInput({ scope, from, where, whereSubqueries, order }: Clauses): { source: RowSource; ordered: boolean } {
-  const { grouping, compilation } = scope;
+function planInput({ scope, from, grouping, where, whereSubqueries, order }: Clauses): {
+  source: RowSource;
+  ordered: boolean;
+} {
+  const { compilation } = scope;
   const filtered = (source: RowSource) => {
     const subqueries = scope.rowSubqueries.slice(0, whereSubqueries);
     return where ? new Filter(withRowSubqueries(source, subqueries, scope.current), asFilter(where)) : source;

@@ -1,18 +1,17 @@
 /** Defaults and constraints, which this layer applies to every row before an engine sees it. */
 import type { Assignments, ErrorCase, Row, Table, TableDefinition } from "@mvcc-lab/core";
 import type { Node } from "libpg-query";
+import { columnPosition, isNotNull } from "../catalog/relations.js";
 import { fail, unsupported } from "../errors.js";
 import { type Evaluate, type Expression, untypedConstant } from "../evaluate/expression.js";
 import { coerceToColumn } from "../expressions/coerce.js";
 import type { Compilation } from "../expressions/compilation.js";
-import { compileCondition, compileExpression } from "../expressions/compile.js";
 import { Scope } from "../expressions/scope.js";
 import { findAll, only, unwrapAll } from "../parse/ast.js";
 import { parseExpression } from "../parse/parser.js";
 import type { IntegerTypeName } from "../types/data-types.js";
 import { orderOf } from "../types/data-types.js";
 import { fitsInteger } from "../types/integers.js";
-import { columnPosition, isNotNull } from "./relations.js";
 
 function parseRule(sql: string, kind: string): Node {
   const node = parseExpression(sql);
@@ -24,7 +23,7 @@ export function compileDefault(column: TableDefinition["columns"][number], compi
   const scope = new Scope(compilation);
   const node = column.defaultSql === undefined ? undefined : parseRule(column.defaultSql, "DEFAULT");
   if (findAll(node, "ColumnRef").length > 0) unsupported("a column reference in DEFAULT");
-  return coerceToColumn(node ? compileExpression(node, scope) : untypedConstant(null), column, scope);
+  return coerceToColumn(node ? scope.compile(node) : untypedConstant(null), column, scope);
 }
 
 /** What an INSERT stores in a column for which it has no value. */
@@ -64,7 +63,7 @@ export function compileChecks({ name: table, columns, checks }: TableDefinition,
   return checks.map(({ name, sql }) => {
     const scope = new Scope(compilation);
     scope.shape = { name: table, columns, width: columns.length };
-    const { evaluate } = compileCondition(parseRule(sql, "CHECK"), "CHECK", scope);
+    const { evaluate } = scope.condition(parseRule(sql, "CHECK"), "CHECK");
     const enforce = (row: Row) => {
       if (evaluate(row) !== false) return;
       fail("check_violation", `new row for relation "${table}" violates check constraint "${name}"`);
@@ -112,7 +111,7 @@ export function compileAssignments(list: readonly Node[] | undefined, table: Tab
       if (column.serial === "always") {
         fail("generated_always", `column "${column.name}" can only be updated to DEFAULT`, target);
       }
-      values.set(position, coerceToColumn(compileExpression(node, scope), column, scope, target).evaluate);
+      values.set(position, coerceToColumn(scope.compile(node), column, scope, target).evaluate);
     }
   }
   const set = [...values.keys()];
@@ -135,7 +134,7 @@ type AfterAssigning = (row: Row, changed: Row) => void;
 
 /** ON UPDATE CURRENT_TIMESTAMP, which leaves the column alone if nothing else changes. */
 function stamp(position: number, set: readonly number[], scope: Scope): AfterAssigning {
-  const now = coerceToColumn(compileExpression(parseExpression("now()"), scope), scope.shape.columns[position], scope);
+  const now = coerceToColumn(scope.compile(parseExpression("now()")), scope.shape.columns[position], scope);
   const previous = scope.column(position);
   const orders = set.map((column) => orderOf(scope.column(column).type));
   return (row, changed) => {

@@ -13,7 +13,7 @@ import {
   type TransactionMode,
   type Value,
 } from "@mvcc-lab/core";
-import type { Server, SessionOptions } from "../api.js";
+import type { LeftOut, Server, SessionOptions } from "../api.js";
 import { SettingChanges } from "./setting-changes.js";
 
 export type Characteristics = Pick<TransactionMode, "isolation" | "readOnly" | "deferrable">;
@@ -43,6 +43,10 @@ export class SessionState {
   autocommit = true;
   /** What SET TRANSACTION outside a block asked of the next transaction. */
   nextCharacteristics: Partial<Characteristics> | undefined = undefined;
+  /** MySQL's `foreign_key_checks`, and PostgreSQL's `session_replication_role` while it is not "replica". */
+  checksForeignKeys = true;
+  /** The schemas in which a bare name is looked for. A new relation goes into the first. */
+  searchPath: readonly string[] = ["public"];
   crashed = false;
 
   parameters: readonly Value[] = [];
@@ -52,13 +56,15 @@ export class SessionState {
   sleepUs = 0;
   lastUuidTick = -1;
 
+  private readonly onLeftOut: SessionOptions["onLeftOut"];
+  private readonly owned = new Map<unknown, unknown>();
   private ending: "commit" | "rollback" | undefined = undefined;
   private blockMode: TransactionMode;
   private autocommitMode: TransactionMode;
 
   constructor(
     readonly server: Server,
-    { name, process, onNotice, crashAfter }: SessionOptions,
+    { name, process, onNotice, onLeftOut, crashAfter }: SessionOptions,
   ) {
     this.machine = server.machine;
     this.engine = server.engine;
@@ -66,9 +72,16 @@ export class SessionState {
     this.process = process;
     this.notice = onNotice;
     this.crashAfter = crashAfter;
+    this.onLeftOut = onLeftOut;
     this.settings = server.settings.forSession();
     this.random = new Random(server.machine.seed, `sql ${name}`);
-    this.connection = server.engine.connect({ name, process, settings: this.settings, notice: onNotice });
+    this.connection = server.engine.connect({
+      name,
+      process,
+      settings: this.settings,
+      notice: onNotice,
+      checksForeignKeys: () => this.checksForeignKeys,
+    });
     this.blockMode = { ...this.globalDefaults, snapshotAtOnce: false, autocommit: false };
     this.autocommitMode = { ...this.blockMode, autocommit: true };
   }
@@ -85,6 +98,18 @@ export class SessionState {
   get globalDefaults(): Characteristics {
     const { defaultIsolation: isolation } = this.dialect;
     return serverDefaults.get(this.server.settings) ?? { isolation, readOnly: false, deferrable: false };
+  }
+
+  leaveOut(leftOut: LeftOut): void {
+    const { kind, name, table, effect } = leftOut;
+    this.notice(`the ${kind} ${name}${table === undefined ? "" : ` of ${table}`} is left out: ${effect}`);
+    this.onLeftOut?.(leftOut);
+  }
+
+  /** A feature's own state for this connection, made when it is first asked for. */
+  own<State>(make: new (session: SessionState) => State): State {
+    if (!this.owned.has(make)) this.owned.set(make, new make(this));
+    return this.owned.get(make) as State;
   }
 
   changeDefaults(changes: Partial<Characteristics>, reach: "session" | "global"): void {

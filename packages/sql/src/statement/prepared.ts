@@ -1,10 +1,13 @@
 /** A statement's text with what has been made of it: a command, or a plan for each mix of parameter kinds. */
+
 import type { Value } from "@mvcc-lab/core";
 import type { Node } from "libpg-query";
+import type { Syntax } from "../api.js";
 import type { Command } from "../commands/command.js";
 import { compileCommand, leavesFailedTransaction } from "../commands/dispatch.js";
-import { Compilation, parameterKind } from "../expressions/compilation.js";
+import { parameterKind } from "../expressions/compilation.js";
 import { locatingIn, type ParsedStatement, parseStatement } from "../parse/parser.js";
+import { StatementCompilation } from "../plan/compilation.js";
 import { type Plan, planStatement } from "../plan/plan.js";
 import type { SessionState } from "../session/session-state.js";
 
@@ -20,8 +23,9 @@ export class Prepared {
   constructor(
     private readonly session: SessionState,
     sql: string,
+    syntax: Syntax | undefined,
   ) {
-    const parsed = parseStatement(sql);
+    const parsed = parseStatement(sql, syntax);
     this.parsed = parsed;
     this.command = locatingIn(parsed.text, () => compileCommand(parsed));
     this.runsInFailedTransaction = leavesFailedTransaction(parsed.node);
@@ -35,7 +39,7 @@ export class Prepared {
     }
     const { plans } = this;
     for (let at = 0; at < plans.length; at++) if (suits(plans[at], parameters)) return plans[at];
-    const compilation = new Compilation(this.session, parameters.map(parameterKind));
+    const compilation = new StatementCompilation(this.session, parameters.map(parameterKind));
     const plan = planStatement(this.parsed.node as Node, this.parsed.mysql, compilation);
     plans.push(plan);
     return plan;

@@ -1,5 +1,5 @@
 import { type Connection, DatabaseError } from "@mvcc-lab/core";
-import type { Server, Session, SessionOptions, Statement } from "../api.js";
+import type { Server, Session, SessionOptions, Statement, Syntax } from "../api.js";
 import { shapeOf } from "../parse/shape.js";
 import { SessionState } from "../session/session-state.js";
 import { Prepared } from "./prepared.js";
@@ -22,10 +22,10 @@ class SqlSession implements Session {
     return this.session.connection;
   }
 
-  prepare(sql: string, line: number): Statement {
+  prepare(sql: string, line: number, syntax?: Syntax): Statement {
     const shape = shapeOf(sql);
-    const shared = shape && this.share(shape.sql);
-    return new SessionStatement(this.session, sql, line, shared, shared && shape.literals);
+    const shared = shape && this.share(shape.sql, syntax);
+    return new SessionStatement(this.session, sql, line, syntax, shared, shared && shape.literals);
   }
 
   waitingFor(): string[] {
@@ -36,23 +36,23 @@ class SqlSession implements Session {
     this.session.connection.close();
   }
 
-  private share(sql: string): Prepared | undefined {
+  private share(sql: string, syntax: Syntax | undefined): Prepared | undefined {
     const { shapes } = this;
     let known = shapes.get(sql);
     if (known === undefined) {
       if (shapes.size >= REMEMBERED_SHAPES) shapes.clear();
       shapes.set(sql, "seen");
     } else if (known === "seen") {
-      known = this.tryToPrepare(sql) ?? "unshareable";
+      known = this.tryToPrepare(sql, syntax) ?? "unshareable";
       shapes.set(sql, known);
     }
     return known instanceof Prepared ? known : undefined;
   }
 
   /** The grammar does not take a parameter everywhere that it takes a literal. */
-  private tryToPrepare(sql: string): Prepared | undefined {
+  private tryToPrepare(sql: string, syntax: Syntax | undefined): Prepared | undefined {
     try {
-      return new Prepared(this.session, sql);
+      return new Prepared(this.session, sql, syntax);
     } catch (error) {
       if (error instanceof DatabaseError) return undefined;
       throw error;

@@ -11,9 +11,9 @@ import {
   SQLSTATES,
   type Value,
 } from "@mvcc-lab/core";
-import type { Statement } from "../api.js";
+import type { Statement, Syntax } from "../api.js";
 import { fail, TextError } from "../errors.js";
-import { NO_ROW } from "../evaluate/expression.js";
+import { NO_ROW, SUSPENDED } from "../evaluate/expression.js";
 import { checkMemory } from "../evaluate/memory.js";
 import type { Plan } from "../plan/plan.js";
 import type { SessionState } from "../session/session-state.js";
@@ -38,6 +38,7 @@ export class SessionStatement implements Statement {
     private readonly session: SessionState,
     private readonly sql: string,
     private readonly line: number,
+    private readonly syntax: Syntax | undefined,
     private prepared?: Prepared,
     private readonly literals?: readonly Value[],
   ) {}
@@ -50,6 +51,7 @@ export class SessionStatement implements Statement {
       if (this.phase === PHASE.undo && this.undo() === "wait") return "wait";
       if (this.phase === PHASE.end && this.endTransaction() === "wait") return "wait";
     } catch (thrown) {
+      if (thrown === SUSPENDED) return "wait";
       if (this.error) throw thrown;
       this.noteFailure(thrown);
       return this.run(parameters);
@@ -65,7 +67,7 @@ export class SessionStatement implements Statement {
     session.parameters = parameters;
     session.statementStartUs = session.machine.nowUs;
     session.sleepUs = 0;
-    this.prepared ??= new Prepared(session, this.sql);
+    this.prepared ??= new Prepared(session, this.sql, this.syntax);
     if (session.current?.state === "failed" && !this.prepared.runsInFailedTransaction) {
       fail(
         "in_failed_sql_transaction",

@@ -1,12 +1,12 @@
 /** Transaction control. COMMIT and ROLLBACK only leave the block: the statement then ends the transaction, as in autocommit. */
 import { type IsolationLevel, type Routine, TABLE_LOCK_MODES, type TransactionMode } from "@mvcc-lab/core";
 import type { LockStmt, Node, TransactionStmt } from "libpg-query";
-import { fail, unsupported } from "../errors.js";
-import { readOptions, unwrapAll } from "../parse/ast.js";
-import type { MysqlExtras } from "../parse/mysql.js";
-import { requireTable } from "../plan/relations.js";
-import type { Characteristics, SessionState } from "../session/session-state.js";
-import { type Command, immediate } from "./command.js";
+import { requireTable } from "../../catalog/relations.js";
+import { fail, unsupported } from "../../errors.js";
+import { readOptions, unwrapAll } from "../../parse/ast.js";
+import type { MysqlExtras } from "../../parse/mysql.js";
+import type { Characteristics, SessionState } from "../../session/session-state.js";
+import { type Command, immediate } from "../command.js";
 
 export function readCharacteristics(nodes: readonly Node[] | undefined): Partial<Characteristics> {
   const stated = [...readOptions(nodes)].map(([name, value]): Partial<Characteristics> => {

@@ -1,16 +1,16 @@
 /** A table's definition while CREATE TABLE or ALTER TABLE puts it together. */
 import type { ColumnDefinition, DataType, StorageOptions, StoredTypeName, TableDefinition } from "@mvcc-lab/core";
 import type { ColumnDef, Constraint, Node } from "libpg-query";
-import { fail, unsupported } from "../errors.js";
-import { Compilation } from "../expressions/compilation.js";
-import { constructName, findAll, lastName, names, only, readOptions, unwrapAll } from "../parse/ast.js";
-import { closing, render, type Token, tokenize } from "../parse/tokens.js";
-import { columnPosition } from "../plan/relations.js";
-import { compileChecks, compileDefault } from "../plan/table-rules.js";
-import type { SessionState } from "../session/session-state.js";
-import { isInteger, resolveType } from "../types/data-types.js";
+import { columnPosition } from "../../catalog/relations.js";
+import { fail, unsupported } from "../../errors.js";
+import { constructName, findAll, lastName, names, only, readOptions, unwrapAll } from "../../parse/ast.js";
+import { closing, render, type Token, tokenize } from "../../parse/tokens.js";
+import { StatementCompilation } from "../../plan/compilation.js";
+import { compileChecks, compileDefault } from "../../plan/table-rules.js";
+import type { SessionState } from "../../session/session-state.js";
+import { isInteger, resolveType } from "../../types/data-types.js";
+import { requirePlainSequence } from "../objects/sequences.js";
 import type { IndexRequest } from "./indexes.js";
-import { requirePlainSequence } from "./sequences.js";
 
 const MAX_COLUMNS = 1600;
 const RESTATED_DEFAULTS = [
@@ -49,7 +49,7 @@ export class TableDraft implements TableDefinition {
   /** Throws if a default or a check does not compile. */
   finish(): TableDefinition {
     const { name, columns, checks, options } = this;
-    const compilation = new Compilation(this.session);
+    const compilation = new StatementCompilation(this.session);
     for (const column of columns) compileDefault(column, compilation);
     compileChecks(this, compilation);
     return { name, columns, checks, options };

@@ -1,11 +1,11 @@
 /** SET, RESET, SHOW and ALTER SYSTEM. */
 import type { AlterSystemStmt, VariableSetStmt, VariableShowStmt } from "libpg-query";
-import { unsupported } from "../errors.js";
-import { literalText } from "../parse/ast.js";
-import type { MysqlExtras } from "../parse/mysql.js";
-import { type Reach, resetAllVariables, setDefaults, setVariable, showVariable } from "../session/variables.js";
-import { TEXT } from "../types/data-types.js";
-import { type Command, immediate, refuseInBlock } from "./command.js";
+import { unsupported } from "../../errors.js";
+import { literalText } from "../../parse/ast.js";
+import type { MysqlExtras } from "../../parse/mysql.js";
+import { type Reach, resetAllVariables, setDefaults, setVariable, showVariable } from "../../session/variables.js";
+import { TEXT } from "../../types/data-types.js";
+import { type Command, immediate, refuseInBlock } from "../command.js";
 import { readCharacteristics } from "./transactions.js";
 
 export function set(statement: VariableSetStmt, { global }: MysqlExtras): Command {

@@ -1,8 +1,8 @@
 /** There are no sequences: each serial column counts for itself, from 1 by 1. Those of a dump are accepted if they do too. */
 import type { Node } from "libpg-query";
-import { unsupported } from "../errors.js";
-import { readOptions } from "../parse/ast.js";
-import { type Command, immediate } from "./command.js";
+import { unsupported } from "../../errors.js";
+import { readOptions } from "../../parse/ast.js";
+import { type Command, immediate } from "../command.js";
 
 const HARMLESS_OPTIONS = ["as", "cache", "owned_by", "sequence_name"];
 /** "true" is how NO MINVALUE and NO MAXVALUE read. */

@@ -2,7 +2,6 @@
 import type { ErrorCase, Relation, Table } from "@mvcc-lab/core";
 import type { RangeVar } from "libpg-query";
 import { fail, suggest, unsupported } from "../errors.js";
-import type { RowShape } from "../expressions/scope.js";
 import { only } from "../parse/ast.js";
 import type { SessionState } from "../session/session-state.js";
 
@@ -38,14 +37,6 @@ export function requireTable(session: SessionState, range: RangeVar): Table {
   return relation.kind === "table"
     ? relation
     : fail("wrong_object_type", `"${nameOf(relation)}" is not a table`, range);
-}
-
-export function tableShape({ definition, systemColumns }: Table): RowShape {
-  return {
-    name: definition.name,
-    columns: [...definition.columns, ...systemColumns],
-    width: definition.columns.length,
-  };
 }
 
 export function columnPosition(

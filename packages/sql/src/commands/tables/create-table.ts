@@ -1,16 +1,17 @@
 import type { IndexDefinition, Routine } from "@mvcc-lab/core";
 import type { CreateStmt, CreateTableAsStmt, Node, RangeVar } from "libpg-query";
-import { fail, unsupported } from "../errors.js";
-import { Compilation, parameterKind } from "../expressions/compilation.js";
-import { names, only, refuse, unwrap } from "../parse/ast.js";
-import type { TableExtras } from "../parse/mysql-tables.js";
-import { parseOwn } from "../parse/parser.js";
-import { renameColumns } from "../plan/from.js";
-import { planStatement } from "../plan/plan.js";
-import { relationName } from "../plan/relations.js";
-import { planQuery } from "../plan/select.js";
-import type { SessionState } from "../session/session-state.js";
-import { type Command, changeSchema, runPlan, schemaCommand } from "./command.js";
+import { relationName } from "../../catalog/relations.js";
+import { fail, unsupported } from "../../errors.js";
+import { parameterKind } from "../../expressions/compilation.js";
+import { names, only, refuse, unwrap } from "../../parse/ast.js";
+import type { TableExtras } from "../../parse/mysql-tables.js";
+import { parseOwn } from "../../parse/parser.js";
+import { StatementCompilation } from "../../plan/compilation.js";
+import { renameColumns } from "../../plan/from.js";
+import { planStatement } from "../../plan/plan.js";
+import { planQuery } from "../../plan/select.js";
+import type { SessionState } from "../../session/session-state.js";
+import { type Command, changeSchema, runPlan, schemaCommand } from "../command.js";
 import { defineIndex, type IndexRequest, readIndex } from "./indexes.js";
 import { storageOptions, TableDraft } from "./table-draft.js";
 
@@ -71,7 +72,7 @@ export function createTableAs({ query, into = {}, objtype, if_not_exists: ifNotE
   const select = unwrap(query as Node, "SelectStmt");
   return schemaCommand("CREATE TABLE AS", function* (session) {
     if (!isFree(session, name, ifNotExists)) return;
-    const compilation = () => new Compilation(session, session.parameters.map(parameterKind));
+    const compilation = () => new StatementCompilation(session, session.parameters.map(parameterKind));
     const { columns } = planQuery(select, compilation());
     if (names(into.colNames).length > columns.length) fail("syntax_error", "too many column names were specified");
     const draft = new TableDraft(session, "", { name, columns: [], checks: [], options: storageOptions(into.options) });

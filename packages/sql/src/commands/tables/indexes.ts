@@ -1,11 +1,11 @@
 /** CREATE INDEX and REINDEX, and the indexes behind constraints. */
 import type { IndexDefinition, StorageOptions, TableDefinition } from "@mvcc-lab/core";
 import type { IndexStmt, RangeVar, ReindexStmt } from "libpg-query";
-import { fail, unsupported } from "../errors.js";
-import { lastName, only, readOptions, unwrapAll } from "../parse/ast.js";
-import { columnPosition, nameOf, requireRelation, requireTable } from "../plan/relations.js";
-import type { SessionState } from "../session/session-state.js";
-import { type Command, changeSchema, refuseInBlock, schemaCommand } from "./command.js";
+import { columnPosition, nameOf, requireRelation, requireTable } from "../../catalog/relations.js";
+import { fail, unsupported } from "../../errors.js";
+import { lastName, only, readOptions, unwrapAll } from "../../parse/ast.js";
+import type { SessionState } from "../../session/session-state.js";
+import { type Command, changeSchema, refuseInBlock, schemaCommand } from "../command.js";
 import { freeName, storageOptions } from "./table-draft.js";
 
 const MAX_KEY_COLUMNS = 32;

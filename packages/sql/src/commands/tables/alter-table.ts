@@ -4,15 +4,15 @@
  */
 import type { Routine, Table } from "@mvcc-lab/core";
 import type { AlterTableCmd, AlterTableStmt, Node, RangeVar } from "libpg-query";
-import { fail, locationOf, unsupported } from "../errors.js";
-import { Compilation } from "../expressions/compilation.js";
-import { columnAt } from "../expressions/scope.js";
-import { constructName, readOptions, unwrap, unwrapAll } from "../parse/ast.js";
-import { tokenize } from "../parse/tokens.js";
-import { planStatement } from "../plan/plan.js";
-import { findRelation, requireRelation, requireTable } from "../plan/relations.js";
-import type { SessionState } from "../session/session-state.js";
-import { type Command, changeSchema, ignored, runPlan, schemaCommand } from "./command.js";
+import { findRelation, requireRelation, requireTable } from "../../catalog/relations.js";
+import { fail, locationOf, unsupported } from "../../errors.js";
+import { columnAt } from "../../expressions/scope.js";
+import { constructName, readOptions, unwrap, unwrapAll } from "../../parse/ast.js";
+import { tokenize } from "../../parse/tokens.js";
+import { StatementCompilation } from "../../plan/compilation.js";
+import { planStatement } from "../../plan/plan.js";
+import type { SessionState } from "../../session/session-state.js";
+import { type Command, changeSchema, ignored, runPlan, schemaCommand } from "../command.js";
 import { defineIndex, type IndexRequest } from "./indexes.js";
 import { storageOptions, TableDraft } from "./table-draft.js";
 
@@ -110,5 +110,5 @@ function* addIndex(session: SessionState, table: Table, request: IndexRequest): 
 function* hasRow(session: SessionState, table: Table, whereClause?: Node): Routine<boolean> {
   const fromClause = [{ RangeVar: { relname: table.definition.name } }];
   const select = { fromClause, whereClause, limitCount: { A_Const: { ival: { ival: 1 } } } };
-  return (yield* runPlan(session, planStatement({ SelectStmt: select }, {}, new Compilation(session)))) > 0;
+  return (yield* runPlan(session, planStatement({ SelectStmt: select }, {}, new StatementCompilation(session)))) > 0;
 }

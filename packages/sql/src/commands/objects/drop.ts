@@ -1,10 +1,10 @@
 import type { Relation } from "@mvcc-lab/core";
 import type { DropStmt } from "libpg-query";
-import { fail, unsupported } from "../errors.js";
-import { constructName, lastName, unwrapAll } from "../parse/ast.js";
-import { nameOf } from "../plan/relations.js";
-import type { SessionState } from "../session/session-state.js";
-import { type Command, changeSchema, schemaCommand } from "./command.js";
+import { nameOf } from "../../catalog/relations.js";
+import { fail, unsupported } from "../../errors.js";
+import { constructName, lastName, unwrapAll } from "../../parse/ast.js";
+import type { SessionState } from "../../session/session-state.js";
+import { type Command, changeSchema, schemaCommand } from "../command.js";
 import { viewsOn } from "./views.js";
 
 const KINDS = ["table", "view", "index"] as const;

@@ -1,16 +1,16 @@
 /** A view is stored as the text of its query, and planned again wherever it is used. */
 import type { View } from "@mvcc-lab/core";
 import type { Node, RangeVar, ViewStmt } from "libpg-query";
-import { fail, unsupported } from "../errors.js";
-import { Compilation } from "../expressions/compilation.js";
-import { findAll, names, only, unwrap } from "../parse/ast.js";
-import { parseOwn } from "../parse/parser.js";
-import { findWords, render, tokenize } from "../parse/tokens.js";
-import { renameColumns } from "../plan/from.js";
-import { relationName } from "../plan/relations.js";
-import { planQuery } from "../plan/select.js";
-import type { SessionState } from "../session/session-state.js";
-import { type Command, changeSchema, schemaCommand } from "./command.js";
+import { relationName } from "../../catalog/relations.js";
+import { fail, unsupported } from "../../errors.js";
+import { findAll, names, only, unwrap } from "../../parse/ast.js";
+import { parseOwn } from "../../parse/parser.js";
+import { findWords, render, tokenize } from "../../parse/tokens.js";
+import { StatementCompilation } from "../../plan/compilation.js";
+import { renameColumns } from "../../plan/from.js";
+import { planQuery } from "../../plan/select.js";
+import type { SessionState } from "../../session/session-state.js";
+import { type Command, changeSchema, schemaCommand } from "../command.js";
 
 export function createView(statement: ViewStmt, text: string): Command {
   only(statement, "view", "aliases", "query", "replace", "withCheckOption");
@@ -20,7 +20,7 @@ export function createView(statement: ViewStmt, text: string): Command {
   const tokens = tokenize(text);
   const sql = render(tokens.slice(findWords(tokens, "as") + 1)).trim();
   return schemaCommand("CREATE VIEW", function* (session) {
-    const { columns } = planQuery(unwrap(statement.query as Node, "SelectStmt"), new Compilation(session));
+    const { columns } = planQuery(unwrap(statement.query as Node, "SelectStmt"), new StatementCompilation(session));
     if (aliases.length > columns.length) fail("syntax_error", "CREATE VIEW specifies more column names than columns");
     const columnNames = renameColumns(columns, aliases).map((column) => column.name);
     const repeated = columnNames.find((each, at) => columnNames.indexOf(each) < at);
