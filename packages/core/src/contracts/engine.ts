@@ -18,6 +18,8 @@ export interface Client {
   readonly settings: Settings;
   /** MySQL's `foreign_key_checks`: while false, no foreign key is checked or acted on. */
   readonly checksForeignKeys?: () => boolean;
+  /** The statement that is running, if one is. */
+  readonly statementText?: () => string | undefined;
   /** Takes a message that is not an error: a warning, an ignored option, VERBOSE output. */
   notice(message: string): void;
 }

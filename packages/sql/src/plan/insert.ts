@@ -12,9 +12,10 @@ import { InsertRows } from "../execute/writes.js";
 import { coerceToColumn } from "../expressions/coerce.js";
 import { Scope } from "../expressions/scope.js";
 import { only, unwrap, unwrapAll } from "../parse/ast.js";
+import { compileAssignments } from "./assignments.js";
 import { valuesRows } from "./from.js";
 import { planQuery } from "./select.js";
-import { compileAssignments, omittedValue, rowCheck } from "./table-rules.js";
+import { omittedValue, rowCheck } from "./table-rules.js";
 
 export function planInsert(insert: InsertStmt, table: Table, onDuplicateKey: boolean, scope: Scope): InsertRows {
   only(insert, "relation", "cols", "selectStmt", "onConflictClause", "returningClause", "override");

@@ -13,10 +13,10 @@ import { Scope, tableShape } from "../expressions/scope.js";
 import { only, unwrap, unwrapAll } from "../parse/ast.js";
 import type { MysqlExtras } from "../parse/mysql.js";
 import { parseOwn } from "../parse/parser.js";
+import { compileAssignments } from "./assignments.js";
 import { planInsert } from "./insert.js";
 import { actOnTable, compileWindow, orderTerm } from "./scan.js";
 import { planQuery } from "./select.js";
-import { compileAssignments } from "./table-rules.js";
 import { expandTargets } from "./targets.js";
 
 export interface Plan {
