@@ -2,6 +2,7 @@ import type {
   Client,
   Connection,
   ENGINE_METRICS,
+  EngineFeature,
   Explorer,
   Inspection,
   Machine,
@@ -26,6 +27,7 @@ import { UNDO_SETTINGS } from "./settings.js";
 /** InnoDB as MariaDB 10.11 ships it. docs/undo-engine.md gives the design. */
 export class UndoEngine implements StorageEngine {
   readonly dialect = MARIADB_DIALECT;
+  readonly features = new Set<EngineFeature>(["all-types", "foreign-key-indexes"]);
   readonly inspection: Inspection;
   readonly explorer: Explorer;
   readonly purge: PurgeSystem;
