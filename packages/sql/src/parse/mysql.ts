@@ -3,6 +3,7 @@
  * What PostgreSQL's grammar has no way to say is taken out of the text and handed on in `MysqlExtras`.
  */
 import { TextError } from "../errors.js";
+import { type IndexHint, takeIndexHints } from "./index-hints.js";
 import { rewriteAlterTable, rewriteCreateTable, type TableExtras } from "./mysql-tables.js";
 import { closing, findWords, render, replace, type Token, wordsAt } from "./tokens.js";
 
@@ -15,12 +16,15 @@ export interface MysqlExtras {
   onDuplicateKey?: boolean;
   /** The ORDER BY and LIMIT of an UPDATE or DELETE, as the text of a SELECT with nothing else in it. */
   orderAndLimitSql?: string;
+  /** The INSERT stands for REPLACE. */
+  replace?: true;
+  /** Those of the whole statement, its subqueries included. */
+  indexHints?: IndexHint[];
   table?: TableExtras;
 }
 
 const REFUSED_STATEMENTS =
-  /^(replace|(un)?lock tables|use|describe|load data|show (global |session )?(tables|databases|variables|status|engine|create|index))\b/;
-const INDEX_HINTS = ["force", "use", "ignore"];
+  /^((un)?lock tables|use|describe|load data|show (global |session )?(tables|databases|variables|status|engine|create|index))\b/;
 const INTERVAL_UNITS = ["microsecond", "second", "minute", "hour", "day", "week", "month", "year"];
 
 export function rewriteMysql(tokens: readonly Token[], source: string): { text: string; extras: MysqlExtras } {
@@ -35,12 +39,10 @@ export function rewriteMysql(tokens: readonly Token[], source: string): { text: 
       .join(" "),
   );
   if (refused) refuse(refused[0].toUpperCase(), tokens[0]);
-  for (let at = 0; at < tokens.length; at++) {
-    const isHint = INDEX_HINTS.includes(tokens[at].word) && wordsAt(tokens, at + 1, "index", "(");
-    if (isHint) refuse("an index hint", tokens[at]);
-    rewriteAnywhere(tokens, at);
-  }
+  for (let at = 0; at < tokens.length; at++) rewriteAnywhere(tokens, at);
+  const indexHints = takeIndexHints(tokens);
   const extras = rewriteStatement(tokens, refuse);
+  if (indexHints.length > 0) extras.indexHints = indexHints;
   return { text: render(tokens), extras };
 }
 
@@ -71,6 +73,9 @@ function rewriteStatement(tokens: readonly Token[], refuse: (construct: string, 
   switch (tokens[0]?.word) {
     case "insert":
       return rewriteInsert(tokens);
+    case "replace":
+      tokens[0].text = wordsAt(tokens, 1, "into") ? "insert" : "insert into";
+      return { replace: true };
     case "update":
     case "delete":
       return takeOrderAndLimit(tokens);

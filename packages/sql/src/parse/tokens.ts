@@ -90,3 +90,7 @@ export function closing(tokens: readonly Token[], open: number): number {
   while (at < tokens.length && tokens[at].depth > tokens[open].depth) at++;
   return at;
 }
+
+/** The name that a token stands for, once backticks have become double quotes. */
+export const nameOf = ({ text }: Token): string =>
+  text.startsWith('"') ? text.slice(1, -1).replaceAll('""', '"') : text.toLowerCase();
