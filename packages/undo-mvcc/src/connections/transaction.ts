@@ -7,6 +7,7 @@ import {
   type Routine,
   type SchemaChange,
   type Table,
+  type TableChange,
   type TableLockMode,
   type TableUse,
   type Transaction,
@@ -82,6 +83,10 @@ export class UndoTransaction implements Transaction {
 
   changeSchema(change: SchemaChange): Routine {
     return this.schema.apply(change);
+  }
+
+  alterTable(change: TableChange): Routine {
+    return this.schema.alter(change);
   }
 
   /** The read view waits for the first consistent read. */

@@ -39,8 +39,12 @@ export class AutoIncrement {
     for (const column of this.columns) this.noteValue(column, next - 1);
   }
 
-  continueFrom(predecessor: AutoIncrement): void {
-    for (const column of this.columns) this.noteValue(column, predecessor.highest[column]);
+  /** @param sources the position that each column had, if any has moved */
+  continueFrom(predecessor: AutoIncrement, sources?: readonly (number | undefined)[]): void {
+    for (const column of this.columns) {
+      const source = sources ? sources[column] : column;
+      if (source !== undefined) this.noteValue(column, predecessor.highest[source]);
+    }
   }
 
   private noteValue(column: number, value: number): void {

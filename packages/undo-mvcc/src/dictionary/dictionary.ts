@@ -104,8 +104,8 @@ export class Dictionary {
     const spacesOf = (each: UndoTable | View | undefined) =>
       each?.kind === "table" ? each.allIndexes.map(({ tree }) => tree.space) : [];
     const old = this.relations.get(name);
-    if (relation) this.relations.set(name, relation);
-    else this.relations.delete(name);
+    if (relation?.name !== name) this.relations.delete(name);
+    if (relation) this.relations.set(relation.name, relation);
     this.reindex();
     this.save();
     for (const space of spacesOf(old)) if (!spacesOf(relation).includes(space)) this.storage.remove(space);

@@ -1,5 +1,5 @@
 /** Building an index from a table's rows: sort, then fill the leaves from left to right. */
-import { DatabaseError } from "@mvcc-lab/core";
+import { DatabaseError, type Row } from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import { append, UPDATE_RESERVE_BYTES } from "../btree/tree-insert.js";
 import {
@@ -113,6 +113,30 @@ export class IndexBuilder {
     for (const row of rows.sortedBy(index.sourceFields.slice(0, index.definition.columns.length))) {
       loader.add(index.entryFor(rows.parse(row, version)));
     }
+  }
+
+  /** Makes each live row anew, as ALGORITHM=COPY does. */
+  convertClustered(index: ClusteredIndex, source: ClusteredIndex, convert: (row: Row) => Row): void {
+    const rows = new SourceRows(source);
+    const old = source.newTuple();
+    const { codecs } = index.tree.leaf;
+    const versions = rows.sortedBy([]).map((row) => {
+      rows.parse(row, old);
+      const values = convert(source.fieldOfColumn.map((field) => old.get(field, source.tree.leaf.codecs[field])));
+      const version = index.newTuple();
+      index.fieldOfColumn.forEach((field, column) => {
+        version.set(field, codecs[field], values[column]);
+      });
+      if (index.hasRowId) version.set(0, ROW_ID_CODEC, row + 1);
+      stampVersion(index, version, NO_TRX, true, 0, NO_UNDO);
+      checkRowSize(index, version);
+      return version;
+    });
+    versions.sort((a, b) =>
+      index.keyPositions.reduce((order, field) => order || a.compareField(field, b, field, codecs[field].compare), 0),
+    );
+    const loader = new BulkLoader(index, this.cleaner, this.settings.innodb_fill_factor);
+    for (const version of versions) loader.add(version);
   }
 
   /** Copies the live rows, without their history, to a new clustered index that may have another key. */

@@ -10,6 +10,7 @@ import {
   type Routine,
   type SchemaChange,
   type StorageOptions,
+  type TableChange,
   type TableDefinition,
 } from "@mvcc-lab/core";
 import { allocateIndexPage } from "../btree/btree.js";
@@ -82,6 +83,39 @@ export class SchemaChanger {
         if (change.relation.kind === "index") return this.ignoreOptions(change.set);
         return this.applyOptions(yield* this.lock(change.relation), change.set);
     }
+  }
+
+  *alter({ table: named, definition, sources, indexes, filler, convert }: TableChange): Routine {
+    const table = yield* this.lock(named);
+    const { shape } = table;
+    const old = table.definition.columns;
+    const keepsRecords =
+      !convert &&
+      sources.length === old.length &&
+      definition.columns.every(
+        ({ type, notNull }, at) =>
+          sources[at] === at && notNull === old[at].notNull && JSON.stringify(type) === JSON.stringify(old[at].type),
+      );
+    const keepCounters = ({ autoIncrement }: UndoTable) => autoIncrement.continueFrom(table.autoIncrement, sources);
+    if (keepsRecords) {
+      const trees = shape.trees.map((tree) => ({
+        ...tree,
+        definition: indexes[shape.declared.findIndex(({ name }) => name === tree.definition.name)] ?? tree.definition,
+      }));
+      return this.install({ ...shape, definition, declared: indexes, trees }, table, keepCounters);
+    }
+    this.install(this.freshShape(definition, indexes), table, (rebuilt) => {
+      const { autoIncrement } = rebuilt;
+      keepCounters(rebuilt);
+      this.builder.convertClustered(rebuilt.clustered, table.clustered, (row) => {
+        const values =
+          convert?.(row) ?? sources.map((from, at) => (from === undefined ? (filler?.[at] ?? null) : row[from]));
+        for (const column of autoIncrement.columns) values[column] ??= autoIncrement.peek(column);
+        autoIncrement.noteRow(values);
+        return values;
+      });
+      for (const index of rebuilt.secondaries) this.builder.buildSecondary(index);
+    });
   }
 
   /** Returns the relation's table as it is once the lock is held. */
@@ -162,7 +196,7 @@ export class SchemaChanger {
       for (const tree of shape.trees) if (!old?.shape.trees.includes(tree)) storage.remove(tree.storage.space);
       throw error;
     }
-    dictionary.replace(table.name, table);
+    dictionary.replace(old?.name ?? table.name, table);
     // An ALTER TABLE of several parts must be able to read what its earlier parts built.
     this.transactions.closeView(this.trx.view);
   }
