@@ -1,6 +1,6 @@
 /** What the compilation of one statement works from, and what it gathers on the way. */
 
-import type { DataType, Inspection, OutputColumn, Table, TableUse, Value } from "@mvcc-lab/core";
+import type { DataType, Inspection, OutputColumn, Row, Table, TableUse, Value } from "@mvcc-lab/core";
 import type { ParamRef, SelectStmt } from "libpg-query";
 import { fail } from "../errors.js";
 import { type Evaluate, type Expression, VARIES } from "../evaluate/expression.js";
@@ -38,6 +38,16 @@ export interface Query {
   readonly untyped: readonly boolean[];
 }
 
+export type Write =
+  { readonly kind: "insert" | "delete" } | { readonly kind: "update"; readonly columns: readonly number[] };
+
+export interface WriteWatcher {
+  /** The positions that it needs filled in. */
+  readonly columns: readonly number[];
+  /** Called after the engine has written a row. The arrays are reused, so copy what must last. */
+  written(before: Row | undefined, after: Row | undefined): void;
+}
+
 export abstract class Compilation {
   readonly tables: TableUse[] = [];
   /** Each reads a string parameter as its type. They run first, since a bad literal fails even where no row needs it. */
@@ -46,6 +56,10 @@ export abstract class Compilation {
   readonly views: string[] = [];
   /** The statement is an INSERT, UPDATE or DELETE. */
   writes = false;
+  /** Asked once for each write that the statement may make. An upsert makes two. */
+  watchWrites: (table: Table, write: Write) => WriteWatcher | undefined = () => undefined;
+  /** For a statement of this layer's own: what `$1`, `$2`, ... stand for, in place of the session's parameters. */
+  boundParameters: readonly Expression[] | undefined;
 
   constructor(readonly parameterKinds: readonly ParameterKind[] = []) {}
 
@@ -64,8 +78,9 @@ export abstract class Compilation {
   }
 
   parameter(reference: ParamRef): Expression {
-    const { session } = this;
     const at = (reference.number ?? 0) - 1;
+    if (this.boundParameters) return this.boundParameters[at];
+    const { session } = this;
     const kind = this.parameterKinds[at] ?? fail("undefined_parameter", `there is no parameter $${at + 1}`, reference);
     const varies = VARIES.perStatement;
     if (kind === "numeric") {

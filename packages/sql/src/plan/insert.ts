@@ -1,4 +1,5 @@
 /** INSERT, with its upserts. */
+
 import type { ConflictPlan, Index, Row, Table } from "@mvcc-lab/core";
 import type { InsertStmt, Node, OnConflictClause, SelectStmt } from "libpg-query";
 import { columnPosition } from "../catalog/relations.js";
@@ -10,10 +11,13 @@ import { Values } from "../execute/sources.js";
 import { Project } from "../execute/stages.js";
 import { InsertRows } from "../execute/writes.js";
 import { coerceToColumn } from "../expressions/coerce.js";
+import type { Compilation } from "../expressions/compilation.js";
 import { Scope } from "../expressions/scope.js";
 import { only, unwrap, unwrapAll } from "../parse/ast.js";
+import { TEXT } from "../types/data-types.js";
 import { compileAssignments } from "./assignments.js";
 import { valuesRows } from "./from.js";
+import type { Plan } from "./plan.js";
 import { planQuery } from "./select.js";
 import { omittedValue, rowCheck } from "./table-rules.js";
 
@@ -40,6 +44,27 @@ export function planInsert(insert: InsertStmt, table: Table, onDuplicateKey: boo
       returnsRows: insert.returningClause !== undefined,
     },
   );
+}
+
+/** An INSERT of rows of text or null, each value read as its column's type. Like COPY, it may set an identity column. */
+export function planLoad(table: Table, positions: readonly number[], rows: RowSource, compilation: Compilation): Plan {
+  const scope = new Scope(compilation);
+  const cols = positions.map((position) => ({ ResTarget: { name: table.definition.columns[position].name } }));
+  const given = positions.map((_, at): Expression => {
+    return { type: TEXT, evaluate: (row) => row[at], varies: VARIES.perRow, untyped: true };
+  });
+  const complete = rowCompleter({ cols, override: "OVERRIDING_SYSTEM_VALUE" }, table, scope);
+  const inserter = compilation.session.connection.prepareInsert({ table, onConflict: undefined, rowCount: "unknown" });
+  const rules = { width: table.definition.columns.length, admit: rowCheck(table, compilation), returnsRows: false };
+  return {
+    source: new InsertRows(new Project(rows, complete(given)), inserter, rules),
+    columns: undefined,
+    count: (count) => count,
+    tables: [{ table, access: "write" }],
+    writing: "INSERT",
+    parameterKinds: [],
+    literalChecks: [],
+  };
 }
 
 /** Whole rows of the table, with defaults where the statement gives no value. */

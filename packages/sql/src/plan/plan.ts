@@ -31,6 +31,8 @@ export interface Plan {
   readonly writing: string | undefined;
   readonly parameterKinds: readonly ParameterKind[];
   readonly literalChecks: readonly Evaluate[];
+  /** If the plan leans on the values of parameters, as for a partial index: whether it is right for the present ones. */
+  readonly suitsParameters?: () => boolean;
 }
 
 type Body = Pick<Plan, "source" | "columns" | "count">;
