@@ -68,6 +68,12 @@ export interface IndexDefinition {
   /** In a unique index, nulls are duplicates of each other. */
   readonly nullsNotDistinct?: boolean;
 
+  /* The rest are the SQL layer's own notes. */
+
+  /** MySQL's name for it, which need differ only within its table. */
+  readonly localName?: string;
+  /** It serves a UNIQUE constraint, or was added for a foreign key. */
+  readonly madeFor?: "constraint" | "foreign-key";
   /** What the statement asked for, if this index stands in for one that the engine cannot build. */
   readonly declared?: IndexDefinition;
 }
@@ -75,6 +81,7 @@ export interface IndexDefinition {
 /** An index that is not built, such as a GIN index. */
 export interface UnbuiltIndex {
   readonly name: string;
+  readonly localName?: string;
   readonly method: string;
   /** Every position that it reads. */
   readonly columns: readonly number[];
@@ -113,6 +120,8 @@ export interface TableDefinition {
   /** Those of which it is the child. */
   readonly foreignKeys?: readonly ForeignKey[];
   readonly unbuiltIndexes?: readonly UnbuiltIndex[];
+  /** The names of the constraints that are not enforced, so that they can be dropped. */
+  readonly leftOutConstraints?: readonly string[];
   /** Its changes are not logged, and a crash empties it. Only for an engine with that feature. */
   readonly unlogged?: boolean;
 }
