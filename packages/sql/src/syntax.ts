@@ -3,4 +3,4 @@ export { fail, unsupported } from "./errors.js";
 export * from "./parse/ast.js";
 export { type ParsedStatement, parseStatement } from "./parse/parser.js";
 export { findWords, render, tokenize, wordsAt } from "./parse/tokens.js";
-export { resolveType } from "./types/data-types.js";
+export { resolveType } from "./types/resolve.js";

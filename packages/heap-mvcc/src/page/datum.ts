@@ -40,6 +40,16 @@ const STORAGE: Record<StoredTypeName, [Encoding, width: number, alignment: numbe
   char: ["char", VARLENA, 4],
   bytea: ["bytea", VARLENA, 4],
   numeric: ["numeric", VARLENA, 4],
+  time: ["int8", 8, 8],
+  interval: ["int8", 8, 8],
+  inet: ["text", VARLENA, 4],
+  cidr: ["text", VARLENA, 4],
+  json: ["text", VARLENA, 4],
+  jsonb: ["text", VARLENA, 4],
+  enum: ["text", VARLENA, 4],
+  set: ["text", VARLENA, 4],
+  array: ["text", VARLENA, 4],
+  opaque: ["text", VARLENA, 4],
 };
 
 const compareNumerics = comparatorFor({ name: "numeric" });

@@ -1,5 +1,5 @@
 /** Exact integer arithmetic. It stays in plain numbers while they are safe, and only then falls back on BigInt. */
-import { type ErrorCase, narrowInteger } from "@mvcc-lab/core";
+import { type DataType, type ErrorCase, narrowInteger } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
 import type { IntegerTypeName } from "./data-types.js";
 
@@ -56,4 +56,12 @@ export function remainder(left: Integer, right: Integer): Integer {
 export function roundHalfEven(value: number): number {
   const rounded = Math.round(value);
   return (rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded) + 0;
+}
+
+/** The least and the greatest value of an integer type, MySQL's widths included. */
+export function integerRange({ name, bytes, unsigned, length, mysql }: DataType): [Integer, Integer] {
+  if (mysql === "year") return [0, 2155];
+  const bits = BigInt(length ?? (bytes === undefined ? BITS[name as IntegerTypeName] : 8 * bytes));
+  const least = unsigned ? 0n : -(1n << (bits - 1n));
+  return [narrowInteger(least), narrowInteger(least + (1n << bits) - 1n)];
 }

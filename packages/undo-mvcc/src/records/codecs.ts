@@ -229,5 +229,7 @@ export function codecFor(type: DataType<StoredTypeName>): Codec {
     case "timestamp":
     case "timestamptz":
       return dateTime(type.precision ?? 6);
+    default:
+      return text();
   }
 }

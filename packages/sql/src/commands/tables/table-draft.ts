@@ -8,7 +8,8 @@ import { closing, render, type Token, tokenize } from "../../parse/tokens.js";
 import { StatementCompilation } from "../../plan/compilation.js";
 import { compileChecks, compileDefault } from "../../plan/table-rules.js";
 import type { SessionState } from "../../session/session-state.js";
-import { isInteger, resolveType } from "../../types/data-types.js";
+import { isInteger } from "../../types/data-types.js";
+import { resolveType } from "../../types/resolve.js";
 import { requirePlainSequence } from "../objects/sequences.js";
 import type { IndexRequest } from "./indexes.js";
 
