@@ -1,13 +1,17 @@
 import { InputError } from "@mvcc-lab/lab/toolkit";
-import { parse, toClientConfig } from "pg-connection-string";
+import { parse } from "pg-connection-string";
+import { type Product, readParameters, type UrlParameters } from "./parameters.js";
+import { describeCertificateError, type Tls, tlsAttempts } from "./tls.js";
 
 export interface ServerKind {
   /** Such as "PostgreSQL". */
   readonly title: string;
   /** The first is the one that messages suggest. */
-  readonly schemes: readonly string[];
+  readonly schemes: readonly [Product, ...string[]];
   readonly defaultPort: number;
 }
+
+const CONNECT_TIMEOUT_SECONDS = 10;
 
 /** Where a server listens and how to log in: only what its URL says. The password stays out of every message. */
 export class Address {
@@ -16,33 +20,46 @@ export class Address {
   readonly port: number;
   readonly user?: string;
   readonly database?: string;
-  readonly ssl?: boolean | object;
-  // Truly private, so that neither JSON.stringify nor a logged error can show it.
+  /** Zero for no limit. */
+  readonly connectTimeoutMs: number;
+  readonly startup: UrlParameters["startup"];
+  // Truly private, so that neither JSON.stringify nor a logged error can show them.
   readonly #password?: string;
+  readonly #attempts: readonly (Tls | undefined)[];
 
   constructor(
     readonly kind: ServerKind,
     url: string,
   ) {
-    const example = `${kind.schemes[0]}://USER@HOST:${kind.defaultPort}/DATABASE`;
-    const refuse = (cause: string) => new InputError(`the ${kind.title} URL ${cause}; write it as ${example}`);
-    const [, scheme = "", rest = ""] = /^(\w+):\/\/[^/?#]*(.*)$/s.exec(url) ?? [];
-    if (!kind.schemes.includes(scheme)) throw refuse(`does not start with ${kind.schemes[0]}://`);
+    const refuse = (cause: string): never => {
+      throw new InputError(`the ${kind.title} URL ${cause}`);
+    };
+    const misshapen = (cause: string) =>
+      refuse(`${cause}; write it as ${kind.schemes[0]}://USER@HOST:${kind.defaultPort}/DATABASE`);
+    const [, scheme = "", authority, path = "", query = ""] = /^(\w+):\/\/([^/?#]*)([^?]*)(.*)$/s.exec(url) ?? [];
+    if (!kind.schemes.includes(scheme)) misshapen(`does not start with ${kind.schemes[0]}://`);
     // After an unescaped / ? or # in a password, a part of it would be taken for the host.
-    if (/[@#]/.test(rest)) throw refuse("needs the characters @ / ? # in a name or password percent-encoded");
-    // Passed over, it would leave the connection unencrypted.
-    if (/[?&](ssl[-_]mode|sslMode|useSSL)=/.test(rest))
-      throw refuse("must ask for TLS with ?sslmode=require or verify-full");
-    const config = readUrl(url, refuse);
-    if (!config.host) throw refuse("names no host");
-    if (config.host.includes(",")) throw refuse("names more than one host");
-    this.host = config.host;
-    this.port = config.port ?? kind.defaultPort;
-    if (!(this.port > 0 && this.port < 2 ** 16)) throw refuse("has an invalid port");
-    this.user = config.user || undefined;
-    this.database = config.database;
-    this.ssl = config.ssl;
-    this.#password = (config.password as string) || undefined;
+    if (/[@#]/.test(path + query)) misshapen("needs the characters @ / ? # in a name or password percent-encoded");
+    const head = readHead(`${scheme}://${authority}${path}`) ?? misshapen("is malformed");
+    const given = readParameters(query, kind.schemes[0], refuse);
+    this.host = given.host || head.host || misshapen("names no host");
+    if (this.host.includes(",")) misshapen("names more than one host");
+    this.port = Number(given.port || head.port || kind.defaultPort);
+    if (!(Number.isInteger(this.port) && this.port > 0 && this.port < 2 ** 16)) misshapen("has an invalid port");
+    this.user = given.user || head.user || undefined;
+    this.database = given.database || head.database || undefined;
+    this.connectTimeoutMs = (given.connectTimeoutSeconds ?? CONNECT_TIMEOUT_SECONDS) * 1000;
+    this.startup = given.startup;
+    this.#password = given.password || head.password || undefined;
+    this.#attempts = tlsAttempts(given.tls, refuse);
+    if (given.startup.sslnegotiation === "direct" && this.#attempts.includes(undefined)) {
+      refuse("has sslnegotiation=direct, which needs sslmode=require or stricter");
+    }
+  }
+
+  /** With TLS and without, as far as the URL allows and in the order to try. */
+  get attempts(): readonly (Tls | undefined)[] {
+    return this.#attempts;
   }
 
   get password(): string | undefined {
@@ -62,17 +79,14 @@ export class Address {
   }
 }
 
-function readUrl(url: string, refuse: (cause: string) => InputError) {
+/** All before the question mark. */
+function readHead(url: string) {
   try {
-    return toClientConfig(parse(url, { useLibpqCompat: true }));
-  } catch (error) {
-    const { path } = error as NodeJS.ErrnoException;
-    if (path) throw refuse(`names the file ${path}, which cannot be read`);
-    throw refuse(/sslmode=verify-ca/.test(url) ? "needs sslrootcert for verify-ca" : "is malformed");
+    return parse(url);
+  } catch {
+    return undefined;
   }
 }
-
-export const CONNECT_TIMEOUT_MS = 10_000;
 
 const NETWORK_PROBLEMS = new Map([
   ["ECONNREFUSED", "connection refused; check that the server is running and listens on this address and port"],
@@ -88,7 +102,7 @@ const NETWORK_PROBLEMS = new Map([
 /** In words, for the errors that both drivers pass on from the socket. */
 export function describeNetworkError(error: unknown): string {
   const { code = "", message } = error as NodeJS.ErrnoException;
-  return NETWORK_PROBLEMS.get(code) ?? (message || code);
+  return NETWORK_PROBLEMS.get(code) ?? describeCertificateError(error as Error) ?? (message || code);
 }
 
 /** A row by column name, each value as the server prints it. */

@@ -1,7 +1,9 @@
 import { userInfo } from "node:os";
+import type { ConnectionOptions } from "node:tls";
 import type { InputError } from "@mvcc-lab/lab/toolkit";
 import pg from "pg";
-import { Address, CONNECT_TIMEOUT_MS, describeNetworkError, type ServerKind, type TextRow } from "./address.js";
+import { Address, describeNetworkError, type ServerKind, type TextRow } from "./address.js";
+import { connectInTurn, NO_TLS, type Tls } from "./tls.js";
 
 export const POSTGRES: ServerKind = { title: "PostgreSQL", schemes: ["postgres", "postgresql"], defaultPort: 5432 };
 
@@ -28,23 +30,12 @@ export class PostgresConnection {
   /** Throws an InputError that explains why the URL is wrong or the server said no. */
   static async open(url: string | Address): Promise<PostgresConnection> {
     const address = typeof url === "string" ? new Address(POSTGRES, url) : url;
-    const { host, port, ssl, password, user = userInfo().username, database = user } = address;
-    const client = new pg.Client({
-      ...{ host, port, ssl, user, password, database },
-      application_name: "mvcc-lab",
-      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-      types: { getTypeParser: () => (text: string) => text },
-    });
-    // A connection that breaks while idle fails its next query, which is where it is reported.
-    client.on("error", () => {});
-    const connection = new PostgresConnection(address, client);
     try {
-      await client.connect();
+      const client = await connectInTurn(address.attempts, (tls) => connect(address, tls), isWrongWay);
+      return new PostgresConnection(address, client);
     } catch (error) {
-      await connection.close();
-      throw connection.explain(error);
+      throw explain(address, error);
     }
-    return connection;
   }
 
   /** Any failure is an InputError that names the server and the cause. */
@@ -59,11 +50,7 @@ export class PostgresConnection {
   }
 
   explain(error: unknown): InputError {
-    if (!(error instanceof pg.DatabaseError)) return this.address.problem(describeDriverError(error as Error));
-    const advice = /^extension .* is not available/.test(error.message)
-      ? "install the server's contrib package"
-      : ADVICE.get(error.code ?? "");
-    return this.address.problem(advice ? `${error.message}; ${advice}` : error.message);
+    return explain(this.address, error);
   }
 
   close(): Promise<void> {
@@ -71,10 +58,49 @@ export class PostgresConnection {
   }
 }
 
+async function connect(address: Address, tls: Tls | undefined): Promise<pg.Client> {
+  const { host, port, password, user = userInfo().username, database = user } = address;
+  const client = new pg.Client({
+    ...{ host, port, user, password, database },
+    ssl: tls ? tlsOptions(tls) : false,
+    application_name: "mvcc-lab",
+    ...address.startup,
+    connectionTimeoutMillis: address.connectTimeoutMs,
+    types: { getTypeParser: () => (text: string) => text },
+  });
+  // A connection that breaks while idle fails its next query, which is where it is reported.
+  client.on("error", () => {});
+  try {
+    await client.connect();
+    return client;
+  } catch (error) {
+    await client.end();
+    throw error;
+  }
+}
+
+function tlsOptions({ context, checksAuthority, checksHost }: Tls): ConnectionOptions {
+  const anyHost = { checkServerIdentity: () => undefined };
+  return { ...context, rejectUnauthorized: checksAuthority, ...(checksHost ? {} : anyHost) };
+}
+
+/** 28000 is pg_hba.conf's no, which may be to this way alone. */
+const isWrongWay = ({ code, message }: NodeJS.ErrnoException): boolean =>
+  code === "28000" || /SSL|TLS|certificate/.test(message);
+
+function explain(address: Address, error: unknown): InputError {
+  if (!(error instanceof pg.DatabaseError)) return address.problem(describeDriverError(error as Error));
+  const advice = /^extension .* is not available/.test(error.message)
+    ? "install the server's contrib package"
+    : ADVICE.get(error.code ?? "");
+  return address.problem(advice ? `${error.message}; ${advice}` : error.message);
+}
+
 function describeDriverError(error: Error): string {
   if (/password must be/.test(error.message)) return "the server wants a password; give it in the URL or in PGPASSWORD";
   if (/timeout expired/.test(error.message)) return describeNetworkError({ code: "ETIMEDOUT" });
-  if (/^Received unexpected/.test(error.message)) return "what answers there is not PostgreSQL; check the port";
-  if (/does not support SSL/.test(error.message)) return "the server does not offer TLS; leave sslmode out of the URL";
+  if (/^Received unexpected|error establishing an SSL/.test(error.message))
+    return "what answers there is not PostgreSQL; check the port";
+  if (/does not support SSL/.test(error.message)) return NO_TLS;
   return describeNetworkError(error);
 }
