@@ -1,5 +1,5 @@
 /** The objects that engines know nothing of, kept in their catalogs as hidden views of JSON. */
-import { HIDDEN_VIEW_PREFIX, type SchemaChange, type Transaction, type View } from "@mvcc-lab/core";
+import { HIDDEN_VIEW_PREFIX, type Routine, type SchemaChange, type Transaction, type View } from "@mvcc-lab/core";
 
 /** The objects of one kind, by name. */
 export class ObjectKind<Definition> {
@@ -15,20 +15,30 @@ export class ObjectKind<Definition> {
     return view?.kind === "view" ? this.read(view) : undefined;
   }
 
+  names(transaction: Transaction): string[] {
+    return this.views(transaction).map(({ name }) => name.slice(this.prefix.length));
+  }
+
   all(transaction: Transaction): Definition[] {
-    const views = transaction.relations().filter((each) => each.kind === "view");
-    return views.filter(({ name }) => name.startsWith(this.prefix)).map((view) => this.read(view));
+    return this.views(transaction).map((view) => this.read(view));
   }
 
-  /** The change that creates or replaces one. */
-  saving(name: string, definition: Definition): SchemaChange {
+  /** Creates or replaces one. */
+  save(transaction: Transaction, name: string, definition: Definition): Routine {
     const view: View = { kind: "view", name: this.prefix + name, sql: JSON.stringify(definition), columnNames: [] };
-    return { kind: "create-view", view };
+    return applyChange(transaction, { kind: "create-view", view });
   }
 
-  /** The change that drops one, which must exist. */
-  dropping(transaction: Transaction, name: string): SchemaChange {
-    return { kind: "drop", relation: transaction.findRelation(this.prefix + name) as View };
+  /** Does nothing if there is none. */
+  *drop(transaction: Transaction, name: string): Routine {
+    const relation = transaction.findRelation(this.prefix + name);
+    if (relation) yield* applyChange(transaction, { kind: "drop", relation });
+  }
+
+  private views(transaction: Transaction): View[] {
+    return transaction
+      .relations()
+      .filter((each): each is View => each.kind === "view" && each.name.startsWith(this.prefix));
   }
 
   private read(view: View): Definition {
@@ -36,3 +46,13 @@ export class ObjectKind<Definition> {
     return this.parsed.get(view) as Definition;
   }
 }
+
+/** Runs a change of the catalog as a statement of its own. */
+export function* asStatement(transaction: Transaction, change: () => Routine): Routine {
+  while (transaction.startStatement([]) === "wait") yield;
+  yield* change();
+  transaction.endStatement();
+}
+
+export const applyChange = (transaction: Transaction, change: SchemaChange): Routine =>
+  asStatement(transaction, () => transaction.changeSchema(change));

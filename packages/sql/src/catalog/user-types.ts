@@ -1,9 +1,10 @@
-/** Enums and domains. */
+/** Enums and domains, and the other types of the user's own, whose values are kept as opaque text. */
 import type { DataType } from "@mvcc-lab/core";
 import type { SessionState } from "../session/session-state.js";
 import { ObjectKind } from "./objects.js";
+import { lookUp, namespaceOf } from "./schemas.js";
 
-const USER_TYPES = new ObjectKind<DataType>("type");
+export const USER_TYPES = new ObjectKind<DataType>("type");
 
-export const findUserType = ({ transaction }: SessionState, names: readonly string[]): DataType | undefined =>
-  USER_TYPES.find(transaction, names[names.length - 1]);
+export const findUserType = (session: SessionState, names: readonly string[]): DataType | undefined =>
+  names.at(-2) === "pg_catalog" ? undefined : lookUp(session, namespaceOf(USER_TYPES), names);

@@ -1,11 +1,12 @@
 import type { Relation } from "@mvcc-lab/core";
 import type { DropStmt } from "libpg-query";
-import { nameOf } from "../../catalog/relations.js";
+import { nameOf, RELATIONS } from "../../catalog/relations.js";
+import { lookUp } from "../../catalog/schemas.js";
+import { viewsOn } from "../../catalog/views.js";
 import { fail, unsupported } from "../../errors.js";
-import { constructName, lastName, unwrapAll } from "../../parse/ast.js";
+import { constructName, names, unwrapAll } from "../../parse/ast.js";
 import type { SessionState } from "../../session/session-state.js";
 import { type Command, changeSchema, schemaCommand } from "../command.js";
-import { viewsOn } from "./views.js";
 
 const KINDS = ["table", "view", "index"] as const;
 
@@ -15,8 +16,9 @@ export function drop({ objects, removeType = "OBJECT_TABLE", behavior, missing_o
   const missing = kind === "index" ? "undefined_object" : "undefined_table";
   return schemaCommand(title, function* (session) {
     const doomed = new Set<string>();
-    for (const name of unwrapAll(objects, "List").map((list) => lastName(list.items))) {
-      const relation = session.transaction.findRelation(name);
+    for (const written of unwrapAll(objects, "List").map((list) => names(list.items))) {
+      const relation = lookUp(session, RELATIONS, written, missingOk);
+      const name = relation ? nameOf(relation) : written.join(".");
       if (relation) requireDroppable(relation, kind);
       if (relation) doomed.add(name);
       else if (missingOk) session.notice(`${kind} "${name}" does not exist, skipping`);

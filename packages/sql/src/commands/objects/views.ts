@@ -1,25 +1,27 @@
 /** A view is stored as the text of its query, and planned again wherever it is used. */
-import type { View } from "@mvcc-lab/core";
 import type { Node, RangeVar, ViewStmt } from "libpg-query";
-import { relationName } from "../../catalog/relations.js";
+import { findRelation, nameOf, newRelationName } from "../../catalog/relations.js";
+import { redirectRelations } from "../../catalog/views.js";
 import { fail, unsupported } from "../../errors.js";
-import { findAll, names, only, unwrap } from "../../parse/ast.js";
-import { parseOwn } from "../../parse/parser.js";
+import { names, only, unwrap } from "../../parse/ast.js";
 import { findWords, render, tokenize } from "../../parse/tokens.js";
 import { StatementCompilation } from "../../plan/compilation.js";
 import { renameColumns } from "../../plan/from.js";
 import { planQuery } from "../../plan/select.js";
-import type { SessionState } from "../../session/session-state.js";
 import { type Command, changeSchema, schemaCommand } from "../command.js";
 
 export function createView(statement: ViewStmt, text: string): Command {
   only(statement, "view", "aliases", "query", "replace", "withCheckOption");
   if (statement.withCheckOption !== "NO_CHECK_OPTION") unsupported("WITH CHECK OPTION");
-  const name = relationName(statement.view as RangeVar);
   const aliases = names(statement.aliases);
   const tokens = tokenize(text);
-  const sql = render(tokens.slice(findWords(tokens, "as") + 1)).trim();
+  const written = render(tokens.slice(findWords(tokens, "as") + 1)).trim();
   return schemaCommand("CREATE VIEW", function* (session) {
+    const name = newRelationName(session, statement.view as RangeVar);
+    const sql = redirectRelations(written, (range) => {
+      const relation = findRelation(session, range);
+      return relation && nameOf(relation);
+    });
     const { columns } = planQuery(unwrap(statement.query as Node, "SelectStmt"), new StatementCompilation(session));
     if (aliases.length > columns.length) fail("syntax_error", "CREATE VIEW specifies more column names than columns");
     const columnNames = renameColumns(columns, aliases).map((column) => column.name);
@@ -33,12 +35,4 @@ export function createView(statement: ViewStmt, text: string): Command {
     }
     yield* changeSchema(session, { kind: "create-view", view: { kind: "view", name, sql, columnNames } });
   });
-}
-
-/** The views that read a relation directly. */
-export function viewsOn(session: SessionState, name: string): View[] {
-  const reads = (view: View) => findAll(parseOwn(view.sql), "RangeVar").some((range) => range.relname === name);
-  return session.transaction
-    .relations()
-    .filter((each): each is View => each.kind === "view" && each.name !== name && reads(each));
 }
