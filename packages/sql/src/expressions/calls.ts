@@ -6,6 +6,7 @@ import { constant, derived, type Expression, strict, VARIES } from "../evaluate/
 import { isAggregate } from "../functions/aggregates.js";
 import { MATH_FUNCTIONS } from "../functions/math.js";
 import { OPERATORS } from "../functions/operators.js";
+import { SEQUENCE_FUNCTIONS } from "../functions/sequences.js";
 import { SESSION_FUNCTIONS } from "../functions/session.js";
 import { bindSignature, chooseSignature, type Signature } from "../functions/signature.js";
 import { TEXT_FUNCTIONS } from "../functions/text.js";
@@ -17,7 +18,13 @@ import { choose, firstNotNull } from "./conditionals.js";
 import type { Scope } from "./scope.js";
 
 const FUNCTIONS = new Map(
-  Object.entries({ ...MATH_FUNCTIONS, ...TEXT_FUNCTIONS, ...TIME_FUNCTIONS, ...SESSION_FUNCTIONS }),
+  Object.entries({
+    ...MATH_FUNCTIONS,
+    ...TEXT_FUNCTIONS,
+    ...TIME_FUNCTIONS,
+    ...SESSION_FUNCTIONS,
+    ...SEQUENCE_FUNCTIONS,
+  }),
 );
 
 /** Families that the real servers have, so that a call of one is not taken for a slip of the keyboard. */
