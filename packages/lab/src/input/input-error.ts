@@ -29,3 +29,7 @@ export function fileError(error: unknown, file: string): InputError {
 
 /** A SQL error's message, for where it stands behind its file and line anyway. */
 export const withoutLine = (message: string): string => message.replace(/ \(line \d+\)$/, "");
+
+/** The line that such a message ends with. */
+export const lineOf = (message: string): number | undefined =>
+  Number(/ \(line (\d+)\)$/.exec(message)?.[1]) || undefined;

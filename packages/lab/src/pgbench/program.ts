@@ -1,5 +1,7 @@
 import { didYouMean, TIME_UNITS } from "@mvcc-lab/core";
+import type { Syntax } from "@mvcc-lab/sql";
 import { InputError, type Place } from "../input/input-error.js";
+import { withData } from "../script/parse.js";
 import { type Piece, splitScript } from "../script/split.js";
 import { compileExpression, type Expression } from "./expression.js";
 import { compileTemplate, type SqlTemplate } from "./sql-template.js";
@@ -11,11 +13,14 @@ export type Variables = Readonly<Record<string, string | number | boolean>>;
 /** Where a script's first line stands. A script in a one-line string has all its lines there. */
 export interface ScriptOrigin extends Place {
   readonly spansLines: boolean;
+  /** The dialect that it is read in. */
+  readonly syntax?: Syntax;
 }
 
 export interface SqlInstruction extends SqlTemplate {
   readonly kind: "sql";
   readonly line: number;
+  readonly syntax: Syntax | undefined;
   /** Set by a following `\gset`: the prefix of the variables that take the result's columns. */
   storeAs: string | undefined;
 }
@@ -47,8 +52,8 @@ const COMMANDS = ["\\set", "\\sleep", "\\gset", "\\if", "\\elif", "\\else", "\\e
 const SET_COMMAND = /^\\set\s+([\p{L}_][\p{L}\d_]*)\s+(.*)$/isu;
 
 export function compileProgram(text: string, origin: ScriptOrigin, given: Variables): Program {
-  const pieces = splitScript(text).filter(({ kind }) => kind !== "comment");
-  const builder = new ProgramBuilder(pieces, given);
+  const pieces = splitScript(text, origin.syntax).filter(({ kind }) => kind !== "comment");
+  const builder = new ProgramBuilder(pieces, given, origin.syntax);
   let line = origin.line ?? 1;
   try {
     for (const piece of pieces) {
@@ -85,7 +90,11 @@ class ProgramBuilder {
   private readonly constants = new Map<string, Operand>();
   private previous: Piece | undefined;
 
-  constructor(pieces: readonly Piece[], given: Variables) {
+  constructor(
+    pieces: readonly Piece[],
+    given: Variables,
+    private readonly syntax: Syntax | undefined,
+  ) {
     const mayComeFromQuery = queriedNames(pieces);
     this.variables = new VariableTable(mayComeFromQuery);
     for (const name of [CLIENT_ID, ...pieces.flatMap(({ text }) => SET_COMMAND.exec(text)?.[1] ?? [])]) {
@@ -98,11 +107,13 @@ class ProgramBuilder {
   }
 
   add(piece: Piece, line: number): void {
+    const { syntax } = this;
+    if (piece.fault) throw new ScriptFault(piece.fault);
     if (piece.kind === "command") {
       this.addCommand(piece.text, line);
     } else {
-      const template = compileTemplate(piece.text, this.variables, this.constants);
-      this.instructions.push({ kind: "sql", line, ...template, storeAs: undefined });
+      const template = compileTemplate(withData(piece.text, piece.data), this.variables, this.constants, syntax);
+      this.instructions.push({ kind: "sql", line, syntax, ...template, storeAs: undefined });
     }
     this.previous = piece;
   }

@@ -1,4 +1,5 @@
-import { QUOTED } from "../script/split.js";
+import type { Syntax } from "@mvcc-lab/sql";
+import { findQuoted, hasBackslashEscapes } from "../script/quotes.js";
 import type { Expression } from "./expression.js";
 import { type Operand, operandText } from "./values.js";
 import type { Scope, VariableTable } from "./variables.js";
@@ -12,31 +13,31 @@ export interface SqlTemplate {
   readonly parameters: readonly Expression[];
 }
 
-const QUOTED_OR_COMMENT = new RegExp(`${QUOTED.source}|/\\*[\\s\\S]*?\\*/`, "g");
 const REFERENCE = /(?<!:):([\p{L}_][\p{L}\d_]*)/gu;
-const TAKES_PARAMETERS = /^[\s(]*(select|insert|update|delete|with|values)\b/i;
+const TAKES_PARAMETERS = /^[\s(]*(select|insert|replace|update|delete|with|values)\b/i;
 
 /** @param constants variables that never change, whose values are written into the text once */
 export function compileTemplate(
   text: string,
   variables: VariableTable,
   constants: ReadonlyMap<string, Operand>,
+  syntax?: Syntax,
 ): SqlTemplate {
-  const quotes = [...text.matchAll(QUOTED_OR_COMMENT)];
+  const quotes = text.includes(":") ? findQuoted(text, syntax) : [];
   const parts: (string | ((scope: Scope) => string))[] = [];
   const parameterNames: string[] = [];
   let position = 0;
   for (const { 0: reference, 1: name, index } of text.matchAll(REFERENCE)) {
-    const quote = quotes.find((each) => each.index < index && index < each.index + each[0].length)?.[0];
-    if (quote !== undefined && (quote.startsWith("/*") || !variables.has(name))) continue;
+    const quote = quotes.find(({ start, end }) => start < index && index < end)?.opening;
+    if (quote !== undefined && (quote === "/*" || !variables.has(name))) continue;
     parts.push(text.slice(position, index));
     position = index + reference.length;
     const constant = constants.get(name);
     const read = variables.reader(name);
     if (constant !== undefined) {
-      parts.push(spell(constant, quote));
+      parts.push(spell(constant, quote, syntax));
     } else if (quote !== undefined || /\w/.test(text[index - 1] ?? "") || !TAKES_PARAMETERS.test(text)) {
-      parts.push((scope) => spell(read(scope), quote));
+      parts.push((scope) => spell(read(scope), quote, syntax));
     } else {
       if (!parameterNames.includes(name)) parameterNames.push(name);
       parts.push(`$${parameterNames.indexOf(name) + 1}`);
@@ -51,10 +52,11 @@ export function compileTemplate(
   };
 }
 
-function spell(value: Operand, quote: string | undefined): string {
+function spell(value: Operand, quote: string | undefined, syntax: Syntax | undefined): string {
   const text = operandText(value);
   // The blank keeps `1 -:offset` from turning into a comment.
   if (quote === undefined) return text.startsWith("-") ? ` ${text}` : text;
   const delimiter = quote.at(-1) as string;
-  return delimiter === "$" ? text : text.replaceAll(delimiter, delimiter + delimiter);
+  const escaped = syntax === "mysql" && hasBackslashEscapes(quote, syntax) ? text.replaceAll("\\", "\\\\") : text;
+  return delimiter === "$" ? text : escaped.replaceAll(delimiter, delimiter + delimiter);
 }

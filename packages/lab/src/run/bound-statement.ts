@@ -34,7 +34,7 @@ export class BoundStatement {
 
   private prepare(sql: string): Statement {
     if (this.byText.size === MAX_TEXTS && !this.byText.has(sql)) this.byText.clear();
-    const statement = this.byText.get(sql) ?? this.session.prepare(sql, this.instruction.line);
+    const statement = this.byText.get(sql) ?? this.session.prepare(sql, this.instruction.line, this.instruction.syntax);
     this.byText.set(sql, statement);
     return statement;
   }

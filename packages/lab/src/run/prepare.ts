@@ -1,17 +1,20 @@
 import type { EnginePlugin } from "@mvcc-lab/core";
+import type { LeftOut } from "@mvcc-lab/sql";
 import { Database } from "../engines/database.js";
-import { InputError, withoutLine } from "../input/input-error.js";
+import { InputError, lineOf, withoutLine } from "../input/input-error.js";
+import type { ScriptLine } from "../script/parse.js";
 import { ScriptPlayer } from "../script/player.js";
 import type { LoadedWorkload } from "../workload/load.js";
 import { toMicroseconds } from "../workload/schema.js";
+import { compileSchema } from "../workload/schema-files.js";
 import { compileSetup } from "../workload/setup.js";
 
-/** A database with the workload's setup done and written out, so that none of it is counted in the run. */
+/** A database with the workload's schema and setup loaded and written out, so that none of it is counted in the run. */
 export function prepareDatabase(
   plugin: EnginePlugin,
   peers: readonly EnginePlugin[],
   { definition, setupOrigin, skipsCheckpoint }: LoadedWorkload,
-): { database: Database; notices: string[] } {
+): { database: Database; notices: string[]; leftOut: LeftOut[] } {
   const { machine, seed, events, settings, setup, variables } = definition;
   const lines = compileSetup(setup, setupOrigin, variables);
   const hardware = {
@@ -28,18 +31,28 @@ export function prepareDatabase(
     peers,
   });
 
+  const schemas = (definition.schema ?? []).map((file) => {
+    return playToEnd(database, compileSchema(file, definition), "schema", file.file);
+  });
+  const players = [...schemas, playToEnd(database, lines, "setup", setupOrigin.file)];
+
+  if (!skipsCheckpoint) database.machine.spawn("setup", () => database.engine.checkpoint());
+  database.machine.scheduler.runUntilBlocked();
+  const notices = players.flatMap(({ steps }) => steps.flatMap(({ notices = [] }) => notices));
+  return { database, notices, leftOut: players.flatMap(({ leftOut }) => leftOut) };
+}
+
+/** On connections of its own, so that what it sets ends with it. */
+function playToEnd(database: Database, lines: readonly ScriptLine[], part: string, file: string): ScriptPlayer {
   const player = new ScriptPlayer(database);
   const refuse = (cause: string, line: number | undefined) =>
-    new InputError(`setup on ${plugin.name}: ${cause}`, { file: setupOrigin.file, line });
+    new InputError(`${part} on ${database.plugin.name}: ${cause}`, { file, line });
   for (const line of lines) {
     const { error, blocked } = player.play(line);
-    if (error) throw refuse(withoutLine(error.message), line.line);
+    if (error) throw refuse(withoutLine(error.message), (part === "schema" && lineOf(error.message)) || line.line);
     if (blocked) throw refuse("this statement waits for a lock", line.line);
   }
   if (player.busySessions().length > 0) throw refuse("it ends inside a transaction", lines.at(-1)?.line);
   player.close();
-
-  if (!skipsCheckpoint) database.machine.spawn("setup", () => database.engine.checkpoint());
-  database.machine.scheduler.runUntilBlocked();
-  return { database, notices: player.steps.flatMap(({ notices = [] }) => notices) };
+  return player;
 }

@@ -1,4 +1,5 @@
 import type { CostTable, EngineEvent, MetricDefinitions } from "@mvcc-lab/core";
+import type { LeftOut } from "@mvcc-lab/sql";
 import type { ResolvedWorkload } from "../workload/definition.js";
 
 /** What `run --format json` prints. It holds no wall-clock value, so the same input gives the same bytes. */
@@ -27,6 +28,8 @@ export interface EngineRun {
   readonly summary: Figures;
   readonly clients: readonly ClientSummary[];
   readonly failures: readonly Failure[];
+  /** What the schema has and the model lacks. Results of the first release have none. */
+  readonly leftOut?: readonly LeftOut[];
   readonly samples: readonly Sample[];
   readonly events: readonly RunEvent[];
   /** How many events of each kind were thinned away to bound the result's size. */

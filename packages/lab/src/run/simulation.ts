@@ -6,6 +6,7 @@ import {
   type Readings,
   TIME_UNITS,
 } from "@mvcc-lab/core";
+import type { LeftOut } from "@mvcc-lab/sql";
 import type { Database } from "../engines/database.js";
 import { checkHeap } from "../input/limits.js";
 import { compileProgram } from "../pgbench/program.js";
@@ -74,13 +75,14 @@ export class Simulation implements RunContext {
   private readonly sampler: Sampler;
   private readonly log = new EventLog();
   private readonly notices = new Set<string>();
+  private readonly leftOut: readonly LeftOut[];
 
   private scriptsEnded = 0;
   private unreportedEvents: RunEvent[] = [];
   private reported = { samples: 0, intervalUs: 0 };
 
   constructor(plugin: EnginePlugin, peers: readonly EnginePlugin[], loaded: LoadedWorkload) {
-    const { database, notices } = prepareDatabase(plugin, peers, loaded);
+    const { database, notices, leftOut } = prepareDatabase(plugin, peers, loaded);
     const { machine } = database;
     const workload = loaded.definition;
     this.database = database;
@@ -90,6 +92,7 @@ export class Simulation implements RunContext {
     this.metrics = metricsOf(plugin);
     this.meter = new Meter(database, this.metrics);
     this.sampler = new Sampler(this.metrics, this.recentLatencies, this.durationUs, shortestUs(workload));
+    this.leftOut = leftOut;
     for (const message of notices) this.notice(message);
 
     machine.workTakesTime = true;
@@ -147,6 +150,7 @@ export class Simulation implements RunContext {
       summary: figuresBetween(this.metrics, undefined, { ...observation.readings, ...percentiles }, elapsedSeconds),
       clients: this.groups.map((group) => group.summarize()),
       failures: this.groups.flatMap((group) => [...group.failures.values()]),
+      leftOut: this.leftOut,
       samples: this.sampler.samples,
       events: this.log.events,
       eventsOmitted: this.log.omitted(),

@@ -10,6 +10,7 @@ import {
 } from "@mvcc-lab/core";
 import { parseValue } from "@mvcc-lab/sql";
 import type { Step } from "./player.js";
+import { isPsqlCommand, runPsqlCommand } from "./psql-commands.js";
 
 export interface Vantage {
   readonly engine: StorageEngine;
@@ -78,6 +79,7 @@ export function runCommand(text: string, vantage: Vantage): Answer {
   const [name, ...args] = wordsOf(text);
   const command = COMMANDS.get(name);
   if (!command) {
+    if (isPsqlCommand(name)) return runPsqlCommand(name);
     const hint = didYouMean(name, COMMANDS.keys()) || `; the commands are ${[...COMMANDS.keys()].join(", ")}`;
     throw new DatabaseError("syntax_error", `unknown command ${name}${hint}`);
   }

@@ -1,9 +1,9 @@
 import { type Condition, DatabaseError, type PageContents, Process } from "@mvcc-lab/core";
-import type { Session, Statement } from "@mvcc-lab/sql";
+import type { LeftOut, Session, Statement } from "@mvcc-lab/sql";
 import type { Database } from "../engines/database.js";
 import { checkConnections } from "../input/limits.js";
 import { compareSessions, isCommand, runCommand } from "./commands.js";
-import type { ScriptLine } from "./parse.js";
+import { type ScriptLine, withData } from "./parse.js";
 import { PowerFailures } from "./power-failures.js";
 
 /** One statement of a script, and what became of it. */
@@ -38,6 +38,10 @@ export interface VersionListing {
   readonly readers: readonly { readonly session: string; readonly visible: boolean; readonly rule: string }[];
 }
 
+interface QueuedStep extends ScriptLine {
+  readonly index: number;
+}
+
 interface Connection {
   readonly process: Process;
   readonly session: Session;
@@ -51,9 +55,10 @@ const SESSION_STATES = { idle: "idle", open: "in a transaction", failed: "in a f
 /** Plays statements one at a time on named connections. Work takes no time, so only locks decide the order. */
 export class ScriptPlayer {
   readonly steps: Step[] = [];
+  readonly leftOut: LeftOut[] = [];
   private readonly connections = new Map<string, Connection>();
-  /** Indexes of the steps whose connection is still busy. */
-  private readonly queued: number[] = [];
+  /** The steps whose connection is still busy. */
+  private readonly queued: QueuedStep[] = [];
   private readonly powerFailures: PowerFailures;
 
   constructor(private readonly database: Database) {
@@ -62,11 +67,13 @@ export class ScriptPlayer {
   }
 
   /** Plays one step, then whatever else can go on, earliest step first. */
-  play({ session, sql, line }: ScriptLine): Step {
+  play(scriptLine: ScriptLine): Step {
+    const { session, sql, line, fault } = scriptLine;
     const step: Step = { session, sql, line, blocked: false, finishedAt: null };
     const index = this.steps.push(step) - 1;
-    if (isCommand(sql)) this.explore(step);
-    else this.queued.push(index);
+    if (fault) this.fail(step, new DatabaseError("syntax_error", `${fault} (line ${line})`));
+    else if (isCommand(sql)) this.explore(step);
+    else this.queued.push({ ...scriptLine, index });
     for (let at = this.nextStartable(); at >= 0; at = this.nextStartable()) {
       this.start(this.queued.splice(at, 1)[0]);
       this.database.machine.scheduler.runUntilBlocked();
@@ -90,7 +97,7 @@ export class ScriptPlayer {
     const { session, running } = this.connections.get(name) ?? {};
     if (!session) return "idle";
     if (!running) return SESSION_STATES[session.state];
-    const queued = this.queued.filter((index) => this.steps[index].session === name).length;
+    const queued = this.queued.filter(({ session }) => session === name).length;
     return `waiting for ${session.waitingFor().join(", ") || "a lock"}${queued > 0 ? ` (${queued} queued)` : ""}`;
   }
 
@@ -117,13 +124,13 @@ export class ScriptPlayer {
   }
 
   private nextStartable(): number {
-    return this.queued.findIndex((index) => !this.connections.get(this.steps[index].session)?.running);
+    return this.queued.findIndex(({ session }) => !this.connections.get(session)?.running);
   }
 
-  private start(index: number): void {
+  private start({ index, sql, data, line, syntax }: QueuedStep): void {
     const step = this.steps[index];
     const connection = this.connections.get(step.session) ?? this.connect(step.session);
-    connection.running = { step, statement: connection.session.prepare(step.sql, step.line) };
+    connection.running = { step, statement: connection.session.prepare(withData(sql, data), line, syntax) };
     connection.process.rank = index;
     connection.process.wake();
   }
@@ -136,7 +143,8 @@ export class ScriptPlayer {
       if (step) step.notices = [...(step.notices ?? []), message];
     };
     const crashAfter = (writes: number, share: number) => this.powerFailures.plan(writes, share);
-    const session = this.database.openSession({ name, process, onNotice, crashAfter });
+    const onLeftOut = (leftOut: LeftOut) => this.leftOut.push(leftOut);
+    const session = this.database.openSession({ name, process, onNotice, onLeftOut, crashAfter });
     const connection: Connection = { process, session };
     this.connections.set(name, connection);
     return connection;

@@ -1,4 +1,7 @@
-/** Splits a script into statements, backslash commands and comments, minding every kind of SQL quote. */
+/** Splits a script into statements, backslash commands and comments, as psql and the mysql client do. */
+import type { Syntax } from "@mvcc-lab/sql";
+import { blockCommentEnd, findQuoted, quoteEnd, quoteOpening } from "./quotes.js";
+import { hasBody, RoutineBody } from "./routine-body.js";
 
 export interface Piece {
   readonly kind: "statement" | "command" | "comment";
@@ -6,75 +9,204 @@ export interface Piece {
   readonly text: string;
   readonly line: number;
   readonly endLine: number;
+  /** The lines that follow COPY FROM stdin, without the `\.` that ends them. */
+  readonly data?: string;
+  /** Why the statement's end could not be found. */
+  readonly fault?: string;
 }
 
-/** A string, a quoted name or a dollar-quoted body. One that is never closed runs to the end, where the parser reports it. */
-export const QUOTED =
-  /(?<![\w$])[eE]'(?:[^'\\]|\\[\s\S]|'')*(?:'|$)|'[^']*(?:'|$)|"[^"]*(?:"|$)|`[^`]*(?:`|$)|(?<![\w$])\$(?<tag>[A-Za-z_]\w*|)\$[\s\S]*?(?:\$\k<tag>\$|$)/;
+const MARIADB_VERSION = 101_199;
+/** From here up to 10.0, the numbers are MySQL's alone, and MariaDB takes the text for a comment. */
+const FIRST_FOREIGN_VERSION = 50_700;
+const COPY_FROM_STDIN = /^copy\s[^;]*\sfrom\s+stdin\b/i;
 
-const MARKS = new RegExp(`${QUOTED.source}|--.*|/\\*|\\\\(?:.*\\\\\\n)*.*|;`, "g");
+export function splitScript(text: string, syntax?: Syntax): Piece[] {
+  const splitter = new Splitter(text, syntax);
+  splitter.run();
+  return splitter.pieces;
+}
 
-export function splitScript(text: string): Piece[] {
-  const pieces: Piece[] = [];
-  const marks = new RegExp(MARKS);
-  let position = 0;
-  let line = 1;
-  let statement = "";
-  let statementLine = 1;
+/** Whether the text ends outside every statement, quote, comment, COPY's data and DELIMITER section. */
+export function endsCleanly(text: string, syntax?: Syntax): boolean {
+  const splitter = new Splitter(`${text}\nnext`, syntax);
+  splitter.run();
+  return splitter.pieces.at(-1)?.text === "next" && splitter.delimiter === ";";
+}
 
-  const skip = (passed: string) => {
-    position += passed.length;
-    for (let at = passed.indexOf("\n"); at >= 0; at = passed.indexOf("\n", at + 1)) line++;
-  };
-  const keep = (code: string) => {
-    const blank = statement === "" ? code.slice(0, code.length - code.trimStart().length) : "";
-    skip(blank);
-    if (statement === "") statementLine = line;
-    statement += code.slice(blank.length);
-    skip(code.slice(blank.length));
-  };
-  const endStatement = (endLine = line) => {
-    if (statement !== "") pieces.push({ kind: "statement", text: statement.trimEnd(), line: statementLine, endLine });
-    statement = "";
-  };
+function marksFor(syntax: Syntax | undefined, delimiter: string): RegExp {
+  const ends = [delimiter.replace(/\W/g, "\\$&"), ";"];
+  const lineComment = syntax === "mysql" ? /--(?!\S)|#/ : /--/;
+  const others = [lineComment, /\/\*(?:M?!\d{0,6})?/, /\*\/(?!\*)/, /\\/, /\bdelimiter[ \t]+(?=\S)/];
+  return new RegExp([...ends, quoteOpening(syntax), ...others.map(({ source }) => source)].join("|"), "gim");
+}
 
-  for (let match = marks.exec(text); match; match = marks.exec(text)) {
-    keep(text.slice(position, match.index));
-    const [mark] = match;
-    if (mark === ";") {
-      endStatement();
-      skip(mark);
-    } else if (mark.startsWith("--")) {
-      pieces.push({ kind: "comment", text: mark.slice(2).trim(), line, endLine: line });
-      skip(mark);
-    } else if (mark.startsWith("\\")) {
-      endStatement();
-      const [command] = mark.split(/(?:^|\s)--/);
-      pieces.push({ kind: "command", text: command.replaceAll("\\\n", " ").trim(), line, endLine: line });
-      skip(command);
-    } else if (mark === "/*") {
-      const end = blockCommentEnd(text, position);
-      const comment = text.slice(position, end);
-      if (statement === "" && end !== undefined) skip(comment);
-      else keep(comment);
-    } else {
-      keep(mark);
+function versionCounts(opening: string): boolean {
+  const version = Number(opening.replace(/\D/g, ""));
+  const isForeign = opening[2] === "!" && version >= FIRST_FOREIGN_VERSION && version < 100_000;
+  return version <= MARIADB_VERSION && !isForeign;
+}
+
+class Splitter {
+  readonly pieces: Piece[] = [];
+  delimiter = ";";
+
+  private marks: RegExp;
+  /** All before this has been kept in `statement`, or dropped. */
+  private position = 0;
+  private line = 1;
+  private nextLineFeed: number;
+  private statement = "";
+  private statementLine = 1;
+  private inVersionedComment = false;
+  private body: RoutineBody | undefined;
+  /** What has been kept since `body` last read. */
+  private unread = "";
+
+  constructor(
+    private readonly text: string,
+    private readonly syntax: Syntax | undefined,
+  ) {
+    this.marks = marksFor(syntax, ";");
+    this.nextLineFeed = this.lineEnd(0);
+  }
+
+  run(): void {
+    const { text } = this;
+    for (let match = this.marks.exec(text); match; match = this.marks.exec(text)) {
+      const next = this.pass(match[0], match.index);
+      this.marks.lastIndex = next;
     }
-    marks.lastIndex = position;
+    this.keepUpTo(text.length);
+    const fault = this.isInBody() ? "this statement's body has no end, so the rest of the file lies in it" : undefined;
+    this.endStatement({ endLine: this.statementLine + this.statement.trimEnd().split("\n").length - 1, fault });
   }
-  keep(text.slice(position));
-  endStatement(statementLine + statement.trimEnd().split("\n").length - 1);
-  return pieces;
-}
 
-/** Block comments nest. Undefined if this one is never closed. */
-function blockCommentEnd(text: string, start: number): number | undefined {
-  const delimiters = /\/\*|\*\//g;
-  delimiters.lastIndex = start;
-  let depth = 0;
-  for (let match = delimiters.exec(text); match; match = delimiters.exec(text)) {
-    depth += match[0] === "/*" ? 1 : -1;
-    if (depth === 0) return delimiters.lastIndex;
+  /** Deals with one mark, and gives the position from which to look for the next. */
+  private pass(mark: string, start: number): number {
+    const end = start + mark.length;
+    if (mark !== this.delimiter && /['"`$]$/.test(mark)) return quoteEnd(this.text, start, mark, this.syntax);
+    this.keepUpTo(start);
+    if (mark === this.delimiter || mark === ";") return this.passTerminator(mark, end);
+    if (mark === "--" || mark === "#") return this.passLineComment(end);
+    if (mark === "\\") return this.passCommand(start);
+    if (mark.startsWith("/*")) return this.passBlockComment(mark, start);
+    if (mark !== "*/") return this.statement === "" ? this.passDelimiter(end) : end;
+    if (!this.inVersionedComment) return end;
+    this.inVersionedComment = false;
+    return this.blankUpTo(end);
   }
-  return undefined;
+
+  private passTerminator(mark: string, end: number): number {
+    if (mark === ";" && (this.delimiter === ";" ? this.isInBody() : hasBody(this.statement))) return end;
+    if (!COPY_FROM_STDIN.test(this.statement)) {
+      this.endStatement();
+      return this.dropUpTo(end);
+    }
+    const { text, line } = this;
+    const lineEnd = this.lineEnd(end);
+    const comment = /^\s*--(.*)/.exec(text.slice(end, lineEnd));
+    const endMarker = /\n\\\.[ \t]*(?=\n|$)/g;
+    endMarker.lastIndex = lineEnd;
+    const found = endMarker.exec(text);
+    this.endStatement({ data: text.slice(lineEnd + 1, found ? found.index + 1 : text.length) });
+    if (comment) this.pieces.push({ kind: "comment", text: comment[1].trim(), line, endLine: line });
+    return this.dropUpTo(found ? endMarker.lastIndex : text.length);
+  }
+
+  private passLineComment(from: number): number {
+    const { line } = this;
+    const end = this.lineEnd(from);
+    this.pieces.push({ kind: "comment", text: this.text.slice(from, end).trim(), line, endLine: line });
+    return this.dropUpTo(end);
+  }
+
+  private passCommand(start: number): number {
+    // `\N` is MySQL's null, and `\G` its other terminator.
+    if (this.syntax === "mysql" && /^\\(N|[gG])\b/.test(this.text.slice(start, start + 3))) {
+      if (this.text[start + 1] === "N") return start + 2;
+      this.endStatement();
+      return this.dropUpTo(start + 2);
+    }
+    this.endStatement();
+    let end = this.lineEnd(start);
+    while (end > start + 1 && end < this.text.length && this.text[end - 1] === "\\") end = this.lineEnd(end + 1);
+    const [command] = this.text.slice(start, end).split(/(?:^|\s)--/);
+    const { line } = this;
+    this.pieces.push({ kind: "command", text: command.replaceAll("\\\n", " ").trim(), line, endLine: line });
+    return this.dropUpTo(start + command.length);
+  }
+
+  private passBlockComment(opening: string, start: number): number {
+    if (this.syntax === "mysql" && opening.includes("!") && versionCounts(opening)) {
+      this.inVersionedComment = true;
+      return this.blankUpTo(start + opening.length);
+    }
+    const end = blockCommentEnd(this.text, start, this.syntax);
+    if (end === undefined) return this.text.length;
+    // What MySQL takes for one comment may be half of one to the parser, which nests them.
+    return this.statement === "" || this.syntax === "mysql" ? this.blankUpTo(end) : end;
+  }
+
+  private passDelimiter(from: number): number {
+    const end = this.lineEnd(from);
+    this.delimiter = this.text.slice(from, end).split(/\s/)[0];
+    this.marks = marksFor(this.syntax, this.delimiter);
+    return this.dropUpTo(end);
+  }
+
+  private isInBody(): boolean {
+    if (!this.body && !hasBody(this.statement)) return false;
+    this.body ??= new RoutineBody();
+    let from = 0;
+    for (const { opening, start, end } of findQuoted(this.unread, this.syntax)) {
+      this.body.read(this.unread.slice(from, start) + (opening === "/*" ? "" : "'"));
+      from = end;
+    }
+    this.body.read(this.unread.slice(from));
+    this.unread = "";
+    return this.body.isOpen;
+  }
+
+  private endStatement({ endLine = this.line, data, fault }: Partial<Piece> = {}): void {
+    const text = this.statement.trimEnd();
+    if (text !== "") this.pieces.push({ kind: "statement", text, line: this.statementLine, endLine, data, fault });
+    this.statement = "";
+    this.unread = "";
+    this.body = undefined;
+  }
+
+  private keepUpTo(end: number): void {
+    let code = this.text.slice(this.position, end);
+    if (this.statement === "") {
+      code = code.trimStart();
+      this.dropUpTo(end - code.length);
+      this.statementLine = this.line;
+    }
+    this.append(code);
+    this.dropUpTo(end);
+  }
+
+  /** Leaves a blank, and the line ends, so that what follows stays on its line. */
+  private blankUpTo(end: number): number {
+    const { line } = this;
+    this.dropUpTo(end);
+    if (this.statement !== "") this.append("\n".repeat(this.line - line) || " ");
+    return end;
+  }
+
+  private append(code: string): void {
+    this.statement += code;
+    this.unread += code;
+  }
+
+  private dropUpTo(end: number): number {
+    for (; this.nextLineFeed < end; this.line++) this.nextLineFeed = this.lineEnd(this.nextLineFeed + 1);
+    this.position = end;
+    return end;
+  }
+
+  private lineEnd(from: number): number {
+    const at = this.text.indexOf("\n", from);
+    return at < 0 ? this.text.length : at;
+  }
 }

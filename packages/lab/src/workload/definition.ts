@@ -1,4 +1,5 @@
 import type { HolderKind, SettingValue } from "@mvcc-lab/core";
+import type { Syntax } from "@mvcc-lab/sql";
 
 /** Such as "90s", "5min" or "1.5h". A bare number is seconds. */
 export type Duration = string | number;
@@ -14,11 +15,22 @@ export interface WorkloadDefinition {
   /** By engine name, then by setting. */
   readonly settings?: Readonly<Record<string, Readonly<Record<string, SettingValue>>>>;
   readonly machine?: Partial<MachineDefinition>;
+  /** SQL files, such as dumps, that are loaded before `setup`. */
+  readonly schema?: string | readonly (string | SchemaFile)[];
+  /** Of the schema, the setup and the clients. By default each is told from its text. */
+  readonly dialect?: Syntax;
   readonly setup?: string;
   readonly clients?: readonly ClientDefinition[];
   readonly holders?: readonly HolderDefinition[];
   readonly events?: readonly EventDefinition[];
   readonly background_xid_rate?: number;
+}
+
+export interface SchemaFile {
+  readonly file: string;
+  /** The file's text, as a result embeds it. With it, the file is not read. */
+  readonly sql?: string;
+  readonly dialect?: Syntax;
 }
 
 export interface MachineDefinition {
@@ -57,11 +69,14 @@ export interface EventDefinition {
 type With<Definition, Keys extends keyof Definition> = Definition & Required<Pick<Definition, Keys>>;
 
 export type ResolvedClient = With<Omit<ClientDefinition, "file">, "name" | "connections" | "start" | "script">;
+export type ResolvedSchemaFile = With<SchemaFile, "sql">;
 export type ResolvedHolder = With<HolderDefinition, "name" | "start">;
 
 /** A workload with its files read, its overrides applied and every default spelt out. It runs again as it is. */
-export interface ResolvedWorkload extends Required<Omit<WorkloadDefinition, "duration">> {
+export interface ResolvedWorkload extends Required<Omit<WorkloadDefinition, "duration" | "schema" | "dialect">> {
   readonly duration?: Duration;
+  readonly schema?: readonly ResolvedSchemaFile[];
+  readonly dialect?: Syntax;
   readonly machine: MachineDefinition;
   readonly clients: readonly ResolvedClient[];
   readonly holders: readonly ResolvedHolder[];

@@ -1,16 +1,17 @@
-import { isAbsolute, join } from "node:path";
 import { didYouMean, type EnginePlugin } from "@mvcc-lab/core";
 import { InputError } from "../input/input-error.js";
 import { checkConnections } from "../input/limits.js";
 import { readText } from "../input/read-text.js";
 import { compileProgram, type ScriptOrigin } from "../pgbench/program.js";
+import { dialectOf } from "../script/dialect.js";
 import { checkShape } from "./check.js";
 import type { Duration, ResolvedClient, ResolvedWorkload, WorkloadDefinition } from "./definition.js";
 import { applyOverrides, type Overrides } from "./overrides.js";
 import { type CheckedWorkload, toMicroseconds } from "./schema.js";
+import { readSchemaFiles, schemaDialect } from "./schema-files.js";
 import { resolveSettings } from "./settings.js";
 import { compileSetup } from "./setup.js";
-import { openWorkload, type Path, type WorkloadSource } from "./source.js";
+import { openWorkload, type Path, pathFrom, type WorkloadSource } from "./source.js";
 
 /** A workload that is ready to run. Plain data, so that it can go to a worker thread. */
 export interface LoadedWorkload {
@@ -31,6 +32,7 @@ export function loadWorkload(
   const source = applyOverrides(written, overrides);
   const checked = checkShape(source.data, source.placeOf);
   const clients = checked.clients.map((_, at) => resolveClient(checked, at, source));
+  const schema = readSchemaFiles(checked, source);
   const definition: ResolvedWorkload = {
     format: 1,
     name: checked.name ?? source.defaultName,
@@ -40,6 +42,8 @@ export function loadWorkload(
     variables: checked.variables,
     settings: resolveSettings(checked.settings, source.engineSettings, engines, source.placeOf),
     machine: checked.machine,
+    ...(schema.length > 0 && { schema }),
+    ...(checked.dialect && { dialect: checked.dialect }),
     setup: checked.setup,
     clients: clients.map(({ client }) => client),
     holders: checked.holders.map(({ kind, name = kind, ...span }, at) => {
@@ -49,17 +53,19 @@ export function loadWorkload(
     events: checked.events,
     background_xid_rate: checked.background_xid_rate,
   };
-  if (clients.length === 0 && (definition.duration === undefined || definition.setup === "")) {
+  if (clients.length === 0 && (definition.duration === undefined || (definition.setup === "" && schema.length === 0))) {
     throw new InputError("the workload needs clients, or a setup and a duration", source.placeOf(["clients"]));
   }
   checkVariablesAreUsed(Object.keys(overrides.variables ?? {}), written, definition);
+  const hints = { stated: checked.dialect, otherwise: schema.map((file) => schemaDialect(file, definition)).at(0) };
   const loaded = {
     definition,
-    setupOrigin: source.originOf(["setup"]),
-    clientOrigins: clients.map(({ origin }) => origin),
+    setupOrigin: { ...source.originOf(["setup"]), syntax: dialectOf(definition.setup, hints) },
+    clientOrigins: clients.map(({ client, origin }) => ({ ...origin, syntax: dialectOf(client.script, hints) })),
   };
   compileSetup(definition.setup, loaded.setupOrigin, definition.variables);
-  for (const { client, origin } of clients) compileProgram(client.script, origin, definition.variables);
+  for (const [at, { client }] of clients.entries())
+    compileProgram(client.script, loaded.clientOrigins[at], definition.variables);
   return loaded;
 }
 
@@ -84,7 +90,7 @@ function resolveClient(
     return { client: { name, ...timing, script }, origin: source.originOf([...path, "script"]) };
   }
   if (script !== undefined) throw refuse('has both a "script" and a "file"', "file");
-  const scriptFile = isAbsolute(file) ? file : join(source.folder, file);
+  const scriptFile = pathFrom(source, file);
   try {
     const client = { name, ...timing, script: readText(scriptFile) };
     return { client, origin: { file: scriptFile, line: 1, spansLines: true } };
@@ -101,7 +107,7 @@ function checkSpan({ start, stop }: { start: Duration; stop?: Duration }, path: 
 /** A misspelt `-D` would otherwise change nothing, silently. */
 function checkVariablesAreUsed(names: readonly string[], written: WorkloadSource, resolved: ResolvedWorkload): void {
   const declared = Object.keys((written.data as WorkloadDefinition).variables ?? {});
-  const texts = JSON.stringify([written.data, resolved.clients]);
+  const texts = JSON.stringify([{ ...(written.data as WorkloadDefinition), schema: undefined }, resolved.clients]);
   const referenced = [...texts.matchAll(/:([\p{L}_][\p{L}\d_]*)/gu)].map((match) => match[1]);
   const unused = names.find((name) => !declared.includes(name) && !referenced.includes(name));
   if (unused === undefined) return;

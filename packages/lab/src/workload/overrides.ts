@@ -1,4 +1,5 @@
 import { didYouMean, type SettingValue } from "@mvcc-lab/core";
+import type { Syntax } from "@mvcc-lab/sql";
 import { InputError, type Place } from "../input/input-error.js";
 import type { Variables } from "../pgbench/program.js";
 import type { Duration } from "./definition.js";
@@ -11,6 +12,7 @@ export interface Overrides {
   readonly variables?: Variables;
   readonly duration?: Duration;
   readonly seed?: number;
+  readonly dialect?: Syntax;
 }
 
 type Mapping = Record<string, unknown>;
@@ -20,7 +22,7 @@ const isMapping = (value: unknown): value is Mapping =>
 const MACHINE_PREFIX = "machine.";
 /** No value lies deeper than `settings.heap.name`, but a YAML alias can hold itself. */
 const DEEPEST_PATH = 3;
-const TEXT_KEYS: readonly unknown[] = ["name", "description", "setup", "script", "file", "variables"];
+const TEXT_KEYS: readonly unknown[] = ["name", "description", "schema", "setup", "script", "file", "variables"];
 
 export interface OverriddenSource extends WorkloadSource {
   /** The overrides that are left for the engines. */
@@ -40,7 +42,7 @@ export function applyOverrides(source: WorkloadSource, overrides: Overrides): Ov
     if (isMapping(written)) data[key] = { ...written, ...values };
     for (const name of Object.keys(values)) flags.set(`${key}.${name}`, flag);
   };
-  for (const key of ["duration", "seed"] as const) {
+  for (const key of ["duration", "seed", "dialect"] as const) {
     if (overrides[key] === undefined) continue;
     data[key] = overrides[key];
     flags.set(key, `--${key}`);

@@ -1,5 +1,6 @@
 import { DEFAULT_HARDWARE, formatQuantity, HOLDER_KINDS, parseQuantity, TIME_UNITS } from "@mvcc-lab/core";
 import * as z from "zod";
+import { DIALECTS } from "../script/dialect.js";
 import { type Duration, EVENT_KINDS } from "./definition.js";
 
 /** Beyond this, microseconds no longer add up finely enough in a double. */
@@ -71,6 +72,11 @@ const holder = block({
 
 const event = block({ at: moment, kind: z.enum(EVENT_KINDS, `one of ${EVENT_KINDS.join(", ")}`) });
 
+const dialect = z.enum(DIALECTS, DIALECTS.join(" or ")).optional();
+const schemaFile = block({ file: text.min(1, "a file's name"), sql: text.optional(), dialect });
+const asSchemaFiles = (written: unknown) =>
+  [written].flat().map((file) => (typeof file === "string" ? { file } : file));
+
 export const workloadSchema = block({
   format: z.literal(1, "1, the only workload format that this version reads").default(1),
   name: name.optional(),
@@ -80,6 +86,8 @@ export const workloadSchema = block({
   variables: mapping(scalar).default({}),
   settings: mapping(mapping(scalar)).default({}),
   machine: machine.prefault({}),
+  schema: z.preprocess(asSchemaFiles, z.array(schemaFile)).default([]),
+  dialect,
   setup: text.default(""),
   clients: list(client),
   holders: list(holder),
@@ -93,6 +101,7 @@ export type CheckedWorkload = z.output<typeof workloadSchema>;
 export const KEYS_UNDER = new Map<PropertyKey | undefined, readonly string[]>([
   [undefined, Object.keys(workloadSchema.shape)],
   ["machine", Object.keys(machine.shape)],
+  ["schema", Object.keys(schemaFile.shape)],
   ["clients", Object.keys(client.shape)],
   ["holders", Object.keys(holder.shape)],
   ["events", Object.keys(event.shape)],

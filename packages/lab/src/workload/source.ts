@@ -1,5 +1,5 @@
 import { existsSync, statSync } from "node:fs";
-import { basename, dirname, extname } from "node:path";
+import { basename, dirname, extname, isAbsolute, join } from "node:path";
 import { didYouMean } from "@mvcc-lab/core";
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
 import { InputError, type Place } from "../input/input-error.js";
@@ -39,6 +39,10 @@ export function openWorkload(workload: string | WorkloadDefinition): WorkloadSou
   const hint = didYouMean(workload, builtIns.keys()) || '; "mvcc-lab list" shows the built-in ones';
   throw new InputError(`unknown workload "${workload}"${hint}`);
 }
+
+/** The path of a file that the workload names. */
+export const pathFrom = ({ folder }: WorkloadSource, file: string): string =>
+  isAbsolute(file) ? file : join(folder, file);
 
 export function describePath(path: Path): string {
   return path.map((key, at) => (typeof key === "number" ? `[${key}]` : `${at > 0 ? "." : ""}${String(key)}`)).join("");
