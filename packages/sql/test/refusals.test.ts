@@ -51,7 +51,6 @@ test.each([
   ["alter table t add column z int", "a table that has rows"],
   ["delete from t; begin isolation level repeatable read; alter table t add column z int", "REPEATABLE READ"],
   ["alter table t drop column v", "DROP COLUMN"],
-  ["set statement_timeout = 5", "statement_timeout"],
   ["show variables like 'x'", "SHOW VARIABLES"],
 ])("%s is refused by name", async (sql, construct) => {
   const { code, message } = await errorOf(sql);

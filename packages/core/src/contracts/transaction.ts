@@ -1,4 +1,5 @@
 import type { DatabaseError } from "../errors.js";
+import type { SettingDefinitions } from "../settings.js";
 import type { Progress, Routine } from "../time/process.js";
 import type { Schema, Table, TableLockMode } from "./schema.js";
 import type { Sequences } from "./sequences.js";
@@ -16,6 +17,32 @@ export interface TransactionMode {
   /** One statement outside BEGIN, which commits by itself. */
   readonly autocommit: boolean;
 }
+
+const MILLISECONDS = { kind: "integer", unit: "ms", scope: "session", default: 0, min: 0, max: 2 ** 31 - 1 } as const;
+const SECONDS = { unit: "s", scope: "session", default: 0, min: 0, max: 31_536_000 } as const;
+
+/* The SQL layer enforces both servers' timeouts on every engine. One that declares them lets a workload set them. */
+
+export const POSTGRES_TIMEOUTS = {
+  statement_timeout: { ...MILLISECONDS, description: "Longest time for a statement. Zero is no limit." },
+  transaction_timeout: {
+    ...MILLISECONDS,
+    description: "Longest time for a transaction, before its connection is ended. Zero is no limit.",
+  },
+  idle_in_transaction_session_timeout: {
+    ...MILLISECONDS,
+    description: "Longest pause inside a transaction, before its connection is ended. Zero is no limit.",
+  },
+} satisfies SettingDefinitions;
+
+export const MARIADB_TIMEOUTS = {
+  max_statement_time: { ...SECONDS, kind: "real", description: "Longest time for a statement. Zero is no limit." },
+  idle_transaction_timeout: {
+    ...SECONDS,
+    kind: "integer",
+    description: "Longest pause inside a transaction, before its connection is ended. Zero is no limit.",
+  },
+} satisfies SettingDefinitions;
 
 export interface TableUse {
   readonly table: Table;

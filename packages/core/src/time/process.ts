@@ -15,6 +15,8 @@ export class Process {
   state: "idle" | "running" | "sleeping" | "blocked" = "idle";
   /** Whether the last `block` ended by its timeout. */
   timedOut = false;
+  /** No `block` outlasts this moment, and a sleep that reaches it answers "wait", so that the caller gets to notice. */
+  deadlineUs = Number.POSITIVE_INFINITY;
   /** Of two processes due at the same moment, the lower rank runs first. */
   rank = 0;
 
@@ -40,14 +42,14 @@ export class Process {
   }
 
   sleepUntil(timeUs: number): Progress {
-    if (this.state === "running" && this.scheduler.tryAdvance(timeUs)) return "done";
+    if (this.state === "running" && timeUs < this.deadlineUs && this.scheduler.tryAdvance(timeUs)) return "done";
     this.scheduler.enqueue(this, "sleeping", timeUs);
     return "wait";
   }
 
   block(timeoutUs = Number.POSITIVE_INFINITY): "wait" {
     this.timedOut = false;
-    this.scheduler.enqueue(this, "blocked", this.scheduler.nowUs + timeoutUs);
+    this.scheduler.enqueue(this, "blocked", Math.min(this.scheduler.nowUs + timeoutUs, this.deadlineUs));
     return "wait";
   }
 

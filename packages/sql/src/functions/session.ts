@@ -1,5 +1,5 @@
 /** Functions that read or change the session: its virtual clock, its random stream, its settings and its engine. */
-import { CLOCK_START, EPOCH_MS, type TypeName } from "@mvcc-lab/core";
+import { CLOCK_START, DatabaseError, EPOCH_MS, type TypeName } from "@mvcc-lab/core";
 import { fail, unsupported } from "../errors.js";
 import { VARIES } from "../evaluate/expression.js";
 import type { SessionState } from "../session/session-state.js";
@@ -81,7 +81,17 @@ export const SESSION_FUNCTIONS: Overloads = {
   uuidv7: [volatile([], "uuid", (session) => () => timeOrderedUuid(session))],
   pg_sleep: [volatile(["double"], "void", sleep(""))],
   sleep: [volatile(["double"], "integer", sleep(0))],
-  current_setting: [stable(["text"], "text", (session) => (name: string) => showVariable(session, name))],
+  current_setting: [
+    stable(["text"], "text", (session) => (name: string) => showVariable(session, name)),
+    stable(["text", "boolean"], "text", (session) => (name: string, mayBeMissing: boolean) => {
+      try {
+        return showVariable(session, name);
+      } catch (error) {
+        if (mayBeMissing && error instanceof DatabaseError) return null;
+        throw error;
+      }
+    }),
+  ],
   set_config: [
     volatile(["text", "text", "boolean"], "text", (session) => (name: string, value: string, local: boolean) => {
       setVariable(session, name, value, local ? "transaction" : "session");

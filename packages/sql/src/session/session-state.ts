@@ -1,6 +1,7 @@
 /** One connection as its statements see it: the open transaction, the defaults for the next, and the running statement. */
 import {
   type Connection,
+  type DatabaseError,
   type Dialect,
   type Machine,
   type Process,
@@ -14,7 +15,8 @@ import {
   type Value,
 } from "@mvcc-lab/core";
 import type { LeftOut, Server, SessionOptions } from "../api.js";
-import { SettingChanges } from "./setting-changes.js";
+import { Timeouts, undeclaredTimeouts } from "./timeouts.js";
+import { TransactionEffects } from "./transaction-effects.js";
 
 export type Characteristics = Pick<TransactionMode, "isolation" | "readOnly" | "deferrable">;
 
@@ -31,7 +33,12 @@ export class SessionState {
   readonly random: Random;
   readonly notice: (message: string) => void;
   readonly crashAfter: SessionOptions["crashAfter"];
-  readonly settingChanges = new SettingChanges();
+  readonly effects = new TransactionEffects();
+  readonly timeouts: Timeouts;
+  /** Work that the open transaction must do before it can commit, in order. Any of it may fail the commit. */
+  readonly beforeCommit: Routine[] = [];
+  /** Each lets go of something that outlasts transactions. */
+  readonly onDisconnect: (() => void)[] = [];
 
   /** The transaction that has begun and that this layer has not yet seen end. */
   current: Transaction | undefined = undefined;
@@ -45,10 +52,19 @@ export class SessionState {
   nextCharacteristics: Partial<Characteristics> | undefined = undefined;
   /** MySQL's `foreign_key_checks`, and PostgreSQL's `session_replication_role` while it is not "replica". */
   checksForeignKeys = true;
+  /** Whether the engine is to leave its foreign keys to this layer, for the running statement. */
+  takesOverKeys = false;
+  /** MySQL's NO_AUTO_VALUE_ON_ZERO: a 0 for a serial column is stored as it is. */
+  keepsZeroInSerial = false;
   /** The schemas in which a bare name is looked for. A new relation goes into the first. */
   searchPath: readonly string[] = ["public"];
   crashed = false;
+  /** Why the server has ended the connection, until a statement reports it and so starts a new one. */
+  terminated: DatabaseError | undefined = undefined;
+  /** Who is in the way of a lock that this layer keeps for an engine that cannot. */
+  ownBlockers: (() => string[]) | undefined = undefined;
 
+  statementText: string | undefined = undefined;
   parameters: readonly Value[] = [];
   transactionStartUs = 0;
   statementStartUs = 0;
@@ -57,6 +73,7 @@ export class SessionState {
   lastUuidTick = -1;
 
   private readonly onLeftOut: SessionOptions["onLeftOut"];
+  private readonly spareSettings: Settings;
   private readonly owned = new Map<unknown, unknown>();
   private ending: "commit" | "rollback" | undefined = undefined;
   private blockMode: TransactionMode;
@@ -74,13 +91,16 @@ export class SessionState {
     this.crashAfter = crashAfter;
     this.onLeftOut = onLeftOut;
     this.settings = server.settings.forSession();
+    this.spareSettings = undeclaredTimeouts(server.settings).forSession();
+    this.timeouts = new Timeouts(this);
     this.random = new Random(server.machine.seed, `sql ${name}`);
     this.connection = server.engine.connect({
       name,
       process,
       settings: this.settings,
       notice: onNotice,
-      checksForeignKeys: () => this.checksForeignKeys,
+      checksForeignKeys: () => this.checksForeignKeys && !this.takesOverKeys,
+      statementText: () => this.statementText,
     });
     this.blockMode = { ...this.globalDefaults, snapshotAtOnce: false, autocommit: false };
     this.autocommitMode = { ...this.blockMode, autocommit: true };
@@ -98,6 +118,15 @@ export class SessionState {
   get globalDefaults(): Characteristics {
     const { defaultIsolation: isolation } = this.dialect;
     return serverDefaults.get(this.server.settings) ?? { isolation, readOnly: false, deferrable: false };
+  }
+
+  /** The engine's settings, unless the name is that of a timeout which they lack. */
+  settingsWith(name: string): Settings {
+    return !this.settings.has(name) && this.spareSettings.has(name) ? this.spareSettings : this.settings;
+  }
+
+  waitingFor(): string[] {
+    return this.ownBlockers?.() ?? this.connection.waitingFor();
   }
 
   leaveOut(leftOut: LeftOut): void {
@@ -131,6 +160,11 @@ export class SessionState {
     this.transactionStartUs = this.statementStartUs;
   }
 
+  /** Sleeps off `sleepUs`, or until the statement's deadline. */
+  sleep(): Progress {
+    return this.process.sleepUntil(Math.min(this.machine.nowUs + this.sleepUs, this.process.deadlineUs));
+  }
+
   ensureTransaction(): Transaction {
     if (this.current === undefined) this.begin(!this.autocommit);
     return this.transaction;
@@ -140,7 +174,9 @@ export class SessionState {
   end(): Progress {
     const { transaction } = this;
     if (this.ending === undefined && transaction.state !== "ended") {
-      this.ending = transaction.state === "active" && !this.doomed ? "commit" : "rollback";
+      const commits = transaction.state === "active" && !this.doomed;
+      if (commits && this.beforeCommit.length > 0 && this.prepareCommit() === "wait") return "wait";
+      this.ending = commits ? "commit" : "rollback";
     }
     const { ending } = this;
     if (ending !== undefined && (ending === "commit" ? transaction.commit() : transaction.rollback()) === "wait") {
@@ -150,7 +186,9 @@ export class SessionState {
     this.ending = undefined;
     this.inBlock = false;
     this.doomed = false;
-    this.settingChanges.endTransaction(ending === "commit");
+    if (this.beforeCommit.length > 0) this.beforeCommit.length = 0;
+    this.effects.endTransaction(ending === "commit");
+    this.timeouts.endTransaction();
     return "done";
   }
 
@@ -161,9 +199,34 @@ export class SessionState {
     while (this.end() === "wait") yield;
   }
 
+  /** Ends the connection from the server's side. A statement that comes meanwhile blocks until that is done. */
+  *terminate(cause: DatabaseError): Routine {
+    this.terminated = cause;
+    this.doomed = this.current !== undefined;
+    yield* this.endAnyTransaction();
+    this.disconnect();
+    if (this.statementText !== undefined) this.process.wake();
+  }
+
+  disconnect(): void {
+    for (const letGo of this.onDisconnect) letGo();
+  }
+
+  /** No transaction may be open. */
+  close(): void {
+    this.disconnect();
+    this.connection.close();
+  }
+
   /** The running statement has failed, perhaps in its commit. */
   noteFailure(): void {
     this.ending = undefined;
     this.doomed = this.current !== undefined && !this.inBlock;
+  }
+
+  private prepareCommit(): Progress {
+    const { beforeCommit } = this;
+    for (; beforeCommit.length > 0; beforeCommit.shift()) if (!beforeCommit[0].next().done) return "wait";
+    return "done";
   }
 }

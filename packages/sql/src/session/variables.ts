@@ -1,8 +1,18 @@
 /** What SET, SHOW and `@@name` reach: the session's own variables, then the engine's settings. */
-import { type DataType, ISOLATION_LEVELS, type IsolationLevel, parseSetting, type Value } from "@mvcc-lab/core";
+import {
+  type DataType,
+  ISOLATION_LEVELS,
+  type IsolationLevel,
+  MARIADB_TIMEOUTS,
+  POSTGRES_TIMEOUTS,
+  parseSetting,
+  type Value,
+} from "@mvcc-lab/core";
 import { unsupported } from "../errors.js";
 import { BIGINT, TEXT } from "../types/data-types.js";
+import { findVariable, isFreeVariable, parseSwitch, steersPlanner } from "./known-variables.js";
 import type { Characteristics, SessionState } from "./session-state.js";
+import { undeclaredTimeouts } from "./timeouts.js";
 
 export type Reach = "transaction" | "session" | "global";
 
@@ -10,16 +20,10 @@ export type Reach = "transaction" | "session" | "global";
 const CHARACTERISTIC = /^(default_transaction|transaction|tx)_(isolation|read_only|deferrable)$/;
 const FIELDS = { isolation: "isolation", read_only: "readOnly", deferrable: "deferrable" } as const;
 
-/** Those that dumps and test harnesses set, and that change nothing that is modelled. */
-const IRRELEVANT =
-  /^(enable_\w+|\w+_page_cost|jit|max_parallel_\w+|work_mem|search_path|application_name|client_encoding|client_min_messages|check_function_bodies|xmloption|row_security|default_tablespace|default_table_access_method|default_with_oids|foreign_key_checks|unique_checks|sql_mode|sql_notes|character_set_\w+|collation_connection)$/;
-
-/** Those that are accepted only with the value that the lab behaves by. */
-const FIXED: readonly [name: RegExp, value: RegExp][] = [
-  [/^(statement|lock|transaction|idle_in_transaction_session|idle_session)_timeout$/, /^0$/],
-  [/^time_?zone$/, /^(utc|gmt|\+00:00)$/i],
-  [/^standard_conforming_strings$/, /^(on|true)$/i],
-];
+/** The values that a session has given to variables that no engine declares. */
+class OwnValues {
+  readonly byName = new Map<string, string>();
+}
 
 function characteristicOf(name: string): { field: keyof Characteristics; ofTransaction: boolean } | undefined {
   const match = CHARACTERISTIC.exec(name);
@@ -27,9 +31,6 @@ function characteristicOf(name: string): { field: keyof Characteristics; ofTrans
     ? { field: FIELDS[match[2] as keyof typeof FIELDS], ofTransaction: match[1] === "transaction" }
     : undefined;
 }
-
-const parseSwitch = (name: string, text: string) =>
-  parseSetting(name, { kind: "boolean", default: false, description: "" }, text) as boolean;
 
 function parseIsolation(name: string, text: string): IsolationLevel {
   const levels = { kind: "enum", default: "", choices: ISOLATION_LEVELS, description: "" } as const;
@@ -54,8 +55,8 @@ export function setVariable(session: SessionState, spelling: string, text: strin
     const wanted = text === undefined || parseSwitch(name, text);
     if (wanted && !session.autocommit) session.inBlock = false;
     session.autocommit = wanted;
-  } else if (session.settings.has(name) || !passOver(session, name, text)) {
-    const { settings } = session;
+  } else if (session.settingsWith(name).has(name) || !setUndeclared(session, name, text, reach)) {
+    const settings = session.settingsWith(name);
     const previous = settings.show(name);
     const change = () => settings.set(name, text, reach === "global" ? "global" : "declared");
     applyChange(session, reach, change, () => settings.set(name, previous));
@@ -75,24 +76,58 @@ function applyChange(session: SessionState, reach: Reach, change: () => void, un
   }
   change();
   const transactional = reach === "transaction" || (reach === "session" && !session.dialect.commitsImplicitly);
-  if (transactional && session.current) session.settingChanges.record(undo, reach === "session" ? change : undefined);
+  if (transactional && session.current) session.effects.untilEnd(undo, reach === "session" ? change : undefined);
 }
 
-/** Whether the name is one to accept without effect. */
-function passOver(session: SessionState, name: string, text: string | undefined): boolean {
-  if (session.server.foreignSettings.has(name) || IRRELEVANT.test(name)) {
-    session.notice(`${name} means nothing to this engine, and is ignored`);
+/** False for a name that means nothing to any engine. */
+function setUndeclared(session: SessionState, name: string, text: string | undefined, reach: Reach): boolean {
+  const variable = findVariable(name);
+  const isForeign = session.server.foreignSettings.has(name);
+  if (!variable && !isForeign && !isFreeVariable(name)) return false;
+  const value = text === undefined ? undefined : (variable?.parse?.(name, text) ?? text);
+  if (value !== undefined && variable?.fixed?.values.test(value) === false) {
+    session.leaveOut({ kind: "setting", name: `${name} = ${value}`, effect: variable.fixed.otherwise });
     return true;
   }
-  const [, accepted] = FIXED.find(([pattern]) => pattern.test(name)) ?? [];
-  if (accepted && text !== undefined && !accepted.test(text)) unsupported(`${name} = ${text}`);
-  return accepted !== undefined;
+  if (!variable && (isForeign || steersPlanner(name))) {
+    session.notice(`${name} means nothing to this engine, and is ignored`);
+  }
+  if (reach === "global") {
+    if (variable?.apply || name.includes(".")) session.notice(`${name} is set for this connection alone`);
+    store(session, name, value);
+    return true;
+  }
+  // An application's own variable stays in being, empty, once it has been set.
+  const emptied = variable ? undefined : "";
+  const previous = session.own(OwnValues).byName.get(name) ?? emptied;
+  applyChange(
+    session,
+    reach,
+    () => store(session, name, value ?? emptied),
+    () => store(session, name, previous),
+  );
+  return true;
 }
+
+function store(session: SessionState, name: string, value: string | undefined): void {
+  const { byName } = session.own(OwnValues);
+  if (value === undefined) byName.delete(name);
+  else byName.set(name, value);
+  findVariable(name)?.apply?.(session, (each) => readUndeclared(session, each) as string);
+}
+
+const readUndeclared = (session: SessionState, name: string): string | undefined =>
+  session.own(OwnValues).byName.get(name) ?? findVariable(name)?.initial;
 
 export function resetAllVariables(session: SessionState): void {
   setDefaults(session, session.globalDefaults, "session");
-  for (const [name, { scope }] of Object.entries(session.settings.definitions)) {
+  const declared = { ...POSTGRES_TIMEOUTS, ...MARIADB_TIMEOUTS, ...session.settings.definitions };
+  for (const [name, { scope }] of Object.entries(declared)) {
     if (scope === "session") setVariable(session, name, undefined, "session");
+  }
+  for (const [name, previous] of [...session.own(OwnValues).byName]) {
+    const reset = () => store(session, name, findVariable(name) ? undefined : "");
+    applyChange(session, "session", reset, () => store(session, name, previous));
   }
 }
 
@@ -101,9 +136,9 @@ const onOrOff = (value: boolean): string => (value ? "on" : "off");
 export function showVariable(session: SessionState, spelling: string): string {
   const name = spelling.toLowerCase();
   if (name === "autocommit") return onOrOff(session.autocommit);
-  if (name === "timezone") return "UTC";
   const characteristic = characteristicOf(name);
-  if (!characteristic) return session.settings.show(name);
+  const settings = session.settingsWith(name);
+  if (!characteristic) return (settings.has(name) ? undefined : readUndeclared(session, name)) ?? settings.show(name);
   const { field, ofTransaction } = characteristic;
   const value = (ofTransaction && session.current ? session.current.mode : session.defaults)[field];
   return typeof value === "boolean" ? onOrOff(value) : value;
@@ -119,7 +154,14 @@ export function readMysqlVariable(session: SessionState, spelling: string): { ty
   if (field) return { type: BIGINT, value: Number(defaults[field]) };
   if (name === "autocommit") return { type: BIGINT, value: Number(global || session.autocommit) };
   if (name === "in_transaction") return { type: BIGINT, value: Number(session.inBlock) };
-  const settings = global ? session.server.settings : session.settings;
+  const own = session.settingsWith(name);
+  const text = own.has(name) ? undefined : global ? findVariable(name)?.initial : readUndeclared(session, name);
+  if (text !== undefined) {
+    return findVariable(name)?.numeric ? { type: BIGINT, value: Number(text) } : { type: TEXT, value: text };
+  }
+  if (!own.has(name) && isFreeVariable(name)) return { type: TEXT, value: null };
+  const { settings: declared } = session.server;
+  const settings = !global ? own : own === session.settings ? declared : undeclaredTimeouts(declared);
   const shown = settings.show(name);
   const { kind } = settings.definitions[name];
   if (kind === "enum") return { type: TEXT, value: shown };

@@ -11,6 +11,9 @@ import { StatementCompilation } from "../plan/compilation.js";
 import { type Plan, planStatement } from "../plan/plan.js";
 import type { SessionState } from "../session/session-state.js";
 
+/** Plans that lean on the values of parameters could otherwise pile up. */
+const KEPT_PLANS = 16;
+
 export class Prepared {
   readonly parsed: ParsedStatement;
   /** Undefined for a statement that has a plan instead. */
@@ -18,6 +21,7 @@ export class Prepared {
   readonly runsInFailedTransaction: boolean;
   private plans: Plan[] = [];
   private schemaVersion = -1;
+  private searchPath: readonly string[] | undefined = undefined;
 
   /** Throws if the text cannot be parsed. */
   constructor(
@@ -33,7 +37,9 @@ export class Prepared {
 
   planFor(parameters: readonly Value[]): Plan {
     const { schemaVersion } = this.session.engine;
-    if (schemaVersion !== this.schemaVersion) {
+    const { searchPath } = this.session;
+    if (schemaVersion !== this.schemaVersion || searchPath !== this.searchPath) {
+      this.searchPath = searchPath;
       this.plans = [];
       this.schemaVersion = schemaVersion;
     }
@@ -41,13 +47,13 @@ export class Prepared {
     for (let at = 0; at < plans.length; at++) if (suits(plans[at], parameters)) return plans[at];
     const compilation = new StatementCompilation(this.session, parameters.map(parameterKind));
     const plan = planStatement(this.parsed.node as Node, this.parsed.mysql, compilation);
-    plans.push(plan);
+    if (plans.push(plan) > KEPT_PLANS) plans.shift();
     return plan;
   }
 }
 
-function suits({ parameterKinds }: Plan, parameters: readonly Value[]): boolean {
+function suits({ parameterKinds, suitsParameters }: Plan, parameters: readonly Value[]): boolean {
   if (parameterKinds.length !== parameters.length) return false;
   for (let at = 0; at < parameters.length; at++) if (parameterKinds[at] !== parameterKind(parameters[at])) return false;
-  return true;
+  return suitsParameters?.() ?? true;
 }

@@ -17,10 +17,13 @@ import { NO_ROW, SUSPENDED } from "../evaluate/expression.js";
 import { checkMemory } from "../evaluate/memory.js";
 import type { Plan } from "../plan/plan.js";
 import type { SessionState } from "../session/session-state.js";
+import { resetAllVariables } from "../session/variables.js";
 import { Prepared } from "./prepared.js";
 
 /** A query goes from `lock` to `release`, a command through `command`, a failure through `undo`, and all on to `end`. */
 const PHASE = { start: 0, lock: 1, fetch: 2, sleep: 3, release: 4, command: 5, undo: 6, end: 7, settle: 8 } as const;
+
+const NEVER = Number.POSITIVE_INFINITY;
 
 export class SessionStatement implements Statement {
   error: DatabaseError | undefined = undefined;
@@ -44,8 +47,11 @@ export class SessionStatement implements Statement {
   ) {}
 
   run(parameters: readonly Value[]): Progress {
+    const { session } = this;
+    if (session.terminated !== undefined && this.phase === PHASE.start) return this.reportTermination();
     try {
       if (this.phase === PHASE.start) this.start(this.literals ?? parameters);
+      else if (session.machine.nowUs >= session.process.deadlineUs) this.expire();
       if (this.phase <= PHASE.release && this.runPlan() === "wait") return "wait";
       if (this.phase === PHASE.command && this.runCommand() === "wait") return "wait";
       if (this.phase === PHASE.undo && this.undo() === "wait") return "wait";
@@ -57,7 +63,41 @@ export class SessionStatement implements Statement {
       return this.run(parameters);
     }
     this.phase = PHASE.start;
+    session.statementText = undefined;
+    if (session.inBlock) session.timeouts.startPause();
+    else if (session.terminated !== undefined) return this.reportTermination();
     return "done";
+  }
+
+  /** The client learns that its connection is gone, and from then on has a new one. */
+  private reportTermination(): Progress {
+    const { session } = this;
+    session.statementText = this.sql;
+    if (session.current) return session.process.block();
+    this.forgetOutcome(session.terminated as DatabaseError);
+    session.terminated = session.statementText = undefined;
+    session.autocommit = true;
+    session.disconnect();
+    resetAllVariables(session);
+    return "done";
+  }
+
+  /** The deadline has come. A command that is at work cannot be stopped half-way, so only its wait for a lock is. */
+  private expire(): void {
+    const { session, routine } = this;
+    if (this.phase === PHASE.command && session.waitingFor().length === 0) {
+      session.process.deadlineUs = NEVER;
+      session.notice("the command runs past its timeout, as only queries, writes and waits for a lock are cancelled");
+      return;
+    }
+    const error = session.timeouts.expiry();
+    if (error.condition === "transaction_timeout") {
+      session.terminated = error;
+      session.inBlock = false;
+    }
+    // Its `finally` clauses must run.
+    routine?.throw(error);
+    throw error;
   }
 
   private start(parameters: readonly Value[]): void {
@@ -67,6 +107,8 @@ export class SessionStatement implements Statement {
     session.parameters = parameters;
     session.statementStartUs = session.machine.nowUs;
     session.sleepUs = 0;
+    session.statementText = this.sql;
+    session.timeouts.startStatement();
     this.prepared ??= new Prepared(session, this.sql, this.syntax);
     if (session.current?.state === "failed" && !this.prepared.runsInFailedTransaction) {
       fail(
@@ -92,8 +134,9 @@ export class SessionStatement implements Statement {
     }
     if (this.phase === PHASE.sleep) {
       this.phase = PHASE.release;
-      if (session.sleepUs > 0 && session.process.sleep(session.sleepUs) === "wait") return "wait";
+      if (session.sleepUs > 0 && session.sleep() === "wait") return "wait";
     }
+    session.process.deadlineUs = NEVER;
     session.transaction.endStatement();
     this.phase = PHASE.end;
     return "done";
@@ -145,6 +188,7 @@ export class SessionStatement implements Statement {
   private runCommand(): Progress {
     if (this.routine && !this.routine.next().done) return "wait";
     this.routine = undefined;
+    this.session.process.deadlineUs = NEVER;
     if (this.session.crashed) {
       this.phase = PHASE.settle;
       return "done";
@@ -153,7 +197,9 @@ export class SessionStatement implements Statement {
   }
 
   private undo(): Progress {
-    if (this.session.transaction.failStatement(this.error as DatabaseError) === "wait") return "wait";
+    const { transaction, effects } = this.session;
+    if (transaction.failStatement(this.error as DatabaseError) === "wait") return "wait";
+    if (transaction.state === "failed") effects.abort();
     return this.payBeforeEnding();
   }
 
@@ -173,13 +219,18 @@ export class SessionStatement implements Statement {
 
   private noteFailure(thrown: unknown): void {
     const { session } = this;
-    this.error = this.explain(thrown);
+    this.forgetOutcome(this.explain(thrown));
+    this.routine = undefined;
+    session.process.deadlineUs = NEVER;
+    session.noteFailure();
+    this.phase = session.current?.state === "active" ? PHASE.undo : PHASE.end;
+  }
+
+  private forgetOutcome(error: DatabaseError): void {
+    this.error = error;
     this.columns = undefined;
     this.rows = [];
     this.count = undefined;
-    this.routine = undefined;
-    session.noteFailure();
-    this.phase = session.current?.state === "active" ? PHASE.undo : PHASE.end;
   }
 
   private explain(thrown: unknown): DatabaseError {

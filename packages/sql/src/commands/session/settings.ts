@@ -1,5 +1,5 @@
 /** SET, RESET, SHOW and ALTER SYSTEM. */
-import type { AlterSystemStmt, VariableSetStmt, VariableShowStmt } from "libpg-query";
+import type { AlterSystemStmt, Node, VariableSetStmt, VariableShowStmt } from "libpg-query";
 import { unsupported } from "../../errors.js";
 import { literalText } from "../../parse/ast.js";
 import type { MysqlExtras } from "../../parse/mysql.js";
@@ -8,13 +8,21 @@ import { TEXT } from "../../types/data-types.js";
 import { type Command, immediate, refuseInBlock } from "../command.js";
 import { readCharacteristics } from "./transactions.js";
 
+/** SET TIME ZONE takes an interval, which the grammar gives as a cast. */
+const settingText = (node: Node): string => literalText("TypeCast" in node ? (node.TypeCast.arg as Node) : node);
+
+function schemaText(node: Node): string {
+  const name = literalText(node);
+  return /^[a-z_][a-z0-9_]*$/.test(name) ? name : `"${name.replaceAll('"', '""')}"`;
+}
+
 export function set(statement: VariableSetStmt, { global }: MysqlExtras): Command {
   const { kind, name = "", args, is_local: local } = statement;
   const reach: Reach = global ? "global" : local ? "transaction" : "session";
   if (kind === "VAR_SET_CURRENT") unsupported("SET ... FROM CURRENT");
   if (kind === "VAR_RESET_ALL") return global ? unsupported("ALTER SYSTEM RESET ALL") : immediate(resetAllVariables);
   if (kind !== "VAR_SET_MULTI") {
-    const text = args?.map(literalText).join(", ");
+    const text = args?.map(name === "search_path" ? schemaText : settingText).join(", ");
     return immediate((session) => setVariable(session, name, text, reach));
   }
   if (name === "TRANSACTION SNAPSHOT") unsupported("SET TRANSACTION SNAPSHOT");

@@ -29,18 +29,18 @@ export function transactionControl(statement: TransactionStmt, { consistentSnaps
     case "TRANS_STMT_SAVEPOINT":
       return immediate((session) => {
         requireBlock(session, "SAVEPOINT").savepoint(name);
-        session.settingChanges.savepoint(name);
+        session.effects.savepoint(name);
       });
     case "TRANS_STMT_RELEASE":
       return immediate((session) => {
         requireBlock(session, "RELEASE SAVEPOINT").release(name);
-        session.settingChanges.release(name);
+        session.effects.release(name);
       });
     case "TRANS_STMT_ROLLBACK_TO":
       return function* (session) {
         const transaction = requireBlock(session, "ROLLBACK TO SAVEPOINT");
         while (transaction.rollbackTo(name) === "wait") yield;
-        session.settingChanges.rollbackTo(name);
+        session.effects.rollbackTo(name);
       };
     default:
       return unsupported("two-phase commit");
