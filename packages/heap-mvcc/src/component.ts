@@ -1,4 +1,4 @@
-import { type Component, type Machine, type Settings, TOKENS } from "@mvcc-lab/core";
+import { type Component, type Machine, type RowExpressions, type Settings, TOKENS } from "@mvcc-lab/core";
 import { ContainerModule, type ServiceIdentifier } from "@mvcc-lab/core/wiring";
 import { HeapEngine } from "./engine.js";
 import { HEAP_METRICS } from "./metrics.js";
@@ -13,8 +13,9 @@ export const heapStorage: Component = {
   module: new ContainerModule(({ bind }) => {
     bind(HEAP_ENGINE)
       .toResolvedValue(
-        (machine: Machine, settings: Settings) => new HeapEngine(machine, settings),
-        [TOKENS.machine, TOKENS.settings],
+        (machine: Machine, settings: Settings, expressions: RowExpressions) =>
+          new HeapEngine(machine, settings, expressions),
+        [TOKENS.machine, TOKENS.settings, TOKENS.expressions],
       )
       .inSingletonScope();
     bind(TOKENS.engine)

@@ -1,6 +1,7 @@
 import {
   type Client,
   type ENGINE_METRICS,
+  type EngineFeature,
   type Explorer,
   type HolderKind,
   type Machine,
@@ -9,6 +10,7 @@ import {
   type Readings,
   type RecoveryReport,
   type Routine,
+  type RowExpressions,
   type Settings,
   type Snapshot,
   type StorageEngine,
@@ -35,10 +37,21 @@ const NOTHING_TO_RECOVER: RecoveryReport = {
   recordsUndone: 0,
 };
 
+const FEATURES: ReadonlySet<EngineFeature> = new Set([
+  "all-types",
+  "expression-keys",
+  "descending-keys",
+  "null-placement",
+  "included-columns",
+  "partial-indexes",
+  "nulls-not-distinct",
+] as const);
+
 /** PostgreSQL 18's storage: one database of heap tables and B-tree indexes. */
 export class HeapEngine implements StorageEngine {
   readonly dialect = POSTGRES_DIALECT;
   readonly inspection = INSPECTION;
+  readonly features = FEATURES;
   readonly explorer: Explorer;
   readonly instance: Instance;
   private readonly checkpointer: Checkpointer;
@@ -46,8 +59,9 @@ export class HeapEngine implements StorageEngine {
   constructor(
     private readonly machine: Machine,
     private readonly settings: Settings,
+    expressions: RowExpressions,
   ) {
-    const instance = new Instance(machine, settings.of(HEAP_SETTINGS));
+    const instance = new Instance(machine, settings.of(HEAP_SETTINGS), expressions);
     const { wal, pool, counters, catalog } = instance;
     this.instance = instance;
     this.checkpointer = new Checkpointer(machine, instance.settings, wal, pool, counters, () =>

@@ -1,6 +1,14 @@
-import { BufferPool, type Client, ClockSweep, type Machine } from "@mvcc-lab/core";
+import {
+  BufferPool,
+  type Client,
+  ClockSweep,
+  type Machine,
+  type RowExpressions,
+  SequenceCounters,
+} from "@mvcc-lab/core";
 import { Backend } from "./backend/backend.js";
 import { Catalog } from "./catalog/catalog.js";
+import { HeapSequences } from "./catalog/sequences.js";
 import { Serials } from "./catalog/serials.js";
 import { Counters } from "./metrics.js";
 import { PAGE_BYTES } from "./page/bytes.js";
@@ -24,6 +32,7 @@ export class Instance {
   readonly procs = new ProcArray<Backend>();
   readonly ssi = new Ssi();
   readonly serials = new Serials();
+  readonly sequences = new SequenceCounters();
 
   /** Raised when a transaction ends, xids are consumed or a holder lets go. */
   readonly activity = new Signal();
@@ -37,6 +46,7 @@ export class Instance {
   constructor(
     readonly machine: Machine,
     readonly settings: HeapSettings,
+    expressions: RowExpressions,
   ) {
     this.wal = new Wal(machine, settings, () => this.pool);
     this.pool = new BufferPool(machine, {
@@ -48,7 +58,7 @@ export class Instance {
     this.xids = new XidCounter(machine, settings, this.clog);
     this.multiXacts = new MultiXacts(this.procs, this.wal);
     this.rings = new ScanRings(this.pool, this.wal.log, () => this.poolPages);
-    this.catalog = new Catalog(this, this.pool, this.counters);
+    this.catalog = new Catalog(this, this.pool, this.counters, expressions);
   }
 
   get poolPages(): number {
@@ -58,7 +68,8 @@ export class Instance {
 
   connect(client: Client): HeapConnection {
     const backend = new Backend(client, this, this.pool, this.rings, this.ssi, this.counters);
-    return new HeapConnection(new HeapTransaction(backend, this.catalog, this.serials, this.activity));
+    const sequences = new HeapSequences(backend, this.sequences, this.serials);
+    return new HeapConnection(new HeapTransaction(backend, this.catalog, this.serials, sequences, this.activity));
   }
 
   /** Moves datfrozenxid and datminmxid up to the oldest that any table has, and drops the history before them. */

@@ -50,7 +50,7 @@ export class HeapCursor implements Cursor, PinHolder {
     const index = plan.index as HeapIndex | undefined;
     this.table = table;
     this.index = index;
-    const isCovered = intent.kind === "read" && plan.columns.every((column) => index?.orderColumns.includes(column));
+    const isCovered = intent.kind === "read" && index?.covers(plan.columns) === true;
     this.usualSource = index
       ? new IndexSource(backend, index, plan.direction === "forward", isCovered, intent.kind !== "read")
       : new SequentialSource(backend, table);
@@ -137,6 +137,10 @@ export class HeapCursor implements Cursor, PinHolder {
 
   address(): Tid {
     return makeTid(this.current.page.number, this.slot);
+  }
+
+  identify(address: RowAddress): Tid {
+    return address as Tid;
   }
 
   revisit(address: RowAddress): void {

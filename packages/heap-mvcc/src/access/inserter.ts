@@ -110,8 +110,9 @@ export class HeapInserter implements Inserter, PinHolder {
     const { backend, table } = this;
     for (let each = 0; each < this.arbiters.length; each++) {
       const { index, scan } = this.arbiters[each];
-      const equal = index.orderColumns.map((column) => values[column]);
-      if (equal.includes(null)) continue;
+      if (!index.entries.admitsRow(values)) continue;
+      const equal = index.entries.keyOf(values);
+      if (equal.includes(null) && !index.definition.nullsNotDistinct) continue;
       scan.open([{ equal, low: undefined, lowInclusive: false, high: undefined, highInclusive: false }]);
       for (let tid = scan.next(); tid !== NO_TID; tid = scan.next()) {
         const page = table.file.read(tidBlock(tid));

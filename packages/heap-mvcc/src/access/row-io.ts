@@ -86,7 +86,7 @@ export class IndexWriter {
     changes: Changes | undefined,
   ) {
     this.isUnchanged = table.indexes.map(
-      ({ definition }) => changes !== undefined && !definition.columns.some((column) => changes.assigned[column]),
+      ({ entries }) => changes !== undefined && !entries.keyInputs.some((column) => changes.assigned[column]),
     );
   }
 

@@ -216,13 +216,16 @@ export class SortedSource implements TupleSource {
 
   private readAndSort(): "end" | "wait" {
     const { table, found } = this;
-    const { keys } = this.index.tree;
-    const { view, bytes } = scratchPage(2 * PAGE_BYTES);
+    const { entries } = this.index;
+    const { keys } = entries;
+    const entry = scratchPage(2 * PAGE_BYTES);
     for (let step = table.next(); step !== "end"; step = table.next()) {
       if (step === "wait") return "wait";
       const tid = makeTid(table.page.number, table.slot);
-      const size = keys.formEntry(table.page.view, tupleAt(table.page.view, table.slot), tid, view, 0);
-      found.push({ tid, key: new DataView(Uint8Array.from(bytes.subarray(0, size)).buffer) });
+      const tuple = tupleAt(table.page.view, table.slot);
+      if (!entries.admits(table.page, tuple)) continue;
+      const size = entries.form(table.page, tuple, tid, entry, 0);
+      found.push({ tid, key: new DataView(Uint8Array.from(entry.bytes.subarray(0, size)).buffer) });
     }
     found.sort((a, b) => keys.compare(a.key, 0, b.key, 0, keys.count));
     if (this.isForward) found.reverse();

@@ -80,30 +80,48 @@ export class SearchKey {
   }
 }
 
-/**
- * One index's storage, and how to find a place in it. The heap TID counts as a last key column, so no two entries are
- * equal. No operation waits halfway, so a descent never has to move right, and there is no "fast root".
- */
-export class BTree {
+/** One index's storage. It outlives the `BTree`s over it, whose keys follow the table's definition. */
+export class TreeStorage {
   readonly file: PagedFile;
   readonly freeSpace: FreeSpaceMap;
   readonly predicateLocks = new PredicateLocks();
-  /** The inner pages that the last descent passed, by level. */
-  readonly path: number[] = [NO_PAGE];
   /** A vacuum that is under way is told of each new right half, which may lie behind it. */
   onSplit: ((block: number) => void) | undefined = undefined;
+
+  constructor(
+    pool: BufferPool,
+    wal: Wal,
+    readonly node: number,
+  ) {
+    this.file = pool.open(fileIdOf(node, FORKS.main));
+    this.freeSpace = new FreeSpaceMap(pool.open(fileIdOf(node, FORKS.fsm)), this.file, pool, wal);
+  }
+}
+
+/**
+ * How to find a place in an index. The heap TID counts as a last key column, so no two entries are equal.
+ * No operation waits halfway, so a descent never has to move right, and there is no "fast root".
+ */
+export class BTree {
+  readonly node: number;
+  readonly file: PagedFile;
+  readonly freeSpace: FreeSpaceMap;
+  readonly predicateLocks: PredicateLocks;
+  /** The inner pages that the last descent passed, by level. */
+  readonly path: number[] = [NO_PAGE];
   private readonly leafSearch = new RecentSearch();
   private readonly innerSearch = new RecentSearch();
 
   constructor(
     private readonly pool: BufferPool,
-    wal: Wal,
     private readonly horizon: () => FullXid,
-    readonly node: number,
+    readonly storage: TreeStorage,
     readonly keys: IndexKeys,
   ) {
-    this.file = pool.open(fileIdOf(node, FORKS.main));
-    this.freeSpace = new FreeSpaceMap(pool.open(fileIdOf(node, FORKS.fsm)), this.file, pool, wal);
+    this.node = storage.node;
+    this.file = storage.file;
+    this.freeSpace = storage.freeSpace;
+    this.predicateLocks = storage.predicateLocks;
   }
 
   /** NO_PAGE until the first entry. Backends cache the meta page, so reading it is free. */

@@ -1,7 +1,7 @@
-import type { Page, Value } from "@mvcc-lab/core";
+import type { ColumnDefinition, IndexKey, Page, Value } from "@mvcc-lab/core";
 import { maxAlign, readBlock, type Tid, writeBlock, writeTid, zeroBytes } from "../page/bytes.js";
-import { type DatumFormat, VARLENA } from "../page/datum.js";
-import { NULL_START, type TupleLayout } from "../page/tuple-layout.js";
+import { DatumFormat, VARLENA } from "../page/datum.js";
+import { NULL_START } from "../page/tuple-layout.js";
 import {
   ITEM_HAS_NULLS,
   ITEM_HAS_VARWIDTH,
@@ -21,40 +21,75 @@ const keyAt = (info: number): number => (info & ITEM_HAS_NULLS ? HEADER_WITH_NUL
 const isNull = (view: DataView, item: number, column: number): boolean =>
   (itemInfo(view, item) & ITEM_HAS_NULLS) !== 0 && !(view.getInt32(item + ITEM_HEADER_BYTES, true) & (1 << column));
 
+/** Pads the item, and returns its size. */
+function finishItem(view: DataView, item: number, end: number, flags: number): number {
+  const size = maxAlign(end - item);
+  zeroBytes(view, end, item + size);
+  setItemInfo(view, item, flags | size);
+  return size;
+}
+
 /** Most keys start with an integer, and it settles most comparisons. */
 export const leadingInteger = (view: DataView, item: number): number => view.getInt32(item + ITEM_HEADER_BYTES, true);
 
-/** Builds and compares the keys of one index, as bytes. Nulls sort last, and equal one another. */
+/**
+ * Builds and compares the keys of one index, as bytes. Nulls equal one another.
+ * Included columns follow the keys in a leaf's entries. Nothing compares them, and no pivot has them.
+ */
 export class IndexKeys {
+  /** Of key columns. */
   readonly count: number;
+  /** By key column. */
+  readonly descends: readonly boolean[];
+  readonly hasNullsFirst: readonly boolean[];
   /** After `compare`, how many leading columns were equal. */
   equalColumns = 0;
   private readonly formats: readonly DatumFormat[];
-  private readonly columnsToLocate: number;
   private readonly startsWithInt4: boolean;
   private readonly starts: Int32Array;
 
-  constructor(
-    private readonly layout: TupleLayout,
-    private readonly columns: readonly number[],
-  ) {
-    this.count = columns.length;
-    this.formats = columns.map((column) => layout.formats[column]);
-    this.columnsToLocate = Math.max(...columns) + 1;
-    this.startsWithInt4 = this.formats[0].encoding === "int4";
-    this.starts = new Int32Array(columns.length);
+  /** @param types those of the keys, then of the included columns */
+  constructor(types: readonly ColumnDefinition["type"][], keys: readonly IndexKey[]) {
+    this.count = keys.length;
+    this.descends = keys.map((key) => key.descending ?? false);
+    this.hasNullsFirst = keys.map((key, column) => key.nullsFirst ?? this.descends[column]);
+    this.formats = types.map((type) => new DatumFormat(type));
+    this.startsWithInt4 = this.formats[0].encoding === "int4" && !this.descends[0];
+    this.starts = new Int32Array(types.length);
   }
 
   get canDeduplicate(): boolean {
-    return this.formats.every((format) => format.equalMeansIdentical);
+    return this.formats.length === this.count && this.formats.every((format) => format.equalMeansIdentical);
   }
 
-  /** Writes the entry for a heap tuple, and returns its size. */
-  formEntry(heap: DataView, tuple: number, tid: Tid, to: DataView, item: number): number {
-    this.layout.locate(heap, tuple, this.columnsToLocate);
-    for (let column = 0; column < this.count; column++) this.starts[column] = this.layout.starts[this.columns[column]];
+  /** Writes an entry from the values that start at `starts[columns[n]]`, and returns its size. */
+  copyEntry(
+    heap: DataView,
+    starts: Int32Array,
+    columns: readonly number[],
+    tid: Tid,
+    to: DataView,
+    item: number,
+  ): number {
+    for (let column = 0; column < columns.length; column++) this.starts[column] = starts[columns[column]];
     writeTid(to, item, tid);
-    return this.copyColumns(heap, this.count, to, item);
+    return this.copyColumns(heap, columns.length, to, item);
+  }
+
+  /** Like `copyEntry`, for values that are stored nowhere. */
+  writeEntry(values: readonly Value[], tid: Tid, to: Page, item: number): number {
+    for (const [column, value] of values.entries()) this.starts[column] = value === null ? NULL_START : 0;
+    writeTid(to.view, item, tid);
+    const flags = this.writeNulls(values.length, to.view, item);
+    let at = item + keyAt(flags);
+    for (const [column, value] of values.entries()) if (value !== null) at = this.formats[column].write(to, at, value);
+    return finishItem(to.view, item, at, flags);
+  }
+
+  hasNullKey(view: DataView, item: number): boolean {
+    if (!(itemInfo(view, item) & ITEM_HAS_NULLS)) return false;
+    for (let column = 0; column < this.count; column++) if (isNull(view, item, column)) return true;
+    return false;
   }
 
   /** Writes a key to search for at the start of `to`: `leading`, and then `last` unless that is undefined. */
@@ -113,13 +148,13 @@ export class IndexKeys {
     for (let column = 0; column < columns; column++) {
       this.equalColumns = column;
       const aIsNull = isNull(a, aItem, column);
-      if (aIsNull !== isNull(b, bItem, column)) return aIsNull ? 1 : -1;
+      if (aIsNull !== isNull(b, bItem, column)) return aIsNull === this.hasNullsFirst[column] ? -1 : 1;
       if (aIsNull) continue;
       const format = this.formats[column];
       aAt = format.start(a, aAt);
       bAt = format.start(b, bAt);
       const order = format.compare(a, aAt, b, bAt);
-      if (order !== 0) return order < 0 ? -1 : 1;
+      if (order !== 0) return order < 0 === this.descends[column] ? 1 : -1;
       aAt = format.end(a, aAt);
       bAt = format.end(b, bAt);
     }
@@ -150,9 +185,6 @@ export class IndexKeys {
     for (let column = 0; column < columns; column++) {
       if (this.starts[column] !== NULL_START) at = this.formats[column].copy(from, this.starts[column], to, at);
     }
-    const size = maxAlign(at - item);
-    zeroBytes(to, at, item + size);
-    setItemInfo(to, item, flags | size);
-    return size;
+    return finishItem(to, item, at, flags);
   }
 }

@@ -142,7 +142,7 @@ function splitPage(backend: Backend, index: FilledTree, page: Page, slot: number
   copyBytes(view, SEPARATOR, view, NEW_ITEM, itemBytes(view, SEPARATOR));
   writeBlock(view, NEW_ITEM, right.number);
   tree.predicateLocks.copyPage(page.number, right.number);
-  tree.onSplit?.(right.number);
+  tree.storage.onSplit?.(right.number);
   counters.indexPageSplits++;
   machine.work.versionsChecked += items.length;
 }

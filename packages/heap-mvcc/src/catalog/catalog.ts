@@ -2,19 +2,37 @@
  * What relations exist. A transaction's schema changes lie over the committed entries, unseen by others, until its
  * commit record is durable. The catalog is kept in checkpoints and the log, not in tables, so it needs no vacuum.
  */
-import type { BufferPool } from "@mvcc-lab/core";
-import { BTree } from "../btree/btree.js";
-import { IndexKeys } from "../btree/index-keys.js";
+import type { BufferPool, RowExpression, RowExpressions, StoredExpression, TableDefinition } from "@mvcc-lab/core";
+import { BTree, TreeStorage } from "../btree/btree.js";
 import type { Counters } from "../metrics.js";
 import { NO_XID } from "../page/xid.js";
-import type { CatalogEntry, ClassStatistics, IndexEntry } from "../schema/entries.js";
+import type { CatalogEntry, ClassStatistics } from "../schema/entries.js";
 import { HeapFile } from "../storage/heap-file.js";
 import type { Proc, TransactionSystem } from "../transactions/proc.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
-import { HeapIndex, type HeapRelation, HeapTable, type SchemaView, TableState } from "./relations.js";
+import { type Compile, IndexEntries } from "./index-entries.js";
+import { HeapIndex, HeapTable, TableState } from "./relations.js";
+import { type BuildTable, type CatalogChange, SchemaView } from "./schema-view.js";
 
-/** By oid; null for a drop. Never altered, so a savepoint need only keep the one that it found. */
-export type CatalogChanges = ReadonlyMap<number, CatalogEntry | null>;
+/** A transaction's latest change, and those before it. Never altered, so a savepoint need only keep the one it found. */
+export class CatalogChanges implements Iterable<CatalogChange> {
+  /** What the transaction saw after this change. A later change takes it over. */
+  view: SchemaView | undefined = undefined;
+  /** How many commits the view has seen. */
+  viewCommits = 0;
+
+  constructor(
+    readonly change: CatalogChange,
+    readonly earlier: CatalogChanges | undefined,
+  ) {}
+
+  /** Gives the last change to each relation. */
+  [Symbol.iterator](): Iterator<CatalogChange> {
+    const changes: CatalogChange[] = [];
+    for (let each: CatalogChanges | undefined = this; each; each = each.earlier) changes.push(each.change);
+    return new Map(changes.reverse()).entries();
+  }
+}
 
 /** A transaction, as the catalog knows it. */
 export interface CatalogEditor {
@@ -30,77 +48,77 @@ export interface SavedCatalog {
 
 const FIRST_OID = 16_384;
 
-export const nameOf = (entry: CatalogEntry): string => (entry.kind === "view" ? entry.name : entry.definition.name);
-
 export class Catalog {
   version = 0;
   /** Oids and nodes come from one counter. */
   nextOid = FIRST_OID;
   /** By node. */
   classes = new Map<number, ClassStatistics>();
-  /** The transactions with changes of their own, and the nodes that each has made. */
-  readonly editors = new Map<CatalogEditor, Set<number>>();
+  /** The transactions with changes of their own, and the nodes that each has made or changed, with their oids. */
+  readonly editors = new Map<CatalogEditor, Map<number, number>>();
   readonly heapFiles = new Map<number, HeapFile>();
-  readonly trees = new Map<number, BTree>();
+  readonly trees = new Map<number, TreeStorage>();
 
   private entries = new Map<number, CatalogEntry>();
   private readonly states = new Map<number, TableState>();
   private committedView: SchemaView | undefined = undefined;
-  private privateViews = new WeakMap<CatalogChanges, SchemaView>();
+  private commits = 0;
+  private readonly compiled = new WeakMap<TableDefinition, Map<StoredExpression, RowExpression>>();
 
   constructor(
     private readonly transactions: TransactionSystem,
     private readonly pool: BufferPool,
     private readonly counters: Counters,
+    private readonly expressions: RowExpressions,
   ) {}
 
+  /** Good until the next change. */
   viewWith(changes: CatalogChanges | undefined): SchemaView {
-    if (!changes) {
-      this.committedView ??= this.buildView(this.entries);
-      return this.committedView;
+    if (changes?.view && changes.viewCommits === this.commits) return changes.view;
+    if (changes) return this.advanceView(changes);
+    if (!this.committedView) {
+      this.committedView = new SchemaView(this.buildTable);
+      this.committedView.apply(this.entries);
     }
-    const view = this.privateViews.get(changes) ?? this.buildView(merge(this.entries, changes));
-    this.privateViews.set(changes, view);
-    return view;
+    return this.committedView;
   }
 
   /** Makes a change that only this transaction sees. */
   edit(transaction: CatalogEditor, oid: number, entry: CatalogEntry | null): void {
-    const nodes = this.editors.get(transaction) ?? new Set();
-    if (entry && entry.kind !== "view") nodes.add(entry.node);
+    const nodes = this.editors.get(transaction) ?? new Map<number, number>();
+    for (const each of [entry, this.entries.get(oid)]) if (each && each.kind !== "view") nodes.set(each.node, oid);
     this.editors.set(transaction, nodes);
-    transaction.changes = new Map(transaction.changes).set(oid, entry);
+    transaction.changes = new CatalogChanges([oid, entry], transaction.changes);
     this.version++;
   }
 
-  commit(changes: CatalogChanges): void {
-    this.entries = merge(this.entries, changes);
-    this.committedView = undefined;
-    this.privateViews = new WeakMap();
+  commit(changes: Iterable<CatalogChange>): void {
+    for (const [oid, entry] of changes) {
+      if (entry) this.entries.set(oid, entry);
+      else this.entries.delete(oid);
+    }
+    this.committedView?.apply(changes);
+    this.commits++;
   }
 
   /** The transaction's changes are committed or gone. Removes the files that nobody can reach any more. */
   settle(transaction: CatalogEditor): void {
-    this.editors.delete(transaction);
-    this.version++;
-    this.removeOrphans(this.classes.keys());
-    const isPending = (oid: number) => [...this.editors.keys()].some((editor) => editor.changes?.has(oid));
-    for (const [oid, state] of this.states) {
-      if (this.entries.has(oid) || isPending(oid)) continue;
+    for (const [node, oid] of this.editors.get(transaction) ?? []) {
+      const entry = this.entries.get(oid);
+      if (!entry || (entry.kind !== "view" && entry.node !== node)) this.removeNode(node);
+      const state = this.states.get(oid);
+      if (entry || !state) continue;
       state.statistics.deadTuples = 0;
       this.states.delete(oid);
     }
+    this.editors.delete(transaction);
+    this.version++;
   }
 
+  /** After a crash, removes those of these nodes that no relation has. */
   removeOrphans(nodes: Iterable<number>): void {
-    const { pool } = this;
-    const inUse = new Set([...this.editors.values()].flatMap((made) => [...made]));
-    for (const entry of this.entries.values()) if (entry.kind !== "view") inUse.add(entry.node);
-    for (const node of nodes) {
-      if (inUse.has(node)) continue;
-      for (const fork of Object.values(FORKS)) pool.remove(pool.open(fileIdOf(node, fork)));
-      for (const byNode of [this.classes, this.heapFiles, this.trees]) byNode.delete(node);
-    }
+    const inUse = new Set([...this.entries.values()].map((entry) => entry.kind !== "view" && entry.node));
+    for (const node of nodes) if (!inUse.has(node)) this.removeNode(node);
   }
 
   classOf(node: number): ClassStatistics {
@@ -144,45 +162,49 @@ export class Catalog {
     this.classes.set(node, statistics);
   }
 
-  /** A table's oid is lower than those of its indexes, so it is built first. */
-  private buildView(entries: ReadonlyMap<number, CatalogEntry>): SchemaView {
-    const byOid = new Map<number, HeapRelation>();
-    const byName = new Map<string, HeapRelation>();
-    for (const [oid, entry] of [...entries].sort(([a], [b]) => a - b)) {
-      let relation: HeapRelation;
-      if (entry.kind === "view") relation = entry;
-      else if (entry.kind === "index") relation = this.buildIndex(oid, entry, byOid.get(entry.tableOid) as HeapTable);
-      else relation = new HeapTable(oid, entry, this.heapFile(entry.node), this.stateOf(oid));
-      byOid.set(oid, relation);
-      byName.set(nameOf(entry), relation);
-    }
-    return { byOid, byName, tables: [...byOid.values()].filter((relation) => relation.kind === "table") };
+  private removeNode(node: number): void {
+    const { pool } = this;
+    for (const fork of Object.values(FORKS)) pool.remove(pool.open(fileIdOf(node, fork)));
+    for (const byNode of [this.classes, this.heapFiles, this.trees]) byNode.delete(node);
   }
 
-  private buildIndex(oid: number, entry: IndexEntry, table: HeapTable): HeapIndex {
-    const { node, definition } = entry;
+  /** Goes on from the latest view that is still good, so that a long run of changes takes linear time. */
+  private advanceView(changes: CatalogChanges): SchemaView {
+    const unapplied: CatalogChange[] = [];
+    let base: CatalogChanges | undefined = changes;
+    for (; base && !(base.view && base.viewCommits === this.commits); base = base.earlier) unapplied.push(base.change);
+    const view = base?.view ?? new SchemaView(this.buildTable, this.viewWith(undefined));
+    if (base) base.view = undefined;
+    view.apply(new Map(unapplied.reverse()));
+    changes.view = view;
+    changes.viewCommits = this.commits;
+    return view;
+  }
+
+  private readonly buildTable: BuildTable = (oid, entry, indexes) => {
+    const { pool } = this;
     const { wal, xids, procs } = this.transactions;
     const horizon = () => xids.widen(procs.horizon());
-    const tree =
-      this.trees.get(node) ?? new BTree(this.pool, wal, horizon, node, new IndexKeys(table.layout, definition.columns));
-    this.trees.set(node, tree);
-    const index = new HeapIndex(oid, entry, table, tree);
-    table.addIndex(index);
-    return index;
-  }
+    const table = new HeapTable(oid, entry, this.heapFile(entry.node), this.stateOf(oid));
+    for (const [indexOid, index] of indexes) {
+      const storage = this.trees.get(index.node) ?? new TreeStorage(pool, wal, index.node);
+      this.trees.set(index.node, storage);
+      const entries = new IndexEntries(table.definition, table.layout, index.definition, this.compile);
+      table.addIndex(new HeapIndex(indexOid, index, table, entries, new BTree(pool, horizon, storage, entries.keys)));
+    }
+    return table;
+  };
+
+  private readonly compile: Compile = (table, expression) => {
+    const known = this.compiled.get(table) ?? new Map<StoredExpression, RowExpression>();
+    const compiled = known.get(expression) ?? this.expressions.compile(table, expression);
+    this.compiled.set(table, known.set(expression, compiled));
+    return compiled;
+  };
 
   private stateOf(oid: number): TableState {
     const state = this.states.get(oid) ?? new TableState(this.counters);
     this.states.set(oid, state);
     return state;
   }
-}
-
-function merge(entries: ReadonlyMap<number, CatalogEntry>, changes: CatalogChanges): Map<number, CatalogEntry> {
-  const merged = new Map(entries);
-  for (const [oid, entry] of changes) {
-    if (entry) merged.set(oid, entry);
-    else merged.delete(oid);
-  }
-  return merged;
 }

@@ -63,17 +63,19 @@ export class HeapWriter {
 
   insert(values: Row): void {
     const { backend, table } = this;
-    const { wal, ssi } = backend;
     const length = this.checkWidth(table.layout.form(values));
     const xid = backend.xidForWrite();
     const page = table.file.pageWithRoom(backend.slot, length, table.reservedBytes);
-    ssi.checkWrite(backend, table.predicateLocks, WHOLE_RELATION);
-    setInfomask(draft.view, 0, infomask(draft.view, 0) | XMAX_INVALID);
-    wal.begin(xid);
-    this.logDraft(page, length, NO_XID);
-    wal.end();
-    this.finishNewTuple(page);
+    backend.ssi.checkWrite(backend, table.predicateLocks, WHOLE_RELATION);
+    this.insertDraft(page, xid, length);
     backend.counts.of(table.statistics).inserted++;
+  }
+
+  /** For a rewrite, whose rows keep their order and are news to nobody. */
+  append(values: Row): void {
+    const { backend, table } = this;
+    const length = this.checkWidth(table.layout.form(values));
+    this.insertDraft(table.file.lastPageWithRoom(length, table.reservedBytes), backend.xidForWrite(), length);
   }
 
   confirmInsert(page: Page): void {
@@ -98,7 +100,7 @@ export class HeapWriter {
     const { backend, table } = this;
     const { view } = page;
     const old = itemAt(view, slot);
-    const length = this.checkWidth(table.layout.formChanged(view, old, changes));
+    const length = this.checkWidth(table.layout.formChanged(page, old, changes));
     const changesIndex = table.layout.differs(view, table.indexedColumns, changes);
     this.mode = changesIndex && table.layout.differs(view, table.keyColumns, changes) ? FOR_UPDATE : FOR_NO_KEY_UPDATE;
     const xid = backend.xidForWrite();
@@ -190,6 +192,15 @@ export class HeapWriter {
     this.logDraft(newPage, length, inheritedXmax);
     wal.block(page, MOVE_TUPLE).uint16(slot).int32(xmax).uint16(flags).uint16(tidSlot(this.newTid)).apply().end();
     this.finishNewTuple(newPage);
+  }
+
+  private insertDraft(page: Page, xid: Xid, length: number): void {
+    const { wal } = this.backend;
+    setInfomask(draft.view, 0, infomask(draft.view, 0) | XMAX_INVALID);
+    wal.begin(xid);
+    this.logDraft(page, length, NO_XID);
+    wal.end();
+    this.finishNewTuple(page);
   }
 
   private logDraft(page: Page, length: number, xmax: Xid): void {

@@ -1,12 +1,17 @@
 import type { Page } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
+import { AlteredLayout } from "../page/altered-layout.js";
 import { copyBytes, makeTid, maxAlign, type Tid } from "../page/bytes.js";
-import { heapFreeBytes, tupleAt } from "../page/heap-page.js";
+import { rowTooWide } from "../page/datum.js";
+import { heapFreeBytes, MAX_TUPLE_BYTES, tupleAt } from "../page/heap-page.js";
 import { allocateItem, initPage, linePointer, lpLength, slotCount } from "../page/slotted-page.js";
 import {
   COLUMN_COUNT_MASK,
   ctid,
+  HAS_NULL,
+  HAS_VARWIDTH,
+  INFOMASK2,
   infomask,
   infomask2,
   isFrozen,
@@ -18,6 +23,7 @@ import {
   XMIN_FROZEN,
   xmin,
 } from "../page/tuple-header.js";
+import { draft } from "../page/tuple-layout.js";
 import { precedes } from "../page/xid.js";
 import { BulkWriter } from "../storage/bulk-writer.js";
 import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
@@ -26,6 +32,17 @@ import { type Cutoffs, planFreeze } from "./freeze.js";
 interface Version {
   readonly page: Page;
   readonly slot: number;
+}
+
+const SHAPE_FLAGS = HAS_NULL | HAS_VARWIDTH;
+
+/** Leaves the tuple in `draft` with its xids and their flags as they are, and returns its length. */
+function reformWithHeader(layout: AlteredLayout, page: Page, tuple: number): number {
+  const length = layout.reform(page, tuple);
+  if (length > MAX_TUPLE_BYTES) throw rowTooWide(`${length} bytes do not fit a page`);
+  copyBytes(page.view, tuple, draft.view, 0, INFOMASK2);
+  setInfomask(draft.view, 0, (infomask(page.view, tuple) & ~SHAPE_FLAGS) | infomask(draft.view, 0));
+  return length;
 }
 
 /**
@@ -93,11 +110,17 @@ export class TableRewriter {
   }
 
   private copy(from: Version, successor: Tid | undefined): Tid {
-    const length = lpLength(linePointer(from.page.view, from.slot));
+    const { layout } = this.target;
+    const old = tupleAt(from.page.view, from.slot);
+    const isReformed = layout instanceof AlteredLayout;
+    const length = isReformed
+      ? reformWithHeader(layout, from.page, old)
+      : lpLength(linePointer(from.page.view, from.slot));
     const { view, number } = this.pageWithRoom(length);
     const slot = slotCount(view) + 1;
     const tuple = allocateItem(view, slot, length);
-    copyBytes(from.page.view, tupleAt(from.page.view, from.slot), view, tuple, length);
+    if (isReformed) copyBytes(draft.view, 0, view, tuple, length);
+    else copyBytes(from.page.view, old, view, tuple, length);
     setInfomask2(view, tuple, infomask2(view, tuple) & COLUMN_COUNT_MASK);
     setCtid(view, tuple, successor ?? makeTid(number, slot));
     const plan = planFreeze(this.backend, view, tuple, this.cutoffs);

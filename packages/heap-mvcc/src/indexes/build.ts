@@ -2,16 +2,7 @@
 import { DatabaseError, type Page, type Routine } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import { appendItem, BTP_LEAF, BTP_ROOT, initTreePage, NO_PAGE, USABLE_BYTES } from "../btree/btree-page.js";
-import {
-  downlink,
-  ITEM_HAS_NULLS,
-  isPosting,
-  itemBytes,
-  itemInfo,
-  keyBytes,
-  postingBytes,
-  writeBareDownlink,
-} from "../btree/index-tuple.js";
+import { downlink, isPosting, itemBytes, keyBytes, postingBytes, writeBareDownlink } from "../btree/index-tuple.js";
 import { PostingList } from "../btree/posting-list.js";
 import { INNER_FILL } from "../btree/split-point.js";
 import type { HeapIndex } from "../catalog/relations.js";
@@ -41,6 +32,7 @@ class Spool {
   readonly items: number[] = [];
   /** Entries of deleted rows, which may share a unique key. */
   readonly deleted = new Set<number>();
+  liveTuples = 0;
   hasBrokenChains = false;
   private used = 0;
 
@@ -56,21 +48,23 @@ class Spool {
         this.hasBrokenChains = true;
         continue;
       }
+      if (!isDeleted) this.liveTuples++;
+      if (!index.entries.admits(page, tuple)) continue;
       if (isHeapOnly(view, tuple)) roots ??= chainRoots(backend, view);
       if (isDeleted) this.deleted.add(this.used);
-      this.add(index, view, tuple, makeTid(page.number, roots?.[slot] ?? slot));
+      this.add(index, page, tuple, makeTid(page.number, roots?.[slot] ?? slot));
     }
     backend.machine.work.versionsChecked += slotCount(view);
   }
 
-  private add(index: HeapIndex, heap: DataView, tuple: number, tid: Tid): void {
+  private add(index: HeapIndex, heap: Page, tuple: number, tid: Tid): void {
     if (this.used + 2 * PAGE_BYTES > this.memory.bytes.length) {
       const larger = scratchPage(2 * this.memory.bytes.length);
       larger.bytes.set(this.memory.bytes);
       this.memory = larger;
     }
     this.items.push(this.used);
-    this.used += checkEntrySize(index, index.tree.keys.formEntry(heap, tuple, tid, this.memory.view, this.used));
+    this.used += checkEntrySize(index, index.entries.form(heap, tuple, tid, this.memory, this.used));
   }
 }
 
@@ -193,13 +187,13 @@ export function* buildIndex(backend: Backend, index: HeapIndex): Routine<BuildRe
   tree.logMeta(wal.begin(backend.xidForWrite()), root).end();
   return {
     entries: items.length,
-    liveTuples: items.length - spool.deleted.size,
+    liveTuples: spool.liveTuples,
     hasBrokenChains: spool.hasBrokenChains,
   };
 }
 
 function refuseDuplicates(index: HeapIndex, { items, deleted, memory: { view } }: Spool): void {
-  const keyed = items.filter((item) => !deleted.has(item) && !(itemInfo(view, item) & ITEM_HAS_NULLS));
+  const keyed = items.filter((item) => !deleted.has(item) && index.mustBeUnique(view, item));
   if (keyed.some((item, at) => at > 0 && index.tree.keys.equal(view, keyed[at - 1], item))) {
     throw new DatabaseError(
       "unique_violation",

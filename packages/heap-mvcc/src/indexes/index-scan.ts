@@ -22,8 +22,11 @@ const KEY_BYTES = 64;
 const NO_RANGES: readonly KeyRange[] = [];
 
 /** Enough for the value as it is stored, with its header and padding. */
-const roomFor = (value: Value | undefined, paddedLength: number): number =>
-  24 + paddedLength + (typeof value === "string" || value instanceof Uint8Array ? 3 * value.length : 0);
+function roomFor(value: Value | undefined, paddedLength: number): number {
+  if (typeof value === "string" || value instanceof Uint8Array) return 24 + paddedLength + 3 * value.length;
+  if (!Array.isArray(value)) return 24;
+  return value.reduce((sum: number, element: Value) => sum + roomFor(element, paddedLength), 64);
+}
 
 /**
  * Yields the heap TIDs of the entries in some key ranges. It copies a leaf's matches in one go and remembers which
@@ -31,6 +34,7 @@ const roomFor = (value: Value | undefined, paddedLength: number): number =>
  */
 export class IndexScan {
   private readonly tree: BTree;
+  /** The two ends of the range, in the index's own order. */
   private readonly low = new SearchKey(KEY_BYTES);
   private readonly high = new SearchKey(KEY_BYTES);
   /** `high`, or `low` again when the range is one value. */
@@ -113,13 +117,35 @@ export class IndexScan {
   }
 
   private setBounds({ equal, low, lowInclusive, high, highInclusive }: KeyRange): void {
-    this.setKey(this.low, equal, low);
-    this.low.tid = low === undefined || lowInclusive ? BEFORE_EQUALS : AFTER_EQUALS;
-    const isOneValue = low === undefined && high === undefined;
-    this.highKey = isOneValue && this.isForward ? this.low : this.high;
-    // Nulls sort last, and a lower bound alone must stop short of them.
-    if (this.highKey === this.high) this.setKey(this.high, equal, isOneValue ? undefined : (high ?? null));
-    this.highTid = isOneValue || (high !== undefined && highInclusive) ? AFTER_EQUALS : BEFORE_EQUALS;
+    const { descends, hasNullsFirst } = this.tree.keys;
+    const column = equal.length;
+    if (low === undefined && high === undefined) this.setWholePrefix(equal);
+    else if (descends[column]) this.setEnds(equal, high, highInclusive, low, lowInclusive, hasNullsFirst[column]);
+    else this.setEnds(equal, low, lowInclusive, high, highInclusive, hasNullsFirst[column]);
+  }
+
+  private setWholePrefix(equal: readonly Value[]): void {
+    this.setKey(this.low, equal, undefined);
+    this.low.tid = BEFORE_EQUALS;
+    this.highKey = this.isForward ? this.low : this.high;
+    if (!this.isForward) this.setKey(this.high, equal, undefined);
+    this.highTid = AFTER_EQUALS;
+  }
+
+  /** An open end must stop short of the nulls, if that is where they lie. */
+  private setEnds(
+    equal: readonly Value[],
+    first: Value | undefined,
+    includesFirst: boolean,
+    last: Value | undefined,
+    includesLast: boolean,
+    hasNullsFirst: boolean,
+  ): void {
+    this.setKey(this.low, equal, first ?? (hasNullsFirst ? null : undefined));
+    this.low.tid = (first === undefined ? !hasNullsFirst : includesFirst) ? BEFORE_EQUALS : AFTER_EQUALS;
+    this.highKey = this.high;
+    this.setKey(this.high, equal, last ?? (hasNullsFirst ? undefined : null));
+    this.highTid = (last === undefined ? hasNullsFirst : includesLast) ? AFTER_EQUALS : BEFORE_EQUALS;
   }
 
   /** The lower bound is spent once a forward scan has started, so the two can share their bytes. */
@@ -129,7 +155,7 @@ export class IndexScan {
   }
 
   private setKey(key: SearchKey, leading: readonly Value[], last: Value | undefined): void {
-    const { paddedKeyLength } = this.index;
+    const { paddedKeyLength } = this.index.entries;
     let bytes = 16 + roomFor(last, paddedKeyLength);
     for (let each = 0; each < leading.length; each++) bytes += roomFor(leading[each], paddedKeyLength);
     if (bytes > key.page.bytes.length) key.page = scratchPage(2 * bytes);

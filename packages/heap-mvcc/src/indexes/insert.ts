@@ -13,7 +13,7 @@ import {
   nextPage,
 } from "../btree/btree-page.js";
 import { deduplicate } from "../btree/deduplicate.js";
-import { heapTid, ITEM_HAS_NULLS, itemInfo, MAX_ITEM_BYTES, pivotColumns, tidCount } from "../btree/index-tuple.js";
+import { heapTid, MAX_ITEM_BYTES, pivotColumns, tidCount } from "../btree/index-tuple.js";
 import { FILL_PAGE, INSERT_INTO_POSTING, INSERT_ITEM } from "../btree/page-changes.js";
 import { splitAndInsert } from "../btree/split.js";
 import type { HeapIndex } from "../catalog/relations.js";
@@ -36,14 +36,16 @@ export function checkEntrySize(index: HeapIndex, size: number): number {
 }
 
 /**
- * Adds the entry for a heap tuple. In a unique index that may mean waiting for whoever is writing the same key.
- * @param isUnchanged the tuple comes from an update that did not set any of the index's columns
+ * Adds the entry for a heap tuple, if the index admits it. In a unique index that may mean waiting for whoever is writing the same key.
+ * @param isUnchanged the tuple comes from an update that did not set any column that the keys are made from
  */
 export function insertEntry(backend: Backend, index: HeapIndex, tid: Tid, isUnchanged: boolean): Progress {
-  const { tree } = index;
-  const { view: heap } = index.table.file.main.pages[tidBlock(tid)];
-  const size = checkEntrySize(index, tree.keys.formEntry(heap, itemAt(heap, tidSlot(tid)), tid, entry.page.view, 0));
-  const checksUnique = index.definition.unique && !(itemInfo(entry.page.view, 0) & ITEM_HAS_NULLS);
+  const { tree, entries } = index;
+  const heap = index.table.file.main.pages[tidBlock(tid)];
+  const tuple = itemAt(heap.view, tidSlot(tid));
+  if (!entries.admits(heap, tuple)) return "done";
+  const size = checkEntrySize(index, entries.form(heap, tuple, tid, entry.page, 0));
+  const checksUnique = index.mustBeUnique(entry.page.view, 0);
   if (tree.root === NO_PAGE) plantRoot(backend, tree);
   entry.columns = tree.keys.count;
   entry.tid = checksUnique ? BEFORE_EQUALS : tid;

@@ -10,7 +10,8 @@ import {
   type TypeName,
   type Value,
 } from "@mvcc-lab/core";
-import type { HeapIndex, HeapTable, SchemaView } from "../catalog/relations.js";
+import type { HeapIndex, HeapTable } from "../catalog/relations.js";
+import type { SchemaView } from "../catalog/schema-view.js";
 import { PAGE_BYTES, scratchPage } from "../page/bytes.js";
 import type { HeapConnection } from "../session/connection.js";
 
@@ -49,10 +50,10 @@ export const schemaOf = ({ transaction, catalog }: HeapConnection): SchemaView =
 
 /** Takes a name as it is, or as SQL would write it: folded to lower case unless quoted, perhaps after `public.`. */
 export function relationNamed(connection: HeapConnection, argument: Value): HeapTable | HeapIndex {
-  const { byName } = schemaOf(connection);
+  const schema = schemaOf(connection);
   const written = (argument as string).replace(/^("public"|public)\./i, "");
   const name = /^".*"$/s.test(written) ? written.slice(1, -1).replaceAll('""', '"') : written.toLowerCase();
-  const relation = byName.get(argument as string) ?? byName.get(name);
+  const relation = schema.named(argument as string) ?? schema.named(name);
   if (!relation) throw new DatabaseError("undefined_table", `relation "${argument}" does not exist`);
   if (relation.kind === "view") throw new DatabaseError("wrong_object_type", `"${name}" is a view, and has no pages`);
   return relation;

@@ -15,6 +15,7 @@ import {
   pivotTid,
 } from "../btree/index-tuple.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
+import { AlteredLayout } from "../page/altered-layout.js";
 import { PAGE_BYTES, readTid, type Tid } from "../page/bytes.js";
 import { asOnServer } from "../page/compaction.js";
 import {
@@ -103,16 +104,18 @@ function heapItems(bytes: Value, contents: (page: Page, tuple: number, end: numb
   });
 }
 
-function attributes({ layout, definition }: HeapTable, page: Page, tuple: number, end: number): Value {
-  const mismatch = () => badArgument(`the page's tuples do not fit the columns of "${definition.name}"`);
-  if ((infomask2(page.view, tuple) & COLUMN_COUNT_MASK) !== layout.formats.length) throw mismatch();
+function attributes(table: HeapTable, page: Page, tuple: number, end: number): Value {
+  const layout = table.layout instanceof AlteredLayout ? table.layout.stored : table.layout;
+  const mismatch = () => badArgument(`the page's tuples do not fit the columns of "${table.definition.name}"`);
+  const count = infomask2(page.view, tuple) & COLUMN_COUNT_MASK;
+  if (count > layout.formats.length || (count < layout.formats.length && layout === table.layout)) throw mismatch();
   try {
-    layout.locate(page.view, tuple, layout.formats.length);
+    layout.locate(page.view, tuple, count);
   } catch {
     throw mismatch();
   }
   return layout.formats.map((format, column) => {
-    const start = layout.starts[column];
+    const start = column < count ? layout.starts[column] : NULL_START;
     if (start !== NULL_START && format.end(page.view, start) > end) throw mismatch();
     return start === NULL_START ? null : slice(page, start, format.end(page.view, start));
   });

@@ -1,8 +1,9 @@
 /** Checks what must always hold of tables and indexes. It works on copies of the pages, so it sets no hint bit. */
 import type { Page } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
+import type { BTree } from "../btree/btree.js";
 import { isDeleted } from "../btree/btree-page.js";
-import { ITEM_HAS_NULLS, itemInfo } from "../btree/index-tuple.js";
+import { heapTid } from "../btree/index-tuple.js";
 import type { Catalog } from "../catalog/catalog.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { OldestIds } from "../heap/freeze.js";
@@ -101,14 +102,15 @@ function checkHeapPage(
   if (precedes(oldest.multi, minMulti)) report(block, `MultiXact ${oldest.multi} is older than relminmxid`);
 }
 
-/** Every entry leads to a chain's root, and every committed, undeleted tuple has an entry with its key. */
+/** Every entry leads to a chain's root, and every committed, undeleted tuple that belongs has an entry with its key. */
 function checkAgreement(
   backend: Backend,
-  { tree, definition }: HeapIndex,
+  index: HeapIndex,
   pages: readonly Page[],
   entries: Map<Tid, LeafEntry>,
   report: Report,
 ): void {
+  const { tree } = index;
   for (const tid of entries.keys()) {
     const view = pages.at(tidBlock(tid))?.view;
     const slot = tidSlot(tid);
@@ -118,7 +120,7 @@ function checkAgreement(
     }
   }
   const key = scratchPage(2 * PAGE_BYTES);
-  const liveKeys = new Set<string>();
+  const liveKeys: LeafEntry[] = [];
   for (const [block, page] of pages.entries()) {
     const roots = chainRoots(backend, page.view);
     for (const slot of slotsOf(slotCount(page.view))) {
@@ -126,18 +128,25 @@ function checkAgreement(
       const fate = tuple === 0 ? "dead" : fateOf(backend, page, tuple);
       if (fate !== "live" && fate !== "deleting") continue;
       const entry = entries.get(makeTid(block, roots[slot]));
-      const size = tree.keys.formEntry(page.view, tuple, 0, key.view, 0);
-      if (
-        !entry ||
-        entry.isMarkedDead ||
-        tree.keys.compare(key.view, 0, entry.view, entry.item, tree.keys.count) !== 0
-      ) {
-        report(block, `the live heap tuple in slot ${slot} has no entry with its key`);
+      if (!index.entries.admits(page, tuple)) {
+        if (entry) report(block, `the live heap tuple in slot ${slot} has an entry, against the predicate`);
+        continue;
       }
-      if (!definition.unique || itemInfo(key.view, 0) & ITEM_HAS_NULLS) continue;
-      const bytes = key.bytes.toString("hex", 0, size);
-      if (liveKeys.has(bytes)) report(block, `the live heap tuple in slot ${slot} repeats a unique key`);
-      liveKeys.add(bytes);
+      index.entries.form(page, tuple, 0, key, 0);
+      if (!entry || entry.isMarkedDead || compareKeys(tree, { view: key.view, item: 0 }, entry) !== 0) {
+        report(block, `the live heap tuple in slot ${slot} has no entry with its key`);
+      } else if (index.mustBeUnique(key.view, 0)) liveKeys.push(entry);
     }
   }
+  liveKeys.sort((a, b) => compareKeys(tree, a, b));
+  for (let each = 1; each < liveKeys.length; each++) {
+    const { view, item } = liveKeys[each];
+    if (compareKeys(tree, liveKeys[each - 1], liveKeys[each]) !== 0) continue;
+    report(tidBlock(heapTid(view, item, 0)), "a live heap tuple repeats a unique key");
+  }
 }
+
+type Item = Pick<LeafEntry, "view" | "item">;
+
+const compareKeys = ({ keys }: BTree, a: Item, b: Item): number =>
+  keys.compare(a.view, a.item, b.view, b.item, keys.count);

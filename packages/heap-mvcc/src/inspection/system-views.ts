@@ -1,9 +1,18 @@
-import { CLOCK_START, type Row } from "@mvcc-lab/core";
+import { CLOCK_START, HIDDEN_VIEW_PREFIX, type Row } from "@mvcc-lab/core";
 import type { Catalog } from "../catalog/catalog.js";
 import type { HeapRelation, HeapTable } from "../catalog/relations.js";
 import { schemaOf, tabular } from "./declare.js";
 
 /* An oid column is a regclass, so that it can be compared with one and passed to the size functions. */
+
+const isListed = (relation: HeapRelation): boolean =>
+  relation.kind !== "view" || !relation.name.startsWith(HIDDEN_VIEW_PREFIX);
+
+/** A relation outside `public` is called "schema.name". */
+function splitName(name: string): [schema: string, name: string] {
+  const dot = name.indexOf(".");
+  return dot < 0 ? ["public", name] : [name.slice(0, dot), name.slice(dot + 1)];
+}
 
 function statisticsRow({ definition, indexes, statistics: s }: HeapTable): Row {
   const indexUse = indexes.length > 0 ? [s.indexScans, s.indexRows] : [null, null];
@@ -16,7 +25,7 @@ function statisticsRow({ definition, indexes, statistics: s }: HeapTable): Row {
     ...runs.map(({ totalUs }) => Math.round(totalUs / 1000)),
   ];
   const scans = [s.sequentialScans, s.sequentialRows, ...indexUse];
-  return [definition.name, "public", definition.name, ...scans, ...written, ...estimates, ...history];
+  return [definition.name, ...splitName(definition.name), ...scans, ...written, ...estimates, ...history];
 }
 
 const statisticsView = tabular(
@@ -55,13 +64,15 @@ const statisticsView = tabular(
 );
 
 function classRow(catalog: Catalog, relation: HeapRelation): Row {
-  if (relation.kind === "view") return [relation.name, relation.name, "v", 0, 0, -1, 0, 0, false, 0, 0, null];
+  if (relation.kind === "view")
+    return [relation.name, splitName(relation.name)[1], "v", 0, 0, -1, 0, 0, false, 0, 0, null];
   const { node, definition } = relation.entry;
   const { pages, tuples, allVisible, allFrozen, frozenXid, minMulti } = catalog.classOf(node);
   const isTable = relation.kind === "table";
   const options = Object.entries(definition.options).map(([name, value]) => `${name}=${value}`);
   return [
-    ...[definition.name, definition.name, isTable ? "r" : "i", node, pages, Math.fround(tuples), allVisible, allFrozen],
+    ...[definition.name, splitName(definition.name)[1], isTable ? "r" : "i", node],
+    ...[pages, Math.fround(tuples), allVisible, allFrozen],
     ...(isTable ? [relation.indexes.length > 0, frozenXid >>> 0, minMulti >>> 0] : [false, 0, 0]),
     options.length > 0 ? `{${options.join(",")}}` : null,
   ];
@@ -87,7 +98,10 @@ export const SYSTEM_VIEWS = {
       relminmxid: "xid",
       reloptions: "text",
     },
-    (connection) => [...schemaOf(connection).byOid.values()].map((relation) => classRow(connection.catalog, relation)),
+    (connection) =>
+      schemaOf(connection)
+        .all.filter(isListed)
+        .map((relation) => classRow(connection.catalog, relation)),
   ),
 
   pg_database: tabular(

@@ -35,7 +35,7 @@ export class TupleLayout {
   sameSuffix = 0;
   private readonly draftStarts: Int32Array;
 
-  constructor(columns: readonly ColumnDefinition[]) {
+  constructor(columns: readonly Pick<ColumnDefinition, "type">[]) {
     this.formats = columns.map((column) => new DatumFormat(column.type));
     this.starts = new Int32Array(columns.length);
     this.draftStarts = new Int32Array(columns.length);
@@ -75,7 +75,7 @@ export class TupleLayout {
   }
 
   /** Builds a tuple's next version in `draft`. Columns that do not change are copied without being decoded. */
-  formChanged(view: DataView, tuple: number, changes: ColumnChanges): number {
+  formChanged({ view }: Page, tuple: number, changes: ColumnChanges): number {
     const length = this.locate(view, tuple, this.formats.length) - tuple;
     if (this.keepsShape(changes)) return this.patch(view, tuple, length, changes);
     this.samePrefix = this.sameSuffix = 0;

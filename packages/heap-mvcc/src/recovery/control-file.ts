@@ -1,4 +1,5 @@
 /** What the last finished checkpoint left: where replay starts, and all that is not in pages as it was at that point. */
+import type { SavedSequence, SequenceCounters } from "@mvcc-lab/core";
 import type { Catalog, SavedCatalog } from "../catalog/catalog.js";
 import type { Serials } from "../catalog/serials.js";
 import type { FullXid } from "../page/xid.js";
@@ -12,6 +13,7 @@ export const CONTROL_FILE = "pg_control";
 export interface UnpagedState extends Pick<TransactionSystem, "wal" | "xids" | "clog" | "multiXacts"> {
   readonly catalog: Catalog;
   readonly serials: Serials;
+  readonly sequences: SequenceCounters;
 }
 
 interface Control {
@@ -22,9 +24,10 @@ interface Control {
   readonly multiXacts: SavedMultiXacts;
   readonly catalog: SavedCatalog;
   readonly serials: [key: number, reservedUpTo: number][];
+  readonly sequences: SavedSequence[];
 }
 
-export function captureControl({ wal, xids, clog, multiXacts, catalog, serials }: UnpagedState): string {
+export function captureControl({ wal, xids, clog, multiXacts, catalog, serials, sequences }: UnpagedState): string {
   const control: Control = {
     redoLsn: wal.redoLsn,
     nextXid: xids.nextFull,
@@ -33,11 +36,13 @@ export function captureControl({ wal, xids, clog, multiXacts, catalog, serials }
     multiXacts: multiXacts.save(),
     catalog: catalog.save(),
     serials: serials.save(),
+    sequences: sequences.save(),
   };
   return JSON.stringify(control);
 }
 
-export function restoreControl({ wal, xids, clog, multiXacts, catalog, serials }: UnpagedState, content: string): void {
+export function restoreControl(state: UnpagedState, content: string): void {
+  const { wal, xids, clog, multiXacts, catalog, serials, sequences } = state;
   const control: Control = JSON.parse(content);
   wal.redoLsn = control.redoLsn;
   xids.nextFull = control.nextXid;
@@ -46,4 +51,5 @@ export function restoreControl({ wal, xids, clog, multiXacts, catalog, serials }
   multiXacts.restore(control.multiXacts);
   catalog.restore(control.catalog);
   for (const [key, reservedUpTo] of control.serials) serials.restart(key, reservedUpTo);
+  for (const saved of control.sequences) sequences.restore(saved);
 }

@@ -1,7 +1,7 @@
 /** Replays the log from the last checkpoint. There is nothing to undo: an xid with no commit record is simply aborted. */
 import type { BufferPool, Machine, Page, RecoveryReport } from "@mvcc-lab/core";
 import { BTREE_CHANGES } from "../btree/page-changes.js";
-import type { CatalogChanges } from "../catalog/catalog.js";
+import type { CatalogChange } from "../catalog/schema-view.js";
 import { HEAP_CHANGES } from "../heap/page-changes.js";
 import { maxAlign } from "../page/bytes.js";
 import { isNewPage, pageLsn, setPageLsn } from "../page/slotted-page.js";
@@ -49,7 +49,7 @@ export class Recovery {
   private readonly data = new RecordReader();
   /** Every relation that the disk or the log knows of. Some were dropped, or never committed. */
   private readonly nodes: Set<number>;
-  private readonly schemaChanges = new Map<Xid, CatalogChanges>();
+  private readonly schemaChanges = new Map<Xid, readonly CatalogChange[]>();
   private records = 0;
   private pagesRestored = 0;
 
@@ -129,9 +129,10 @@ export class Recovery {
   }
 
   private replayNote(note: Note): void {
-    const { catalog, serials, xids, multiXacts } = this.state;
-    if (note.kind === "catalog") this.schemaChanges.set(this.data.xid, new Map(note.entries));
+    const { catalog, serials, sequences, xids, multiXacts } = this.state;
+    if (note.kind === "catalog") this.schemaChanges.set(this.data.xid, note.entries);
     else if (note.kind === "serial") serials.restart(note.key, note.reservedUpTo);
+    else if (note.kind === "sequence") sequences.restore(note);
     else if (note.kind === "truncate") catalog.heapFile(note.node).replayTruncate(note.blocks);
     else if (note.kind === "class") catalog.classes.set(note.node, note.statistics);
     else if (note.kind === "consume") {

@@ -1,5 +1,6 @@
 /** The catalog's rows, as plain JSON for the log and the checkpoint. A "node" names one set of files. */
 import type { IndexDefinition, TableDefinition, View } from "@mvcc-lab/core";
+import type { Attribute } from "../page/altered-layout.js";
 import type { FullXid, MultiXactId } from "../page/xid.js";
 
 export interface TableEntry {
@@ -8,6 +9,8 @@ export interface TableEntry {
   readonly node: number;
   /** Names the counters of its serial columns. RESTART IDENTITY gives it new ones. */
   readonly serialsId: number;
+  /** What its tuples hold, if that is not simply its columns. */
+  readonly attributes?: readonly Attribute[];
 }
 
 export interface IndexEntry {

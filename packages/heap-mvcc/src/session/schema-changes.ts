@@ -4,20 +4,16 @@ import {
   type IndexDefinition,
   type Routine,
   type SchemaChange,
-  SQLSTATES,
   type StorageOptions,
   type TableDefinition,
-  type TableLockMode,
 } from "@mvcc-lab/core";
 import { MAX_INDEX_COLUMNS } from "../btree/index-keys.js";
-import { type CatalogEditor, nameOf } from "../catalog/catalog.js";
 import type { HeapIndex, HeapRelation, HeapTable } from "../catalog/relations.js";
 import { buildIndex } from "../indexes/build.js";
 import type { CatalogEntry } from "../schema/entries.js";
 import { acceptOptions, INDEX_OPTIONS, TABLE_OPTIONS } from "../schema/options.js";
+import { awaitName, current, edit, lock, refuseTooManyAttributes, refuseTooManyColumns } from "./catalog-edits.js";
 import type { HeapTransaction } from "./transaction.js";
-
-const MAX_TABLE_COLUMNS = 1600;
 
 export function* changeSchema(transaction: HeapTransaction, change: SchemaChange): Routine {
   transaction.backend.commands.used = true;
@@ -65,53 +61,14 @@ export function* replaceStorage(
   for (const index of table.indexes) yield* rebuildIndex(transaction, index);
 }
 
-function edit(transaction: HeapTransaction, oid: number, entry: CatalogEntry | null): void {
-  transaction.backend.xidForWrite();
-  transaction.catalog.edit(transaction, oid, entry);
+function oidOfView({ schema }: HeapTransaction, name: string): number | undefined {
+  return schema.named(name)?.kind === "view" ? schema.oidOf(name) : undefined;
 }
 
-/** The relation as it now is. It may have changed, or gone, during a wait. */
-function current<Found extends HeapTable | HeapIndex>(transaction: HeapTransaction, relation: Found): Found {
-  const found = transaction.schema.byOid.get(relation.oid);
-  if (!found) throw new DatabaseError("undefined_table", `relation "${relation.definition.name}" does not exist`);
-  return found as Found;
-}
-
-function* lock<Found extends HeapTable | HeapIndex>(
-  transaction: HeapTransaction,
-  relation: Found,
-  mode: TableLockMode,
-): Routine<Found> {
-  yield* transaction.lockTable(relation.kind === "table" ? relation : relation.table, mode, false);
-  transaction.backend.xidForWrite();
-  return current(transaction, relation);
-}
-
-function oidOfView(transaction: HeapTransaction, name: string): number | undefined {
-  return [...transaction.schema.byOid].find(([, relation]) => relation.kind === "view" && relation.name === name)?.[0];
-}
-
-/** Waits for any other transaction that is creating a relation of this name, then returns a new oid. */
+/** Returns a new oid. */
 function* claimName(transaction: HeapTransaction, name: string): Routine<number> {
-  const { backend, catalog } = transaction;
-  const claims = (other: CatalogEditor) =>
-    other !== transaction && [...(other.changes?.values() ?? [])].some((entry) => entry && nameOf(entry) === name);
-  backend.xidForWrite();
-  let code: string | undefined;
-  for (let rival = [...catalog.editors.keys()].find(claims); rival; rival = [...catalog.editors.keys()].find(claims)) {
-    backend.waits.forTransaction(rival.backend.topXid);
-    yield;
-    // On the server the two meet in a unique index of the catalog.
-    code = SQLSTATES.unique_violation;
-  }
-  if (transaction.findRelation(name))
-    throw new DatabaseError("duplicate_table", `relation "${name}" already exists`, code);
-  return catalog.nextOid++;
-}
-
-function refuseTooManyColumns(count: number, limit: number, what: string): void {
-  if (count > limit)
-    throw new DatabaseError("feature_not_supported", `${what} can have at most ${limit} columns`, "54011");
+  yield* awaitName(transaction, name);
+  return transaction.catalog.nextOid++;
 }
 
 function* createTable(
@@ -120,27 +77,31 @@ function* createTable(
   indexes: readonly IndexDefinition[],
 ): Routine {
   const { client } = transaction.backend;
-  refuseTooManyColumns(table.columns.length, MAX_TABLE_COLUMNS, "a table");
+  refuseTooManyAttributes(table.columns.length);
   const options = acceptOptions(TABLE_OPTIONS, table.options, (message) => client.notice(message));
   const oid = yield* claimName(transaction, table.name);
   const node = transaction.catalog.createNode();
   edit(transaction, oid, { kind: "table", definition: { ...table, options }, node, serialsId: oid });
-  for (const index of indexes) yield* createIndex(transaction, transaction.schema.byOid.get(oid) as HeapTable, index);
+  for (const index of indexes) yield* createIndex(transaction, transaction.schema.withOid(oid) as HeapTable, index);
 }
 
 function* createIndex(transaction: HeapTransaction, table: HeapTable, index: IndexDefinition): Routine {
   const { client } = transaction.backend;
-  refuseTooManyColumns(index.columns.length, MAX_INDEX_COLUMNS, "an index");
+  refuseTooManyColumns(index.columns.length + (index.include?.length ?? 0), MAX_INDEX_COLUMNS, "an index");
   const options = acceptOptions(INDEX_OPTIONS, index.options, (message) => client.notice(message));
   const oid = yield* claimName(transaction, index.name);
-  const live = yield* build(transaction, oid, table.oid, { ...index, options });
+  recordSize(transaction, table, yield* build(transaction, oid, table.oid, { ...index, options }));
+}
+
+/** An index build has counted the table's rows. */
+export function recordSize(transaction: HeapTransaction, table: HeapTable, live: number): void {
   const { node, main, visibility } = table.file;
   if (live > 0)
     transaction.catalog.updateClass(node, { pages: main.pageCount, tuples: live, ...visibility.count(main.pageCount) });
   table.file.invalidate();
 }
 
-function* rebuildIndex(transaction: HeapTransaction, index: HeapIndex): Routine {
+export function* rebuildIndex(transaction: HeapTransaction, index: HeapIndex): Routine {
   index.tree.predicateLocks.promoteTo(index.table.predicateLocks);
   yield* build(transaction, index.oid, index.table.oid, index.definition);
 }
@@ -155,7 +116,7 @@ function* build(
   const { backend, catalog } = transaction;
   const entry = { kind: "index", definition, node: catalog.createNode(), tableOid, completeFromXid: 0 } as const;
   edit(transaction, oid, entry);
-  const index = transaction.schema.byOid.get(oid) as HeapIndex;
+  const index = transaction.schema.withOid(oid) as HeapIndex;
   const { entries, liveTuples, hasBrokenChains } = yield* buildIndex(backend, index);
   catalog.updateClass(entry.node, { pages: index.tree.file.pageCount, tuples: entries });
   if (hasBrokenChains) edit(transaction, oid, { ...entry, completeFromXid: backend.xids.nextFull });

@@ -4,8 +4,10 @@ import {
   type Relation,
   type Routine,
   type SchemaChange,
+  type Sequences,
   TABLE_LOCK_MODES,
   type Table,
+  type TableChange,
   type TableLockMode,
   type TableUse,
   type Transaction,
@@ -14,7 +16,8 @@ import {
 } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { Catalog, CatalogChanges } from "../catalog/catalog.js";
-import type { HeapTable, SchemaView } from "../catalog/relations.js";
+import type { HeapTable } from "../catalog/relations.js";
+import type { SchemaView } from "../catalog/schema-view.js";
 import type { Serials } from "../catalog/serials.js";
 import { ACCESS_EXCLUSIVE, ACCESS_SHARE, ROW_EXCLUSIVE, ROW_SHARE } from "../locks/table-locks.js";
 import { NO_XID, type Xid } from "../page/xid.js";
@@ -22,6 +25,7 @@ import type { Signal } from "../signal.js";
 import { ABORTED } from "../transactions/clog.js";
 import type { Subtransaction } from "../transactions/proc.js";
 import { ABORT_RECORD, COMMIT_RECORD } from "../wal/record.js";
+import { alterTable } from "./alter-table.js";
 import { changeSchema } from "./schema-changes.js";
 
 /** The mode of work that is no client's transaction, such as a vacuum. */
@@ -61,6 +65,7 @@ export class HeapTransaction implements Transaction {
     readonly backend: Backend,
     readonly catalog: Catalog,
     private readonly serials: Serials,
+    readonly sequences: Sequences,
     private readonly ended: Signal,
   ) {
     this.savepoints = backend.subtransactions as Savepoint[];
@@ -88,15 +93,19 @@ export class HeapTransaction implements Transaction {
   }
 
   findRelation(name: string): Relation | undefined {
-    return this.schema.byName.get(name);
+    return this.schema.named(name);
   }
 
   relations(): (Table | View)[] {
-    return [...this.schema.byName.values()].filter((relation) => relation.kind !== "index");
+    return this.schema.all.filter((relation) => relation.kind !== "index");
   }
 
   changeSchema(change: SchemaChange): Routine {
     return changeSchema(this, change);
+  }
+
+  alterTable(change: TableChange): Routine {
+    return alterTable(this, change);
   }
 
   startStatement(tables: readonly TableUse[]): Progress {

@@ -12,6 +12,11 @@ import { VisibilityMap } from "./visibility-map.js";
 /** A page with this much room takes any tuple, whatever the fillfactor. */
 const NEARLY_EMPTY_BYTES = MAX_TUPLE_BYTES - Math.floor(MAX_TUPLES_PER_PAGE / 8) * LINE_POINTER_BYTES;
 
+function roomFor(tupleBytes: number, reservedBytes: number): number {
+  const length = maxAlign(tupleBytes);
+  return Math.min(length + reservedBytes, Math.max(length, NEARLY_EMPTY_BYTES));
+}
+
 /** The block into which one connection last put a tuple, and which it tries first. */
 interface InsertionTarget {
   block: number;
@@ -67,8 +72,7 @@ export class HeapFile {
   /** A page for a new tuple: the connection's target, else one that the map offers, else a new one. */
   pageWithRoom(slot: number, tupleBytes: number, reservedBytes: number): Page {
     const { main, freeSpace } = this;
-    const length = maxAlign(tupleBytes);
-    const needed = Math.min(length + reservedBytes, Math.max(length, NEARLY_EMPTY_BYTES));
+    const needed = roomFor(tupleBytes, reservedBytes);
     this.targets[slot] ??= { block: NO_BLOCK, invalidations: this.invalidations };
     const target = this.targets[slot];
     let block = target.block < main.pageCount ? target.block : NO_BLOCK;
@@ -83,11 +87,14 @@ export class HeapFile {
       }
       block = freeSpace.recordAndSearch(block, free, needed);
     }
-    const page = this.pool.extend(main);
-    initPage(page, 0);
-    this.pool.markDirty(page, 0);
-    target.block = page.number;
-    return page;
+    target.block = main.pageCount;
+    return this.extend();
+  }
+
+  /** Like `pageWithRoom`, without the map. */
+  lastPageWithRoom(tupleBytes: number, reservedBytes: number): Page {
+    const last = this.main.pageCount > 0 ? this.read(this.main.pageCount - 1) : undefined;
+    return last && heapFreeBytes(last.view) >= roomFor(tupleBytes, reservedBytes) ? last : this.extend();
   }
 
   /** Cuts off empty pages. The caller holds the table exclusively. */
@@ -103,5 +110,12 @@ export class HeapFile {
   replayTruncate(blocks: number): void {
     this.pool.truncate(this.main, blocks);
     this.visibility.forgetFrom(blocks);
+  }
+
+  private extend(): Page {
+    const page = this.pool.extend(this.main);
+    initPage(page, 0);
+    this.pool.markDirty(page, 0);
+    return page;
   }
 }

@@ -166,8 +166,9 @@ export class Wal {
     return lsn;
   }
 
-  note(xid: Xid, note: Note): number {
-    const json = JSON.stringify(note);
+  /** @param recordBytes the size of the server's record, which a shorter note is padded to */
+  note(xid: Xid, note: Note, recordBytes = 0): number {
+    const json = JSON.stringify(note).padEnd(recordBytes - RECORD_HEADER_BYTES - 2);
     this.beginRecord(NOTE_RECORD, xid, Buffer.byteLength(json));
     this.at += this.log.bytes.write(json, this.at);
     return this.end();

@@ -79,7 +79,7 @@ export class Autovacuum {
     const { instance } = this;
     const connection = this.engine.connectInternal(process);
     for (const { oid } of tables) {
-      const table = instance.catalog.viewWith(undefined).byOid.get(oid) as HeapTable | undefined;
+      const table = instance.catalog.viewWith(undefined).withOid(oid) as HeapTable | undefined;
       const needs = table && this.needsOf(table);
       if (!needs) continue;
       const shares = Number(!hasOwnBudget(table));

@@ -15,14 +15,14 @@ export function* vacuumIndex(job: Job, { tree }: HeapIndex, isDead: (tid: Tid) =
   // A split may move entries that are still to be seen into a recycled page that the pass has left behind.
   const missed: number[] = [];
   let next = 1;
-  tree.onSplit = (block) => block < next && missed.push(block);
+  tree.storage.onSplit = (block) => block < next && missed.push(block);
   job.enter("index pass", tree.file.pageCount);
   try {
     while (missed.length > 0 || next < tree.file.pageCount) {
       vacuumIndexPage(backend, tree, yield* job.read(tree.file, missed.pop() ?? next++), isDead, tally);
     }
   } finally {
-    tree.onSplit = undefined;
+    tree.storage.onSplit = undefined;
   }
   for (const block of tally.newlyDeleted) offerForReuse(tree, tree.file.pages[block], tally);
   if (tally.pagesFree > 0) tree.freeSpace.propagate(0, tree.file.pageCount);

@@ -52,7 +52,7 @@ export class JobRunner {
     const mode: TableLockMode = task === "vacuum full" ? "access exclusive" : "share update exclusive";
     if (parameters.skipsIfLocked && !transaction.tryLockTable(table, mode)) return false;
     yield* transaction.lockTable(table, mode, false);
-    const current = transaction.schema.byOid.get(table.oid) as HeapTable | undefined;
+    const current = transaction.schema.withOid(table.oid) as HeapTable | undefined;
     if (!current) return false;
     // A plain vacuum takes no snapshot, so it never holds back another.
     while (task !== "vacuum" && transaction.startStatement([]) === "wait") yield;

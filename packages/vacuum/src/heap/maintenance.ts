@@ -39,14 +39,14 @@ export class HeapMaintenance implements Maintenance {
     const connection = client as HeapConnection;
     const { instance } = this.engine;
     const settings = connection.client.settings.of(VACUUM_SETTINGS);
-    const { tables, byName } = instance.catalog.viewWith(connection.transaction?.changes);
+    const schema = instance.catalog.viewWith(connection.transaction?.changes);
     const tasks: Task[] = request.vacuum ? [request.full ? "vacuum full" : "vacuum"] : [];
     if (request.analyze) tasks.push("analyze");
     const budget = {
       delayMs: () => (request.full ? 0 : settings.vacuum_cost_delay),
       limit: () => settings.vacuum_cost_limit,
     };
-    for (const table of request.tables.length > 0 ? request.tables.map((name) => byName.get(name)) : tables) {
+    for (const table of request.tables.length > 0 ? request.tables.map((name) => schema.named(name)) : schema.tables) {
       if (table?.kind !== "table") continue;
       const assignment = { table, parameters: manualParameters(settings, table.options, request), budget };
       for (const task of tasks) {

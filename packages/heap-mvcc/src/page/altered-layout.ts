@@ -1,0 +1,98 @@
+/**
+ * ADD and DROP COLUMN touch no tuple. After `create table t (a, b)`, `drop b` and `add c default 7`:
+ *
+ *     attributes      a    (dropped)   c, missing 7
+ *     an old tuple    1    'x'                        two attributes long: read as a = 1, c = 7
+ *     its successor   1    null        7              three long, and from now on with a null bitmap
+ */
+import type { ColumnDefinition, Page, Row, Value } from "@mvcc-lab/core";
+import { copyBytes, scratchPage } from "./bytes.js";
+import { DatumFormat } from "./datum.js";
+import { COLUMN_COUNT_MASK, infomask2 } from "./tuple-header.js";
+import { type ColumnChanges, draft, NULL_START, TupleLayout } from "./tuple-layout.js";
+
+/** A place in the table's tuples. A column keeps its place for life, and no other gets it afterwards. */
+export interface Attribute {
+  readonly type: ColumnDefinition["type"];
+  /** Its position in the table's rows. A dropped attribute has none. */
+  readonly column?: number;
+  /** Its value in the tuples that are too short to have it, as stored bytes in hex. Without it, null. */
+  readonly missing?: string;
+}
+
+/** The version being replaced, as it would be written today. */
+const widened = scratchPage();
+
+export function encodeMissing(type: Attribute["type"], value: Value): string | undefined {
+  return value === null ? undefined : draft.bytes.toString("hex", 0, new DatumFormat(type).write(draft, 0, value));
+}
+
+function decodeMissing(format: DatumFormat, missing: string | undefined): Value {
+  if (missing === undefined) return null;
+  widened.bytes.write(missing, "hex");
+  return format.read(widened, 0);
+}
+
+/** Stands in for the `TupleLayout` of a table whose tuples differ from its rows. */
+export class AlteredLayout {
+  readonly stored: TupleLayout;
+  readonly samePrefix = 0;
+  readonly sameSuffix = 0;
+  /** By column. */
+  private readonly places: number[] = [];
+  private readonly columns: readonly number[];
+  private readonly missing: Row;
+  private changes: ColumnChanges = { columns: [], assigned: new Uint8Array(), values: [] };
+
+  constructor(private readonly attributes: readonly Attribute[]) {
+    this.stored = new TupleLayout(attributes);
+    for (const [place, { column }] of attributes.entries()) if (column !== undefined) this.places[column] = place;
+    this.columns = [...this.places.keys()];
+    this.missing = attributes.map(({ missing }, place) => decodeMissing(this.stored.formats[place], missing));
+  }
+
+  decode(page: Page, tuple: number, columns: readonly number[], row: Row): void {
+    const { stored } = this;
+    const count = infomask2(page.view, tuple) & COLUMN_COUNT_MASK;
+    stored.locate(page.view, tuple, count);
+    for (const column of columns) {
+      const place = this.places[column];
+      const start = stored.starts[place];
+      if (place >= count) row[column] = this.missing[place];
+      else row[column] = start === NULL_START ? null : stored.formats[place].read(page, start);
+    }
+  }
+
+  form(values: Row): number {
+    return this.stored.form(this.inStoredOrder(values));
+  }
+
+  /** Builds a tuple anew in `draft`, with its missing values and without its dropped ones. Returns its length. */
+  reform(page: Page, tuple: number): number {
+    const row: Row = [];
+    this.decode(page, tuple, this.columns, row);
+    return this.form(row);
+  }
+
+  formChanged(page: Page, tuple: number, { columns, assigned, values }: ColumnChanges): number {
+    copyBytes(draft.view, 0, widened.view, 0, this.reform(page, tuple));
+    this.changes = {
+      columns: this.placesOf(columns),
+      assigned: Uint8Array.from(this.attributes, ({ column }) => (column === undefined ? 0 : assigned[column])),
+      values: this.inStoredOrder(values),
+    };
+    return this.stored.formChanged(widened, 0, this.changes);
+  }
+
+  differs(_: DataView, columns: readonly number[]): boolean {
+    return this.stored.differs(widened.view, this.placesOf(columns), this.changes);
+  }
+
+  private placesOf(columns: readonly number[]): number[] {
+    return columns.map((column) => this.places[column]);
+  }
+
+  private inStoredOrder(values: Row): Row {
+    return this.attributes.map(({ column }) => (column === undefined ? null : values[column]));
+  }
+}
