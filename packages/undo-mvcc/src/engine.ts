@@ -9,6 +9,7 @@ import type {
   Readings,
   RecoveryReport,
   Routine,
+  RowExpressions,
   Settings,
   Snapshot,
   StorageEngine,
@@ -27,15 +28,21 @@ import { UNDO_SETTINGS } from "./settings.js";
 /** InnoDB as MariaDB 10.11 ships it. docs/undo-engine.md gives the design. */
 export class UndoEngine implements StorageEngine {
   readonly dialect = MARIADB_DIALECT;
-  readonly features = new Set<EngineFeature>(["all-types", "foreign-key-indexes"]);
+  readonly features = new Set<EngineFeature>([
+    "all-types",
+    "foreign-key-indexes",
+    "descending-keys",
+    "prefix-keys",
+    "expression-keys",
+  ]);
   readonly inspection: Inspection;
   readonly explorer: Explorer;
   readonly purge: PurgeSystem;
   private readonly parts: Parts;
   private connections = 0;
 
-  constructor(machine: Machine, settings: Settings) {
-    this.parts = new Parts(machine, settings.of(UNDO_SETTINGS));
+  constructor(machine: Machine, settings: Settings, expressions: RowExpressions) {
+    this.parts = new Parts(machine, settings.of(UNDO_SETTINGS), expressions);
     const { storage, cleaner, undo, transactions, dictionary, versions, applier, counters } = this.parts;
     this.purge = new PurgeSystem(storage, cleaner, undo, transactions, applier);
     this.inspection = createInspection(dictionary, transactions, versions, { storage, cleaner, undo, counters });

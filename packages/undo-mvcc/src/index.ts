@@ -14,7 +14,10 @@ export const UNDO_ENGINE = Symbol.for("mvcc-lab.undo-engine") as ServiceIdentifi
 export const undoStorage: Component = {
   module: new ContainerModule(({ bind }) => {
     bind(UNDO_ENGINE)
-      .toResolvedValue((machine, settings) => new UndoEngine(machine, settings), [TOKENS.machine, TOKENS.settings])
+      .toResolvedValue(
+        (machine, settings, expressions) => new UndoEngine(machine, settings, expressions),
+        [TOKENS.machine, TOKENS.settings, TOKENS.expressions],
+      )
       .inSingletonScope();
     bind(TOKENS.engine)
       .toResolvedValue((engine: UndoEngine) => engine, [UNDO_ENGINE])

@@ -1,9 +1,11 @@
-import type { Client, Connection, Machine } from "@mvcc-lab/core";
+import type { Client, Connection, Machine, RowExpressions } from "@mvcc-lab/core";
 import { Commit } from "./connections/commit.js";
 import { UndoConnection } from "./connections/connection.js";
 import { Rollback } from "./connections/rollback.js";
+import { UndoSequences } from "./connections/sequences.js";
 import { UndoTransaction } from "./connections/transaction.js";
 import { Dictionary } from "./dictionary/dictionary.js";
+import { SequenceStore } from "./dictionary/sequence-store.js";
 import { LockSystem } from "./locks/lock-system.js";
 import { Counters } from "./metrics.js";
 import type { MiniTransaction } from "./redo/mini-transaction.js";
@@ -34,6 +36,7 @@ export class Parts {
   readonly undo: UndoSystem;
   readonly transactions: TrxSystem;
   readonly dictionary: Dictionary;
+  readonly sequences: SequenceStore;
   readonly versions: Versions;
   readonly applier: UndoApplier;
   private readonly rows: RowAccess;
@@ -42,6 +45,7 @@ export class Parts {
   constructor(
     readonly machine: Machine,
     readonly settings: UndoSettings,
+    expressions: RowExpressions,
   ) {
     const { counters, history } = this;
     const meters = { work: machine.work, counters };
@@ -51,7 +55,8 @@ export class Parts {
     this.locks = new LockSystem(machine, settings, counters);
     this.undo = new UndoSystem(this.storage, history);
     this.transactions = new TrxSystem(machine, this.mtr, this.locks, this.undo);
-    this.dictionary = new Dictionary(this.storage, meters);
+    this.dictionary = new Dictionary(this.storage, { ...meters, expressions });
+    this.sequences = new SequenceStore(this.storage, this.dictionary);
 
     const { mtr, cleaner, locks, undo, transactions, dictionary } = this;
     const { writers, purgeView } = transactions;
@@ -66,8 +71,9 @@ export class Parts {
   /** Makes the parts that each connection has to itself. */
   connect(client: Client, connectionId: number): Connection {
     const { machine, settings, counters, storage, cleaner, locks, transactions, dictionary } = this;
-    const trx = new Trx(client.name, connectionId, client.process, client.settings.of(UNDO_SETTINGS));
+    const trx = new Trx(client, connectionId, client.settings.of(UNDO_SETTINGS));
     const serials = new StatementSerials(trx, locks);
+    const sequences = new UndoSequences(trx, this.sequences, cleaner);
     const commits = new Commit(trx, transactions, storage.log, cleaner, machine, settings);
     const rollbacks = new Rollback(trx, this.applier, machine, counters);
     const schema = new SchemaChanger(trx, client, storage, locks, transactions, dictionary, this.builder);
@@ -82,6 +88,7 @@ export class Parts {
           trx,
           client,
           serials,
+          sequences,
           commits,
           rollbacks,
           schema,

@@ -14,20 +14,22 @@ import { UndoRecordReader } from "./versions/undo-record.js";
 
 export function recover(parts: Parts): RecoveryReport {
   const { machine, storage, dictionary, cleaner, undo, transactions } = parts;
-  const spaceIds = [...UNDO_SPACE_IDS, ...dictionary.storedSpaceIds()];
+  const spaceIds = new Set([...UNDO_SPACE_IDS, ...dictionary.files.spaceIds()]);
   for (const id of machine.disk.fileIds()) {
-    if (id !== DOUBLEWRITE_FILE && !spaceIds.includes(id)) machine.disk.truncate(id, 0);
+    if (id !== DOUBLEWRITE_FILE && !spaceIds.has(id)) machine.disk.truncate(id, 0);
   }
   const pagesRestored = storage.doublewrite.repairTornPages(cleaner.checkpointLsn);
-  const spaces = spaceIds.map((id) => storage.open(id));
+  const spaces = [...spaceIds].map((id) => storage.open(id));
   const replayed = replayRedo(storage, cleaner.checkpointLsn);
-  if (!dictionary.existed) {
+  if (!dictionary.files.existed) {
     for (const space of spaces) space.format();
     parts.mtr.commit();
-    dictionary.save();
+    storage.flushLog();
+    dictionary.files.writeHead();
   }
   for (const space of spaces) space.fitToHeader();
   dictionary.load();
+  parts.sequences.load();
 
   const { unfinished, nextTrxId } = undo.load();
   transactions.nextId = nextTrxId;
@@ -45,7 +47,8 @@ export function recover(parts: Parts): RecoveryReport {
 }
 
 function resurrect({ machine, settings, transactions, undo }: Parts, segment: UndoSegment): Trx {
-  const trx = new Trx("recovery", 0, new Process(machine.scheduler, "recovery", () => {}), settings);
+  const process = new Process(machine.scheduler, "recovery", () => {});
+  const trx = new Trx({ name: "recovery", process }, 0, settings);
   transactions.registerWriter(trx, segment.trxIdOf(segment.lastLog));
   trx.undo = segment;
   const top = segment.topRecord();

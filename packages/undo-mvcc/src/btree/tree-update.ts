@@ -27,9 +27,12 @@ export function setDeleteMark({ tree, block, record }: TreeCursor, marked: boole
  */
 export function rewriteRecord(cursor: TreeCursor, before: Tuple, after: Tuple): void {
   const { tree, block } = cursor;
-  const fieldCount = tree.leaf.fields.length;
-  for (let field = 0; field < fieldCount; field++) {
-    if (after.fields[field].length === before.fields[field].length) continue;
+  const fieldCount = tree.leaf.fieldsStored(block.bytes, cursor.record);
+  let keepsLengths = tree.leaf.fieldsNeeded(after) <= fieldCount;
+  for (let field = 0; keepsLengths && field < fieldCount; field++) {
+    keepsLengths = after.fields[field].length === before.fields[field].length;
+  }
+  if (!keepsLengths) {
     relocate(cursor, tree.leaf.encode(after, newImage));
     return;
   }

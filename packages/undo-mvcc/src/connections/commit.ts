@@ -26,7 +26,7 @@ export class Commit {
       if (machine.pay() === "wait") return "wait";
     }
     if (this.phase !== "flushing") {
-      const hasChanges = trx.undoCount > 0;
+      const hasChanges = trx.undoCount > 0 || trx.hasLoggedCounter;
       this.transactions.finish(trx);
       if (!hasChanges || !this.mustFlush()) return "done";
       this.phase = "flushing";
@@ -40,6 +40,7 @@ export class Commit {
   /** For the next transaction, however this one ended. */
   reset(): void {
     this.phase = "working";
+    this.trx.hasLoggedCounter = false;
   }
 
   /** If not, leaves the flush to the background. */

@@ -1,5 +1,8 @@
-import type { Row, TableDefinition } from "@mvcc-lab/core";
-import type { Tablespace } from "../storage/tablespace.js";
+import type { Row } from "@mvcc-lab/core";
+import { TreeCursor } from "../btree/tree-cursor.js";
+import type { ClusteredIndex } from "./indexes.js";
+
+const asCount = (value: unknown): number => Math.min(Number(value), Number.MAX_SAFE_INTEGER);
 
 /**
  * A table's AUTO_INCREMENT counters. Values are handed out in memory and never taken back. The highest that reached
@@ -10,12 +13,10 @@ export class AutoIncrement {
   /** By column. */
   private readonly highest: number[];
 
-  constructor(
-    definition: TableDefinition,
-    private readonly space: Tablespace,
-  ) {
-    this.columns = [...definition.columns.keys()].filter((column) => definition.columns[column].serial);
-    this.highest = definition.columns.map(({ serial }, column) => (serial ? space.ownerNumber(column) : 0));
+  constructor(private readonly index: ClusteredIndex) {
+    const { columns } = index.table.definition;
+    this.columns = [...columns.keys()].filter((column) => columns[column].serial);
+    this.highest = columns.map(({ serial }, column) => (serial ? this.logged(column) : 0));
   }
 
   /** The next value, which stays free until it is reserved or written. */
@@ -31,12 +32,22 @@ export class AutoIncrement {
   noteRow(values: Row, assigned: readonly number[] = this.columns): void {
     for (let at = 0; at < this.columns.length; at++) {
       const column = this.columns[at];
-      if (assigned.includes(column)) this.noteValue(column, Math.min(Number(values[column]), Number.MAX_SAFE_INTEGER));
+      if (assigned.includes(column)) this.noteValue(column, asCount(values[column]));
     }
   }
 
-  raiseTo(next: number): void {
-    for (const column of this.columns) this.noteValue(column, next - 1);
+  /** For a row that a rebuild copies: gives each serial column that is null its next value. */
+  number(values: Row): Row {
+    for (const column of this.columns) values[column] ??= this.peek(column);
+    this.noteRow(values);
+    return values;
+  }
+
+  /** Makes this the next value, unless a row has it or a higher one. */
+  restart(column: number, next: number): void {
+    const goesBack = next <= this.highest[column];
+    this.highest[column] = goesBack ? Math.max(next - 1, this.highestInRows(column)) : next - 1;
+    this.log(column, this.highest[column]);
   }
 
   /** @param sources the position that each column had, if any has moved */
@@ -49,8 +60,30 @@ export class AutoIncrement {
 
   private noteValue(column: number, value: number): void {
     this.reserveUpTo(column, value);
-    if (value <= this.space.ownerNumber(column)) return;
-    this.space.setOwnerNumber(column, value);
-    this.space.mtr.commit();
+    if (value > this.logged(column)) this.log(column, value);
+  }
+
+  /** A counter is logged under its column's field, which no instant change moves. */
+  private logged(column: number): number {
+    return this.index.tree.space.ownerNumber(this.index.fieldOfColumn[column]);
+  }
+
+  private log(column: number, value: number): void {
+    const { space, mtr } = this.index.tree;
+    space.setOwnerNumber(this.index.fieldOfColumn[column], value);
+    mtr.commit();
+  }
+
+  private highestInRows(column: number): number {
+    const { index } = this;
+    const cursor = new TreeCursor(index.tree);
+    const field = index.fieldOfColumn[column];
+    let highest = 0;
+    for (cursor.seekEnd("first"); cursor.next(); ) {
+      if (!cursor.onUserRecord || cursor.deleteMarked) continue;
+      cursor.parse(index.entry);
+      highest = Math.max(highest, asCount(index.entry.get(field, index.fields[field].codec)));
+    }
+    return highest;
   }
 }

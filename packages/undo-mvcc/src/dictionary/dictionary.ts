@@ -1,86 +1,64 @@
 /**
- * The tables and views. InnoDB keeps these in system tables; here they are one control file, replaced as a whole.
- * New tablespaces are durable before it names them and old ones are removed after, so a schema change is atomic.
+ * The tables and views. New tablespaces are durable before the dictionary's files name them and old ones are removed
+ * after, so a schema change is atomic.
  */
-import type { IndexDefinition, Relation, View } from "@mvcc-lab/core";
-import type { Meters } from "../metrics.js";
+import type { Relation, View } from "@mvcc-lab/core";
 import type { Storage } from "../storage/storage.js";
 import type { Tablespace } from "../storage/tablespace.js";
 import { NO_TRX } from "../transactions/trx.js";
-import { UNDO_SPACE_IDS } from "../undo/undo-address.js";
+import { DictionaryFiles, type StoredTable } from "./dictionary-files.js";
+import type { IndexTools } from "./indexes.js";
 import { type TableShape, UndoTable } from "./table.js";
 
-const DICTIONARY_FILE = "dictionary";
-
-interface StoredTable extends Omit<TableShape, "trees"> {
-  readonly kind: "table";
-  readonly trees: readonly { readonly definition: IndexDefinition; readonly spaceId: number }[];
+function toStored({ shape }: UndoTable): StoredTable {
+  const trees = shape.trees.map(({ definition, storage }) => ({ definition, spaceId: storage.space.file.id }));
+  return { ...shape, kind: "table", trees };
 }
 
-interface StoredDictionary {
-  readonly nextTableId: number;
-  readonly nextSpaceId: number;
-  readonly relations: readonly (StoredTable | View)[];
-}
-
-const EMPTY: StoredDictionary = { nextTableId: 1, nextSpaceId: Math.max(...UNDO_SPACE_IDS) + 1, relations: [] };
+const spacesOf = (relation: UndoTable | View | undefined): Tablespace[] =>
+  relation?.kind === "table" ? relation.allIndexes.map(({ tree }) => tree.space) : [];
 
 export class Dictionary {
   version = 0;
-  nextTableId: number;
-  readonly existed: boolean;
+  readonly files: DictionaryFiles;
 
-  private nextSpaceId: number;
-  private readonly stored: StoredDictionary;
-  /** Oldest first. */
-  private readonly relations = new Map<string, UndoTable | View>();
-  private byName = new Map<string, Relation>();
-  private byId = new Map<number, UndoTable>();
+  /** By the numbers of their files, and so oldest first. */
+  private readonly relations = new Map<number, UndoTable | View>();
+  private readonly fileNumbers = new Map<string, number>();
+  private readonly indexes = new Map<string, Relation>();
+  private readonly byId = new Map<number, UndoTable>();
+  /** By a name, the tables that have a foreign key to it. */
+  private readonly children = new Map<string, Set<UndoTable>>();
 
   constructor(
     private readonly storage: Storage,
-    private readonly meters: Meters,
+    private readonly tools: IndexTools,
   ) {
-    const json = storage.machine.disk.readControlFile(DICTIONARY_FILE);
-    this.existed = json !== undefined;
-    this.stored = json === undefined ? EMPTY : JSON.parse(json);
-    this.nextTableId = this.stored.nextTableId;
-    this.nextSpaceId = this.stored.nextSpaceId;
+    this.files = new DictionaryFiles(storage.machine.disk);
   }
 
   get tables(): UndoTable[] {
-    return [...this.byId.values()];
-  }
-
-  /** The tablespaces that the file on the disk names. */
-  storedSpaceIds(): number[] {
-    return this.stored.relations.flatMap((each) =>
-      each.kind === "table" ? each.trees.map(({ spaceId }) => spaceId) : [],
-    );
+    return this.list().filter((relation) => relation.kind === "table");
   }
 
   /** Opens the tables, once their pages have been recovered. */
   load(): void {
-    for (const relation of this.stored.relations) {
-      if (relation.kind === "view") {
-        this.relations.set(relation.name, relation);
-        continue;
-      }
-      const trees = relation.trees.map(({ definition, spaceId }) => ({
-        definition,
-        storage: { space: this.storage.open(spaceId), builtBy: NO_TRX },
-      }));
-      this.relations.set(relation.definition.name, this.openTable({ ...relation, trees }));
+    for (const [fileNumber, stored] of this.files.found) {
+      this.enter(fileNumber, stored.kind === "view" ? stored : this.openStored(stored));
     }
-    this.reindex();
+    this.version++;
   }
 
   find(name: string): Relation | undefined {
-    return this.byName.get(name);
+    return this.findNamed(name) ?? this.indexes.get(name);
   }
 
   findTable(id: number): UndoTable | undefined {
     return this.byId.get(id);
+  }
+
+  childrenOf(name: string): UndoTable[] {
+    return [...(this.children.get(name) ?? [])];
   }
 
   list(): (UndoTable | View)[] {
@@ -89,47 +67,61 @@ export class Dictionary {
 
   /** A table on trees that exist already. Nobody finds it until `replace` has made it current. */
   openTable(shape: TableShape, predecessor?: UndoTable): UndoTable {
-    return new UndoTable(shape, this.meters, predecessor);
+    return new UndoTable(shape, this.tools, predecessor);
   }
 
-  /** An empty tablespace, which a crash removes unless `replace` has made it part of a table. */
+  /** An empty tablespace, which a crash removes unless a file of the dictionary has come to name it. */
   createSpace(): Tablespace {
-    const space = this.storage.open(this.nextSpaceId++);
+    const space = this.storage.open(this.files.nextSpaceId++);
     space.format();
     return space;
   }
 
-  /** Adds, replaces or drops a relation, durably, and removes the tablespaces that only the old one had. */
+  /** Adds, replaces, renames or drops a relation, durably, and removes the tablespaces that only the old one had. */
   replace(name: string, relation: UndoTable | View | undefined): void {
-    const spacesOf = (each: UndoTable | View | undefined) =>
-      each?.kind === "table" ? each.allIndexes.map(({ tree }) => tree.space) : [];
-    const old = this.relations.get(name);
-    if (relation?.name !== name) this.relations.delete(name);
-    if (relation) this.relations.set(relation.name, relation);
-    this.reindex();
-    this.save();
-    for (const space of spacesOf(old)) if (!spacesOf(relation).includes(space)) this.storage.remove(space);
-  }
-
-  save(): void {
-    const relations = this.list().map((relation): StoredTable | View => {
-      if (relation.kind === "view") return relation;
-      const trees = relation.shape.trees.map(({ definition, storage }) => ({
-        definition,
-        spaceId: storage.space.file.id,
-      }));
-      return { ...relation.shape, kind: "table", trees };
-    });
-    const stored: StoredDictionary = { nextTableId: this.nextTableId, nextSpaceId: this.nextSpaceId, relations };
+    const old = this.findNamed(name);
     this.storage.flushLog();
-    this.storage.machine.disk.writeControlFile(DICTIONARY_FILE, JSON.stringify(stored));
+    const stored = relation?.kind === "table" ? toStored(relation) : relation;
+    const fileNumber = this.files.writeRelation(stored, this.fileNumbers.get(name));
+    if (old) this.forget(old);
+    if (relation) this.enter(fileNumber, relation);
+    else this.relations.delete(fileNumber);
+    this.version++;
+    const kept = spacesOf(relation);
+    for (const space of spacesOf(old)) if (!kept.includes(space)) this.storage.remove(space);
   }
 
-  private reindex(): void {
-    const tables = this.list().filter((relation) => relation.kind === "table");
-    const indexes = tables.flatMap((table) => table.indexes).map((index) => [index.definition.name, index] as const);
-    this.byName = new Map<string, Relation>([...indexes, ...this.relations]);
-    this.byId = new Map(tables.map((table) => [table.id, table]));
-    this.version++;
+  private findNamed(name: string): UndoTable | View | undefined {
+    const fileNumber = this.fileNumbers.get(name);
+    return fileNumber === undefined ? undefined : this.relations.get(fileNumber);
+  }
+
+  private openStored(stored: StoredTable): UndoTable {
+    const trees = stored.trees.map(({ definition, spaceId }) => ({
+      definition,
+      storage: { space: this.storage.open(spaceId), builtBy: NO_TRX },
+    }));
+    return this.openTable({ ...stored, trees });
+  }
+
+  private enter(fileNumber: number, relation: UndoTable | View): void {
+    this.relations.set(fileNumber, relation);
+    this.fileNumbers.set(relation.name, fileNumber);
+    if (relation.kind === "view") return;
+    this.byId.set(relation.id, relation);
+    for (const index of relation.indexes) this.indexes.set(index.definition.name, index);
+    for (const { parent } of relation.definition.foreignKeys ?? []) {
+      this.children.set(parent, (this.children.get(parent) ?? new Set()).add(relation));
+    }
+  }
+
+  private forget(relation: UndoTable | View): void {
+    this.fileNumbers.delete(relation.name);
+    if (relation.kind === "view") return;
+    this.byId.delete(relation.id);
+    for (const index of relation.indexes) {
+      if (this.indexes.get(index.definition.name) === index) this.indexes.delete(index.definition.name);
+    }
+    for (const { parent } of relation.definition.foreignKeys ?? []) this.children.get(parent)?.delete(relation);
   }
 }

@@ -1,19 +1,31 @@
-import type { Index, IndexDefinition } from "@mvcc-lab/core";
+import {
+  COMPUTED_KEY,
+  type Index,
+  type IndexDefinition,
+  type Row,
+  type RowExpression,
+  type RowExpressions,
+} from "@mvcc-lab/core";
 import { BTree } from "../btree/btree.js";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import type { Meters } from "../metrics.js";
 import { readUint48 } from "../records/bytes.js";
 import { codecFor, unsigned } from "../records/codecs.js";
-import { type Field, RecordLayout } from "../records/record-layout.js";
+import { InstantLayout } from "../records/instant-layout.js";
+import { RecordLayout } from "../records/record-layout.js";
 import { Tuple } from "../records/tuple.js";
 import type { Tablespace } from "../storage/tablespace.js";
 import { pointsAtInsert, ROLL_POINTER_BYTES, readRollPointer, type UndoAddress } from "../undo/undo-address.js";
+import { type IndexField, type KeyPart, keyPartsOf } from "./key-parts.js";
+import { blankOf, DROPPED_FIELD, tupleOf } from "./row-format.js";
 import type { UndoTable } from "./table.js";
 
 export const TRX_ID_BYTES = 6;
 export const ROW_ID_CODEC = unsigned(6);
 /** In place of a column's position, for DB_ROW_ID, DB_TRX_ID and DB_ROLL_PTR. */
-export const SYSTEM_FIELD = -1;
+export const SYSTEM_FIELD = -2;
+/** In place of a field's position, for a column that an index lacks. */
+export const NO_FIELD = -1;
 
 /** What clusters a table that has no primary key and no unique index on columns that cannot be null. */
 export const ROW_ID_INDEX: IndexDefinition = {
@@ -30,22 +42,53 @@ export interface IndexStorage {
   readonly builtBy: number;
 }
 
+export interface IndexTools extends Meters {
+  readonly expressions: RowExpressions;
+}
+
+/** A field of a key that is a prefix or an expression. */
+export interface DerivedField {
+  readonly field: number;
+  readonly isExpression: boolean;
+  readonly derive: RowExpression;
+}
+
+const derivedFieldsOf = (parts: readonly KeyPart[]): DerivedField[] =>
+  parts.flatMap(({ derive, column }, field) =>
+    derive ? [{ field, derive, isExpression: column === COMPUTED_KEY }] : [],
+  );
+
 export abstract class UndoIndex implements Index {
   readonly kind = "index";
   readonly orderColumns: readonly number[];
+  readonly columnOfField: readonly number[];
+  /** The field that holds the whole of each column, or NO_FIELD. */
+  readonly fieldOfColumn: readonly number[];
+  readonly derivedFields: readonly DerivedField[];
   /** Scratch space, not to be held across a wait. */
   readonly probe: TreeCursor;
   readonly entry: Tuple;
+  private readonly derivedFrom: Row = [];
 
-  /** @param columnOfField the table column that each field of a leaf record holds */
+  /** @param fields those of a leaf record, which starts with the key's parts */
   protected constructor(
     readonly table: UndoTable,
     readonly definition: IndexDefinition,
     readonly storage: IndexStorage,
     readonly tree: BTree,
-    readonly columnOfField: readonly number[],
+    readonly fields: readonly KeyPart[],
   ) {
-    this.orderColumns = columnOfField.slice(0, tree.keyFields).filter((column) => column !== SYSTEM_FIELD);
+    const declared = definition.columns.length;
+    const appended = fields.slice(declared, tree.keyFields);
+    const unusable = appended.findIndex(({ column, descending, isDerived }) => column < 0 || descending || isDerived);
+    this.columnOfField = fields.map(({ column }) => column);
+    this.orderColumns = this.columnOfField.slice(0, declared + (unusable < 0 ? appended.length : unusable));
+    const fieldOfColumn = table.definition.columns.map(() => NO_FIELD);
+    for (const [field, { column, isDerived }] of fields.entries()) {
+      if (column >= 0 && !isDerived && fieldOfColumn[column] === NO_FIELD) fieldOfColumn[column] = field;
+    }
+    this.fieldOfColumn = fieldOfColumn;
+    this.derivedFields = derivedFieldsOf(fields.slice(0, declared));
     this.probe = new TreeCursor(tree);
     this.entry = this.newTuple();
   }
@@ -56,7 +99,20 @@ export abstract class UndoIndex implements Index {
   }
 
   newTuple(): Tuple {
-    return new Tuple(this.columnOfField.length);
+    return new Tuple(this.fields.length);
+  }
+
+  /** Whether a change of this column may move a record. */
+  isOrderedBy(column: number): boolean {
+    const key = this.fields.slice(0, this.tree.keyFields);
+    return key.some((part) => part.column === column || part.derive?.columns.includes(column));
+  }
+
+  /** Sets a field of `target` from a version of the row. Throws if an expression does. */
+  derive({ field, derive }: DerivedField, version: Tuple, target: Tuple): void {
+    const { derivedFrom } = this;
+    this.table.clustered.decode(version, derive.columns, derivedFrom);
+    target.set(field, this.fields[field].codec, derive.evaluate(derivedFrom));
   }
 }
 
@@ -67,29 +123,56 @@ export class ClusteredIndex extends UndoIndex {
   readonly keyPositions: readonly number[];
   readonly trxIdField: number;
   readonly rollPointerField: number;
-  readonly fieldOfColumn: readonly number[];
   readonly hasRowId: boolean;
+  /** All but the virtual ones. */
+  readonly storedColumns: readonly number[];
+  private readonly droppedFields: readonly number[];
+  private readonly blanks: Tuple;
 
-  constructor(table: UndoTable, definition: IndexDefinition, storage: IndexStorage, meters: Meters) {
-    const { columns } = table.definition;
+  constructor(table: UndoTable, definition: IndexDefinition, storage: IndexStorage, tools: IndexTools) {
     const hasRowId = definition.columns.length === 0;
-    const key = hasRowId ? [SYSTEM_FIELD] : definition.columns;
-    const rest = [...columns.keys()].filter((column) => !key.includes(column));
-    const system = (codec: Field["codec"]): Field => ({ codec, nullable: false });
-    const layout = new RecordLayout([
-      ...key.map((column) => system(hasRowId ? ROW_ID_CODEC : codecFor(columns[column].type))),
-      system(unsigned(TRX_ID_BYTES)),
-      system(unsigned(ROLL_POINTER_BYTES)),
-      ...rest.map((column) => ({ codec: codecFor(columns[column].type), nullable: !columns[column].notNull })),
-    ]);
-    const tree = new BTree(storage.space, layout, key.length, true, meters);
-    super(table, definition, storage, tree, [...key, SYSTEM_FIELD, SYSTEM_FIELD, ...rest]);
+    const system = (codec: IndexField["codec"]): IndexField => ({ column: SYSTEM_FIELD, codec, nullable: false });
+    const key = hasRowId ? [system(ROW_ID_CODEC)] : keyPartsOf(table.definition, definition, tools.expressions);
+    const head = [...key, system(unsigned(TRX_ID_BYTES)), system(unsigned(ROLL_POINTER_BYTES))];
+    const rest = table.shape.fields;
+    const fields = [...head, ...rest.map((field) => ({ ...field, codec: codecFor(field.type) }))];
+    const firstAdded = rest.findIndex(({ filler }) => filler !== undefined);
+    const fillers = rest.map(({ filler }) => filler);
+    const layout =
+      firstAdded < 0
+        ? new RecordLayout(fields)
+        : new InstantLayout(fields, head.length + firstAdded, tupleOf(head.length, fillers));
+    super(table, definition, storage, new BTree(storage.space, layout, key.length, true, tools), fields);
     this.hasRowId = hasRowId;
     this.keyFields = key.length;
     this.keyPositions = [...key.keys()];
     this.trxIdField = key.length;
     this.rollPointerField = key.length + 1;
-    this.fieldOfColumn = columns.map((_, column) => this.columnOfField.indexOf(column));
+    this.storedColumns = [...this.fieldOfColumn.keys()].filter((column) => this.fieldOfColumn[column] !== NO_FIELD);
+    this.droppedFields = [...fields.keys()].filter((field) => fields[field].column === DROPPED_FIELD);
+    this.blanks = tupleOf(head.length, this.droppedFields.length > 0 ? rest.map(blankOf) : []);
+  }
+
+  /** Makes a new version of these values, all but its system fields. */
+  encode(values: Row, version: Tuple): void {
+    const { storedColumns, fieldOfColumn, droppedFields, derivedFields } = this;
+    const { codecs } = this.tree.leaf;
+    version.clear();
+    for (let at = 0; at < storedColumns.length; at++) {
+      const field = fieldOfColumn[storedColumns[at]];
+      version.set(field, codecs[field], values[storedColumns[at]]);
+    }
+    for (let at = 0; at < droppedFields.length; at++) version.share(droppedFields[at], this.blanks, droppedFields[at]);
+    for (let at = 0; at < derivedFields.length; at++) this.derive(derivedFields[at], version, version);
+  }
+
+  /** Fills in these columns of the row. A virtual one is null. */
+  decode(version: Tuple, columns: readonly number[], row: Row): Row {
+    for (const column of columns) {
+      const field = this.fieldOfColumn[column];
+      row[column] = field === NO_FIELD ? null : version.get(field, this.fields[field].codec);
+    }
+    return row;
   }
 
   /** The transaction that wrote the cursor's record. */
@@ -111,63 +194,5 @@ export class ClusteredIndex extends UndoIndex {
   wasInserted(version: Tuple): boolean {
     const { source, start } = version.fields[this.rollPointerField];
     return pointsAtInsert(source, start);
-  }
-}
-
-/** Entries of the indexed columns and the row's key. They have no transaction id and are never updated, only delete-marked. */
-export class SecondaryIndex extends UndoIndex {
-  /** The clustered field that each field of an entry repeats. */
-  readonly sourceFields: readonly number[];
-  /** The field of an entry that holds each field of the clustered key. */
-  private readonly rowKeyFields: readonly number[];
-  private readonly rowKey: Tuple;
-  private readonly parsedEntry: Tuple;
-
-  constructor(table: UndoTable, definition: IndexDefinition, storage: IndexStorage, meters: Meters) {
-    const { clustered } = table;
-    const indexed = definition.columns.map((column) => clustered.fieldOfColumn[column]);
-    const key = clustered.keyPositions;
-    const sourceFields = [...indexed, ...key.filter((field) => !indexed.includes(field))];
-    const layout = new RecordLayout(sourceFields.map((field) => clustered.tree.leaf.fields[field]));
-    const tree = new BTree(storage.space, layout, sourceFields.length, false, meters);
-    const columnOfField = sourceFields.map((field) => clustered.columnOfField[field]);
-    super(table, definition, storage, tree, columnOfField);
-    this.sourceFields = sourceFields;
-    this.rowKeyFields = key.map((field) => sourceFields.indexOf(field));
-    this.rowKey = new Tuple(key.length);
-    this.parsedEntry = this.newTuple();
-  }
-
-  /** This version's entry, in the index's scratch space. */
-  entryFor(version: Tuple): Tuple {
-    const { entry, sourceFields } = this;
-    for (let field = 0; field < sourceFields.length; field++) entry.share(field, version, sourceFields[field]);
-    entry.deleteMarked = false;
-    return entry;
-  }
-
-  /** Whether the entry at the cursor is the one that this version has. */
-  isEntryOf(at: TreeCursor, version: Tuple): boolean {
-    const { parsedEntry, sourceFields } = this;
-    const { codecs } = this.tree.leaf;
-    at.parse(parsedEntry);
-    for (let field = 0; field < this.definition.columns.length; field++) {
-      if (parsedEntry.compareField(field, version, sourceFields[field], codecs[field].compare) !== 0) return false;
-    }
-    return true;
-  }
-
-  /** Moves `row` to the clustered record that the entry at the cursor points to. */
-  findRow(at: TreeCursor, row: TreeCursor): boolean {
-    const { parsedEntry, rowKey, rowKeyFields } = this;
-    at.parse(parsedEntry);
-    for (let field = 0; field < rowKeyFields.length; field++) rowKey.share(field, parsedEntry, rowKeyFields[field]);
-    return row.find(rowKey);
-  }
-
-  /** Whether any of the first `count` of these clustered fields is part of an entry. */
-  holdsAnyOf(fields: readonly number[], count: number): boolean {
-    for (let at = 0; at < count; at++) if (this.sourceFields.includes(fields[at])) return true;
-    return false;
   }
 }

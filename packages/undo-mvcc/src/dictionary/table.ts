@@ -1,15 +1,17 @@
 import type { IndexDefinition, LockQueue, Table, TableDefinition } from "@mvcc-lab/core";
 import type { LockOwner } from "../locks/lock-owner.js";
 import { newTableLock } from "../locks/table-locks.js";
-import type { Meters } from "../metrics.js";
 import { recordCount } from "../pages/index-page.js";
 import { AutoIncrement } from "./auto-increment.js";
-import { ClusteredIndex, type IndexStorage, ROW_ID_CODEC, SecondaryIndex, type UndoIndex } from "./indexes.js";
+import { ClusteredIndex, type IndexStorage, type IndexTools, ROW_ID_CODEC, type UndoIndex } from "./indexes.js";
+import type { StoredField } from "./row-format.js";
+import { SecondaryIndex } from "./secondary-index.js";
 
 export interface TableShape {
   /** Undo records name the table by this. A rebuilt table has a new one, so that its old undo is ignored. */
   readonly id: number;
   readonly definition: TableDefinition;
+  readonly fields: readonly StoredField[];
   /** In the order in which they were made. */
   readonly declared: readonly IndexDefinition[];
   /** The clustered index, then the others in the order in which a write visits them. */
@@ -25,8 +27,11 @@ export class UndoTable implements Table {
   readonly clustered: ClusteredIndex;
   readonly secondaries: readonly SecondaryIndex[];
   readonly indexes: readonly UndoIndex[];
-  /** The clustered fields that are part of any index's key. */
+  /** The clustered fields from which any index's key is made, and those of them that more than an expression reads. */
   readonly indexedFields: readonly number[];
+  readonly keptFields: readonly number[];
+  /** The secondary indexes that have an expression for a key. */
+  readonly computedIndexes: readonly SecondaryIndex[];
   readonly metadataLock: LockQueue<LockOwner>;
   readonly autoIncrement: AutoIncrement;
   readonly autoIncrementLock = newTableLock();
@@ -34,21 +39,24 @@ export class UndoTable implements Table {
 
   constructor(
     readonly shape: TableShape,
-    meters: Meters,
+    tools: IndexTools,
     predecessor?: UndoTable,
   ) {
     const [first, ...others] = shape.trees;
     this.id = shape.id;
     this.definition = shape.definition;
-    this.clustered = new ClusteredIndex(this, first.definition, first.storage, meters);
-    this.secondaries = others.map(({ definition, storage }) => new SecondaryIndex(this, definition, storage, meters));
+    this.clustered = new ClusteredIndex(this, first.definition, first.storage, tools);
+    this.secondaries = others.map(({ definition, storage }) => new SecondaryIndex(this, definition, storage, tools));
     this.indexes = shape.declared.flatMap(({ name }) =>
       this.allIndexes.filter((each) => each.definition.name === name),
     );
-    const secondaryFields = this.secondaries.flatMap((index) => index.sourceFields);
-    this.indexedFields = [...new Set([...this.clustered.keyPositions, ...secondaryFields])];
+    const { keyPositions, fieldOfColumn } = this.clustered;
+    const key = [...keyPositions, ...first.definition.columns.map((column) => fieldOfColumn[column])];
+    this.indexedFields = [...new Set([...key, ...this.secondaries.flatMap((index) => index.readFields)])];
+    this.keptFields = [...new Set([...key, ...this.secondaries.flatMap((index) => index.keptFields)])];
+    this.computedIndexes = this.secondaries.filter((index) => index.derivedFields.some((each) => each.isExpression));
     this.metadataLock = predecessor?.metadataLock ?? newTableLock();
-    this.autoIncrement = new AutoIncrement(this.definition, first.storage.space);
+    this.autoIncrement = new AutoIncrement(this.clustered);
   }
 
   get name(): string {

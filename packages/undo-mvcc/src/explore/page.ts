@@ -4,8 +4,8 @@ import type { UndoTable } from "../dictionary/table.js";
 import { formatRollPointer } from "../inspection/page-functions.js";
 import { GARBAGE_BYTES, userRecords } from "../pages/index-page.js";
 import { heapNumberOf } from "../records/record-layout.js";
+import { formatColumns } from "../rows/row-checks.js";
 import { measurePage } from "./space.js";
-import { formatColumns } from "./versions.js";
 
 /** Rows are in the leaves of the clustered index, so those are what is counted, in key order. */
 export function describePage(table: UndoTable, position: number): PageContents {

@@ -6,7 +6,7 @@ import { Counters } from "../metrics.js";
 import type { Block } from "../pages/block.js";
 import { userRecords } from "../pages/index-page.js";
 import type { Tuple } from "../records/tuple.js";
-import { formatField } from "../rows/row-checks.js";
+import { formatColumns } from "../rows/row-checks.js";
 import { ReadView } from "../transactions/read-view.js";
 import { NO_TRX } from "../transactions/trx.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
@@ -35,9 +35,6 @@ interface Version {
   readonly values: string[];
   readonly hasKey: boolean;
 }
-
-export const formatColumns = (index: ClusteredIndex, version: Tuple): string[] =>
-  index.fieldOfColumn.map((field) => formatField(index, version, field));
 
 export function listVersions(
   transactions: TrxSystem,
@@ -77,8 +74,8 @@ function readNewest({ index, block, record }: StoredRow, version = index.newTupl
   return version;
 }
 
-const hasKey = ({ fieldOfColumn, tree }: ClusteredIndex, version: Tuple, key: RowKey): boolean =>
-  key.hasKey((column) => version.get(fieldOfColumn[column], tree.leaf.codecs[fieldOfColumn[column]]));
+const hasKey = (index: ClusteredIndex, version: Tuple, key: RowKey): boolean =>
+  key.hasKey((column) => index.decode(version, [column], [])[column]);
 
 /** Newest first, as far back as purge has left the undo records. */
 function followChain({ transactions, versions }: Walk, row: StoredRow, key: RowKey): Version[] {

@@ -8,15 +8,16 @@ import { type Block, NO_PAGE } from "../pages/block.js";
 import * as IndexPage from "../pages/index-page.js";
 import { heapNumberOf, isDeleteMarked } from "../records/record-layout.js";
 import type { Tuple } from "../records/tuple.js";
-import { formatField } from "../rows/row-checks.js";
+import { formatColumns, formatField } from "../rows/row-checks.js";
 import type { ReadView } from "../transactions/read-view.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
 import { NO_UNDO, offsetOf, pageNumberOf, spaceIndexOf, type UndoAddress } from "../undo/undo-address.js";
 import type { Versions } from "../versions/versions.js";
 import { BIGINT, BOOLEAN, TEXT, tableFunction } from "./table-function.js";
 
-export function fieldName({ table, columnOfField }: UndoIndex, field: number): string {
-  return columnOfField[field] === SYSTEM_FIELD ? "DB_ROW_ID" : table.definition.columns[columnOfField[field]].name;
+export function fieldName({ table, definition, columnOfField }: UndoIndex, field: number): string {
+  if (columnOfField[field] === SYSTEM_FIELD) return "DB_ROW_ID";
+  return definition.keys?.[field]?.expression?.sql ?? table.definition.columns[columnOfField[field]].name;
 }
 
 export function formatKey(index: UndoIndex, block: Block, record: number): string {
@@ -26,8 +27,7 @@ export function formatKey(index: UndoIndex, block: Block, record: number): strin
   return Array.from({ length: tree.keyFields }, (_, field) => formatField(index, key, field)).join(", ");
 }
 
-const formatRow = (index: ClusteredIndex, version: Tuple): string =>
-  index.fieldOfColumn.map((field) => formatField(index, version, field)).join(", ");
+const formatRow = (index: ClusteredIndex, version: Tuple): string => formatColumns(index, version).join(", ");
 
 export const formatAddress = (address: UndoAddress): string =>
   `undo${spaceIndexOf(address) + 1}:${pageNumberOf(address)}:${offsetOf(address)}`;

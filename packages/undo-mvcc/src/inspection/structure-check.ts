@@ -1,17 +1,16 @@
 /** Walks every tree and undo chain and describes each fault. It reads pages directly, so that it changes no counter. */
 import type { BTree } from "../btree/btree.js";
 import type { Dictionary } from "../dictionary/dictionary.js";
-import type { SecondaryIndex, UndoIndex } from "../dictionary/indexes.js";
+import type { UndoIndex } from "../dictionary/indexes.js";
 import type { UndoTable } from "../dictionary/table.js";
 import { type Block, NO_PAGE, PAGE_BYTES } from "../pages/block.js";
 import * as Page from "../pages/index-page.js";
 import { undoPageFree } from "../pages/undo-page.js";
-import { isDeleteMarked } from "../records/record-layout.js";
-import { NULL_LENGTH, type Tuple } from "../records/tuple.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
 import { offsetOf } from "../undo/undo-address.js";
 import type { UndoSystem } from "../undo/undo-system.js";
 import { INSERT, UndoRecordReader } from "../versions/undo-record.js";
+import { ExpectedEntries, type Need } from "./expected-entries.js";
 import { formatKey } from "./page-functions.js";
 
 type Faults = Generator<string>;
@@ -125,7 +124,6 @@ function* checkRows(
     for (const origin of Page.userRecords(block)) {
       const fault = (text: string) => `row ${formatKey(clustered, block, origin)} ${text}`;
       clustered.tree.leaf.parse(block.bytes, origin, version);
-      const key = fingerprint(version, clustered.keyPositions);
       const writer = transactions.writers.find(clustered.writerOf(version));
       if (clustered.writerOf(version) >= transactions.nextId) yield fault("has a transaction id from the future");
       if (version.deleteMarked && !writer && undo.history.length === 0)
@@ -140,58 +138,11 @@ function* checkRows(
         if (exists) record.open(page, offsetOf(address));
         const isForTable = exists && record.tableId === id && record.type !== INSERT;
         if (isForTable) record.readOldVersion(clustered, version);
-        if (isForTable && fingerprint(version, clustered.keyPositions) === key) continue;
+        if (isForTable && clustered.tree.leaf.compare(version, clustered.keyFields, block.bytes, origin) === 0)
+          continue;
         yield fault("has a dangling roll pointer");
         break;
       }
     }
-  }
-}
-
-function fingerprint(tuple: Tuple, fields: readonly number[]): string {
-  return fields
-    .map((field) => tuple.fields[field])
-    .map(({ source, start, length }) =>
-      length === NULL_LENGTH ? "null" : source.toString("hex", start, start + length),
-    )
-    .join();
-}
-
-/** The newest version's entry must be live. An older one's must be there, marked or not. */
-type Need = "live" | "present" | "optional";
-
-class ExpectedEntries {
-  private readonly expected = new Map<string, { need: Need; mayBeLive: boolean }>();
-
-  constructor(readonly index: SecondaryIndex) {}
-
-  expect(version: Tuple, need: Need, isBeingWritten: boolean): void {
-    const key = fingerprint(version, this.index.sourceFields);
-    const known = this.expected.get(key);
-    if (!known || known.need === "optional")
-      this.expected.set(key, { need, mayBeLive: need === "live" || isBeingWritten });
-  }
-
-  *check(mayHaveGarbage: boolean): Faults {
-    const { index, expected } = this;
-    const entry = index.newTuple();
-    const fields = [...index.sourceFields.keys()];
-    for (const block of index.tree.levels()[0]) {
-      for (const record of Page.userRecords(block)) {
-        const fault = (text: string) => `entry ${formatKey(index, block, record)} ${text}`;
-        index.tree.leaf.parse(block.bytes, record, entry);
-        const key = fingerprint(entry, fields);
-        const wanted = expected.get(key);
-        expected.delete(key);
-        if (!isDeleteMarked(block.bytes, record)) {
-          if (!wanted?.mayBeLive) yield fault("has no row");
-        } else if (wanted?.need === "live") {
-          yield fault("is delete-marked, but its row is live");
-        } else if (!mayHaveGarbage) {
-          yield fault("is delete-marked, and purge will never come");
-        }
-      }
-    }
-    for (const [key, { need }] of expected) if (need !== "optional") yield `the entry with bytes ${key} is missing`;
   }
 }

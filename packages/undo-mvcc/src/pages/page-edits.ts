@@ -5,7 +5,6 @@
 import { moveBytes } from "@mvcc-lab/core";
 import { copyBytes } from "../records/bytes.js";
 import {
-  DELETE_MARK,
   heapNumberOf,
   OWNED_MASK,
   RECORD_FLAGS,
@@ -78,7 +77,7 @@ export function insertRecord(block: Block, after: number, image: RecordImage, re
   }
   const record = start + image.headerBytes;
   copyBytes(image.bytes, image.origin - image.headerBytes, bytes, start, image.totalBytes);
-  bytes[record - RECORD_FLAGS] &= DELETE_MARK;
+  bytes[record - RECORD_FLAGS] &= ~OWNED_MASK;
   view.setUint16(record - RECORD_HEAP_NUMBER, heapNumber << 3);
   link(block, record, recordAfter(block, after));
   link(block, after, record);

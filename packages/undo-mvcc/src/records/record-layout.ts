@@ -5,7 +5,7 @@
  *
  * Off-page columns are left out, so a record must fit in half a page.
  */
-import { copyBytes, readUint16 } from "./bytes.js";
+import { compareBytes, copyBytes, readUint16 } from "./bytes.js";
 import type { Codec } from "./codecs.js";
 import { NULL_LENGTH, type Tuple } from "./tuple.js";
 
@@ -16,9 +16,11 @@ export const RECORD_HEAP_NUMBER = 4;
 export const RECORD_NEXT = 2;
 
 export const DELETE_MARK = 0x20;
+/** See `InstantLayout`. */
+export const INSTANT_FLAG = 0x40;
 export const OWNED_MASK = 0x0f;
-const TWO_BYTE_LENGTH = 0x80;
-const MAX_SHORT_FIELD_BYTES = 255;
+export const TWO_BYTE_LENGTH = 0x80;
+export const MAX_SHORT_FIELD_BYTES = 255;
 
 export const isDeleteMarked = (bytes: Buffer, origin: number): boolean =>
   (bytes[origin - RECORD_FLAGS] & DELETE_MARK) !== 0;
@@ -29,6 +31,8 @@ export const heapNumberOf = (bytes: Buffer, origin: number): number =>
 export interface Field {
   readonly codec: Codec;
   readonly nullable: boolean;
+  /** Its order is turned round, and so its nulls come last. */
+  readonly descending?: boolean;
 }
 
 /** One whole record, in a page or on its way into one. */
@@ -51,6 +55,9 @@ export class RecordImage {
   }
 }
 
+const isWord = (field: Field | undefined): boolean =>
+  field?.codec.fixedBytes === 4 && field.codec.compare === compareBytes && !field.descending;
+
 export class RecordLayout {
   readonly codecs: readonly Codec[];
   /** How many of the first two fields are four bytes that sort as they are, which a search can compare as words. */
@@ -63,15 +70,21 @@ export class RecordLayout {
   private readonly nullBits: readonly number[];
   private readonly wordNullBits: number;
   private readonly mayBeLong: readonly boolean[];
+  /** How far before the origin the first null bits are. */
+  private readonly nullsAt: number;
   /** The header up to the first length byte. */
   private readonly baseHeaderBytes: number;
   /** Where `measureField` finds the next length, counted back from the origin. */
   private headerRead = 0;
 
-  /** @param nullableCount a node pointer keeps room for all the null bits of its leaves */
+  /**
+   * @param nullableCount a node pointer keeps room for all the null bits of its leaves
+   * @param countBytes room in the header for the number of fields
+   */
   constructor(
     readonly fields: readonly Field[],
     readonly nullableCount = fields.filter((field) => field.nullable).length,
+    countBytes = 0,
   ) {
     let nullBit = 0;
     this.codecs = fields.map(({ codec }) => codec);
@@ -81,9 +94,19 @@ export class RecordLayout {
     }
     this.nullBits = fields.map(({ nullable }) => (nullable ? nullBit++ : -1));
     this.mayBeLong = fields.map(({ codec }) => codec.maxBytes > MAX_SHORT_FIELD_BYTES);
-    this.baseHeaderBytes = RECORD_HEADER_BYTES + Math.ceil(nullableCount / 8);
-    this.leadingWords = this.fixedBytes[0] !== 4 ? 0 : this.fixedBytes[1] !== 4 ? 1 : 2;
+    this.baseHeaderBytes = RECORD_HEADER_BYTES + countBytes + Math.ceil(nullableCount / 8);
+    this.nullsAt = RECORD_HEADER_BYTES + countBytes + 1;
+    this.leadingWords = !isWord(fields[0]) ? 0 : !isWord(fields[1]) ? 1 : 2;
     this.wordNullBits = (1 << fields.slice(0, this.leadingWords).filter(({ nullable }) => nullable).length) - 1;
+  }
+
+  /** How many fields a record stores, and how many one for this tuple must. */
+  fieldsStored(_bytes: Buffer, _origin: number): number {
+    return this.fields.length;
+  }
+
+  fieldsNeeded(_tuple: Tuple): number {
+    return this.fields.length;
   }
 
   /** Points the tuple at the first fields of a record. */
@@ -118,13 +141,13 @@ export class RecordLayout {
     return image;
   }
 
-  isNull(bytes: Buffer, origin: number, field: number): boolean {
+  private isNull(bytes: Buffer, origin: number, field: number): boolean {
     const bit = this.nullBits[field];
-    return bit >= 0 && (bytes[origin - RECORD_HEADER_BYTES - 1 - (bit >> 3)] & (1 << (bit & 7))) !== 0;
+    return bit >= 0 && (bytes[origin - this.nullsAt - (bit >> 3)] & (1 << (bit & 7))) !== 0;
   }
 
   hasNullWord(bytes: Buffer, origin: number): boolean {
-    return (bytes[origin - RECORD_HEADER_BYTES - 1] & this.wordNullBits) !== 0;
+    return (bytes[origin - this.nullsAt] & this.wordNullBits) !== 0;
   }
 
   /** Negative if the key's first fields come before the record's. */
@@ -137,7 +160,7 @@ export class RecordLayout {
         length === NULL_LENGTH || sought.length === NULL_LENGTH
           ? sought.length - length
           : this.codecs[field].compare(sought.source, sought.start, sought.length, bytes, at, length);
-      if (order !== 0) return order;
+      if (order !== 0) return this.fields[field].descending ? -order : order;
       if (length > 0) at += length;
     }
     return 0;
@@ -157,7 +180,7 @@ export class RecordLayout {
       const { source, start, length } = tuple.fields[field];
       if (length === NULL_LENGTH) {
         const bit = this.nullBits[field];
-        bytes[origin - RECORD_HEADER_BYTES - 1 - (bit >> 3)] |= 1 << (bit & 7);
+        bytes[origin - this.nullsAt - (bit >> 3)] |= 1 << (bit & 7);
         continue;
       }
       const lengthBytes = this.lengthBytes(field, length);
@@ -170,7 +193,7 @@ export class RecordLayout {
   }
 
   private mayHaveNulls(bytes: Buffer, origin: number): boolean {
-    return this.nullableCount > 8 || (this.nullableCount > 0 && bytes[origin - RECORD_HEADER_BYTES - 1] !== 0);
+    return this.nullableCount > 8 || (this.nullableCount > 0 && bytes[origin - this.nullsAt] !== 0);
   }
 
   private headerBytes(tuple: Tuple): number {

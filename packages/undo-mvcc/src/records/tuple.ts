@@ -89,6 +89,10 @@ export class Tuple {
     return compare(left.source, left.start, left.length, right.source, right.start, right.length);
   }
 
+  hasBytesOf(other: Tuple): boolean {
+    return this.fields.every((_, field) => this.compareField(field, other, field) === 0);
+  }
+
   /** Fields that point into outgrown space keep it alive, so nothing is moved. */
   private makeRoom(bytes: number): void {
     if (this.scratchUsed + bytes <= this.scratch.length) return;

@@ -3,7 +3,7 @@ import { type Block, PAGE_TRAILER } from "../pages/block.js";
 import { deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
 import { appendUndoRecord, FRAME_BYTES } from "../pages/undo-page.js";
 import { copyBytes, varintBytes, writeInteger, writeVarint, zeroBytes } from "../records/bytes.js";
-import { isDeleteMarked, RECORD_HEADER_BYTES, type RecordImage } from "../records/record-layout.js";
+import { RECORD_FLAGS, RECORD_HEADER_BYTES, type RecordImage } from "../records/record-layout.js";
 import * as Redo from "./redo-format.js";
 
 /** The first byte, three numbers of five bytes at most, and room to write a last word whole. */
@@ -100,7 +100,7 @@ export class MiniTransaction {
     let shared = 0;
     while (shared < comparable && bytes[origin + shared] === block.bytes[after + shared]) shared++;
     const varyingHeaderBytes = image.headerBytes - RECORD_HEADER_BYTES;
-    const header = varyingHeaderBytes * 2 + (isDeleteMarked(bytes, origin) ? 1 : 0);
+    const header = varyingHeaderBytes * 4 + (bytes[origin - RECORD_FLAGS] >> Redo.RECORD_FLAGS_SHIFT);
     const numberBytes = varintBytes(after) + varintBytes(reusedHeaderBytes) + varintBytes(header) + varintBytes(shared);
     const record = insertRecord(block, after, image, reusedHeaderBytes);
     let at = this.openExtended(block, Redo.INSERT_RECORD, numberBytes + varyingHeaderBytes + dataBytes - shared);

@@ -33,3 +33,6 @@ export const APPEND_UNDO = 4;
 export const END_MARK = 0x01;
 /** The mark and four bytes. MariaDB keeps a checksum there; this disk only ever cuts the log, so a length will do. */
 export const END_BYTES = 5;
+
+/** INSERT_RECORD logs the two bits of a record's flags that lie above these. */
+export const RECORD_FLAGS_SHIFT = 5;

@@ -46,7 +46,7 @@ export class UndoCursor implements Cursor {
     this.row = scan.row;
     this.assignments = intent.kind === "update" ? intent.assignments : undefined;
     this.changed = this.row.slice();
-    this.movesRows = this.assignments?.columns.some((column) => scan.index.orderColumns.includes(column)) ?? false;
+    this.movesRows = this.assignments?.columns.some((column) => scan.index.isOrderedBy(column)) ?? false;
   }
 
   open(ranges: readonly KeyRange[]): void {

@@ -2,8 +2,8 @@
 import type { Progress } from "@mvcc-lab/core";
 import type { TreeCursor } from "../btree/tree-cursor.js";
 import { insertAfter } from "../btree/tree-insert.js";
-import { setDeleteMark } from "../btree/tree-update.js";
-import type { SecondaryIndex } from "../dictionary/indexes.js";
+import { rewriteRecord, setDeleteMark } from "../btree/tree-update.js";
+import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import { divideGap } from "../locks/lock-inheritance.js";
 import type { LockSystem } from "../locks/lock-system.js";
 import { EXCLUSIVE, NEXT_KEY, SHARED } from "../locks/record-lock.js";
@@ -28,6 +28,19 @@ export function insertAt(cursor: TreeCursor, entry: Tuple): void {
   divideGap(cursor.block, cursor.record);
 }
 
+/** Unmarks the entry at the index's probe. One that only equals this one, as 'a' does 'A', takes on its bytes. */
+export function reviveEntry(index: SecondaryIndex, entry: Tuple, trxId: number): void {
+  const { probe, tree } = index;
+  setDeleteMark(probe, false);
+  if (!index.hasSpellings) return;
+  const found = index.newTuple();
+  probe.parse(found);
+  if (found.hasBytesOf(entry)) return;
+  tree.noteChangeBy(probe.block, trxId);
+  rewriteRecord(probe, found, entry);
+  probe.find(entry);
+}
+
 /** Inserts the entry, or unmarks it if an earlier version of the row left it behind. */
 export function addEntry(locker: RecordLocker, trx: Trx, index: SecondaryIndex, entry: Tuple): WriteOutcome {
   const { probe, tree, definition } = index;
@@ -39,7 +52,7 @@ export function addEntry(locker: RecordLocker, trx: Trx, index: SecondaryIndex, 
   }
   if (probe.find(entry)) {
     if (!locks.mayModify(trx, probe.block, probe.heapNumber)) return locks.wait(trx);
-    setDeleteMark(probe, false);
+    reviveEntry(index, entry, trx.id);
   } else {
     if (!mayInsertAfter(locks, trx, probe)) return locks.wait(trx);
     insertAt(probe, entry);

@@ -1,4 +1,4 @@
-import { comparatorFor, type KeyRange, type Value } from "@mvcc-lab/core";
+import { comparatorFor, type DataType, type KeyRange, type Value } from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import type { UndoIndex } from "../dictionary/indexes.js";
 import { recordAfter, SUPREMUM } from "../pages/index-page.js";
@@ -26,14 +26,15 @@ class Bound {
     for (let field = 0; field < equal.length; field++) this.key.set(field, codecs[field], equal[field]);
     if (last === undefined) return;
     this.key.set(this.fields, codecs[this.fields++], last);
-    // A bound that the column cannot hold has become a neighbour that it can, which may well be in the range.
+    // A bound that the field cannot hold has become a neighbour that it can, which may well be in the range.
     if (!inclusive && last !== null) this.inclusive = !this.holdsExactly(equal.length, last);
   }
 
   private holdsExactly(field: number, value: Value): boolean {
-    const { tree, table, columnOfField } = this.index;
-    const stored = this.key.get(field, tree.leaf.codecs[field]);
-    return stored === value || comparatorFor(table.definition.columns[columnOfField[field]].type)(stored, value) === 0;
+    const { fields, definition } = this.index;
+    if (definition.keys?.[field]?.prefix !== undefined) return false;
+    const stored = this.key.get(field, fields[field].codec);
+    return stored === value || comparatorFor(fields[field].type as DataType)(stored, value) === 0;
   }
 }
 
@@ -45,6 +46,7 @@ export class IndexWalk {
   isUnique = false;
   goesBackward = false;
 
+  /** In the index's order, so of a descending key `low` has the greater value. */
   private readonly low: Bound;
   private readonly high: Bound;
   private ranges = WHOLE_INDEX;
@@ -131,9 +133,10 @@ export class IndexWalk {
   private setBounds({ equal, low, lowInclusive, high, highInclusive }: KeyRange): void {
     const { definition, tree } = this.index;
     const skipsNulls = low === undefined && high !== undefined && tree.leaf.fields[equal.length].nullable;
-    this.low.set(equal, skipsNulls ? null : low, lowInclusive && !skipsNulls);
     this.isEquality = low === high && (low === undefined ? equal.length > 0 : lowInclusive && highInclusive);
-    if (!this.isEquality) this.high.set(equal, high, highInclusive);
+    const turnsRound = !this.isEquality && tree.leaf.fields[equal.length].descending;
+    (turnsRound ? this.high : this.low).set(equal, skipsNulls ? null : low, lowInclusive && !skipsNulls);
+    if (!this.isEquality) (turnsRound ? this.low : this.high).set(equal, high, highInclusive);
     const uniqueFields = definition.columns.length;
     this.isUnique =
       this.isEquality && definition.unique && this.low.fields >= uniqueFields && !this.low.key.hasNullIn(uniqueFields);

@@ -1,13 +1,12 @@
 import type { ConflictPlan, Inserter, InsertOutcome, InsertPlan, Row } from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
-import { SecondaryIndex } from "../dictionary/indexes.js";
+import { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { UndoTable } from "../dictionary/table.js";
 import { EXCLUSIVE, RECORD_ONLY } from "../locks/record-lock.js";
 import type { Trx } from "../transactions/trx.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
 import type { RecordLocker } from "./record-locking.js";
 import type { RowWriter } from "./row-writer.js";
-import { decodeColumns } from "./scan-context.js";
 import type { StatementSerials } from "./statement-serials.js";
 import type { UndoApplier } from "./undo-applier.js";
 import type { WriteGate } from "./write-gate.js";
@@ -89,7 +88,7 @@ export class UndoInserter implements Inserter {
     if (this.locker.lock(trx, clustered, duplicate, EXCLUSIVE | RECORD_ONLY) === "conflict")
       return this.locker.locks.wait(trx);
     duplicate.parse(clustered.entry);
-    decodeColumns(clustered, clustered.entry, clustered.fieldOfColumn, row);
+    clustered.decode(clustered.entry, clustered.storedColumns, row);
     if (filter && !filter(row)) return "skipped";
     const changed = row.slice();
     assignments.compute(row, changed);

@@ -3,7 +3,8 @@
  * exclusive lock. Whoever comes to lock the record next turns that into an explicit one, and so has a queue to join.
  */
 import type { TreeCursor } from "../btree/tree-cursor.js";
-import { ClusteredIndex, type SecondaryIndex, type UndoIndex } from "../dictionary/indexes.js";
+import { ClusteredIndex, type UndoIndex } from "../dictionary/indexes.js";
+import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import { recordChanged } from "../errors.js";
 import type { LockOutcome, LockSystem } from "../locks/lock-system.js";
 import { EXCLUSIVE, findHeld, GAP, grant, RECORD_ONLY } from "../locks/record-lock.js";

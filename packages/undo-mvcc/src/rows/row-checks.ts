@@ -1,7 +1,7 @@
 /** What every way of writing a record shares: its limits, its system fields, and how its key is shown. */
 import type { DatabaseError } from "@mvcc-lab/core";
 import { MARIADB_DIALECT } from "../dialect.js";
-import { type ClusteredIndex, SYSTEM_FIELD, TRX_ID_BYTES, type UndoIndex } from "../dictionary/indexes.js";
+import { type ClusteredIndex, NO_FIELD, TRX_ID_BYTES, type UndoIndex } from "../dictionary/indexes.js";
 import { duplicateEntry, keyTooLong, rowTooLarge } from "../errors.js";
 import { MAX_RECORD_BYTES } from "../pages/index-page.js";
 import { writeInteger } from "../records/bytes.js";
@@ -36,12 +36,15 @@ export function stampVersion(
 }
 
 export function formatField(index: UndoIndex, tuple: Tuple, field: number): string {
-  const value = tuple.get(field, index.tree.leaf.codecs[field]);
-  const column = index.columnOfField[field];
+  const { codec, type } = index.fields[field];
+  const value = tuple.get(field, codec);
   if (value === null) return "NULL";
-  if (column === SYSTEM_FIELD) return String(value);
-  return MARIADB_DIALECT.formatValue(index.table.definition.columns[column].type, value);
+  return type ? MARIADB_DIALECT.formatValue(type, value) : String(value);
 }
+
+/** A virtual column shows as NULL. */
+export const formatColumns = (index: ClusteredIndex, version: Tuple): string[] =>
+  index.fieldOfColumn.map((field) => (field === NO_FIELD ? "NULL" : formatField(index, version, field)));
 
 export function duplicateIn(index: UndoIndex, entry: Tuple): DatabaseError {
   return duplicateEntry(

@@ -5,7 +5,8 @@
 import type { Row, Work } from "@mvcc-lab/core";
 import type { TreeCursor } from "../btree/tree-cursor.js";
 import { rewriteRecord, setDeleteMark } from "../btree/tree-update.js";
-import { type ClusteredIndex, ROW_ID_CODEC, type SecondaryIndex, type UndoIndex } from "../dictionary/indexes.js";
+import { type ClusteredIndex, NO_FIELD, ROW_ID_CODEC, type UndoIndex } from "../dictionary/indexes.js";
+import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { UndoTable } from "../dictionary/table.js";
 import { rowTooLarge } from "../errors.js";
 import { EXCLUSIVE, RECORD_ONLY, SHARED } from "../locks/record-lock.js";
@@ -67,11 +68,8 @@ export class RowWriter {
 
   beginInsert(values: Row): void {
     const { clustered, after } = this;
-    const { fieldOfColumn, tree } = clustered;
-    after.clear();
-    for (let column = 0; column < fieldOfColumn.length; column++) {
-      after.set(fieldOfColumn[column], tree.leaf.codecs[fieldOfColumn[column]], values[column]);
-    }
+    clustered.encode(values, after);
+    this.tryExpressions();
     if (clustered.hasRowId) after.set(0, ROW_ID_CODEC, this.table.takeRowId());
     stampVersion(clustered, after, NO_TRX, true, 0, NO_UNDO);
     checkRowSize(clustered, after);
@@ -84,20 +82,26 @@ export class RowWriter {
   beginUpdate(row: TreeCursor, columns: readonly number[], values: Row): boolean {
     const { table, clustered, before, after, changedFields } = this;
     this.copyVersion(row);
+    const storedFields = clustered.tree.leaf.fieldsStored(row.block.bytes, row.record);
     let changesKey = false;
     let changesIndex = false;
     let changesLength = false;
     this.changedCount = 0;
     for (let at = 0; at < columns.length; at++) {
       const field = clustered.fieldOfColumn[columns[at]];
+      if (field === NO_FIELD) continue;
       after.set(field, clustered.tree.leaf.codecs[field], values[columns[at]]);
       if (after.compareField(field, before, field) === 0) continue;
       changedFields[this.changedCount++] = field;
       changesKey ||= field < clustered.keyFields;
       changesIndex ||= table.indexedFields.includes(field);
-      changesLength ||= after.fields[field].length !== before.fields[field].length;
+      changesLength ||= after.fields[field].length !== before.fields[field].length || field >= storedFields;
     }
     if (this.changedCount === 0) return false;
+    if (changesIndex) {
+      changesKey = this.cutKeyPrefixes() || changesKey;
+      this.tryExpressions();
+    }
     if (changesLength) checkRowSize(clustered, after);
     if (changesKey) checkKeySize(clustered, after);
     table.autoIncrement.noteRow(values, columns);
@@ -140,6 +144,23 @@ export class RowWriter {
     this.marksOld = marksOld;
     this.addsNew = addsNew;
     this.touchesEveryIndex = touchesEveryIndex;
+  }
+
+  /** An expression that fails must do so before anything is written, since a rollback will compute it too. */
+  private tryExpressions(): void {
+    const { computedIndexes } = this.table;
+    for (let at = 0; at < computedIndexes.length; at++) computedIndexes[at].entryFor(this.after);
+  }
+
+  /** Brings the prefixes in the clustered key up to date, and says whether that changed any. */
+  private cutKeyPrefixes(): boolean {
+    const { clustered, before, after } = this;
+    let isChanged = false;
+    for (const prefix of clustered.derivedFields) {
+      clustered.derive(prefix, after, after);
+      isChanged ||= after.compareField(prefix.field, before, prefix.field) !== 0;
+    }
+    return isChanged;
   }
 
   private copyVersion(row: TreeCursor): void {
@@ -205,7 +226,8 @@ export class RowWriter {
   }
 
   private stepIn(index: SecondaryIndex): WriteOutcome {
-    if (!this.touchesEveryIndex && !index.holdsAnyOf(this.changedFields, this.changedCount)) return "done";
+    if (!this.touchesEveryIndex && !index.isChangedBy(this.changedFields, this.changedCount, this.before, this.after))
+      return "done";
     if (this.step & 1)
       return this.addsNew ? addEntry(this.locker, this.trx, index, index.entryFor(this.after)) : "done";
     if (!this.marksOld) return "done";
@@ -231,7 +253,8 @@ export class RowWriter {
     const { trx, table, clustered, undo, mtr, work } = this;
     undoRecord.start(type, trx.undoCount, table.id, clustered, older);
     if (type !== INSERT) undoRecord.addChangedFields(older, fields, count);
-    if (leavesEntries) undoRecord.addIndexedFields(older, table.indexedFields);
+    if (leavesEntries) undoRecord.addIndexedFields(older, table.keptFields);
+    if (leavesEntries && table.computedIndexes.length > 0) undoRecord.addComputedKeys(older, table.computedIndexes);
     if (undoRecord.length > MAX_UNDO_RECORD_BYTES)
       throw rowTooLarge(table.name, undoRecord.length, MAX_UNDO_RECORD_BYTES);
     trx.undo ??= undo.startLog(trx.id);

@@ -1,6 +1,7 @@
 import type { Row, ScanPlan } from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
-import { type ClusteredIndex, SecondaryIndex, type UndoIndex } from "../dictionary/indexes.js";
+import { type ClusteredIndex, NO_FIELD, type UndoIndex } from "../dictionary/indexes.js";
+import { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { UndoTable } from "../dictionary/table.js";
 import type { Counters } from "../metrics.js";
 import type { Tuple } from "../records/tuple.js";
@@ -14,16 +15,20 @@ import { IndexWalk } from "./index-walk.js";
  */
 export type Visit = "row" | "rejected" | "skip" | "stop" | "wait";
 
-export function decodeColumns(index: UndoIndex, tuple: Tuple, fields: readonly number[], row: Row): void {
+function decodeColumns(index: UndoIndex, tuple: Tuple, fields: readonly number[], row: Row): void {
   const { codecs } = index.tree.leaf;
   for (let at = 0; at < fields.length; at++)
     row[index.columnOfField[fields[at]]] = tuple.get(fields[at], codecs[fields[at]]);
 }
 
 /** A SELECT of the whole table reads the narrowest index that has its columns, and so locks that one. */
-function indexForFullScan({ clustered, secondaries }: UndoTable, { intent, columns }: ScanPlan): UndoIndex {
+function indexForFullScan(
+  { clustered, secondaries }: UndoTable,
+  { intent }: ScanPlan,
+  columns: readonly number[],
+): UndoIndex {
   if (intent.kind === "update" || intent.kind === "delete") return clustered;
-  const covers = (index: UndoIndex) => columns.every((column) => index.orderColumns.includes(column));
+  const covers = (index: UndoIndex) => columns.every((column) => index.fieldOfColumn[column] !== NO_FIELD);
   const keyBytes = ({ tree, definition }: UndoIndex) =>
     definition.columns.reduce((total, _, field) => total + tree.leaf.codecs[field].maxBytes, 0);
   const [narrowest] = secondaries.filter(covers).sort((a, b) => keyBytes(a) - keyBytes(b) || 0);
@@ -58,13 +63,14 @@ export class ScanContext {
     this.table = plan.table as UndoTable;
     this.clustered = this.table.clustered;
     this.counters = this.clustered.tree.counters;
-    this.index = (plan.index as UndoIndex | undefined) ?? indexForFullScan(this.table, plan);
+    const columns = plan.columns.filter((column) => this.clustered.fieldOfColumn[column] !== NO_FIELD);
+    this.index = (plan.index as UndoIndex | undefined) ?? indexForFullScan(this.table, plan, columns);
     this.secondary = this.index instanceof SecondaryIndex ? this.index : undefined;
-    this.rowFields = plan.columns.map((column) => this.clustered.fieldOfColumn[column]);
-    this.entryFields = plan.columns.map((column) => this.index.columnOfField.indexOf(column));
-    const entrySources = this.secondary?.sourceFields ?? [];
+    this.rowFields = columns.map((column) => this.clustered.fieldOfColumn[column]);
+    this.entryFields = columns.map((column) => this.index.fieldOfColumn[column]);
+    const entrySources = this.secondary?.readFields ?? [];
     this.fieldsUsed = 1 + Math.max(this.clustered.rollPointerField, ...this.rowFields, ...entrySources);
-    this.isCovering = !this.entryFields.includes(-1);
+    this.isCovering = !this.entryFields.includes(NO_FIELD);
     this.walk = new IndexWalk(this.index, plan.direction === "backward");
     this.rowCursor = new TreeCursor(this.clustered.tree);
     this.version = this.clustered.newTuple();

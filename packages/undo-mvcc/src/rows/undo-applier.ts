@@ -5,7 +5,7 @@ import { TreeCursor } from "../btree/tree-cursor.js";
 import { removeRecord } from "../btree/tree-delete.js";
 import { rewriteRecord, setDeleteMark } from "../btree/tree-update.js";
 import type { Dictionary } from "../dictionary/dictionary.js";
-import type { SecondaryIndex } from "../dictionary/indexes.js";
+import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { UndoTable } from "../dictionary/table.js";
 import type { Counters, Meters } from "../metrics.js";
 import type { Tuple } from "../records/tuple.js";
@@ -18,7 +18,7 @@ import type { UndoSegment } from "../undo/undo-segment.js";
 import type { UndoSystem } from "../undo/undo-system.js";
 import { DELETE, INSERT, REVIVE, UndoRecordReader, UPDATE } from "../versions/undo-record.js";
 import type { Versions } from "../versions/versions.js";
-import { insertAt } from "./index-entries.js";
+import { insertAt, reviveEntry } from "./index-entries.js";
 
 interface Scratch {
   readonly row: TreeCursor;
@@ -74,7 +74,7 @@ export class UndoApplier {
 
     const { type, changedFields } = record;
     for (const index of table.secondaries) {
-      if (type === UPDATE && !index.holdsAnyOf(changedFields, changedFields.length)) continue;
+      if (type === UPDATE && !index.isChangedBy(changedFields, changedFields.length, old, current)) continue;
       if (type !== DELETE) this.withdrawEntry(index, current);
       if (type === UPDATE || type === DELETE) this.restoreEntry(index, old, trxId);
     }
@@ -95,18 +95,31 @@ export class UndoApplier {
     record.readOldVersion(clustered, old);
     record.readIndexedFields(old);
 
-    const { type, changedFields, indexedFields } = record;
+    const { type, changedFields } = record;
     for (const index of table.secondaries) {
-      if (type === UPDATE && !index.holdsAnyOf(changedFields, changedFields.length)) continue;
-      // An index on other columns is newer than the change, and never had the entry.
-      if (!index.sourceFields.every((field) => indexedFields.includes(field))) continue;
+      if (type === UPDATE && !index.readsAnyOf(changedFields, changedFields.length)) continue;
       const { probe } = index;
-      if (probe.find(index.entryFor(old)) && probe.deleteMarked && !this.versions.olderVersionHas(index, probe))
+      const entry = this.loggedEntry(index, old);
+      if (entry && probe.find(entry) && probe.deleteMarked && !this.versions.olderVersionHas(index, probe))
         this.remove(probe);
     }
     if (type !== DELETE || !row.find(old) || !row.deleteMarked) return;
     row.parse(current);
     if (clustered.undoOf(current) === address) this.remove(row);
+  }
+
+  /** Undefined for an index that is newer than the change, and never had the entry. */
+  private loggedEntry(index: SecondaryIndex, old: Tuple): Tuple | undefined {
+    const { record } = this;
+    const { keptFields, derivedFields, table } = index;
+    if (!keptFields.every((field) => record.indexedFields.includes(field))) return undefined;
+    if (!table.computedIndexes.includes(index)) return index.entryFor(old);
+    const entry = index.entryFor(
+      old,
+      index.entry,
+      derivedFields.filter(({ isExpression }) => !isExpression),
+    );
+    return record.readComputedKeys(index, entry) ? entry : undefined;
   }
 
   /** Undefined if the table has since been dropped or rebuilt. */
@@ -128,7 +141,7 @@ export class UndoApplier {
   private restoreEntry(index: SecondaryIndex, version: Tuple, trxId: number): void {
     const { probe, tree } = index;
     this.work.recordsWritten++;
-    if (probe.find(index.entryFor(version))) setDeleteMark(probe, false);
+    if (probe.find(index.entryFor(version))) reviveEntry(index, index.entry, trxId);
     else insertAt(probe, index.entry);
     tree.noteChangeBy(probe.block, trxId);
   }

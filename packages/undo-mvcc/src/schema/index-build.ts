@@ -2,16 +2,12 @@
 import { DatabaseError, type Row } from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import { append, UPDATE_RESERVE_BYTES } from "../btree/tree-insert.js";
-import {
-  type ClusteredIndex,
-  ROW_ID_CODEC,
-  type SecondaryIndex,
-  SYSTEM_FIELD,
-  type UndoIndex,
-} from "../dictionary/indexes.js";
+import { type ClusteredIndex, ROW_ID_CODEC, type UndoIndex } from "../dictionary/indexes.js";
+import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import { PAGE_BYTES } from "../pages/block.js";
+import { compareBytes } from "../records/bytes.js";
 import { RecordImage } from "../records/record-layout.js";
-import { NULL_LENGTH, Tuple } from "../records/tuple.js";
+import { NULL_LENGTH, type Tuple } from "../records/tuple.js";
 import { checkKeySize, checkRowSize, duplicateIn, stampVersion } from "../rows/row-checks.js";
 import type { UndoSettings } from "../settings.js";
 import type { PageCleaner } from "../storage/page-cleaner.js";
@@ -34,6 +30,11 @@ class SourceRows {
     index.tree.work.versionsChecked += this.places.length;
   }
 
+  /** In their stored order. */
+  numbers(): number[] {
+    return [...this.places.keys()];
+  }
+
   parse(row: number, tuple: Tuple): Tuple {
     const { space, leaf } = this.index.tree;
     const place = this.places[row];
@@ -45,10 +46,10 @@ class SourceRows {
   sortedBy(fields: readonly number[]): number[] {
     const { codecs } = this.index.tree.leaf;
     const [left, right] = [this.index.newTuple(), this.index.newTuple()];
-    const rows = [...this.places.keys()];
+    const rows = this.numbers();
     if (fields.every((field, at) => field === at)) return rows;
 
-    const { fixedBytes } = codecs[fields[0]];
+    const fixedBytes = codecs[fields[0]].compare === compareBytes ? codecs[fields[0]].fixedBytes : 0;
     const prefixes = rows.map((row) => prefixOf(this.parse(row, left), fields[0], Math.min(fixedBytes, PREFIX_BYTES)));
     const prefixDecides = fields.length === 1 && fixedBytes > 0 && fixedBytes <= PREFIX_BYTES;
     const compareFields = (a: number, b: number) => {
@@ -66,6 +67,9 @@ function prefixOf(tuple: Tuple, field: number, bytes: number): number {
   return bytes === 0 ? 0 : tuple.fields[field].source.readUIntBE(tuple.fields[field].start, bytes);
 }
 
+/** Whether every part of the key is a whole column that ascends, so that rows can be sorted where they lie. */
+const hasPlainKey = ({ fields }: UndoIndex): boolean => !fields.some((field) => field.isDerived || field.descending);
+
 /** Takes entries in key order. */
 class BulkLoader {
   private readonly cursor: TreeCursor;
@@ -81,6 +85,25 @@ class BulkLoader {
     this.cursor = new TreeCursor(tree);
     this.reserveBytes =
       tree.clustered && fillFactor === 100 ? UPDATE_RESERVE_BYTES : PAGE_BYTES * (1 - fillFactor / 100);
+  }
+
+  /** Makes an entry for each row, and sorts them first. */
+  addUnsorted(rows: readonly number[], entryOf: (row: number) => Tuple): void {
+    const { leaf, keyFields, work } = this.index.tree;
+    const entry = this.index.newTuple();
+    const records = rows.map((row) => {
+      const { bytes, origin, totalBytes } = leaf.encode(entryOf(row), this.image);
+      return { bytes: Buffer.from(bytes.subarray(0, totalBytes)), origin };
+    });
+    records.sort((a, b) => {
+      leaf.parse(a.bytes, a.origin, entry, keyFields);
+      work.rowsProcessed++;
+      return leaf.compare(entry, keyFields, b.bytes, b.origin);
+    });
+    for (const { bytes, origin } of records) {
+      leaf.parse(bytes, origin, entry);
+      this.add(entry);
+    }
   }
 
   add(entry: Tuple): void {
@@ -110,59 +133,51 @@ export class IndexBuilder {
     const rows = new SourceRows(clustered);
     const loader = new BulkLoader(index, this.cleaner, this.settings.innodb_fill_factor);
     const version = clustered.newTuple();
-    for (const row of rows.sortedBy(index.sourceFields.slice(0, index.definition.columns.length))) {
-      loader.add(index.entryFor(rows.parse(row, version)));
-    }
+    const entryOf = (row: number) => index.entryFor(rows.parse(row, version));
+    if (!hasPlainKey(index) || !hasPlainKey(clustered)) loader.addUnsorted(rows.numbers(), entryOf);
+    else
+      for (const row of rows.sortedBy(index.sourceFields.slice(0, index.definition.columns.length)))
+        loader.add(entryOf(row));
   }
 
-  /** Makes each live row anew, as ALGORITHM=COPY does. */
-  convertClustered(index: ClusteredIndex, source: ClusteredIndex, convert: (row: Row) => Row): void {
-    const rows = new SourceRows(source);
-    const old = source.newTuple();
-    const { codecs } = index.tree.leaf;
-    const versions = rows.sortedBy([]).map((row) => {
-      rows.parse(row, old);
-      const values = convert(source.fieldOfColumn.map((field) => old.get(field, source.tree.leaf.codecs[field])));
-      const version = index.newTuple();
-      index.fieldOfColumn.forEach((field, column) => {
-        version.set(field, codecs[field], values[column]);
-      });
-      if (index.hasRowId) version.set(0, ROW_ID_CODEC, row + 1);
-      stampVersion(index, version, NO_TRX, true, 0, NO_UNDO);
-      checkRowSize(index, version);
-      return version;
-    });
-    versions.sort((a, b) =>
-      index.keyPositions.reduce((order, field) => order || a.compareField(field, b, field, codecs[field].compare), 0),
-    );
-    const loader = new BulkLoader(index, this.cleaner, this.settings.innodb_fill_factor);
-    for (const version of versions) loader.add(version);
-  }
-
-  /** Copies the live rows, without their history, to a new clustered index that may have another key. */
-  buildClustered(index: ClusteredIndex, source: ClusteredIndex): void {
+  /**
+   * Copies the live rows, without their history, to a new clustered index that may have another key.
+   * @param convert makes each row anew. Without it, both indexes have the same columns.
+   */
+  buildClustered(index: ClusteredIndex, source: ClusteredIndex, convert?: (row: Row) => Row): void {
     const rows = new SourceRows(source);
     const loader = new BulkLoader(index, this.cleaner, this.settings.innodb_fill_factor);
     const old = source.newTuple();
-    const version = new Tuple(index.columnOfField.length);
+    const version = index.newTuple();
+    const columns = [...source.fieldOfColumn.keys()];
+    const copiesBytes = !convert && hasPlainKey(index) && hasPlainKey(source);
     let rowId = 1;
-    for (const row of rows.sortedBy(index.definition.columns.map((column) => source.fieldOfColumn[column]))) {
+    const versionOf = (row: number) => {
       rows.parse(row, old);
       version.clear();
-      index.columnOfField.forEach((column, field) => {
-        if (column !== SYSTEM_FIELD) version.share(field, old, source.fieldOfColumn[column]);
-      });
-      if (index.hasRowId) version.set(0, ROW_ID_CODEC, rowId++);
-      if (version.hasNullIn(index.keyFields)) {
-        throw new DatabaseError(
-          "not_null_violation",
-          `A primary key column of '${index.table.name}' holds NULL`,
-          "1265",
-        );
+      if (copiesBytes) {
+        for (const column of index.storedColumns)
+          version.share(index.fieldOfColumn[column], old, source.fieldOfColumn[column]);
+      } else {
+        const values = source.decode(old, columns, []);
+        index.encode(convert?.(values) ?? values, version);
       }
+      if (index.hasRowId) version.set(0, ROW_ID_CODEC, rowId++);
       stampVersion(index, version, NO_TRX, true, 0, NO_UNDO);
+      checkNulls(index, version);
       checkRowSize(index, version);
-      loader.add(version);
-    }
+      return version;
+    };
+    if (!copiesBytes) loader.addUnsorted(rows.numbers(), versionOf);
+    else
+      for (const row of rows.sortedBy(index.definition.columns.map((column) => source.fieldOfColumn[column])))
+        loader.add(versionOf(row));
   }
+}
+
+function checkNulls({ fields, table }: ClusteredIndex, version: Tuple): void {
+  const field = fields.find(({ nullable }, at) => !nullable && version.fields[at].length === NULL_LENGTH);
+  if (!field) return;
+  const { name } = table.definition.columns[field.column];
+  throw new DatabaseError("not_null_violation", `Column '${name}' of '${table.name}' holds NULL`, "1265");
 }

@@ -8,6 +8,7 @@ import {
   type IndexDefinition,
   type Relation,
   type Routine,
+  type Row,
   type SchemaChange,
   type StorageOptions,
   type TableChange,
@@ -15,7 +16,8 @@ import {
 } from "@mvcc-lab/core";
 import { allocateIndexPage } from "../btree/btree.js";
 import type { Dictionary } from "../dictionary/dictionary.js";
-import { ROW_ID_INDEX } from "../dictionary/indexes.js";
+import { isEnforced } from "../dictionary/key-links.js";
+import { naturalFields } from "../dictionary/row-format.js";
 import type { TableShape, UndoTable } from "../dictionary/table.js";
 import type { LockSystem } from "../locks/lock-system.js";
 import { METADATA_EXCLUSIVE } from "../locks/table-locks.js";
@@ -23,19 +25,9 @@ import type { Storage } from "../storage/storage.js";
 import type { Trx } from "../transactions/trx.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
 import type { IndexBuilder } from "./index-build.js";
+import { addsCheckedConstraint, arrange, instantShape, withKeyNotNull } from "./table-shapes.js";
 
 const MAX_COLUMNS = 1017;
-
-const identifiesRows = ({ columns }: TableDefinition, index: IndexDefinition): boolean =>
-  index.primary || (index.unique && index.columns.every((column) => columns[column].notNull));
-
-/** The clustered index first. Then unique ones, since a duplicate is best found before other indexes are changed. */
-function arrange(table: TableDefinition, declared: readonly IndexDefinition[]): IndexDefinition[] {
-  const rank = (index: IndexDefinition) =>
-    index.primary ? 0 : identifiesRows(table, index) ? 1 : index.unique ? 2 : 3;
-  const sorted = declared.toSorted((a, b) => rank(a) - rank(b));
-  return sorted.length > 0 && identifiesRows(table, sorted[0]) ? sorted : [ROW_ID_INDEX, ...sorted];
-}
 
 export class SchemaChanger {
   constructor(
@@ -85,36 +77,25 @@ export class SchemaChanger {
     }
   }
 
-  *alter({ table: named, definition, sources, indexes, filler, convert }: TableChange): Routine {
-    const table = yield* this.lock(named);
-    const { shape } = table;
-    const old = table.definition.columns;
-    const keepsRecords =
-      !convert &&
-      sources.length === old.length &&
-      definition.columns.every(
-        ({ type, notNull }, at) =>
-          sources[at] === at && notNull === old[at].notNull && JSON.stringify(type) === JSON.stringify(old[at].type),
-      );
+  *alter(change: TableChange): Routine {
+    const table = yield* this.lock(change.table);
+    const { sources, indexes, filler, convert } = change;
+    const definition = withKeyNotNull(change.definition, indexes);
+    if (definition.name !== table.name) this.requireFree(definition.name);
+    this.admit(definition, table.definition);
+    const copies = addsCheckedConstraint(table.definition, definition, this.trx.checksForeignKeys);
+    const shape = instantShape(table, { ...change, definition });
     const keepCounters = ({ autoIncrement }: UndoTable) => autoIncrement.continueFrom(table.autoIncrement, sources);
-    if (keepsRecords) {
-      const trees = shape.trees.map((tree) => ({
-        ...tree,
-        definition: indexes[shape.declared.findIndex(({ name }) => name === tree.definition.name)] ?? tree.definition,
-      }));
-      return this.install({ ...shape, definition, declared: indexes, trees }, table, keepCounters);
-    }
+    if (shape && !copies) return this.install(shape, table, keepCounters);
+
+    const isSameRow =
+      shape && sources.length === table.definition.columns.length && sources.every((from, at) => from === at);
+    const moveValues = (row: Row) =>
+      sources.map((from, at) => (from === undefined ? (filler?.[at] ?? null) : row[from]));
     this.install(this.freshShape(definition, indexes), table, (rebuilt) => {
       const { autoIncrement } = rebuilt;
       keepCounters(rebuilt);
-      this.builder.convertClustered(rebuilt.clustered, table.clustered, (row) => {
-        const values =
-          convert?.(row) ?? sources.map((from, at) => (from === undefined ? (filler?.[at] ?? null) : row[from]));
-        for (const column of autoIncrement.columns) values[column] ??= autoIncrement.peek(column);
-        autoIncrement.noteRow(values);
-        return values;
-      });
-      for (const index of rebuilt.secondaries) this.builder.buildSecondary(index);
+      this.fill(rebuilt, table, isSameRow ? undefined : (row) => autoIncrement.number((convert ?? moveValues)(row)));
     });
   }
 
@@ -134,13 +115,22 @@ export class SchemaChanger {
 
   private createTable(definition: TableDefinition, indexes: readonly IndexDefinition[]): void {
     this.requireFree(definition.name);
-    if (definition.columns.length > MAX_COLUMNS) {
-      throw new DatabaseError("program_limit_exceeded", `Too many columns: the limit is ${MAX_COLUMNS}`, "1117");
-    }
+    this.admit(definition);
     for (const { options } of indexes) this.ignoreOptions(options);
     this.install(this.freshShape(definition, indexes), undefined, (table) =>
       this.applyOptions(table, definition.options),
     );
+  }
+
+  private admit({ columns, foreignKeys = [] }: TableDefinition, old?: TableDefinition): void {
+    if (columns.length > MAX_COLUMNS) {
+      throw new DatabaseError("program_limit_exceeded", `Too many columns: the limit is ${MAX_COLUMNS}`, "1117");
+    }
+    for (const key of foreignKeys) {
+      const isNew = !old?.foreignKeys?.some(({ name }) => name === key.name);
+      if (isNew && key.matchFull && isEnforced(key))
+        this.client.notice(`InnoDB ignores MATCH FULL: foreign key "${key.name}" may be partly null`);
+    }
   }
 
   /** Adds or drops secondary indexes in place. A change of the clustered index rebuilds the table. */
@@ -162,17 +152,20 @@ export class SchemaChanger {
   private rebuild(table: UndoTable, declared: readonly IndexDefinition[]): void {
     this.install(this.freshShape(table.definition, declared), table, (rebuilt) => {
       rebuilt.autoIncrement.continueFrom(table.autoIncrement);
-      this.builder.buildClustered(rebuilt.clustered, table.clustered);
-      for (const index of rebuilt.secondaries) this.builder.buildSecondary(index);
+      this.fill(rebuilt, table);
     });
   }
 
+  private fill(rebuilt: UndoTable, source: UndoTable, convert?: (row: Row) => Row): void {
+    this.builder.buildClustered(rebuilt.clustered, source.clustered, convert);
+    for (const index of rebuilt.secondaries) this.builder.buildSecondary(index);
+  }
+
   private freshShape(table: TableDefinition, declared: readonly IndexDefinition[]): TableShape {
-    const key = declared.find(({ primary }) => primary)?.columns ?? [];
-    const columns = table.columns.map((column, at) => (key.includes(at) ? { ...column, notNull: true } : column));
-    const definition = { ...table, columns };
+    const definition = withKeyNotNull(table, declared);
     const trees = this.createTrees(arrange(definition, declared));
-    return { id: this.dictionary.nextTableId++, definition, declared, trees };
+    const fields = naturalFields(definition, trees[0].definition);
+    return { id: this.dictionary.files.nextTableId++, definition, fields, declared, trees };
   }
 
   private createTrees(definitions: readonly IndexDefinition[]): TableShape["trees"] {
@@ -188,12 +181,14 @@ export class SchemaChanger {
   /** Fills the new trees and makes the table current. If filling fails, the old table stays as it was. */
   private install(shape: TableShape, old: UndoTable | undefined, fill: (table: UndoTable) => void): void {
     const { dictionary, storage } = this;
-    const table = dictionary.openTable(shape, old);
+    let table: UndoTable;
     try {
+      table = dictionary.openTable(shape, old);
       fill(table);
     } catch (error) {
       if (!(error instanceof DatabaseError)) throw error;
-      for (const tree of shape.trees) if (!old?.shape.trees.includes(tree)) storage.remove(tree.storage.space);
+      const kept = old?.shape.trees.map((tree) => tree.storage) ?? [];
+      for (const tree of shape.trees) if (!kept.includes(tree.storage)) storage.remove(tree.storage.space);
       throw error;
     }
     dictionary.replace(old?.name ?? table.name, table);
@@ -218,7 +213,7 @@ export class SchemaChanger {
         `AUTO_INCREMENT must be a whole number of up to 15 digits, not "${next}"`,
       );
     }
-    table.autoIncrement.raiseTo(Number(next));
+    for (const column of table.autoIncrement.columns) table.autoIncrement.restart(column, Math.max(1, Number(next)));
     this.storage.flushLog();
   }
 

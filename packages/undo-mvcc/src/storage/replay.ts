@@ -4,7 +4,7 @@ import type { Block } from "../pages/block.js";
 import { deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
 import { appendUndoRecord } from "../pages/undo-page.js";
 import { ByteReader, copyBytes } from "../records/bytes.js";
-import { DELETE_MARK, RECORD_FLAGS, RECORD_HEADER_BYTES, RecordImage } from "../records/record-layout.js";
+import { RECORD_FLAGS, RECORD_HEADER_BYTES, RecordImage } from "../records/record-layout.js";
 import * as Redo from "../redo/redo-format.js";
 import type { Storage } from "./storage.js";
 
@@ -126,11 +126,11 @@ class Replayer extends ByteReader {
     const reusedHeaderBytes = this.varint();
     const header = this.varint();
     const shared = this.varint();
-    const varyingHeaderBytes = header >> 1;
+    const varyingHeaderBytes = header >> 2;
     const dataStart = this.at + varyingHeaderBytes;
     image.allocate(varyingHeaderBytes + RECORD_HEADER_BYTES, shared + bodyEnd - dataStart);
     copyBytes(this.bytes, this.at, image.bytes, 0, varyingHeaderBytes);
-    image.bytes[image.origin - RECORD_FLAGS] = header & 1 ? DELETE_MARK : 0;
+    image.bytes[image.origin - RECORD_FLAGS] = (header & 3) << Redo.RECORD_FLAGS_SHIFT;
     copyBytes(block.bytes, after, image.bytes, image.origin, shared);
     copyBytes(this.bytes, dataStart, image.bytes, image.origin + shared, bodyEnd - dataStart);
     insertRecord(block, after, image, reusedHeaderBytes);

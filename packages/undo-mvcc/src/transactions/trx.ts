@@ -1,4 +1,4 @@
-import type { IsolationLevel, Process } from "@mvcc-lab/core";
+import type { Client, IsolationLevel } from "@mvcc-lab/core";
 import { LockOwner } from "../locks/lock-owner.js";
 import type { UndoSettings } from "../settings.js";
 import type { UndoSegment } from "../undo/undo-segment.js";
@@ -27,14 +27,19 @@ export class Trx extends LockOwner {
   /** Rises with each statement, so that a statement's leftovers are not taken for the next one's. */
   statementNumber = 0;
   hasSleptForPurge = false;
+  /** It has logged a sequence or a counter, which its commit must flush though there is no undo record. */
+  hasLoggedCounter = false;
 
   constructor(
-    name: string,
+    readonly client: Pick<Client, "name" | "process" | "checksForeignKeys" | "statementText">,
     readonly connectionId: number,
-    process: Process,
     settings: UndoSettings,
   ) {
-    super(name, process, settings);
+    super(client.name, client.process, settings);
+  }
+
+  get checksForeignKeys(): boolean {
+    return this.client.checksForeignKeys?.() ?? true;
   }
 
   get locksGaps(): boolean {

@@ -1,13 +1,15 @@
 /**
  * An undo record says how to get from a clustered record back to its previous version.
  *
- *     type | number | table | [delete mark, DB_TRX_ID, DB_ROLL_PTR] | key | [changed fields] | [indexed fields]
+ *     type | number | table | [delete mark, DB_TRX_ID, DB_ROLL_PTR] | key | [changed fields] | [indexed fields] | [computed keys]
  *
  * An insert's has only the key. An update's holds the old values of just the fields that it changed. If the change
- * leaves secondary entries behind, every indexed field follows, for purge to find them by.
+ * leaves secondary entries behind, every indexed field follows, for purge to find them by, and then the value of
+ * each expression that is a key, under the tablespace of its index.
  */
 
 import { type ClusteredIndex, TRX_ID_BYTES } from "../dictionary/indexes.js";
+import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { Block } from "../pages/block.js";
 import { FRAME_BYTES } from "../pages/undo-page.js";
 import { ByteReader, copyBytes, writeVarint } from "../records/bytes.js";
@@ -22,6 +24,7 @@ export const DELETE = 14;
 
 const TYPE_MASK = 0x0f;
 const HAS_INDEXED_FIELDS = 0x10;
+const HAS_COMPUTED_KEYS = 0x20;
 const MAX_NUMBER_BYTES = 5;
 
 export class UndoRecordBuilder {
@@ -55,6 +58,16 @@ export class UndoRecordBuilder {
     this.addChangedFields(version, fields, fields.length);
   }
 
+  addComputedKeys(version: Tuple, indexes: readonly SecondaryIndex[]): void {
+    this.bytes[0] |= HAS_COMPUTED_KEYS;
+    this.putNumber(indexes.length);
+    for (const index of indexes) {
+      const fields = index.derivedFields.filter(({ isExpression }) => isExpression).map(({ field }) => field);
+      this.putNumber(index.tree.space.file.id);
+      this.addChangedFields(index.entryFor(version), fields, fields.length);
+    }
+  }
+
   private putField({ fields }: Tuple, field: number): void {
     this.putNumber(fields[field].length + 1);
     this.putBytes(fields[field]);
@@ -77,7 +90,7 @@ export class UndoRecordBuilder {
   }
 }
 
-/** Reads a record where it lies: `open`, then `readOldVersion`, then perhaps `readIndexedFields`. */
+/** Reads a record where it lies: `open`, then `readOldVersion`, then perhaps `readIndexedFields` and `readComputedKeys`. */
 export class UndoRecordReader extends ByteReader {
   type = INSERT;
   undoNumber = 0;
@@ -86,6 +99,7 @@ export class UndoRecordReader extends ByteReader {
   /** The fields that `readOldVersion` and `readIndexedFields` found. */
   readonly changedFields: number[] = [];
   readonly indexedFields: number[] = [];
+  private hasComputedKeys = false;
 
   open(block: Block, offset: number): void {
     this.bytes = block.bytes;
@@ -93,6 +107,7 @@ export class UndoRecordReader extends ByteReader {
     const typeByte = this.byte();
     this.type = typeByte & TYPE_MASK;
     this.hasIndexedFields = (typeByte & HAS_INDEXED_FIELDS) !== 0;
+    this.hasComputedKeys = (typeByte & HAS_COMPUTED_KEYS) !== 0;
     this.undoNumber = this.varint();
     this.tableId = this.varint();
   }
@@ -110,6 +125,22 @@ export class UndoRecordReader extends ByteReader {
 
   readIndexedFields(version: Tuple): void {
     this.readFields(version, this.indexedFields, this.varint());
+  }
+
+  /** Fills in the expressions of an entry, and stays where it is. False if the index is newer than the record. */
+  readComputedKeys(index: SecondaryIndex, entry: Tuple): boolean {
+    const start = this.at;
+    let isFound = false;
+    for (let left = this.hasComputedKeys ? this.varint() : 0; left > 0 && !isFound; left--) {
+      isFound = this.varint() === index.tree.space.file.id;
+      for (let count = this.varint(); count > 0; count--) {
+        const [field, length] = [this.varint(), this.varint() - 1];
+        if (isFound) this.pointField(entry, field, length);
+        else this.at += Math.max(0, length);
+      }
+    }
+    this.at = start;
+    return isFound;
   }
 
   private readFields(version: Tuple, fields: number[], count: number): void {

@@ -2,7 +2,8 @@
 
 import type { Work } from "@mvcc-lab/core";
 import type { TreeCursor } from "../btree/tree-cursor.js";
-import type { ClusteredIndex, SecondaryIndex } from "../dictionary/indexes.js";
+import type { ClusteredIndex } from "../dictionary/indexes.js";
+import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { Counters } from "../metrics.js";
 import { maxTrxIdOf } from "../pages/index-page.js";
 import type { Tuple } from "../records/tuple.js";
@@ -92,7 +93,7 @@ export class Versions {
   }
 
   /**
-   * The active transaction that inserted, marked or unmarked this entry, and so has an implicit lock on it.
+   * The active transaction that inserted, marked, unmarked or respelt this entry, and so has an implicit lock on it.
    * The entry does not say, so the row's versions must: did that transaction change whether the entry should be live?
    */
   activeWriterOf(index: SecondaryIndex, entry: TreeCursor, asker: Trx): Trx | undefined {
@@ -104,7 +105,7 @@ export class Versions {
     while (clustered.writerOf(version) === writer.id) {
       if (!this.stepBack(clustered, version)) return writer;
       const wasLive = !version.deleteMarked && index.isEntryOf(entry, version);
-      if (wasLive === entry.deleteMarked) return writer;
+      if (wasLive === entry.deleteMarked || (wasLive && !index.isSpeltAs(entry, version))) return writer;
     }
     return undefined;
   }
