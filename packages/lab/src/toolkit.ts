@@ -1,7 +1,7 @@
 // What tune, verify and report are built from.
 export { BUILT_IN_ENGINES, heapEngine, settingsOf, undoEngine } from "./engines/built-in.js";
 export { Database } from "./engines/database.js";
-export { InputError, type Place } from "./input/input-error.js";
+export { InputError, type Place, withoutLine } from "./input/input-error.js";
 export { readText } from "./input/read-text.js";
 export { formatBytes, formatClock, formatCount, formatDuration, formatMetric } from "./output/quantities.js";
 export { chooseMetrics } from "./output/summary.js";

@@ -1,4 +1,6 @@
 // The parser alone, for code that must know what a statement says without running it.
+
+export { bareName, DEFAULT_SCHEMA, namesOf, quoteName, schemaOf, splitName } from "./catalog/names.js";
 export { fail, unsupported } from "./errors.js";
 export * from "./parse/ast.js";
 export { type ParsedStatement, parseStatement } from "./parse/parser.js";
