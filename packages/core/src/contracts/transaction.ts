@@ -72,6 +72,17 @@ export interface Transaction extends Schema {
   /** Makes the statement's writes visible to the next one, and drops a snapshot that was the statement's alone. */
   endStatement(): void;
 
+  /**
+   * In place of `startStatement`, for a query that checks a foreign key or carries out its action. An engine that has
+   * it undoes the whole of the client's statement when such a query fails; on any other, the caller sets a savepoint.
+   * @param seesLatest it sees all that has committed, whatever the isolation level. To change a row that the
+   *   transaction's own snapshot does not see is then a serialization failure.
+   */
+  startKeyCheck?(tables: readonly TableUse[], seesLatest: boolean): Progress;
+
+  /** Whether the last update replaced a version of this transaction's own. Its foreign keys are then checked again. */
+  readonly replacedOwnVersion?: boolean;
+
   /** Undoes as much as the engine's server would for this error, and leaves `state` to say how much that was. */
   failStatement(error: DatabaseError): Progress;
 

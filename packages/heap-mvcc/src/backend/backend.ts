@@ -42,7 +42,7 @@ export class Backend extends Proc {
     while (this.pinHolders.length > 0) this.pinHolders.pop()?.unpin();
     this.waits.stopWaiting();
     this.waits.releaseTupleLock();
-    if (!this.keepsSnapshot) this.procs.release(this.snapshot);
+    this.dropStatementSnapshot();
   }
 
   /** The transaction's xids have all finished. */

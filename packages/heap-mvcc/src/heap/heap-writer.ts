@@ -32,6 +32,7 @@ import { WHOLE_RELATION } from "../ssi/predicate-locks.js";
 import { ALL_FROZEN, ALL_VISIBLE } from "../storage/visibility-map.js";
 import { FOR_NO_KEY_UPDATE, FOR_UPDATE, type RowLockMode } from "../transactions/row-lock-modes.js";
 import { type Availability, availabilityOf } from "../visibility/tuple-fate.js";
+import { isNewToTransaction } from "../visibility/visibility.js";
 import {
   CONFIRM_TUPLE,
   DELETE_TUPLE,
@@ -130,6 +131,7 @@ export class HeapWriter {
     }
     backend.waits.releaseTupleLock();
     if (availability !== "held" && availability !== "free") return availability;
+    if (backend.seesLatest && isNewToTransaction(backend, page.view, tuple)) return "updated";
     backend.ssi.checkWrite(backend, table.predicateLocks, tid);
     return "done";
   }
@@ -223,6 +225,7 @@ export class HeapWriter {
     const { commands } = backend;
     const tuple = itemAt(view, slot);
     const isOwn = !(infomask(view, tuple) & XMIN_COMMITTED) && backend.owns(xmin(view, tuple));
+    backend.replacedOwnVersion = isOwn;
     setCommandId(view, tuple, isOwn ? commands.combo(commands.cmin(view, tuple)) : commands.current, isOwn);
     this.table.file.noteChange(number, slot, ALL_VISIBLE | ALL_FROZEN);
     backend.machine.work.recordsWritten++;

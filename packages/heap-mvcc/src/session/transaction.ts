@@ -121,6 +121,16 @@ export class HeapTransaction implements Transaction {
     return "done";
   }
 
+  startKeyCheck(tables: readonly TableUse[], seesLatest: boolean): Progress {
+    if (this.startStatement(tables) === "wait") return "wait";
+    if (seesLatest && this.backend.keepsSnapshot) this.backend.seeLatest();
+    return "done";
+  }
+
+  get replacedOwnVersion(): boolean {
+    return this.backend.replacedOwnVersion;
+  }
+
   endStatement(): void {
     this.backend.commands.advance();
     this.backend.leaveStatement();

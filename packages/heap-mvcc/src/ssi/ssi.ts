@@ -63,7 +63,7 @@ export class Ssi {
     if (!reader) return;
     if (reader.doomed) throw serializationFailure();
     const xid = unseenWriter(backend, page, tuple, visible);
-    if (xid === NO_XID || !backend.snapshot.hides(xid)) return;
+    if (xid === NO_XID || !backend.ownSnapshot.hides(xid)) return;
     const writer = backend.procs.ownerOf(xid)?.serializable ?? this.finishedWriters.get(xid);
     if (!writer || writer === reader || writer.doomed) return;
     if (reader.readOnly && writer.committed && reader.snapshotAt < writer.earliestOutCommit) return;

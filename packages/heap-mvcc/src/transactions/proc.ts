@@ -36,7 +36,10 @@ export abstract class Proc {
   readonly name: string;
   readonly slot: number;
   readonly settings: HeapSettings;
-  readonly snapshot = new MvccSnapshot();
+  /** The snapshot of the transaction, or of its running statement. */
+  ownSnapshot = new MvccSnapshot();
+  /** The one by which tuples are judged: its own, unless a foreign key's check or a cursor is running. */
+  snapshot = this.ownSnapshot;
   readonly commands = new CommandIds();
   readonly multiXactsMade = new Map<string, MultiXactId>();
 
@@ -54,6 +57,10 @@ export abstract class Proc {
   /** REPEATABLE READ or SERIALIZABLE. */
   keepsSnapshot = false;
 
+  /** Whether the last update or delete met a version that this transaction had made. */
+  replacedOwnVersion = false;
+
+  private readonly latestSnapshot = new MvccSnapshot();
   private hasSubxids = false;
   private knownHorizon: FullXid = 0;
   private knownHorizonAtXmin: Xid = NO_XID;
@@ -106,6 +113,16 @@ export abstract class Proc {
     this.snapshot.takenAtUs = this.machine.nowUs;
   }
 
+  /** Until the statement ends, sees all that has committed. The transaction's snapshot stays held. */
+  seeLatest(): void {
+    this.snapshot = this.latestSnapshot;
+    this.takeSnapshot();
+  }
+
+  get seesLatest(): boolean {
+    return this.snapshot === this.latestSnapshot;
+  }
+
   /**
    * Whether no snapshot can need what this committed xid deleted. A backend works the horizon out anew only when its
    * own xmin has moved, so it may go on sparing tuples for a reader that has left.
@@ -123,6 +140,12 @@ export abstract class Proc {
     this.knownHorizon = this.xids.widen(horizon);
     this.knownHorizonAtXmin = this.snapshot.xmin;
     return horizon;
+  }
+
+  protected dropStatementSnapshot(): void {
+    if (this.seesLatest) this.procs.release(this.latestSnapshot);
+    this.snapshot = this.ownSnapshot;
+    if (!this.keepsSnapshot) this.procs.release(this.snapshot);
   }
 
   protected forgetTransaction(): void {

@@ -52,6 +52,12 @@ export function judgeVisibility(backend: Proc, page: Page, tuple: number): Verdi
   return mask & XMAX_LOCK_ONLY ? ONLY_LOCKED : judgeDeleter(backend, page, tuple, mask);
 }
 
+/** Whether a version that a newer snapshot has found is hidden from the transaction's own. */
+export function isNewToTransaction(backend: Proc, view: DataView, tuple: number): boolean {
+  const inserter = xmin(view, tuple);
+  return !isFrozen(infomask(view, tuple)) && !backend.owns(inserter) && backend.ownSnapshot.hides(inserter);
+}
+
 const isPastSnapshot = (backend: Proc, xid: Xid): boolean => !precedes(xid, backend.snapshot.xmax);
 const staleXmax = (mask: number): Verdict => (mask & XMAX_LOCK_ONLY ? ONLY_LOCKED : XMAX_ABORTED);
 

@@ -35,8 +35,8 @@ export class SessionState {
   readonly crashAfter: SessionOptions["crashAfter"];
   readonly effects = new TransactionEffects();
   readonly timeouts: Timeouts;
-  /** Work that the open transaction must do before it can commit, in order. Any of it may fail the commit. */
-  readonly beforeCommit: Routine[] = [];
+  /** Work that the open transaction must do before it can commit, by whose it is. Any of it may fail the commit. */
+  readonly beforeCommit = new Map<object, Routine>();
   /** Each lets go of something that outlasts transactions. */
   readonly onDisconnect: (() => void)[] = [];
 
@@ -65,6 +65,8 @@ export class SessionState {
   ownBlockers: (() => string[]) | undefined = undefined;
 
   statementText: string | undefined = undefined;
+  /** Set where the engine sees the running statement as several, and so needs it to undo them all. */
+  statementSavepoint: string | undefined = undefined;
   parameters: readonly Value[] = [];
   transactionStartUs = 0;
   statementStartUs = 0;
@@ -175,7 +177,7 @@ export class SessionState {
     const { transaction } = this;
     if (this.ending === undefined && transaction.state !== "ended") {
       const commits = transaction.state === "active" && !this.doomed;
-      if (commits && this.beforeCommit.length > 0 && this.prepareCommit() === "wait") return "wait";
+      if (commits && this.beforeCommit.size > 0 && this.prepareCommit() === "wait") return "wait";
       this.ending = commits ? "commit" : "rollback";
     }
     const { ending } = this;
@@ -186,7 +188,8 @@ export class SessionState {
     this.ending = undefined;
     this.inBlock = false;
     this.doomed = false;
-    if (this.beforeCommit.length > 0) this.beforeCommit.length = 0;
+    this.statementSavepoint = undefined;
+    if (this.beforeCommit.size > 0) this.beforeCommit.clear();
     this.effects.endTransaction(ending === "commit");
     this.timeouts.endTransaction();
     return "done";
@@ -220,13 +223,25 @@ export class SessionState {
 
   /** The running statement has failed, perhaps in its commit. */
   noteFailure(): void {
+    this.takesOverKeys = false;
     this.ending = undefined;
     this.doomed = this.current !== undefined && !this.inBlock;
   }
 
+  /** Follows the engine's `failStatement`. */
+  undoStatement(): Progress {
+    const { transaction, statementSavepoint } = this;
+    if (transaction.state === "failed") this.effects.abort();
+    if (transaction.state === "active" && statementSavepoint !== undefined) {
+      if (transaction.rollbackTo(statementSavepoint) === "wait") return "wait";
+      transaction.release(statementSavepoint);
+    }
+    this.statementSavepoint = undefined;
+    return "done";
+  }
+
   private prepareCommit(): Progress {
-    const { beforeCommit } = this;
-    for (; beforeCommit.length > 0; beforeCommit.shift()) if (!beforeCommit[0].next().done) return "wait";
+    for (const work of this.beforeCommit.values()) if (!work.next().done) return "wait";
     return "done";
   }
 }

@@ -6,6 +6,7 @@ import type { Syntax } from "../api.js";
 import type { Command } from "../commands/command.js";
 import { compileCommand, leavesFailedTransaction } from "../commands/dispatch.js";
 import { parameterKind } from "../expressions/compilation.js";
+import { planWithKeys } from "../keys/checked-plan.js";
 import { locatingIn, type ParsedStatement, parseStatement } from "../parse/parser.js";
 import { StatementCompilation } from "../plan/compilation.js";
 import { type Plan, planStatement } from "../plan/plan.js";
@@ -46,7 +47,9 @@ export class Prepared {
     const { plans } = this;
     for (let at = 0; at < plans.length; at++) if (suits(plans[at], parameters)) return plans[at];
     const compilation = new StatementCompilation(this.session, parameters.map(parameterKind));
-    const plan = planStatement(this.parsed.node as Node, this.parsed.mysql, compilation);
+    const plan = planWithKeys(compilation, () =>
+      planStatement(this.parsed.node as Node, this.parsed.mysql, compilation),
+    );
     if (plans.push(plan) > KEPT_PLANS) plans.shift();
     return plan;
   }

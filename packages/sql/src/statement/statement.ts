@@ -20,8 +20,19 @@ import type { SessionState } from "../session/session-state.js";
 import { resetAllVariables } from "../session/variables.js";
 import { Prepared } from "./prepared.js";
 
-/** A query goes from `lock` to `release`, a command through `command`, a failure through `undo`, and all on to `end`. */
-const PHASE = { start: 0, lock: 1, fetch: 2, sleep: 3, release: 4, command: 5, undo: 6, end: 7, settle: 8 } as const;
+/** A query goes from `lock` to `release`, a command through `command`, a failure through `undo` and `rewind`, and all on to `end`. */
+const PHASE = {
+  start: 0,
+  lock: 1,
+  fetch: 2,
+  sleep: 3,
+  release: 4,
+  command: 5,
+  undo: 6,
+  rewind: 7,
+  end: 8,
+  settle: 9,
+} as const;
 
 const NEVER = Number.POSITIVE_INFINITY;
 
@@ -55,6 +66,7 @@ export class SessionStatement implements Statement {
       if (this.phase <= PHASE.release && this.runPlan() === "wait") return "wait";
       if (this.phase === PHASE.command && this.runCommand() === "wait") return "wait";
       if (this.phase === PHASE.undo && this.undo() === "wait") return "wait";
+      if (this.phase === PHASE.rewind && this.rewind() === "wait") return "wait";
       if (this.phase === PHASE.end && this.endTransaction() === "wait") return "wait";
     } catch (thrown) {
       if (thrown === SUSPENDED) return "wait";
@@ -197,10 +209,13 @@ export class SessionStatement implements Statement {
   }
 
   private undo(): Progress {
-    const { transaction, effects } = this.session;
-    if (transaction.failStatement(this.error as DatabaseError) === "wait") return "wait";
-    if (transaction.state === "failed") effects.abort();
-    return this.payBeforeEnding();
+    if (this.session.transaction.failStatement(this.error as DatabaseError) === "wait") return "wait";
+    this.phase = PHASE.rewind;
+    return "done";
+  }
+
+  private rewind(): Progress {
+    return this.session.undoStatement() === "wait" ? "wait" : this.payBeforeEnding();
   }
 
   private payBeforeEnding(): Progress {

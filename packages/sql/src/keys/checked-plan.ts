@@ -1,0 +1,82 @@
+/** A statement that writes is not over until its foreign keys have been seen to. */
+import type { Routine } from "@mvcc-lab/core";
+import { type RowSource, Stage, type Step } from "../execute/row-source.js";
+import type { Compilation } from "../expressions/compilation.js";
+import type { Plan } from "../plan/plan.js";
+import type { SessionState } from "../session/session-state.js";
+import { KeyChecks } from "./key-checks.js";
+
+/** No statement can spell it. */
+const SAVEPOINT = "\0foreign keys";
+
+/** @param makePlan plans with `compilation` */
+export function planWithKeys(compilation: Compilation, makePlan: () => Plan): Plan {
+  const { session } = compilation;
+  const checks = session.own(KeyChecks);
+  let watches = false;
+  let takesOver = false;
+  compilation.watchWrites = (table, write) => {
+    takesOver ||= write.kind !== "insert" && checks.links.cascadesOutOfSight(table);
+    const watcher = checks.watch(table, write);
+    watches ||= watcher !== undefined;
+    return watcher;
+  };
+  const plan = makePlan();
+  return watches ? { ...plan, source: new CheckKeys(plan.source, session, checks, takesOver) } : plan;
+}
+
+class CheckKeys extends Stage {
+  private firing: Routine | undefined = undefined;
+  private isInputClosed = false;
+
+  constructor(
+    input: RowSource,
+    private readonly session: SessionState,
+    private readonly checks: KeyChecks,
+    private readonly takesOver: boolean,
+  ) {
+    super(input);
+  }
+
+  override open(): void {
+    const { session } = this;
+    this.firing = undefined;
+    this.isInputClosed = false;
+    this.checks.startStatement();
+    session.takesOverKeys = this.takesOver;
+    // To the engine the checks are statements of their own, and it would undo only the one that fails.
+    if (session.inBlock && !session.transaction.startKeyCheck) {
+      session.transaction.savepoint(SAVEPOINT);
+      session.statementSavepoint = SAVEPOINT;
+    }
+    this.input.open();
+  }
+
+  next(): Step {
+    if (this.firing === undefined) {
+      const step = this.input.next();
+      this.row = this.input.row;
+      if (step !== "end" || !this.checks.hasEvents) return step;
+      this.firing = this.fire();
+    }
+    return this.firing.next().done ? "end" : "wait";
+  }
+
+  override close(): void {
+    const { session } = this;
+    if (!this.isInputClosed) this.input.close();
+    if (session.statementSavepoint !== undefined) session.transaction.release(SAVEPOINT);
+    session.statementSavepoint = undefined;
+    session.takesOverKeys = false;
+  }
+
+  private *fire(): Routine {
+    const { transaction } = this.session;
+    this.input.close();
+    this.isInputClosed = true;
+    transaction.endStatement();
+    yield* this.checks.fireQueue();
+    // The caller has a statement to end.
+    while (transaction.startStatement([]) === "wait") yield;
+  }
+}
