@@ -1,4 +1,5 @@
 /** Rewrites CREATE TABLE and ALTER TABLE as mysqldump writes them. */
+import type { Syntax } from "../api.js";
 import { closing, findWords, render, replace, type Token, wordsAt } from "./tokens.js";
 
 export interface TableExtras {
@@ -22,6 +23,19 @@ const CONSTRAINT_STARTS = ["constraint", "primary", "unique", "check", "foreign"
 const MYSQL_COLLATION = /^(utf8|latin1|ascii|binary)/;
 const TABLE_OPTION =
   /^(engine|default|charset|character|collate|auto_increment|comment|row_format|stats_\w+|key_block_size)$/;
+
+/** Undefined for a statement that is none of these: CREATE, ALTER or RENAME TABLE, CREATE INDEX, DROP INDEX ... ON. */
+export function rewriteTableDdl(
+  tokens: readonly Token[],
+  _syntax: Syntax | undefined,
+  refuse: Refuse,
+): TableExtras | undefined {
+  if (wordsAt(tokens, 0, "create")) return rewriteCreateTable(tokens, refuse);
+  if (wordsAt(tokens, 0, "alter")) rewriteAlterTable(tokens);
+  const on = wordsAt(tokens, 0, "drop", "index") ? findWords(tokens, "on") : -1;
+  if (on > 0) replace(tokens, on, tokens.length);
+  return undefined;
+}
 
 export function rewriteCreateTable(tokens: readonly Token[], refuse: Refuse): TableExtras | undefined {
   const open = findWords(tokens, "(");
