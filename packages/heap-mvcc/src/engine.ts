@@ -25,6 +25,7 @@ import { NO_XID } from "./page/xid.js";
 import { Checkpointer, serveWalWriter } from "./recovery/checkpointer.js";
 import { CONTROL_FILE, captureControl, restoreControl } from "./recovery/control-file.js";
 import { Recovery } from "./recovery/recovery.js";
+import { resetUnloggedTables } from "./recovery/unlogged.js";
 import type { HeapConnection } from "./session/connection.js";
 import { UTILITY_MODE } from "./session/transaction.js";
 import { HEAP_SETTINGS } from "./settings.js";
@@ -45,6 +46,7 @@ const FEATURES: ReadonlySet<EngineFeature> = new Set([
   "included-columns",
   "partial-indexes",
   "nulls-not-distinct",
+  "unlogged-tables",
 ] as const);
 
 /** PostgreSQL 18's storage: one database of heap tables and B-tree indexes. */
@@ -81,8 +83,8 @@ export class HeapEngine implements StorageEngine {
     const report = control ? new Recovery(this.machine, instance.pool, instance).run() : NOTHING_TO_RECOVER;
     if (!control) instance.wal.log.restartAt(0);
     instance.procs.finishAllBefore(instance.xids.next);
-    // Opens every relation's files.
-    instance.catalog.viewWith(undefined);
+    // This also opens every relation's files.
+    resetUnloggedTables(instance, instance.pool);
     this.checkpointer.runAtOnce();
     return report;
   }

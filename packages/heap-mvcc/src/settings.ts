@@ -1,4 +1,4 @@
-import type { SettingDefinitions, SettingValues } from "@mvcc-lab/core";
+import { POSTGRES_TIMEOUTS, type SettingDefinitions, type SettingValues } from "@mvcc-lab/core";
 
 export const INT_MAX = 2 ** 31 - 1;
 
@@ -68,6 +68,7 @@ export const HEAP_SETTINGS = {
     max: INT_MAX,
     description: "Time lost before a deadlock is broken, or an autovacuum that is in the way is cancelled.",
   },
+  ...POSTGRES_TIMEOUTS,
   lock_timeout: {
     kind: "integer",
     unit: "ms",

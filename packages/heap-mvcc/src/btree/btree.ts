@@ -87,6 +87,8 @@ export class TreeStorage {
   readonly predicateLocks = new PredicateLocks();
   /** A vacuum that is under way is told of each new right half, which may lie behind it. */
   onSplit: ((block: number) => void) | undefined = undefined;
+  /** Counts the pages that vacuums have visited. While it stands still, no entry's TID is given to another row. */
+  pagesVacuumed = 0;
 
   constructor(
     pool: BufferPool,

@@ -126,9 +126,10 @@ export class Catalog {
   }
 
   /** A node for a relation that is empty so far. */
-  createNode(): number {
-    const { xids, procs, multiXacts } = this.transactions;
+  createNode(table: TableDefinition): number {
+    const { xids, procs, multiXacts, wal } = this.transactions;
     const node = this.nextOid++;
+    if (table.unlogged) wal.unloggedNodes.add(node);
     const ages = { frozenXid: xids.widen(procs.oldestRunning), minMulti: multiXacts.horizon() };
     this.logClass(node, { pages: 0, tuples: -1, allVisible: 0, allFrozen: 0, ...ages });
     return node;
@@ -165,7 +166,8 @@ export class Catalog {
   private removeNode(node: number): void {
     const { pool } = this;
     for (const fork of Object.values(FORKS)) pool.remove(pool.open(fileIdOf(node, fork)));
-    for (const byNode of [this.classes, this.heapFiles, this.trees]) byNode.delete(node);
+    for (const byNode of [this.classes, this.heapFiles, this.trees, this.transactions.wal.unloggedNodes])
+      byNode.delete(node);
   }
 
   /** Goes on from the latest view that is still good, so that a long run of changes takes linear time. */

@@ -3,8 +3,15 @@ import { infomask, XMAX_INVALID, XMAX_LOCK_ONLY, XMIN_COMMITTED, xmin } from "..
 import type { Proc } from "../transactions/proc.js";
 import { updaterOf } from "../visibility/tuple-fate.js";
 
-/** A page's live and dead tuples as ANALYZE counts them, but without a trace: no hint bit is set, and no work counted. */
-export function countTuples(backend: Proc, view: DataView): { live: number; dead: number } {
+/**
+ * A page's live and dead tuples as ANALYZE counts them, but without a trace: no hint bit is set, and no work counted.
+ * @param onLive is told where each live tuple starts
+ */
+export function countTuples(
+  backend: Proc,
+  view: DataView,
+  onLive?: (tuple: number) => void,
+): { live: number; dead: number } {
   const { clog, procs } = backend;
   const count = { live: 0, dead: 0 };
   for (let slot = slotCount(view); slot > 0; slot--) {
@@ -17,7 +24,10 @@ export function countTuples(backend: Proc, view: DataView): { live: number; dead
       if (!procs.isRunning(xmin(view, tuple))) count.dead++;
     } else if (!(mask & (XMAX_INVALID | XMAX_LOCK_ONLY)) && clog.didCommit(updaterOf(backend, view, tuple)))
       count.dead++;
-    else count.live++;
+    else {
+      count.live++;
+      onLive?.(tuple);
+    }
   }
   return count;
 }

@@ -12,7 +12,7 @@ import {
   nextPage,
   previousPage,
 } from "../btree/btree-page.js";
-import { heapTid, tidCount } from "../btree/index-tuple.js";
+import { heapTid, heapTids, tidCount } from "../btree/index-tuple.js";
 import type { HeapIndex } from "../catalog/relations.js";
 import { NO_TID, scratchPage, type Tid } from "../page/bytes.js";
 import { itemAt, slotCount } from "../page/slotted-page.js";
@@ -45,13 +45,14 @@ export class IndexScan {
 
   private leaf: Page | undefined = undefined;
   private leafLsn = 0;
+  private pagesVacuumed = 0;
   /** The page to the right of the leaf when it was read; for a backward scan, only whether to go on. */
   private following = NO_PAGE;
   private readonly tids: Tid[] = [];
   private readonly slots: number[] = [];
   private count = 0;
   private returned = 0;
-  /** The slot of each TID that proved dead. */
+  /** The places in `tids` of those that proved dead. */
   private killed: number[] = [];
 
   /** @param locksPredicates false for a look that takes no snapshot */
@@ -85,22 +86,39 @@ export class IndexScan {
 
   /** No version of the row that `next` last gave can be seen by anyone. */
   killLast(): void {
-    this.killed.push(this.slots[this.returned - 1]);
+    this.killed.push(this.returned - 1);
   }
 
   /** Marks the items whose TIDs all proved dead, unless the leaf has changed since it was read. */
   leaveLeaf(): void {
-    const { leaf, killed } = this;
+    const { leaf, killed, slots } = this;
     if (killed.length === 0 || !leaf) return;
     this.killed = [];
     if (this.tree.read(leaf.number).newestLsn !== this.leafLsn) return;
-    for (let first = 0, end = 0; first < killed.length; first = end) {
-      const slot = killed[first];
-      while (killed[end] === slot) end++;
-      if (end - first < tidCount(leaf.view, itemAt(leaf.view, slot)) || isMarkedDead(leaf.view, slot)) continue;
-      markDead(leaf.view, slot);
-      this.backend.wal.markHinted(leaf);
+    if (!this.backend.wal.isLogged(leaf.file)) {
+      this.killByTid(leaf, new Set(killed.map((place) => this.tids[place])));
+      return;
     }
+    for (let first = 0, end = 0; first < killed.length; first = end) {
+      const slot = slots[killed[first]];
+      while (end < killed.length && slots[killed[end]] === slot) end++;
+      if (end - first >= tidCount(leaf.view, itemAt(leaf.view, slot))) this.kill(leaf, slot);
+    }
+  }
+
+  /** An unlogged leaf has no LSN to show that its items have moved. The server pins it against vacuum, and searches it. */
+  private killByTid(leaf: Page, dead: ReadonlySet<Tid>): void {
+    const { view } = leaf;
+    if (this.tree.storage.pagesVacuumed !== this.pagesVacuumed) return;
+    for (let slot = firstDataSlot(view); slot <= slotCount(view); slot++) {
+      if (heapTids(view, itemAt(view, slot)).every((tid) => dead.has(tid))) this.kill(leaf, slot);
+    }
+  }
+
+  private kill(leaf: Page, slot: number): void {
+    if (isMarkedDead(leaf.view, slot)) return;
+    markDead(leaf.view, slot);
+    this.backend.wal.markHinted(leaf);
   }
 
   private startRange(): void {
@@ -179,6 +197,7 @@ export class IndexScan {
     const { view } = leaf;
     this.leaf = leaf;
     this.leafLsn = leaf.newestLsn;
+    this.pagesVacuumed = tree.storage.pagesVacuumed;
     if (backend.serializable && this.locksPredicates) {
       backend.ssi.lock(backend, tree.predicateLocks, pageTarget(leaf.number));
     }

@@ -40,6 +40,7 @@ export function vacuumIndexPage(
   isDead: (tid: Tid) => boolean,
   tally: IndexTally,
 ): void {
+  tree.storage.pagesVacuumed++;
   const { view } = page;
   if (isNewPage(view) || isDeleted(view)) {
     if (tally.newlyDeleted.has(page.number)) return;

@@ -10,7 +10,7 @@ import {
   type TypeName,
   type Value,
 } from "@mvcc-lab/core";
-import type { HeapIndex, HeapTable } from "../catalog/relations.js";
+import type { HeapIndex, HeapRelation, HeapTable } from "../catalog/relations.js";
 import type { SchemaView } from "../catalog/schema-view.js";
 import { PAGE_BYTES, scratchPage } from "../page/bytes.js";
 import type { HeapConnection } from "../session/connection.js";
@@ -48,12 +48,26 @@ export const badArgument = (message: string): DatabaseError => new DatabaseError
 export const schemaOf = ({ transaction, catalog }: HeapConnection): SchemaView =>
   catalog.viewWith(transaction?.changes);
 
-/** Takes a name as it is, or as SQL would write it: folded to lower case unless quoted, perhaps after `public.`. */
+/** The name that SQL means: its parts are folded to lower case unless quoted, and `public` goes without saying. */
+function storedName(written: string): string {
+  const parts = [...written.matchAll(/"((?:[^"]|"")*)"|[^."]+/g)].map(
+    ([bare, quoted]) => quoted?.replaceAll('""', '"') ?? bare.toLowerCase(),
+  );
+  return parts.slice(parts.length > 1 && parts[0] === "public" ? 1 : 0).join(".");
+}
+
+function onlyOneCalled(schema: SchemaView, name: string): HeapRelation | undefined {
+  const found = schema.all.filter(
+    (relation) => relation.kind !== "view" && relation.definition.name.endsWith(`.${name}`),
+  );
+  return found.length === 1 ? found[0] : undefined;
+}
+
+/** Takes a name as it is stored, or as SQL would write it. It needs no schema if only one has such a relation. */
 export function relationNamed(connection: HeapConnection, argument: Value): HeapTable | HeapIndex {
   const schema = schemaOf(connection);
-  const written = (argument as string).replace(/^("public"|public)\./i, "");
-  const name = /^".*"$/s.test(written) ? written.slice(1, -1).replaceAll('""', '"') : written.toLowerCase();
-  const relation = schema.named(argument as string) ?? schema.named(name);
+  const name = storedName(argument as string);
+  const relation = schema.named(argument as string) ?? schema.named(name) ?? onlyOneCalled(schema, name);
   if (!relation) throw new DatabaseError("undefined_table", `relation "${argument}" does not exist`);
   if (relation.kind === "view") throw new DatabaseError("wrong_object_type", `"${name}" is a view, and has no pages`);
   return relation;

@@ -18,10 +18,13 @@ import { ALL_FROZEN, ALL_VISIBLE } from "../storage/visibility-map.js";
 import { mayBeLive } from "../visibility/tuple-fate.js";
 import { forkOf, relationNamed, scalar, slotsOf, tableNamed, tabular } from "./declare.js";
 
+/** An unlogged index has an "init" fork, with the meta page that a crash resets it to. */
+const initForkPages = (relation: HeapTable | HeapIndex): number =>
+  Number(relation.kind === "index" && relation.table.definition.unlogged === true);
 const forkBytes = (relation: HeapTable | HeapIndex, fork: string): number =>
-  PAGE_BYTES * (forkOf(relation, fork)?.pageCount ?? 0);
+  PAGE_BYTES * (fork === "init" ? initForkPages(relation) : (forkOf(relation, fork)?.pageCount ?? 0));
 const allForksBytes = (relation: HeapTable | HeapIndex): number =>
-  forkBytes(relation, "main") + forkBytes(relation, "fsm") + forkBytes(relation, "vm");
+  ["main", "fsm", "vm", "init"].reduce((sum, fork) => sum + forkBytes(relation, fork), 0);
 const indexesBytes = (relation: HeapTable | HeapIndex): number =>
   relation.kind === "table" ? relation.indexes.reduce((sum, index) => sum + allForksBytes(index), 0) : 0;
 const freeSpaceOf = (relation: HeapTable | HeapIndex) =>

@@ -1,6 +1,6 @@
 /**
- * A checkpoint notes the end of the log, writes every page that was dirty then, and only after that moves the start of
- * recovery there. The background writer is left out: it changes who writes an evicted page, and hardly how many are.
+ * A checkpoint notes the end of the log, writes every logged page that was dirty then, and only after that moves the
+ * start of recovery there. The background writer is left out: it changes who writes an evicted page, and hardly how many.
  */
 import { type BufferPool, type Machine, type Page, type Process, type Routine, SIZE_UNITS } from "@mvcc-lab/core";
 import type { Counters } from "../metrics.js";
@@ -111,7 +111,9 @@ export class Checkpointer {
   private start(): Checkpoint {
     const { machine, wal, pool } = this;
     wal.redoLsn = wal.log.insertLsn;
-    const pages = [...pool.dirtyPages].sort((a, b) => a.file.id - b.file.id || a.number - b.number);
+    const pages = [...pool.dirtyPages]
+      .filter((page) => wal.isLogged(page.file))
+      .sort((a, b) => a.file.id - b.file.id || a.number - b.number);
     const control = machine.disk.keepsBytes ? this.captureControl() : "";
     return { redoLsn: wal.redoLsn, startUs: machine.nowUs, control, pages };
   }

@@ -56,7 +56,7 @@ export function* replaceStorage(
   serialsId = table.entry.serialsId,
 ): Routine {
   table.predicateLocks.promoteTo(table.predicateLocks);
-  edit(transaction, table.oid, { ...table.entry, node: transaction.catalog.createNode(), serialsId });
+  edit(transaction, table.oid, { ...table.entry, node: transaction.catalog.createNode(table.definition), serialsId });
   yield* fill(current(transaction, table));
   for (const index of table.indexes) yield* rebuildIndex(transaction, index);
 }
@@ -80,7 +80,7 @@ function* createTable(
   refuseTooManyAttributes(table.columns.length);
   const options = acceptOptions(TABLE_OPTIONS, table.options, (message) => client.notice(message));
   const oid = yield* claimName(transaction, table.name);
-  const node = transaction.catalog.createNode();
+  const node = transaction.catalog.createNode(table);
   edit(transaction, oid, { kind: "table", definition: { ...table, options }, node, serialsId: oid });
   for (const index of indexes) yield* createIndex(transaction, transaction.schema.withOid(oid) as HeapTable, index);
 }
@@ -90,7 +90,7 @@ function* createIndex(transaction: HeapTransaction, table: HeapTable, index: Ind
   refuseTooManyColumns(index.columns.length + (index.include?.length ?? 0), MAX_INDEX_COLUMNS, "an index");
   const options = acceptOptions(INDEX_OPTIONS, index.options, (message) => client.notice(message));
   const oid = yield* claimName(transaction, index.name);
-  recordSize(transaction, table, yield* build(transaction, oid, table.oid, { ...index, options }));
+  recordSize(transaction, table, yield* build(transaction, oid, table, { ...index, options }));
 }
 
 /** An index build has counted the table's rows. */
@@ -103,22 +103,23 @@ export function recordSize(transaction: HeapTransaction, table: HeapTable, live:
 
 export function* rebuildIndex(transaction: HeapTransaction, index: HeapIndex): Routine {
   index.tree.predicateLocks.promoteTo(index.table.predicateLocks);
-  yield* build(transaction, index.oid, index.table.oid, index.definition);
+  yield* build(transaction, index.oid, current(transaction, index.table), index.definition);
 }
 
 /** Returns how many live rows the table has. */
 function* build(
   transaction: HeapTransaction,
   oid: number,
-  tableOid: number,
+  table: HeapTable,
   definition: IndexDefinition,
 ): Routine<number> {
   const { backend, catalog } = transaction;
-  const entry = { kind: "index", definition, node: catalog.createNode(), tableOid, completeFromXid: 0 } as const;
+  const node = catalog.createNode(table.definition);
+  const entry = { kind: "index", definition, node, tableOid: table.oid, completeFromXid: 0 } as const;
   edit(transaction, oid, entry);
   const index = transaction.schema.withOid(oid) as HeapIndex;
   const { entries, liveTuples, hasBrokenChains } = yield* buildIndex(backend, index);
-  catalog.updateClass(entry.node, { pages: index.tree.file.pageCount, tuples: entries });
+  catalog.updateClass(node, { pages: index.tree.file.pageCount, tuples: entries });
   if (hasBrokenChains) edit(transaction, oid, { ...entry, completeFromXid: backend.xids.nextFull });
   return liveTuples;
 }

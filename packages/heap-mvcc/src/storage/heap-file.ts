@@ -101,7 +101,7 @@ export class HeapFile {
   truncate(blocks: number): void {
     const { wal } = this;
     const before = this.main.pageCount;
-    wal.log.flush(wal.note(0, { kind: "truncate", node: this.node, blocks }));
+    if (wal.isLogged(this.main)) wal.log.flush(wal.note(0, { kind: "truncate", node: this.node, blocks }));
     this.replayTruncate(blocks);
     this.freeSpace.forgetFrom(blocks, before);
     this.invalidate();

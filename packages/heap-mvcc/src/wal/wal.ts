@@ -1,4 +1,4 @@
-import { type BufferPool, type Machine, type Page, WriteAheadLog } from "@mvcc-lab/core";
+import { type BufferPool, type Machine, type Page, type PagedFile, WriteAheadLog } from "@mvcc-lab/core";
 import { copyBytes, maxAlign, PAGE_BYTES } from "../page/bytes.js";
 import { lower, setPageLsn, upper } from "../page/slotted-page.js";
 import { NO_XID, type Xid } from "../page/xid.js";
@@ -38,6 +38,7 @@ export const PAGE_IMAGE = pageChange(0, () => {});
  *     wal.begin(xid).block(page, CHANGE).uint16(slot).apply().end();
  *
  * The first change to a page after a checkpoint is logged as an image of the page, which mends a torn write.
+ * A record for an unlogged relation is built and applied like any other, and then thrown away.
  */
 export class Wal {
   readonly log: WriteAheadLog;
@@ -48,6 +49,7 @@ export class Wal {
   alarmLsn = Number.POSITIVE_INFINITY;
   onAlarm: () => void = () => {};
   readonly asyncCommitted = new Signal();
+  readonly unloggedNodes = new Set<number>();
 
   private readonly reader = new RecordReader();
   private readonly pages: Page[] = [];
@@ -71,6 +73,10 @@ export class Wal {
   ) {
     this.log = new WriteAheadLog(machine);
     this.view = this.log.view;
+  }
+
+  isLogged(file: PagedFile): boolean {
+    return this.unloggedNodes.size === 0 || !this.unloggedNodes.has(nodeOf(file.id));
   }
 
   begin(xid: Xid): this {
@@ -146,13 +152,15 @@ export class Wal {
     reader.at = this.dataAt;
     reader.end = this.at;
     change.apply(page, reader);
-    if (change === PAGE_IMAGE || (!change.initializes && this.needsImage(page))) this.replaceDataWithImage(page);
+    const isImage = change === PAGE_IMAGE ? this.isLogged(page.file) : !change.initializes && this.needsImage(page);
+    if (isImage) this.replaceDataWithImage(page);
     this.view.setUint16(this.blockAt + 2, this.at - this.dataAt, true);
     return this;
   }
 
   /** Returns the LSN of the record's end. */
   end(): number {
+    if (this.blocks > 0 && !this.isLogged(this.pages[0].file)) return this.discard();
     const length = this.at - this.recordAt;
     this.view.setInt32(this.recordAt, length, true);
     this.view.setUint16(this.recordAt + RECORD_HEADER_BYTES, this.blocks, true);
@@ -187,7 +195,7 @@ export class Wal {
   }
 
   needsImage(page: Page): boolean {
-    return page.newestLsn <= this.redoLsn && this.settings.full_page_writes;
+    return page.newestLsn <= this.redoLsn && this.settings.full_page_writes && this.isLogged(page.file);
   }
 
   hintNeedsImage(page: Page): boolean {
@@ -216,7 +224,12 @@ export class Wal {
   mayHintCommit(xid: Xid, page: Page): boolean {
     if (!this.hasUnflushedCommit) return true;
     const commitLsn = this.asyncCommitLsns.get(xid >>> XIDS_PER_COMMIT_GROUP_SHIFT) ?? 0;
-    return commitLsn <= this.log.flushedLsn || commitLsn <= page.newestLsn;
+    return commitLsn <= this.log.flushedLsn || commitLsn <= page.newestLsn || !this.isLogged(page.file);
+  }
+
+  private discard(): number {
+    for (let block = 0; block < this.blocks; block++) this.pool().markDirty(this.pages[block], 0);
+    return 0;
   }
 
   /** The free space in the middle of the page is left out. */

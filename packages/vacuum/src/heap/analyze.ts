@@ -1,6 +1,28 @@
-import { Random, type Routine } from "@mvcc-lab/core";
-import { countTuples, surveyPage } from "@mvcc-lab/heap-mvcc";
+import { type Page, Random, type Routine } from "@mvcc-lab/core";
+import { type Backend, countTuples, type HeapIndex, type HeapTable, surveyPage } from "@mvcc-lab/heap-mvcc";
 import type { Job } from "./job.js";
+
+/** What share of the sampled rows each partial index admits. */
+class IndexShares {
+  private readonly admitted: Map<HeapIndex, number>;
+  private rows = 0;
+
+  constructor(table: HeapTable) {
+    this.admitted = new Map(table.indexes.filter(({ entries }) => entries.isPartial).map((index) => [index, 0]));
+  }
+
+  sample(backend: Backend, page: Page): void {
+    const { admitted } = this;
+    if (admitted.size === 0) return;
+    this.rows += countTuples(backend, page.view, (tuple) => {
+      for (const [index, count] of admitted) if (index.entries.admits(page, tuple)) admitted.set(index, count + 1);
+    }).live;
+  }
+
+  of(index: HeapIndex): number {
+    return this.rows === 0 ? 1 : (this.admitted.get(index) ?? this.rows) / this.rows;
+  }
+}
 
 /**
  * Estimates the live and dead tuples from a sample of pages. There is no planner to want column statistics,
@@ -19,6 +41,7 @@ export function* analyze(job: Job): Routine {
   );
   const horizon = backend.refreshHorizon();
   const paidShare = Math.min(1, paidSampleSize / sampled);
+  const shares = new IndexShares(table);
   let owedPages = 0;
   let live = 0;
   let dead = 0;
@@ -26,6 +49,7 @@ export function* analyze(job: Job): Routine {
   for (let block = 0, left = sampled; left > 0; block++) {
     if (random.next() * (pages - block) >= left) continue;
     left--;
+    shares.sample(backend, file.main.pages[block]);
     owedPages += paidShare;
     if (owedPages < 1) {
       const count = countTuples(backend, file.main.pages[block].view);
@@ -51,7 +75,10 @@ export function* analyze(job: Job): Routine {
   const ownRows = backend.counts.all(statistics).reduce((sum, own) => sum + own.inserted - own.deleted, 0);
   const tuples = Math.max(0, statistics.liveTuples + ownRows);
   catalog.updateClass(file.node, { pages, tuples, ...file.visibility.count(pages) });
-  for (const { tree } of table.indexes) catalog.updateClass(tree.node, { pages: tree.file.pageCount, tuples });
+  for (const index of table.indexes) {
+    const { node, file: treeFile } = index.tree;
+    catalog.updateClass(node, { pages: treeFile.pageCount, tuples: Math.ceil(shares.of(index) * tuples) });
+  }
   file.invalidate();
   if (!job.parameters.verbose) return;
   backend.client.notice(
