@@ -4,8 +4,11 @@ import type { Node } from "libpg-query";
 import type { Syntax } from "../api.js";
 import { fail, TextError } from "../errors.js";
 import { unwrap } from "./ast.js";
+import { takeLongValues } from "./long-values.js";
 import { type MysqlExtras, rewriteMysql } from "./mysql.js";
+import { unreadableView } from "./mysql-objects.js";
 import { nesting } from "./nesting.js";
+import { checkForLookalikes } from "./pasted-text.js";
 import { tokenize } from "./tokens.js";
 
 export interface ParsedStatement {
@@ -13,17 +16,26 @@ export interface ParsedStatement {
   readonly node: Node | undefined;
   /** What the grammar read, to which the tree's locations refer. Each token is on the line that it came from. */
   readonly text: string;
+  readonly syntax: Syntax | undefined;
   readonly mysql: MysqlExtras;
+  /** The lines after COPY FROM stdin. */
+  readonly copyData?: string;
 }
 
 /** Parentheses and chained operators both nest the tree, and the grammar does not survive running out of stack. */
 const MAX_NESTING = 1000;
+const MAX_LENGTH = 2 ** 25;
+const COPY_WITH_DATA = /^(copy\s(?:[^;'"]|'[^']*'|"[^"]*"){1,100000});\n/i;
 const CACHED_STATEMENTS = 1000;
 const CACHED_TEXT_LENGTH = 10_000;
 
 let grammar: typeof import("libpg-query") | undefined;
 /** A thousand connections prepare the same statements, and trees are never changed. */
-const cache = new Map<string, ParsedStatement>();
+const caches: Record<Syntax | "mixed", Map<string, ParsedStatement>> = {
+  mixed: new Map(),
+  postgres: new Map(),
+  mysql: new Map(),
+};
 
 /** Call once, before any session is opened. */
 export async function loadParser(): Promise<void> {
@@ -32,22 +44,62 @@ export async function loadParser(): Promise<void> {
   grammar = loaded;
 }
 
-export function parseStatement(sql: string, _syntax?: Syntax): ParsedStatement {
+/** @param sql a COPY FROM stdin is followed by a semicolon, a line end and its data */
+export function parseStatement(sql: string, syntax?: Syntax): ParsedStatement {
+  const copy = COPY_WITH_DATA.exec(sql);
+  if (copy) return { ...parseStatement(copy[1], syntax), copyData: sql.slice(copy[0].length) };
+  if (sql.length > CACHED_TEXT_LENGTH) return parseAnew(sql, syntax);
+  const cache = caches[syntax ?? "mixed"];
   let parsed = cache.get(sql);
   if (parsed) return parsed;
-  if (sql.includes("\0")) fail("syntax_error", "the statement holds a NUL character");
-  const tokens = tokenize(sql);
+  parsed = parseAnew(sql, syntax);
+  if (cache.size >= CACHED_STATEMENTS) cache.clear();
+  cache.set(sql, parsed);
+  return parsed;
+}
+
+function parseAnew(sql: string, syntax: Syntax | undefined): ParsedStatement {
+  const values = takeLongValues(sql, syntax);
+  if (!values) return parseTokens(sql, syntax);
+  const parsed = parseTokens(values.sql, syntax);
+  const { selectStmt } = unwrap(parsed.node as Node, "InsertStmt");
+  unwrap(selectStmt as Node, "SelectStmt").valuesLists = values.rows;
+  return parsed;
+}
+
+function parseTokens(sql: string, syntax: Syntax | undefined): ParsedStatement {
+  if (sql.length > MAX_LENGTH) {
+    fail("feature_not_supported", `a statement has more than ${MAX_LENGTH} characters, the fixed limit; split it up`);
+  }
+  const tokens = tokenize(sql, syntax);
   if (tokens.length > MAX_NESTING && nesting(tokens) > MAX_NESTING) {
     fail(
       "feature_not_supported",
       `an expression nests more than ${MAX_NESTING} levels deep, the parser's fixed limit; split it up`,
     );
   }
-  const { text, extras } = locatingIn(sql, () => rewriteMysql(tokens, sql));
-  parsed = { node: locatingIn(text, () => parseText(text)), text, mysql: extras };
-  if (cache.size >= CACHED_STATEMENTS) cache.clear();
-  if (sql.length <= CACHED_TEXT_LENGTH) cache.set(sql, parsed);
-  return parsed;
+  locatingIn(sql, () => checkForLookalikes(tokens, sql));
+  // In PostgreSQL's own files `key k (a)` is a column and `<=>` an operator, so what its grammar takes stays as it is.
+  const asWritten = syntax === "postgres" && /^(create|alter)$/.test(tokens[0]?.word) ? tryToParse(sql) : undefined;
+  if (asWritten) return { node: asWritten, text: sql, syntax, mysql: {} };
+
+  const { text, extras } = locatingIn(sql, () => rewriteMysql(tokens, sql, syntax));
+  try {
+    return { node: locatingIn(text, () => parseText(text)), text, syntax, mysql: extras };
+  } catch (error) {
+    const standIn = syntax === "mysql" && error instanceof TextError && unreadableView(text, error.message);
+    if (!standIn) throw error;
+    return { node: parseText(standIn), text: standIn, syntax, mysql: {} };
+  }
+}
+
+function tryToParse(text: string): Node | undefined {
+  try {
+    return parseText(text);
+  } catch (error) {
+    if (error instanceof TextError) return undefined;
+    throw error;
+  }
 }
 
 /** For SQL that this layer stored or made itself. */
@@ -70,6 +122,7 @@ export function locatingIn<Result>(text: string, work: () => Result): Result {
 
 function parseText(text: string): Node | undefined {
   if (!grammar) throw new Error("loadParser() has not finished");
+  if (text.includes("\0")) fail("syntax_error", "the statement holds a NUL character");
   if (text.trim() === "") return undefined;
   let statements: { stmt?: Node }[];
   try {

@@ -12,7 +12,7 @@ export interface Shape {
 const MAX_LENGTH = 2000;
 const QUERY = /^\s*(?:select|insert|update|delete)\b/i;
 /** Quoting that `LITERAL` does not know, places where a literal is more than a value, and work that constants speed up. */
-const UNSHAREABLE = /[$"`\\]|--|\/\*|::|\b(?:cast|group|distinct|like|interval|generate_series)\b/i;
+const UNSHAREABLE = /[$"`\\#\0\udc80-\udcff]|--|\/\*|::|\b(?:cast|group|distinct|like|interval|generate_series)\b/i;
 const LITERAL = /'([^'\n]*(?:''[^'\n]*)*)'|'|\border\s+by\b|(?<![\w.\u0080-\uffff])(\d{1,9})(?![\w.\u0080-\uffff])/gi;
 
 export function shapeOf(sql: string): Shape | undefined {
