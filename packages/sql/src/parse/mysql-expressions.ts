@@ -56,13 +56,13 @@ function rewriteInterval(tokens: readonly Token[], at: number): void {
     replace(tokens, at, 3, `(${amount} * interval '1 ${tokens[at + 2].word}')`);
     return;
   }
-  if (wordsAt(tokens, at + 2, "to")) return;
+  if (wordsAt(tokens, at + 2, "to") || wordsAt(tokens, at - 1, ":")) return;
   for (let end = at + 1; tokens[end]?.depth >= depth; end++) {
     const { word } = tokens[end];
     if (tokens[end].depth > depth) continue;
     if (ENDS_INTERVAL.test(word)) return;
     if (end === at + 1 || !UNITS.test(word) || wordsAt(tokens, end + 1, "(")) continue;
-    if (tokens[at + 1].kind === "string" && FIXED_UNITS.test(word)) return;
+    if (tokens[at + 1].kind === "string" && (end > at + 2 || FIXED_UNITS.test(word))) return;
     tokens[at].text = "mysql_interval(";
     tokens[end].text = `, '${word}')`;
     return;

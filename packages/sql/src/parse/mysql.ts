@@ -16,10 +16,10 @@ import {
   takeConsistentSnapshot,
   takeVariables,
 } from "./mysql-session.js";
-import { rewriteAlterTable, rewriteCreateTable, type TableExtras } from "./mysql-tables.js";
+import { rewriteTableDdl, type TableExtras } from "./mysql-tables.js";
 import { rewriteWords } from "./mysql-words.js";
 import { rewriteInsert, type WriteExtras } from "./mysql-writes.js";
-import { findWords, quoteName, type Refuse, render, replace, type Token, wordsAt } from "./tokens.js";
+import { quoteName, type Refuse, render, replace, type Token, wordsAt } from "./tokens.js";
 
 export interface MysqlExtras extends SessionExtras, WriteExtras {
   /** Those of the whole statement, its subqueries included. */
@@ -73,7 +73,6 @@ function quoteForPostgres(token: Token): void {
 }
 
 function rewriteStatement(tokens: readonly Token[], syntax: Syntax | undefined, refuse: Refuse): MysqlExtras {
-  if (/^(create|alter|drop)$/.test(tokens[0].word) && rewriteObject(tokens, syntax)) return {};
   switch (tokens[0].word) {
     case "insert":
     case "replace":
@@ -92,15 +91,10 @@ function rewriteStatement(tokens: readonly Token[], syntax: Syntax | undefined, 
     case "start":
       return takeConsistentSnapshot(tokens);
     case "create":
-      return { table: rewriteCreateTable(tokens, refuse) };
     case "alter":
-      rewriteAlterTable(tokens);
-      return {};
+    case "rename":
     case "drop":
-      if (wordsAt(tokens, 1, "index") && findWords(tokens, "on") > 0) {
-        replace(tokens, findWords(tokens, "on"), tokens.length);
-      }
-      return {};
+      return rewriteObject(tokens, syntax) ? {} : { table: rewriteTableDdl(tokens, syntax, refuse) };
     default:
       rewriteVerb(tokens, syntax, refuse);
       return {};

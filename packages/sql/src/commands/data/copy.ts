@@ -5,6 +5,7 @@ import { columnPosition, requireTable } from "../../catalog/relations.js";
 import { fail, unsupported } from "../../errors.js";
 import { NO_ROW } from "../../evaluate/expression.js";
 import type { RowSource, Step } from "../../execute/row-source.js";
+import { planWithKeys } from "../../keys/checked-plan.js";
 import { names } from "../../parse/ast.js";
 import { CopyReader } from "../../parse/copy-rows.js";
 import { StatementCompilation } from "../../plan/compilation.js";
@@ -19,8 +20,7 @@ class CopyRows implements RowSource {
     private readonly machine: Machine,
     private readonly reader: CopyReader,
     private readonly columns: readonly string[],
-  ) {
-  }
+  ) {}
 
   open(): void {}
 
@@ -57,7 +57,8 @@ export function copy(statement: CopyStmt, data: string | undefined): Command {
     const positions = columns.map((name) => columnPosition(definition, name, relation));
     const reader = new CopyReader(statement, data ?? "");
     const rows = new CopyRows(session.machine, reader, columns);
-    const plan = planLoad(table, positions, rows, new StatementCompilation(session));
+    const compilation = new StatementCompilation(session);
+    const plan = planWithKeys(compilation, () => planLoad(table, positions, rows, compilation));
     try {
       Object.assign(output, { count: yield* runPlan(session, plan) });
     } catch (error) {
