@@ -3,6 +3,7 @@ export { BUILT_IN_ENGINES, heapEngine, settingsOf, undoEngine } from "./engines/
 export { Database } from "./engines/database.js";
 export { InputError, type Place, withoutLine } from "./input/input-error.js";
 export { readText } from "./input/read-text.js";
+export { groupLeftOut } from "./output/left-out.js";
 export { formatBytes, formatClock, formatCount, formatDuration, formatMetric } from "./output/quantities.js";
 export { chooseMetrics } from "./output/summary.js";
 export { alignColumns, printable } from "./output/terminal-text.js";

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { EnginePlugin } from "@mvcc-lab/core";
 import type { Axis } from "@mvcc-lab/lab/sweep";
 import { describeSeeds } from "@mvcc-lab/lab/sweep";
-import type { ResolvedWorkload } from "@mvcc-lab/lab/toolkit";
+import type { ResolvedSchemaFile, ResolvedWorkload } from "@mvcc-lab/lab/toolkit";
 import {
   applyOverrides,
   BUILT_IN_ENGINES,
@@ -60,6 +60,9 @@ export function engineFlag(engines: readonly string[], plugins: Recipe["plugins"
   return choices.length > 0 ? ["--engine", choices.join(",")] : [];
 }
 
+const MAX_SHOWN_SCHEMA_LENGTH = 100_000;
+const isTooLong = ({ sql }: ResolvedSchemaFile) => sql.length > MAX_SHOWN_SCHEMA_LENGTH;
+
 /** The workload, its settings and the command. The report alone is enough: no result file has to be kept. */
 export function describeMethod(recipe: Recipe): Block[] {
   const { command, version, workload, engines, axes = [], flags } = recipe;
@@ -75,6 +78,9 @@ export function describeMethod(recipe: Recipe): Block[] {
     commandBlock([command, ...(shortcut ?? [file]), ...flags]),
     paragraph(`The workload, with each setting that is not listed in it at its default.${varied}`),
     { kind: "code", language: "yaml", text: stringify(abridged(recipe), { lineWidth: 0 }) },
+    ...(workload.schema ?? []).filter(isTooLong).map(({ file }) => {
+      return note(`${file} is too long to show. Keep it beside the workload, or run the saved result, which holds it.`);
+    }),
     ...settings.flatMap(([engine, values]): Block[] => {
       const items = Object.entries(values).map(([name, value]) => {
         return `${name} = ${axes.some((axis) => sets(axis, `${engine}.${name}`)) ? "(varied)" : value}`;
@@ -105,7 +111,8 @@ function abridged(recipe: Recipe): object {
   });
   const withContent = (entries: readonly (readonly [string, unknown])[]) =>
     Object.fromEntries(entries.filter(([, value]) => !['""', "[]", "{}", undefined].includes(JSON.stringify(value))));
-  return withContent(Object.entries({ ...workload, settings: withContent(settings) }));
+  const schema = workload.schema?.map((each) => (isTooLong(each) ? { ...each, sql: undefined } : each));
+  return withContent(Object.entries({ ...workload, schema, settings: withContent(settings) }));
 }
 
 /** A built-in's name and flags, if loading it with them gives this very workload at every value of a varied variable. */

@@ -39,9 +39,11 @@ const workload = z.looseObject({
   variables: byName(scalar),
   settings: byName(byName(scalar)),
   machine: byName(scalar),
+  schema: listOf({ file: text, sql: text }).optional(),
 });
 
 const failures = listOf({ client: text, code: text, message: text, count: whole, firstAtSeconds: amount });
+const leftOut = listOf({ kind: text, name: text, table: text.optional(), effect: text }).optional();
 const header = { version: text, partial: z.boolean() };
 const simulated = { ...header, workload, costs: byName(amount) };
 const plugins = byName(text).optional();
@@ -63,6 +65,7 @@ const run = z.looseObject({
       ),
     }),
     failures,
+    leftOut,
     samples: z
       .array(
         z
@@ -88,7 +91,14 @@ const sweep = z
     axes: listOf({ name: text, kind: text, values: z.array(text).min(1), engines: z.array(text) }),
     seeds: z.array(z.number()).min(1),
     plannedRuns: whole.max(1_000_000),
-    runs: listOf({ index: whole, engine: text, values: byName(text), summary: summary(SWEEP_METRICS), failures }),
+    runs: listOf({
+      index: whole,
+      engine: text,
+      values: byName(text),
+      summary: summary(SWEEP_METRICS),
+      failures,
+      leftOut,
+    }),
   })
   .superRefine(({ runs, engines, plannedRuns }, context) => {
     const at = runs.findIndex((run) => run.index >= plannedRuns || !engines.some(({ name }) => name === run.engine));

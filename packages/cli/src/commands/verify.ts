@@ -19,7 +19,7 @@ interface VerifyFlags extends Omit<WorkloadFlags, "engine">, Pick<ServerOptions,
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export async function verify(input: string, flags: VerifyFlags): Promise<number> {
-  const { postgres, mysql, format, out, set: settings, define: variables, duration, seed } = flags;
+  const { postgres, mysql, format, out, set: settings, define: variables, duration, seed, dialect } = flags;
   if (input.includes("://")) throw new InputError("a server's URL goes after --postgres or --mysql");
   if (out !== undefined) checkWritable(out, [input]);
   const overrides = { settings, variables, duration, seed };
@@ -29,7 +29,13 @@ export async function verify(input: string, flags: VerifyFlags): Promise<number>
   }
 
   const result = await stoppable((signal) => {
-    const options = { postgres, mysql, signal, onProgress: (message: string) => console.error(printable(message)) };
+    const options = {
+      postgres,
+      mysql,
+      dialect,
+      signal,
+      onProgress: (message: string) => console.error(printable(message)),
+    };
     if (script !== undefined) return verifyScript(script, { ...options, name: input });
     return verifyWorkload(input, { ...options, ...overrides });
   });

@@ -3,7 +3,7 @@ import { Box, Text } from "ink";
 import type { ReactNode } from "react";
 import { EventList } from "./event-list.js";
 import { KEY_HINTS } from "./keys.js";
-import { headlinesOf, planLayout, VALUE_WIDTH } from "./layout.js";
+import { headlinesOf, leavesOut, planLayout, VALUE_WIDTH } from "./layout.js";
 import { MetricChart } from "./metric-chart.js";
 import { PageMaps } from "./page-map.js";
 import { fit, Row } from "./row.js";
@@ -58,6 +58,7 @@ export function Dashboard({ run, pace, width, height }: DashboardProps): ReactNo
       <PageMaps engines={engines} width={columnWidth} height={mapLines} />
       <Row label="oldest snapshot" cells={cells(describeOldestSnapshot)} />
       <Row label="cleanup" cells={cells(({ samples }) => samples.at(-1)?.cleanupActivity ?? "")} />
+      {leavesOut(engines) && <Row label="left out" cells={cells(({ leftOut = "" }) => leftOut)} />}
       <EventList engines={engines} width={width} height={eventLines} />
       <Text wrap="truncate">
         {KEY_HINTS.map(([key, meaning]) => (

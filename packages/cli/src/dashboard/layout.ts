@@ -31,6 +31,8 @@ const MAX_OWN_METRICS = 2;
 
 export const headlinesOf = ({ metrics }: LiveEngine) => Object.entries(metrics).filter(([, { headline }]) => headline);
 
+export const leavesOut = (engines: readonly LiveEngine[]) => engines.some(({ leftOut }) => leftOut);
+
 export interface Layout {
   readonly needed: { readonly width: number; readonly height: number };
   readonly ownLines: number;
@@ -42,16 +44,16 @@ export interface Layout {
 }
 
 /** The smallest screen that holds one line for each row. */
-const minimumSize = (engines: number, ownMetrics: number) => ({
+const minimumSize = (engines: number, optionalLines: number) => ({
   width: LABEL_WIDTH + engines * (VALUE_WIDTH + 1 + MIN_CHART_WIDTH) + (engines - 1) * GUTTER.length,
-  height: FIXED_LINES + CHART_ROWS.length + ownMetrics + 1,
+  height: FIXED_LINES + CHART_ROWS.length + optionalLines + 1,
 });
 
 /** Every row gets a line. Spare lines make the telling charts taller and the list of events longer. */
 export function planLayout(width: number, height: number, live: readonly LiveEngine[]): Layout {
   const engines = live.length;
   const ownLines = Math.min(MAX_OWN_METRICS, Math.max(...live.map((engine) => headlinesOf(engine).length)));
-  const needed = minimumSize(engines, ownLines);
+  const needed = minimumSize(engines, ownLines + Number(leavesOut(live)));
   const columnWidth = Math.floor((width - LABEL_WIDTH - GUTTER.length * (engines - 1)) / engines);
   const spareLines = Math.max(0, height - needed.height);
   const eventLines = 1 + Math.floor(spareLines / 5);

@@ -48,7 +48,7 @@ export class Conversation {
   private endLine(): void {
     const { editor } = this;
     const bareWord = BARE_WORDS.get(editor.text.trim().replace(/;$/, "").toLowerCase());
-    if (bareWord || isComplete(editor.text)) {
+    if (bareWord || isComplete(editor.text, this.status.dialect)) {
       const text = editor.take();
       if (text.trim() === "") return;
       this.surroundings.history.add(text);

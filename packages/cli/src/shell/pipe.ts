@@ -9,7 +9,7 @@ const EXIT_CODES = { none: EXIT.done, invalid: EXIT.failed, refused: EXIT.badInp
 export async function readPipe(engines: readonly string[]): Promise<number> {
   const shell = await Shell.open(engines);
   let exitCode: number = EXIT.done;
-  for await (const text of wholeStatements(readLines(process.stdin))) {
+  for await (const text of wholeStatements(readLines(process.stdin), shell)) {
     const { lines, trouble = "none", quits } = shell.enter(text, outputWidth());
     for (const line of lines) (line.kind === "complaint" ? process.stderr : process.stdout).write(`${line.text}\n`);
     exitCode = Math.max(exitCode, EXIT_CODES[trouble]);
@@ -18,12 +18,13 @@ export async function readPipe(engines: readonly string[]): Promise<number> {
   return exitCode;
 }
 
-async function* wholeStatements(lines: AsyncIterable<string>): AsyncGenerator<string> {
+async function* wholeStatements(lines: AsyncIterable<string>, shell: Shell): AsyncGenerator<string> {
   let pending: string[] = [];
   for await (const line of lines) {
     // Only these can end a statement, so a long one is not split again for each of its lines.
-    const mayEnd = pending.push(line) === 1 || /[;\\]|\*\//.test(line);
-    if (!mayEnd || !isComplete(pending.join("\n"))) continue;
+    const isCopyData = /\bfrom stdin;$/i.test(pending[0] ?? "");
+    const mayEnd = pending.push(line) === 1 || (isCopyData ? /^\\\./ : /[;\\]|\*\//).test(line);
+    if (!mayEnd || !isComplete(pending.join("\n"), shell.status.dialect)) continue;
     yield pending.join("\n");
     pending = [];
   }

@@ -10,6 +10,12 @@ export const engineOption = () =>
 
 export const formatOption = (...choices: string[]) => new Option("--format <format>", "output format").choices(choices);
 
+export const dialectOption = () =>
+  new Option("--dialect <dialect>", "read the SQL by this server's rules; by default each file's text tells").choices([
+    "postgres",
+    "mysql",
+  ]);
+
 export function collectAssignment(assignment: string, earlier: Record<string, string> = {}): Record<string, string> {
   const match = /^\s*([^=\s]+)\s*=(.*)$/s.exec(assignment);
   if (!match) throw new InvalidArgumentError("Expected NAME=VALUE.");
@@ -27,6 +33,7 @@ export interface WorkloadFlags {
   readonly define?: Record<string, string>;
   readonly duration?: string;
   readonly seed?: number;
+  readonly dialect?: "postgres" | "mysql";
 }
 
 /** The flags of every command that takes a workload. */
@@ -38,8 +45,9 @@ export const withOverrides = (command: Command): Command =>
     .option("--set <name=value>", "change a setting: NAME, ENGINE.NAME or machine.NAME (repeatable)", collectAssignment)
     .option("-D, --define <name=value>", "change a variable (repeatable)", collectAssignment)
     .option("--duration <time>", "virtual time to run for, such as 90s or 2h")
-    .option("--seed <number>", "seed of all random values", parseSeed);
+    .option("--seed <number>", "seed of all random values", parseSeed)
+    .addOption(dialectOption());
 
-export function workloadOptions({ engine, set, define, duration, seed }: WorkloadFlags) {
-  return { engines: engine, settings: set, variables: define, duration, seed };
+export function workloadOptions({ engine, set, define, duration, seed, dialect }: WorkloadFlags) {
+  return { engines: engine, settings: set, variables: define, duration, seed, dialect };
 }

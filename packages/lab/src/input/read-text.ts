@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync } from "node:fs";
+import { decodeDump, describePacking } from "./dump-bytes.js";
 import { fileError, InputError } from "./input-error.js";
 import { checkFileSize } from "./limits.js";
 
@@ -35,13 +36,18 @@ export async function readStandardInput(): Promise<string> {
   return decodeText(Buffer.concat(chunks), "-");
 }
 
-/** UTF-8 or UTF-16, with any line ends. A legacy code page is refused, since a guess could change the user's text. */
+/** UTF-8 or UTF-16, with any line ends. An undeclared code page is refused, since a guess could change the user's text. */
 export function decodeText(bytes: Uint8Array, file: string, firstLine = 1): string {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const packing = firstLine === 1 && describePacking(buffer);
+  if (packing) throw new InputError(packing, { file });
   const encoding = detectEncoding(bytes);
   const normalize = (text: string) => text.replace(/\r\n?/g, "\n");
   try {
     return normalize(new TextDecoder(encoding, { fatal: true }).decode(bytes));
   } catch {
+    const dump = decodeDump(buffer);
+    if (dump !== undefined) return normalize(dump);
     const readable = normalize(new TextDecoder(encoding).decode(bytes)).split("\uFFFD")[0];
     const line = firstLine - 1 + readable.split("\n").length;
     throw new InputError(`this is not valid ${encoding.toUpperCase()}; save the file as UTF-8`, { file, line });

@@ -1,6 +1,7 @@
 import type { MetricDefinition } from "@mvcc-lab/core";
 import { COMMON_METRICS } from "../run/metrics.js";
 import type { EngineRun, Failure, RunResult } from "../run/result.js";
+import { describeLeftOut } from "./left-out.js";
 import { formatClock, formatCount, formatDuration, formatMetric } from "./quantities.js";
 import { alignColumns, printable } from "./terminal-text.js";
 
@@ -37,6 +38,7 @@ export function formatSummary({ workload, runs, partial }: RunResult, everything
     ...alignColumns([["", ...runs.map((run) => run.engine)], ...rows], style),
     "",
     ...runs.flatMap(describeCrashes),
+    ...describeLeftOut(runs).map(printable),
     "* modelled from the cost table; the rest is counted",
     "",
   ].join("\n");

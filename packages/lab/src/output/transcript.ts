@@ -1,5 +1,7 @@
+import type { Syntax } from "@mvcc-lab/sql";
 import { type AnswerLine, describeOutcome, sentence } from "../script/answers.js";
 import { isCommand } from "../script/commands.js";
+import { dialectOf } from "../script/dialect.js";
 import { parseProse } from "../script/parse.js";
 import type { Step } from "../script/player.js";
 import type { ScriptResult } from "../script/run-script.js";
@@ -12,6 +14,8 @@ export interface TranscriptLine {
 }
 
 const INDENT = "    ";
+const MAX_ECHOED_LENGTH = 20_000;
+const ABRIDGED_LENGTH = 200;
 
 /** Tells of a script's steps in the order in which things happened, one step at a time. */
 export class Transcript {
@@ -42,7 +46,7 @@ export class Transcript {
     };
     const names = results.map(({ engine }) => engine);
     return [
-      ...echo(step.session, withTerminator(step.sql)),
+      ...echo(step.session, withTerminator(abridged(step.sql))),
       ...layOut(names, answers, style).map(({ text, differs }): TranscriptLine => {
         return { kind: differs ? "difference" : "answer", text: (INDENT + text).trimEnd() };
       }),
@@ -65,9 +69,14 @@ export class Transcript {
  * A whole script's steps. Where the engines answer alike the answer stands once, and where they differ, side by side.
  * @param script its text, for the comments between the steps
  */
-export function formatTranscripts(results: readonly ScriptResult[], width: number, script = ""): string {
+export function formatTranscripts(
+  results: readonly ScriptResult[],
+  width: number,
+  script = "",
+  dialect?: Syntax,
+): string {
   const transcript = new Transcript(results, false);
-  const prose = parseProse(script).reverse();
+  const prose = parseProse(script, dialectOf(script, { stated: dialect })).reverse();
   const proseBefore = (line: number) => {
     const lines: string[] = [];
     while ((prose.at(-1)?.line ?? line) < line) lines.push(printable(`-- ${prose.pop()?.text}`).trimEnd());
@@ -85,6 +94,10 @@ export function formatTranscripts(results: readonly ScriptResult[], width: numbe
     .map((line) => `${line}\n`)
     .join("");
 }
+
+/** A dump's INSERT can hold a megabyte. */
+const abridged = (sql: string): string =>
+  sql.length > MAX_ECHOED_LENGTH ? `${sql.slice(0, ABRIDGED_LENGTH)} ... (${sql.length} characters in all)` : sql;
 
 export const withTerminator = (sql: string): string => (isCommand(sql) ? sql : `${sql};`);
 

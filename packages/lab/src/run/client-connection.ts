@@ -3,6 +3,7 @@ import type { Session, Statement } from "@mvcc-lab/sql";
 import { CLIENT_ID, type Instruction, type SqlInstruction } from "../pgbench/program.js";
 import { isTrue, type Operand, ScriptFault, toNumber, toOperand } from "../pgbench/values.js";
 import type { Scope } from "../pgbench/variables.js";
+import { MAX_DURATION_US } from "../workload/schema.js";
 import type { Arrivals } from "./arrivals.js";
 import { BoundStatement } from "./bound-statement.js";
 import type { ClientGroup } from "./client-group.js";
@@ -67,6 +68,16 @@ export class ClientConnection {
   reconnect(): void {
     if (this.phase === "ended") return;
     this.process.sleepUntil(this.phase === "arrived" ? this.arrivedAtUs : this.group.startUs);
+  }
+
+  /** A run without a duration would follow a sleeper for ever. */
+  checkSleep(): void {
+    const { process, group } = this;
+    if (process.state !== "sleeping" || process.dueUs - group.run.originUs <= MAX_DURATION_US) return;
+    throw group.fault(
+      'it sleeps past 3650d, the longest that a run can last; give the workload a "duration"',
+      this.line,
+    );
   }
 
   private get line(): number {

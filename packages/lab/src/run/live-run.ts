@@ -32,6 +32,8 @@ export interface LiveEngine {
   /** Empty until setup is over. */
   readonly samples: readonly Sample[];
   readonly recentEvents: readonly RunEvent[];
+  /** What the schema has and the model lacks, such as "2 triggers". */
+  readonly leftOut?: string;
   /** As of the last `mapPages`. */
   readonly pageMap?: PageMap;
 }
@@ -111,6 +113,7 @@ export class LiveRun {
     this.updates = updates;
     this.engines = this.engines.map((engine, at) => ({
       ...engine,
+      leftOut: updates[at].leftOut,
       samples: [...engine.samples.slice(0, updates[at].firstSample), ...updates[at].samples],
       recentEvents: [...engine.recentEvents, ...updates[at].events].slice(-RECENT_EVENTS),
     }));

@@ -1,6 +1,7 @@
 import type { EnginePlugin } from "@mvcc-lab/core";
 import type { LeftOut } from "@mvcc-lab/sql";
 import { Database } from "../engines/database.js";
+import { groupBy } from "../group-by.js";
 import { InputError, lineOf, withoutLine } from "../input/input-error.js";
 import type { ScriptLine } from "../script/parse.js";
 import { ScriptPlayer } from "../script/player.js";
@@ -34,12 +35,26 @@ export function prepareDatabase(
   const schemas = (definition.schema ?? []).map((file) => {
     return playToEnd(database, compileSchema(file, definition), "schema", file.file);
   });
-  const players = [...schemas, playToEnd(database, lines, "setup", setupOrigin.file)];
+  const setupPlayer = playToEnd(database, lines, "setup", setupOrigin.file);
 
   if (!skipsCheckpoint) database.machine.spawn("setup", () => database.engine.checkpoint());
   database.machine.scheduler.runUntilBlocked();
-  const notices = players.flatMap(({ steps }) => steps.flatMap(({ notices = [] }) => notices));
-  return { database, notices, leftOut: players.flatMap(({ leftOut }) => leftOut) };
+  const notices = [...condense(schemas.flatMap(noticesOf)), ...noticesOf(setupPlayer)];
+  return { database, notices, leftOut: [...schemas, setupPlayer].flatMap(({ leftOut }) => leftOut) };
+}
+
+/** What is left out has a list of its own. */
+const noticesOf = ({ steps, leftOut }: ScriptPlayer): string[] => {
+  const listed = new Set(leftOut.map(({ effect }) => effect));
+  return steps
+    .flatMap(({ notices = [] }) => notices)
+    .filter((notice) => !listed.has(notice.split(" is left out: ")[1]));
+};
+
+/** A schema draws the same notice for many objects. Those that differ only in names and numbers stand once. */
+function condense(notices: readonly string[]): string[] {
+  const alike = groupBy(notices, (notice) => notice.replace(/"[^"]*"|\([^)]*\)|\S*[_.\d]\S*/g, ""));
+  return alike.map(([first, ...more]) => (more.length > 0 ? `${first} (and ${more.length} more like it)` : first));
 }
 
 /** On connections of its own, so that what it sets ends with it. */

@@ -92,6 +92,6 @@ export interface Failure {
   readonly message: string;
   readonly count: number;
   readonly firstAtSeconds: number;
-  /** "server": a lock timeout, a crash or a refusal to go on, which a workload may set out to show. */
+  /** "server": a timeout, a crash or a refusal to go on, which a workload may set out to show. */
   readonly cause: "statement" | "server";
 }

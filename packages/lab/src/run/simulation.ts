@@ -9,6 +9,7 @@ import {
 import type { LeftOut } from "@mvcc-lab/sql";
 import type { Database } from "../engines/database.js";
 import { checkHeap } from "../input/limits.js";
+import { countLeftOut } from "../output/left-out.js";
 import { compileProgram } from "../pgbench/program.js";
 import type { EventDefinition, ResolvedWorkload } from "../workload/definition.js";
 import type { LoadedWorkload } from "../workload/load.js";
@@ -47,6 +48,8 @@ export interface SimulationUpdate {
   readonly firstSample: number;
   readonly samples: readonly Sample[];
   readonly events: readonly RunEvent[];
+  /** What is left out, counted by kind. */
+  readonly leftOut: string;
 }
 
 /** Each script is taken to need one round trip. */
@@ -124,6 +127,7 @@ export class Simulation implements RunContext {
       const stopUs = Math.min(sampler.nextPollUs, director.nextEventUs, durationUs);
       if (stopUs > limitUs || machine.spentUs > turnEndsAtWorkUs) break;
       scheduler.runUntil(originUs + stopUs);
+      if (this.durationUs === undefined) for (const connection of this.connections) connection.checkSleep();
       if (scheduler.nowUs >= originUs + sampler.nextPollUs) sampler.poll(this.observe());
       if (scheduler.nowUs >= originUs + director.nextEventUs) director.releaseNextEvent();
     }
@@ -210,8 +214,9 @@ export class Simulation implements RunContext {
     const { elapsedUs, share, finished, unreportedEvents: events } = this;
     this.reported = { samples: samples.length, intervalUs };
     this.unreportedEvents = [];
+    const leftOut = countLeftOut(this.leftOut);
     const fresh = samples.slice(firstSample);
-    return { elapsedUs, sampleIntervalUs: intervalUs, share, finished, firstSample, samples: fresh, events };
+    return { elapsedUs, sampleIntervalUs: intervalUs, share, finished, firstSample, samples: fresh, events, leftOut };
   }
 
   private observe(): Observation {

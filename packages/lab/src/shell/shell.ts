@@ -2,15 +2,17 @@
 import { writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { didYouMean, type EnginePlugin } from "@mvcc-lab/core";
-import { loadParser } from "@mvcc-lab/sql";
+import { loadParser, type Syntax } from "@mvcc-lab/sql";
 import { Database } from "../engines/database.js";
 import { type EngineChoice, resolveEngines } from "../engines/resolve.js";
 import { fileError, InputError } from "../input/input-error.js";
 import { alignColumns, printable } from "../output/terminal-text.js";
 import { echo, Transcript, type TranscriptLine, withTerminator } from "../output/transcript.js";
 import { COMMANDS, compareSessions, isCommand, unquote } from "../script/commands.js";
+import { dialectOf } from "../script/dialect.js";
 import { MAIN_SESSION, parseProse, parseScript, type ScriptLine } from "../script/parse.js";
 import { ScriptPlayer } from "../script/player.js";
+import { isPsqlCommand } from "../script/psql-commands.js";
 import { helpLines } from "./help.js";
 
 export interface ConnectionState {
@@ -24,6 +26,8 @@ export interface ShellStatus {
   /** The one on which untagged statements run. */
   readonly connection: string;
   readonly connections: readonly ConnectionState[];
+  /** The first that the input has shown, which holds from then on. */
+  readonly dialect?: Syntax;
 }
 
 export interface Reply {
@@ -42,6 +46,7 @@ export class Shell {
   private readonly names = new Set([MAIN_SESSION]);
   private readonly script: string[] = [];
   private connection = MAIN_SESSION;
+  private dialect: Syntax | undefined;
   private linesRead = 0;
   private hasQuit = false;
 
@@ -73,7 +78,8 @@ export class Shell {
   /** @param text whole lines, without the last line end */
   enter(text: string, width: number): Reply {
     const recordedBefore = this.script.length;
-    const prose = parseProse(text);
+    this.dialect ??= dialectOf(text);
+    const prose = parseProse(text, this.dialect);
     const told: TranscriptLine[][] = [];
     let trouble: Reply["trouble"];
     const keepProseBefore = (line: number) => {
@@ -83,11 +89,11 @@ export class Shell {
         told.push([{ kind: "prose", text: printable(comment) }]);
       }
     };
-    for (const { session, sql, line } of parseScript(text, "")) {
+    for (const { session, sql, line, ...rest } of parseScript(text, "", this.dialect)) {
       if (this.hasQuit) break;
       keepProseBefore(line);
-      const step = { session: session || this.connection, sql, line: this.linesRead + line };
-      const isOwn = isCommand(sql) && !COMMANDS.has(nameOf(sql));
+      const step = { ...rest, session: session || this.connection, sql, line: this.linesRead + line };
+      const isOwn = isCommand(sql) && this.isOwnCommand(nameOf(sql));
       const lines = isOwn ? this.obey(step) : this.play(step, width);
       if (lines.some(({ kind }) => kind === "complaint")) trouble = "refused";
       if (!isOwn && this.players.some(({ steps }) => steps.at(-1)?.error?.invalid)) trouble ??= "invalid";
@@ -99,20 +105,26 @@ export class Shell {
     return { lines: told.flat(), status: this.status, recorded, trouble, quits: this.hasQuit };
   }
 
-  private get status(): ShellStatus {
+  get status(): ShellStatus {
     return {
       engines: this.peers.map(({ name }) => printable(name)),
       connection: this.connection,
+      dialect: this.dialect,
       connections: [...this.names]
         .sort(compareSessions)
         .map((name) => ({ name, states: this.players.map((player) => player.stateOf(name)) })),
     };
   }
 
+  private isOwnCommand(name: string): boolean {
+    return this.commands.has(name) || !(COMMANDS.has(name) || isPsqlCommand(name));
+  }
+
   private play(step: ScriptLine, width: number): TranscriptLine[] {
     this.names.add(step.session);
     for (const player of this.players) player.play(step);
-    this.script.push(`${withTerminator(step.sql)}${step.session === MAIN_SESSION ? "" : ` -- ${step.session}`}\n`);
+    const tag = step.session === MAIN_SESSION ? "" : ` -- ${step.session}`;
+    this.script.push(`${withTerminator(step.sql)}${tag}\n${step.data === undefined ? "" : `${step.data}\\.\n`}`);
     return this.transcript.next(width);
   }
 

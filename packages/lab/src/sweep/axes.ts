@@ -35,10 +35,11 @@ export class VariedWorkload {
       const axes = this.axes.filter(({ kind }) => kinds.includes(kind));
       return Object.fromEntries(axes.map((axis) => [axis.name, valueOn(values, axis) ?? axis.values[0]]));
     };
-    const { seed, duration, settings, variables } = this.fixed;
+    const { seed, duration, settings, variables, dialect } = this.fixed;
     try {
       return loadWorkload(this.workload, this.plugins, {
         seed,
+        dialect,
         duration: chosen("duration").duration ?? duration,
         settings: { ...settings, ...chosen("setting", "machine") },
         variables: { ...variables, ...chosen("variable") },

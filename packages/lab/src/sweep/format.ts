@@ -1,4 +1,5 @@
 import type { MetricDefinition } from "@mvcc-lab/core";
+import { describeLeftOut } from "../output/left-out.js";
 import { formatCount, formatMetric } from "../output/quantities.js";
 import { alignColumns, printable } from "../output/terminal-text.js";
 import { type SweepResult, type SweepRow, valueOn } from "./result.js";
@@ -47,7 +48,7 @@ export function tabulateSweep(sweep: SweepResult): SweepTable {
     rows: rows.map(cellsOf),
     labelColumns: labels.length,
     metrics,
-    notes: notesOn(sweep),
+    notes: [...describeLeftOut(sweep.runs).map(printable), ...notesOn(sweep)],
   };
 }
 

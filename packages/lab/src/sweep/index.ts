@@ -1,7 +1,8 @@
+export { groupBy } from "../group-by.js";
 export { definitionsOf, describeSeeds, formatSpread, formatSweepTable, tabulateSweep } from "./format.js";
 export { describeGaps, mergeShares } from "./merge.js";
 export type { Axis, Combination, Shard, SweepEngine, SweepResult, SweepRow, SweepRun } from "./result.js";
 export { describeCombination, valueOn } from "./result.js";
-export { groupBy, loadAxes, mean, rivalGroups, spreadOf } from "./rows.js";
+export { loadAxes, mean, rivalGroups, spreadOf } from "./rows.js";
 export { runSweep, type SweepOptions } from "./run-sweep.js";
 export { peakSpaceOf, SPACE_METRICS, spaceOf } from "./space.js";

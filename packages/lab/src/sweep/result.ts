@@ -1,5 +1,5 @@
 import type { CostTable, MetricDefinitions } from "@mvcc-lab/core";
-import type { Failure } from "../run/result.js";
+import type { EngineRun, Failure } from "../run/result.js";
 import type { ResolvedWorkload } from "../workload/definition.js";
 
 /** What `sweep --format json` prints. The same input gives the same bytes, however the runs were spread or resumed. */
@@ -61,6 +61,8 @@ export interface SweepRun {
   /** A run's summary, and `peakSpaceBytes`. */
   readonly summary: SweepFigures;
   readonly failures: readonly Failure[];
+  /** Only if there is any. */
+  readonly leftOut?: EngineRun["leftOut"];
 }
 
 /** One engine and combination, over its seeds. */

@@ -1,3 +1,4 @@
+import { groupBy } from "../group-by.js";
 import type { SweepHeader } from "./plan.js";
 import {
   type Axis,
@@ -38,15 +39,6 @@ export function assembleSweep(header: SweepHeader, shard: Shard, unordered: Iter
 
 export const indexesOf = ({ index, count }: Shard, plannedRuns: number): number[] =>
   Array.from({ length: plannedRuns }, (_, at) => at).filter((at) => shareOf(at, count) === index);
-
-export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string | number): Item[][] {
-  const groups = new Map<string | number, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return [...groups.values()];
-}
 
 export const mean = (values: readonly number[]): number => values.reduce((sum, each) => sum + each, 0) / values.length;
 

@@ -56,8 +56,17 @@ function checkShares({ index, count }: Shard, jobs = 1): void {
 }
 
 function toSweepRun({ index, values }: PlannedRun, { workload, runs }: RunResult): SweepRun {
-  const [{ engine, elapsedSeconds, summary, failures }] = runs;
+  const [{ engine, elapsedSeconds, summary, failures, leftOut = [] }] = runs;
   const peakSpaceBytes = peakSpaceOf(runs[0]);
   const { seed } = workload;
-  return { index, engine, values, seed, elapsedSeconds, summary: { peakSpaceBytes, ...summary }, failures };
+  return {
+    index,
+    engine,
+    values,
+    seed,
+    elapsedSeconds,
+    summary: { peakSpaceBytes, ...summary },
+    failures,
+    ...(leftOut.length > 0 && { leftOut }),
+  };
 }

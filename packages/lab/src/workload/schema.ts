@@ -4,7 +4,7 @@ import { DIALECTS } from "../script/dialect.js";
 import { type Duration, EVENT_KINDS } from "./definition.js";
 
 /** Beyond this, microseconds no longer add up finely enough in a double. */
-const MAX_DURATION_US = 3650 * TIME_UNITS.d;
+export const MAX_DURATION_US = 3650 * TIME_UNITS.d;
 
 const parseDurationUs = (written: Duration) => (parseQuantity(String(written), "s") ?? Number.NaN) * TIME_UNITS.s;
 

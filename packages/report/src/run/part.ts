@@ -6,6 +6,7 @@ import { chartBars, chartProfiles } from "../charts/comparisons.js";
 import { type Series, seriesFor } from "../charts/frame.js";
 import { chartOverTime, type Timeline } from "../charts/over-time.js";
 import { type Block, type Figure, figures, note, type Part, type Section, table } from "../document.js";
+import { listLeftOut, warnOfLeftOut } from "../left-out.js";
 import { describeMethod, engineFlag } from "../reproduce.js";
 import { counted, describeEngines, labelOf, listOf, MODELLED_NOTE, seconds, titleOf } from "../wording.js";
 import { describeEvents, findMilestones, timelineOf } from "./events.js";
@@ -66,9 +67,12 @@ export function describeRun(result: RunResult): Part {
   return {
     ...common,
     introduction: `${workload.description} Simulated for ${span} of virtual time on ${titles}.`.trim(),
-    warnings: partial ? [`Partial result: the run was stopped after ${span}, before its end.`] : [],
+    warnings: [
+      ...(partial ? [`Partial result: the run was stopped after ${span}, before its end.`] : []),
+      ...warnOfLeftOut(runs),
+    ],
     findings: findingsOf(runs),
-    sections: sectionsOf(runs),
+    sections: [...sectionsOf(runs), ...listLeftOut(runs)],
     metrics: [...definitions].filter(([name]) => shown.has(name)).map(([, definition]) => definition),
   };
 }

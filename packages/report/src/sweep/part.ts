@@ -12,6 +12,7 @@ import { chartProfiles } from "../charts/comparisons.js";
 import { type Series, seriesFor } from "../charts/frame.js";
 import { chartTradeOffs } from "../charts/trade-offs.js";
 import { type Block, figures, note, type Part, type Section, table } from "../document.js";
+import { listLeftOut, warnOfLeftOut } from "../left-out.js";
 import { describeMethod, engineFlag } from "../reproduce.js";
 import { counted, describeEngines, listOf, titleOf } from "../wording.js";
 import { effectOn, rowsByValue } from "./effects.js";
@@ -41,9 +42,9 @@ export function describeSweep(shares: readonly SweepResult[]): Part {
   return {
     title: `Sweep of ${workload.name}`,
     introduction: `${workload.description} A sweep over ${varied}: ${scope}.`.trim(),
-    warnings: gaps === undefined ? [] : [`Partial result: ${gaps}.`],
+    warnings: [...(gaps === undefined ? [] : [`Partial result: ${gaps}.`]), ...warnOfLeftOut(sweep.runs)],
     findings: findingsOf(sweep),
-    sections: sweep.rows.length > 0 ? sectionsOf(sweep) : [],
+    sections: sweep.rows.length > 0 ? [...sectionsOf(sweep), ...listLeftOut(sweep.runs)] : [],
     method: describeMethod({ command: "sweep", version, workload, engines: names, plugins, axes, seeds, flags }),
     metrics: tabulateSweep(sweep).metrics,
     costs,
