@@ -112,10 +112,17 @@ export interface ForeignKey {
 /** `WITH (fillfactor = 70)`. The engine checks the values, and ignores with a notice the names that it lacks. */
 export type StorageOptions = Readonly<Record<string, string>>;
 
+export interface CheckDefinition {
+  readonly name: string;
+  readonly sql: string;
+  /** The rows that were there when it was added have not been checked. */
+  readonly notValid?: boolean;
+}
+
 export interface TableDefinition {
   readonly name: string;
   readonly columns: readonly ColumnDefinition[];
-  readonly checks: readonly { readonly name: string; readonly sql: string }[];
+  readonly checks: readonly CheckDefinition[];
   readonly options: StorageOptions;
   /** Those of which it is the child. */
   readonly foreignKeys?: readonly ForeignKey[];
@@ -124,6 +131,8 @@ export interface TableDefinition {
   readonly leftOutConstraints?: readonly string[];
   /** Its changes are not logged, and a crash empties it. Only for an engine with that feature. */
   readonly unlogged?: boolean;
+  /** In MySQL, the collation of the text columns that name none. */
+  readonly collation?: string;
 }
 
 export interface Table {

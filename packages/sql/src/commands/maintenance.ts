@@ -1,11 +1,11 @@
 /** VACUUM and the other commands that look after a database. */
 import { type CleanupRequest, didYouMean, parseSetting } from "@mvcc-lab/core";
-import type { CreateExtensionStmt, Node, RangeVar, TruncateStmt, VacuumStmt } from "libpg-query";
+import type { CreateExtensionStmt, Node, RangeVar, VacuumStmt } from "libpg-query";
 import { columnPosition, requireTable } from "../catalog/relations.js";
 import { fail, unsupported } from "../errors.js";
 import { lastName, names, readOptions, unwrapAll } from "../parse/ast.js";
 import { TEXT } from "../types/data-types.js";
-import { type Command, changeSchema, immediate, refuseInBlock, schemaCommand } from "./command.js";
+import { type Command, immediate, refuseInBlock } from "./command.js";
 
 const VACUUM_OPTIONS = [
   ...["full", "freeze", "verbose", "analyze", "index_cleanup", "truncate", "disable_page_skipping", "skip_locked"],
@@ -46,14 +46,7 @@ export function vacuum({ options, rels, is_vacuumcmd: vacuums = false }: VacuumS
   };
 }
 
-export function truncate({ relations, restart_seqs: restarts = false }: TruncateStmt): Command {
-  return schemaCommand("TRUNCATE TABLE", function* (session) {
-    // A server that commits first makes the table anew, with its counter.
-    const restartSerials = restarts || session.dialect.commitsImplicitly;
-    const tables = unwrapAll(relations, "RangeVar").map((range) => requireTable(session, range));
-    for (const table of new Set(tables)) yield* changeSchema(session, { kind: "truncate", table, restartSerials });
-  });
-}
+export { truncate } from "./tables/drops.js";
 
 export const checkpoint: Command = (session) => session.engine.checkpoint();
 

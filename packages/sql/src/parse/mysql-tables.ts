@@ -1,159 +1,246 @@
-/** Rewrites CREATE TABLE and ALTER TABLE as mysqldump writes them. */
+/**
+ * Rewrites MySQL's statements on tables and indexes. A clause that PostgreSQL's grammar cannot say gives way to a
+ * placeholder, and its meaning is handed on beside the tree, at the same place in the list:
+ *
+ *     alter table t modify a int unsigned first, drop key k
+ *     alter table t add column a int,            set without oids
+ *                   { column: { replaces: "a", unsigned: true, after: null } }, { drop: { kind: "index", name: "k" } }
+ */
 import type { Syntax } from "../api.js";
-import { closing, findWords, render, replace, type Token, wordsAt } from "./tokens.js";
+import { type MysqlColumn, type Refuse, rewriteColumn } from "./mysql-columns.js";
+import { type MysqlKey, rewriteConstraint, rewriteCreateIndex, takeKey } from "./mysql-keys.js";
+import { nameIn, splitList, take } from "./mysql-lists.js";
+import { closing, findWords, replace, type Token, wordsAt } from "./tokens.js";
+
+/** What MySQL says beyond one element of CREATE TABLE, or one step of ALTER TABLE. */
+export interface MysqlClause {
+  readonly column?: MysqlColumn;
+  readonly key?: MysqlKey;
+  /** For a foreign key, the name of the index that may be made for it. */
+  readonly indexName?: string;
+  readonly drop?: { readonly kind: "index" | "foreign key"; readonly name: string; readonly ifExists: boolean };
+  readonly rename?: { readonly kind: "index" | "column"; readonly from: string; readonly to: string };
+  /** CONVERT TO CHARACTER SET: every text column takes the table's new collation. */
+  readonly converts?: boolean;
+}
 
 export interface TableExtras {
-  /** A CREATE INDEX for each KEY clause. */
+  readonly syntax: Syntax | undefined;
+  /** The table's name, as SQL. */
+  nameSql: string;
+  readonly clauses: MysqlClause[];
   readonly keysSql: string[];
-  /** The positions of the columns with ON UPDATE CURRENT_TIMESTAMP. */
   readonly stampedColumns: number[];
   /** Those that could bear on storage, for the engine to take or to ignore aloud. */
   readonly options: Map<string, string>;
-  readonly notices: Set<string>;
+  /** Statements that rename a table, to run afterwards. */
+  readonly renamesSql: string[];
+  /** The table's collation, or else its character set. */
+  collation?: string;
+  partitioned?: boolean;
+  /** FORCE or ENGINE=InnoDB, which in ALTER TABLE rebuild the table. */
+  rebuilds?: boolean;
 }
 
-type Refuse = (construct: string, token: Token) => never;
-
-const TYPES_WITH_DISPLAY_WIDTH = /^((tiny|small|medium|big)?int|integer)$/;
-const NARROW_INTEGER_BITS = new Map([
-  ["tinyint", 8],
-  ["mediumint", 24],
-]);
-const CONSTRAINT_STARTS = ["constraint", "primary", "unique", "check", "foreign", "like"];
-const MYSQL_COLLATION = /^(utf8|latin1|ascii|binary)/;
+const NO_STEP = "set without oids";
+const NO_ELEMENT = "check (true)";
+const CONSTRAINT_STARTS = /^(constraint|primary|unique|check|foreign|like|exclude|not)$/;
 const TABLE_OPTION =
-  /^(engine|default|charset|character|collate|auto_increment|comment|row_format|stats_\w+|key_block_size)$/;
+  /^(engine|type|charset|character|collate|auto_increment|comment|row_format|stats_\w+|key_block_size|avg_row_length|(max|min)_rows|pack_keys|(page_)?checksum|delay_key_write|page_compress\w+|compression|encrypt\w+|transactional|algorithm|lock)$/;
+const IDLE_OPTION = /^(comment|algorithm|lock)$/;
 
 /** Undefined for a statement that is none of these: CREATE, ALTER or RENAME TABLE, CREATE INDEX, DROP INDEX ... ON. */
 export function rewriteTableDdl(
   tokens: readonly Token[],
-  _syntax: Syntax | undefined,
+  syntax: Syntax | undefined,
   refuse: Refuse,
 ): TableExtras | undefined {
-  if (wordsAt(tokens, 0, "create")) return rewriteCreateTable(tokens, refuse);
-  if (wordsAt(tokens, 0, "alter")) rewriteAlterTable(tokens);
-  const on = wordsAt(tokens, 0, "drop", "index") ? findWords(tokens, "on") : -1;
-  if (on > 0) replace(tokens, on, tokens.length);
-  return undefined;
-}
-
-export function rewriteCreateTable(tokens: readonly Token[], refuse: Refuse): TableExtras | undefined {
-  const open = findWords(tokens, "(");
-  const query = findWords(tokens, "as");
-  if (!wordsAt(tokens, 1, "table") || open < 0 || (query >= 0 && query < open)) return undefined;
-  const extras: TableExtras = { keysSql: [], stampedColumns: [], options: new Map(), notices: new Set() };
-  const close = closing(tokens, open);
-  let column = 0;
-  for (let start = open + 1, at = start; at <= close; at++) {
-    if (at < close && !(tokens[at].word === "," && tokens[at].depth === 1)) continue;
-    const element = tokens.slice(start, at);
-    const keySql = takeKey(element, tokens[open - 1].text, refuse);
-    if (keySql !== undefined) {
-      extras.keysSql.push(keySql);
-      replace(tokens, start === open + 1 ? at : start - 1, 1);
-    } else if (element.length > 1 && !CONSTRAINT_STARTS.includes(element[0].word)) {
-      rewriteColumn(element, column++, extras, refuse);
-    }
-    start = at + 1;
+  const extras: TableExtras = {
+    syntax,
+    nameSql: "",
+    keysSql: [],
+    stampedColumns: [],
+    clauses: [],
+    options: new Map(),
+    renamesSql: [],
+  };
+  const statement = tokens.at(-1)?.word === ";" ? tokens.slice(0, -1) : tokens;
+  const head = statement
+    .slice(0, 3)
+    .map((token) => token.word)
+    .join(" ");
+  if (/^create (unlogged )?table/.test(`${head} `) && !head.includes("tablespace")) {
+    rewriteCreateTable(statement, extras, refuse);
+  } else if (/^alter (online )?table\b/.test(head)) rewriteAlterTable(statement, extras, refuse);
+  else if (/^rename tables?\b/.test(head)) rewriteRenameTable(statement, extras);
+  else if (/^create (unique |fulltext |spatial )?index\b/.test(head)) rewriteCreateIndex(statement, syntax);
+  else if (head.startsWith("drop index") && findWords(statement, "on") > 0) rewriteDropIndex(statement, extras);
+  else return undefined;
+  extras.keysSql.push(...extras.clauses.flatMap(({ key }) => key?.sql ?? []));
+  for (const [at, { column }] of extras.clauses.filter((each) => each.column).entries()) {
+    if (column?.stamped) extras.stampedColumns.push(at);
   }
-  takeTableOptions(tokens.slice(close + 1), extras);
   return extras;
 }
 
-/** `ALTER TABLE t ADD KEY k (a)` is CREATE INDEX. */
-export function rewriteAlterTable(tokens: readonly Token[]): void {
-  const add = findWords(tokens, "add");
-  if (!wordsAt(tokens, 1, "table") || add < 0 || findWords(tokens, ",") >= 0) return;
-  const keySql = takeKey(tokens.slice(add + 1), tokens[add - 1].text);
-  if (keySql !== undefined) replace(tokens, 0, tokens.length, keySql);
-}
+/** The position after a name that may have a schema before it. */
+const afterName = (tokens: readonly Token[], at: number): number => (wordsAt(tokens, at + 1, ".") ? at + 3 : at + 1);
 
-/** Takes `[UNIQUE] KEY name (columns)` out of the text. A column can be called `key` too, but no name follows its "(". */
-function takeKey(element: readonly Token[], table: string, refuse?: Refuse): string | undefined {
-  const using = element.findIndex((_, at) => wordsAt(element, at, "using", "btree"));
-  if (using >= 0) replace(element, using, 2);
-  const open = element.findIndex((token) => token.word === "(");
-  if (open < 1 || !["word", "quoted", "backticked"].includes(element[open + 1]?.kind)) return undefined;
-  const head = element.slice(0, open).filter((token) => token.text !== "");
-  const isKeyWord = (token: Token | undefined) => token?.word === "key" || token?.word === "index";
-  if (/^(fulltext|spatial)$/.test(head[0]?.word) && isKeyWord(head[1])) refuse?.(`a ${head[0].word} index`, head[0]);
-  const unique = head[0]?.word === "unique";
-  const [keyWord, name, extra] = head.slice(unique ? 1 : 0);
-  if (!isKeyWord(keyWord) || extra || /^(check|default|enum)$/.test(name?.word)) return undefined;
-  const columns = element.slice(open, closing(element, open) + 1);
-  const prefix = columns.slice(1).find((token) => token.word === "(");
-  if (prefix) refuse?.("an index on a prefix or an expression", prefix);
-  const rest = element.slice(open + columns.length);
-  const tail = wordsAt(rest, 0, "comment") ? "" : render(rest);
-  const sql = `create ${unique ? "unique " : ""}index ${name?.text ?? ""} on ${table} ${render(columns)} ${tail}`;
-  replace(element, 0, element.length);
-  return sql;
-}
+const afterWords = (tokens: readonly Token[], at: number, ...words: string[]): number =>
+  wordsAt(tokens, at, ...words) ? at + words.length : at;
 
-function rewriteColumn(element: readonly Token[], position: number, extras: TableExtras, refuse: Refuse): void {
-  const type = element[1];
-  const limit = limitOfType(element);
-  if (wordsAt(element, 2, "(")) {
-    if (/^(enum|set)$/.test(type.word)) refuse(`the type ${type.word}`, type);
-    if (TYPES_WITH_DISPLAY_WIDTH.test(type.word) || /^(var)?binary$/.test(type.word)) replace(element, 2, 3);
+function rewriteCreateTable(tokens: readonly Token[], extras: TableExtras, refuse: Refuse): void {
+  const name = afterWords(tokens, findWords(tokens, "table") + 1, "if", "not", "exists");
+  const open = afterName(tokens, name);
+  extras.nameSql = textOf(tokens.slice(name, open));
+  if (wordsAt(tokens, open, "like")) {
+    tokens[open].text = "(like";
+    tokens[tokens.length - 1].text += " including all)";
+    return;
   }
-  if (element.some((token) => token.word === "references")) return;
-
-  for (let at = 2; at < element.length; at++) {
-    const { word, depth } = element[at];
-    const next: Token | undefined = element[at + 1];
-    if (depth > 1) continue;
-    if (word === "zerofill") refuse("ZEROFILL", element[at]);
-
-    if (word === "unsigned" || word === "signed") replace(element, at, 1);
-    else if (word === "auto_increment") replace(element, at, 1, "generated by default as identity");
-    else if (wordsAt(element, at, "unique", "key")) replace(element, at + 1, 1);
-    else if (wordsAt(element, at, "character", "set")) replace(element, at, 3);
-    else if (word === "charset" || (word === "comment" && next?.kind === "string")) replace(element, at, 2);
-    else if (word === "collate" && MYSQL_COLLATION.test(next?.word ?? "")) {
-      noteCollation(next.word, extras);
-      replace(element, at, 2);
-    } else if (wordsAt(element, at, "on", "update") && /^(current_timestamp|now)$/.test(element[at + 2]?.word)) {
-      extras.stampedColumns.push(position);
-      replace(element, at, wordsAt(element, at + 3, "(") ? closing(element, at + 3) + 1 - at : 3);
-    }
+  const hasList = wordsAt(tokens, open, "(") && findWords(tokens, "as") < 0;
+  const close = hasList ? closing(tokens, open) : open - 1;
+  for (const element of hasList ? splitList(tokens.slice(open + 1, close)) : []) {
+    extras.clauses.push(rewriteElement(element, extras, refuse));
   }
-  if (limit) element[element.length - 1].text += ` check (${limit})`;
-}
-
-/** What a MySQL type forbids beyond the type that stands in for it. */
-function limitOfType(element: readonly Token[]): string | undefined {
-  const [{ text: column }, { word: type }] = element;
-  if (/^(var)?binary$/.test(type) && wordsAt(element, 2, "(")) {
-    return `length(${column}) ${type === "binary" ? "=" : "<="} ${element[3]?.text}`;
-  }
-  const unsigned = element.slice(2).some((token) => token.word === "unsigned" && token.depth === 1);
-  const bits = NARROW_INTEGER_BITS.get(type);
-  if (!bits) return unsigned ? `${column} >= 0` : undefined;
-  const lowest = unsigned ? 0 : -(2 ** (bits - 1));
-  return `${column} between ${lowest} and ${lowest + 2 ** bits - 1}`;
-}
-
-function noteCollation(collation: string, extras: TableExtras): void {
-  if (!/bin(ary)?$/.test(collation)) {
-    extras.notices.add(`collation ${collation} is ignored: text compares by code point`);
+  const tail = tokens.slice(close + 1);
+  const rest = takeTableOptions(tail.slice(wordsAt(tail, 0, "with", "(") ? closing(tail, 1) + 1 : 0), extras);
+  if (!hasList && wordsAt(rest, 0, "select")) rest[0].text = "as select";
+  const listsPartitions = rest.some((token) => /^(partitions|values|key)$/.test(token.word));
+  if (wordsAt(rest, 0, "partition", "by") && (extras.syntax === "mysql" || (listsPartitions && !isPlain(rest)))) {
+    extras.partitioned = true;
+    take(rest);
   }
 }
 
-function takeTableOptions(tail: readonly Token[], extras: TableExtras): void {
-  let at = wordsAt(tail, 0, "with", "(") ? closing(tail, 1) + 1 : 0;
-  while (TABLE_OPTION.test(tail[at]?.word)) {
-    const start = at;
-    if (tail[at].word === "default") at++;
-    const name = tail[at]?.word;
-    at += name === "character" ? 2 : 1;
-    if (wordsAt(tail, at, "=")) at++;
-    if (at >= tail.length) return;
-    const value = tail[at++].text.toLowerCase();
-    if (wordsAt(tail, at, ",")) at++;
-    replace(tail, start, at - start);
-    const changesNothing = /^(charset|character|comment)$/.test(name) || value === "innodb" || value === "dynamic";
-    if (name === "collate") noteCollation(value, extras);
-    else if (!changesNothing) extras.options.set(name, value);
+/** `partition by range (key)`, as PostgreSQL has it too. */
+const isPlain = (clause: readonly Token[]): boolean =>
+  !wordsAt(clause, 2, "key") && closing(clause, 3) === clause.length - 1;
+
+function rewriteElement(element: readonly Token[], extras: TableExtras, refuse: Refuse) {
+  const key = takeKey(element, extras.nameSql, extras.syntax);
+  if (key) element[0].text = NO_ELEMENT;
+  if (key || element.length < 2) return { key };
+  if (CONSTRAINT_STARTS.test(element[0].word)) return { indexName: rewriteConstraint(element, extras.syntax) };
+  return { column: rewriteColumn(element, extras.syntax, refuse) };
+}
+
+function rewriteAlterTable(tokens: readonly Token[], extras: TableExtras, refuse: Refuse): void {
+  if (wordsAt(tokens, 1, "online")) replace(tokens, 1, 1);
+  const name = afterWords(tokens, afterWords(tokens, findWords(tokens, "table") + 1, "if", "exists"), "only");
+  extras.nameSql = textOf(tokens.slice(name, afterName(tokens, name)));
+  const steps = splitList(tokens.slice(afterName(tokens, name)));
+  // PostgreSQL's RENAME is a statement of its own, with no other step.
+  const [first] = steps;
+  const isPlainRename = wordsAt(first, 0, "rename") && first.some((token) => token.word === "to");
+  if (steps.length === 1 && isPlainRename && !isIndexRename(first) && extras.syntax !== "mysql") return;
+  for (const step of steps) {
+    if (wordsAt(step, 0, "add")) extras.clauses.push(...rewriteAdd(step, extras, refuse));
+    else extras.clauses.push(rewriteStep(step, extras, refuse));
   }
+}
+
+const isIndexRename = (step: readonly Token[]): boolean => /^(index|key)$/.test(step[1]?.word) && step.length === 5;
+
+function rewriteAdd(step: readonly Token[], extras: TableExtras, refuse: Refuse): MysqlClause[] {
+  const start = afterWords(step, afterWords(step, 1, "column"), "if", "not", "exists");
+  if (wordsAt(step, start, "(")) {
+    const elements = splitList(step.slice(start + 1, -1));
+    take([...step.slice(0, start + 1), step[step.length - 1]]);
+    return elements.map((element) => {
+      const clause = rewriteElement(element, extras, refuse);
+      element[0].text = `add ${element[0].text}`;
+      return clause;
+    });
+  }
+  if (wordsAt(step, 1, "partition") && extras.syntax === "mysql") refuse("ADD PARTITION", step[1]);
+  if (start > 1) return [{ column: rewriteColumn(step.slice(start), extras.syntax, refuse) }];
+  return [rewriteElement(step.slice(1), extras, refuse)];
+}
+
+function rewriteStep(step: readonly Token[], extras: TableExtras, refuse: Refuse) {
+  const verb = step[0]?.word;
+  if (verb === "modify" || verb === "change") {
+    const old = afterWords(step, afterWords(step, 1, "column"), "if", "exists");
+    const start = verb === "change" ? old + 1 : old;
+    const more = { replaces: nameIn(step[old]), ifExists: wordsAt(step, old - 1, "exists") };
+    replace(step, 0, start, "add column");
+    return { column: { ...rewriteColumn(step.slice(start), extras.syntax, refuse), ...more } };
+  }
+  const clause =
+    verb === "drop" ? readDrop(step) : verb === "rename" ? readRename(step, extras) : readOther(step, extras);
+  if (clause) replace(step, 0, step.length, NO_STEP);
+  return clause ?? {};
+}
+
+function readDrop(step: readonly Token[]): MysqlClause | undefined {
+  if (wordsAt(step, 1, "primary", "key")) return { drop: { kind: "index", name: "primary", ifExists: false } };
+  if (wordsAt(step, 1, "check")) step[1].text = "constraint";
+  const isForeign = wordsAt(step, 1, "foreign", "key");
+  if (!isForeign && !/^(index|key)$/.test(step[1]?.word)) return undefined;
+  const at = afterWords(step, isForeign ? 3 : 2, "if", "exists");
+  if (step.length !== at + 1 || /^(cascade|restrict)$/.test(step[at].word)) return undefined;
+  const ifExists = wordsAt(step, at - 1, "exists");
+  return { drop: { kind: isForeign ? "foreign key" : "index", name: nameIn(step[at]), ifExists } };
+}
+
+const textOf = (tokens: readonly Token[]): string => tokens.map((token) => token.text).join("");
+
+function readRename(step: readonly Token[], extras: TableExtras): MysqlClause | undefined {
+  if (isIndexRename(step) || (wordsAt(step, 1, "column") && step.length === 5)) {
+    return { rename: { kind: isIndexRename(step) ? "index" : "column", from: nameIn(step[2]), to: nameIn(step[4]) } };
+  }
+  const start = /^(to|as)$/.test(step[1]?.word) ? 2 : 1;
+  if (afterName(step, start) !== step.length) return undefined;
+  extras.renamesSql.push(`alter table ${extras.nameSql} rename to ${step[step.length - 1].text}`);
+  return {};
+}
+
+function readOther(step: readonly Token[], extras: TableExtras): MysqlClause | undefined {
+  if (step.length === 2 && /^(dis|en)able$/.test(step[0].word) && step[1].word === "keys") return {};
+  if (step.length === 1 && step[0].word === "force") {
+    extras.rebuilds = true;
+    return {};
+  }
+  const converts = wordsAt(step, 0, "convert", "to");
+  const options = step.slice(converts ? 2 : 0);
+  return options.length > 0 && takeTableOptions(options, extras).length === 0 ? { converts } : undefined;
+}
+
+/** Gives what follows them. */
+function takeTableOptions(tokens: readonly Token[], extras: TableExtras): readonly Token[] {
+  let at = 0;
+  let charset: string | undefined;
+  for (;;) {
+    const nameAt = afterWords(tokens, at, "default");
+    const name = tokens[nameAt]?.word || nameIn(tokens[nameAt]);
+    const valueAt = afterWords(tokens, nameAt + (name === "character" ? 2 : 1), "=");
+    if (!TABLE_OPTION.test(name) || valueAt >= tokens.length) break;
+    const value = nameIn(tokens[valueAt]).toLowerCase();
+    at = afterWords(tokens, valueAt + 1, ",");
+    if (name === "collate") extras.collation = value;
+    else if (name === "charset" || name === "character") charset = value;
+    else if (value === "innodb") extras.rebuilds = true;
+    else if (!IDLE_OPTION.test(name) && value !== "dynamic") extras.options.set(name, value);
+  }
+  extras.collation ??= charset;
+  take(tokens.slice(0, at));
+  return tokens.slice(at);
+}
+
+function rewriteRenameTable(tokens: readonly Token[], extras: TableExtras): void {
+  const start = afterWords(tokens, 2, "if", "exists");
+  const [first, ...others] = splitList(tokens.slice(start)).map((pair) => {
+    const from = textOf(pair.slice(0, afterName(pair, 0)));
+    return `alter table ${start > 2 ? "if exists " : ""}${from} rename to ${pair.at(-1)?.text}`;
+  });
+  extras.renamesSql.push(...others);
+  replace(tokens, 0, tokens.length, first);
+}
+
+function rewriteDropIndex(tokens: readonly Token[], extras: TableExtras): void {
+  const on = findWords(tokens, "on");
+  extras.clauses.push({ drop: { kind: "index", name: nameIn(tokens[on - 1]), ifExists: wordsAt(tokens, 2, "if") } });
+  const table = textOf(tokens.slice(on + 1, afterName(tokens, on + 1)));
+  replace(tokens, 0, tokens.length, `alter table ${table} ${NO_STEP}`);
 }

@@ -1,6 +1,8 @@
 /** Defaults and constraints, which this layer applies to every row before an engine sees it. */
-import type { ErrorCase, Row, Table, TableDefinition } from "@mvcc-lab/core";
+import type { ColumnDefinition, ErrorCase, Row, Table, TableDefinition } from "@mvcc-lab/core";
 import type { Node } from "libpg-query";
+import { serialDrawer } from "../catalog/counters.js";
+import { bareName } from "../catalog/names.js";
 import { isNotNull } from "../catalog/relations.js";
 import { fail, unsupported } from "../errors.js";
 import { type Evaluate, type Expression, untypedConstant } from "../evaluate/expression.js";
@@ -9,26 +11,45 @@ import type { Compilation } from "../expressions/compilation.js";
 import { Scope } from "../expressions/scope.js";
 import { findAll } from "../parse/ast.js";
 import { parseExpression } from "../parse/parser.js";
-import type { IntegerTypeName } from "../types/data-types.js";
-import { fitsInteger } from "../types/integers.js";
+import { integerRange } from "../types/integers.js";
 
-function parseRule(sql: string, kind: string): Node {
+export function parseRule(sql: string, kind: string): Node {
   const node = parseExpression(sql);
   return findAll(node, "SubLink").length > 0 ? unsupported(`a subquery in ${kind}`) : node;
 }
 
+export function parseDefault(sql: string): Node {
+  const node = parseRule(sql, "DEFAULT");
+  return findAll(node, "ColumnRef").length > 0 ? unsupported("a column reference in DEFAULT") : node;
+}
+
+export const defaultSqlOf = ({ defaultSql, type }: ColumnDefinition): string | undefined =>
+  defaultSql ?? type.domain?.defaultSql;
+
 /** A column's default, unless that is its next serial value. */
-export function compileDefault(column: TableDefinition["columns"][number], compilation: Compilation): Expression {
+export function compileDefault(column: ColumnDefinition, compilation: Compilation): Expression {
   const scope = new Scope(compilation);
-  const node = column.defaultSql === undefined ? undefined : parseRule(column.defaultSql, "DEFAULT");
-  if (findAll(node, "ColumnRef").length > 0) unsupported("a column reference in DEFAULT");
-  return coerceToColumn(node ? scope.compile(node) : untypedConstant(null), column, scope);
+  const sql = defaultSqlOf(column);
+  return coerceToColumn(sql === undefined ? untypedConstant(null) : scope.compile(parseDefault(sql)), column, scope);
+}
+
+/** A generated column's value, from a row of its table. */
+export function compileGenerated(table: TableDefinition, position: number, compilation: Compilation): Expression {
+  const column = table.columns[position];
+  const scope = rowScope(table, compilation);
+  return coerceToColumn(scope.compile(parseExpression(column.generated?.sql ?? "null")), column, scope);
+}
+
+function rowScope({ name, columns }: TableDefinition, compilation: Compilation): Scope {
+  const scope = new Scope(compilation);
+  scope.shape = { name: bareName(name), columns, width: columns.length };
+  return scope;
 }
 
 /** What an INSERT stores in a column for which it has no value. */
 export function omittedValue(table: Table, position: number, compilation: Compilation): Evaluate {
-  const { serial, defaultSql } = table.definition.columns[position];
-  if (serial || defaultSql !== undefined || !isNotNull(table, position)) {
+  const column = table.definition.columns[position];
+  if (column.serial || column.generated || defaultSqlOf(column) !== undefined || !isNotNull(table, position)) {
     return defaultValue(table, position, compilation);
   }
   return () => refuseNull(table, position, "omitted-column");
@@ -41,11 +62,13 @@ function refuseNull({ definition: { name, columns } }: Table, position: number, 
 
 export function defaultValue(table: Table, position: number, compilation: Compilation): Evaluate {
   const column = table.definition.columns[position];
-  if (!column.serial) return compileDefault(column, compilation).evaluate;
-  const { session } = compilation;
+  if (column.generated) return () => null;
+  if (!column.serial || column.defaultSql !== undefined) return compileDefault(column, compilation).evaluate;
+  const draw = serialDrawer(compilation.session, table, position);
+  const highest = Number(integerRange(column.type)[1]);
   return () => {
-    const next = session.transaction.nextSerial(table, position);
-    if (fitsInteger(column.type.name as IntegerTypeName, next)) return next;
+    const next = draw();
+    if (next <= highest) return next;
     return fail(
       "sequence_generator_limit_exceeded",
       `the column "${column.name}" has reached its highest serial value`,
@@ -58,16 +81,16 @@ interface Check {
   enforce(row: Row): void;
 }
 
-export function compileChecks({ name: table, columns, checks }: TableDefinition, compilation: Compilation): Check[] {
-  return checks.map(({ name, sql }) => {
-    const scope = new Scope(compilation);
-    scope.shape = { name: table, columns, width: columns.length };
+export function compileChecks(table: TableDefinition, compilation: Compilation): Check[] {
+  return table.checks.map(({ name, sql, notValid }) => {
+    const scope = rowScope(table, compilation);
     const { evaluate } = scope.condition(parseRule(sql, "CHECK"), "CHECK");
     const enforce = (row: Row) => {
       if (evaluate(row) !== false) return;
-      fail("check_violation", `new row for relation "${table}" violates check constraint "${name}"`);
+      fail("check_violation", `new row for relation "${table.name}" violates check constraint "${name}"`);
     };
-    return { columns: scope.usedColumns, enforce };
+    // An old row may break a check that is NOT VALID, so any update must try it.
+    return { columns: notValid ? new Set(table.columns.keys()) : scope.usedColumns, enforce };
   });
 }
 

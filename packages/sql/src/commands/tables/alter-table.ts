@@ -1,37 +1,90 @@
-/**
- * ALTER TABLE. Engines can change options and add indexes. A change to columns or checks is made by dropping the table
- * and creating it again, and so only while it is empty: enough for the statements that follow CREATE TABLE in a dump.
- */
-import type { Routine, Table } from "@mvcc-lab/core";
+/** ALTER TABLE. Its steps edit one draft, so the table is read, and if need be rewritten, only once. */
+import { type Routine, TABLE_LOCK_MODES, type TableLockMode } from "@mvcc-lab/core";
 import type { AlterTableCmd, AlterTableStmt, Node, RangeVar } from "libpg-query";
 import { findRelation, requireRelation, requireTable } from "../../catalog/relations.js";
-import { fail, locationOf, unsupported } from "../../errors.js";
-import { columnAt } from "../../expressions/scope.js";
-import { constructName, readOptions, unwrap, unwrapAll } from "../../parse/ast.js";
-import { tokenize } from "../../parse/tokens.js";
-import { StatementCompilation } from "../../plan/compilation.js";
-import { planStatement } from "../../plan/plan.js";
+import { unsupported } from "../../errors.js";
+import { readOptions, unwrap, unwrapAll } from "../../parse/ast.js";
+import type { MysqlClause } from "../../parse/mysql-tables.js";
+import type { ParsedStatement } from "../../parse/parser.js";
 import type { SessionState } from "../../session/session-state.js";
-import { type Command, changeSchema, ignored, runPlan, schemaCommand } from "../command.js";
-import { defineIndex, type IndexRequest } from "./indexes.js";
-import { storageOptions, TableDraft } from "./table-draft.js";
+import { type Command, changeSchema, ignored, schemaCommand } from "../command.js";
+import { applyStep } from "./alter-steps.js";
+import { changeTable } from "./change-table.js";
+import { storageOptions } from "./index-requests.js";
+import { renameAfterwards } from "./rename.js";
+import { raiseCounter, takeAutoIncrement } from "./serials.js";
+import { StatementText } from "./statement-text.js";
 
-export function alterTable({ relation, cmds, missing_ok: missingOk }: AlterTableStmt, text: string): Command {
-  const range = relation as RangeVar;
-  const steps = unwrapAll(cmds, "AlterTableCmd");
-  if (steps.every((step) => step.subtype === "AT_ChangeOwner")) {
+interface Step {
+  readonly command: AlterTableCmd;
+  readonly mysql: MysqlClause;
+}
+
+const WEAKER_LOCKS: [RegExp, TableLockMode][] = [
+  [/^AT_(ValidateConstraint|SetStatistics|SetOptions|ResetOptions|ClusterOn|DropCluster)$/, "share update exclusive"],
+  [/^AT_(En|Dis)able.*Trig/, "share row exclusive"],
+];
+
+const setsOptions = ({ command }: Step): boolean => /^AT_(Set|Reset)RelOptions$/.test(command.subtype ?? "");
+const drops = ({ command, mysql }: Step): boolean =>
+  mysql.drop !== undefined || /^AT_Drop(Column|Constraint)$/.test(command.subtype ?? "");
+const isPlaceholder = ({ command, mysql }: Step): boolean =>
+  command.subtype === "AT_DropOids" && !mysql.drop && !mysql.rename && !mysql.converts;
+
+export function alterTable(statement: AlterTableStmt, { text, mysql }: ParsedStatement): Command | undefined {
+  if (statement.objtype !== "OBJECT_TABLE" && statement.objtype !== "OBJECT_INDEX") return undefined;
+  const range = statement.relation as RangeVar;
+  const extras = mysql.table;
+  const steps = unwrapAll(statement.cmds, "AlterTableCmd").map((command, at) => ({
+    command,
+    mysql: extras?.clauses[at] ?? {},
+  }));
+  if (steps.every((step) => step.command.subtype === "AT_ChangeOwner")) {
     return ignored("owners and privileges are not modelled");
   }
+  // As on the servers, what is dropped makes room for what is added.
+  const edits = steps
+    .filter((step) => !setsOptions(step) && !isPlaceholder(step))
+    .toSorted((left, right) => Number(drops(right)) - Number(drops(left)));
+  const source = new StatementText(text);
   return schemaCommand("ALTER TABLE", function* (session) {
-    if (missingOk && !findRelation(session, range)) {
+    if (statement.missing_ok && !findRelation(session, range, true)) {
       return session.notice(`relation "${range.relname}" does not exist, skipping`);
     }
-    for (const step of steps) {
-      if (step.subtype === "AT_SetRelOptions" || step.subtype === "AT_ResetRelOptions")
-        yield* setOptions(session, range, step);
-      else yield* changeDefinition(session, range, step, text);
+    requireRelation(session, range);
+    if (edits.length > 0 || extras?.rebuilds || extras?.collation) {
+      const lock = lockFor(session, edits);
+      yield* changeTable(
+        session,
+        requireTable(session, range),
+        lock,
+        (draft) => {
+          draft.collation = extras?.collation ?? draft.collation;
+          draft.rewrites = extras?.rebuilds ?? false;
+          for (const step of edits) applyStep(draft, step.command, source, step.mysql);
+        },
+        extras?.syntax,
+      );
     }
+    for (const step of steps.filter(setsOptions)) yield* setOptions(session, range, step.command);
+    if (extras && extras.options.size > 0) {
+      const [set, next] = takeAutoIncrement(session, Object.fromEntries(extras.options));
+      raiseCounter(session, requireTable(session, range), next);
+      yield* changeSchema(session, { kind: "set-options", relation: requireTable(session, range), set, reset: [] });
+    }
+    yield* renameAfterwards(session, extras);
   });
+}
+
+function lockFor({ dialect }: SessionState, steps: readonly Step[]): TableLockMode | undefined {
+  const onIndexes = steps.length > 0 && steps.every(({ mysql }) => mysql.key || mysql.drop?.kind === "index");
+  if (dialect.commitsImplicitly) return onIndexes ? undefined : "access exclusive";
+  const modes = steps.map(({ command: { subtype = "", def }, mysql }): TableLockMode => {
+    if (mysql.key && !mysql.key.primary) return "share";
+    if (def && "Constraint" in def && def.Constraint.contype === "CONSTR_FOREIGN") return "share row exclusive";
+    return WEAKER_LOCKS.find(([kinds]) => kinds.test(subtype))?.[1] ?? "access exclusive";
+  });
+  return TABLE_LOCK_MODES.findLast((mode) => modes.includes(mode)) ?? "access exclusive";
 }
 
 function setOptions(session: SessionState, range: RangeVar, { subtype, def }: AlterTableCmd): Routine {
@@ -43,72 +96,4 @@ function setOptions(session: SessionState, range: RangeVar, { subtype, def }: Al
       ? { set: storageOptions(items), reset: [] }
       : { set: {}, reset: [...readOptions(items).keys()] };
   return changeSchema(session, { kind: "set-options", relation, ...change });
-}
-
-function* changeDefinition(session: SessionState, range: RangeVar, step: AlterTableCmd, text: string): Routine {
-  const draft = new TableDraft(session, text, requireTable(session, range).definition);
-  const before = JSON.stringify(draft.finish());
-  applyStep(draft, step, text);
-  const definition = draft.finish();
-  yield* session.transaction.lockTable(requireTable(session, range), "access exclusive", false);
-  if (JSON.stringify(definition) !== before) {
-    const table = requireTable(session, range);
-    if (session.inBlock && !session.transaction.mode.isolation.startsWith("read")) {
-      // An old snapshot could take for empty a table that has rows.
-      unsupported("changing columns or checks in a REPEATABLE READ or SERIALIZABLE block", step);
-    }
-    if (yield* hasRow(session, table)) unsupported("changing the columns or checks of a table that has rows", step);
-    const indexes = table.indexes.map((index) => index.definition);
-    yield* changeSchema(session, { kind: "drop", relation: table });
-    yield* changeSchema(session, { kind: "create-table", table: definition, indexes });
-  }
-  for (const request of draft.indexes) yield* addIndex(session, requireTable(session, range), request);
-}
-
-function applyStep(draft: TableDraft, step: AlterTableCmd, text: string): void {
-  const { subtype = "AT_AddColumn", name = "", def } = step;
-  switch (subtype) {
-    case "AT_AddColumn": {
-      const column = unwrap(def as Node, "ColumnDef");
-      if (!step.missing_ok || !draft.columns.some((each) => each.name === column.colname)) draft.addColumn(column);
-      break;
-    }
-    case "AT_AddConstraint":
-    case "AT_AddIdentity":
-      draft.addConstraint(unwrap(def as Node, "Constraint"), step.name);
-      break;
-    case "AT_SetNotNull":
-    case "AT_DropNotNull":
-      draft.change(name, { notNull: subtype === "AT_SetNotNull" });
-      break;
-    case "AT_ColumnDefault":
-      draft.setDefault(name, def, def && draft.defaultFrom(lastDefaultBefore(text, locationOf(def) ?? 0)));
-      break;
-    default:
-      unsupported(`ALTER TABLE ... ${constructName(subtype)}`, step);
-  }
-}
-
-/** The tree has no location for the keyword. */
-function lastDefaultBefore(text: string, location: number): number {
-  const head = Buffer.from(text).toString("utf8", 0, location);
-  return Buffer.byteLength(head.slice(0, tokenize(head).findLast((token) => token.word === "default")?.start));
-}
-
-function* addIndex(session: SessionState, table: Table, request: IndexRequest): Routine {
-  const { name, columns } = table.definition;
-  const siblings = table.indexes.map((each) => each.definition);
-  const index = defineIndex(session, table.definition, request, siblings);
-  for (const position of index.primary ? index.columns : []) {
-    const isNull: Node = { NullTest: { arg: columnAt(position), nulltesttype: "IS_NULL" } };
-    if (columns[position].notNull || !(yield* hasRow(session, table, isNull))) continue;
-    fail("not_null_violation", `column "${columns[position].name}" of relation "${name}" contains null values`);
-  }
-  yield* changeSchema(session, { kind: "create-index", table, index });
-}
-
-function* hasRow(session: SessionState, table: Table, whereClause?: Node): Routine<boolean> {
-  const fromClause = [{ RangeVar: { relname: table.definition.name } }];
-  const select = { fromClause, whereClause, limitCount: { A_Const: { ival: { ival: 1 } } } };
-  return (yield* runPlan(session, planStatement({ SelectStmt: select }, {}, new StatementCompilation(session)))) > 0;
 }

@@ -2,11 +2,13 @@ import type { Commands } from "../command.js";
 import { alterTable } from "./alter-table.js";
 import { createTable, createTableAs } from "./create-table.js";
 import { createIndex, reindex } from "./indexes.js";
+import { rename } from "./rename.js";
 
 export const TABLE_COMMANDS: Commands = {
-  CreateStmt: (statement, { text, mysql }) => createTable(statement, text, mysql.table),
+  CreateStmt: createTable,
   CreateTableAsStmt: createTableAs,
-  AlterTableStmt: (statement, { text }) => alterTable(statement, text),
+  AlterTableStmt: alterTable,
+  RenameStmt: (statement, { mysql }) => rename(statement, mysql.table),
   IndexStmt: createIndex,
   ReindexStmt: reindex,
 };

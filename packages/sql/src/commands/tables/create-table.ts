@@ -1,84 +1,127 @@
-import type { IndexDefinition, Routine } from "@mvcc-lab/core";
-import type { CreateStmt, CreateTableAsStmt, Node, RangeVar } from "libpg-query";
-import { relationName } from "../../catalog/relations.js";
+import type { Routine } from "@mvcc-lab/core";
+import type { Constraint, CreateStmt, CreateTableAsStmt, Node, RangeVar } from "libpg-query";
+import { rangeOf } from "../../catalog/names.js";
+import { newRelationName } from "../../catalog/relations.js";
+import { isNameTaken } from "../../catalog/sequences.js";
 import { fail, unsupported } from "../../errors.js";
 import { parameterKind } from "../../expressions/compilation.js";
-import { names, only, refuse, unwrap } from "../../parse/ast.js";
-import type { TableExtras } from "../../parse/mysql-tables.js";
-import { parseOwn } from "../../parse/parser.js";
+import { names, only, unwrap, unwrapAll } from "../../parse/ast.js";
+import type { MysqlClause, TableExtras } from "../../parse/mysql-tables.js";
+import type { ParsedStatement } from "../../parse/parser.js";
 import { StatementCompilation } from "../../plan/compilation.js";
-import { renameColumns } from "../../plan/from.js";
 import { planStatement } from "../../plan/plan.js";
-import { planQuery } from "../../plan/select.js";
 import type { SessionState } from "../../session/session-state.js";
-import { type Command, changeSchema, runPlan, schemaCommand } from "../command.js";
-import { defineIndex, type IndexRequest, readIndex } from "./indexes.js";
-import { storageOptions, TableDraft } from "./table-draft.js";
+import { type Command, runPlan, schemaCommand } from "../command.js";
+import { addColumn, addPlainColumn, describeColumn } from "./columns.js";
+import { addConstraint, addMysqlKey } from "./constraints.js";
+import { type IndexRequest, storageOptions } from "./index-requests.js";
+import { copyLike, inherit } from "./inheritance.js";
+import { clearName } from "./rename.js";
+import { currentTable, saveDraft, settle } from "./save-draft.js";
+import { raiseCounter, takeAutoIncrement } from "./serials.js";
+import { StatementText } from "./statement-text.js";
+import { TableDraft } from "./table-draft.js";
 
-/** Whether to go on and create a relation of this name. */
-function isFree(session: SessionState, name: string, ifNotExists: boolean | undefined): boolean {
-  if (!session.transaction.findRelation(name)) return true;
-  if (!ifNotExists) fail("duplicate_table", `relation "${name}" already exists`);
-  session.notice(`relation "${name}" already exists, skipping`);
-  return false;
+/** Undefined if the name is taken and the statement says IF NOT EXISTS. */
+function* startDraft(
+  session: SessionState,
+  range: RangeVar,
+  ifNotExists: boolean | undefined,
+  mysql: TableExtras | undefined,
+): Routine<TableDraft | undefined> {
+  const name = newRelationName(session, range);
+  yield* clearName(session, name);
+  if (isNameTaken(session, name)) {
+    if (!ifNotExists) fail("duplicate_table", `relation "${name}" already exists`);
+    return void session.notice(`relation "${name}" already exists, skipping`);
+  }
+  const draft = new TableDraft(session, name, mysql?.syntax);
+  draft.options = Object.fromEntries(mysql?.options ?? []);
+  draft.collation = mysql?.collation;
+  setUnlogged(draft, range.relpersistence === "u");
+  return draft;
 }
 
-export function createTable(statement: CreateStmt, text: string, mysql: TableExtras | undefined): Command {
-  only(statement, "relation", "tableElts", "options", "oncommit", "if_not_exists", "tablespacename");
-  const { relation, tableElts = [] } = statement;
-  if (statement.oncommit !== "ONCOMMIT_NOOP") unsupported("ON COMMIT");
-  const name = relationName(relation as RangeVar);
-  const options = { ...storageOptions(statement.options), ...Object.fromEntries(mysql?.options ?? []) };
+export function setUnlogged(draft: TableDraft, unlogged: boolean): void {
+  if (unlogged === draft.unlogged) return;
+  if (!draft.session.engine.features?.has("unlogged-tables")) {
+    draft.leaveOut("setting", "UNLOGGED", "this engine logs every table, so log bytes are higher");
+    return;
+  }
+  draft.unlogged = unlogged;
+  draft.rewrites = true;
+}
+
+export function createTable(statement: CreateStmt, { text, mysql: { table: mysql } }: ParsedStatement): Command {
+  const { relation, tableElts = [], oncommit, accessMethod = "heap", tablespacename, ...others } = statement;
+  only(others, "options", "if_not_exists", "inhRelations");
+  if (oncommit !== "ONCOMMIT_NOOP") unsupported("ON COMMIT");
+  if (accessMethod !== "heap") unsupported(`the table access method ${accessMethod}`);
+  const source = new StatementText(text);
   return schemaCommand("CREATE TABLE", function* (session) {
-    if (!isFree(session, name, statement.if_not_exists)) return;
-    const draft = new TableDraft(session, text, { name, columns: [], checks: [], options });
-    for (const element of tableElts) {
-      if ("ColumnDef" in element) draft.addColumn(element.ColumnDef);
-      else if (!("Constraint" in element)) refuse(element);
-    }
-    for (const element of tableElts) if ("Constraint" in element) draft.addConstraint(element.Constraint);
-    for (const at of mysql?.stampedColumns ?? []) draft.change(draft.columns[at].name, { stampedOnUpdate: true });
-    const keys = (mysql?.keysSql ?? []).map((sql) => ({
-      ...readIndex(unwrap(parseOwn(sql), "IndexStmt")),
-      nameIsLocal: true,
-    }));
-    yield* create(session, draft, [...constraintIndexes(draft), ...keys]);
-    for (const notice of mysql?.notices ?? []) session.notice(notice);
+    const draft = yield* startDraft(session, relation as RangeVar, statement.if_not_exists, mysql);
+    if (!draft) return;
+    const [options, next] = takeAutoIncrement(session, { ...storageOptions(statement.options), ...draft.options });
+    draft.options = options;
+    for (const parent of unwrapAll(statement.inhRelations, "RangeVar")) inherit(draft, parent);
+    addElements(draft, tableElts, source, mysql?.clauses ?? []);
+    draft.indexRequests.push(...inBuildOrder(draft.indexRequests.splice(0)));
+    settle(draft);
+    yield* saveDraft(draft);
+    raiseCounter(session, currentTable(session, draft.name), next);
   });
 }
 
-/** The primary key first. Constraints on the same columns share an index. */
-function constraintIndexes({ indexes }: TableDraft): IndexRequest[] {
-  const sorted = indexes.toSorted((left, right) => Number(right.primary) - Number(left.primary));
-  const keyOf = (index: IndexRequest) => JSON.stringify(index.columns);
-  return sorted.filter((index, at) => index.primary || !sorted.slice(0, at).map(keyOf).includes(keyOf(index)));
-}
-
-function* create(session: SessionState, draft: TableDraft, requests: readonly IndexRequest[]): Routine {
-  if (draft.columns.length === 0) unsupported("a table with no columns");
-  const indexes: IndexDefinition[] = [];
-  for (const request of requests) {
-    indexes.push(defineIndex(session, draft, request, indexes));
-    for (const column of request.primary ? request.columns : []) draft.change(column, { notNull: true });
+function addElements(draft: TableDraft, elements: readonly Node[], text: StatementText, mysql: readonly MysqlClause[]) {
+  const inherited = new Set(draft.columns.map((column) => column.name));
+  for (const [at, element] of elements.entries()) {
+    if ("TableLikeClause" in element) copyLike(draft, element.TableLikeClause);
+    if (!("ColumnDef" in element)) continue;
+    const define = inherited.delete(element.ColumnDef.colname ?? "") ? describeColumn : addColumn;
+    define(draft, element.ColumnDef, text, mysql[at]?.column);
   }
-  yield* changeSchema(session, { kind: "create-table", table: draft.finish(), indexes });
+  for (const [at, element] of elements.entries()) {
+    if (!("Constraint" in element)) continue;
+    // A dump repeats in a child the checks that it inherits.
+    if (inherited.size > 0) draft.checks = draft.checks.filter(({ name }) => name !== element.Constraint.conname);
+    addTableConstraint(draft, element.Constraint, text, mysql[at] ?? {});
+  }
 }
 
-export function createTableAs({ query, into = {}, objtype, if_not_exists: ifNotExists }: CreateTableAsStmt): Command {
-  if (objtype !== "OBJECT_TABLE") unsupported("a materialized view");
-  only(into, "rel", "colNames", "options", "onCommit", "skipData");
+export function addTableConstraint(draft: TableDraft, constraint: Constraint, text: StatementText, mysql: MysqlClause) {
+  if (mysql.key) addMysqlKey(draft, mysql.key);
+  else if (mysql.indexName === undefined) addConstraint(draft, constraint, text);
+  else draft.foreignKeyRequests.push({ constraint, columns: names(constraint.fk_attrs), indexName: mysql.indexName });
+}
+
+/** The primary key first. In PostgreSQL, constraints that say the same share an index. */
+function inBuildOrder(requests: readonly IndexRequest[]): IndexRequest[] {
+  const sorted = requests.toSorted((left, right) => Number(right.primary) - Number(left.primary));
+  const shapes = sorted.map(({ method, keys, include, nullsNotDistinct = false }) =>
+    JSON.stringify([method, keys.map((key) => key.sql ?? key.name), include, nullsNotDistinct]),
+  );
+  const shares = ({ primary, nameIsLocal, madeFor }: IndexRequest) => !primary && !nameIsLocal && madeFor;
+  return sorted.filter((request, at) => !shares(request) || shapes.indexOf(shapes[at]) === at);
+}
+
+export function createTableAs(statement: CreateTableAsStmt, { mysql }: ParsedStatement): Command | undefined {
+  const { query, into = {}, objtype, if_not_exists: ifNotExists } = statement;
+  if (objtype !== "OBJECT_TABLE") return undefined;
+  only(into, "rel", "colNames", "options", "onCommit", "skipData", "tableSpaceName");
   const relation = into.rel as RangeVar;
-  const name = relationName(relation);
   const select = unwrap(query as Node, "SelectStmt");
+  const aliases = names(into.colNames);
   return schemaCommand("CREATE TABLE AS", function* (session) {
-    if (!isFree(session, name, ifNotExists)) return;
+    const draft = yield* startDraft(session, relation, ifNotExists, mysql.table);
+    if (!draft) return;
+    draft.options = { ...storageOptions(into.options), ...draft.options };
     const compilation = () => new StatementCompilation(session, session.parameters.map(parameterKind));
-    const { columns } = planQuery(select, compilation());
-    if (names(into.colNames).length > columns.length) fail("syntax_error", "too many column names were specified");
-    const draft = new TableDraft(session, "", { name, columns: [], checks: [], options: storageOptions(into.options) });
-    for (const column of renameColumns(columns, names(into.colNames))) draft.addPlainColumn(column.name, column.type);
-    yield* create(session, draft, []);
+    const { columns } = compilation().planQuery(select);
+    if (aliases.length > columns.length) fail("syntax_error", "too many column names were specified");
+    for (const [at, { name, type }] of columns.entries()) addPlainColumn(draft, aliases[at] ?? name, type);
+    yield* saveDraft(draft);
     if (into.skipData) return;
-    yield* runPlan(session, planStatement({ InsertStmt: { relation, selectStmt: query } }, {}, compilation()));
+    const insert = { relation: rangeOf(draft.name), selectStmt: query };
+    yield* runPlan(session, planStatement({ InsertStmt: insert }, {}, compilation()));
   });
 }

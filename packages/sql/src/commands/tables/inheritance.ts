@@ -1,0 +1,64 @@
+/** LIKE and INHERITS, which start a table from another's definition. */
+import type { ColumnDefinition, IndexDefinition, Table } from "@mvcc-lab/core";
+import type { RangeVar, TableLikeClause } from "libpg-query";
+import { requireTable } from "../../catalog/relations.js";
+import { addPlainColumn } from "./columns.js";
+import { type IndexRequest, plainIndex } from "./index-requests.js";
+import { keysOf } from "./stand-ins.js";
+import type { TableDraft } from "./table-draft.js";
+
+/** The bits of `TableLikeClause.options`. */
+const INCLUDING = { constraints: 1 << 2, defaults: 1 << 3, generated: 1 << 4, identity: 1 << 5, indexes: 1 << 6 };
+const INHERITED = INCLUDING.constraints | INCLUDING.defaults | INCLUDING.generated;
+
+function copyDefinition(draft: TableDraft, { definition }: Table, including: number, merges: boolean): void {
+  for (const { name, type, notNull, defaultSql, stampedOnUpdate, generated, serial } of definition.columns) {
+    if (!merges || !draft.hasColumn(name)) addPlainColumn(draft, name, type);
+    const copied: Partial<ColumnDefinition> = {
+      ...(notNull && { notNull }),
+      ...(including & INCLUDING.defaults && { defaultSql, stampedOnUpdate }),
+      ...(including & INCLUDING.generated && { generated }),
+      ...(including & (INCLUDING.identity | INCLUDING.defaults) && { serial }),
+    };
+    draft.change(name, copied);
+  }
+  if (including & INCLUDING.constraints)
+    draft.checks.push(...definition.checks.filter(({ name }) => !draft.hasConstraint(name)));
+}
+
+export function copyLike(draft: TableDraft, { relation, options = 0 }: TableLikeClause): void {
+  const model = requireTable(draft.session, relation as RangeVar);
+  const { columns, unbuiltIndexes = [], collation } = model.definition;
+  copyDefinition(draft, model, options, false);
+  draft.collation ??= collation;
+  if (!(options & INCLUDING.indexes)) return;
+  draft.indexRequests.push(...model.indexes.map(({ definition }) => requestLike(columns, definition)));
+  for (const { localName, method, columns: read } of unbuiltIndexes) {
+    const names = read.map((position) => columns[position].name);
+    draft.indexRequests.push({ ...plainIndex(localName, names), method, nameIsLocal: localName !== undefined });
+  }
+}
+
+function requestLike(columns: readonly ColumnDefinition[], built: IndexDefinition): IndexRequest {
+  const index = built.declared ?? built;
+  const { localName, unique, primary, nullsNotDistinct, options, madeFor, include = [], where } = index;
+  return {
+    ...plainIndex(localName, []),
+    ...{ unique, primary, nullsNotDistinct, options, madeFor, nameIsLocal: localName !== undefined },
+    keys: keysOf(index).map(({ column, expression, ...key }) => {
+      return { ...key, name: expression ? "expr" : columns[column].name, sql: expression?.sql };
+    }),
+    include: include.map((position) => columns[position].name),
+    whereSql: where?.sql,
+  };
+}
+
+export function inherit(draft: TableDraft, parent: RangeVar): void {
+  copyDefinition(draft, requireTable(draft.session, parent), INHERITED, true);
+  noteInheritance(draft, parent);
+}
+
+export function noteInheritance(draft: TableDraft, parent: RangeVar): void {
+  const { name } = requireTable(draft.session, parent).definition;
+  draft.leaveOut("inheritance", `from ${name}`, `statements on ${name} do not reach this table, so they do less work`);
+}
