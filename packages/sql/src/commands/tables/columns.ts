@@ -10,6 +10,7 @@ import { storeExpression } from "../../plan/stored-expressions.js";
 import { compileDefault, compileGenerated, parseDefault, parseRule } from "../../plan/table-rules.js";
 import { honoursCollation } from "../../types/collations.js";
 import { describeType } from "../../types/data-types.js";
+import { integerRange } from "../../types/integers.js";
 import { isKnownOpaque, resolveType } from "../../types/resolve.js";
 import { asBasicType, isStorable } from "../../types/storage.js";
 import { addConstraint, withAttributes } from "./constraints.js";
@@ -90,6 +91,15 @@ export function describeColumn(draft: TableDraft, column: ColumnDef, text: State
     makeSerial(draft, name, "by-default");
   }
   if (mysql?.stamped) draft.change(name, { stampedOnUpdate: true });
+  const limit = limitOf(draft.column(name));
+  if (limit) draft.checks.push({ name: `${name}_limit`, sql: limit });
+}
+
+/** What a MySQL type forbids beyond the type that stands in for it. */
+function limitOf({ name, type }: ColumnDefinition): string | undefined {
+  if (type.bytes) return `"${name}" between ${integerRange(type).join(" and ")}`;
+  if (type.unsigned) return `"${name}" >= 0`;
+  return type.name === "bytea" && type.length ? `length("${name}") <= ${type.length}` : undefined;
 }
 
 function generate(draft: TableDraft, name: string, constraint: Constraint, text: StatementText): void {
