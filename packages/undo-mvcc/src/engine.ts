@@ -4,6 +4,7 @@ import type {
   ENGINE_METRICS,
   EngineFeature,
   Explorer,
+  ForeignKey,
   Inspection,
   Machine,
   Readings,
@@ -16,6 +17,7 @@ import type {
 } from "@mvcc-lab/core";
 import { MARIADB_DIALECT } from "./dialect.js";
 import type { UndoIndex } from "./dictionary/indexes.js";
+import { isEnforced } from "./dictionary/key-links.js";
 import { createExplorer } from "./explore/explorer.js";
 import { createInspection } from "./inspection/inspection.js";
 import { checkStructure } from "./inspection/structure-check.js";
@@ -34,6 +36,7 @@ export class UndoEngine implements StorageEngine {
     "descending-keys",
     "prefix-keys",
     "expression-keys",
+    "outer-join-locks",
   ]);
   readonly inspection: Inspection;
   readonly explorer: Explorer;
@@ -51,6 +54,10 @@ export class UndoEngine implements StorageEngine {
 
   get schemaVersion(): number {
     return this.parts.dictionary.version;
+  }
+
+  enforces(key: ForeignKey): boolean {
+    return isEnforced(key);
   }
 
   boot(): RecoveryReport {

@@ -64,7 +64,18 @@ export class Parts {
     this.applier = new UndoApplier(mtr, cleaner, undo, dictionary, this.versions, purgeView, meters);
     const locker = new RecordLocker(locks, writers, this.versions);
     const gate = new WriteGate(machine, history, cleaner, counters);
-    this.rows = new RowAccess(machine, undo, transactions, this.versions, locker, gate, this.applier);
+    this.rows = new RowAccess(
+      machine,
+      undo,
+      transactions,
+      this.versions,
+      locker,
+      gate,
+      this.applier,
+      dictionary,
+      cleaner,
+      expressions,
+    );
     this.builder = new IndexBuilder(cleaner, settings);
   }
 

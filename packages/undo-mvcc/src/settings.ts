@@ -1,4 +1,4 @@
-import { type SettingDefinitions, type SettingValues, SIZE_UNITS } from "@mvcc-lab/core";
+import { MARIADB_TIMEOUTS, type SettingDefinitions, type SettingValues, SIZE_UNITS } from "@mvcc-lab/core";
 
 const { MB, GB, TB } = SIZE_UNITS;
 
@@ -109,6 +109,7 @@ export const UNDO_SETTINGS = {
     scope: "session",
     description: "Refuse, with error 1020, to lock or change a row that is newer than the read view.",
   },
+  ...MARIADB_TIMEOUTS,
 } satisfies SettingDefinitions;
 
 export type UndoSettings = SettingValues<typeof UNDO_SETTINGS>;

@@ -109,6 +109,7 @@ export class UndoTransaction implements Transaction {
     const { trx } = this;
     if (!trx.locksGaps) this.transactions.closeView(trx.view);
     trx.statementStart = trx.undoCount;
+    if (trx.cascadedRecords.size > 0) trx.cascadedRecords.clear();
     this.serials.endStatement();
     trx.statementNumber++;
     trx.updatesDuplicates = false;
@@ -117,6 +118,7 @@ export class UndoTransaction implements Transaction {
 
   failStatement({ condition }: DatabaseError): Progress {
     if (this.state === "ended") return "done";
+    this.locks.abandonWait(this.trx);
     if (this.trx.mustRollBack || condition === "deadlock_detected" || condition === "serialization_failure") {
       return this.rollback();
     }
@@ -160,6 +162,7 @@ export class UndoTransaction implements Transaction {
   }
 
   rollback(): Progress {
+    this.locks.abandonWait(this.trx);
     if (this.rollbacks.downTo(0) === "wait") return "wait";
     this.transactions.finish(this.trx);
     return this.end();

@@ -108,6 +108,16 @@ export class LockSystem {
     throw lockWaitTimeout();
   }
 
+  /** For a statement that something else has ended, such as its time limit, while it waited. */
+  abandonWait(trx: LockOwner): void {
+    if (trx.suspendedFor === undefined) return;
+    if (trx.suspendedFor === "record") this.counters.lockWaitUs += this.machine.nowUs - trx.waitStartedUs;
+    trx.suspendedFor = undefined;
+    trx.isDeadlockVictim = false;
+    this.cancelWait(trx);
+    this.breakDeadlocks();
+  }
+
   /** Gives one record back early, as READ COMMITTED does with a row that does not match. */
   unlock(trx: LockOwner, block: Block, heapNumber: number, strength: number): void {
     for (let lock = firstLockOn(block); lock; lock = lock.next) {

@@ -7,9 +7,9 @@ import type { TrxSystem } from "../transactions/trx-system.js";
 import { visitConsistently } from "./consistent-read.js";
 import { WHOLE_INDEX } from "./index-walk.js";
 import type { LockingRead } from "./locking-read.js";
-import { visitBeforeOwnWrite } from "./own-writes.js";
+import { isOwnWrite, passOwnWrite, visitBeforeOwnWrite } from "./own-writes.js";
 import type { RowWriter } from "./row-writer.js";
-import type { ScanContext } from "./scan-context.js";
+import type { ScanContext, Visit } from "./scan-context.js";
 import type { WriteGate } from "./write-gate.js";
 
 /** A scan that finds nothing to return checks this often whether others are due a turn. */
@@ -26,6 +26,10 @@ export class UndoCursor implements Cursor {
 
   private isLocking = false;
   private isWriting = false;
+  /** The undo records that this scan has caused, and how many the transaction had before the row that it is writing. */
+  private recordsWritten = 0;
+  private undoCountBefore = 0;
+  private isRevisiting = false;
   /** The keys of the rows found, for a scan that finds them all first. */
   private collected: Tuple[] | undefined = undefined;
   private collectedReturned = -1;
@@ -54,6 +58,7 @@ export class UndoCursor implements Cursor {
     const { intent, index } = this.plan;
     scan.walk.open(index ? ranges : WHOLE_INDEX);
     this.isWriting = false;
+    this.recordsWritten = 0;
     this.collected = this.movesRows ? [] : undefined;
     this.collectedReturned = -1;
     if (index && ranges.length === 0) return;
@@ -86,7 +91,8 @@ export class UndoCursor implements Cursor {
     const assignments = this.assignments as Assignments;
     const { columns } = assignments;
     if (!this.isWriting) {
-      if (this.gate.pass(this.trx) === "wait") return "wait";
+      const admission = this.admit();
+      if (admission !== "done") return admission;
       assignments.compute(row, changed);
       for (let at = 0; at < columns.length; at++) row[columns[at]] = changed[columns[at]];
       scan.rowCursor.restore();
@@ -98,7 +104,8 @@ export class UndoCursor implements Cursor {
   delete(): RowOutcome {
     const { scan } = this;
     if (!this.isWriting) {
-      if (this.gate.pass(this.trx) === "wait") return "wait";
+      const admission = this.admit();
+      if (admission !== "done") return admission;
       scan.rowCursor.restore();
       (this.writer as RowWriter).beginDelete(scan.rowCursor);
     }
@@ -108,31 +115,81 @@ export class UndoCursor implements Cursor {
   /** A row is locked as it is found, so its key will find it again. */
   address(): RowAddress {
     const { rowCursor, clustered, secondary, walk } = this.scan;
-    if (this.lockingRead.locksRow) {
+    if (this.isRevisiting || (this.isLocking && this.lockingRead.locksRow)) {
       rowCursor.restore();
     } else {
-      if (!walk.isUnique) walk.cursor.restore();
-      secondary?.findRow(walk.cursor, rowCursor);
+      if (this.isLocking || !walk.isUnique) walk.cursor.restore();
+      if (secondary) secondary.findRow(walk.cursor, rowCursor);
+      else rowCursor.moveTo(walk.cursor.block, walk.cursor.record);
     }
     return rowCursor.copyKey(new Tuple(clustered.keyFields));
   }
 
   revisit(address: RowAddress): void {
-    const { scan } = this;
-    scan.rowCursor.find(address as Tuple);
-    scan.rowCursor.store();
-    scan.parseVersion(scan.rowCursor);
+    const { scan, trx } = this;
+    const { versions, clustered, version } = scan;
+    this.returnTo(address as Tuple);
+    this.isRevisiting = true;
+    if (!this.writer && this.mayMeetOwnWrites) versions.rewindStatement(trx, clustered, version);
+    if (!this.isLocking && trx.isolation !== "read uncommitted") versions.rewindFor(trx.view, clustered, version);
     scan.decodeVersion();
+  }
+
+  identify(address: RowAddress): string {
+    const { fields } = address as Tuple;
+    return fields
+      .map(({ source, start, length }) => `${length}:${source.toString("latin1", start, start + length)}`)
+      .join();
+  }
+
+  reject(): void {
+    if (!this.lockingRead.mayGiveBack) return;
+    this.scan.rowCursor.restore();
+    this.lockingRead.giveBack();
   }
 
   close(): void {
     this.collected = undefined;
   }
 
+  /** A scan cannot come upon the rows that it has itself written since it was opened. */
+  private get mayMeetOwnWrites(): boolean {
+    return this.trx.undoCount - this.trx.statementStart > (this.isRevisiting ? 0 : this.recordsWritten);
+  }
+
+  private returnTo(key: Tuple): void {
+    const { scan } = this;
+    scan.rowCursor.find(key);
+    scan.rowCursor.store();
+    scan.parseVersion(scan.rowCursor);
+    this.lockingRead.mayGiveBack = false;
+  }
+
+  /** Before the current row is written. Since it was found, the statement or a cascade may have got to it. */
+  private admit(): RowOutcome {
+    const { scan, trx } = this;
+    if (this.mayMeetOwnWrites) {
+      scan.rowCursor.restore();
+      if (scan.rowCursor.deleteMarked || isOwnWrite(scan)) return "skipped";
+    }
+    this.lockingRead.mayGiveBack = false;
+    this.undoCountBefore = trx.undoCount;
+    return this.gate.pass(trx);
+  }
+
+  private visitOwnWrite(): Visit | undefined {
+    const { scan, isLocking, lockingRead } = this;
+    const visit = this.writer ? passOwnWrite(scan) : visitBeforeOwnWrite(scan, isLocking);
+    if (visit && isLocking && (visit === "skip" || !scan.findsOneRow)) lockingRead.lockGap();
+    return visit;
+  }
+
   private fetch(): "row" | "end" | "wait" {
     const { scan, lockingRead, isLocking, machine } = this;
-    const { walk, trx } = scan;
-    const mayMeetOwnWrites = !this.writer && trx.undoCount > trx.statementStart;
+    const { walk } = scan;
+    this.isRevisiting = false;
+    lockingRead.mayGiveBack = false;
+    const { mayMeetOwnWrites } = this;
     for (let passed = 1; ; passed++) {
       if (!walk.advance()) {
         if (!walk.enterRange()) return "end";
@@ -140,8 +197,7 @@ export class UndoCursor implements Cursor {
         continue;
       }
       machine.work.versionsChecked++;
-      const ownWrite = mayMeetOwnWrites ? visitBeforeOwnWrite(scan, isLocking) : undefined;
-      if (ownWrite && isLocking) lockingRead.lockGap();
+      const ownWrite = mayMeetOwnWrites ? this.visitOwnWrite() : undefined;
       const visit = ownWrite ?? (isLocking ? lockingRead.visit() : visitConsistently(scan));
       if (visit === "wait") {
         walk.pause("paused-before");
@@ -152,6 +208,7 @@ export class UndoCursor implements Cursor {
       if (visit === "row") {
         if (!endsRange) walk.pause("paused-after");
         if (isLocking && lockingRead.locksRow) scan.rowCursor.store(scan.secondary ? undefined : walk.uniqueKey);
+        else if (isLocking && endsRange) walk.cursor.store();
         return "row";
       }
       if (passed % RECORDS_PER_PAUSE === 0 && !endsRange && walk.cursor.onUserRecord) {
@@ -170,7 +227,8 @@ export class UndoCursor implements Cursor {
       if (this.machine.payIfSliceIsOver() === "wait") return "wait";
     }
     if (this.collectedReturned === keys.length) return "end";
-    this.revisit(keys[this.collectedReturned++]);
+    this.returnTo(keys[this.collectedReturned++]);
+    this.scan.decodeVersion();
     return "row";
   }
 
@@ -182,6 +240,8 @@ export class UndoCursor implements Cursor {
       if (outcome === "duplicate") throw writer.duplicateError();
       this.isWriting = outcome === "wait";
     }
-    return this.isWriting ? "wait" : "done";
+    if (this.isWriting) return "wait";
+    this.recordsWritten += this.trx.undoCount - this.undoCountBefore;
+    return "done";
   }
 }

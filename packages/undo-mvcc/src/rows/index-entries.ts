@@ -1,4 +1,4 @@
-/** Adding a record to an index on a transaction's behalf. */
+/** Adding a record to an index, or delete-marking one, on a transaction's behalf. */
 import type { Progress } from "@mvcc-lab/core";
 import type { TreeCursor } from "../btree/tree-cursor.js";
 import { insertAfter } from "../btree/tree-insert.js";
@@ -26,6 +26,17 @@ export function mayInsertAfter(locks: LockSystem, trx: Trx, { block, record }: T
 export function insertAt(cursor: TreeCursor, entry: Tuple): void {
   insertAfter(cursor, cursor.tree.leaf.encode(entry, image));
   divideGap(cursor.block, cursor.record);
+}
+
+/** It is marked already if the write has since had to wait for a row's children. */
+export function markEntry({ locks }: RecordLocker, trx: Trx, { probe, tree }: SecondaryIndex, entry: Tuple): Progress {
+  probe.find(entry);
+  if (probe.deleteMarked) return "done";
+  if (!locks.mayModify(trx, probe.block, probe.heapNumber)) return locks.wait(trx);
+  setDeleteMark(probe, true);
+  tree.noteChangeBy(probe.block, trx.id);
+  tree.work.recordsWritten++;
+  return "done";
 }
 
 /** Unmarks the entry at the index's probe. One that only equals this one, as 'a' does 'A', takes on its bytes. */

@@ -20,6 +20,8 @@ export class LockingRead {
   /** A SELECT pushes its range down to the index, unless that covers it, and so stops short of the row beyond the range. */
   private readonly checksRangeInIndex: boolean;
   private hasFoundRow = false;
+  /** Whether the current row was locked just now, and would have been unlocked had the filter rejected it. */
+  mayGiveBack = false;
 
   constructor(
     private readonly scan: ScanContext,
@@ -62,7 +64,7 @@ export class LockingRead {
       return "stop";
     }
     scan.counters.versionsExamined++;
-    const whenDeleted = walk.isUnique && !secondary ? "stop" : "skip";
+    const whenDeleted = scan.findsOneRow ? "stop" : "skip";
     if (!locksGaps && cursor.deleteMarked && !this.locker.implicitHolder(trx, index, cursor)) return whenDeleted;
 
     const sparesGap = !locksGaps || (!secondary && (walk.isUnique || walk.startsAtRecord()));
@@ -76,12 +78,17 @@ export class LockingRead {
     scan.rowCursor.moveTo(cursor.block, cursor.record);
     const visit = this.offerRow(isPastEnd);
     // The server keeps the record that ends a descending range, and one that a SELECT looked up by its key.
-    const isGivenBack =
-      visit === "stop" ? !walk.goesBackward : visit === "rejected" && !(this.isSelect && walk.isUnique);
-    if (isGivenBack && !locksGaps && outcome === "granted") {
-      this.locker.locks.unlock(trx, cursor.block, cursor.heapNumber, this.strength);
-    }
+    const isKept = visit === "stop" ? walk.goesBackward : this.isSelect && walk.isUnique;
+    this.mayGiveBack = !isKept && !locksGaps && outcome === "granted";
+    if (visit !== "row") this.giveBack();
     return visit;
+  }
+
+  /** Unlocks the row at the scan's row cursor, if the server would. */
+  giveBack(): void {
+    const { trx, rowCursor } = this.scan;
+    if (this.mayGiveBack) this.locker.locks.unlock(trx, rowCursor.block, rowCursor.heapNumber, this.strength);
+    this.mayGiveBack = false;
   }
 
   private visitEntry(isPastEnd: boolean): Visit {

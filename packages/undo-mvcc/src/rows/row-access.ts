@@ -1,10 +1,13 @@
-import type { Cursor, Inserter, InsertPlan, Machine, ScanPlan } from "@mvcc-lab/core";
+import type { Cursor, Inserter, InsertPlan, Machine, RowExpressions, ScanPlan } from "@mvcc-lab/core";
+import type { Dictionary } from "../dictionary/dictionary.js";
 import type { UndoTable } from "../dictionary/table.js";
+import type { PageCleaner } from "../storage/page-cleaner.js";
 import type { Trx } from "../transactions/trx.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
 import type { UndoSystem } from "../undo/undo-system.js";
 import type { Versions } from "../versions/versions.js";
 import { UndoCursor } from "./cursor.js";
+import { ForeignKeys } from "./foreign-keys.js";
 import { UndoInserter } from "./inserter.js";
 import { LockingRead } from "./locking-read.js";
 import type { RecordLocker } from "./record-locking.js";
@@ -24,6 +27,9 @@ export class RowAccess {
     private readonly locker: RecordLocker,
     private readonly gate: WriteGate,
     private readonly applier: UndoApplier,
+    private readonly dictionary: Dictionary,
+    private readonly cleaner: PageCleaner,
+    private readonly expressions: RowExpressions,
   ) {}
 
   prepareScan(plan: ScanPlan, trx: Trx): Cursor {
@@ -40,6 +46,9 @@ export class RowAccess {
   }
 
   private writerFor(table: UndoTable, trx: Trx): RowWriter {
-    return new RowWriter(table, trx, this.locker, this.undo);
+    const { locker, cleaner, expressions } = this;
+    const writerFor = (child: UndoTable) => this.writerFor(child, trx);
+    const keys = new ForeignKeys(table, this.dictionary, { trx, locker, cleaner, expressions, writerFor });
+    return new RowWriter(table, trx, locker, this.undo, keys);
   }
 }

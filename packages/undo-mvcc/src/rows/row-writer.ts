@@ -2,9 +2,9 @@
  * Writing one row: first its undo record and its clustered record, then each secondary index in turn. Any index may
  * have a lock in the way, so a write is begun once and then proceeds, from where it stopped, until it is done.
  */
-import type { Row, Work } from "@mvcc-lab/core";
+import type { Progress, Row, Work } from "@mvcc-lab/core";
 import type { TreeCursor } from "../btree/tree-cursor.js";
-import { rewriteRecord, setDeleteMark } from "../btree/tree-update.js";
+import { rewriteRecord } from "../btree/tree-update.js";
 import { type ClusteredIndex, NO_FIELD, ROW_ID_CODEC, type UndoIndex } from "../dictionary/indexes.js";
 import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { UndoTable } from "../dictionary/table.js";
@@ -17,7 +17,9 @@ import { NO_TRX, type Trx } from "../transactions/trx.js";
 import { NO_UNDO } from "../undo/undo-address.js";
 import type { UndoSystem } from "../undo/undo-system.js";
 import { DELETE, INSERT, REVIVE, UndoRecordBuilder, UPDATE } from "../versions/undo-record.js";
-import { addEntry, insertAt, mayInsertAfter, type WriteOutcome } from "./index-entries.js";
+import type { Cascade, ChildWriter } from "./child-actions.js";
+import type { ForeignKeys } from "./foreign-keys.js";
+import { addEntry, insertAt, markEntry, mayInsertAfter, type WriteOutcome } from "./index-entries.js";
 import type { RecordLocker } from "./record-locking.js";
 import { checkKeySize, checkRowSize, duplicateIn, stampVersion } from "./row-checks.js";
 
@@ -25,11 +27,17 @@ import { checkKeySize, checkRowSize, duplicateIn, stampVersion } from "./row-che
 const undoRecord = new UndoRecordBuilder();
 const revivedFields: number[] = [];
 
-/** Step 1 adds the clustered record. Steps 2n and 2n + 1 mark the old entry and add the new one of the nth secondary. */
+/**
+ * Step 0 follows the marking of the clustered record, and step 1 adds a new one.
+ * Steps 2n and 2n + 1 mark the old entry and add the new one of the nth secondary.
+ */
+const LEAVE_ROW = 0;
 const ADD_ROW = 1;
 const FIRST_SECONDARY_STEP = 2;
 
-export class RowWriter {
+export class RowWriter implements ChildWriter {
+  cascade: Cascade | undefined = undefined;
+
   private readonly mtr: MiniTransaction;
   private readonly work: Work;
   private readonly clustered: ClusteredIndex;
@@ -42,12 +50,14 @@ export class RowWriter {
   private marksOld = false;
   private addsNew = false;
   private touchesEveryIndex = false;
+  private checksKeys = false;
 
   constructor(
     private readonly table: UndoTable,
     private readonly trx: Trx,
     private readonly locker: RecordLocker,
     private readonly undo: UndoSystem,
+    private readonly keys: ForeignKeys,
   ) {
     this.mtr = table.clustered.tree.mtr;
     this.work = table.clustered.tree.work;
@@ -110,7 +120,7 @@ export class RowWriter {
       // A new key is another place in the tree: the old record is deleted and a new one inserted.
       for (let field = 0; field < clustered.columnOfField.length; field++) after.own(field);
       this.markDeleted(row);
-      this.plan(ADD_ROW, true, true, true);
+      this.plan(LEAVE_ROW, true, true, true);
     } else {
       if (changesIndex) this.keepIndexedFields(true);
       this.writeUndo(UPDATE, before, after, changedFields, this.changedCount, changesIndex);
@@ -125,14 +135,15 @@ export class RowWriter {
   beginDelete(row: TreeCursor): void {
     this.copyVersion(row);
     this.markDeleted(row);
-    this.plan(FIRST_SECONDARY_STEP, true, false, true);
+    this.plan(LEAVE_ROW, true, false, true);
   }
 
   proceed(): WriteOutcome {
     const { secondaries } = this.table;
     if (!this.marksOld && !this.addsNew) return "done";
     for (; this.step < FIRST_SECONDARY_STEP + 2 * secondaries.length; this.step++) {
-      const outcome = this.step === ADD_ROW ? this.addRow() : this.stepIn(secondaries[(this.step >> 1) - 1]);
+      const outcome =
+        this.step < FIRST_SECONDARY_STEP ? this.stepInRow() : this.stepIn(secondaries[(this.step >> 1) - 1]);
       this.mtr.commit();
       if (outcome !== "done") return outcome;
     }
@@ -144,6 +155,7 @@ export class RowWriter {
     this.marksOld = marksOld;
     this.addsNew = addsNew;
     this.touchesEveryIndex = touchesEveryIndex;
+    this.checksKeys = (marksOld || addsNew) && this.keys.begin();
   }
 
   /** An expression that fails must do so before anything is written, since a rollback will compute it too. */
@@ -193,6 +205,22 @@ export class RowWriter {
     this.mtr.commit();
   }
 
+  private stepInRow(): WriteOutcome {
+    if (this.step === LEAVE_ROW) return this.actOnChildren(this.clustered);
+    if (!this.addsNew) return "done";
+    return this.checkParents(this.clustered) === "wait" ? "wait" : this.addRow();
+  }
+
+  private checkParents(index: UndoIndex): Progress {
+    return this.checksKeys ? this.keys.checkParents(index, this.after, this.cascade) : "done";
+  }
+
+  private actOnChildren(index: UndoIndex): Progress {
+    if (!this.checksKeys) return "done";
+    this.mtr.commit();
+    return this.keys.actOnChildren(index, this.before, this.addsNew ? this.after : undefined, this.cascade);
+  }
+
   private addRow(): WriteOutcome {
     const { trx, clustered, after, locker } = this;
     const { locks } = locker;
@@ -228,17 +256,13 @@ export class RowWriter {
   private stepIn(index: SecondaryIndex): WriteOutcome {
     if (!this.touchesEveryIndex && !index.isChangedBy(this.changedFields, this.changedCount, this.before, this.after))
       return "done";
-    if (this.step & 1)
-      return this.addsNew ? addEntry(this.locker, this.trx, index, index.entryFor(this.after)) : "done";
+    const { locker, trx } = this;
+    if (this.step & 1) {
+      if (!this.addsNew) return "done";
+      return this.checkParents(index) === "wait" ? "wait" : addEntry(locker, trx, index, index.entryFor(this.after));
+    }
     if (!this.marksOld) return "done";
-    const { probe, tree } = index;
-    const { locks } = this.locker;
-    probe.find(index.entryFor(this.before));
-    if (!locks.mayModify(this.trx, probe.block, probe.heapNumber)) return locks.wait(this.trx);
-    setDeleteMark(probe, true);
-    tree.noteChangeBy(probe.block, this.trx.id);
-    this.work.recordsWritten++;
-    return "done";
+    return markEntry(locker, trx, index, index.entryFor(this.before)) === "wait" ? "wait" : this.actOnChildren(index);
   }
 
   /** Logs how to get from `newer` back to `older`, and points `newer` at that record. */
@@ -261,6 +285,7 @@ export class RowWriter {
     const segment = trx.undo;
     const address = segment.append(undoRecord.bytes, undoRecord.length);
     mtr.commit();
+    if (this.cascade) trx.cascadedRecords.add(trx.undoCount);
     trx.undoCount++;
     work.recordsWritten += 2;
     stampVersion(clustered, newer, trx.id, type === INSERT, segment.owner.id, address);

@@ -77,6 +77,11 @@ export class ScanContext {
     this.row = this.table.definition.columns.map(() => null);
   }
 
+  /** Whether the range is one key of the clustered index, which no more than one record can have. */
+  get findsOneRow(): boolean {
+    return this.walk.isUnique && !this.secondary;
+  }
+
   /** Points `version` at a clustered record, as far as the last field that the scan has use for. */
   parseVersion({ block, record }: TreeCursor): void {
     this.clustered.tree.leaf.parse(block.bytes, record, this.version, this.fieldsUsed);

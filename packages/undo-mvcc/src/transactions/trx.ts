@@ -23,6 +23,8 @@ export class Trx extends LockOwner {
   undoCount = 0;
   /** What `undoCount` was before the running statement. */
   statementStart = 0;
+  /** The numbers of the undo records that foreign keys have written in the running statement. */
+  readonly cascadedRecords = new Set<number>();
   isRollingBack = false;
   /** Rises with each statement, so that a statement's leftovers are not taken for the next one's. */
   statementNumber = 0;

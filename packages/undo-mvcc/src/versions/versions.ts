@@ -70,14 +70,28 @@ export class Versions {
   /** Steps back over the changes of the transaction's running statement, and says what it did to the row. */
   rewindStatement(trx: Trx, index: ClusteredIndex, version: Tuple): "untouched" | "changed" | "inserted" {
     let outcome: "untouched" | "changed" = "untouched";
-    while (index.writerOf(version) === trx.id) {
-      const address = index.undoOf(version);
-      undoRecord.open(this.undo.read(address), offsetOf(address));
-      if (undoRecord.undoNumber < trx.statementStart) break;
+    while (this.isOfStatement(trx, index, version)) {
       if (!this.stepBack(index, version)) return "inserted";
       outcome = "changed";
     }
     return outcome;
+  }
+
+  /** Whether the running statement has written the row itself, and not only through a foreign key. Spoils the version. */
+  isWrittenByStatement(trx: Trx, index: ClusteredIndex, version: Tuple): boolean {
+    while (this.isOfStatement(trx, index, version)) {
+      if (!trx.cascadedRecords.has(undoRecord.undoNumber)) return true;
+      if (!this.stepBack(index, version)) break;
+    }
+    return false;
+  }
+
+  /** If so, `undoRecord` is open on the record of the change that made the version. */
+  private isOfStatement(trx: Trx, index: ClusteredIndex, version: Tuple): boolean {
+    if (index.writerOf(version) !== trx.id) return false;
+    const address = index.undoOf(version);
+    undoRecord.open(this.undo.read(address), offsetOf(address));
+    return undoRecord.undoNumber >= trx.statementStart;
   }
 
   /** Whether a version of the row before the newest, which some read view may still need, has this entry. */
