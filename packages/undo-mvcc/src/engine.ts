@@ -46,9 +46,9 @@ export class UndoEngine implements StorageEngine {
 
   constructor(machine: Machine, settings: Settings, expressions: RowExpressions) {
     this.parts = new Parts(machine, settings.of(UNDO_SETTINGS), expressions);
-    const { storage, cleaner, undo, transactions, dictionary, versions, applier, counters } = this.parts;
+    const { storage, cleaner, undo, transactions, dictionary, versions, applier, counters, locks } = this.parts;
     this.purge = new PurgeSystem(storage, cleaner, undo, transactions, applier);
-    this.inspection = createInspection(dictionary, transactions, versions, { storage, cleaner, undo, counters });
+    this.inspection = createInspection(dictionary, transactions, versions, { storage, cleaner, undo, counters }, locks);
     this.explorer = createExplorer(dictionary, transactions, undo);
   }
 

@@ -7,7 +7,7 @@ import type { Storage } from "../storage/storage.js";
 import type { Tablespace } from "../storage/tablespace.js";
 import { NO_TRX } from "../transactions/trx.js";
 import { DictionaryFiles, type StoredTable } from "./dictionary-files.js";
-import type { IndexTools } from "./indexes.js";
+import type { IndexTools, UndoIndex } from "./indexes.js";
 import { type TableShape, UndoTable } from "./table.js";
 
 function toStored({ shape }: UndoTable): StoredTable {
@@ -27,6 +27,7 @@ export class Dictionary {
   private readonly fileNumbers = new Map<string, number>();
   private readonly indexes = new Map<string, Relation>();
   private readonly byId = new Map<number, UndoTable>();
+  private readonly bySpace = new Map<number, UndoIndex>();
   /** By a name, the tables that have a foreign key to it. */
   private readonly children = new Map<string, Set<UndoTable>>();
 
@@ -55,6 +56,10 @@ export class Dictionary {
 
   findTable(id: number): UndoTable | undefined {
     return this.byId.get(id);
+  }
+
+  indexInSpace(spaceId: number): UndoIndex | undefined {
+    return this.bySpace.get(spaceId);
   }
 
   childrenOf(name: string): UndoTable[] {
@@ -109,6 +114,7 @@ export class Dictionary {
     this.fileNumbers.set(relation.name, fileNumber);
     if (relation.kind === "view") return;
     this.byId.set(relation.id, relation);
+    for (const index of relation.allIndexes) this.bySpace.set(index.tree.space.file.id, index);
     for (const index of relation.indexes) this.indexes.set(index.definition.name, index);
     for (const { parent } of relation.definition.foreignKeys ?? []) {
       this.children.set(parent, (this.children.get(parent) ?? new Set()).add(relation));
@@ -119,6 +125,7 @@ export class Dictionary {
     this.fileNumbers.delete(relation.name);
     if (relation.kind === "view") return;
     this.byId.delete(relation.id);
+    for (const space of spacesOf(relation)) this.bySpace.delete(space.file.id);
     for (const index of relation.indexes) {
       if (this.indexes.get(index.definition.name) === index) this.indexes.delete(index.definition.name);
     }

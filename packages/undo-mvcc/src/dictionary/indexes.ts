@@ -95,7 +95,8 @@ export abstract class UndoIndex implements Index {
 
   /** As the server names it. */
   get name(): string {
-    return this.definition.primary ? "PRIMARY" : this.definition.name;
+    const { primary, localName, name } = this.definition;
+    return primary ? "PRIMARY" : (localName ?? name.slice(name.indexOf(".") + 1));
   }
 
   newTuple(): Tuple {

@@ -1,9 +1,11 @@
 import type { Inspection, ScalarFunction } from "@mvcc-lab/core";
 import type { UndoConnection } from "../connections/connection.js";
 import type { Dictionary } from "../dictionary/dictionary.js";
+import type { LockSystem } from "../locks/lock-system.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
 import type { Versions } from "../versions/versions.js";
 import { lockViews } from "./lock-views.js";
+import { Monitor } from "./monitor.js";
 import { pageFunctions } from "./page-functions.js";
 import { type StatusSources, statusViews } from "./status-views.js";
 import { BIGINT } from "./table-function.js";
@@ -19,6 +21,7 @@ export function createInspection(
   transactions: TrxSystem,
   versions: Versions,
   status: StatusSources,
+  locks: LockSystem,
 ): Inspection {
   return {
     functions: {
@@ -26,7 +29,11 @@ export function createInspection(
       last_insert_id: ofConnection(({ serials }) => serials.lastInsertId),
     },
     tableFunctions: pageFunctions(dictionary, transactions, versions),
-    views: { ...lockViews(dictionary, transactions), ...statusViews(dictionary, transactions, status) },
+    views: {
+      ...lockViews(dictionary, transactions),
+      ...statusViews(dictionary, transactions, status),
+      "information_schema.innodb_status": new Monitor(dictionary, transactions, status, locks).view(),
+    },
     extensions: [],
   };
 }

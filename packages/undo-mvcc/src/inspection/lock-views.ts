@@ -1,49 +1,24 @@
 /** Transactions and their locks: MariaDB's innodb_trx, innodb_locks and innodb_lock_waits, and MySQL 8's data_locks. */
 import type { TableFunction } from "@mvcc-lab/core";
 import type { Dictionary } from "../dictionary/dictionary.js";
-import type { UndoIndex } from "../dictionary/indexes.js";
-import {
-  conflicts,
-  EXCLUSIVE,
-  firstLockOn,
-  GAP,
-  INSERT_INTENTION,
-  RECORD_ONLY,
-  type RecordLock,
-} from "../locks/record-lock.js";
-import type { Block } from "../pages/block.js";
-import { SUPREMUM_HEAP_NUMBER, userRecords } from "../pages/index-page.js";
-import { heapNumberOf } from "../records/record-layout.js";
+import { EXCLUSIVE, GAP, INSERT_INTENTION, RECORD_ONLY, type RecordLock } from "../locks/record-lock.js";
 import { NOT_STARTED, type Trx } from "../transactions/trx.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
-import { formatKey } from "./page-functions.js";
-import { BIGINT, DATABASE_NAME, DATETIME, systemView, TEXT } from "./table-function.js";
-
-interface LockedRecord {
-  readonly lock: RecordLock;
-  readonly block: Block;
-  readonly heapNumber: number;
-}
+import {
+  awaitedBy,
+  inTheWayOf,
+  type LockedRecord,
+  lockedIndex,
+  lockedKey,
+  quotedTable,
+  recordsOf,
+} from "./locked-records.js";
+import { BIGINT, DATETIME, splitName, systemView, TEXT } from "./table-function.js";
 
 const lockId = ({ lock, block, heapNumber }: LockedRecord) =>
   `${lock.trx.id}:${block.spaceId}:${block.number}:${heapNumber}`;
 const strengthOf = ({ mode }: RecordLock) => (mode & EXCLUSIVE ? "X" : "S");
 const wholeSeconds = (timeUs: number) => Math.floor(timeUs / 1e6) * 1e6;
-
-const recordsOf = (lock: RecordLock): LockedRecord[] =>
-  lock.heapNumbers().map((heapNumber) => ({ lock, block: lock.block as Block, heapNumber }));
-
-const awaitedBy = ({ awaitedLock }: Trx): LockedRecord[] => (awaitedLock ? recordsOf(awaitedLock) : []);
-
-function inTheWayOf({ lock, block, heapNumber }: LockedRecord): LockedRecord[] {
-  const ahead: LockedRecord[] = [];
-  for (let other = firstLockOn(block); other && other !== lock; other = other.next) {
-    const isInTheWay =
-      other.trx !== lock.trx && other.covers(heapNumber) && conflicts(lock.mode, heapNumber, other.mode);
-    if (isInTheWay) ahead.push({ lock: other, block, heapNumber });
-  }
-  return ahead;
-}
 
 function fullMode(lock: RecordLock): string {
   const extents = [
@@ -56,16 +31,8 @@ function fullMode(lock: RecordLock): string {
 
 export function lockViews(dictionary: Dictionary, transactions: TrxSystem): Record<string, TableFunction> {
   const started = () => [...transactions.connected].filter(({ startedAtUs }) => startedAtUs !== NOT_STARTED);
-  const indexOf = ({ block }: LockedRecord) =>
-    dictionary.tables
-      .flatMap((table) => table.allIndexes)
-      .find(({ tree }) => tree.space.file.id === block.spaceId) as UndoIndex;
-  const lockData = (locked: LockedRecord) => {
-    const { block, heapNumber } = locked;
-    if (heapNumber === SUPREMUM_HEAP_NUMBER) return "supremum pseudo-record";
-    const record = userRecords(block).find((each) => heapNumberOf(block.bytes, each) === heapNumber) as number;
-    return formatKey(indexOf(locked), block, record);
-  };
+  const indexOf = (locked: LockedRecord) => lockedIndex(dictionary, locked);
+  const lockData = (locked: LockedRecord) => lockedKey(dictionary, locked);
   const waits = () =>
     started()
       .flatMap(awaitedBy)
@@ -86,12 +53,13 @@ export function lockViews(dictionary: Dictionary, transactions: TrxSystem): Reco
       engine_transaction_id: [BIGINT, ({ trx }) => trx.id],
       thread_id: [BIGINT, ({ trx }) => trx.connectionId],
       session: [TEXT, ({ trx }) => trx.name],
-      object_name: [TEXT, ({ table }) => table?.name ?? null],
+      object_name: [TEXT, ({ table }) => (table ? splitName(table.name).name : null)],
       index_name: [TEXT, ({ locked }) => (locked ? indexOf(locked).name : null)],
       lock_type: [TEXT, ({ locked }) => (locked ? "RECORD" : "TABLE")],
       lock_mode: [TEXT, ({ mode }) => mode],
       lock_status: [TEXT, ({ locked }) => (locked?.lock.waiting ? "WAITING" : "GRANTED")],
       lock_data: [TEXT, ({ locked }) => (locked ? lockData(locked) : null)],
+      object_schema: [TEXT, ({ table }) => (table ? splitName(table.name).database : null)],
     },
   );
 
@@ -112,7 +80,7 @@ export function lockViews(dictionary: Dictionary, transactions: TrxSystem): Reco
         lock_trx_id: [BIGINT, ({ lock }) => lock.trx.id],
         lock_mode: [TEXT, ({ lock }) => `${strengthOf(lock)}${lock.mode & GAP ? ",GAP" : ""}`],
         lock_type: [TEXT, () => "RECORD"],
-        lock_table: [TEXT, (locked) => `\`${DATABASE_NAME}\`.\`${indexOf(locked).table.name}\``],
+        lock_table: [TEXT, (locked) => quotedTable(indexOf(locked))],
         lock_index: [TEXT, (locked) => indexOf(locked).name],
         lock_space: [BIGINT, ({ block }) => block.spaceId],
         lock_page: [BIGINT, ({ block }) => block.number],
@@ -147,5 +115,6 @@ function transactionView(started: () => Trx[]): TableFunction {
     trx_is_read_only: [BIGINT, (trx) => (trx.readOnly ? 1 : locksNothing(trx))],
     trx_autocommit_non_locking: [BIGINT, locksNothing],
     session: [TEXT, (trx) => trx.name],
+    trx_query: [TEXT, (trx) => trx.client.statementText?.() ?? null],
   });
 }

@@ -11,7 +11,7 @@ import type { Storage } from "../storage/storage.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
 import type { UndoSystem } from "../undo/undo-system.js";
 import { fieldName } from "./page-functions.js";
-import { BIGINT, DATABASE_NAME, systemView, TEXT } from "./table-function.js";
+import { BIGINT, NAME, splitName, systemView, TEXT } from "./table-function.js";
 
 /** The parts that keep the server's figures. */
 export interface StatusSources {
@@ -114,24 +114,24 @@ export function statusViews(
 ): Record<string, TableFunction> {
   return {
     "information_schema.global_status": systemView(() => Object.entries(globalStatus(transactions, status)), {
-      variable_name: [TEXT, ([name]) => name],
+      variable_name: [NAME, ([name]) => name],
       variable_value: [BIGINT, ([, value]) => value],
     }),
     "information_schema.innodb_metrics": systemView(() => innodbMetrics(transactions, status), {
-      name: [TEXT, ([name]) => name],
-      subsystem: [TEXT, ([, subsystem]) => subsystem],
+      name: [NAME, ([name]) => name],
+      subsystem: [NAME, ([, subsystem]) => subsystem],
       count: [BIGINT, ([, , count]) => count],
     }),
     "information_schema.innodb_sys_tablespaces": systemView(() => dictionary.tables, {
-      name: [TEXT, (table) => `${DATABASE_NAME}/${table.name}`],
+      name: [TEXT, ({ name }) => `${splitName(name).database}/${splitName(name).name}`],
       page_size: [BIGINT, () => PAGE_BYTES],
       file_size: [BIGINT, (table) => table.allIndexes.reduce((total, { tree }) => total + tree.space.sizeBytes, 0)],
     }),
     "mysql.innodb_index_stats": systemView(
       () => dictionary.tables.flatMap((table) => table.allIndexes.flatMap(indexStatistics)),
       {
-        database_name: [TEXT, () => DATABASE_NAME],
-        table_name: [TEXT, ({ index }) => index.table.name],
+        database_name: [TEXT, ({ index }) => splitName(index.table.name).database],
+        table_name: [TEXT, ({ index }) => splitName(index.table.name).name],
         index_name: [TEXT, ({ index }) => index.name],
         stat_name: [TEXT, ({ name }) => name],
         stat_value: [BIGINT, ({ value }) => value],

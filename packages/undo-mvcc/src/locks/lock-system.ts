@@ -24,6 +24,9 @@ import {
 export type LockOutcome = "held" | "granted" | "conflict";
 
 export class LockSystem {
+  /** Hears of each cycle just before it is broken. */
+  onDeadlock: (cycle: readonly LockOwner[], victim: LockOwner) => void = () => {};
+
   /** The request that last met a conflict. */
   private refusedBlock: Block | undefined = undefined;
   private refusedHeapNumber = 0;
@@ -188,6 +191,7 @@ export class LockSystem {
       if (!cycle) continue;
       const victim = cycle.reduce((lightest, trx) => (trx.victimWeight < lightest.victimWeight ? trx : lightest));
       this.counters.deadlocks++;
+      this.onDeadlock(cycle, victim);
       victim.isDeadlockVictim = true;
       this.cancelWait(victim);
       // A wait for a table may have several blockers, and so be part of several cycles.
