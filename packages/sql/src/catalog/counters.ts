@@ -8,6 +8,12 @@ import { ownerOf, type SequenceDefinition, type SequenceOwner } from "./sequence
 /** For `last_insert_id()`: the first value that the connection's latest such INSERT drew for a serial column. */
 export class InsertIds {
   last: Integer = 0;
+
+  constructor(session: SessionState) {
+    session.onDisconnect.push(() => {
+      this.last = 0;
+    });
+  }
 }
 
 interface Drawn {
@@ -18,6 +24,12 @@ interface Drawn {
 export class DrawnValues {
   latest: Drawn | undefined = undefined;
   private readonly byCounter = new Map<string | number, Drawn>();
+
+  constructor(session: SessionState) {
+    session.onDisconnect.push(() => {
+      for (const drawn of this.byCounter.values()) drawn.value = undefined;
+    });
+  }
 
   of(counter: string | number): Drawn {
     if (!this.byCounter.has(counter)) this.byCounter.set(counter, { value: undefined });

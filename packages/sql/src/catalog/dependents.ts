@@ -4,18 +4,25 @@ import type { SessionState } from "../session/session-state.js";
 import { counterOf } from "./counters.js";
 import { bareName, siblingName } from "./names.js";
 import { redirectNextvals } from "./nextval-defaults.js";
-import { applyChange } from "./objects.js";
-import { redefineColumns } from "./redefine.js";
+import { redefineTable } from "./redefine.js";
 import { userRelations } from "./relations.js";
 import { findSequence, ownedSequences, SEQUENCES, type SequenceDefinition } from "./sequences.js";
-import { boundName, redirectRelations, viewsOn } from "./views.js";
+import { followColumns, redirectViews } from "./view-changes.js";
 
-/** Call it just before the change is made. */
+/**
+ * Call it just before the change is made.
+ * @param cascades whether the views that read a dropped column go with it
+ */
 export function* followTableChange(
   session: SessionState,
   { table, definition, sources }: Pick<TableChange, "table" | "definition" | "sources">,
+  cascades = false,
 ): Routine {
   const before = table.definition;
+  const newNames = before.columns.map((_, at) => definition.columns[sources.indexOf(at)]?.name);
+  const keepsShape =
+    sources.length === newNames.length && before.columns.every(({ name }, at) => definition.columns[at].name === name);
+  if (!keepsShape) yield* followColumns(session, before, newNames, cascades);
   const isKept = ({ name, serial }: TableDefinition["columns"][number], at: number) => {
     const column = definition.columns[sources.indexOf(at)];
     return column?.name === name && column.serial === serial;
@@ -52,13 +59,6 @@ function* followOwner(
   });
 }
 
-export function* redirectViews(session: SessionState, from: string, to: string): Routine {
-  for (const view of viewsOn(session, from)) {
-    const sql = redirectRelations(view.sql, (range) => (boundName(range) === from ? to : undefined));
-    yield* applyChange(session.transaction, { kind: "create-view", view: { ...view, sql } });
-  }
-}
-
 /** Call it while the sequence still has its old name. */
 export function* redirectDefaults(session: SessionState, from: string, to: string): Routine {
   const redirect = (sql: string) =>
@@ -70,7 +70,7 @@ export function* redirectDefaults(session: SessionState, from: string, to: strin
       defaultSql: column.defaultSql && redirect(column.defaultSql),
     }));
     if (columns.some(({ defaultSql }, at) => defaultSql !== before[at].defaultSql)) {
-      yield* redefineColumns(session, table, columns);
+      yield* redefineTable(session, table, { columns });
     }
   }
 }

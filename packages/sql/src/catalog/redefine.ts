@@ -1,25 +1,27 @@
-import type { ColumnDefinition, Routine, Table } from "@mvcc-lab/core";
+import type { IndexDefinition, Routine, Table, TableDefinition } from "@mvcc-lab/core";
 import { unsupported } from "../errors.js";
 import type { SessionState } from "../session/session-state.js";
 import { asStatement } from "./objects.js";
 
-/** Changes what a table's columns say of themselves, and none of their values. */
-export function redefineColumns(
+/** Changes what a table says of its columns, and none of their values. */
+export function redefineTable(
   { transaction }: SessionState,
   table: Table,
-  columns: readonly ColumnDefinition[],
+  changes: Partial<TableDefinition>,
+  indexes: readonly IndexDefinition[] = table.indexes.map(({ definition }) => definition),
 ): Routine {
+  const definition = { ...table.definition, ...changes };
   const change = {
     table,
-    definition: { ...table.definition, columns },
-    sources: [...columns.keys()],
-    indexes: table.indexes.map(({ definition }) => definition),
+    definition,
+    sources: [...definition.columns.keys()],
+    indexes,
     lock: "share update exclusive",
   } as const;
   return asStatement(
     transaction,
     () =>
       transaction.alterTable?.(change) ??
-      unsupported(`on this engine, a change that reaches the table ${table.definition.name}`),
+      unsupported(`on this engine, a change that reaches the table ${definition.name}`),
   );
 }

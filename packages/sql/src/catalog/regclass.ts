@@ -1,11 +1,14 @@
 /** Relations that are named by a value, as in `pg_relation_size('audit.job')` and `nextval('job_id_seq')`. */
+import type { TableFunction } from "@mvcc-lab/core";
+import type { RangeVar } from "libpg-query";
 import { fail } from "../errors.js";
 import type { SessionState } from "../session/session-state.js";
+import { BIGINT, BOOLEAN } from "../types/data-types.js";
 import { type Counter, counterOf } from "./counters.js";
-import { splitName } from "./names.js";
+import { namesOf, splitName } from "./names.js";
 import { nameOf, RELATIONS } from "./relations.js";
 import { lookUp, type Namespace } from "./schemas.js";
-import { SEQUENCE_NAMES, type SequenceDefinition } from "./sequences.js";
+import { findSequence, SEQUENCE_NAMES, type SequenceDefinition } from "./sequences.js";
 
 const RELATIONS_AND_SEQUENCES: Namespace<string> = {
   find(session, stored) {
@@ -19,7 +22,22 @@ const RELATIONS_AND_SEQUENCES: Namespace<string> = {
 export const findRegclass = (session: SessionState, text: string): string | undefined =>
   lookUp(session, RELATIONS_AND_SEQUENCES, splitName(text));
 
-export interface OpenSequence {
+/** A sequence as the one row that `select * from` it gives. */
+export function sequenceAsRows(session: SessionState, range: RangeVar): TableFunction | undefined {
+  const sequence = findSequence(session, namesOf(range));
+  if (!sequence) return undefined;
+  const counter = counterOf(session, sequence);
+  return {
+    parameters: [],
+    columns: [
+      { name: "last_value", type: BIGINT },
+      { name: "is_called", type: BOOLEAN },
+    ],
+    rows: () => [counter.read()].map(({ value, isCalled }) => [value, isCalled]),
+  };
+}
+
+interface OpenSequence {
   readonly definition: SequenceDefinition;
   readonly counter: Counter;
 }

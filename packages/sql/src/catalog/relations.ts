@@ -10,6 +10,9 @@ import { findSequence } from "./sequences.js";
 
 const SYSTEM_SCHEMAS = ["pg_catalog", "information_schema", "performance_schema", "mysql"];
 
+export const isSystemName = ({ schemaname = "", relname = "" }: RangeVar): boolean =>
+  relname.startsWith("pg_") || SYSTEM_SCHEMAS.includes(schemaname);
+
 export const nameOf = (relation: Relation): string =>
   relation.kind === "view" ? relation.name : relation.definition.name;
 
@@ -61,7 +64,7 @@ function hintFor(session: SessionState, { schemaname, relname = "" }: RangeVar):
   const name = schemaname === undefined || schemaname === "pg_catalog" ? relname : `${schemaname}.${relname}`;
   if (system.includes(name)) return " as a table: it is a system view, which can only be read";
   // A slip's worth of letters lies between many system views, such as pg_stat_user_tables and pg_statio_user_tables.
-  if (relname.startsWith("pg_") || SYSTEM_SCHEMAS.includes(schemaname ?? "")) {
+  if (isSystemName({ schemaname, relname })) {
     return ` on this engine, whose system views are: ${system.join(", ") || "none"}`;
   }
   return suggest(name, [...own, ...system]);

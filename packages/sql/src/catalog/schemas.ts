@@ -13,7 +13,7 @@ export const isDeclared = ({ transaction }: SessionState, schema: string): boole
 
 /** Where a new object goes if its name has no schema. */
 export function currentSchema(session: SessionState): string {
-  const path = session.searchPath.filter((schema) => !/^(|\$user|pg_catalog|pg_temp)$/.test(schema));
+  const path = session.searchPath;
   return path.find((schema) => isDeclared(session, schema)) ?? path[0] ?? DEFAULT_SCHEMA;
 }
 
@@ -37,7 +37,9 @@ export function findOnPath<Found>(
   namespace: Namespace<Found>,
   names: readonly string[],
 ): Found | undefined {
-  for (const schema of names.length > 1 ? [names[names.length - 2]] : session.searchPath) {
+  // A dump empties the path, and a script may go on after it.
+  const path = session.searchPath.length > 0 ? session.searchPath : [DEFAULT_SCHEMA];
+  for (const schema of names.length > 1 ? [names[names.length - 2]] : path) {
     const found = namespace.find(session, storedName(schema, names[names.length - 1]));
     if (found) return found;
   }

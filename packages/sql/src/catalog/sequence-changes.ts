@@ -7,7 +7,7 @@ import type { SessionState } from "../session/session-state.js";
 import { counterOf, toInteger } from "./counters.js";
 import { bareName, siblingName } from "./names.js";
 import { nextvalSql, wholeNextval } from "./nextval-defaults.js";
-import { redefineColumns } from "./redefine.js";
+import { redefineTable } from "./redefine.js";
 import { requireWithin, withOptions } from "./sequence-options.js";
 import {
   findSequence,
@@ -94,7 +94,7 @@ function changeColumn(
   changes: Partial<ColumnDefinition>,
 ): Routine {
   const { columns } = table.definition;
-  return redefineColumns(session, table, columns.with(position, { ...columns[position], ...changes }));
+  return redefineTable(session, table, { columns: columns.with(position, { ...columns[position], ...changes }) });
 }
 
 /** The sequence behind a serial or identity column, or one that it merely owns. */
