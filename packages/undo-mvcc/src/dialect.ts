@@ -22,13 +22,18 @@ function formatAsMariaDb(type: DataType, value: Value): string {
       return value ? "1" : "0";
     case "char":
       return value as string;
+    case "smallint":
+      return String(value).padStart(type.mysql === "year" ? 4 : 0, "0");
     case "real":
-      return formatFloat(Number((value as number).toPrecision(FLOAT_DIGITS)));
     case "double":
-      return formatFloat(value as number);
+      if (type.scale !== undefined) return (value as number).toFixed(type.scale);
+      return formatFloat(
+        type.name === "real" ? Number((value as number).toPrecision(FLOAT_DIGITS)) : (value as number),
+      );
+    case "time":
     case "timestamp":
     case "timestamptz":
-      return formatDateTime(value, type.precision);
+      return formatDateTime(type, value);
     case "bytea":
       return Buffer.from(value as Uint8Array).toString();
     default:
@@ -46,8 +51,8 @@ function formatFloat(value: number): string {
 }
 
 /** A declared precision is always printed in full. */
-function formatDateTime(value: Value, precision: number | undefined): string {
-  const [seconds, fraction = ""] = formatValue({ name: "timestamp" }, value).split(".");
+function formatDateTime({ name, precision }: DataType, value: Value): string {
+  const [seconds, fraction = ""] = formatValue({ name: name === "time" ? name : "timestamp" }, value).split(".");
   const digits = precision ?? (fraction === "" ? 0 : 6);
-  return digits === 0 ? seconds : `${seconds}.${fraction.padEnd(digits, "0")}`;
+  return digits === 0 || seconds.endsWith("infinity") ? seconds : `${seconds}.${fraction.padEnd(digits, "0")}`;
 }

@@ -1,10 +1,12 @@
+import { isSubarray } from "./arrays.js";
+import { joinChecked } from "./limits.js";
+import { DAY_US, INFINITE_DATES, INFINITE_TIMESTAMPS, intervalParts, ZERO_TIMESTAMP } from "./time.js";
 import { type DataType, TID_BLOCK_FACTOR, type Value } from "./types.js";
 
 /** Dates and timestamps count from here. */
 export const EPOCH_MS = Date.UTC(2000, 0, 1);
 /** The timestamp at which the virtual clock reads zero. */
 export const CLOCK_START = (Date.UTC(2025, 0, 1) - EPOCH_MS) * 1000;
-const DAY_US = 86_400_000_000;
 
 /** A non-null value as PostgreSQL prints it, in UTC. */
 export function formatValue(type: DataType, value: Value): string {
@@ -18,17 +20,22 @@ export function formatValue(type: DataType, value: Value): string {
     case "double":
       return formatFloat(value as number, 15);
     case "date":
+      if (INFINITE_DATES.includes(value as number)) return formatInfinity(value as number);
       return formatTimestamp(BigInt(value as number) * BigInt(DAY_US)).slice(0, 10);
     case "timestamp":
-      return formatTimestamp(BigInt(value as number | bigint));
     case "timestamptz":
-      return `${formatTimestamp(BigInt(value as number | bigint))}+00`;
+      if (INFINITE_TIMESTAMPS.includes(value as bigint)) return formatInfinity(value as bigint);
+      return formatTimestamp(BigInt(value as number | bigint)) + (type.name === "timestamptz" ? "+00" : "");
+    case "time":
+      return formatClock(value as number);
     case "interval":
-      return formatInterval(value as number);
+      return formatInterval(value);
     case "bytea":
       return formatBytes(value as Uint8Array);
     case "bytea[]":
-      return `{${(value as (Uint8Array | null)[]).map((each) => (each ? `"\\${formatBytes(each)}"` : "NULL")).join(",")}}`;
+      return formatArray({ name: "bytea" }, value as Value[]);
+    case "array":
+      return formatArray(type.element as DataType, value as Value[]);
     case "tid":
       return `(${Math.floor((value as number) / TID_BLOCK_FACTOR)},${(value as number) % TID_BLOCK_FACTOR})`;
     case "pg_lsn":
@@ -45,18 +52,39 @@ const formatBytes = (bytes: Uint8Array): string => `\\x${Buffer.from(bytes).toSt
 const fraction = (microseconds: number): string =>
   microseconds === 0 ? "" : `.${String(microseconds).padStart(6, "0").replace(/0+$/, "")}`;
 
+const formatInfinity = (value: number | bigint): string => (value < 0 ? "-infinity" : "infinity");
+
+function formatArray(element: DataType, array: readonly Value[]): string {
+  const formatItem = (item: Value): string => {
+    if (item === null) return "NULL";
+    if (isSubarray(item, element)) return formatArray(element, item);
+    const text = formatValue(element, item);
+    return /^(null)?$|[{},"\\ \t-\r]/i.test(text) ? `"${text.replace(/["\\]/g, "\\$&")}"` : text;
+  };
+  return `{${joinChecked(array, ",", formatItem)}}`;
+}
+
 function formatTimestamp(microseconds: bigint): string {
+  if (microseconds === ZERO_TIMESTAMP) return "0000-00-00 00:00:00";
   const withinSecond = ((microseconds % 1_000_000n) + 1_000_000n) % 1_000_000n;
   const iso = new Date(EPOCH_MS + Number((microseconds - withinSecond) / 1000n)).toISOString();
   return `${iso.slice(0, 10)} ${iso.slice(11, 19)}${fraction(Number(withinSecond))}`;
 }
 
-function formatInterval(microseconds: number): string {
-  const days = Math.trunc(microseconds / DAY_US);
-  const rest = Math.abs(microseconds % DAY_US);
-  const clock = `${microseconds < 0 ? "-" : ""}${new Date(rest / 1000).toISOString().slice(11, 19)}${fraction(rest % 1e6)}`;
-  if (days === 0) return clock;
-  return `${days} ${days === 1 ? "day" : "days"}${rest === 0 ? "" : ` ${clock}`}`;
+/** The hours may run past a day. */
+function formatClock(microseconds: number): string {
+  const length = Math.abs(microseconds);
+  const seconds = (length - (length % 1e6)) / 1e6;
+  const fields = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, seconds % 60];
+  return `${microseconds < 0 ? "-" : ""}${fields.map((field) => String(field).padStart(2, "0")).join(":")}${fraction(length % 1e6)}`;
+}
+
+function formatInterval(interval: Value): string {
+  const [months, days, microseconds] = intervalParts(interval);
+  const counts = Object.entries({ year: Math.trunc(months / 12), mon: months % 12, day: days });
+  const parts = counts.flatMap(([unit, count]) => (count === 0 ? [] : `${count} ${unit}${count === 1 ? "" : "s"}`));
+  if (microseconds !== 0 || parts.length === 0) parts.push(formatClock(microseconds));
+  return parts.map((part, at) => (parts[at - 1]?.[0] === "-" && part[0] !== "-" ? `+${part}` : part)).join(" ");
 }
 
 /** The shortest decimal that rounds to the same 32-bit float. */

@@ -68,6 +68,8 @@ export interface DataType<Name extends TypeName = TypeName> {
   readonly mysql?: string;
   /** A MySQL collation, or "citext". Without it, text compares by code point. */
   readonly collation?: string;
+  /** A COLLATE clause gave the collation, so it wins over a column's. */
+  readonly collated?: boolean;
   /** What an enum of PostgreSQL's, or an opaque type, is called. */
   readonly typeName?: string;
   /** Those of an enum or a set, in their order. */
@@ -99,7 +101,7 @@ export interface DataType<Name extends TypeName = TypeName> {
  * | set | the labels in their order, with commas between |
  * | array | an array, of arrays if it has more dimensions |
  *
- * A date or a timestamp may also be Infinity, -Infinity, or MySQL's zero date (see `ZERO_DATE`).
+ * time.ts has the forms of 'infinity' and of MySQL's zero date.
  */
 export type Value = null | boolean | number | bigint | string | Uint8Array | readonly Value[];
 

@@ -4,6 +4,8 @@
  * Nothing is compressed or moved out of line.
  */
 import {
+  type Comparator,
+  collationRules,
   comparatorFor,
   DatabaseError,
   type DataType,
@@ -12,11 +14,27 @@ import {
   type StoredTypeName,
   type Value,
 } from "@mvcc-lab/core";
+import { arrayPacking, type ElementFormat } from "./array.js";
 import { commonPrefix, copyBytes, zeroBytes } from "./bytes.js";
+import { JSONB_PACKING } from "./jsonb.js";
 import { numericWords, readNumeric } from "./numeric.js";
+import { addressPacking, bitPacking, enumPacking, INTERVAL_PACKING, type Packing } from "./packed.js";
 
 type Encoding =
-  "bool" | "int2" | "int4" | "int8" | "float4" | "float8" | "uuid" | "text" | "char" | "bytea" | "numeric";
+  | "bool"
+  | "int2"
+  | "int4"
+  | "int8"
+  | "float4"
+  | "float8"
+  | "uuid"
+  | "text"
+  | "char"
+  | "bytea"
+  | "numeric"
+  | "uint8"
+  | "packed";
+type Bytes = Pick<Page, "bytes" | "view">;
 
 export const VARLENA = -1;
 const MAX_SHORT_VARLENA_BYTES = 126;
@@ -41,17 +59,39 @@ const STORAGE: Record<StoredTypeName, [Encoding, width: number, alignment: numbe
   bytea: ["bytea", VARLENA, 4],
   numeric: ["numeric", VARLENA, 4],
   time: ["int8", 8, 8],
-  interval: ["int8", 8, 8],
-  inet: ["text", VARLENA, 4],
-  cidr: ["text", VARLENA, 4],
   json: ["text", VARLENA, 4],
-  jsonb: ["text", VARLENA, 4],
-  enum: ["text", VARLENA, 4],
-  set: ["text", VARLENA, 4],
-  array: ["text", VARLENA, 4],
   opaque: ["text", VARLENA, 4],
+  set: ["text", VARLENA, 4],
+  enum: ["packed", 4, 4],
+  interval: ["packed", 16, 8],
+  inet: ["packed", VARLENA, 4],
+  cidr: ["packed", VARLENA, 4],
+  jsonb: ["packed", VARLENA, 4],
+  array: ["packed", VARLENA, 4],
 };
 
+function storageOf(type: DataType): (typeof STORAGE)[StoredTypeName] {
+  if (type.element) return ["packed", VARLENA, Math.max(4, storageOf(type.element)[2])];
+  if (type.mysql === "bit") return ["packed", VARLENA, 4];
+  return type.unsigned && type.bytes === 8 ? ["uint8", 8, 8] : STORAGE[type.name as StoredTypeName];
+}
+
+function packingOf(type: DataType): Packing {
+  if (type.element) return arrayPacking(type.element, new DatumFormat(type.element).asElement());
+  if (type.name === "enum") return enumPacking(type);
+  if (type.name === "interval") return INTERVAL_PACKING;
+  if (type.name === "jsonb") return JSONB_PACKING;
+  return type.mysql === "bit" ? bitPacking(type) : addressPacking(type);
+}
+
+const withView = (bytes: Buffer): Bytes => ({
+  bytes,
+  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
+});
+const withBytes = (view: DataView): Bytes => ({
+  view,
+  bytes: Buffer.from(view.buffer, view.byteOffset, view.byteLength),
+});
 const compareNumerics = comparatorFor({ name: "numeric" });
 const isShort = (view: DataView, at: number): boolean => (view.getUint8(at) & 1) === 1;
 const contentAt = (view: DataView, at: number): number => at + (isShort(view, at) ? 1 : LONG_HEADER_BYTES);
@@ -69,15 +109,39 @@ export class DatumFormat {
   readonly width: number;
   private readonly alignment: number;
   private readonly paddedLength: number;
+  private readonly packing: Packing | undefined;
+  /** For the types whose bytes say nothing of their order. */
+  private readonly order: Comparator | undefined;
+  /** Whether equal values always have equal bytes. 1.0 and 1.00 do not, nor do 0 and -0, or '1 day' and '24 hours'. */
+  readonly equalMeansIdentical: boolean;
 
-  constructor(type: DataType<StoredTypeName>) {
-    [this.encoding, this.width, this.alignment] = STORAGE[type.name];
+  constructor(type: DataType) {
+    [this.encoding, this.width, this.alignment] = storageOf(type);
     this.paddedLength = type.name === "char" ? (type.length ?? 0) : 0;
+    this.packing = this.encoding === "packed" ? packingOf(type) : undefined;
+    this.order = this.packing || type.collation || type.name === "set" ? comparatorFor(type) : undefined;
+    const folds = type.name !== "enum" && type.collation !== undefined && collationRules(type.collation).folds;
+    this.equalMeansIdentical = !folds && !/^(numeric|real|double|interval|jsonb|array)$/.test(type.name);
   }
 
-  /** Whether equal values always have equal bytes. 1.0 and 1.00 do not, nor do 0 and -0. */
-  get equalMeansIdentical(): boolean {
-    return this.encoding !== "numeric" && this.encoding !== "float4" && this.encoding !== "float8";
+  /** The same values, as an array holds them. */
+  asElement(): ElementFormat {
+    const { alignment, packing } = this;
+    const width = this.width === VARLENA ? undefined : this.width;
+    if (packing) return { width, alignment, ...packing };
+    const pack = (value: Value) => {
+      const room = width ?? 3 * (value as string).length + this.paddedLength + 2 * LONG_HEADER_BYTES;
+      const draft = withView(Buffer.allocUnsafe(room));
+      const end = this.write(draft, 0, value);
+      return draft.bytes.subarray(width ? 0 : contentAt(draft.view, 0), end);
+    };
+    const unpack = (content: Buffer) => {
+      if (width) return this.read(withView(content), 0);
+      const draft = withView(Buffer.allocUnsafe(LONG_HEADER_BYTES + content.length));
+      draft.bytes.set(content, this.writeHeader(draft.view, 0, content.length));
+      return this.read(draft, 0);
+    };
+    return { width, alignment, pack, unpack };
   }
 
   /** Where the value starts, given where the one before it ended. Padding is zero, and a short header never is. */
@@ -90,7 +154,7 @@ export class DatumFormat {
     return start + (isShort(view, start) ? view.getUint8(start) >> 1 : view.getInt32(start, true) >> 2);
   }
 
-  read(page: Page, start: number): Value {
+  read(page: Bytes, start: number): Value {
     const { view } = page;
     switch (this.encoding) {
       case "int4":
@@ -116,18 +180,29 @@ export class DatumFormat {
         return Uint8Array.from(page.bytes.subarray(contentAt(view, start), this.end(view, start)));
       case "numeric":
         return readNumeric(view, contentAt(view, start), this.end(view, start));
+      case "uint8": {
+        const value = view.getUint32(start + 4, true) * WORD + view.getUint32(start, true);
+        return Number.isSafeInteger(value) ? value : view.getBigUint64(start, true);
+      }
+      case "packed": {
+        const content = page.bytes.subarray(
+          this.width === VARLENA ? contentAt(view, start) : start,
+          this.end(view, start),
+        );
+        return (this.packing as Packing).unpack(content);
+      }
     }
   }
 
   /** Appends a value that is not null after `at`, and returns where it ends. */
-  write(page: Page, at: number, value: Value): number {
+  write(page: Bytes, at: number, value: Value): number {
     if (this.width === VARLENA) return this.writeVarlena(page, at, value);
     const isInPlace = (at & (this.alignment - 1)) === 0 && at + this.width <= page.bytes.length;
     return this.overwrite(page, isInPlace ? at : this.pad(page.view, at, this.width), value);
   }
 
   /** Puts a value of fixed width at an aligned place, and returns where it ends. */
-  overwrite(page: Page, start: number, value: Value): number {
+  overwrite(page: Bytes, start: number, value: Value): number {
     const { view } = page;
     if (this.encoding === "int4") view.setInt32(start, value as number, true);
     else if (this.encoding === "int2") view.setInt16(start, value as number, true);
@@ -135,6 +210,7 @@ export class DatumFormat {
     else if (this.encoding === "float4") view.setFloat32(start, value as number, true);
     else if (this.encoding === "float8") view.setFloat64(start, value as number, true);
     else if (this.encoding === "uuid") page.bytes.write((value as string).replaceAll("-", ""), start, "hex");
+    else if (this.packing) page.bytes.set(this.packing.pack(value), start);
     else if (typeof value === "bigint") view.setBigInt64(start, value, true);
     else {
       view.setInt32(start, (value as number) | 0, true);
@@ -151,7 +227,7 @@ export class DatumFormat {
     return target + length;
   }
 
-  /** Orders two stored values. Text is in the C collation. */
+  /** Orders two stored values. */
   compare(a: DataView, aStart: number, b: DataView, bStart: number): number {
     switch (this.encoding) {
       case "int4":
@@ -159,6 +235,11 @@ export class DatumFormat {
       case "int8":
         return (
           a.getInt32(aStart + 4, true) - b.getInt32(bStart + 4, true) ||
+          a.getUint32(aStart, true) - b.getUint32(bStart, true)
+        );
+      case "uint8":
+        return (
+          a.getUint32(aStart + 4, true) - b.getUint32(bStart + 4, true) ||
           a.getUint32(aStart, true) - b.getUint32(bStart, true)
         );
       case "int2":
@@ -171,6 +252,7 @@ export class DatumFormat {
       case "uuid":
         return compareBytes(a, aStart, this.width, b, bStart, this.width);
       default:
+        if (this.order) return this.order(this.read(withBytes(a), aStart), this.read(withBytes(b), bStart));
         return this.compareVarlenas(a, aStart, b, bStart);
     }
   }
@@ -192,9 +274,9 @@ export class DatumFormat {
     return end;
   }
 
-  private writeVarlena({ bytes, view }: Page, at: number, value: Value): number {
-    if (this.encoding === "bytea") {
-      const content = value as Uint8Array;
+  private writeVarlena({ bytes, view }: Bytes, at: number, value: Value): number {
+    if (this.encoding === "bytea" || this.packing) {
+      const content = this.packing?.pack(value) ?? (value as Uint8Array);
       const start = this.writeHeader(view, at, content.length);
       bytes.set(content, start);
       return start + content.length;

@@ -1,67 +1,20 @@
 /**
- * How each column type is stored. Sizes are InnoDB's, with utf8mb4 text. Nearly every encoding sorts as its bytes do,
- * so a search compares keys where they lie.
+ * How each column type is stored. Sizes are InnoDB's, with utf8mb4 text. Most encodings sort as their bytes do, and
+ * have `compareBytes` for their `compare`, so a search compares keys where they lie.
  */
-import { comparatorFor, type DataType, narrowInteger, type StoredTypeName, type Value } from "@mvcc-lab/core";
+import { type DataType, labelNumbers, narrowInteger, type StoredTypeName, type Value } from "@mvcc-lab/core";
 import { compareBytes, readInt32, writeInteger } from "./bytes.js";
+import { type Codec, converted, fixed, orderedAs, readSigned, SIGN_BIT, signed, writeSigned } from "./codec.js";
+import { arrayFromJson, arrayToJson } from "./json-arrays.js";
+import { DATE, dateTime, INTERVAL, unixTimestamp, WHOLE_SECONDS_BYTES } from "./time-codecs.js";
 
-export interface Codec {
-  /** Zero for a type of varying length. */
-  readonly fixedBytes: number;
-  readonly maxBytes: number;
-  /** Returns the length written. */
-  readonly write: (value: Value, bytes: Buffer, at: number) => number;
-  readonly read: (bytes: Buffer, at: number, length: number) => Value;
-  /** At least as many bytes as `write` needs. */
-  readonly room: (value: Value) => number;
-  readonly compare: typeof compareBytes;
-}
+export type { Codec };
 
-const SIGN_BIT = 0x80;
 const BLANK = 0x20;
 const MAX_CHARACTER_BYTES = 4;
 /** A decimal takes four bytes for nine digits, and this many for the digits left over. */
 const LEFTOVER_DIGIT_BYTES = [0, 1, 1, 2, 2, 3, 3, 4, 4];
-const DATETIME_SECONDS_BYTES = 5;
-
-const fixed = (
-  fixedBytes: number,
-  write: (...args: Parameters<Codec["write"]>) => void,
-  read: Codec["read"],
-): Codec => ({
-  fixedBytes,
-  maxBytes: fixedBytes,
-  write(value, bytes, at) {
-    write(value, bytes, at);
-    return fixedBytes;
-  },
-  read,
-  room: () => fixedBytes,
-  compare: compareBytes,
-});
-
-function writeSigned(value: number | bigint, bytes: Buffer, at: number, width: number): void {
-  if (typeof value === "number" && width <= 8) writeInteger(bytes, at, width, value);
-  else
-    bytes.write(
-      BigInt.asUintN(width * 8, BigInt(value))
-        .toString(16)
-        .padStart(width * 2, "0"),
-      at,
-      "hex",
-    );
-  bytes[at] ^= SIGN_BIT;
-}
-
-function readSigned(bytes: Buffer, at: number, width: number): number | bigint {
-  let value = bytes[at] - SIGN_BIT;
-  for (let place = 1; place < width; place++) value = value * 256 + bytes[at + place];
-  if (Number.isSafeInteger(value)) return value;
-  return narrowInteger(BigInt(`0x${bytes.toString("hex", at, at + width)}`) - (1n << BigInt(width * 8 - 1)));
-}
-
-const signed = (width: number): Codec =>
-  fixed(width, (value, bytes, at) => writeSigned(value as number | bigint, bytes, at, width), readSigned);
+const MAX_ADDRESS_CHARACTERS = 43;
 
 const INTEGER: Codec = { ...signed(4), read: (bytes, at) => readInt32(bytes, at) ^ (1 << 31) };
 
@@ -115,15 +68,54 @@ function decimal(precision: number, scale: number): Codec {
   );
 }
 
-function dateTime(precision: number): Codec {
-  const fractionBytes = Math.ceil(precision / 2);
-  const width = DATETIME_SECONDS_BYTES + fractionBytes;
-  if (width === 8) return signed(width);
-  const tickUs = BigInt(100 ** (3 - fractionBytes));
-  return fixed(
-    width,
-    (value, bytes, at) => writeSigned(narrowInteger(BigInt(value as number | bigint) / tickUs), bytes, at, width),
-    (bytes, at) => narrowInteger(BigInt(readSigned(bytes, at, width)) * tickUs),
+/** Unlike `unsigned`, it may be eight bytes wide. */
+const unsignedColumn = (width: number): Codec =>
+  width <= 6
+    ? unsigned(width)
+    : fixed(
+        width,
+        (value, bytes, at) => {
+          writeSigned(value as number | bigint, bytes, at, width);
+          bytes[at] ^= SIGN_BIT;
+        },
+        (bytes, at) => {
+          const value = bytes.readUIntBE(at, width - 4) * 2 ** 32 + bytes.readUInt32BE(at + width - 4);
+          return Number.isSafeInteger(value) ? value : BigInt(`0x${bytes.toString("hex", at, at + width)}`);
+        },
+      );
+
+const YEAR = converted(
+  unsigned(1),
+  (year: number) => year && year - 1900,
+  (stored) => stored && stored + 1900,
+);
+
+function integer({ bytes, unsigned, mysql, length = 0 }: DataType, plainBytes: number): Codec {
+  if (mysql === "year") return YEAR;
+  const width = mysql === "bit" ? Math.ceil(length / 8) : (bytes ?? plainBytes);
+  return unsigned ? unsignedColumn(width) : width === 4 ? INTEGER : signed(width);
+}
+
+function enumerated(type: DataType): Codec {
+  const { labels = [] } = type;
+  const ids = new Map(labels.map(({ id, text }) => [text, id]));
+  const texts = new Map(labels.map(({ id, text }) => [id, text]));
+  const stored = unsigned(labels.length > 255 ? 2 : 1);
+  const codec = converted(
+    stored,
+    (label: string) => ids.get(label) ?? 0,
+    (id) => texts.get(id) ?? "",
+  );
+  return labels.every(({ id }, at) => id === at + 1) ? codec : orderedAs(type, codec);
+}
+
+function bitSet(type: DataType): Codec {
+  const { labels = [] } = type;
+  const numberOf = labelNumbers(type);
+  return converted(
+    unsignedColumn(labels.length > 32 ? 8 : Math.ceil(labels.length / 8)),
+    (value: string) => narrowInteger(BigInt(numberOf(value))),
+    (bits) => labels.flatMap(({ text }, at) => ((BigInt(bits) >> BigInt(at)) & 1n ? text : [])).join(","),
   );
 }
 
@@ -163,17 +155,17 @@ const paddedText = (characters: number): Codec => ({
     ),
 });
 
-const compareNumerics = comparatorFor({ name: "numeric" });
-
 /** MariaDB has no numeric of unlimited precision, so one is kept as its digits. */
-const UNLIMITED_NUMERIC: Codec = {
-  ...text(),
-  compare: (left, leftAt, leftLength, right, rightAt, rightLength) =>
-    compareNumerics(
-      left.toString("latin1", leftAt, leftAt + leftLength),
-      right.toString("latin1", rightAt, rightAt + rightLength),
-    ),
-};
+const UNLIMITED_NUMERIC = orderedAs({ name: "numeric" }, text());
+
+/** utf8mb3 shortens the longest value, and so may save a byte of each length. */
+function characters(type: DataType): Codec {
+  const { name, length, collation } = type;
+  const codec = name === "char" ? paddedText(length ?? 1) : text(length);
+  if (collation === undefined) return codec;
+  const isNarrow = length !== undefined && /^utf8(mb3)?_/.test(collation);
+  return orderedAs(type, isNarrow ? { ...codec, maxBytes: 3 * length } : codec);
+}
 
 const BLOB: Codec = {
   ...text(),
@@ -202,11 +194,11 @@ export function codecFor(type: DataType<StoredTypeName>): Codec {
     case "boolean":
       return BOOLEAN;
     case "smallint":
-      return signed(2);
+      return integer(type, 2);
     case "integer":
-      return INTEGER;
+      return integer(type, 4);
     case "bigint":
-      return signed(8);
+      return integer(type, 8);
     case "numeric": {
       const { precision, scale = 0 } = type;
       return precision === undefined || scale < 0 || scale > precision ? UNLIMITED_NUMERIC : decimal(precision, scale);
@@ -217,19 +209,44 @@ export function codecFor(type: DataType<StoredTypeName>): Codec {
       return float(8);
     case "text":
     case "varchar":
-      return text(type.length);
     case "char":
-      return paddedText(type.length ?? 1);
+    case "json":
+    case "opaque":
+      return characters(type);
     case "bytea":
-      return BLOB;
+      return {
+        ...BLOB,
+        maxBytes: type.length ?? BLOB.maxBytes,
+        fixedBytes: type.mysql === "binary" ? (type.length ?? 0) : 0,
+      };
     case "uuid":
       return UUID;
     case "date":
-      return signed(3);
+      return DATE;
     case "timestamp":
     case "timestamptz":
-      return dateTime(type.precision ?? 6);
-    default:
-      return text();
+      if (type.mysql === "timestamp") return unixTimestamp(type.precision ?? 0);
+      return dateTime(type.precision ?? 6, WHOLE_SECONDS_BYTES.datetime);
+    case "time":
+      return dateTime(type.precision ?? 6, WHOLE_SECONDS_BYTES.time);
+    case "interval":
+      return orderedAs(type, INTERVAL);
+    case "enum":
+      return enumerated(type);
+    case "set":
+      return bitSet(type);
+    case "inet":
+    case "cidr":
+      return orderedAs(type, text(MAX_ADDRESS_CHARACTERS));
+    case "jsonb":
+      return orderedAs(type, text());
+    case "array": {
+      const element = type.element as DataType;
+      const toJson = (array: Value[]) => arrayToJson(array, element);
+      return orderedAs(
+        type,
+        converted(text(), toJson, (json) => arrayFromJson(json, element)),
+      );
+    }
   }
 }
