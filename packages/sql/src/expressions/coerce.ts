@@ -1,11 +1,30 @@
 /** Gives an expression the type that its place calls for. */
-import type { DataType, OutputColumn, Value } from "@mvcc-lab/core";
+import { CLOCK_START, type DataType, type OutputColumn, type Value } from "@mvcc-lab/core";
+import type { TypeName } from "libpg-query";
+import type { Syntax } from "../api.js";
+import { NamedRelations } from "../catalog/regclass.js";
 import { fail } from "../errors.js";
 import { constant, type Expression, NO_ROW, strict, VARIES } from "../evaluate/expression.js";
-import { type CastContext, commonType, findCast, findFitting } from "../types/casts.js";
-import { BOOLEAN, describeType, TEXT } from "../types/data-types.js";
+import { type CastContext, commonType, findCast } from "../types/casts.js";
+import { BOOLEAN, baseType, describeType, TEXT, TEXT_TYPES, TIME_TYPES } from "../types/data-types.js";
+import { DAY_US, elapsedIn } from "../types/datetime.js";
+import { findFitting } from "../types/fitting.js";
 import { parseValue } from "../types/input.js";
+import { labelsAsText } from "../types/labels.js";
+import { isMysqlType, lenientCast, lenientCommonType } from "../types/leniency.js";
+import { resolveType } from "../types/resolve.js";
+import { constrainToDomain } from "./domains.js";
 import type { Scope } from "./scope.js";
+
+export const syntaxOf = (scope: Scope | undefined): Syntax | undefined =>
+  (scope?.compilation as { syntax?: Syntax } | undefined)?.syntax;
+
+export const resolveIn = (node: TypeName, scope: Scope): DataType =>
+  resolveType(node, { syntax: syntaxOf(scope), findUserType: (names) => scope.compilation.findUserType(names) });
+
+/** Whether MySQL's conversions apply to values of these types. */
+export const isLenient = (types: readonly DataType[], scope: Scope | undefined): boolean =>
+  syntaxOf(scope) === "mysql" || types.some(isMysqlType);
 
 /** Undefined if no cast is allowed in this context. */
 export function tryCoerce(
@@ -14,26 +33,58 @@ export function tryCoerce(
   context: CastContext,
   scope: Scope,
 ): Expression | undefined {
-  const converted = from.untyped ? readLiteral(from, type, scope) : convert(from, type, context);
+  const converted =
+    readClockWord(from, type, context, scope) ??
+    (from.untyped ? readLiteral(from, type, scope) : convert(from, type, context, scope));
   if (!converted) return undefined;
   if (type.name === "regclass" && from.type.name !== "regclass") {
-    const { session } = scope.compilation;
-    const existing = (name: string) =>
-      session.transaction.findRelation(name) ? name : fail("undefined_table", `relation "${name}" does not exist`);
-    return strict(type, [converted], existing, VARIES.perStatement);
+    const named = scope.compilation.session.own(NamedRelations);
+    return strict(type, [converted], (text: string) => named.storedName(text), VARIES.perStatement);
   }
   const fit = findFitting(type, context);
-  return fit ? strict(type, [converted], fit) : converted;
+  return constrainToDomain(fit ? strict(type, [converted], fit) : converted, type, scope);
 }
 
-function convert(from: Expression, type: DataType, context: CastContext): Expression | undefined {
-  const cast = findCast(from.type, type.name, context);
+function convert(from: Expression, type: DataType, context: CastContext, scope: Scope): Expression | undefined {
+  const cast = findCast(from.type, type, context);
+  // MySQL has its own way to print these.
+  const printsOwn = TEXT_TYPES.includes(type.name) && /^(boolean|bytea|timestamp)/.test(from.type.name);
+  if ((!cast || printsOwn) && isLenient([from.type, type], scope)) {
+    const lenient = lenientCast(from.type, type, context);
+    return lenient && strict(type, [from], lenient);
+  }
   if (!cast) return undefined;
   return cast.convert ? strict(type, [from], cast.convert) : { ...from, type };
 }
 
+const DAYS_FROM_TODAY = new Map(Object.entries({ yesterday: -1, today: 0, tomorrow: 1 }));
+
+/** 'now' and its kin, which old schemas have as defaults. */
+function readClockWord(from: Expression, type: DataType, context: CastContext, scope: Scope): Expression | undefined {
+  const isText = from.untyped || (context === "explicit" && from.type.name === "text");
+  if (!isText || from.varies !== VARIES.never || !TIME_TYPES.includes(type.name)) return undefined;
+  const word = String(from.evaluate(NO_ROW)).toLowerCase();
+  const days = DAYS_FROM_TODAY.get(word);
+  if (word !== "now" && days === undefined) return undefined;
+  const { session } = scope.compilation;
+  const evaluate = () => {
+    const now = CLOCK_START + Math.round(session.transactionStartUs);
+    return days === undefined ? now : now - elapsedIn(now, DAY_US) + days * DAY_US;
+  };
+  return convert({ type: { name: "timestamptz" }, evaluate, varies: VARIES.perStatement }, type, "explicit", scope);
+}
+
+/** To MySQL a string is its bytes, where bytes or bits are wanted. */
+function literalReader(type: DataType, scope: Scope): (text: string) => Value {
+  const wantsBytes = type.mysql === "bit" || (type.mysql !== undefined && type.name === "bytea");
+  if (!wantsBytes || syntaxOf(scope) !== "mysql") return (text) => parseValue(type, text);
+  const fromBytes = lenientCast({ name: "bytea" }, type, "assignment") as (bytes: Uint8Array) => Value;
+  return (text) => fromBytes(Buffer.from(text));
+}
+
 function readLiteral({ evaluate, varies }: Expression, type: DataType, scope: Scope): Expression {
-  const read = (text: Value) => (text === null ? null : parseValue(type.name, text as string));
+  const parse = literalReader(type, scope);
+  const read = (text: Value) => (text === null ? null : parse(text as string));
   if (varies === VARIES.never) return constant(type, read(evaluate(NO_ROW)));
   if (type.name === "text" || type.name === "varchar") return { type, evaluate, varies };
   let lastText: Value = null;
@@ -82,14 +133,23 @@ export function coerceToBoolean(from: Expression, clause: string, scope: Scope, 
 
 /** Brings the arms of a CASE, or the like, to one type. */
 export function unify(arms: readonly Expression[], construct: string, scope: Scope, where: unknown): Expression[] {
-  const [first = TEXT, ...others] = arms.filter((arm) => !arm.untyped).map((arm) => arm.type);
+  const [first = TEXT, ...others] = arms.filter((arm) => !arm.untyped).map((arm) => labelsAsText(arm.type));
   const mismatch = (left: DataType, right: DataType) =>
     fail(
       "datatype_mismatch",
       `${construct} types ${describeType(left)} and ${describeType(right)} cannot be matched`,
       where,
     );
-  const common = others.reduce((left, right) => commonType(left, right) ?? mismatch(left, right), first);
-  const unified = arms.map((arm) => coerce(arm, { name: common.name }, "implicit", scope, where));
+  const lenient = (left: DataType, right: DataType) => {
+    if (!isLenient([left, right], scope)) return undefined;
+    return [left, right].find(({ name }) => TEXT_TYPES.includes(name))
+      ? { ...TEXT, mysql: "text" }
+      : lenientCommonType(left, right);
+  };
+  const common = others.reduce(
+    (left, right) => commonType(left, right) ?? lenient(left, right) ?? mismatch(left, right),
+    first,
+  );
+  const unified = arms.map((arm) => coerce(arm, baseType(common), "implicit", scope, where));
   return arms.some((arm) => arm.untyped) ? unified : unified.map((arm) => ({ ...arm, type: common }));
 }

@@ -12,8 +12,20 @@ import {
   VARIES,
 } from "../evaluate/expression.js";
 import { commonType } from "../types/casts.js";
-import { BOOLEAN, describeType, hashOf, isFloat, orderOf, TEXT } from "../types/data-types.js";
-import { coerce } from "./coerce.js";
+import { withCollation } from "../types/collations.js";
+import {
+  BOOLEAN,
+  baseType,
+  describeType,
+  hashOf,
+  hasOneForm,
+  orderOf,
+  requireOrder,
+  TEXT,
+} from "../types/data-types.js";
+import { labelsAsText } from "../types/labels.js";
+import { lenientCommonType } from "../types/leniency.js";
+import { coerce, isLenient, syntaxOf } from "./coerce.js";
 import { all, any } from "./logic.js";
 import type { Scope } from "./scope.js";
 
@@ -23,20 +35,45 @@ export type Comparison = keyof typeof MIRRORED;
 
 export const isComparison = (operator: string): operator is Comparison => Object.hasOwn(MIRRORED, operator);
 
-/** The type as which two expressions are compared. */
-export function comparisonType(operator: string, left: Expression, right: Expression, where: unknown): DataType {
-  if (left.untyped || right.untyped) {
-    return { name: (left.untyped ? (right.untyped ? TEXT : right.type) : left.type).name };
-  }
-  const pair = [left.type.name, right.type.name];
-  if (pair.includes("char") && pair.includes("varchar")) return { name: "char" };
-  const common = commonType(left.type, right.type);
-  if (common) return { name: common.name === "real" && pair[0] !== pair[1] ? "double" : common.name };
+/**
+ * The type as which two expressions are compared.
+ * @param scope without it, MySQL's conversions apply only to MySQL's types
+ */
+export function comparisonType(
+  operator: string,
+  left: Expression,
+  right: Expression,
+  where: unknown,
+  scope?: Scope,
+): DataType {
+  const type =
+    left.untyped || right.untyped
+      ? literalType(operator, left.untyped ? right : left, scope)
+      : sharedType(left.type, right.type, scope);
+  const compared = type?.element ?? type;
+  if (compared?.name === "opaque" && operator !== "=" && operator !== "<>") requireOrder(compared);
+  if (type && (compared?.name !== "json" || compared.mysql)) return type;
   const spelt = `${describeType(left.type)} ${operator} ${describeType(right.type)}`;
   return fail("undefined_function", `operator does not exist: ${spelt}`, where);
 }
 
-const hasOneForm = ({ name }: DataType): boolean => !isFloat(name) && !/^(numeric|bytea|void)/.test(name);
+/** What a quoted literal is read as beside the other expression. MySQL orders an enum and a literal as text. */
+function literalType(operator: string, { type, untyped }: Expression, scope: Scope | undefined): DataType {
+  if (untyped) return withCollation(TEXT, undefined, syntaxOf(scope));
+  if (type.name === "json" && type.mysql) return { ...TEXT, mysql: "text" };
+  return baseType(operator === "=" || operator === "<>" ? type : labelsAsText(type));
+}
+
+function sharedType(leftType: DataType, rightType: DataType, scope: Scope | undefined): DataType | undefined {
+  const [left, right] = [labelsAsText(leftType), labelsAsText(rightType)];
+  const pair = [left.name, right.name];
+  const common = commonType(left, right);
+  if (common) {
+    if (pair.includes("char") && pair.includes("varchar")) return { ...baseType(common), name: "char" };
+    return common.name === "real" && pair[0] !== pair[1] ? { name: "double" } : baseType(common);
+  }
+  return isLenient([left, right], scope) ? lenientCommonType(left, right) : undefined;
+}
 
 /** Compares two values that are not null. */
 export function comparisonTest(operator: Comparison, type: DataType): (left: Value, right: Value) => boolean {
@@ -64,7 +101,7 @@ export function compare(
   scope: Scope,
   where: unknown,
 ): Expression {
-  const type = comparisonType(operator, left, right, where);
+  const type = comparisonType(operator, left, right, where, scope);
   const operands = [left, right].map((side) => coerce(side, type, "implicit", scope, where));
   const restrictions = [
     ...restrict(left, operator, operands[1], type),
@@ -104,7 +141,7 @@ export function between(
 }
 
 export function distinctFrom(left: Expression, right: Expression, scope: Scope, where: unknown): Expression {
-  const type = comparisonType("=", left, right, where);
+  const type = comparisonType("=", left, right, where, scope);
   const operands = [left, right].map((side) => coerce(side, type, "implicit", scope, where));
   const differ = comparisonTest("<>", type);
   return derived(BOOLEAN, operands, (row) => {
@@ -117,7 +154,7 @@ export function distinctFrom(left: Expression, right: Expression, scope: Scope, 
 export function inList(value: Expression, items: readonly Expression[], scope: Scope, where: unknown): Expression {
   if (items.length === 1) return compare("=", value, items[0], scope, where);
   let widest = [value, ...items].find((each) => !each.untyped) ?? value;
-  for (const item of items) widest = constant(comparisonType("=", widest, item, where), null);
+  for (const item of items) widest = constant(comparisonType("=", widest, item, where, scope), null);
   const { type } = widest;
   const operands = [value, ...items].map((each) => coerce(each, type, "implicit", scope, where));
   const [{ evaluate: sought }, ...listed] = operands;

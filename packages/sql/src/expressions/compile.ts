@@ -1,19 +1,21 @@
 /** Turns an expression's syntax tree into a closure. */
 
-import type { Value } from "@mvcc-lab/core";
-import type { A_Const, A_Expr, A_Indirection, ColumnRef, Node, TypeCast } from "libpg-query";
-import { fail, unsupported } from "../errors.js";
-import { constant, type Expression, strict, untypedConstant, VARIES } from "../evaluate/expression.js";
-import { lastName, only, refuse, unwrap } from "../parse/ast.js";
+import type { A_Const, A_Expr, CollateClause, ColumnRef, Node, TypeCast } from "libpg-query";
+import { fail, locationOf, unsupported } from "../errors.js";
+import { constant, type Expression, untypedConstant, VARIES } from "../evaluate/expression.js";
+import { lastName, refuse } from "../parse/ast.js";
 import { readMysqlVariable } from "../session/variables.js";
-import { BIGINT, BOOLEAN, describeType, INTEGER, NUMERIC } from "../types/data-types.js";
+import { honoursCollation, withCollation } from "../types/collations.js";
+import { BIGINT, BOOLEAN, describeType, INTEGER, NUMERIC, opaqueType, TEXT, TEXT_TYPES } from "../types/data-types.js";
 import { parseInteger, parseValue } from "../types/input.js";
-import { fitsInteger } from "../types/integers.js";
-import { resolveType } from "../types/resolve.js";
+import { fitsInteger, type Integer } from "../types/integers.js";
+import { labelsAsText } from "../types/labels.js";
+import { compileArray, compileSubscript, quantifyArray } from "./arrays.js";
 import { compileCall, compileOperator, compileValueFunction } from "./calls.js";
-import { coerce } from "./coerce.js";
+import { coerce, resolveIn, syntaxOf } from "./coerce.js";
 import { between, compare, distinctFrom, inList, isComparison } from "./comparisons.js";
 import { compileCase, compileExtreme, firstNotNull, nullIf } from "./conditionals.js";
+import { compileJsonSyntax } from "./json-syntax.js";
 import { like } from "./like.js";
 import { compileBooleanTest, compileLogic, compileNullTest, negate } from "./logic.js";
 import type { Scope } from "./scope.js";
@@ -23,7 +25,7 @@ export function compileExpression(node: Node, scope: Scope): Expression {
   const grouped = scope.grouping?.findKey(node);
   if (grouped) return grouped;
   if ("ColumnRef" in node) return compileColumn(node.ColumnRef, scope);
-  if ("A_Const" in node) return compileConstant(node.A_Const);
+  if ("A_Const" in node) return compileConstant(node.A_Const, scope);
   if ("ParamRef" in node) return scope.compilation.parameter(node.ParamRef);
   if ("A_Expr" in node) return compileInfix(node.A_Expr, scope);
   if ("BoolExpr" in node) return compileLogic(node.BoolExpr, scope);
@@ -37,7 +39,9 @@ export function compileExpression(node: Node, scope: Scope): Expression {
   if ("MinMaxExpr" in node) return compileExtreme(node.MinMaxExpr, scope);
   if ("SubLink" in node) return compileSubquery(node.SubLink, scope);
   if ("A_Indirection" in node) return compileSubscript(node.A_Indirection, scope);
-  return refuse(node);
+  if ("A_ArrayExpr" in node) return compileArray(node.A_ArrayExpr, scope);
+  if ("CollateClause" in node) return compileCollate(node.CollateClause, scope);
+  return compileJsonSyntax(node, scope) ?? refuse(node);
 }
 
 function compileColumn(reference: ColumnRef, scope: Scope): Expression {
@@ -49,34 +53,77 @@ function compileColumn(reference: ColumnRef, scope: Scope): Expression {
   return { type, evaluate: () => readMysqlVariable(session, name).value, varies: VARIES.perStatement };
 }
 
-function compileConstant(literal: A_Const): Expression {
+function compileConstant(literal: A_Const, scope: Scope): Expression {
   if (literal.isnull) return untypedConstant(null);
   if (literal.sval) return untypedConstant(literal.sval.sval ?? "");
   if (literal.boolval) return constant(BOOLEAN, literal.boolval.boolval ?? false);
   if (literal.ival) return constant(INTEGER, literal.ival.ival ?? 0);
-  const digits = literal.fval?.fval ?? unsupported("a bit string", literal);
+  if (literal.bsval) return compileBits(literal.bsval.bsval ?? "", literal, scope);
+  const digits = literal.fval?.fval ?? "";
   const integer = parseInteger(digits);
   if (integer === undefined) return constant(NUMERIC, parseValue("numeric", digits));
   if (!fitsInteger("bigint", integer)) return constant(NUMERIC, String(integer));
   return constant(fitsInteger("integer", integer) ? INTEGER : BIGINT, integer);
 }
 
+/** MySQL's b'101' is a number and its x'ff' is bytes. PostgreSQL's are bit strings, which the model keeps as text. */
+function compileBits(written: string, where: A_Const, scope: Scope): Expression {
+  const digits = written.slice(1);
+  const isHex = written[0] === "x";
+  if ((isHex ? /[^\da-f]/i : /[^01]/).test(digits))
+    fail("invalid_text_representation", `"${digits}" is no bit string`, where);
+  const bits = isHex
+    ? digits.replace(/./g, (digit) => Number.parseInt(digit, 16).toString(2).padStart(4, "0"))
+    : digits;
+  if (syntaxOf(scope) === "mysql" && isHex)
+    return constant({ name: "bytea", mysql: "bytea" }, parseValue("bytea", `\\x${digits}`));
+  if (syntaxOf(scope) === "mysql") return constant(BIGINT, parseInteger(`0b0${bits}`) as Integer);
+  return constant(opaqueType("bit"), bits);
+}
+
 function compileCast(cast: TypeCast, scope: Scope): Expression {
-  const type = resolveType(cast.typeName ?? {});
-  const { evaluate, varies } = coerce(scope.compile(cast.arg as Node), type, "explicit", scope, cast);
-  return { type, evaluate, varies };
+  const resolved = resolveIn(cast.typeName ?? {}, scope);
+  const arg = cast.arg as Node;
+  // MySQL's CAST(x AS CHAR) has no length, where the grammar has put in one of 1.
+  const isBareChar =
+    resolved.name === "char" && syntaxOf(scope) === "mysql" && locationOf(cast.typeName?.typmods) === undefined;
+  const type = isBareChar ? withCollation(TEXT, undefined, "mysql") : resolved;
+  const from =
+    "A_ArrayExpr" in arg && type.element ? compileArray(arg.A_ArrayExpr, scope, type.element) : scope.compile(arg);
+  const { evaluate, varies, key } = coerce(from, type, "explicit", scope, cast);
+  // A dump writes `(name)::text` for a varchar, and an index on the column serves that.
+  const isSame = from.type.name === "varchar" && type.name === "text" && from.type.collation === type.collation;
+  return { type, evaluate, varies, ...(isSame && { key }) };
+}
+
+function compileCollate(clause: CollateClause, scope: Scope): Expression {
+  const from = scope.compile(clause.arg as Node);
+  const name = lastName(clause.collname);
+  const type = labelsAsText(from.type);
+  if (!TEXT_TYPES.includes(type.name))
+    fail("datatype_mismatch", `collations are not supported by type ${describeType(type)}`, clause);
+  if (!honoursCollation(name)) unsupported(`the collation "${name}"`, clause);
+  const collated = { ...withCollation(type, name), collated: true };
+  const { evaluate, varies, key } = from;
+  return { type: collated, evaluate, varies, ...(collated.collation === from.type.collation && { key }) };
 }
 
 function compileInfix(infix: A_Expr, scope: Scope): Expression {
   const { kind, lexpr, rexpr } = infix;
   const operator = lastName(infix.name);
-  if (kind === "AEXPR_SIMILAR") unsupported("SIMILAR TO", infix);
-  if (kind === "AEXPR_OP_ANY" || kind === "AEXPR_OP_ALL") unsupported("ANY or ALL over an array", infix);
   const left = lexpr && scope.compile(lexpr);
   const operands = scope.compileAll(rexpr && "List" in rexpr ? rexpr.List.items : [rexpr as Node]);
   if (!left) return compileOperator(operator, operands, scope, infix);
   const [right] = operands;
+  const apply = (first: Expression, second: Expression) => {
+    if (isComparison(operator)) return compare(operator, first, second, scope, infix);
+    if (/^!?~~\*?$/.test(operator)) return like(operator, first, second, scope, infix);
+    return compileOperator(operator, [first, second], scope, infix);
+  };
   switch (kind) {
+    case "AEXPR_OP_ANY":
+    case "AEXPR_OP_ALL":
+      return quantifyArray(operator, kind === "AEXPR_OP_ANY", [left, right], apply, scope, infix);
     case "AEXPR_IN":
       return operator === "=" ? inList(left, operands, scope, infix) : negate(inList(left, operands, scope, infix));
     case "AEXPR_BETWEEN":
@@ -92,21 +139,6 @@ function compileInfix(infix: A_Expr, scope: Scope): Expression {
     case "AEXPR_NULLIF":
       return nullIf(left, right, scope, infix);
     default:
-      if (isComparison(operator)) return compare(operator, left, right, scope, infix);
-      if (/^!?~~\*?$/.test(operator)) return like(operator, left, right, scope, infix);
-      return compileOperator(operator, [left, right], scope, infix);
+      return apply(left, right);
   }
-}
-
-function compileSubscript(subscripted: A_Indirection, scope: Scope): Expression {
-  const [step, ...further] = subscripted.indirection ?? [];
-  if (!("A_Indices" in step) || further.length > 0) unsupported("selecting a field of a value", subscripted);
-  const indices = unwrap(step, "A_Indices");
-  only(indices, "uidx");
-  const array = scope.compile(subscripted.arg as Node);
-  if (array.type.name !== "bytea[]") {
-    fail("datatype_mismatch", `cannot subscript type ${describeType(array.type)}`, subscripted);
-  }
-  const index = coerce(scope.compile(indices.uidx as Node), INTEGER, "assignment", scope, indices);
-  return strict({ name: "bytea" }, [array, index], (elements: Value[], at: number) => elements[at - 1] ?? null);
 }

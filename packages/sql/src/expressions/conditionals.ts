@@ -3,7 +3,7 @@ import type { Value } from "@mvcc-lab/core";
 import type { CaseExpr, MinMaxExpr, Node } from "libpg-query";
 import { derived, type Expression, untypedConstant } from "../evaluate/expression.js";
 import { unwrapAll } from "../parse/ast.js";
-import { orderOf } from "../types/data-types.js";
+import { requireOrder } from "../types/data-types.js";
 import { coerce, unify } from "./coerce.js";
 import { compare, comparisonTest, comparisonType } from "./comparisons.js";
 import type { Scope } from "./scope.js";
@@ -55,7 +55,7 @@ export function firstNotNull(operands: readonly Expression[], scope: Scope, wher
 }
 
 export function nullIf(left: Expression, right: Expression, scope: Scope, where: unknown): Expression {
-  const type = comparisonType("=", left, right, where);
+  const type = comparisonType("=", left, right, where, scope);
   const operands = [left, right].map((side) => coerce(side, type, "implicit", scope, where));
   const equal = comparisonTest("=", type);
   return derived(type.name === left.type.name ? left.type : type, operands, (row) => {
@@ -69,7 +69,7 @@ export function nullIf(left: Expression, right: Expression, scope: Scope, where:
 export function compileExtreme(node: MinMaxExpr, scope: Scope): Expression {
   const sign = node.op === "IS_LEAST" ? -1 : 1;
   const unified = unify(scope.compileAll(node.args), sign < 0 ? "LEAST" : "GREATEST", scope, node);
-  const order = orderOf(unified[0].type);
+  const order = requireOrder(unified[0].type);
   return derived(unified[0].type, unified, (row) => {
     let best: Value = null;
     for (const operand of unified) {

@@ -1,18 +1,37 @@
 /** Aggregate functions. Each gives a fresh accumulator for every group. */
-import type { DataType, Dialect, Value } from "@mvcc-lab/core";
-import { BIGINT, BOOLEAN, isInteger, NUMERIC, orderOf, TEXT, TEXT_TYPES } from "../types/data-types.js";
-import { checkInterval } from "../types/datetime.js";
+import { checkElements, checkLength, type DataType, type Dialect, narrowInteger, type Value } from "@mvcc-lab/core";
+import { fail } from "../errors.js";
+import { stackArrays } from "../types/arrays.js";
+import {
+  arrayOf,
+  BIGINT,
+  BOOLEAN,
+  baseType,
+  isInteger,
+  JSONB,
+  NUMERIC,
+  requireOrder,
+  TEXT,
+  TEXT_TYPES,
+} from "../types/data-types.js";
 import * as integers from "../types/integers.js";
+import { addIntervals, scaleInterval } from "../types/intervals.js";
+import { jsonOfValue, toJsonb } from "../types/json.js";
+import { labelsAsText } from "../types/labels.js";
+import { mysqlText } from "../types/leniency.js";
 import * as numeric from "../types/numeric.js";
+import { jsonKey } from "./json.js";
+import { MYSQL_JSON } from "./mysql-json.js";
 
 export interface Accumulator {
-  /** Takes the arguments for one row. Rows whose first is null are not offered. */
+  /** Takes the arguments for one row. Rows whose first is null are offered only if the function `takesNulls`. */
   add(value: Value, second: Value): void;
   result(): Value;
 }
 
 interface AggregateFunction {
   readonly type: DataType;
+  readonly takesNulls?: boolean;
   start(): Accumulator;
 }
 
@@ -46,11 +65,14 @@ function count(): Accumulator {
 }
 
 const sum: Resolve = ([type]) => {
+  // MySQL counts with sum(a > b).
+  if (type.name === "boolean" && type.mysql)
+    return fold<Value>(BIGINT, (total, value) => Number(total) + Number(value), Number);
   if (type.name === "bigint") return fold(NUMERIC, integers.add, (total) => String(total));
   if (isInteger(type.name)) return fold(BIGINT, integers.add);
   if (type.name === "numeric") return fold(NUMERIC, numeric.add);
   if (type.name === "real") return fold(type, (left: number, right) => Math.fround(left + right));
-  if (type.name === "interval") return fold(type, plus, checkInterval);
+  if (type.name === "interval") return fold<Value>(type, addIntervals);
   return type.name === "double" ? fold(type, plus) : undefined;
 };
 
@@ -61,7 +83,8 @@ const average: Resolve = ([type], { averageExtraScale }) => {
   };
   if (isInteger(type.name)) return fold(NUMERIC, integers.add, mean);
   if (type.name === "numeric") return fold(NUMERIC, numeric.add, mean);
-  if (type.name === "interval") return fold(type, plus, (total, rows) => checkInterval(total / rows));
+  if (type.name === "interval")
+    return fold<Value>(type, addIntervals, (total, rows) => scaleInterval(total, (part) => part / rows));
   if (type.name !== "real" && type.name !== "double") return undefined;
   return fold({ name: "double" }, plus, (total, rows) => total / rows);
 };
@@ -69,8 +92,8 @@ const average: Resolve = ([type], { averageExtraScale }) => {
 const extreme =
   (sign: number): Resolve =>
   ([type]) => {
-    if (type.name === "boolean") return undefined;
-    const order = orderOf(type);
+    if (type.name.startsWith("json") || (type.name === "boolean" && !type.mysql)) return undefined;
+    const order = requireOrder(labelsAsText(type));
     return fold(type, (best: Value, value) => (order(best, value) * sign > 0 ? best : value));
   };
 
@@ -80,10 +103,83 @@ const logical =
     type.name === "boolean" ? fold(BOOLEAN, combine) : undefined;
 const every = logical((left, right) => left && right);
 
-const joined: Resolve = (types) =>
+/** Joins some text of each row. */
+function joining(
+  type: DataType,
+  takesNulls: boolean,
+  textOf: (value: Value, second: Value) => string,
+  separator: (second: Value) => string,
+  finish = (text: string) => text,
+): AggregateFunction {
+  const start = (): Accumulator => {
+    let total: string | undefined;
+    return {
+      add(value, second) {
+        total = (total === undefined ? "" : total + separator(second)) + textOf(value, second);
+        checkLength(total.length);
+      },
+      result: () => (total === undefined ? null : finish(total)),
+    };
+  };
+  return { type, takesNulls, start };
+}
+
+const stringAgg: Resolve = (types) =>
   types.every((type) => TEXT_TYPES.includes(type.name))
-    ? fold(TEXT, (total: string, text, separator) => `${total}${separator ?? ""}${text}`)
+    ? joining(TEXT, false, String, (separator) => String(separator ?? ""))
     : undefined;
+
+const groupConcat: Resolve = ([type]) =>
+  joining(
+    TEXT,
+    false,
+    (value) => mysqlText(type, value),
+    (separator) => String(separator ?? ","),
+  );
+
+const arrayAgg: Resolve = ([type]) => {
+  const { element } = type;
+  const start = (): Accumulator => {
+    const items: Value[] = [];
+    return {
+      add(value) {
+        if (element && value === null) fail("null_value_not_allowed", "cannot accumulate null arrays");
+        checkElements(items.push(value));
+      },
+      result: () => (items.length === 0 ? null : element ? stackArrays(items as Value[][], element) : items),
+    };
+  };
+  return { type: arrayOf(baseType(element ?? type)), takesNulls: true, start };
+};
+
+const jsonAgg =
+  (result: DataType, separator: string, finish = (text: string) => text): Resolve =>
+  ([type]) =>
+    joining(
+      result,
+      true,
+      (value) => jsonOfValue(type, value),
+      () => separator,
+      (text) => finish(`[${text}]`),
+    );
+
+const objectAgg =
+  (result: DataType, colon: string, finish: (members: string) => string): Resolve =>
+  ([keyType, type]) =>
+    joining(
+      result,
+      true,
+      (key, value) => jsonKey(keyType, key) + colon + jsonOfValue(type, value),
+      () => ", ",
+      finish,
+    );
+
+const bitwise =
+  (combine: (left: bigint, right: bigint) => bigint): Resolve =>
+  ([{ name }]) =>
+    isInteger(name)
+      ? fold({ name }, (left: integers.Integer, right) => narrowInteger(combine(BigInt(left), BigInt(right))))
+      : undefined;
 
 const AGGREGATES = new Map<string, Resolve>([
   ["count", () => ({ type: BIGINT, start: count })],
@@ -94,7 +190,18 @@ const AGGREGATES = new Map<string, Resolve>([
   ["bool_and", every],
   ["every", every],
   ["bool_or", logical((left, right) => left || right)],
-  ["string_agg", joined],
+  ["bit_and", bitwise((left, right) => left & right)],
+  ["bit_or", bitwise((left, right) => left | right)],
+  ["any_value", ([type]) => fold<Value>(type, (first) => first)],
+  ["string_agg", stringAgg],
+  ["group_concat", groupConcat],
+  ["array_agg", arrayAgg],
+  ["json_agg", jsonAgg({ name: "json" }, ", ")],
+  ["jsonb_agg", jsonAgg(JSONB, ", ", toJsonb)],
+  ["json_arrayagg", jsonAgg(MYSQL_JSON, ",")],
+  ["json_object_agg", objectAgg({ name: "json" }, " : ", (members) => `{ ${members} }`)],
+  ["jsonb_object_agg", objectAgg(JSONB, ":", (members) => toJsonb(`{${members}}`))],
+  ["json_objectagg", objectAgg(MYSQL_JSON, ":", (members) => `{${members}}`)],
 ]);
 
 export const isAggregate = (name: string): boolean => AGGREGATES.has(name);
@@ -104,5 +211,8 @@ export function findAggregate(
   types: readonly DataType[],
   dialect: Dialect,
 ): AggregateFunction | undefined {
-  return types.length === (name === "string_agg" ? 2 : 1) ? AGGREGATES.get(name)?.(types, dialect) : undefined;
+  const count = /^string_agg|object_?agg$/.test(name) ? 2 : 1;
+  return types.length === count || (name === "group_concat" && types.length === 2)
+    ? AGGREGATES.get(name)?.(types, dialect)
+    : undefined;
 }

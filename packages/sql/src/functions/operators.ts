@@ -1,10 +1,18 @@
 /** Arithmetic, bitwise and concatenation operators. */
-import { narrowInteger } from "@mvcc-lab/core";
+import { checkLength, INFINITE_DATES, intervalParts, narrowInteger, type Value } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
 import type { IntegerTypeName } from "../types/data-types.js";
-import { checkDate, checkInterval, checkTimestamp } from "../types/datetime.js";
+import { checkDate, DAY_US, elapsedIn, midnightOf } from "../types/datetime.js";
 import * as integers from "../types/integers.js";
 import { divisionByZero, type Integer, rangeCheck } from "../types/integers.js";
+import {
+  addInterval,
+  addIntervals,
+  intervalBetween,
+  makeInterval,
+  negateInterval,
+  scaleInterval,
+} from "../types/intervals.js";
 import * as numeric from "../types/numeric.js";
 import { type Overloads, pure, type Signature } from "./signature.js";
 
@@ -72,8 +80,21 @@ function power(base: number, exponent: number): number {
   return checkFloat(base ** exponent, base, exponent);
 }
 
-const later = (timestamp: Integer, by: number) => checkTimestamp(integers.add(timestamp, by));
-const scaleInterval = (left: number, right: number) => checkInterval(left * right);
+const daysLater = (date: number, days: number) => (INFINITE_DATES.includes(date) ? date : checkDate(date + days));
+const clockLater = (time: number, by: Value) => elapsedIn(time + intervalParts(by)[2], DAY_US);
+const times = (interval: Value, factor: number) => scaleInterval(interval, (part) => part * factor);
+
+function daysBetween(left: number, right: number): number {
+  const areFinite = !INFINITE_DATES.includes(left) && !INFINITE_DATES.includes(right);
+  return areFinite ? left - right : fail("datetime_field_overflow", "cannot subtract infinite dates");
+}
+
+const joining =
+  <Part extends string | Uint8Array>(join: (left: Part, right: Part) => Part) =>
+  (left: Part, right: Part) => {
+    checkLength(left.length + right.length);
+    return join(left, right);
+  };
 
 export const OPERATORS: Overloads = {
   "+": [
@@ -82,12 +103,14 @@ export const OPERATORS: Overloads = {
     ...onFloats((left, right) => left + right),
     ...[...INTEGER_TYPES, "numeric" as const, "double" as const].map((type) => pure([type], type, (value) => value)),
     ...TIMESTAMP_TYPES.flatMap((type) => [
-      pure([type, "interval"], type, later),
-      pure(["interval", type], type, (by: number, timestamp: Integer) => later(timestamp, by)),
+      pure([type, "interval"], type, addInterval),
+      pure(["interval", type], type, (by: Value, timestamp: Integer) => addInterval(timestamp, by)),
     ]),
-    pure(["interval", "interval"], "interval", (left: number, right: number) => checkInterval(left + right)),
-    pure(["date", "integer"], "date", (date: number, days: number) => checkDate(date + days)),
-    pure(["integer", "date"], "date", (days: number, date: number) => checkDate(date + days)),
+    pure(["interval", "interval"], "interval", addIntervals),
+    pure(["time", "interval"], "time", clockLater),
+    pure(["date", "time"], "timestamp", (date: number, time: number) => addInterval(midnightOf(date), time)),
+    pure(["date", "integer"], "date", daysLater),
+    pure(["integer", "date"], "date", (days: number, date: number) => daysLater(date, days)),
     pure(["pg_lsn", "numeric"], "pg_lsn", (lsn: number, bytes: string) => lsn + Math.round(Number(bytes))),
   ],
   "-": [
@@ -99,14 +122,19 @@ export const OPERATORS: Overloads = {
       return pure([type], type, (value: Integer) => check(integers.subtract(0, value)));
     }),
     pure(["numeric"], "numeric", numeric.negate),
-    ...(["double", "real", "interval"] as const).map((type) => pure([type], type, (value: number) => 0 - value)),
+    ...(["double", "real"] as const).map((type) => pure([type], type, (value: number) => 0 - value)),
+    pure(["interval"], "interval", negateInterval),
     ...TIMESTAMP_TYPES.flatMap((type) => [
-      pure([type, "interval"], type, (timestamp: Integer, by: number) => later(timestamp, -by)),
-      pure([type, type], "interval", (left: Integer, right: Integer) => checkInterval(integers.subtract(left, right))),
+      pure([type, "interval"], type, (timestamp: Integer, by: Value) => addInterval(timestamp, negateInterval(by))),
+      pure([type, type], "interval", intervalBetween),
     ]),
-    pure(["interval", "interval"], "interval", (left: number, right: number) => checkInterval(left - right)),
-    pure(["date", "integer"], "date", (date: number, days: number) => checkDate(date - days)),
-    pure(["date", "date"], "integer", integers.subtract),
+    pure(["interval", "interval"], "interval", (left: Value, right: Value) =>
+      addIntervals(left, negateInterval(right)),
+    ),
+    pure(["time", "time"], "interval", (left: number, right: number) => makeInterval(0, 0, left - right)),
+    pure(["time", "interval"], "time", (time: number, by: Value) => clockLater(time, negateInterval(by))),
+    pure(["date", "integer"], "date", (date: number, days: number) => daysLater(date, -days)),
+    pure(["date", "date"], "integer", daysBetween),
     pure(["pg_lsn", "pg_lsn"], "numeric", (left: number, right: number) => String(left - right)),
     pure(["pg_lsn", "numeric"], "pg_lsn", (lsn: number, bytes: string) => lsn - Math.round(Number(bytes))),
   ],
@@ -114,15 +142,15 @@ export const OPERATORS: Overloads = {
     ...onIntegers(integers.multiply),
     onNumerics(numeric.multiply),
     ...onFloats((left, right) => left * right),
-    pure(["interval", "double"], "interval", scaleInterval),
-    pure(["double", "interval"], "interval", scaleInterval),
+    pure(["interval", "double"], "interval", times),
+    pure(["double", "interval"], "interval", (factor: number, interval: Value) => times(interval, factor)),
   ],
   "/": [
     ...onIntegers(integers.divide),
     onNumerics(numeric.divide),
     ...onFloats((left, right) => (right === 0 ? divisionByZero() : left / right)),
-    pure(["interval", "double"], "interval", (span: number, by: number) =>
-      by === 0 ? divisionByZero() : checkInterval(span / by),
+    pure(["interval", "double"], "interval", (span: Value, by: number) =>
+      by === 0 ? divisionByZero() : scaleInterval(span, (part) => part / by),
     ),
   ],
   "%": [...onIntegers(integers.remainder), onNumerics(numeric.remainder)],
@@ -149,7 +177,15 @@ export const OPERATORS: Overloads = {
     (value, by) => value >> by,
   ),
   "||": [
-    pure(["text", "text"], "text", (left: string, right: string) => left + right),
-    pure(["bytea", "bytea"], "bytea", (left: Uint8Array, right: Uint8Array) => Buffer.concat([left, right])),
+    pure(
+      ["text", "text"],
+      "text",
+      joining<string>((left, right) => left + right),
+    ),
+    pure(
+      ["bytea", "bytea"],
+      "bytea",
+      joining<Uint8Array>((left, right) => Buffer.concat([left, right])),
+    ),
   ],
 };

@@ -1,23 +1,20 @@
 /** Functions of text and bytes. Positions count code points, from 1. */
-import { createHash } from "node:crypto";
+import { checkElements, checkLength } from "@mvcc-lab/core";
 import { fail, unsupported } from "../errors.js";
+import { decodeUtf8 } from "../types/input.js";
 import type { Integer } from "../types/integers.js";
 import { lowerAscii, withBackslashEscapes } from "./patterns.js";
 import { type Overloads, pure, type Signature } from "./signature.js";
 
-/** Far more than a row holds, and far less than would exhaust memory. */
-const MAX_TEXT_LENGTH = 2 ** 26;
-
-function checkLength(length: number): void {
-  if (length > MAX_TEXT_LENGTH) {
-    fail("program_limit_exceeded", `requested length too large: the limit is ${MAX_TEXT_LENGTH}`);
-  }
+export function charactersOf(text: string): string[] {
+  checkElements(text.length);
+  return [...text];
 }
 
 const SURROGATE = /[\ud800-\udfff]/;
-const lengthOf = (text: string): number => (SURROGATE.test(text) ? [...text].length : text.length);
+const lengthOf = (text: string): number => (SURROGATE.test(text) ? charactersOf(text).length : text.length);
 const slice = (text: string, from: number, to?: number): string =>
-  SURROGATE.test(text) ? [...text].slice(from, to).join("") : text.slice(from, to);
+  SURROGATE.test(text) ? charactersOf(text).slice(from, to).join("") : text.slice(from, to);
 
 /** The offsets of `count` characters from position `start`, which may lie before the first. */
 function span(start: number, count = Number.POSITIVE_INFINITY): [number, number] {
@@ -36,11 +33,12 @@ const substring = [
 
 function trim(ends: { start?: boolean; end?: boolean }): Signature[] {
   const apply = (text: string, unwanted = " ") => {
-    const characters = [...text];
-    const kept = (character: string) => !unwanted.includes(character);
-    const first = characters.findIndex(kept);
-    if (first < 0) return "";
-    return characters.slice(ends.start ? first : 0, ends.end ? characters.findLastIndex(kept) + 1 : undefined).join("");
+    const characters = SURROGATE.test(unwanted) ? charactersOf(text) : text;
+    let [first, end] = [0, characters.length];
+    while (ends.start && first < end && unwanted.includes(characters[first])) first++;
+    while (ends.end && first < end && unwanted.includes(characters[end - 1])) end--;
+    const kept = characters.slice(first, end);
+    return typeof kept === "string" ? kept : kept.join("");
   };
   return [pure(["text"], "text", apply), pure(["text", "text"], "text", apply)];
 }
@@ -55,19 +53,63 @@ function pad(join: (text: string, padding: string) => string): Signature[] {
   return [pure(["text", "integer"], "text", apply), pure(["text", "integer", "text"], "text", apply)];
 }
 
-function repeat(text: string, times: number): string {
+export function repeat(text: string, times: number): string {
   checkLength(text.length * times);
   return text.repeat(Math.max(times, 0));
 }
 
-function position(text: string, sought: string): number {
+export function position(text: string, sought: string): number {
   const at = text.indexOf(sought);
   return at < 0 ? 0 : lengthOf(text.slice(0, at)) + 1;
 }
 
+export function splitChecked(text: string, delimiter: string): string[] {
+  checkElements(occurrences(text, delimiter) + 1);
+  return text.split(delimiter);
+}
+
+function occurrences(text: string, sought: string): number {
+  let count = 0;
+  for (let at = text.indexOf(sought); at >= 0; at = text.indexOf(sought, at + sought.length)) count++;
+  return count;
+}
+
+/** Working on the bytes takes no memory for each occurrence. */
+function replace(text: string, from: string, to: string): string {
+  const count = from === "" ? 0 : occurrences(text, from);
+  checkLength(text.length + count * (to.length - from.length));
+  if (count === 0) return text;
+  const bytes = Buffer.allocUnsafe(Buffer.byteLength(text) + count * (Buffer.byteLength(to) - Buffer.byteLength(from)));
+  let written = 0;
+  let copied = 0;
+  for (let at = text.indexOf(from); at >= 0; at = text.indexOf(from, copied)) {
+    written += bytes.write(text.slice(copied, at) + to, written);
+    copied = at + from.length;
+  }
+  bytes.write(text.slice(copied), written);
+  return bytes.toString();
+}
+
+function translate(text: string, from: string, to: string): string {
+  const [sources, targets] = [charactersOf(from), charactersOf(to)];
+  const replacements = new Map(sources.map((character, at) => [character, targets[at] ?? ""] as const).reverse());
+  return charactersOf(text)
+    .map((character) => replacements.get(character) ?? character)
+    .join("");
+}
+
+function decode(text: string, name: string): Uint8Array {
+  const packed = text.replace(/\s/g, "");
+  const bytes = Buffer.from(packed, encoding(name));
+  const isWhole = name === "hex" ? 2 * bytes.length === packed.length : bytes.toString("base64") === packed;
+  return isWhole ? bytes : fail("invalid_parameter_value", `invalid ${name} data`);
+}
+
+const inUtf8 = (name: string): "utf8" => (/^utf-?8$/i.test(name) ? "utf8" : unsupported(`the encoding "${name}"`));
+
 function splitPart(text: string, delimiter: string, field: number): string {
   if (field === 0) fail("invalid_parameter_value", "field position must not be zero");
-  return (delimiter === "" ? [text] : text.split(delimiter)).at(field > 0 ? field - 1 : field) ?? "";
+  return (delimiter === "" ? [text] : splitChecked(text, delimiter)).at(field > 0 ? field - 1 : field) ?? "";
 }
 
 function character(code: number): string {
@@ -90,7 +132,6 @@ function prettySize(size: Integer | string): string {
   return `${Math.sign(bytes) * inUnit()} ${SIZE_UNITS[unit]}`;
 }
 
-const md5 = (data: string | Uint8Array) => createHash("md5").update(data).digest("hex");
 const characterLength = pure(["text"], "integer", lengthOf);
 const byteLength = pure(["bytea"], "integer", (bytes: Uint8Array) => bytes.length);
 const hex = (bits: number) => (value: Integer) => BigInt.asUintN(bits, BigInt(value)).toString(16);
@@ -112,10 +153,12 @@ export const TEXT_FUNCTIONS: Overloads = {
   lpad: pad((text, padding) => padding + text),
   rpad: pad((text, padding) => text + padding),
   repeat: [pure(["text", "integer"], "text", repeat)],
-  reverse: [pure(["text"], "text", (text: string) => [...text].reverse().join(""))],
-  replace: [
-    pure(["text", "text", "text"], "text", (text: string, from: string, to: string) =>
-      from === "" ? text : text.split(from).join(to),
+  reverse: [pure(["text"], "text", (text: string) => charactersOf(text).reverse().join(""))],
+  replace: [pure(["text", "text", "text"], "text", replace)],
+  translate: [pure(["text", "text", "text"], "text", translate)],
+  initcap: [
+    pure(["text"], "text", (text: string) =>
+      lowerAscii(text).replace(/(?<![a-z\d])[a-z]/g, (letter) => letter.toUpperCase()),
     ),
   ],
   position: [pure(["text", "text"], "integer", position)],
@@ -124,13 +167,18 @@ export const TEXT_FUNCTIONS: Overloads = {
   split_part: [pure(["text", "text", "integer"], "text", splitPart)],
   ascii: [pure(["text"], "integer", (text: string) => text.codePointAt(0) ?? 0)],
   chr: [pure(["integer"], "text", character)],
-  md5: [pure(["text"], "text", md5), pure(["bytea"], "text", md5)],
   to_hex: [pure(["integer"], "text", hex(32)), pure(["bigint"], "text", hex(64))],
   encode: [
     pure(["bytea", "text"], "text", (bytes: Uint8Array, name: string) => {
+      checkLength(bytes.length * (name === "hex" ? 2 : 4 / 3));
       const encoded = Buffer.from(bytes).toString(encoding(name));
       return name === "base64" ? encoded.replace(/.{76}/g, "$&\n") : encoded;
     }),
+  ],
+  decode: [pure(["text", "text"], "bytea", decode)],
+  convert_to: [pure(["text", "text"], "bytea", (text: string, name: string) => Buffer.from(text, inUtf8(name)))],
+  convert_from: [
+    pure(["bytea", "text"], "text", (bytes: Uint8Array, name: string) => inUtf8(name) && decodeUtf8(bytes)),
   ],
   get_byte: [
     pure(["bytea", "integer"], "integer", (bytes: Uint8Array, at: number) =>

@@ -1,5 +1,5 @@
-/** Dates, timestamps and intervals. The time zone is always UTC, and an interval has no months. */
-import { EPOCH_MS, narrowInteger } from "@mvcc-lab/core";
+/** Dates, times and timestamps. The time zone is always UTC. */
+import { EPOCH_MS, INFINITE_DATES, INFINITE_TIMESTAMPS, narrowInteger, ZERO_TIMESTAMP } from "@mvcc-lab/core";
 import { fail, unsupported } from "../errors.js";
 import { add, type Integer, multiply, remainder, roundHalfEven, subtract } from "./integers.js";
 
@@ -36,6 +36,8 @@ const ABBREVIATIONS = new Map(
     mon: "month",
     y: "year",
     yr: "year",
+    centurie: "century",
+    millennia: "millennium",
   }),
 );
 
@@ -50,7 +52,8 @@ export const dateOf = (year: number, month: number, day: number): number =>
   (new Date(0).setUTCFullYear(year, month - 1, day) - EPOCH_MS) / DAY_MS;
 
 export const calendarOf = (date: number): Date => new Date(EPOCH_MS + date * DAY_MS);
-export const midnightOf = (date: number): Integer => multiply(date, DAY_US);
+export const midnightOf = (date: number): Integer =>
+  INFINITE_TIMESTAMPS[INFINITE_DATES.indexOf(date)] ?? multiply(date, DAY_US);
 
 export const UNIX_EPOCH = midnightOf(dateOf(1970, 1, 1));
 
@@ -64,9 +67,20 @@ export const checkDate = (date: number): number => (date >= FIRST_DATE && date <
 export const checkTimestamp = (timestamp: Integer): Integer =>
   timestamp >= FIRST_TIMESTAMP && timestamp < END_TIMESTAMP ? timestamp : outsideCalendar();
 
-export function checkInterval(microseconds: Integer): number {
-  const rounded = roundHalfEven(Number(microseconds));
-  return Number.isSafeInteger(rounded) ? rounded : fail("datetime_field_overflow", "interval out of range");
+export const isInfinite = (timestamp: Integer): boolean =>
+  typeof timestamp === "bigint" && INFINITE_TIMESTAMPS.includes(timestamp);
+
+/** Whether MySQL's four-byte TIMESTAMP can hold it. */
+export const isUnixTimestamp = (timestamp: Integer): boolean =>
+  timestamp > UNIX_EPOCH && timestamp < Number(UNIX_EPOCH) + 2 ** 31 * SECOND_US;
+
+/** A day that the new month lacks becomes its last. */
+export function addMonths(timestamp: Integer, months: number): Integer {
+  if (months === 0) return timestamp;
+  const calendar = calendarOf(dateOfTimestamp(timestamp));
+  const [year, month] = [calendar.getUTCFullYear(), calendar.getUTCMonth() + 1 + months];
+  const date = Math.min(dateOf(year, month, calendar.getUTCDate()), dateOf(year, month + 1, 0));
+  return add(midnightOf(checkDate(date)), elapsedIn(timestamp, DAY_US));
 }
 
 /** How far a timestamp is into its second, day or other unit. */
@@ -74,7 +88,9 @@ export const elapsedIn = (timestamp: Integer, unitUs: number): number =>
   (Number(remainder(timestamp, unitUs)) + unitUs) % unitUs;
 
 export const dateOfTimestamp = (timestamp: Integer): number =>
-  Math.round(Number(subtract(timestamp, elapsedIn(timestamp, DAY_US))) / DAY_US);
+  isInfinite(timestamp)
+    ? INFINITE_DATES[Number(timestamp > 0)]
+    : Math.round(Number(subtract(timestamp, elapsedIn(timestamp, DAY_US))) / DAY_US);
 
 export function roundTimestamp(timestamp: Integer, fractionalDigits: number): Integer {
   const unitUs = 10 ** (6 - fractionalDigits);
@@ -88,14 +104,19 @@ export const timestampOfUnixSeconds = (seconds: number): Integer =>
     : outsideCalendar();
 
 const ISO_TIMESTAMP =
-  /^(\d{4})-(\d\d?)-(\d\d?)(?:(?:t| +)(\d\d?):(\d\d?)(?::(\d\d?(?:\.\d+)?))?)? *(?:z|utc|gmt|([+-])(\d\d?)(?::?(\d\d))?)?$/;
+  /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:(?:t| +)(\d\d?):(\d\d?)(?::(\d\d?(?:\.\d+)?))?)? *(?:z|utc|gmt|([+-])(\d\d?)(?::?(\d\d))?)?$/;
 
-/** Reads ISO 8601. An offset counts only for a type that has a time zone. */
-export function parseTimestamp(text: string, type: "date" | "timestamp" | "timestamptz"): Integer {
+/**
+ * Reads ISO 8601. An offset counts only for a type that has a time zone.
+ * @param hasZero the type is MySQL's, and so has the zero date
+ */
+export function parseTimestamp(text: string, type: "date" | "timestamp" | "timestamptz", hasZero = false): Integer {
   const lower = text.trim().toLowerCase();
   if (lower === "epoch") return UNIX_EPOCH;
-  if (/^([+-]?infinity|now|today|tomorrow|yesterday)$/.test(lower)) unsupported(`the ${type} '${lower}'`);
-  const match = ISO_TIMESTAMP.exec(lower);
+  if (/^[+-]?infinity$/.test(lower)) return INFINITE_TIMESTAMPS[Number(lower[0] !== "-")];
+  if (hasZero && /^0000-00-00( 00:00:00(\.0*)?)?$/.test(lower)) return ZERO_TIMESTAMP;
+  if (/^(now|today|tomorrow|yesterday)$/.test(lower)) unsupported(`the ${type} '${lower}' anywhere but in a constant`);
+  const match = ISO_TIMESTAMP.exec(lower.replace(/^(\d{4})(\d\d)(\d\d)\b/, "$1-$2-$3"));
   if (!match) {
     fail("invalid_datetime_format", `invalid input syntax for type ${type}: "${text}"; write 2025-01-31 12:00:00`);
   }
@@ -112,21 +133,20 @@ export function parseTimestamp(text: string, type: "date" | "timestamp" | "times
   return checkTimestamp(add(midnightOf(date), type === "timestamptz" ? timeUs - offsetUs : timeUs));
 }
 
-const INTERVAL_PART = /\s*([+-]?)\s*(?:(\d+):(\d\d?)(?::(\d\d?(?:\.\d+)?))?|(\d+\.?\d*|\.\d+)\s*([a-z]*))/gy;
+const MAX_MYSQL_TIME_US = 839 * HOUR_US - 1;
 
-export function parseInterval(text: string): number {
-  const invalid = () => fail("invalid_datetime_format", `invalid input syntax for type interval: "${text}"`);
-  const [, body, ago] = /^@?(.*?)( ago)?$/s.exec(text.trim().toLowerCase()) as RegExpExecArray;
-  const parts = [...body.matchAll(INTERVAL_PART)];
-  if (parts.length === 0 || parts.map(([part]) => part).join("") !== body) invalid();
-  let totalUs = 0;
-  for (const [at, [, sign, hours, minutes, seconds = 0, amount, spelling]] of parts.entries()) {
-    const unit = spelling ? unitName(spelling) : at === parts.length - 1 ? "second" : "day";
-    if (unit === "month" || unit === "year") unsupported("an interval of months or years");
-    const partUs = hours
-      ? Number(hours) * HOUR_US + Number(minutes) * MINUTE_US + Number(seconds) * SECOND_US
-      : Number(amount) * (UNITS_US.get(unit) ?? invalid());
-    totalUs += sign === "-" ? -partUs : partUs;
+/** MySQL's TIME is also a duration, so it may be negative or last for days. */
+export function parseTime(text: string, isDuration: boolean): number {
+  const [, sign, days = 0, hours, minutes, seconds = 0, half] =
+    /^(?:\d{4}-\d\d-\d\d[t ])?(-?)(?:(\d{1,2}) )?(\d{1,3}):(\d\d?)(?::(\d\d?(?:\.\d+)?))? ?(?:([ap])m|z|[+-]\d\d(?::?\d\d)?)?$/.exec(
+      text.trim().toLowerCase(),
+    ) ?? fail("invalid_datetime_format", `invalid input syntax for type time: "${text}"`);
+  const hour = half ? (Number(hours) % 12) + (half === "p" ? 12 : 0) : Number(hours);
+  const timeUs =
+    Number(days) * DAY_US + hour * HOUR_US + Number(minutes) * MINUTE_US + roundHalfEven(Number(seconds) * SECOND_US);
+  const fits = isDuration ? timeUs <= MAX_MYSQL_TIME_US : timeUs <= DAY_US && !sign;
+  if (!fits || Number(minutes) > 59 || Number(seconds) >= 61) {
+    fail("datetime_field_overflow", `date/time field value out of range: "${text}"`);
   }
-  return checkInterval(ago ? -totalUs : totalUs);
+  return sign ? 0 - timeUs : timeUs;
 }

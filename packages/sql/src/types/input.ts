@@ -1,22 +1,34 @@
 /** Reads a value of each type from text, as a quoted literal or a cast from text does. */
-import { narrowInteger, TID_BLOCK_FACTOR, type TypeName, type Value } from "@mvcc-lab/core";
+import { isUtf8 } from "node:buffer";
+import {
+  type DataType,
+  formatAddress,
+  narrowInteger,
+  networkBytes,
+  parseAddress,
+  parseJson,
+  TID_BLOCK_FACTOR,
+  type TypeName,
+  type Value,
+} from "@mvcc-lab/core";
 import { fail, unsupported } from "../errors.js";
-import { describeType, type IntegerTypeName } from "./data-types.js";
-import { dateOfTimestamp, parseInterval, parseTimestamp } from "./datetime.js";
+import { parseArray } from "./arrays.js";
+import { asType, describeType, elementOf, type IntegerTypeName, type TypeRef, trimBlanks } from "./data-types.js";
+import { dateOfTimestamp, parseTime, parseTimestamp } from "./datetime.js";
 import { fitsInteger, type Integer } from "./integers.js";
+import { parseInterval } from "./intervals.js";
+import { isJson, toJsonb } from "./json.js";
+import { readLabelled } from "./labels.js";
 import { parseNumeric } from "./numeric.js";
 
-export function parseValue(name: TypeName, text: string): Value {
+/** The value is not yet fitted to the type's length or width. */
+export function parseValue(written: TypeRef, text: string): Value {
+  const type = asType(written);
   return (
-    read(name, text) ??
-    fail("invalid_text_representation", `invalid input syntax for type ${describeType({ name })}: "${text}"`)
+    readExact(type, text) ??
+    readFolded(type, text, text.trim().toLowerCase()) ??
+    fail("invalid_text_representation", `invalid input syntax for type ${describeType({ name: type.name })}: "${text}"`)
   );
-}
-
-export function trimBlanks(text: string): string {
-  let end = text.length;
-  while (end > 0 && text[end - 1] === " ") end--;
-  return end === text.length ? text : text.slice(0, end);
 }
 
 /** Undefined if the text is no integer. */
@@ -27,20 +39,42 @@ export function parseInteger(text: string): Integer | undefined {
   return narrowInteger(match[1] === "-" ? -magnitude : magnitude);
 }
 
-function read(name: TypeName, text: string): Value | undefined {
-  const trimmed = text.trim().toLowerCase();
-  switch (name) {
+/** The types to which blanks and letter case matter. */
+function readExact(type: DataType, text: string): Value | undefined {
+  switch (type.name) {
     case "text":
     case "varchar":
+    case "opaque":
       return text;
     case "char":
       return trimBlanks(text);
+    case "json":
+      return readJson(type, text);
+    case "jsonb":
+      return toJsonb(text);
+    case "enum":
+    case "set":
+      return readLabelled(type, text);
+    case "array":
+    case "bytea[]": {
+      const element = elementOf(type) as DataType;
+      return parseArray(text, element, (each) => parseValue(element, each));
+    }
+    default:
+      return undefined;
+  }
+}
+
+function readFolded(type: DataType, text: string, trimmed: string): Value | undefined {
+  const { name } = type;
+  const isMysql = type.mysql !== undefined;
+  switch (name) {
     case "boolean":
       return readBoolean(trimmed);
     case "smallint":
     case "integer":
     case "bigint":
-      return readInteger(name, trimmed);
+      return readInteger(name, trimmed, type.unsigned);
     case "xid":
       return /^\d+$/.test(trimmed) && Number(trimmed) < 2 ** 32 ? Number(trimmed) : undefined;
     case "numeric":
@@ -49,12 +83,17 @@ function read(name: TypeName, text: string): Value | undefined {
     case "double":
       return readFloat(name, trimmed);
     case "date":
-      return dateOfTimestamp(parseTimestamp(text, name));
+      return dateOfTimestamp(parseTimestamp(text, name, isMysql));
     case "timestamp":
     case "timestamptz":
-      return parseTimestamp(text, name);
+      return parseTimestamp(text, name, isMysql);
+    case "time":
+      return parseTime(text, isMysql);
     case "interval":
-      return parseInterval(text);
+      return parseInterval(text, type.lastField);
+    case "inet":
+    case "cidr":
+      return readAddress(name, trimmed);
     case "uuid":
       return /^(?:[\da-f]{4}-?){7}[\da-f]{4}$/.test(trimmed.replace(/^\{(.*)\}$/, "$1"))
         ? hyphenateUuid(trimmed.replace(/[-{}]/g, ""))
@@ -70,13 +109,18 @@ function read(name: TypeName, text: string): Value | undefined {
       return high === undefined ? undefined : Number.parseInt(high, 16) * 2 ** 32 + Number.parseInt(low, 16);
     }
     case "regclass":
-      return readRelationName(text.trim());
+      return text.trim();
     default:
       return unsupported(`a literal of type ${name}`);
   }
 }
 
 const NON_FINITE = /^(nan|[+-]?inf(inity)?)$/;
+
+export const decodeUtf8 = (bytes: Uint8Array): string =>
+  isUtf8(bytes)
+    ? Buffer.from(bytes).toString()
+    : fail("character_not_in_repertoire", "the bytes are not text in UTF-8");
 
 export const hyphenateUuid = (hex: string): string => hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
 
@@ -89,9 +133,9 @@ function tooLarge(name: TypeName, text: string): never {
   fail("numeric_value_out_of_range", `value "${text}" is out of range for type ${describeType({ name })}`);
 }
 
-function readInteger(name: IntegerTypeName, text: string): Integer | undefined {
+function readInteger(name: IntegerTypeName, text: string, unsigned = false): Integer | undefined {
   const value = parseInteger(text);
-  return value === undefined || fitsInteger(name, value) ? value : tooLarge(name, text);
+  return value === undefined || unsigned || fitsInteger(name, value) ? value : tooLarge(name, text);
 }
 
 function readFloat(name: "real" | "double", text: string): number | undefined {
@@ -99,6 +143,21 @@ function readFloat(name: "real" | "double", text: string): number | undefined {
   if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/.test(text)) return undefined;
   const value = name === "real" ? Math.fround(Number(text)) : Number(text);
   return Number.isFinite(value) && (value !== 0 || !/^[^e]*[1-9]/.test(text)) ? value : tooLarge(name, text);
+}
+
+/** MariaDB's JSON is text with a CHECK. */
+function readJson({ mysql }: DataType, text: string): string {
+  if (mysql === undefined) parseJson(text);
+  else if (!isJson(text)) fail("check_violation", `the value is not valid JSON: ${JSON.stringify(text.slice(0, 60))}`);
+  return text;
+}
+
+function readAddress(name: "inet" | "cidr", text: string): string | undefined {
+  // A network may leave out the bytes that are zero, as in 10.1/16.
+  const padded = text.replace(/^\d+(\.\d+){0,2}(?=\/)/, (host) => `${host}.0.0.0`.split(".", 4).join("."));
+  const address = parseAddress(padded);
+  const hasHost = address && networkBytes(address, address.bits).some((byte, at) => byte !== address.bytes[at]);
+  return address && !(hasHost && name === "cidr") ? formatAddress(address, name) : undefined;
 }
 
 function readBytes(text: string): Uint8Array | undefined {
@@ -112,10 +171,4 @@ function readBytes(text: string): Uint8Array | undefined {
   if (bytes.replace(escapes, "").includes("\\")) return undefined;
   const unescaped = (_: string, code: string) => (code === "\\" ? code : String.fromCharCode(Number.parseInt(code, 8)));
   return Buffer.from(bytes.replace(escapes, unescaped), "latin1");
-}
-
-/** Drops the schema, and folds the case unless the name is quoted. */
-function readRelationName(text: string): string {
-  const quoted = /(?:^|\.)"((?:[^"]|"")*)"$/.exec(text);
-  return quoted ? quoted[1].replaceAll('""', '"') : text.slice(text.lastIndexOf(".") + 1).toLowerCase();
 }

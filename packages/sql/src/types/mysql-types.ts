@@ -65,6 +65,8 @@ export function mysqlType(
   const number = (name: TypeName): DataType => ({ name, ...(unsigned && { unsigned }) });
   const inMysqlFile = context.syntax === "mysql";
   switch (mysql) {
+    case "bool":
+      return { name: "boolean", mysql };
     case "year":
       return { name: "smallint", bytes: 1, unsigned: true, mysql };
     case "bit":
@@ -91,6 +93,10 @@ export function mysqlType(
       return { name: "bytea", length: size(0, 1, 0, 255), mysql };
     case "varbinary":
       return { name: "bytea", ...(modifiers.length > 0 && { length: size(0, 0, 0, 65_535) }), mysql };
+    case "varchar":
+    case "bpchar":
+      // MySQL lets a string have no room at all.
+      return modifiers[0] === "0" ? { name: "varchar", length: 0 } : undefined;
     case "json":
       return { name: "json", mysql };
     case "inet4":

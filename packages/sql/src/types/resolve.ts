@@ -3,7 +3,7 @@ import type { DataType, TypeName } from "@mvcc-lab/core";
 import type { TypeName as TypeNode } from "libpg-query";
 import type { Syntax } from "../api.js";
 import { fail, unsupported } from "../errors.js";
-import { literalText, names, only } from "../parse/ast.js";
+import { lastName, literalText, names, only } from "../parse/ast.js";
 import { withCollation } from "./collations.js";
 import { arrayOf, opaqueType } from "./data-types.js";
 import { mysqlType } from "./mysql-types.js";
@@ -77,7 +77,9 @@ export const isKnownOpaque = ({ typeName = "" }: DataType): boolean => KNOWN_OPA
 function resolveElement(node: TypeNode, context: TypeContext): DataType {
   const path = names(node.names);
   const spelling = path[path.length - 1];
-  const modifiers = (node.typmods ?? []).map(literalText);
+  const modifiers = (node.typmods ?? []).map((each) =>
+    "ColumnRef" in each ? lastName(each.ColumnRef.fields) : literalText(each),
+  );
   const builtIn = TYPES_BY_SPELLING.get(spelling);
   const isOurs = path[0] === "pg_catalog" || (builtIn && path.length === 1);
   const found =
