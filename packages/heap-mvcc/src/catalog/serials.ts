@@ -33,8 +33,9 @@ export class Serials {
       throw new DatabaseError("sequence_generator_limit_exceeded", message);
     }
     if (counter.last === counter.reservedUpTo) {
-      const reservedUpTo = counter.last + 1 + LOGGED_AHEAD;
-      if (!table.definition.unlogged) logCounter(backend, { kind: "serial", key, reservedUpTo });
+      const { unlogged } = table.definition;
+      const reservedUpTo = counter.last + 1 + (unlogged ? 0 : LOGGED_AHEAD);
+      if (!unlogged) logCounter(backend, { kind: "serial", key, reservedUpTo });
       counter.reservedUpTo = reservedUpTo;
     }
     return ++counter.last;

@@ -41,13 +41,17 @@ export class AlteredLayout {
   /** By column. */
   private readonly places: number[] = [];
   private readonly columns: readonly number[];
+  private readonly dropped: readonly number[];
   private readonly missing: Row;
+  /** What the last `formChanged` started from. */
+  private old = widened.view;
   private changes: ColumnChanges = { columns: [], assigned: new Uint8Array(), values: [] };
 
   constructor(private readonly attributes: readonly Attribute[]) {
     this.stored = new TupleLayout(attributes);
     for (const [place, { column }] of attributes.entries()) if (column !== undefined) this.places[column] = place;
     this.columns = [...this.places.keys()];
+    this.dropped = [...attributes.keys()].filter((place) => attributes[place].column === undefined);
     this.missing = attributes.map(({ missing }, place) => decodeMissing(this.stored.formats[place], missing));
   }
 
@@ -75,17 +79,26 @@ export class AlteredLayout {
   }
 
   formChanged(page: Page, tuple: number, { columns, assigned, values }: ColumnChanges): number {
-    copyBytes(draft.view, 0, widened.view, 0, this.reform(page, tuple));
+    const isCurrent = this.hasCurrentShape(page.view, tuple);
+    if (!isCurrent) copyBytes(draft.view, 0, widened.view, 0, this.reform(page, tuple));
+    this.old = isCurrent ? page.view : widened.view;
     this.changes = {
       columns: this.placesOf(columns),
       assigned: Uint8Array.from(this.attributes, ({ column }) => (column === undefined ? 0 : assigned[column])),
       values: this.inStoredOrder(values),
     };
-    return this.stored.formChanged(widened, 0, this.changes);
+    return this.stored.formChanged(isCurrent ? page : widened, isCurrent ? tuple : 0, this.changes);
   }
 
   differs(_: DataView, columns: readonly number[]): boolean {
-    return this.stored.differs(widened.view, this.placesOf(columns), this.changes);
+    return this.stored.differs(this.old, this.placesOf(columns), this.changes);
+  }
+
+  private hasCurrentShape(view: DataView, tuple: number): boolean {
+    const { stored, dropped, attributes } = this;
+    if ((infomask2(view, tuple) & COLUMN_COUNT_MASK) < attributes.length) return false;
+    if (dropped.length > 0) stored.locate(view, tuple, attributes.length);
+    return dropped.every((place) => stored.starts[place] === NULL_START);
   }
 
   private placesOf(columns: readonly number[]): number[] {

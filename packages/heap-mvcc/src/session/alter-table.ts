@@ -3,11 +3,13 @@ import {
   COMPUTED_KEY,
   type ColumnDefinition,
   DatabaseError,
-  type IndexDefinition,
   type Routine,
   type Row,
+  type Table,
   type TableChange,
+  type TableLockMode,
 } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { HeapWriter } from "../heap/heap-writer.js";
 import { type Attribute, encodeMissing } from "../page/altered-layout.js";
@@ -20,12 +22,13 @@ import type { HeapTransaction } from "./transaction.js";
 
 export function* alterTable(transaction: HeapTransaction, change: TableChange): Routine {
   transaction.backend.commands.used = true;
-  const table = yield* lockUnchanged(transaction, change);
   const { definition, indexes } = change;
+  const rewrites =
+    change.convert !== undefined || Boolean(definition.unlogged) !== Boolean(change.table.definition.unlogged);
+  const table = yield* lockUnchanged(transaction, change.table, rewrites ? "access exclusive" : change.lock);
   const names = new Set([table, ...table.indexes].map((relation) => relation.definition.name));
   for (const { name } of [definition, ...indexes]) if (!names.has(name)) yield* awaitName(transaction, name);
 
-  const rewrites = change.convert !== undefined || Boolean(definition.unlogged) !== Boolean(table.definition.unlogged);
   const attributes = attributesAfter(table, change, !rewrites && table.file.main.pageCount > 0);
   edit(transaction, table.oid, { ...table.entry, definition, attributes });
   for (const [each, { oid, entry }] of table.indexes.entries()) {
@@ -41,9 +44,9 @@ export function* alterTable(transaction: HeapTransaction, change: TableChange): 
 }
 
 /** The change was worked out from the table as it was before the wait. */
-function* lockUnchanged(transaction: HeapTransaction, { table: seen, lock: mode }: TableChange): Routine<HeapTable> {
+function* lockUnchanged(transaction: HeapTransaction, seen: Table, mode: TableLockMode): Routine<HeapTable> {
   const table = yield* lock(transaction, seen as HeapTable, mode);
-  const parts = ({ definition, indexes }: TableChange["table"]) => [definition, ...indexes.map((it) => it.definition)];
+  const parts = ({ definition, indexes }: Table) => [definition, ...indexes.map((it) => it.definition)];
   const [before, now] = [parts(seen), parts(table)];
   if (before.length === now.length && before.every((part, each) => part === now[each])) return table;
   throw new DatabaseError(
@@ -73,7 +76,7 @@ function attributesAfter(table: HeapTable, change: TableChange, keepsTuples: boo
 
 /** An index outlives a new type for its column if it sorts alike, and if nothing is computed from the column. */
 function keepsEntries(before: HeapIndex, after: HeapIndex): boolean {
-  const { columns, where }: IndexDefinition = after.definition;
+  const { columns, where } = after.definition;
   const isComputed = where !== undefined || columns.includes(COMPUTED_KEY);
   const traits = ({ type: { name, length, precision, collation } }: ColumnDefinition) =>
     [collation, ...(isComputed ? [name, length, precision] : [])].join();
@@ -87,43 +90,47 @@ function keepsEntries(before: HeapIndex, after: HeapIndex): boolean {
 
 /** The rows are inserted anew, so an older snapshot finds the table empty afterwards, as it does on the server. */
 function* rewrite(transaction: HeapTransaction, old: HeapTable, altered: HeapTable, change: TableChange): Routine {
-  const { backend } = transaction;
+  const { backend, sequences } = transaction;
   const { definition, sources, filler } = change;
   const rearrange = (row: Row): Row =>
     sources.map((source, column) => (source === undefined ? (filler?.[column] ?? null) : row[source]));
-  const convert = change.convert ?? rearrange;
   const serials = [...definition.columns.keys()].filter((column) => definition.columns[column].serial);
-  const columns = [...old.definition.columns.keys()];
+  const newSerials = serials.filter((column) => sources[column] === undefined);
   let rows = 0;
-
-  function* copyInto(target: HeapTable): Routine {
+  yield* replaceStorage(transaction, altered, (target) => {
     const writer = new HeapWriter(backend, target);
-    const ring = backend.rings.forScan(old.file.main);
-    for (let block = 0; block < old.file.main.pageCount; block++) {
-      const page = ring.read(old.file.main, block);
-      for (let slot = 1; slot <= slotCount(page.view); slot++) {
-        const tuple = tupleAt(page.view, slot);
-        const fate = tuple === 0 ? "dead" : fateOf(backend, page, tuple);
-        if (fate !== "live" && fate !== "inserting") continue;
-        const row: Row = [];
-        old.layout.decode(page, tuple, columns, row);
-        const values = convert(row);
-        for (const column of serials) values[column] ??= transaction.nextSerial(target, column);
-        writer.append(values);
-        rows++;
-      }
-      backend.machine.work.versionsChecked += slotCount(page.view);
-      if (backend.machine.payIfSliceIsOver() === "wait") yield;
-    }
-  }
-
-  yield* replaceStorage(transaction, altered, copyInto);
+    return forEachLatestRow(backend, old, (row) => {
+      const values = (change.convert ?? rearrange)(row);
+      for (const column of newSerials) values[column] ??= transaction.nextSerial(target, column);
+      writer.append(values);
+      rows++;
+    });
+  });
   if (altered.indexes.length > 0) recordSize(transaction, current(transaction, altered), rows);
-  if (old.definition.unlogged) {
-    for (const column of serials) {
-      transaction.sequences.restartSerial(altered, column, transaction.sequences.peekSerial(altered, column));
-    }
+  // The log knows nothing yet of where an unlogged table's serials stand.
+  for (const column of old.definition.unlogged ? serials : []) {
+    sequences.restartSerial(altered, column, sequences.peekSerial(altered, column));
   }
   // The rest of the statement may check the rows.
   backend.commands.advance();
+}
+
+/** Needs no snapshot: under the strongest lock, whatever is undecided is this transaction's own work. */
+function* forEachLatestRow(backend: Backend, table: HeapTable, visit: (row: Row) => void): Routine {
+  const { main } = table.file;
+  const columns = [...table.definition.columns.keys()];
+  const ring = backend.rings.forScan(main);
+  for (let block = 0; block < main.pageCount; block++) {
+    const page = ring.read(main, block);
+    for (let slot = 1; slot <= slotCount(page.view); slot++) {
+      const tuple = tupleAt(page.view, slot);
+      const fate = tuple === 0 ? "dead" : fateOf(backend, page, tuple);
+      if (fate !== "live" && fate !== "inserting") continue;
+      const row: Row = [];
+      table.layout.decode(page, tuple, columns, row);
+      visit(row);
+    }
+    backend.machine.work.versionsChecked += slotCount(page.view);
+    if (backend.machine.payIfSliceIsOver() === "wait") yield;
+  }
 }
