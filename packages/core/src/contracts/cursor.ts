@@ -113,6 +113,8 @@ export interface InsertPlan {
 export interface ConflictPlan {
   /** The unique indexes whose conflicts are handled. */
   readonly arbiters: readonly Index[];
+  /** INSERT IGNORE: a row that a foreign key in the engine's care refuses is skipped too. */
+  readonly skipsOrphans?: boolean;
   /** Without it, the new row is skipped. Both callbacks get every column of the row that is in the way. */
   readonly update:
     | { readonly assignments: Assignments; readonly filter: ((row: Row) => boolean) | undefined }

@@ -6,15 +6,21 @@ import type { ParsedStatement } from "../parse/parser.js";
 import { isPlannable } from "../plan/plan.js";
 import { type Command, type Commands, immediate } from "./command.js";
 import { DATA_COMMANDS } from "./data/commands.js";
+import { explainPlan } from "./explain.js";
 import { checkpoint, crash, isCrash, truncate, vacuum } from "./maintenance.js";
 import { OBJECT_COMMANDS } from "./objects/commands.js";
 import { SESSION_COMMANDS } from "./session/commands.js";
 import { TABLE_COMMANDS } from "./tables/commands.js";
 
-const UPKEEP_COMMANDS: Commands = { TruncateStmt: truncate, VacuumStmt: vacuum, CheckPointStmt: () => checkpoint };
+const OTHER_COMMANDS: Commands = {
+  ExplainStmt: explainPlan,
+  TruncateStmt: truncate,
+  VacuumStmt: vacuum,
+  CheckPointStmt: () => checkpoint,
+};
 
 /** The first that has a command for a statement takes it. */
-const COMMANDS = [DATA_COMMANDS, SESSION_COMMANDS, OBJECT_COMMANDS, TABLE_COMMANDS, UPKEEP_COMMANDS];
+const COMMANDS = [DATA_COMMANDS, SESSION_COMMANDS, OBJECT_COMMANDS, TABLE_COMMANDS, OTHER_COMMANDS];
 
 /** Undefined for a query or a write of rows. */
 export function compileCommand(parsed: ParsedStatement): Command | undefined {

@@ -24,7 +24,8 @@ export interface Expression {
 /** A comparison of a column with values that are known before the scan starts. Both sides are compared as `type`. */
 export type Restriction = { readonly key: number; readonly type: DataType } & (
   | { readonly operator: "=" | "<" | "<=" | ">" | ">="; readonly operand: Evaluate }
-  | { readonly operator: "in"; readonly values: () => readonly Value[] }
+  /** Lists that are `alignedWith` the same thing are the columns of one list of rows. */
+  | { readonly operator: "in"; readonly values: () => readonly Value[]; readonly alignedWith?: object }
   | { readonly operator: "is null" }
 );
 

@@ -8,21 +8,24 @@ import { emptyRow, evaluateInto, type RowSource } from "./row-source.js";
 import { Gather, type RowOrder } from "./sort.js";
 import { Filter } from "./stages.js";
 
-/** A key for a Map, from the first values of a row. Nulls are equal to each other here. */
-function rowHash(types: readonly DataType[]): (row: Row) => Value {
+/** A key for a Map, from some values of a row, by default the first. Nulls are equal to each other here. */
+export function rowHash(
+  types: readonly DataType[],
+  positions: readonly number[] = [...types.keys()],
+): (row: Row) => Value {
   const hashes = types.map(hashOf);
-  const hashAt = (row: Row, at: number) => (row[at] === null ? null : hashes[at](row[at]));
+  const hashAt = (row: Row, at: number) => (row[positions[at]] === null ? null : hashes[at](row[positions[at]]));
   if (types.length === 1) return (row) => hashAt(row, 0);
   return (row) => JSON.stringify(hashes.map((_, at) => hashAt(row, at)?.toString()));
 }
 
-/** Passes the first of the rows that are equal in their leading columns. */
+/** Passes the first of the rows that are equal in these positions. */
 export class Distinct extends Filter {
   private readonly seen: Set<Value>;
 
-  constructor(input: RowSource, types: readonly DataType[]) {
+  constructor(input: RowSource, types: readonly DataType[], positions?: readonly number[]) {
     const seen = new Set<Value>();
-    const hash = rowHash(types);
+    const hash = rowHash(types, positions);
     super(input, (row) => {
       const isNew = seen.size < seen.add(hash(row)).size;
       if (isNew) checkMemory(seen.size);
@@ -51,9 +54,11 @@ export interface AggregateCall {
   /** The types of the arguments, under DISTINCT. */
   readonly distinct: readonly DataType[] | undefined;
   readonly order: RowOrder | undefined;
+  /** Otherwise a row whose first argument is null is passed over. */
+  readonly takesNulls: boolean;
 }
 
-function startAggregation({ start, inputs, filter, distinct, order }: AggregateCall): Aggregation {
+function startAggregation({ start, inputs, filter, distinct, order, takesNulls }: AggregateCall): Aggregation {
   const accumulator = start();
   const held: Row[] = [];
   const [first, second] = inputs;
@@ -61,7 +66,7 @@ function startAggregation({ start, inputs, filter, distinct, order }: AggregateC
     absorb(row) {
       if (filter && !filter(row)) return;
       const value = first(row);
-      if (value === null) return;
+      if (value === null && !takesNulls) return;
       if (order) checkMemory(held.push(inputs.map((input, at) => (at === 0 ? value : input(row)))));
       else accumulator.add(value, second ? second(row) : null);
     },

@@ -8,7 +8,7 @@ import { emptyRow, evaluateInto, type RowSource, type Step } from "./row-source.
 const ROWS_BETWEEN_PAYMENTS = 16;
 
 /** Lets others run, and the buffer pool evict, while a long statement produces its rows. */
-abstract class PacedSource implements RowSource {
+export abstract class PacedSource implements RowSource {
   row = NO_ROW;
   private unpaidRows = 0;
 

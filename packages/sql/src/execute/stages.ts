@@ -36,6 +36,32 @@ export class Project extends Stage {
   }
 }
 
+/** The top of a plan whose parts keep things for one execution, such as a hash table. */
+export class Forgetting extends Stage {
+  constructor(
+    input: RowSource,
+    private readonly parts: readonly { forget(): void }[],
+  ) {
+    super(input);
+  }
+
+  override open(): void {
+    for (const part of this.parts) part.forget();
+    this.input.open();
+  }
+
+  next(): Step {
+    const step = this.input.next();
+    this.row = this.input.row;
+    return step;
+  }
+
+  override close(): void {
+    this.input.close();
+    for (const part of this.parts) part.forget();
+  }
+}
+
 export interface Window {
   /** Null means no limit. */
   readonly limit: Evaluate;

@@ -1,5 +1,5 @@
-/** The stages that lock or write each row of their input, and pass on the row as it then is. */
-import type { Cursor, Inserter, Row } from "@mvcc-lab/core";
+/** The stage that locks or changes each row of its input, and passes on the row as it then is. */
+import type { Cursor } from "@mvcc-lab/core";
 import { type RowSource, Stage, type Step } from "./row-source.js";
 
 /** Applies a cursor's intent to its current row. */
@@ -29,53 +29,6 @@ export class ActOnRows extends Stage {
       if (outcome === "skipped") continue;
       this.row = cursor.row;
       return this.waiting ? "wait" : "row";
-    }
-  }
-}
-
-interface InsertRules {
-  readonly width: number;
-  /** Sees each row once before it is offered to the engine, and throws if it breaks a constraint. */
-  readonly admit: (row: Row) => void;
-  readonly returnsRows: boolean;
-}
-
-export class InsertRows extends Stage {
-  /** How many rows of this execution took the upsert's other way, and changed the row that was there. */
-  updatedRows = 0;
-  private waiting = false;
-
-  constructor(
-    input: RowSource,
-    private readonly inserter: Inserter,
-    private readonly rules: InsertRules,
-  ) {
-    super(input);
-  }
-
-  override open(): void {
-    this.updatedRows = 0;
-    this.waiting = false;
-    this.input.open();
-  }
-
-  next(): Step {
-    const { input, inserter, rules } = this;
-    for (;;) {
-      if (!this.waiting) {
-        const step = input.next();
-        if (step !== "row") return step;
-        rules.admit(input.row);
-      }
-      const outcome = inserter.insert(input.row);
-      this.waiting = outcome === "wait";
-      if (outcome === "wait") return outcome;
-      if (outcome === "skipped") continue;
-      if (outcome === "updated") this.updatedRows++;
-      if (rules.returnsRows) {
-        this.row = outcome === "inserted" ? input.row.concat(inserter.row.slice(rules.width)) : inserter.row;
-      }
-      return "row";
     }
   }
 }

@@ -1,10 +1,13 @@
 /** What the compilation of one statement works from, and what it gathers on the way. */
 
 import type { DataType, Inspection, OutputColumn, Row, Table, TableUse, Value } from "@mvcc-lab/core";
+import { DatabaseError } from "@mvcc-lab/core";
 import type { ParamRef, SelectStmt } from "libpg-query";
+import type { Syntax } from "../api.js";
 import { fail } from "../errors.js";
 import { type Evaluate, type Expression, VARIES } from "../evaluate/expression.js";
 import type { RowSource } from "../execute/row-source.js";
+import type { IndexHint } from "../parse/index-hints.js";
 import type { SessionState } from "../session/session-state.js";
 import { BIGINT, BOOLEAN, INTEGER, NUMERIC, TEXT } from "../types/data-types.js";
 import { parseValue } from "../types/input.js";
@@ -52,6 +55,13 @@ export abstract class Compilation {
   readonly tables: TableUse[] = [];
   /** Each reads a string parameter as its type. They run first, since a bad literal fails even where no row needs it. */
   readonly literalChecks: Evaluate[] = [];
+  /** Parts of the plan that keep something for one execution. */
+  readonly perRun: { forget(): void }[] = [];
+  /** Each says whether a choice that `decide` made holds for the parameters at hand. */
+  readonly decisions: (() => boolean)[] = [];
+  indexHints: readonly IndexHint[] = [];
+  /** That of the statement's file. */
+  syntax: Syntax = "postgres";
   /** The views being expanded, outermost first. */
   readonly views: string[] = [];
   /** The statement is an INSERT, UPDATE or DELETE. */
@@ -75,6 +85,32 @@ export abstract class Compilation {
 
   use(table: Table, access: TableUse["access"]): void {
     this.tables.push({ table, access });
+  }
+
+  /** Answers a question that may turn on the values of parameters. The plan then serves only values that give the same answer. */
+  decide(question: () => boolean): boolean {
+    const ask = () => {
+      try {
+        return question();
+      } catch (error) {
+        // A bad literal is reported when the statement runs.
+        if (error instanceof DatabaseError) return false;
+        throw error;
+      }
+    };
+    if (this.boundParameters) return false;
+    const answer = ask();
+    if (this.parameterKinds.length > 0) this.decisions.push(() => ask() === answer);
+    return answer;
+  }
+
+  /** Forgets what `work` gathers, since nothing that it plans will run. */
+  tentatively<Result>(work: () => Result): Result {
+    const lists = [this.tables, this.literalChecks, this.perRun];
+    const lengths = lists.map((list) => list.length);
+    const result = work();
+    for (const [at, list] of lists.entries()) list.length = lengths[at];
+    return result;
   }
 
   parameter(reference: ParamRef): Expression {

@@ -47,14 +47,23 @@ function decidedBy(deciding: boolean, operands: readonly Expression[]): Evaluate
 function alternatives(operands: readonly Expression[]): Restriction[] {
   const listed = operands.map((operand) =>
     restrictionsOf(operand).flatMap((each) => {
-      if (each.operator === "=") return [{ ...each, values: () => [each.operand(NO_ROW)] }];
-      return each.operator === "in" ? [{ key: each.key, type: each.type, values: each.values }] : [];
+      if (each.operator === "=")
+        return [{ key: each.key, type: each.type, isSingle: true, values: () => [each.operand(NO_ROW)] }];
+      return each.operator === "in" ? [{ key: each.key, type: each.type, isSingle: false, values: each.values }] : [];
     }),
   );
   return listed[0].flatMap(({ key, type }): Restriction[] => {
     const lists = listed.map((arm) => arm.find((each) => each.key === key && each.type.name === type.name));
     if (lists.includes(undefined)) return [];
-    return [{ key, type, operator: "in", values: () => lists.flatMap((list) => list?.values() ?? []) }];
+    return [
+      {
+        key,
+        type,
+        operator: "in",
+        alignedWith: lists.every((list) => list?.isSingle) ? operands : undefined,
+        values: () => lists.flatMap((list) => list?.values() ?? []),
+      },
+    ];
   });
 }
 

@@ -1,32 +1,20 @@
 /** What names mean inside one query level, and what its expressions turned out to need. */
-import type { OutputColumn, Row, Table } from "@mvcc-lab/core";
+import type { OutputColumn, Row } from "@mvcc-lab/core";
 import type { ColumnRef, FuncCall, Node } from "libpg-query";
 import { fail, suggest, unsupported } from "../errors.js";
 import { type Expression, NO_ROW, VARIES } from "../evaluate/expression.js";
+import type { RowSource } from "../execute/row-source.js";
 import type { Subquery } from "../execute/subqueries.js";
-import { names } from "../parse/ast.js";
-import { coerceToBoolean } from "./coerce.js";
+import { Ahead, Attempts, type Hoisted } from "../execute/waiting.js";
+import { parseExpression } from "../parse/parser.js";
+import { coerceToBoolean, coerceToColumn } from "./coerce.js";
 import type { Compilation } from "./compilation.js";
 import { compileExpression } from "./compile.js";
+import { positionsOf, type Range, Ranges, type RowShape, splitName } from "./ranges.js";
+import { compileRowComparison } from "./rows.js";
+import { isSpelledAlike, type Spelling, spell, withoutIdleCast } from "./spelling.js";
 
-/** The rows that a query level reads. */
-export interface RowShape {
-  readonly name: string;
-  readonly columns: readonly OutputColumn[];
-  /** How many of the columns `*` stands for. System columns follow those. */
-  readonly width: number;
-}
-
-export function tableShape({ definition, systemColumns }: Table): RowShape {
-  return {
-    name: definition.name,
-    columns: [...definition.columns, ...systemColumns],
-    width: definition.columns.length,
-  };
-}
-
-/** A reference to a column by its position, which no text can spell. `*` expands to these. */
-export const columnAt = (position: number): Node => ({ ColumnRef: { fields: [{ Integer: { ival: position } }] } });
+export { columnAt, tableShape } from "./ranges.js";
 
 /** What expressions above a GROUP BY are made of. */
 export interface Groups {
@@ -35,34 +23,65 @@ export interface Groups {
   addAggregate(call: FuncCall): Expression;
 }
 
+/** A query that WITH has named. */
+export interface NamedQuery {
+  /** Undefined for a write with no RETURNING. */
+  readonly columns: readonly OutputColumn[] | undefined;
+  /** Its rows can change within one statement. */
+  readonly varies: boolean;
+  reader(): RowSource;
+}
+
+/** The focus of an expression that has no row of its own, such as the argument of a function in FROM. */
+export const BETWEEN_RANGES: Range = { name: "", columns: [], width: 0, offset: 0 };
+
 export class Scope {
-  shape: RowShape = { name: "", columns: [], width: 0 };
+  readonly ranges = new Ranges();
+  readonly namedQueries = new Map<string, NamedQuery>();
   /** Set while the expressions above a GROUP BY are compiled. */
   grouping: Groups | undefined;
   /** In an upsert, the row that was to be inserted. In PostgreSQL's spelling it makes bare names ambiguous. */
   excluded: { readonly row: Row; readonly ambiguous: boolean } | undefined;
-  /** A set-returning call in the select list, which then supplies this level's rows. */
+  /** The set-returning calls in the select list, each with the position that supplies its values. */
+  readonly setCalls = new Map<FuncCall, number>();
   seriesCall: FuncCall | undefined;
-  /** A subquery may wait, so one that reads this level's row cannot run inside an engine's lock or write. */
-  allowsCorrelation = false;
+  /** The expressions that its tables' indexes hold, each with the key that restrictions know it by. */
+  readonly indexed: { readonly kind: string; readonly spelling: Spelling; readonly key: number }[] = [];
 
-  readonly usedColumns = new Set<number>();
-  /** Those to run once, before this level reads its first row. */
-  readonly subqueries: Subquery[] = [];
-  /** Those to run for each row, and for each group. */
-  readonly rowSubqueries: Subquery[] = [];
-  readonly groupSubqueries: Subquery[] = [];
-  /** Where they find this level's current row, and how many references to it they hold. */
-  readonly current = { row: NO_ROW };
+  /**
+   * The range being scanned, while one of its conditions is compiled. The closure then takes that range's own row,
+   * and finds the other ranges, which stand still during the scan, in the level's row.
+   */
+  focus: Range | undefined;
+  usedColumns = new Set<number>();
+  /** How often a value has been read from beyond the focus or the level, and from the current row by a subquery. */
+  outsideReads = 0;
   innerReferences = 0;
+  /** Where a subquery finds the current row. */
+  readonly current = { row: NO_ROW };
+  /** Those to run before the level reads its first row. */
+  readonly subqueries: Subquery[] = [];
+
+  readonly attempts = new Attempts();
+  /** Whether the planner will run what `takeAhead` gives it. */
+  allowsWaiting = false;
+  private hoisted: Hoisted[] = [];
+  /** The subplans of the expression being compiled, if it may wait. */
+  private waits: object[] | undefined;
+  private depth = 0;
 
   constructor(
     readonly compilation: Compilation,
     readonly outer?: Scope,
   ) {}
 
+  /** For a level that reads just one table. */
+  set shape(shape: RowShape) {
+    this.ranges.starred = positionsOf(this.ranges.add(shape));
+  }
+
   compile(node: Node): Expression {
-    return compileExpression(node, this);
+    return this.hoisting(() => this.withKey(node, this.compileOwn(node) ?? compileExpression(node, this)));
   }
 
   compileAll(nodes: readonly Node[] | undefined): Expression[] {
@@ -75,26 +94,78 @@ export class Scope {
 
   /** For a call with an effect, such as drawing a number: it is made once, though a wait has its step start over. */
   once(call: Expression): Expression {
-    return call;
+    return this.allowsWaiting ? { ...call, evaluate: this.attempts.once(call.evaluate) } : call;
   }
 
   /** For a call that may have to wait, and then throws SUSPENDED. */
-  waiting(call: Expression): Expression {
-    return call;
+  waiting(call: Expression, ...subplans: object[]): Expression {
+    if (!this.allowsWaiting) unsupported("in this place, an expression that may wait for a lock");
+    this.waits = [...(this.waits ?? []), ...subplans];
+    return this.once(call);
   }
 
-  /** The position of one of this level's own columns. */
-  find(reference: ColumnRef): number | undefined {
-    const [first] = reference.fields ?? [];
-    if ("Integer" in first) return first.Integer.ival;
-    const { qualifier, name } = splitName(reference);
-    return qualifier === undefined || qualifier === this.shape.name ? this.positionOf(name, reference) : undefined;
+  /** A whole expression that may wait is set aside for `takeAhead`, and what stands in its place reads its value. */
+  hoisting(compile: () => Expression): Expression {
+    this.depth++;
+    const expression = compile();
+    if (--this.depth > 0 || !this.waits) return expression;
+    const hoisted: Hoisted = { evaluate: expression.evaluate, subplans: this.waits, value: null };
+    this.hoisted.push(hoisted);
+    this.waits = undefined;
+    return { type: expression.type, evaluate: () => hoisted.value, varies: VARIES.perRow };
+  }
+
+  /** All that has been set aside since the last call. It must run on each row before the expressions that read it. */
+  takeAhead(): Ahead {
+    return new Ahead(this.attempts, this.hoisted.splice(0));
+  }
+
+  /** Compiles expressions that are evaluated at another stage than the one at hand, such as an aggregate's arguments. */
+  apart<Result>(work: () => Result): [Result, Ahead] {
+    const { hoisted, waits, depth } = this;
+    [this.hoisted, this.waits, this.depth] = [[], undefined, 0];
+    const done: [Result, Ahead] = [work(), this.takeAhead()];
+    [this.hoisted, this.waits, this.depth] = [hoisted, waits, depth];
+    return done;
+  }
+
+  /** Also says which positions `work` read. */
+  focusing<Result>(focus: Range | undefined, work: () => Result): [Result, Set<number>] {
+    const { focus: before, usedColumns } = this;
+    const used = new Set<number>();
+    [this.focus, this.usedColumns] = [focus, used];
+    const result = work();
+    [this.focus, this.usedColumns] = [before, usedColumns];
+    for (const position of used) usedColumns.add(position);
+    return [result, used];
+  }
+
+  /** Compiles only to learn about an expression. Nothing that it plans will run. */
+  tentatively<Result>(work: () => Result): Result {
+    const {
+      subqueries: { length },
+      usedColumns,
+    } = this;
+    this.usedColumns = new Set();
+    const [result] = this.apart(() => this.compilation.tentatively(work));
+    this.subqueries.length = length;
+    this.usedColumns = usedColumns;
+    return result;
   }
 
   column(position: number): Expression {
+    const { ranges, focus } = this;
+    const { type, generated } = ranges.columns[position];
+    const range = ranges.at(position);
+    if (generated && !generated.stored) return this.virtualColumn(position, range, generated.sql);
     this.usedColumns.add(position);
-    const { type } = this.shape.columns[position];
-    return { type, evaluate: (row) => row[position], varies: VARIES.perRow, column: position, key: position };
+    if (focus && focus !== range) {
+      this.outsideReads++;
+      const { row } = ranges;
+      return { type, evaluate: () => row[position], varies: VARIES.perStatement };
+    }
+    const column = position - (focus?.offset ?? 0);
+    return { type, evaluate: (row) => row[column], varies: VARIES.perRow, column, key: position };
   }
 
   resolve(reference: ColumnRef): Expression {
@@ -102,33 +173,65 @@ export class Scope {
       const expression = level.resolveHere(reference);
       if (!expression) continue;
       if (level === this) return expression;
-      if (!level.allowsCorrelation) unsupported("a correlated subquery in a statement that locks or writes", reference);
-      level.innerReferences++;
+      this.noteReadFrom(level);
+      if (expression.varies === VARIES.perRow) level.innerReferences++;
       const { current } = level;
       const { type, evaluate } = expression;
       return { type, evaluate: () => evaluate(current.row), varies: VARIES.perStatement };
     }
-    const { qualifier, name } = splitName(reference);
-    if (qualifier === undefined && name === this.shape.name) unsupported("a whole-row reference", reference);
-    if (qualifier !== undefined && !this.knows(qualifier)) {
-      if (this.compilation.writes && /^(old|new)$/.test(qualifier)) unsupported("OLD or NEW in RETURNING", reference);
-      fail("undefined_table", `missing FROM-clause entry for table "${qualifier}"`, reference);
-    }
-    const candidates = this.shape.columns.map((column) => column.name);
-    return fail("undefined_column", `column "${name}" does not exist${suggest(name, candidates)}`, reference);
+    return this.noSuchColumn(reference);
+  }
+
+  hasNamedQuery(name: string): boolean {
+    return this.namedQueries.has(name) || (this.outer?.hasNamedQuery(name) ?? false);
+  }
+
+  readNamedQuery(name: string): NamedQuery {
+    const query = this.namedQueries.get(name) ?? (this.outer as Scope).readNamedQuery(name);
+    if (query.varies && !this.namedQueries.has(name)) this.outsideReads++;
+    return query;
+  }
+
+  private noteReadFrom(source: Scope): void {
+    for (let level: Scope = this; level !== source; level = level.outer as Scope) level.outsideReads++;
+  }
+
+  private compileOwn(node: Node): Expression | undefined {
+    const position = "FuncCall" in node ? this.setCalls.get(node.FuncCall) : undefined;
+    return position === undefined ? compileRowComparison(node, this) : this.column(position);
+  }
+
+  private withKey(node: Node, expression: Expression): Expression {
+    if (expression.varies !== VARIES.perRow || this.grouping) return expression;
+    const bare = withoutIdleCast(node, this.ranges);
+    if (bare !== node && "ColumnRef" in bare) return { ...expression, key: this.ranges.find(bare.ColumnRef) };
+    const candidates = this.indexed.filter(({ kind }) => kind in node);
+    if (candidates.length === 0) return expression;
+    const written = spell(node, this.ranges);
+    const match = candidates.find(({ spelling }) => isSpelledAlike(written, spelling, this.compilation));
+    return match ? { ...expression, key: match.key } : expression;
+  }
+
+  private virtualColumn(position: number, range: Range, sql: string): Expression {
+    const { grouping, excluded } = this;
+    [this.grouping, this.excluded] = [undefined, undefined];
+    const computed = this.ranges.seeing([range], () => this.compile(parseExpression(sql)));
+    [this.grouping, this.excluded] = [grouping, excluded];
+    const { type, evaluate, varies } = coerceToColumn(computed, this.ranges.columns[position], this);
+    return { type, evaluate, varies, key: varies === VARIES.perRow ? position : undefined };
   }
 
   private resolveHere(reference: ColumnRef): Expression | undefined {
-    const position = this.find(reference);
-    if (this.excluded) {
-      const { row, ambiguous } = this.excluded;
+    const { ranges, excluded } = this;
+    const position = ranges.find(reference);
+    if (excluded && !("Integer" in (reference.fields as Node[])[0])) {
       const { qualifier, name } = splitName(reference);
-      if (ambiguous && position !== undefined && qualifier === undefined) {
+      if (excluded.ambiguous && position !== undefined && qualifier === undefined) {
         fail("ambiguous_column", `column reference "${name}" is ambiguous`, reference);
       }
-      const proposed = qualifier === "excluded" ? this.positionOf(name, reference) : undefined;
-      if (proposed !== undefined && proposed < this.shape.width) {
-        return { type: this.shape.columns[proposed].type, evaluate: () => row[proposed], varies: VARIES.perRow };
+      const proposed = qualifier === "excluded" ? ranges.columns.findIndex((column) => column.name === name) : -1;
+      if (proposed >= 0 && proposed < ranges.all[0].width) {
+        return { type: ranges.columns[proposed].type, evaluate: () => excluded.row[proposed], varies: VARIES.perRow };
       }
     }
     if (position === undefined) return undefined;
@@ -136,23 +239,25 @@ export class Scope {
     return this.column(position);
   }
 
-  private positionOf(name: string, where: ColumnRef): number | undefined {
-    const { columns, width } = this.shape;
-    const position = columns.findIndex((column) => column.name === name);
-    if (columns.slice(position + 1, width).some((column) => column.name === name)) {
-      fail("ambiguous_column", `column reference "${name}" is ambiguous`, where);
+  private noSuchColumn(reference: ColumnRef): never {
+    const { qualifier, name } = splitName(reference);
+    if (qualifier === undefined && this.knows(name)) unsupported("a whole-row reference", reference);
+    if (qualifier !== undefined && !this.knows(qualifier)) {
+      if (this.compilation.writes && /^(old|new)$/.test(qualifier)) unsupported("OLD or NEW in RETURNING", reference);
+      fail("undefined_table", `missing FROM-clause entry for table "${qualifier}"`, reference);
     }
-    return position < 0 ? undefined : position;
+    const ranges = qualifier === undefined ? (this.ranges.visible ?? this.ranges.all) : this.ranges.named(qualifier);
+    const candidates = ranges.flatMap(({ columns }) => columns.map((column) => column.name));
+    const hint =
+      SYSTEM_COLUMN.test(name) && ranges.some(({ table }) => table) ? " on this engine" : suggest(name, candidates);
+    return fail("undefined_column", `column "${name}" does not exist${hint}`, reference);
   }
 
   private knows(qualifier: string): boolean {
-    if (qualifier === this.shape.name || (qualifier === "excluded" && this.excluded)) return true;
+    if (this.ranges.named(qualifier).length > 0 || (qualifier === "excluded" && this.excluded)) return true;
     return this.outer?.knows(qualifier) ?? false;
   }
 }
 
-function splitName(reference: ColumnRef): { qualifier: string | undefined; name: string } {
-  if (reference.fields?.some((field) => "A_Star" in field)) unsupported("a whole-row reference", reference);
-  const parts = names(reference.fields);
-  return { qualifier: parts.at(-2), name: parts[parts.length - 1] };
-}
+/** PostgreSQL's. A name that merely looks like one of them would be a misleading hint. */
+const SYSTEM_COLUMN = /^(ctid|[cx]m(in|ax)|tableoid)$/;

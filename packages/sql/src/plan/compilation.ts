@@ -4,7 +4,7 @@ import { findUserType } from "../catalog/user-types.js";
 import { Compilation, type ParameterKind, type Query } from "../expressions/compilation.js";
 import type { Scope } from "../expressions/scope.js";
 import type { SessionState } from "../session/session-state.js";
-import { planQuery } from "./select.js";
+import { planQuery } from "./plan.js";
 
 /** The compilation of a statement that a session runs. */
 export class StatementCompilation extends Compilation {

@@ -1,17 +1,20 @@
 /** Compiles the expressions above a GROUP BY. They read the rows of `Aggregate`: an input row, the keys, the aggregates. */
-import type { DataType, Table } from "@mvcc-lab/core";
+
+import type { DataType } from "@mvcc-lab/core";
 import type { ColumnRef, FuncCall, Node, SelectStmt } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
 import { asFilter, constant, type Expression, VARIES } from "../evaluate/expression.js";
+import { explained } from "../execute/explanation.js";
 import { Aggregate, type AggregateCall } from "../execute/groups.js";
 import type { RowSource } from "../execute/row-source.js";
+import type { Ahead } from "../execute/waiting.js";
 import { noSuchFunction } from "../expressions/calls.js";
 import type { Scope } from "../expressions/scope.js";
 import { findAggregate, isAggregate } from "../functions/aggregates.js";
 import { findAll, lastName, only, unwrapAll } from "../parse/ast.js";
 import { BOOLEAN } from "../types/data-types.js";
 import type { OrderTerm } from "./access-path.js";
-import { orderOfTerms, orderTerm } from "./scan.js";
+import { orderOfTerms, orderTerm } from "./order.js";
 import { findTarget, fingerprint, type Target } from "./targets.js";
 
 export function isGrouped({ groupClause, havingClause, targetList, sortClause }: SelectStmt): boolean {
@@ -27,20 +30,23 @@ export class Grouping {
   private readonly outputs = new Map<string, Expression>();
   /** The kinds of their nodes. No other node need be fingerprinted. */
   private readonly kinds: ReadonlySet<string>;
+  /** The parts of the keys and the arguments that can wait. */
+  private readonly aheads: Ahead[];
   private readonly extremes: OrderTerm[] = [];
 
   constructor(
     private readonly scope: Scope,
-    private readonly table: Table | undefined,
     groupClause: readonly Node[],
     targets: readonly Target[],
   ) {
     const nodes = groupClause.map((node) => {
-      if ("ColumnRef" in node && scope.find(node.ColumnRef) !== undefined) return node;
+      if ("ColumnRef" in node && scope.ranges.find(node.ColumnRef) !== undefined) return node;
       const target = findTarget(node, targets, "GROUP BY", scope);
       return target === undefined ? node : targets[target].node;
     });
-    this.keys = scope.compileAll(nodes);
+    const [keys, ahead] = scope.apart(() => scope.compileAll(nodes));
+    this.keys = keys;
+    this.aheads = [ahead];
     this.kinds = new Set(["FuncCall", ...nodes.flatMap(Object.keys)]);
     this.keySlots = this.keys.map((key, at) => this.slot(at, key.type));
     for (const [at, node] of nodes.entries()) this.outputs.set(fingerprint(node, scope), this.keySlots[at]);
@@ -63,10 +69,11 @@ export class Grouping {
 
   /** A column has one value in a group if it is a key, or if the whole primary key is. */
   requireGrouped(position: number, where: ColumnRef): void {
-    const isKey = (column: number) => this.keys.some((key) => key.column === column);
-    const primary = this.table?.indexes.find((index) => index.definition.primary);
-    if (isKey(position) || primary?.definition.columns.every(isKey)) return;
-    const { name } = this.scope.shape.columns[position];
+    const { table, offset } = this.scope.ranges.at(position);
+    const isKey = (column: number) => this.keys.some(({ key }) => key === offset + column);
+    const primary = table?.indexes.find((index) => index.definition.primary);
+    if (isKey(position - offset) || primary?.definition.columns.every(isKey)) return;
+    const { name } = this.scope.ranges.columns[position];
     fail(
       "grouping_error",
       `column "${name}" must appear in the GROUP BY clause or be used in an aggregate function`,
@@ -78,14 +85,18 @@ export class Grouping {
     only(call, "funcname", "args", "funcformat", "agg_star", "agg_distinct", "agg_filter", "agg_order");
     const { scope } = this;
     const name = lastName(call.funcname);
-    const outerReferences = scope.outer?.innerReferences;
+    const { outsideReads } = scope;
     scope.grouping = undefined;
-    const args = call.agg_star && name === "count" ? [constant(BOOLEAN, true)] : scope.compileAll(call.args);
-    const filter = call.agg_filter && asFilter(scope.condition(call.agg_filter, "FILTER"));
-    const sorts = unwrapAll(call.agg_order, "SortBy");
-    const terms = sorts.map((sort) => orderTerm(sort, scope.compile(sort.node as Node), scope));
+    const [{ args, filter, terms }, ahead] = scope.apart(() => ({
+      args: call.agg_star && name === "count" ? [constant(BOOLEAN, true)] : scope.compileAll(call.args),
+      filter: call.agg_filter && asFilter(scope.condition(call.agg_filter, "FILTER")),
+      terms: unwrapAll(call.agg_order, "SortBy").map((sort) =>
+        orderTerm(sort, scope.compile(sort.node as Node), scope),
+      ),
+    }));
+    this.aheads.push(ahead);
     scope.grouping = this;
-    if (scope.outer?.innerReferences !== outerReferences && !call.agg_star && args[0]?.varies !== VARIES.perRow) {
+    if (scope.outsideReads > outsideReads && !call.agg_star && args[0]?.varies !== VARIES.perRow) {
       unsupported("an aggregate of an outer query's columns", call);
     }
     const types = args.map((arg) => arg.type);
@@ -95,12 +106,13 @@ export class Grouping {
     const output = this.slot(this.keys.length + this.calls.length, aggregate.type);
     this.calls.push({
       start: aggregate.start,
+      takesNulls: "takesNulls" in aggregate,
       inputs: [...args, ...terms.map((term) => term.expression)].map((input) => input.evaluate),
       filter,
       distinct: call.agg_distinct ? types : undefined,
       order: terms.length > 0 ? orderOfTerms(terms, (at) => args.length + at) : byValue,
     });
-    if ((name === "min" || name === "max") && !filter && args[0].column !== undefined) {
+    if ((name === "min" || name === "max") && !filter && args[0].key !== undefined) {
       this.extremes.push(orderTerm({ sortby_dir: name === "max" ? "SORTBY_DESC" : "SORTBY_ASC" }, args[0], scope));
     }
     this.outputs.set(fingerprint({ FuncCall: call }, scope), output);
@@ -110,12 +122,16 @@ export class Grouping {
   aggregate(input: RowSource): RowSource {
     const { scope, keys, calls } = this;
     const keyOrder = orderOfTerms(keys.map((key) => orderTerm({}, key, scope)));
-    const inputWidth = scope.shape.columns.length;
-    return new Aggregate(input, scope.compilation.session.machine, { inputWidth, keys, keyOrder, calls });
+    const inputWidth = scope.ranges.columns.length;
+    const rows = this.aheads.reduce((source, ahead) => ahead.over(source), input);
+    return explained(
+      new Aggregate(rows, scope.compilation.session.machine, { inputWidth, keys, keyOrder, calls }),
+      "Aggregate",
+    );
   }
 
   private slot(offset: number, type: DataType): Expression {
-    const position = this.scope.shape.columns.length + offset;
+    const position = this.scope.ranges.columns.length + offset;
     return { type, evaluate: (row) => row[position], varies: VARIES.perRow };
   }
 }

@@ -1,93 +1,107 @@
-/** INSERT, with its upserts. */
+/** INSERT, and the rows that it takes. */
 
-import type { ConflictPlan, Index, Row, Table } from "@mvcc-lab/core";
-import type { InsertStmt, Node, OnConflictClause, SelectStmt } from "libpg-query";
+import type { Row, Table, Value } from "@mvcc-lab/core";
+import type { InsertStmt, Node, RangeVar, SelectStmt } from "libpg-query";
+import { InsertIds } from "../catalog/counters.js";
 import { columnPosition } from "../catalog/relations.js";
 import { fail } from "../errors.js";
-import { asFilter, type Evaluate, type Expression, VARIES } from "../evaluate/expression.js";
+import { type Evaluate, type Expression, VARIES } from "../evaluate/expression.js";
+import { explained } from "../execute/explanation.js";
+import { InsertRows } from "../execute/inserts.js";
 import { emptyRow, type RowSource } from "../execute/row-source.js";
 import { Sort } from "../execute/sort.js";
 import { Values } from "../execute/sources.js";
 import { Project } from "../execute/stages.js";
-import { InsertRows } from "../execute/writes.js";
 import { coerceToColumn } from "../expressions/coerce.js";
 import type { Compilation } from "../expressions/compilation.js";
-import { Scope } from "../expressions/scope.js";
+import { tableShape } from "../expressions/ranges.js";
+import type { Scope } from "../expressions/scope.js";
 import { only, unwrap, unwrapAll } from "../parse/ast.js";
+import type { MysqlExtras } from "../parse/mysql.js";
 import { TEXT } from "../types/data-types.js";
-import { compileAssignments } from "./assignments.js";
-import { valuesRows } from "./from.js";
-import type { Plan } from "./plan.js";
-import { planQuery } from "./select.js";
-import { omittedValue, rowCheck } from "./table-rules.js";
+import type { Integer } from "../types/integers.js";
+import { compileValue } from "./assignments.js";
+import { rowCompletion } from "./generated-columns.js";
+import { type Body, compileReturning, writtenTable } from "./returning.js";
+import { valuesRows, withoutRow } from "./row-sets.js";
+import { columnsOf } from "./set-operations.js";
+import { omittedValue } from "./table-rules.js";
+import { planConflict, planReplace } from "./upsert.js";
 
-export function planInsert(insert: InsertStmt, table: Table, onDuplicateKey: boolean, scope: Scope): InsertRows {
+export function planInsert(insert: InsertStmt, mysql: MysqlExtras, scope: Scope): Body {
   only(insert, "relation", "cols", "selectStmt", "onConflictClause", "returningClause", "override");
-  const { compilation } = scope;
-  compilation.use(table, "write");
+  const written = insert.relation as RangeVar;
+  const table = writtenTable(written, scope);
+  scope.compilation.use(table, "write");
   const input = planInput(insert, table, scope);
-  const width = table.definition.columns.length;
-  const proposed = emptyRow(width);
-  const onConflict =
-    insert.onConflictClause && planConflict(insert.onConflictClause, table, onDuplicateKey, proposed, scope);
-  const check = rowCheck(table, compilation);
-  const checkAndPropose = (row: Row) => {
-    check(row);
-    for (let position = 0; position < width; position++) proposed[position] = row[position];
-  };
-  return new InsertRows(
-    input,
-    compilation.session.connection.prepareInsert({ table, onConflict, rowCount: rowCountOf(insert) }),
-    {
-      width,
-      admit: onConflict?.update ? checkAndPropose : check,
-      returnsRows: insert.returningClause !== undefined,
-    },
-  );
+  scope.shape = tableShape(table, written.alias?.aliasname ?? written.relname);
+  return planWriting(input, insert, mysql, table, scope);
 }
 
 /** An INSERT of rows of text or null, each value read as its column's type. Like COPY, it may set an identity column. */
-export function planLoad(table: Table, positions: readonly number[], rows: RowSource, compilation: Compilation): Plan {
-  const scope = new Scope(compilation);
+export function planTextRows(table: Table, positions: readonly number[], rows: RowSource, scope: Scope): Body {
+  scope.compilation.use(table, "write");
   const cols = positions.map((position) => ({ ResTarget: { name: table.definition.columns[position].name } }));
   const given = positions.map((_, at): Expression => {
     return { type: TEXT, evaluate: (row) => row[at], varies: VARIES.perRow, untyped: true };
   });
-  const complete = rowCompleter({ cols, override: "OVERRIDING_SYSTEM_VALUE" }, table, scope);
-  const inserter = compilation.session.connection.prepareInsert({ table, onConflict: undefined, rowCount: "unknown" });
-  const rules = { width: table.definition.columns.length, admit: rowCheck(table, compilation), returnsRows: false };
-  return {
-    source: new InsertRows(new Project(rows, complete(given)), inserter, rules),
-    columns: undefined,
-    count: (count) => count,
-    tables: [{ table, access: "write" }],
-    writing: "INSERT",
-    parameterKinds: [],
-    literalChecks: [],
-  };
+  const insert: InsertStmt = { cols, override: "OVERRIDING_SYSTEM_VALUE", selectStmt: { SelectStmt: {} } };
+  return planWriting(new Project(rows, rowCompleter(insert, table, scope)(given)), insert, {}, table, scope);
+}
+
+function planWriting(input: RowSource, insert: InsertStmt, mysql: MysqlExtras, table: Table, scope: Scope): Body {
+  const { compilation } = scope;
+  const { connection, dialect } = compilation.session;
+  const width = table.definition.columns.length;
+  const proposed: Row = emptyRow(width);
+  const { onConflictClause: clause } = insert;
+  const upsert = mysql.replace
+    ? planReplace(table, proposed, scope)
+    : clause && planConflict(clause, table, mysql, proposed, scope);
+  const inserter = connection.prepareInsert({ table, onConflict: upsert?.plan, rowCount: rowCountOf(insert) });
+  const inserts = new InsertRows(input, inserter, {
+    width,
+    admit: rowCompletion(table, compilation, upsert?.plan.update && proposed),
+    returnsRows: insert.returningClause !== undefined,
+    obstacle: upsert?.obstacle,
+    onInserted: watchInserts(table, scope),
+    onUpdated: upsert?.onUpdated,
+  });
+  const count = (rows: number) => (dialect.countsUpsertTwice || mysql.replace ? rows + inserts.replacedRows : rows);
+  const source = explained(inserts, `Insert on ${table.definition.name}`, ...(upsert?.subplans ?? []));
+  return { ...compileReturning(insert.returningClause, scope)(source), count };
+}
+
+function watchInserts(table: Table, { compilation }: Scope): ((row: Row) => void) | undefined {
+  const watcher = compilation.watchWrites(table, { kind: "insert" });
+  return watcher && ((row) => watcher.written(undefined, row));
 }
 
 /** Whole rows of the table, with defaults where the statement gives no value. */
-function planInput(insert: InsertStmt, table: Table, outerScope: Scope): RowSource {
-  const { compilation } = outerScope;
+function planInput(insert: InsertStmt, table: Table, scope: Scope): RowSource {
+  const { compilation } = scope;
   const { machine } = compilation.session;
-  const scope = new Scope(compilation);
   const complete = rowCompleter(insert, table, scope);
   const select = insert.selectStmt && unwrap(insert.selectStmt, "SelectStmt");
   if (!select) return new Values(machine, [complete([])]);
   if (isBareValues(select)) {
-    const compile = (node: Node) => ("SetToDefault" in node ? undefined : scope.compile(node));
-    const rows = valuesRows(select.valuesLists ?? []).map((row) => complete(row.map(compile), row));
-    outerScope.subqueries.push(...scope.subqueries);
-    return new Values(machine, rows);
+    const compileRow = (row: Node[]) =>
+      complete(
+        row.map((node) => compileValue(node, scope)),
+        row,
+      );
+    return new Values(
+      machine,
+      withoutRow(scope, () => valuesRows(select.valuesLists ?? []).map(compileRow)),
+    );
   }
   const tablesBefore = compilation.tables.length;
-  const { source, columns, untyped } = planQuery(select, compilation);
-  const given = columns.map(({ type }, at): Expression => {
-    return { type, evaluate: (row) => row[at], varies: VARIES.perRow, untyped: untyped[at] };
-  });
+  const query = compilation.planQuery(select, scope.outer);
   const readsTarget = compilation.tables.slice(tablesBefore).some((use) => use.table === table);
-  return new Project(readsTarget ? new Sort(source, machine, () => 0) : source, complete(given, select));
+  return new Project(
+    readsTarget ? new Sort(query.source, machine, () => 0) : query.source,
+    complete(columnsOf(query), select),
+  );
 }
 
 function rowCountOf({ selectStmt }: InsertStmt): number | "unknown" {
@@ -98,9 +112,27 @@ function rowCountOf({ selectStmt }: InsertStmt): number | "unknown" {
 const isBareValues = (select: SelectStmt): boolean =>
   Object.keys(select).every((field) => ["valuesLists", "limitOption", "op"].includes(field)) && "valuesLists" in select;
 
+/** For `last_insert_id()`, which gives the first value that a statement drew. */
+function notingFirst(draw: Evaluate, { session, perRun }: Compilation): Evaluate {
+  const ids = session.own(InsertIds);
+  let first: Value = null;
+  perRun.push({
+    forget() {
+      if (first !== null) ids.last = first as Integer;
+      first = null;
+    },
+  });
+  return (row) => {
+    const value = draw(row);
+    first ??= value;
+    return value;
+  };
+}
+
 /** Gives a function from the values of one row as written, undefined for DEFAULT, to those of all the table's columns. */
 function rowCompleter(insert: InsertStmt, table: Table, scope: Scope) {
   const { compilation } = scope;
+  const { session } = compilation;
   const { columns } = table.definition;
   const listed = unwrapAll(insert.cols, "ResTarget").map((target) => {
     only(target, "name");
@@ -108,19 +140,21 @@ function rowCompleter(insert: InsertStmt, table: Table, scope: Scope) {
   });
   const repeated = listed.find((position, at) => listed.indexOf(position) < at);
   if (repeated !== undefined) {
-    fail(
-      "duplicate_column",
-      `column "${columns[repeated].name}" specified more than once`,
-      insert.cols,
-      "column-listed-twice",
-    );
+    const message = `column "${columns[repeated].name}" specified more than once`;
+    fail("duplicate_column", message, insert.cols, "column-listed-twice");
   }
   const positions = insert.cols ? listed : [...columns.keys()];
   const defaults: Evaluate[] = [];
   const defaultOf = (position: number) => {
-    defaults[position] ??= omittedValue(table, position, compilation);
+    if (!defaults[position]) {
+      const value = omittedValue(table, position, compilation);
+      defaults[position] = columns[position].serial ? notingFirst(value, compilation) : value;
+    }
     return defaults[position];
   };
+  const refuseValue = (name: string, where: unknown) =>
+    fail("generated_always", `cannot insert a non-DEFAULT value into column "${name}"`, where);
+
   return (given: readonly (Expression | undefined)[], where?: unknown): Evaluate[] => {
     if (given.length > positions.length || given.length < listed.length) {
       fail(
@@ -132,63 +166,17 @@ function rowCompleter(insert: InsertStmt, table: Table, scope: Scope) {
     }
     return columns.map((column, position) => {
       const value = given[positions.indexOf(position)];
+      // MariaDB's dumps hold the values of generated columns, which it passes over when it loads them.
+      if (column.generated) return value && session.checksForeignKeys ? refuseValue(column.name, where) : () => null;
       if (!value || (column.serial && insert.override === "OVERRIDING_USER_VALUE")) return defaultOf(position);
-      if (column.serial === "always" && insert.override !== "OVERRIDING_SYSTEM_VALUE") {
-        fail("generated_always", `cannot insert a non-DEFAULT value into column "${column.name}"`, where);
-      }
+      if (column.serial === "always" && insert.override !== "OVERRIDING_SYSTEM_VALUE") refuseValue(column.name, where);
       const { evaluate } = coerceToColumn(value, column, scope, where);
-      if (!column.serial || !compilation.session.dialect.nullMeansNextSerial) return evaluate;
+      if (!column.serial || !session.dialect.nullMeansNextSerial) return evaluate;
       const next = defaultOf(position);
-      return (row) => evaluate(row) || next(row);
+      return (row) => {
+        const stated = evaluate(row);
+        return stated === null || (stated === 0 && !session.keepsZeroInSerial) ? next(row) : stated;
+      };
     });
   };
-}
-
-function planConflict(
-  clause: OnConflictClause,
-  table: Table,
-  onDuplicateKey: boolean,
-  proposed: Row,
-  scope: Scope,
-): ConflictPlan {
-  const arbiters = findArbiters(clause, table);
-  if (clause.action !== "ONCONFLICT_UPDATE") return { arbiters, update: undefined };
-  if (!clause.infer && !onDuplicateKey) {
-    fail("syntax_error", "ON CONFLICT DO UPDATE requires inference specification or constraint name", clause);
-  }
-  scope.excluded = { row: proposed, ambiguous: !onDuplicateKey };
-  const assignments = compileAssignments(clause.targetList, table, scope);
-  const filter = clause.whereClause && asFilter(scope.condition(clause.whereClause, "WHERE"));
-  scope.excluded = undefined;
-  return { arbiters, update: { assignments, filter } };
-}
-
-function findArbiters({ infer }: OnConflictClause, table: Table): Index[] {
-  const unique = table.indexes.filter((index) => index.definition.unique);
-  if (!infer) return unique;
-  only(infer, "indexElems", "conname");
-  if (infer.conname) {
-    const named = unique.filter((index) => index.definition.name === infer.conname);
-    if (named.length > 0) return named;
-    fail(
-      "undefined_object",
-      `constraint "${infer.conname}" for table "${table.definition.name}" does not exist`,
-      infer,
-    );
-  }
-  const columns = unwrapAll(infer.indexElems, "IndexElem").map((element) => {
-    only(element, "name", "ordering", "nulls_ordering");
-    return columnPosition(table.definition, element.name ?? "", infer);
-  });
-  const covers = (some: readonly number[], others: readonly number[]) =>
-    others.every((column) => some.includes(column));
-  const matching = unique.filter(
-    ({ definition }) => covers(definition.columns, columns) && covers(columns, definition.columns),
-  );
-  if (matching.length > 0) return matching;
-  return fail(
-    "invalid_column_reference",
-    "there is no unique constraint matching the ON CONFLICT specification",
-    infer,
-  );
 }

@@ -1,23 +1,19 @@
 /** Plans the four statements that read and write rows. */
-
-import type { OutputColumn, Table, TableUse } from "@mvcc-lab/core";
-import type { DeleteStmt, InsertStmt, Node, RangeVar, ReturningClause, SelectStmt, UpdateStmt } from "libpg-query";
-import { findRelation, requireTable } from "../catalog/relations.js";
-import { unsupported } from "../errors.js";
+import type { OutputColumn, TableUse } from "@mvcc-lab/core";
+import type { Node, SelectStmt, WithClause } from "libpg-query";
+import { fail } from "../errors.js";
 import type { Evaluate } from "../evaluate/expression.js";
 import type { RowSource } from "../execute/row-source.js";
-import { Limit, Project } from "../execute/stages.js";
-import { afterSubqueries } from "../execute/subqueries.js";
-import type { Compilation, ParameterKind } from "../expressions/compilation.js";
-import { Scope, tableShape } from "../expressions/scope.js";
-import { only, unwrap, unwrapAll } from "../parse/ast.js";
+import { Forgetting } from "../execute/stages.js";
+import type { Compilation, ParameterKind, Query } from "../expressions/compilation.js";
+import { Scope } from "../expressions/scope.js";
+import { refuse } from "../parse/ast.js";
 import type { MysqlExtras } from "../parse/mysql.js";
-import { parseOwn } from "../parse/parser.js";
-import { compileAssignments } from "./assignments.js";
+import { planChange } from "./change.js";
 import { planInsert } from "./insert.js";
-import { actOnTable, compileWindow, orderTerm } from "./scan.js";
-import { planQuery } from "./select.js";
-import { expandTargets } from "./targets.js";
+import type { Body } from "./returning.js";
+import { planSelect } from "./select.js";
+import { planWith, writesIn } from "./with.js";
 
 export interface Plan {
   /** Gives a row for each that is returned or written. */
@@ -35,84 +31,66 @@ export interface Plan {
   readonly suitsParameters?: () => boolean;
 }
 
-type Body = Pick<Plan, "source" | "columns" | "count">;
-
 export const isPlannable = (node: Node): boolean =>
   "SelectStmt" in node || "InsertStmt" in node || "UpdateStmt" in node || "DeleteStmt" in node;
 
+const fieldsOf = (node: Node) => Object.values(node)[0] as { withClause?: WithClause };
+
 export function planStatement(node: Node, mysql: MysqlExtras, compilation: Compilation): Plan {
-  compilation.writes = !("SelectStmt" in node);
-  const { source, columns, count } = planBody(node, mysql, compilation);
-  const { tables, parameterKinds, literalChecks, writes } = compilation;
+  const write = "SelectStmt" in node ? writesIn(fieldsOf(node).withClause).at(0) : node;
+  compilation.writes = write !== undefined;
+  compilation.indexHints = mysql.indexHints ?? [];
+  const body = planBody(node, mysql, compilation, undefined);
+  return finishPlan(body, write && Object.keys(write)[0].replace("Stmt", "").toUpperCase(), compilation);
+}
+
+/** @param write the name of the statement that writes, if one does */
+export function finishPlan(
+  { source, columns, count }: Body,
+  write: string | undefined,
+  compilation: Compilation,
+): Plan {
+  const { tables, parameterKinds, literalChecks, perRun, decisions } = compilation;
   const locks = tables.some((use) => use.access === "lock") ? "SELECT with a locking clause" : undefined;
-  const writing = writes ? Object.keys(node)[0].replace("Stmt", "").toUpperCase() : locks;
-  // The table that is written is locked before those that are read.
-  const ordered = tables.toSorted((left, right) => Number(right.access === "write") - Number(left.access === "write"));
-  return { source, columns, count, tables: ordered, writing, parameterKinds, literalChecks };
+  return {
+    source: perRun.length > 0 ? new Forgetting(source, perRun) : source,
+    columns,
+    count,
+    // The table that is written is locked before those that are read.
+    tables: tables.toSorted((left, right) => Number(right.access === "write") - Number(left.access === "write")),
+    writing: write ?? locks,
+    parameterKinds,
+    literalChecks,
+    suitsParameters: decisions.length > 0 ? () => decisions.every((stands) => stands()) : undefined,
+  };
 }
 
-function planBody(node: Node, mysql: MysqlExtras, compilation: Compilation): Body {
-  if ("InsertStmt" in node) return planInsertion(node.InsertStmt, mysql, compilation);
-  if ("UpdateStmt" in node) {
-    only(node.UpdateStmt, "relation", "targetList", "whereClause", "returningClause");
-    return planChange(node.UpdateStmt, mysql, compilation);
+/** A query inside a statement, or one that a command looks at. */
+export function planQuery(select: SelectStmt, compilation: Compilation, outer?: Scope): Query {
+  refuseWrites(select.withClause);
+  return planBody({ SelectStmt: select }, {}, compilation, outer) as Body & Query;
+}
+
+function refuseWrites(clause: WithClause | undefined): void {
+  if (writesIn(clause).length === 0) return;
+  fail("feature_not_supported", "WITH clause containing a data-modifying statement must be at the top level", clause);
+}
+
+function planBody(node: Node, mysql: MysqlExtras, compilation: Compilation, outer: Scope | undefined): Body {
+  const { withClause, ...fields } = fieldsOf(node);
+  if (withClause) {
+    const scope = new Scope(compilation, outer);
+    const finish = planWith(withClause, scope, (named, within) => {
+      refuseWrites(fieldsOf(named).withClause);
+      return planBody(named, {}, compilation, within);
+    });
+    const body = planBody({ [Object.keys(node)[0]]: fields } as Node, mysql, compilation, scope);
+    return { ...body, source: finish(body.source) };
   }
-  if ("DeleteStmt" in node) {
-    only(node.DeleteStmt, "relation", "whereClause", "returningClause");
-    return planChange(node.DeleteStmt, mysql, compilation);
-  }
-  return { ...planQuery(unwrap(node, "SelectStmt"), compilation), count: undefined };
-}
-
-function openTarget(range: RangeVar, compilation: Compilation): { table: Table; scope: Scope } {
-  if (findRelation(compilation.session, range)?.kind === "view") unsupported("writing through a view", range);
-  const table = requireTable(compilation.session, range);
-  const scope = new Scope(compilation);
-  scope.shape = { ...tableShape(table), name: range.alias?.aliasname ?? table.definition.name };
-  return { table, scope };
-}
-
-function planInsertion(insert: InsertStmt, mysql: MysqlExtras, compilation: Compilation): Body {
-  const { table, scope } = openTarget(insert.relation as RangeVar, compilation);
-  const inserts = planInsert(insert, table, mysql.onDuplicateKey ?? false, scope);
-  const { countsUpsertTwice } = compilation.session.dialect;
-  const count = (rows: number) => (countsUpsertTwice ? rows + inserts.updatedRows : rows);
-  return { ...compileReturning(insert.returningClause, scope)(inserts), count };
-}
-
-function planChange(change: UpdateStmt & DeleteStmt, mysql: MysqlExtras, compilation: Compilation): Body {
-  const { table, scope } = openTarget(change.relation as RangeVar, compilation);
-  const where = change.whereClause && scope.condition(change.whereClause, "WHERE");
-  const assignments = change.targetList && compileAssignments(change.targetList, table, scope);
-  const tail: SelectStmt = mysql.orderAndLimitSql ? unwrap(parseOwn(mysql.orderAndLimitSql), "SelectStmt") : {};
-  only(tail, "sortClause", "limitCount", "limitOption", "op");
-  const order = unwrapAll(tail.sortClause, "SortBy").map((sort) =>
-    orderTerm(sort, scope.compile(sort.node as Node), scope),
-  );
-  const window = compileWindow(tail, scope);
-  const returning = compileReturning(change.returningClause, scope);
-  const changes = actOnTable(
-    table,
-    assignments ? { kind: "update", assignments } : { kind: "delete" },
-    where,
-    order,
-    scope,
-  );
-  return { ...returning(window ? new Limit(changes, window) : changes), count: allRows };
-}
-
-const allRows = (rows: number): number => rows;
-
-/** Gives the function that finishes a write's plan, from the source of the rows as they were written. */
-function compileReturning(
-  clause: ReturningClause | undefined,
-  scope: Scope,
-): (written: RowSource) => Omit<Body, "count"> {
-  if (!clause) return (written) => ({ source: afterSubqueries(written, scope.subqueries), columns: undefined });
-  if (clause.options) unsupported("RETURNING WITH", clause);
-  const targets = expandTargets(clause.exprs, scope);
-  const outputs = targets.map((target) => scope.compile(target.node));
-  const columns = targets.map(({ name }, at) => ({ name, type: outputs[at].type }));
-  const evaluators = outputs.map((output) => output.evaluate);
-  return (written) => ({ source: afterSubqueries(new Project(written, evaluators), scope.subqueries), columns });
+  if ("SelectStmt" in node) return { ...planSelect(node.SelectStmt, compilation, outer), count: undefined };
+  const scope = new Scope(compilation, outer);
+  scope.allowsWaiting = true;
+  if ("InsertStmt" in node) return planInsert(node.InsertStmt, mysql, scope);
+  if ("UpdateStmt" in node) return planChange(node.UpdateStmt, mysql, scope);
+  return "DeleteStmt" in node ? planChange(node.DeleteStmt, mysql, scope) : refuse(node);
 }

@@ -1,91 +1,146 @@
-/** Scans of a table, and the clauses that SELECT, UPDATE and DELETE share. */
-import type { Cursor, ScanIntent, Table } from "@mvcc-lab/core";
-import type { Node, SelectStmt, SortBy } from "libpg-query";
-import { unsupported } from "../errors.js";
-import { asFilter, type Expression, NO_ROW, VARIES } from "../evaluate/expression.js";
-import type { RowSource } from "../execute/row-source.js";
-import { type RowOrder, rowOrder, SortedRevisit } from "../execute/sort.js";
-import { TableScan } from "../execute/sources.js";
-import { Limit, type Window } from "../execute/stages.js";
-import { ActOnRows } from "../execute/writes.js";
-import { coerce } from "../expressions/coerce.js";
-import { restrictionsOf } from "../expressions/logic.js";
-import { Scope } from "../expressions/scope.js";
-import { only } from "../parse/ast.js";
-import { BIGINT, orderOf } from "../types/data-types.js";
-import { type AccessPath, chooseAccessPath, type OrderTerm } from "./access-path.js";
+/** Reads one range at its place: a table through its best path, or from a hash table if that would be a scan for each outer row. */
 
-export function orderTerm(sort: SortBy, expression: Expression, scope: Scope): OrderTerm {
-  only(sort, "node", "sortby_dir", "sortby_nulls");
-  const descending = sort.sortby_dir === "SORTBY_DESC";
-  const stated = sort.sortby_nulls && sort.sortby_nulls !== "SORTBY_NULLS_DEFAULT";
-  const natural = scope.compilation.session.dialect.nullsFirst !== descending;
-  return { expression, descending, nullsFirst: stated ? sort.sortby_nulls === "SORTBY_NULLS_FIRST" : natural };
+import type { Cursor, Row, ScanIntent, Table } from "@mvcc-lab/core";
+import { bareName } from "../catalog/names.js";
+import { asFilter, NO_ROW, VARIES } from "../evaluate/expression.js";
+import { explained } from "../execute/explanation.js";
+import { rowHash } from "../execute/groups.js";
+import { Lookup } from "../execute/joins.js";
+import { type CursorScan, MarkedScan, type Target } from "../execute/marks.js";
+import type { RowSource } from "../execute/row-source.js";
+import { TableScan } from "../execute/sources.js";
+import { Filter, Limit } from "../execute/stages.js";
+import { all } from "../expressions/logic.js";
+import type { Range } from "../expressions/ranges.js";
+import type { Scope } from "../expressions/scope.js";
+import { type AccessPath, chooseAccessPath, type OrderTerm } from "./access-path.js";
+import { type Condition, mayWait } from "./conditions.js";
+import { restatements } from "./implication.js";
+import type { Read } from "./join-order.js";
+
+/** What a statement does to the rows of one table, beyond reading them. */
+export interface Action {
+  readonly intent: Exclude<ScanIntent, { kind: "read" }>;
+  /** Without it, the engine alone judges the rows, and the caller acts on them through `Scanned.cursor`. */
+  readonly target?: Target;
 }
 
-/** @param positionOf where each term's value lies in the rows to be sorted */
-export function orderOfTerms(terms: readonly OrderTerm[], positionOf = (at: number) => at): RowOrder {
-  return rowOrder(
-    terms.map(({ expression, descending, nullsFirst }, at) => ({
-      position: positionOf(at),
-      order: orderOf(expression.type),
-      descending,
-      nullsFirst,
-    })),
+export interface Placing {
+  /** It is read again for each row of the ranges before it. */
+  readonly isInner: boolean;
+  /** The order that is wanted, of the first range only. */
+  readonly order: readonly OrderTerm[];
+  /** The rows are gathered before they are acted on, whatever their order. */
+  readonly isGathered: boolean;
+  readonly action: Action | undefined;
+}
+
+export interface Scanned {
+  readonly source: RowSource;
+  readonly ordered: boolean;
+  readonly cursor?: Cursor;
+}
+
+export const usedIn = ({ offset, columns }: Range, scope: Scope): number[] =>
+  [...columns.keys()].filter((column) => scope.usedColumns.has(offset + column));
+
+function filterOf(conditions: readonly Condition[]): ((row: Row) => boolean) | undefined {
+  const tests = conditions.map(({ test }) => test);
+  return tests.length === 0 ? undefined : asFilter(tests.length === 1 ? tests[0] : all(tests));
+}
+
+/** @param onReject told of each row that fails */
+export function filtered(source: RowSource, conditions: readonly Condition[], onReject?: () => void): RowSource {
+  const simple = filterOf(conditions.filter((condition) => !mayWait(condition)));
+  return conditions.filter(mayWait).reduce(
+    (input, { test: { evaluate }, ahead }) =>
+      new Filter(ahead.over(input), (row) => {
+        const passes = evaluate(row) === true;
+        if (!passes) onReject?.();
+        return passes;
+      }),
+    simple ? new Filter(source, simple) : source,
   );
 }
 
-export function compileWindow({ limitCount, limitOffset, limitOption }: SelectStmt, scope: Scope): Window | undefined {
-  if (limitOption === "LIMIT_OPTION_WITH_TIES") unsupported("WITH TIES", limitCount);
-  if (!limitCount && !limitOffset) return undefined;
-  const withoutColumns = new Scope(scope.compilation, scope.outer);
-  const count = (node: Node | undefined) =>
-    node ? coerce(withoutColumns.compile(node), BIGINT, "assignment", scope, node).evaluate : () => null;
-  const window = { limit: count(limitCount), offset: count(limitOffset) };
-  scope.subqueries.push(...withoutColumns.subqueries);
-  return window;
-}
-
-export function pathFor(
-  table: Table,
-  where: Expression | undefined,
-  order: readonly OrderTerm[],
-  scope: Scope,
-): AccessPath {
-  return chooseAccessPath(table, where ? restrictionsOf(where) : [], order, scope.compilation.session.dialect);
-}
-
 /** Call it last: the engine is asked only for the columns that the scope's expressions have used so far. */
-export function openScan(
-  table: Table,
-  { index, direction, ranges }: AccessPath,
-  intent: ScanIntent,
-  where: Expression | undefined,
+export function scanRange(read: Read, placing: Placing, scope: Scope): Scanned {
+  const { input, conditions, keys } = read;
+  const need = (some: readonly Condition[]) => {
+    for (const position of some.flatMap(({ columns }) => [...columns])) scope.usedColumns.add(position);
+  };
+  const immediate = conditions.filter((condition) => !mayWait(condition));
+  const pathBy = (some: readonly Condition[], order: readonly OrderTerm[]) =>
+    chooseAccessPath(input.indexes, some, order, input.range, scope);
+  const path = pathBy(immediate, placing.order);
+  const isRepeated = placing.isInner || (keys.length > 0 && !placing.action);
+  const followsOuterRow = path.followsJoin || path.findsOneRow || (keys.length === 0 && path.index !== undefined);
+  if (!isRepeated || followsOuterRow || input.varies) {
+    // A read through a partial index need not test its predicate, and so may not have to visit the table.
+    const predicate = placing.action ? undefined : path.index?.definition.where;
+    const met = predicate ? restatements(predicate.sql, immediate, input.range, scope) : [];
+    need(conditions.filter((condition) => !met.includes(condition)));
+    if (input.source) return { source: filtered(input.source, conditions), ordered: placing.order.length === 0 };
+    const tested = immediate.filter((condition) => !met.includes(condition));
+    const isGathered = placing.isGathered || !path.ordered;
+    const scan = scanTable(input.range, path, tested, { ...placing, isGathered }, scope);
+    const source = filtered(scan.source, conditions.filter(mayWait), () => scan.cursor().reject?.());
+    return { source, ordered: path.ordered, cursor: scan.cursor() };
+  }
+
+  need(conditions);
+  const own = immediate.filter((condition) => !condition.isDependent);
+  const rows = input.source
+    ? filtered(input.source, own)
+    : scanTable(input.range, pathBy(own, []), own, { ...placing, isGathered: true }, scope).source;
+  const lookup = new Lookup(scope.compilation.session.machine, rows, {
+    own: keys.map((key) => key.own),
+    sought: keys.map((key) => key.sought),
+    hash: rowHash(keys.map((key) => key.type)),
+  });
+  scope.compilation.perRun.push(explained(lookup, keys.length > 0 ? "Hash" : "Materialize", rows));
+  const source = filtered(
+    lookup,
+    conditions.filter((condition) => !own.includes(condition)),
+  );
+  return { source, ordered: placing.order.length === 0 };
+}
+
+function scanTable(
+  range: Range,
+  path: AccessPath,
+  conditions: readonly Condition[],
+  { action, isGathered }: Placing,
   scope: Scope,
-): { cursor: Cursor; source: RowSource } {
+): { source: RowSource; cursor: () => Cursor } {
   const { compilation } = scope;
   const { connection, machine } = compilation.session;
+  const table = range.table as Table;
+  const { index, direction, ranges } = path;
+  const { intent, target } = action ?? { intent: { kind: "read", feedsWrite: compilation.writes } as const };
   compilation.use(table, intent.kind === "read" || intent.kind === "lock" ? intent.kind : "write");
-  const columns = [...scope.usedColumns].sort((left, right) => left - right);
-  const cursor = connection.prepareScan({ table, index, direction, intent, columns, filter: where && asFilter(where) });
-  const scan = new TableScan(machine, cursor, ranges);
+  const columns = usedIn(range, scope);
+  const filter = target ? target.guard(filterOf(conditions)) : filterOf(conditions);
   // Neither server reads or locks a row for a condition that can never hold.
-  const impossible = where?.varies === VARIES.never && where.evaluate(NO_ROW) !== true;
-  return { cursor, source: impossible ? new Limit(scan, { limit: () => 0, offset: () => 0 }) : scan };
+  const impossible = conditions.some(({ test }) => test.varies === VARIES.never && test.evaluate(NO_ROW) !== true);
+  const prepare = (): CursorScan => {
+    const cursor = connection.prepareScan({ table, index, direction, intent, columns, filter });
+    const scan = explained(new TableScan(machine, cursor, ranges), describeScan(range, path));
+    return { cursor, source: impossible ? new Limit(scan, { limit: () => 0, offset: () => 0 }) : scan };
+  };
+  if (!target) {
+    const { source, cursor } = prepare();
+    return { source, cursor: () => cursor };
+  }
+  target.columns = columns;
+  const marked = new MarkedScan(prepare, range.columns.length, target, isGathered);
+  return { source: explained(marked, describeScan(range, path)), cursor: () => marked.cursor };
 }
 
-/** Locks, updates or deletes the rows that match, in order. If no index gives that order, the rows are sorted first. */
-export function actOnTable(
-  table: Table,
-  intent: Exclude<ScanIntent, { kind: "read" }>,
-  where: Expression | undefined,
-  order: readonly OrderTerm[],
-  scope: Scope,
-): RowSource {
-  const path = pathFor(table, where, order, scope);
-  const { cursor, source } = openScan(table, path, intent, where, scope);
-  const keys = order.map((term) => term.expression.evaluate);
-  const { machine } = scope.compilation.session;
-  const ordered = path.ordered ? source : new SortedRevisit(source, machine, cursor, keys, orderOfTerms(order));
-  return new ActOnRows(ordered, cursor, intent.kind);
+function describeScan({ name, table }: Range, { index, direction, searches }: AccessPath): string {
+  const stored = table?.definition.name ?? name;
+  const on = bareName(stored) === name ? stored : `${stored} ${name}`;
+  if (!index) return `Seq Scan on ${on}`;
+  const keys = searches.length > 0 ? ` (${searches.join(", ")})` : "";
+  return `Index Scan${direction === "backward" ? " Backward" : ""} using ${index.definition.name} on ${on}${keys}`;
 }

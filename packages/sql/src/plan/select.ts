@@ -2,75 +2,62 @@
  * Plans a query as: read and filter, group, compute the outputs, drop duplicates, sort, limit.
  * Under a locking clause it is: read and filter, sort, lock, compute the outputs, limit.
  */
-import type { LockStrength, ScanIntent, WaitPolicy } from "@mvcc-lab/core";
 import type { Node, SelectStmt } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
-import { asFilter, type Expression } from "../evaluate/expression.js";
+import type { Expression } from "../evaluate/expression.js";
+import { explained } from "../execute/explanation.js";
 import { Distinct } from "../execute/groups.js";
+import { lockJoined } from "../execute/marks.js";
 import type { RowSource } from "../execute/row-source.js";
 import { Sort } from "../execute/sort.js";
 import { Filter, Limit, Project, type Window } from "../execute/stages.js";
-import { afterSubqueries, withRowSubqueries } from "../execute/subqueries.js";
+import { afterSubqueries } from "../execute/subqueries.js";
 import type { Compilation, Query } from "../expressions/compilation.js";
 import { Scope } from "../expressions/scope.js";
 import { only, unwrapAll } from "../parse/ast.js";
 import type { OrderTerm } from "./access-path.js";
-import { type From, planFrom } from "./from.js";
+import { compileConjunct, conjunctsOf } from "./conditions.js";
+import { addRows, addSelectListRows, type Group, readFrom } from "./from.js";
 import { Grouping, isGrouped } from "./grouping.js";
-import { actOnTable, compileWindow, openScan, orderOfTerms, orderTerm, pathFor } from "./scan.js";
+import { actDirectly, markRows, readRows } from "./join.js";
+import { orderJoin, type Preference, type Reads } from "./join-order.js";
+import { type Locks, locksOf } from "./locking.js";
+import { compileWindow, orderOfTerms, orderTerm } from "./order.js";
+import { planValues } from "./row-sets.js";
+import { filtered } from "./scan.js";
+import { planSetOperation } from "./set-operations.js";
 import { allColumns, expandTargets, findTarget, fingerprint, type Target } from "./targets.js";
 
-/** A query level with its clauses compiled. */
-interface Clauses {
+const CLAUSES = [
+  ...["distinctClause", "targetList", "valuesLists", "fromClause", "whereClause", "groupClause", "havingClause"],
+  ...["sortClause", "limitCount", "limitOffset", "limitOption", "lockingClause", "op", "all", "larg", "rarg"],
+] as (keyof SelectStmt)[];
+
+/** A query level whose FROM and WHERE have been planned. */
+interface Level {
+  readonly select: SelectStmt;
   readonly scope: Scope;
-  readonly from: From;
-  readonly grouping: Grouping | undefined;
-  readonly where: Expression | undefined;
-  /** How many of the scope's row subqueries belong to the WHERE clause. */
-  readonly whereSubqueries: number;
-  readonly having: Expression | undefined;
-  /** The select list, then the sort keys that are not in it. */
-  readonly outputs: readonly Expression[];
-  readonly distinct: boolean;
-  readonly order: readonly OrderTerm[];
-  readonly window: Window | undefined;
+  readonly reads: Reads;
+  readonly targets: readonly Target[];
 }
 
-const CLAUSES = [
-  "distinctClause",
-  "targetList",
-  "valuesLists",
-  "fromClause",
-  "whereClause",
-  "groupClause",
-  "havingClause",
-  "sortClause",
-  "limitCount",
-  "limitOffset",
-  "limitOption",
-  "lockingClause",
-  "op",
-] as const;
+interface Outputs {
+  readonly source: RowSource;
+  readonly outputs: readonly Expression[];
+}
 
-export function planQuery(select: SelectStmt, compilation: Compilation, outer?: Scope): Query {
-  if (select.op && select.op !== "SETOP_NONE") unsupported(select.op.replace("SETOP_", ""), select.rarg);
+/** One level, without its WITH clause. */
+export function planSelect(select: SelectStmt, compilation: Compilation, outer?: Scope): Query {
   only(select, ...CLAUSES);
   const scope = new Scope(compilation, outer);
+  scope.allowsWaiting = true;
   const from = planFrom(select, scope);
-  scope.shape = from.shape;
-  const locking = lockingIntent(select, from);
-  scope.allowsCorrelation = !locking;
-  const targets = select.valuesLists ? allColumns(scope) : expandTargets(select.targetList, scope);
-  const clauses = compileClauses(select, from, targets, scope);
-  const { outputs, where, order, window } = clauses;
-  let source: RowSource;
-  if (locking && from.kind === "table") {
-    const evaluators = outputs.slice(0, targets.length).map((output) => output.evaluate);
-    source = new Project(actOnTable(from.table, locking, where, order, scope), evaluators);
-    if (window) source = new Limit(source, window);
-  } else {
-    source = planReading(clauses);
-  }
+  from.conjuncts.push(...conjunctsOf(select.whereClause, "WHERE"));
+  const targets = select.valuesLists || select.larg ? allColumns(scope) : expandTargets(select.targetList, scope);
+  const reads = orderJoin(from, scope, preferenceOf(select, targets, scope));
+  const locks = locksOf(select, from, reads, scope);
+  const level = { select, scope, reads, targets };
+  const { source, outputs } = locks.size > 0 ? planLocking(level, locks) : planReading(level);
   return {
     source: afterSubqueries(source, scope.subqueries),
     columns: targets.map(({ name }, at) => ({ name, type: outputs[at].type })),
@@ -78,124 +65,143 @@ export function planQuery(select: SelectStmt, compilation: Compilation, outer?: 
   };
 }
 
-function compileClauses(select: SelectStmt, from: From, targets: readonly Target[], scope: Scope): Clauses {
-  const distinct = select.distinctClause !== undefined;
-  if (select.distinctClause?.some((key) => Object.keys(key).length > 0)) {
-    unsupported("DISTINCT ON", select.distinctClause);
-  }
-  if (scope.seriesCall && isGrouped(select)) {
-    unsupported("a set-returning function in a grouped select list", scope.seriesCall);
-  }
-  const where = select.whereClause && scope.condition(select.whereClause, "WHERE");
-  const whereSubqueries = scope.rowSubqueries.length;
-  const table = from.kind === "table" ? from.table : undefined;
-  const grouping = isGrouped(select) ? new Grouping(scope, table, select.groupClause ?? [], targets) : undefined;
-  scope.grouping = grouping;
-  const outputs = targets.map((target) => scope.compile(target.node));
-  const having = select.havingClause && scope.condition(select.havingClause, "HAVING");
-  const order = unwrapAll(select.sortClause, "SortBy").map((sort) => {
-    const node = sort.node as Node;
-    const spelling = fingerprint(node, scope);
-    const position =
-      findTarget(node, targets, "ORDER BY", scope) ??
-      targets.findIndex((target) => fingerprint(target.node, scope) === spelling);
-    if (position >= 0) return orderTerm(sort, outputs[position], scope);
-    if (distinct) {
-      fail("invalid_column_reference", "for SELECT DISTINCT, ORDER BY expressions must appear in select list", node);
-    }
-    outputs.push(scope.compile(node));
-    return orderTerm(sort, outputs[outputs.length - 1], scope);
-  });
-  return {
-    scope,
-    from,
-    grouping,
-    where,
-    whereSubqueries,
-    having,
-    outputs,
-    distinct,
-    order,
-    window: compileWindow(select, scope),
-  };
+export const planQuery = (select: SelectStmt, compilation: Compilation): Query => compilation.planQuery(select);
+
+function planFrom(select: SelectStmt, scope: Scope): Group {
+  const { valuesLists, larg, fromClause } = select;
+  if (larg)
+    return readFrom(
+      [],
+      scope,
+      addRows(scope, undefined, () => planSetOperation(select, scope), true),
+    );
+  if (valuesLists)
+    return readFrom(
+      [],
+      scope,
+      addRows(scope, undefined, () => planValues(valuesLists, scope)),
+    );
+  const from = readFrom(fromClause, scope);
+  addSelectListRows(from, select, scope);
+  return from;
 }
 
-function planReading(clauses: Clauses): RowSource {
-  const { scope, grouping, having, outputs, distinct, order, window } = clauses;
-  const { current } = scope;
-  const input = planInput(clauses);
-  let source = withRowSubqueries(input.source, scope.rowSubqueries.slice(clauses.whereSubqueries), current);
-  if (grouping) source = withRowSubqueries(grouping.aggregate(source), scope.groupSubqueries, current);
-  if (having) source = new Filter(source, asFilter(having));
-  const evaluators = outputs.map((output) => output.evaluate);
-  source = new Project(source, evaluators);
-  if (distinct) {
-    const types = outputs.map((output) => output.type);
-    source = new Distinct(source, types);
+function preferenceOf(select: SelectStmt, targets: readonly Target[], scope: Scope): Preference | undefined {
+  const [sort] = scope.ranges.all.length > 1 ? unwrapAll(select.sortClause, "SortBy") : [];
+  const node = sort && sortNode(sort.node as Node, targets, scope);
+  const position = node && "ColumnRef" in node ? scope.ranges.find(node.ColumnRef) : undefined;
+  return position === undefined ? undefined : { range: scope.ranges.at(position), isLimited: !!select.limitCount };
+}
+
+const sortNode = (node: Node, targets: readonly Target[], scope: Scope): Node =>
+  targets[findTarget(node, targets, "ORDER BY", scope) ?? -1]?.node ?? node;
+
+const evaluators = (outputs: readonly Expression[]) => outputs.map((output) => output.evaluate);
+
+const limited = (source: RowSource, window: Window | undefined, onOpen?: (rows: number) => void): RowSource =>
+  window ? explained(new Limit(source, window, onOpen), "Limit") : source;
+
+function planLocking({ select, scope, reads, targets }: Level, locks: Locks): Outputs {
+  const [outputs, ahead] = scope.apart(() => targets.map((target) => scope.compile(target.node)));
+  const [terms, termsAhead] = scope.apart(() =>
+    unwrapAll(select.sortClause, "SortBy").map((sort) =>
+      orderTerm(sort, scope.compile(sortNode(sort.node as Node, targets, scope)), scope),
+    ),
+  );
+  const window = compileWindow(select, scope);
+  const order = { terms, ahead: termsAhead };
+  const [intent] = locks.values();
+  let locked = actDirectly(reads, intent, order, scope);
+  if (!locked) {
+    const { joined, targets: tables } = markRows(reads, locks, order, false, scope);
+    locked = lockJoined(joined, tables);
   }
-  if (order.length === 0 || input.ordered) return window ? new Limit(source, window) : source;
-  const byOutputs = orderOfTerms(order, (at) => outputs.indexOf(order[at].expression));
-  const sort = new Sort(source, scope.compilation.session.machine, byOutputs);
-  return window ? new Limit(sort, window, (rows) => sort.keepFirst(rows)) : sort;
+  const names = [...locks].map(([{ name }, { strength }]) => `${name} for ${strength.replaceAll("-", " ")}`);
+  const source = new Project(ahead.over(explained(locked, `Lock ${names.join(", ")}`)), evaluators(outputs));
+  return { source: limited(source, window), outputs };
+}
+
+function planReading({ select, scope, reads, targets }: Level): Outputs {
+  if (scope.setCalls.size > 0 && isGrouped(select)) {
+    unsupported("a set-returning function in a grouped select list", [...scope.setCalls.keys()]);
+  }
+  const grouping = isGrouped(select) ? new Grouping(scope, select.groupClause ?? [], targets) : undefined;
+  scope.grouping = grouping;
+  const list = new SelectList(targets, scope);
+  const having = conjunctsOf(select.havingClause, "HAVING").map((each) => compileConjunct(each, undefined, scope));
+  const distinctOn = select.distinctClause?.filter((node) => Object.keys(node).length > 0);
+  const order = unwrapAll(select.sortClause, "SortBy").map((sort) =>
+    orderTerm(sort, list.find(sort.node as Node, "ORDER BY", distinctOn?.length !== 0), scope),
+  );
+  const keys = distinctOn?.map((node) => list.find(node, "DISTINCT ON", true)) ?? [];
+  if (keys.length > 0) orderByKeys(order, keys, scope, distinctOn);
+  const window = compileWindow(select, scope);
+  const { outputs } = list;
+  const ahead = scope.takeAhead();
+
+  const input = grouping ? readGroups(reads, grouping, order, scope) : readRows(reads, order, scope);
+  let source: RowSource = new Project(ahead.over(filtered(input.source, having)), evaluators(outputs));
+  const distinct = (by: readonly Expression[]) =>
+    explained(
+      new Distinct(
+        source,
+        by.map(({ type }) => type),
+        by.map((each) => outputs.indexOf(each)),
+      ),
+      "Distinct",
+    );
+  if (distinctOn?.length === 0) source = distinct(outputs);
+  if (order.length > 0 && !input.ordered) {
+    const byOutputs = orderOfTerms(order, (at) => outputs.indexOf(order[at].expression));
+    const sort = explained(new Sort(source, scope.compilation.session.machine, byOutputs), "Sort");
+    if (keys.length === 0) return { source: limited(sort, window, (rows) => sort.keepFirst(rows)), outputs };
+    source = sort;
+  }
+  return { source: limited(keys.length > 0 ? distinct(keys) : source, window), outputs };
+}
+
+/** The select list, then the sort keys that are not in it. */
+class SelectList {
+  readonly outputs: Expression[];
+  private readonly nodes: Node[];
+
+  constructor(
+    private readonly targets: readonly Target[],
+    private readonly scope: Scope,
+  ) {
+    this.nodes = targets.map((target) => target.node);
+    this.outputs = scope.compileAll(this.nodes);
+  }
+
+  find(node: Node, clause: string, mayAdd: boolean): Expression {
+    const { scope, outputs, nodes } = this;
+    const spelling = fingerprint(node, scope);
+    const position =
+      findTarget(node, this.targets, clause, scope) ?? nodes.findIndex((each) => fingerprint(each, scope) === spelling);
+    if (position >= 0) return outputs[position];
+    if (!mayAdd)
+      fail("invalid_column_reference", "for SELECT DISTINCT, ORDER BY expressions must appear in select list", node);
+    nodes.push(node);
+    return outputs[outputs.push(scope.compile(node)) - 1];
+  }
+}
+
+/** DISTINCT ON keeps the first row of each key, so its keys must lead the order. */
+function orderByKeys(order: OrderTerm[], keys: readonly Expression[], scope: Scope, where: unknown): void {
+  if (order.slice(0, new Set(keys).size).some(({ expression }) => !keys.includes(expression))) {
+    fail("invalid_column_reference", "SELECT DISTINCT ON expressions must match initial ORDER BY expressions", where);
+  }
+  const unsorted = keys.filter((key) => !order.some(({ expression }) => expression === key));
+  order.push(...unsorted.map((key) => orderTerm({}, key, scope)));
 }
 
 const FIRST_ROW: Window = { limit: () => 1, offset: () => 0 };
 
-/** The rows that pass the WHERE clause, and whether they come in the order of the ORDER BY. */
-function planInput({ scope, from, grouping, where, whereSubqueries, order }: Clauses): {
-  source: RowSource;
-  ordered: boolean;
-} {
-  const { compilation } = scope;
-  const filtered = (source: RowSource) => {
-    const subqueries = scope.rowSubqueries.slice(0, whereSubqueries);
-    return where ? new Filter(withRowSubqueries(source, subqueries, scope.current), asFilter(where)) : source;
-  };
-  if (from.kind === "rows") return { source: filtered(from.source), ordered: false };
-  const extreme = grouping?.extremeOrder;
-  const path = pathFor(from.table, where, extreme ? [extreme] : (grouping?.inputOrder(order) ?? order), scope);
-  const intent: ScanIntent = { kind: "read", feedsWrite: compilation.writes };
-  const scan = openScan(from.table, path, intent, whereSubqueries > 0 ? undefined : where, scope).source;
-  const source = whereSubqueries > 0 ? filtered(scan) : scan;
-  if (!extreme || !path.ordered) return { source, ordered: path.ordered && !grouping };
+function readGroups(reads: Reads, grouping: Grouping, order: readonly OrderTerm[], scope: Scope) {
+  const extreme = grouping.extremeOrder;
+  const { source, ordered } = readRows(reads, extreme ? [extreme] : grouping.inputOrder(order), scope);
+  if (!extreme || !ordered) return { source: grouping.aggregate(source), ordered: false };
   const { evaluate } = extreme.expression;
-  return { source: new Limit(new Filter(source, (row) => evaluate(row) !== null), FIRST_ROW), ordered: false };
-}
-
-/** Weakest first, and least patient last. */
-const STRENGTHS = new Map<string | undefined, LockStrength>([
-  ["LCS_FORKEYSHARE", "key-share"],
-  ["LCS_FORSHARE", "share"],
-  ["LCS_FORNOKEYUPDATE", "no-key-update"],
-  ["LCS_FORUPDATE", "update"],
-]);
-const WAIT_POLICIES = new Map<string | undefined, WaitPolicy>([
-  ["LockWaitBlock", "wait"],
-  ["LockWaitSkip", "skip-locked"],
-  ["LockWaitError", "nowait"],
-]);
-
-function lockingIntent(select: SelectStmt, from: From): Extract<ScanIntent, { kind: "lock" }> | undefined {
-  const clauses = unwrapAll(select.lockingClause, "LockingClause");
-  if (clauses.length === 0) return undefined;
-  for (const { relname } of clauses.flatMap((clause) => unwrapAll(clause.lockedRels, "RangeVar"))) {
-    if (relname !== from.shape.name) {
-      fail("undefined_table", `relation "${relname}" in the locking clause is not in FROM`);
-    }
-  }
-  if (select.distinctClause || isGrouped(select)) {
-    unsupported("a locking clause with DISTINCT, GROUP BY or an aggregate", select);
-  }
-  if (from.kind !== "table" && select.fromClause) {
-    unsupported("a locking clause on anything but a table", select.fromClause);
-  }
-  const last = <Choice>(choices: Map<string | undefined, Choice>, given: readonly (string | undefined)[]) =>
-    [...choices].findLast(([name]) => given.includes(name))?.[1];
-  const strengths = clauses.map((clause) => clause.strength);
-  const policies = clauses.map((clause) => clause.waitPolicy);
-  return {
-    kind: "lock",
-    strength: last(STRENGTHS, strengths) ?? "update",
-    waitPolicy: last(WAIT_POLICIES, policies) ?? "wait",
-  };
+  const first = limited(new Filter(source, (row) => evaluate(row) !== null), FIRST_ROW);
+  return { source: grouping.aggregate(first), ordered: false };
 }

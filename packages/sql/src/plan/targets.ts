@@ -1,7 +1,8 @@
 /** The select list, and RETURNING. */
 import type { Node } from "libpg-query";
 import { fail } from "../errors.js";
-import { columnAt, type Scope } from "../expressions/scope.js";
+import { columnAt, positionsOf } from "../expressions/ranges.js";
+import type { Scope } from "../expressions/scope.js";
 import { lastName, names, unwrap, unwrapAll } from "../parse/ast.js";
 
 export interface Target {
@@ -9,8 +10,8 @@ export interface Target {
   readonly node: Node;
 }
 
-export const allColumns = ({ shape }: Scope): Target[] =>
-  shape.columns.slice(0, shape.width).map(({ name }, position) => ({ name, node: columnAt(position) }));
+export const allColumns = ({ ranges }: Scope, positions = ranges.starred): Target[] =>
+  positions.map((position) => ({ name: ranges.columns[position].name, node: columnAt(position) }));
 
 export function expandTargets(list: readonly Node[] | undefined, scope: Scope): Target[] {
   return unwrapAll(list, "ResTarget").flatMap((target) => {
@@ -19,14 +20,16 @@ export function expandTargets(list: readonly Node[] | undefined, scope: Scope): 
     if (!fields.some((field) => "A_Star" in field)) {
       return { name: target.name ?? nameOf(node) ?? fallbackName(node), node };
     }
-    const qualifier = names(fields.slice(0, -1)).at(-1) ?? scope.shape.name;
-    if (qualifier !== scope.shape.name) {
-      fail("undefined_table", `missing FROM-clause entry for table "${qualifier}"`, node);
+    const [qualifier, schema] = names(fields.slice(0, -1)).reverse();
+    if (qualifier === undefined) {
+      const hasTables = scope.ranges.starred.length > 0 || scope.ranges.all.some(({ name }) => name !== "");
+      return hasTables
+        ? allColumns(scope)
+        : fail("syntax_error", "SELECT * with no tables specified is not valid", node);
     }
-    if (scope.shape.width === 0 && qualifier === "") {
-      fail("syntax_error", "SELECT * with no tables specified is not valid", node);
-    }
-    return allColumns(scope);
+    const [range] = scope.ranges.named(qualifier, schema);
+    if (!range) fail("undefined_table", `missing FROM-clause entry for table "${qualifier}"`, node);
+    return allColumns(scope, positionsOf(range));
   });
 }
 
@@ -37,13 +40,15 @@ function nameOf(node: Node): string | undefined {
   if ("TypeCast" in node) return nameOf(node.TypeCast.arg as Node);
   if ("A_Indirection" in node) return nameOf(node.A_Indirection.arg as Node);
   if ("CaseExpr" in node) return node.CaseExpr.defresult && nameOf(node.CaseExpr.defresult);
+  if ("A_ArrayExpr" in node) return "array";
+  if ("CollateClause" in node) return nameOf(node.CollateClause.arg as Node);
   if ("CoalesceExpr" in node) return "coalesce";
   if ("MinMaxExpr" in node) return node.MinMaxExpr.op === "IS_LEAST" ? "least" : "greatest";
   if ("SQLValueFunction" in node) return node.SQLValueFunction.op?.replace(/^SVFOP_|_N$/g, "").toLowerCase();
   if ("A_Expr" in node) return node.A_Expr.kind === "AEXPR_NULLIF" ? "nullif" : undefined;
   if (!("SubLink" in node)) return undefined;
   const { subLinkType, subselect } = node.SubLink;
-  if (subLinkType !== "EXPR_SUBLINK") return subLinkType === "EXISTS_SUBLINK" ? "exists" : undefined;
+  if (subLinkType !== "EXPR_SUBLINK") return /^(EXISTS|ARRAY)/.exec(subLinkType ?? "")?.[0].toLowerCase();
   const [first] = unwrapAll(unwrap(subselect as Node, "SelectStmt").targetList, "ResTarget");
   return first && (first.name ?? nameOf(first.val as Node) ?? fallbackName(first.val as Node));
 }
@@ -58,7 +63,7 @@ export function fingerprint(node: unknown, scope: Scope): string {
   return JSON.stringify(node, (field, value) => {
     if (/^location$|list_(start|end)$/.test(field)) return undefined;
     return field === "ColumnRef" && value.fields.every((part: Node) => !("A_Star" in part))
-      ? (scope.find(value) ?? value)
+      ? (scope.ranges.find(value) ?? value)
       : value;
   });
 }
