@@ -9,7 +9,7 @@ import { planWithKeys } from "../../keys/checked-plan.js";
 import { names } from "../../parse/ast.js";
 import { CopyReader } from "../../parse/copy-rows.js";
 import { StatementCompilation } from "../../plan/compilation.js";
-import { planLoad } from "../../plan/insert.js";
+import { planLoad } from "../../plan/load.js";
 import { type Command, runPlan } from "../command.js";
 
 class CopyRows implements RowSource {
