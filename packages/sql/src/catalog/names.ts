@@ -41,3 +41,10 @@ export function splitName(text: string): string[] {
   }
   return fail("undefined_table", `"${text}" is not the name of a relation`);
 }
+
+/** The stem, or else the stem with the lowest number that makes it free. */
+export function freeName(stem: string, isTaken: (name: string) => boolean): string {
+  let name = stem;
+  for (let number = 1; isTaken(name); number++) name = `${stem}${number}`;
+  return name;
+}

@@ -27,13 +27,13 @@ export function* moveViewOrSequence(
   destination: Destination,
 ): Routine<boolean> {
   const { transaction } = session;
-  const freeName = (from: string) => {
+  const claim = (from: string) => {
     const name = movedName(from, destination);
     return isNameTaken(session, name) ? fail("duplicate_table", `relation "${name}" already exists`) : name;
   };
   const relation = findRelation(session, range);
   if (relation?.kind === "view") {
-    const name = freeName(relation.name);
+    const name = claim(relation.name);
     yield* applyChange(transaction, { kind: "create-view", view: { ...relation, name } });
     yield* redirectViews(session, relation.name, name);
     yield* applyChange(transaction, { kind: "drop", relation });
@@ -41,7 +41,7 @@ export function* moveViewOrSequence(
   }
   const sequence = relation ? undefined : findSequence(session, namesOf(range));
   if (!sequence) return false;
-  const name = freeName(sequence.name);
+  const name = claim(sequence.name);
   yield* redirectDefaults(session, sequence.name, name);
   yield* SEQUENCES.drop(transaction, sequence.name);
   yield* SEQUENCES.save(transaction, name, { ...sequence, name });

@@ -9,6 +9,7 @@
 import type { ColumnDefinition, Table, TableDefinition } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
 import type { SessionState } from "../session/session-state.js";
+import { freeName } from "./names.js";
 import { ObjectKind } from "./objects.js";
 import { lookUp, type Namespace } from "./schemas.js";
 
@@ -43,26 +44,32 @@ export function plainSequence(name: string, type: SequenceType): SequenceDefinit
   return { name, type, start: "1", increment: "1", min: "1", max: String(SEQUENCE_LIMITS[type]), cycle: false };
 }
 
-function impliedSequence(table: TableDefinition, { name: column, type }: ColumnDefinition): SequenceDefinition {
-  const plain = plainSequence(`${table.name}_${column}_seq`, isSequenceType(type.name) ? type.name : "bigint");
+function impliedSequence(
+  session: SessionState,
+  table: TableDefinition,
+  { name: column, type }: ColumnDefinition,
+): SequenceDefinition {
+  const name = freeName(`${table.name}_${column}_seq`, (each) => isNameTaken(session, each));
+  const plain = plainSequence(name, isSequenceType(type.name) ? type.name : "bigint");
   return { ...plain, owner: { table: table.name, column }, counter: "owner" };
 }
 
 /** Those of its serial columns included. */
-export function ownedSequences({ transaction }: SessionState, table: TableDefinition): SequenceDefinition[] {
-  const stored = SEQUENCES.all(transaction).filter(({ owner }) => owner?.table === table.name);
+export function ownedSequences(session: SessionState, table: TableDefinition): SequenceDefinition[] {
+  const stored = SEQUENCES.all(session.transaction).filter(({ owner }) => owner?.table === table.name);
   const counted = stored.filter(({ counter }) => counter === "owner").map(({ owner }) => owner?.column);
   const serials = table.columns.filter(({ serial, defaultSql }) => serial && defaultSql === undefined);
   const implied = serials.filter(({ name }) => !counted.includes(name));
-  return [...stored, ...implied.map((column) => impliedSequence(table, column))];
+  return [...stored, ...implied.map((column) => impliedSequence(session, table, column))];
 }
 
 /** Any underscore in `order_line_id_seq` may be the one that ends the table's name. */
 function findImplied(session: SessionState, name: string): SequenceDefinition | undefined {
-  if (!name.endsWith("_seq")) return undefined;
+  const end = name.search(/_seq\d*$/);
+  if (end < 0) return undefined;
   for (const { index } of name.matchAll(/_/g)) {
     const table = session.transaction.findRelation(name.slice(0, index));
-    const column = name.slice(index + 1, -"_seq".length);
+    const column = name.slice(index + 1, end);
     if (table?.kind === "table" && table.definition.columns.some((each) => each.serial && each.name === column)) {
       return ownedSequences(session, table.definition).find((each) => each.name === name);
     }
@@ -72,10 +79,11 @@ function findImplied(session: SessionState, name: string): SequenceDefinition | 
 
 export const SEQUENCE_NAMES: Namespace<SequenceDefinition> = {
   find: (session, stored) => SEQUENCES.find(session.transaction, stored) ?? findImplied(session, stored),
-  storedNames({ transaction }) {
+  storedNames(session) {
+    const { transaction } = session;
     const tables = transaction.relations().flatMap((each) => (each.kind === "table" ? [each.definition] : []));
     const implied = tables.flatMap((table) =>
-      table.columns.filter(({ serial }) => serial).map((column) => impliedSequence(table, column).name),
+      table.columns.filter(({ serial }) => serial).map((column) => impliedSequence(session, table, column).name),
     );
     return [...new Set([...SEQUENCES.names(transaction), ...implied])];
   },

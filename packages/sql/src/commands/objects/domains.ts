@@ -1,7 +1,7 @@
 /** CREATE and ALTER DOMAIN. */
 import { DatabaseError, type DataType, type Domain, type Routine } from "@mvcc-lab/core";
 import type { AlterDomainStmt, Constraint, CreateDomainStmt, Node } from "libpg-query";
-import { bareName, qualifiedSql, quoteName } from "../../catalog/names.js";
+import { bareName, freeName, qualifiedSql, quoteName } from "../../catalog/names.js";
 import { userRelations } from "../../catalog/relations.js";
 import { changeType, columnsOfType } from "../../catalog/type-changes.js";
 import { findUserType, USER_TYPES } from "../../catalog/user-types.js";
@@ -16,7 +16,6 @@ import type { SessionState } from "../../session/session-state.js";
 import { domainType } from "../../types/data-types.js";
 import { resolveType } from "../../types/resolve.js";
 import { type Command, runPlan, schemaCommand } from "../command.js";
-import { freeName } from "../tables/names.js";
 import { newTypeName, requireType } from "./types.js";
 
 /** The tokens from one location in a statement up to another. */

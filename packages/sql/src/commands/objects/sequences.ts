@@ -18,6 +18,7 @@ import {
   findSequence,
   isNameTaken,
   plainSequence,
+  SEQUENCE_NAMES,
   SEQUENCES,
   type SequenceDefinition,
 } from "../../catalog/sequences.js";
@@ -47,7 +48,7 @@ function withOwner(
 export function createSequence({ sequence, options, if_not_exists: ifNotExists }: CreateSeqStmt): Command {
   return schemaCommand("CREATE SEQUENCE", function* (session) {
     const name = newRelationName(session, sequence as RangeVar);
-    if (isNameTaken(session, name)) {
+    if (isNameTaken(session, name) || SEQUENCE_NAMES.find(session, name)) {
       if (!ifNotExists) fail("duplicate_table", `relation "${name}" already exists`);
       return session.notice(`relation "${name}" already exists, skipping`);
     }

@@ -1,7 +1,7 @@
 /** CREATE VIEW and its kin. A view's query is planned again wherever the view is read. */
 import { type Condition, DatabaseError, type OutputColumn, type Routine, type View } from "@mvcc-lab/core";
 import type { CreateForeignTableStmt, CreateTableAsStmt, Node, RangeVar, SelectStmt, ViewStmt } from "libpg-query";
-import { qualifiedSql } from "../../catalog/names.js";
+import { qualifiedSql, quoteName } from "../../catalog/names.js";
 import { findRelation, isSystemName, nameOf, newRelationName } from "../../catalog/relations.js";
 import { isNameTaken } from "../../catalog/sequences.js";
 import {
@@ -30,6 +30,13 @@ function queryText(text: string): string {
     .join(" ");
   const clause = /\bwith ((no )?data|((cascaded|local) )?check option)$/.exec(tail)?.[0].split(" ") ?? [];
   return render(tokens.slice(0, tokens.length - clause.length)).slice(tokens[0].gap.length);
+}
+
+const isRecursive = (text: string): boolean => findWords(tokenize(text), "recursive", "view") >= 0;
+
+function recursiveQuery({ view, aliases }: ViewStmt, query: string): string {
+  const name = quoteName(view?.relname ?? "");
+  return `with recursive ${name} (${names(aliases).map(quoteName).join(", ")}) as (${query}) select * from ${name}`;
 }
 
 const bindNames = (session: SessionState, sql: string): string =>
@@ -71,7 +78,7 @@ function nameColumns(columns: readonly OutputColumn[], aliases: readonly string[
 export function createView(statement: ViewStmt, parsed: ParsedStatement): Command {
   const aliases = names(statement.aliases);
   const query = unwrap(statement.query as Node, "SelectStmt");
-  const written = queryText(parsed.text);
+  const written = isRecursive(parsed.text) ? recursiveQuery(statement, queryText(parsed.text)) : queryText(parsed.text);
   return schemaCommand("CREATE VIEW", function* (session) {
     const name = newRelationName(session, statement.view as RangeVar);
     const view: View = { kind: "view", name, sql: bindNames(session, written), columnNames: aliases };
