@@ -1,9 +1,7 @@
 /** Rewrites a column's definition as MySQL writes it. */
 import type { Syntax } from "../api.js";
-import { nameIn, quoteName } from "./mysql-lists.js";
-import { closing, replace, type Token, wordsAt } from "./tokens.js";
-
-export type Refuse = (construct: string, token: Token) => never;
+import { nameIn, quoteBare } from "./mysql-lists.js";
+import { closing, type Refuse, replace, type Token, wordsAt } from "./tokens.js";
 
 export interface MysqlColumn {
   unsigned?: boolean;
@@ -38,7 +36,7 @@ const NOW = /^(current_timestamp|now|localtime(stamp)?)$/;
 export function rewriteColumn(element: readonly Token[], syntax: Syntax | undefined, refuse: Refuse): MysqlColumn {
   const column: MysqlColumn = {};
   if (element.length < 2) return column;
-  if (syntax === "mysql") quoteName(element[0]);
+  if (syntax === "mysql") quoteBare(element[0]);
   rewriteType(element, syntax, column);
   for (let at = 2; at < element.length; at++) {
     const { word, depth, text } = element[at];

@@ -1,6 +1,6 @@
 /** Rewrites indexes and constraints as MySQL writes them. */
 import type { Syntax } from "../api.js";
-import { nameIn, quoteName, splitList, take } from "./mysql-lists.js";
+import { nameIn, quoteBare, splitList, take } from "./mysql-lists.js";
 import { closing, findWords, render, replace, type Token, wordsAt } from "./tokens.js";
 
 export interface MysqlKey {
@@ -54,7 +54,7 @@ export function takeKey(element: readonly Token[], table: string, syntax: Syntax
   if (isConstraint && syntax !== "mysql" && !isMysqlOnly) return undefined;
 
   quoteParts(parts);
-  quoteName(name);
+  quoteBare(name);
   const sql = [
     `create ${isConstraint ? "unique " : ""}index`,
     ifNotExists ? "if not exists" : "",
@@ -71,7 +71,7 @@ const isMysqlOption = (tail: readonly Token[]): boolean =>
 
 function quoteParts(parts: readonly Token[]): void {
   for (const [first, second, third] of splitList(parts)) {
-    if (second?.word !== "(" || third?.kind === "number") quoteName(first);
+    if (second?.word !== "(" || third?.kind === "number") quoteBare(first);
   }
 }
 
@@ -79,9 +79,9 @@ function quoteParts(parts: readonly Token[]): void {
 export function rewriteConstraint(element: readonly Token[], syntax: Syntax | undefined): string | undefined {
   const start = afterConstraintName(element);
   if (start === 1) replace(element, 0, 1);
-  if (start === 2 && syntax === "mysql") quoteName(element[1]);
+  if (start === 2 && syntax === "mysql") quoteBare(element[1]);
   if (!wordsAt(element, start, "foreign", "key")) return undefined;
-  if (syntax === "mysql") for (const token of element) if (token.depth > element[0].depth) quoteName(token);
+  if (syntax === "mysql") for (const token of element) if (token.depth > element[0].depth) quoteBare(token);
   if (!wordsAt(element, start + 3, "(")) return undefined;
   const name = nameIn(element[start + 2]);
   replace(element, start + 2, 1);

@@ -28,6 +28,6 @@ export function nameIn(token: Token | undefined): string {
 }
 
 /** Quotes a bare name, which PostgreSQL may reserve where MySQL does not. */
-export function quoteName(token: Token | undefined): void {
+export function quoteBare(token: Token | undefined): void {
   if (token?.kind === "word" && !token.text.startsWith('"')) token.text = `"${token.word}"`;
 }

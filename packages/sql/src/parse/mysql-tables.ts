@@ -7,10 +7,10 @@
  *                   { column: { replaces: "a", unsigned: true, after: null } }, { drop: { kind: "index", name: "k" } }
  */
 import type { Syntax } from "../api.js";
-import { type MysqlColumn, type Refuse, rewriteColumn } from "./mysql-columns.js";
+import { type MysqlColumn, rewriteColumn } from "./mysql-columns.js";
 import { type MysqlKey, rewriteConstraint, rewriteCreateIndex, takeKey } from "./mysql-keys.js";
 import { nameIn, splitList, take } from "./mysql-lists.js";
-import { closing, findWords, replace, type Token, wordsAt } from "./tokens.js";
+import { closing, findWords, type Refuse, replace, type Token, wordsAt } from "./tokens.js";
 
 /** What MySQL says beyond one element of CREATE TABLE, or one step of ALTER TABLE. */
 export interface MysqlClause {

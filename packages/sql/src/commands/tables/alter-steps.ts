@@ -83,12 +83,17 @@ const STEPS: Partial<Record<AlterTableType, Apply>> = {
   AT_AddInherit: (draft, { def }) => noteInheritance(draft, unwrap(def, "RangeVar")),
   AT_EnableRowSecurity: (draft) =>
     draft.leaveOut("row security", "setting", "every connection sees and changes all rows, as the table's owner does"),
+  AT_DisableTrigAll(draft) {
+    if (draft.foreignKeys.length === 0) return;
+    const effect = "its foreign keys are still checked; SET session_replication_role = replica turns them off";
+    draft.leaveOut("setting", "DISABLE TRIGGER ALL", effect);
+  },
   AT_DropOids: (draft, _step, _text, mysql) => applyMysqlStep(draft, mysql),
 };
 
 export function applyStep(draft: TableDraft, step: AlterTableCmd, text: StatementText, mysql: MysqlClause): void {
   const { subtype = "AT_AddColumn", name = "", def, behavior } = step;
-  if (PASSED_OVER.test(subtype)) return;
+  if (PASSED_OVER.test(subtype) && !STEPS[subtype]) return;
   draft.cascades ||= behavior === "DROP_CASCADE";
   const apply = STEPS[subtype] ?? unsupported(`ALTER TABLE ... ${constructName(subtype)}`, step);
   apply(draft, { ...step, name, def: def as Node }, text, mysql);

@@ -10,7 +10,9 @@ import type { SessionState } from "../../session/session-state.js";
 import { type Command, changeSchema, ignored, schemaCommand } from "../command.js";
 import { applyStep } from "./alter-steps.js";
 import { changeTable } from "./change-table.js";
+import { isUnbuilt } from "./drops.js";
 import { storageOptions } from "./index-requests.js";
+import { attachPartition, passesOverPartition } from "./partitions.js";
 import { renameAfterwards } from "./rename.js";
 import { raiseCounter, takeAutoIncrement } from "./serials.js";
 import { StatementText } from "./statement-text.js";
@@ -42,6 +44,10 @@ export function alterTable(statement: AlterTableStmt, { text, mysql }: ParsedSta
   if (steps.every((step) => step.command.subtype === "AT_ChangeOwner")) {
     return ignored("owners and privileges are not modelled");
   }
+  const [{ command: first }] = steps;
+  if (statement.objtype === "OBJECT_INDEX" && !steps.some(setsOptions)) {
+    return ignored("an index's partitions, statistics and tablespace are not modelled");
+  }
   // As on the servers, what is dropped makes room for what is added.
   const edits = steps
     .filter((step) => !setsOptions(step) && !isPlaceholder(step))
@@ -51,6 +57,10 @@ export function alterTable(statement: AlterTableStmt, { text, mysql }: ParsedSta
     if (statement.missing_ok && !findRelation(session, range, true)) {
       return session.notice(`relation "${range.relname}" does not exist, skipping`);
     }
+    if (first.subtype === "AT_AttachPartition") {
+      return yield* attachPartition(session, range, unwrap(first.def as Node, "PartitionCmd").name as RangeVar);
+    }
+    if (isUnbuilt(session, range) || passesOverPartition(session, range)) return;
     requireRelation(session, range);
     if (edits.length > 0 || extras?.rebuilds || extras?.collation) {
       const lock = lockFor(session, edits);

@@ -10,7 +10,6 @@ import { storeExpression } from "../../plan/stored-expressions.js";
 import { compileDefault, compileGenerated, parseDefault, parseRule } from "../../plan/table-rules.js";
 import { honoursCollation } from "../../types/collations.js";
 import { describeType } from "../../types/data-types.js";
-import { integerRange } from "../../types/integers.js";
 import { isKnownOpaque, resolveType } from "../../types/resolve.js";
 import { asBasicType, isStorable } from "../../types/storage.js";
 import { addConstraint, withAttributes } from "./constraints.js";
@@ -91,15 +90,6 @@ export function describeColumn(draft: TableDraft, column: ColumnDef, text: State
     makeSerial(draft, name, "by-default");
   }
   if (mysql?.stamped) draft.change(name, { stampedOnUpdate: true });
-  const limit = limitOf(draft.column(name));
-  if (limit) draft.checks.push({ name: `${name}_limit`, sql: limit });
-}
-
-/** What a MySQL type forbids beyond the type that stands in for it. */
-function limitOf({ name, type }: ColumnDefinition): string | undefined {
-  if (type.bytes) return `"${name}" between ${integerRange(type).join(" and ")}`;
-  if (type.unsigned) return `"${name}" >= 0`;
-  return type.name === "bytea" && type.length ? `length("${name}") <= ${type.length}` : undefined;
 }
 
 function generate(draft: TableDraft, name: string, constraint: Constraint, text: StatementText): void {
@@ -128,7 +118,7 @@ function settleGenerated(draft: TableDraft, column: ColumnDefinition, sql: strin
   const position = draft.columns.indexOf(column);
   for (const name of columnsNamedIn(sql)) {
     const at = draft.columns.findIndex((each) => each.name === name);
-    if (at < position || !draft.columns[at].generated) continue;
+    if (!draft.columns[at]?.generated || (at < position && draft.followsMysql)) continue;
     fail(
       "invalid_object_definition",
       `the generated column "${column.name}" cannot use the generated column "${name}"`,

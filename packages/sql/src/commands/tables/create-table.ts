@@ -16,6 +16,7 @@ import { addColumn, addPlainColumn, describeColumn } from "./columns.js";
 import { addConstraint, addMysqlKey } from "./constraints.js";
 import { type IndexRequest, storageOptions } from "./index-requests.js";
 import { copyLike, inherit } from "./inheritance.js";
+import { createPartition, notePartitioning } from "./partitions.js";
 import { clearName } from "./rename.js";
 import { currentTable, saveDraft, settle } from "./save-draft.js";
 import { raiseCounter, takeAutoIncrement } from "./serials.js";
@@ -54,7 +55,7 @@ export function setUnlogged(draft: TableDraft, unlogged: boolean): void {
 
 export function createTable(statement: CreateStmt, { text, mysql: { table: mysql } }: ParsedStatement): Command {
   const { relation, tableElts = [], oncommit, accessMethod = "heap", tablespacename, ...others } = statement;
-  only(others, "options", "if_not_exists", "inhRelations");
+  only(others, "options", "if_not_exists", "inhRelations", "partspec", "partbound");
   if (oncommit !== "ONCOMMIT_NOOP") unsupported("ON COMMIT");
   if (accessMethod !== "heap") unsupported(`the table access method ${accessMethod}`);
   const source = new StatementText(text);
@@ -63,7 +64,10 @@ export function createTable(statement: CreateStmt, { text, mysql: { table: mysql
     if (!draft) return;
     const [options, next] = takeAutoIncrement(session, { ...storageOptions(statement.options), ...draft.options });
     draft.options = options;
-    for (const parent of unwrapAll(statement.inhRelations, "RangeVar")) inherit(draft, parent);
+    const parents = unwrapAll(statement.inhRelations, "RangeVar");
+    if (statement.partbound) return yield* createPartition(session, draft.name, parents[0]);
+    if (statement.partspec || mysql?.partitioned) notePartitioning(draft);
+    for (const parent of parents) inherit(draft, parent);
     addElements(draft, tableElts, source, mysql?.clauses ?? []);
     draft.indexRequests.push(...inBuildOrder(draft.indexRequests.splice(0)));
     settle(draft);

@@ -1,7 +1,8 @@
 /** DROP of tables and indexes, and TRUNCATE, with the foreign keys that depend on them. */
 import type { IndexDefinition, Routine, Table, UnbuiltIndex } from "@mvcc-lab/core";
-import type { TruncateStmt } from "libpg-query";
-import { nameOf, RELATIONS, requireTable, userRelations } from "../../catalog/relations.js";
+import type { RangeVar, TruncateStmt } from "libpg-query";
+import { namesOf } from "../../catalog/names.js";
+import { findRelation, nameOf, RELATIONS, requireTable, userRelations } from "../../catalog/relations.js";
 import { lookUp, type Namespace } from "../../catalog/schemas.js";
 import { restartOwnedSequences } from "../../catalog/sequence-changes.js";
 import { fail } from "../../errors.js";
@@ -66,6 +67,9 @@ export function findAnyIndex(session: SessionState, written: readonly string[]):
   if (relation && relation.kind !== "index") fail("wrong_object_type", `"${nameOf(relation)}" is no index`);
   return relation ?? lookUp(session, UNBUILT_INDEXES, written, true);
 }
+
+export const isUnbuilt = (session: SessionState, range: RangeVar): boolean =>
+  !findRelation(session, range) && findAnyIndex(session, namesOf(range)) !== undefined;
 
 export function* dropIndex(
   session: SessionState,

@@ -1,8 +1,10 @@
 /** Foreign keys as definitions. `keys/` and the engines enforce them. */
 import type { ForeignKey, IndexDefinition, ReferentialAction, Table, TableDefinition } from "@mvcc-lab/core";
 import type { Constraint, RangeVar } from "libpg-query";
-import { bareName, schemaOf } from "../../catalog/names.js";
-import { columnPosition, findRelation, newRelationName, requireTable } from "../../catalog/relations.js";
+import { bareName, namesOf, schemaOf } from "../../catalog/names.js";
+import { isPartition } from "../../catalog/partitions.js";
+import { columnPosition, findRelation, newRelationName, RELATIONS, requireTable } from "../../catalog/relations.js";
+import { findOnPath } from "../../catalog/schemas.js";
 import { fail } from "../../errors.js";
 import { names } from "../../parse/ast.js";
 import type { SessionState } from "../../session/session-state.js";
@@ -35,10 +37,10 @@ export function addForeignKey(draft: TableDraft, request: ForeignKeyRequest): vo
   const { constraint } = request;
   const name = constraint.conname ?? nameKey(draft, request.columns);
   if (draft.foreignKeys.some((key) => key.name === name)) draft.refuseConstraintName(name);
-  if (!constraint.is_enforced || constraint.fk_with_period) {
+  const why = whyLeftOut(draft, constraint);
+  if (!constraint.is_enforced || why) {
     draft.leftOutConstraints.push(name);
-    const why = constraint.is_enforced ? "keys with a PERIOD are not modelled" : "it is NOT ENFORCED";
-    if (constraint.is_enforced) draft.leaveOut("foreign key", name, `${why}, so it takes no locks and refuses no row`);
+    if (why) draft.leaveOut("foreign key", name, `${why}, so it takes no locks and refuses no row`);
     return;
   }
   const positionOf = (column: string) => columnPosition(draft, column, constraint, "unknown-key-column");
@@ -65,6 +67,12 @@ export function addForeignKey(draft: TableDraft, request: ForeignKeyRequest): vo
     const free = indexName === undefined || draft.findIndex(indexName) ? undefined : indexName;
     addIndex(draft, { ...plainIndex(free, columns), madeFor: "foreign-key", nameIsLocal: true });
   }
+}
+
+function whyLeftOut({ session }: TableDraft, { fk_with_period: hasPeriod, pktable = {} }: Constraint) {
+  if (hasPeriod) return "it has a PERIOD";
+  const parent = findOnPath(session, RELATIONS, namesOf(pktable));
+  return isPartition(parent) ? "it refers to a partition" : undefined;
 }
 
 function nameKey(draft: TableDraft, columns: readonly string[]): string {

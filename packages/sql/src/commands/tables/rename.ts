@@ -1,8 +1,9 @@
 /** RENAME, of a table or of a part of one. */
 import type { Routine, Table } from "@mvcc-lab/core";
-import type { RangeVar, RenameStmt } from "libpg-query";
-import { bareName, namesOf, siblingName } from "../../catalog/names.js";
+import type { AlterObjectSchemaStmt, RangeVar, RenameStmt } from "libpg-query";
+import { bareName, namesOf, siblingName, storedName } from "../../catalog/names.js";
 import { findRelation, requireTable } from "../../catalog/relations.js";
+import { moveViewOrSequence } from "../../catalog/renames.js";
 import { isNameTaken } from "../../catalog/sequences.js";
 import { fail } from "../../errors.js";
 import { unwrap } from "../../parse/ast.js";
@@ -26,6 +27,20 @@ export function rename(statement: RenameStmt, mysql: TableExtras | undefined): C
   });
 }
 
+export function setSchema(statement: AlterObjectSchemaStmt): Command | undefined {
+  const { objectType, relation: range = {}, newschema: schema = "", missing_ok: missingOk } = statement;
+  if (objectType !== "OBJECT_TABLE") return undefined;
+  return schemaCommand("ALTER TABLE", function* (session) {
+    if (missingOk && !findRelation(session, range, true)) {
+      return session.notice(`relation "${range.relname}" does not exist, skipping`);
+    }
+    if (yield* moveViewOrSequence(session, range, { schema })) return;
+    const table = requireTable(session, range);
+    const name = storedName(schema, bareName(table.definition.name));
+    if (name !== table.definition.name) yield* renameTable(session, table, name);
+  });
+}
+
 export function* renameAfterwards(session: SessionState, mysql: TableExtras | undefined): Routine {
   for (const sql of mysql?.renamesSql ?? []) yield* applyRename(session, unwrap(parseOwn(sql), "RenameStmt"));
 }
@@ -44,6 +59,7 @@ function* applyRename(session: SessionState, statement: RenameStmt): Routine {
       renameIndex(draft, localName ?? bareName(name), to),
     );
   }
+  if (kind === "OBJECT_TABLE" && (yield* moveViewOrSequence(session, range, { name: to }))) return;
   const table = requireTable(session, range);
   if (kind === "OBJECT_TABLE" || kind === "OBJECT_INDEX") {
     return yield* renameTable(session, table, siblingName(table.definition.name, to));
@@ -57,6 +73,16 @@ function* renameTable(session: SessionState, table: Table, name: string): Routin
   if (isNameTaken(session, name)) fail("duplicate_table", `relation "${name}" already exists`);
   yield* changeTable(session, table, "access exclusive", (draft) => {
     draft.name = name;
+    // Its indexes go with it to another schema.
+    const moved = <Index extends { name: string }>(index: Index): Index => {
+      const stored = siblingName(name, bareName(index.name));
+      if (stored !== index.name && isNameTaken(session, stored)) {
+        fail("duplicate_table", `relation "${stored}" already exists`);
+      }
+      return { ...index, name: stored };
+    };
+    draft.mapIndexes(moved);
+    draft.unbuiltIndexes = draft.unbuiltIndexes.map(moved);
     respellExpressions(draft, () => undefined);
   });
 }

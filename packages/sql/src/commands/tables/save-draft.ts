@@ -10,9 +10,10 @@ import { settleChecks } from "./constraints.js";
 import { planConversion } from "./conversion.js";
 import { addForeignKey, dropSupersededIndexes, requireKeyIndexes } from "./foreign-keys.js";
 import { addIndex } from "./index-definitions.js";
+import { insertRows, scanRows } from "./rows.js";
 import { saveCounters } from "./serials.js";
 import type { TableDraft } from "./table-draft.js";
-import { rowRules, scanRows, validateForeignKey, validateUnique } from "./validation.js";
+import { rowRules, validateForeignKey, validateUnique } from "./validation.js";
 
 export function currentTable({ transaction }: SessionState, name: string): Table {
   const table = transaction.findRelation(name);
@@ -96,6 +97,7 @@ function* saveChanges(draft: TableDraft, table: Table, lock: TableLockMode): Rou
   }
   for (const index of triesFirst ? newIndexes : []) if (index.unique) yield* validateUnique(draft, index, convert);
 
+  yield* followTableChange(session, { table, definition, sources }, draft.cascades);
   for (const { definition: index } of dropped) {
     yield* changeSchema(session, { kind: "drop", relation: session.transaction.findRelation(index.name) as Index });
   }
@@ -108,7 +110,6 @@ function* saveChanges(draft: TableDraft, table: Table, lock: TableLockMode): Rou
     };
     const change = { table: currentTable(session, table.definition.name), definition, sources, indexes, lock };
     const values = filler ? { filler } : { convert: store };
-    yield* followTableChange(session, change);
     const altering = transaction.alterTable?.({ ...change, ...values });
     yield* altering ? asStatement(transaction, () => altering) : recreate(session, change, store);
   }
@@ -137,14 +138,8 @@ function* recreate(session: SessionState, change: TableChange, convert: (row: Ro
   yield* changeSchema(session, { kind: "create-table", table: definition, indexes });
 
   const table = currentTable(session, definition.name);
-  while (transaction.startStatement([{ table, access: "write" }]) === "wait") yield;
   for (const [at, position] of serials.entries()) {
     for (let value = 0; value < used[at]; ) value = transaction.nextSerial(table, position);
   }
-  const inserter = session.connection.prepareInsert({ table, onConflict: undefined, rowCount: rows.length });
-  for (const row of rows) {
-    for (const position of serials) row[position] ??= transaction.nextSerial(table, position);
-    while (inserter.insert(row) === "wait") yield;
-  }
-  transaction.endStatement();
+  yield* insertRows(session, table, rows);
 }

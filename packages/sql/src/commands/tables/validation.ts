@@ -5,32 +5,10 @@ import { fail } from "../../errors.js";
 import { StatementCompilation } from "../../plan/compilation.js";
 import { ROW_EXPRESSIONS } from "../../plan/stored-expressions.js";
 import { compileChecks } from "../../plan/table-rules.js";
-import type { SessionState } from "../../session/session-state.js";
 import { hashOf, NUMBER_TYPES } from "../../types/data-types.js";
+import { scanRows } from "./rows.js";
 import { keysOf } from "./stand-ins.js";
 import type { TableDraft } from "./table-draft.js";
-
-/** Reads all that is committed in a table that is locked. The row's array is reused. */
-export function* scanRows(session: SessionState, table: Table, visit: (row: Row) => void): Routine {
-  const { transaction, connection } = session;
-  const uses = [{ table, access: "read" } as const];
-  while ((transaction.startKeyCheck?.(uses, true) ?? transaction.startStatement(uses)) === "wait") yield;
-  const cursor = connection.prepareScan({
-    table,
-    index: undefined,
-    direction: "forward",
-    intent: { kind: "read", feedsWrite: false },
-    columns: [...table.definition.columns.keys()],
-    filter: undefined,
-  });
-  cursor.open([]);
-  for (let step = cursor.next(); step !== "end"; step = cursor.next()) {
-    if (step === "wait") yield;
-    else visit(cursor.row);
-  }
-  cursor.close();
-  transaction.endStatement();
-}
 
 /** Throws for a new row that breaks a NOT NULL or a check. Undefined if no row can. */
 export function rowRules(draft: TableDraft, table: Table, filler: Row | undefined): ((row: Row) => void) | undefined {
