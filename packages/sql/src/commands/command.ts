@@ -11,6 +11,7 @@ import type { SessionState } from "../session/session-state.js";
 interface Output {
   columns: readonly OutputColumn[] | undefined;
   rows: Row[];
+  count: number | undefined;
 }
 
 export type Command = (session: SessionState, output: Output) => Routine | undefined;

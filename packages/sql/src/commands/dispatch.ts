@@ -7,10 +7,11 @@ import { isPlannable } from "../plan/plan.js";
 import { type Command, type Commands, immediate } from "./command.js";
 import { DATA_COMMANDS } from "./data/commands.js";
 import { explainPlan } from "./explain.js";
-import { checkpoint, crash, isCrash, truncate, vacuum } from "./maintenance.js";
+import { checkpoint, crash, isCrash, vacuum } from "./maintenance.js";
 import { OBJECT_COMMANDS } from "./objects/commands.js";
 import { SESSION_COMMANDS } from "./session/commands.js";
 import { TABLE_COMMANDS } from "./tables/commands.js";
+import { truncate } from "./tables/drops.js";
 
 const OTHER_COMMANDS: Commands = {
   ExplainStmt: explainPlan,

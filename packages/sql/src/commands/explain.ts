@@ -10,7 +10,7 @@ import { TEXT } from "../types/data-types.js";
 import { type Command, immediate } from "./command.js";
 
 /** Shows the plan that the rules give. There are no costs to show, and the statement does not run. */
-export function explainPlan({ query, options }: ExplainStmt, { mysql }: ParsedStatement): Command {
+export function explainPlan({ query, options }: ExplainStmt, { mysql, syntax }: ParsedStatement): Command {
   for (const [name, value] of readOptions(options)) {
     const changesNothing = /^(costs|verbose)$/.test(name) || /^(false|off|0|text)$/i.test(value);
     if (!changesNothing) unsupported(`EXPLAIN with ${name.toUpperCase()}`, options);
@@ -19,6 +19,7 @@ export function explainPlan({ query, options }: ExplainStmt, { mysql }: ParsedSt
   return immediate((session, output) => {
     session.ensureTransaction();
     const compilation = new StatementCompilation(session, session.parameters.map(parameterKind));
+    compilation.syntax = syntax ?? "postgres";
     output.rows = explain(planStatement(query as Node, mysql, compilation).source).map((line) => [line]);
     output.columns = [{ name: "QUERY PLAN", type: TEXT }];
   });

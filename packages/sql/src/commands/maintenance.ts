@@ -46,8 +46,6 @@ export function vacuum({ options, rels, is_vacuumcmd: vacuums = false }: VacuumS
   };
 }
 
-export { truncate } from "./tables/drops.js";
-
 export const checkpoint: Command = (session) => session.engine.checkpoint();
 
 /** Those whose functions for a column's default are built in. */

@@ -1,5 +1,7 @@
 /** The sources at the bottom of a plan. */
+
 import type { Cursor, KeyRange, Machine, Row, Value } from "@mvcc-lab/core";
+import { intervalSpan } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
 import { type Evaluate, NO_ROW } from "../evaluate/expression.js";
 import { emptyRow, evaluateInto, type RowSource, type Step } from "./row-source.js";
@@ -133,7 +135,7 @@ export class Series extends PacedSource {
   protected start(): void {
     const bounds = this.plan.bounds.map((bound) => bound(NO_ROW));
     [this.value, this.last, this.step] = bounds.includes(null) ? [null, null, null] : bounds;
-    this.direction = Math.sign(Number(this.step));
+    this.direction = Math.sign(Number(Array.isArray(this.step) ? intervalSpan(this.step) : this.step));
     if (this.step !== null && this.direction === 0) fail("invalid_parameter_value", "step size cannot equal zero");
   }
 

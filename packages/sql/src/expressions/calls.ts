@@ -30,7 +30,6 @@ export const returnsSet = (name: string, { compilation }: Scope): boolean =>
 export function compileCall(call: FuncCall, scope: Scope): Expression {
   const name = lastName(call.funcname);
   if (call.over) unsupported("a window function", call);
-  if (call === scope.seriesCall) return scope.column(0);
   if (isAggregate(name)) {
     return (
       scope.grouping?.addAggregate(call) ?? fail("grouping_error", `the aggregate ${name}() is not allowed here`, call)

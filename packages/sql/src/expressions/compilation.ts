@@ -66,6 +66,10 @@ export abstract class Compilation {
   readonly views: string[] = [];
   /** The statement is an INSERT, UPDATE or DELETE. */
   writes = false;
+  volatileCalls = 0;
+  isDescribing = false;
+  /** How many views and subqueries in FROM enclose what is being planned. */
+  queryDepth = 0;
   /** Asked once for each write that the statement may make. An upsert makes two. */
   watchWrites: (table: Table, write: Write) => WriteWatcher | undefined = () => undefined;
   /** For a statement of this layer's own: what `$1`, `$2`, ... stand for, in place of the session's parameters. */
@@ -110,6 +114,14 @@ export abstract class Compilation {
     const lengths = lists.map((list) => list.length);
     const result = work();
     for (const [at, list] of lists.entries()) list.length = lengths[at];
+    return result;
+  }
+
+  /** For a query's columns alone. Nothing is merged then, or each level of views would double the work. */
+  describing<Result>(work: () => Result): Result {
+    this.isDescribing = true;
+    const result = work();
+    this.isDescribing = false;
     return result;
   }
 

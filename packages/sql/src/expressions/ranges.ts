@@ -14,6 +14,8 @@ export interface RowShape {
   /** How many of the columns `*` stands for. System columns follow those. */
   readonly width: number;
   readonly table?: Table;
+  /** For a query that has been merged into the level: what each column stands for, among the ranges that it brought. */
+  readonly aliases?: { readonly nodes: readonly Node[]; readonly visible: Range[] };
 }
 
 export interface Range extends RowShape {
@@ -47,12 +49,15 @@ export class Ranges {
   starred: readonly number[] = [];
   /** Positions that USING has merged into another, and that a bare name therefore does not find. */
   readonly merged = new Set<number>();
-  /** Those that names can reach, if not all: an ON clause sees only its own join. */
-  visible: readonly Range[] | undefined;
+  /** Those that the level's own clauses can name. */
+  readonly own: Range[] = [];
+  /** Those that names can reach now: an ON clause sees only its own join. A new range joins them. */
+  visible = this.own;
 
   add(shape: RowShape): Range {
     const range = { ...shape, offset: this.columns.length };
     this.all.push(range);
+    this.visible.push(range);
     this.columns.push(...shape.columns);
     this.row.push(...shape.columns.map(() => null));
     return range;
@@ -68,16 +73,28 @@ export class Ranges {
   }
 
   named(qualifier: string, schema?: string): Range[] {
-    const found = (this.visible ?? this.all).filter((range) => range.name === qualifier);
+    const found = this.visible.filter((range) => range.name === qualifier);
     if (found.length < 2 || schema === undefined) return found;
     return found.filter((range) => range.table?.definition.name === storedName(schema, qualifier));
   }
 
+  /** A merged query's column that is just another's name gives that other. */
   find(reference: ColumnRef): number | undefined {
+    const position = this.findWritten(reference);
+    if (position === undefined) return undefined;
+    const { aliases, offset } = this.at(position);
+    const node = aliases?.nodes[position - offset];
+    return (
+      (node && "ColumnRef" in node ? this.seeing(aliases.visible, () => this.find(node.ColumnRef)) : undefined) ??
+      position
+    );
+  }
+
+  private findWritten(reference: ColumnRef): number | undefined {
     const [first] = reference.fields ?? [];
     if ("Integer" in first) return first.Integer.ival ?? 0;
     const { schema, qualifier, name } = splitName(reference);
-    const ranges = qualifier === undefined ? (this.visible ?? this.all) : this.named(qualifier, schema);
+    const ranges = qualifier === undefined ? this.visible : this.named(qualifier, schema);
     const found = ranges
       .flatMap((range) => positionsNamed(range, name))
       .filter((position) => qualifier !== undefined || !this.merged.has(position));
@@ -85,9 +102,9 @@ export class Ranges {
     return found[0];
   }
 
-  seeing<Result>(visible: readonly Range[] | undefined, work: () => Result): Result {
+  seeing<Result>(visible: Range[] | undefined, work: () => Result): Result {
     const before = this.visible;
-    this.visible = visible;
+    this.visible = visible ?? this.own;
     const result = work();
     this.visible = before;
     return result;

@@ -1,7 +1,9 @@
 /** What names mean inside one query level, and what its expressions turned out to need. */
+
 import type { OutputColumn, Row } from "@mvcc-lab/core";
-import type { ColumnRef, FuncCall, Node } from "libpg-query";
-import { fail, suggest, unsupported } from "../errors.js";
+import type { ColumnRef, FuncCall, Node, SelectStmt } from "libpg-query";
+import { columnHint } from "../catalog/hints.js";
+import { fail, unsupported } from "../errors.js";
 import { type Expression, NO_ROW, VARIES } from "../evaluate/expression.js";
 import type { RowSource } from "../execute/row-source.js";
 import type { Subquery } from "../execute/subqueries.js";
@@ -29,6 +31,8 @@ export interface NamedQuery {
   readonly columns: readonly OutputColumn[] | undefined;
   /** Its rows can change within one statement. */
   readonly varies: boolean;
+  /** Its text, if it may be merged into the one level that reads it. */
+  readonly mergeable?: SelectStmt;
   reader(): RowSource;
 }
 
@@ -44,7 +48,6 @@ export class Scope {
   excluded: { readonly row: Row; readonly ambiguous: boolean } | undefined;
   /** The set-returning calls in the select list, each with the position that supplies its values. */
   readonly setCalls = new Map<FuncCall, number>();
-  seriesCall: FuncCall | undefined;
   /** The expressions that its tables' indexes hold, each with the key that restrictions know it by. */
   readonly indexed: { readonly kind: string; readonly spelling: Spelling; readonly key: number }[] = [];
 
@@ -94,6 +97,7 @@ export class Scope {
 
   /** For a call with an effect, such as drawing a number: it is made once, though a wait has its step start over. */
   once(call: Expression): Expression {
+    this.compilation.volatileCalls++;
     return this.allowsWaiting ? { ...call, evaluate: this.attempts.once(call.evaluate) } : call;
   }
 
@@ -157,7 +161,13 @@ export class Scope {
     const { ranges, focus } = this;
     const { type, generated } = ranges.columns[position];
     const range = ranges.at(position);
-    if (generated && !generated.stored) return this.virtualColumn(position, range, generated.sql);
+    if (generated && !generated.stored) return this.generatedValue(position);
+    if (range.aliases)
+      return {
+        ...this.expand(range.aliases.nodes[position - range.offset], range.aliases.visible),
+        type,
+        untyped: false,
+      };
     this.usedColumns.add(position);
     if (focus && focus !== range) {
       this.outsideReads++;
@@ -166,6 +176,13 @@ export class Scope {
     }
     const column = position - (focus?.offset ?? 0);
     return { type, evaluate: (row) => row[column], varies: VARIES.perRow, column, key: position };
+  }
+
+  generatedValue(position: number): Expression {
+    const column = this.ranges.columns[position];
+    const computed = this.expand(parseExpression(column.generated?.sql ?? "null"), [this.ranges.at(position)]);
+    const { type, evaluate, varies } = coerceToColumn(computed, column, this);
+    return { type, evaluate, varies, key: computed.key ?? (varies === VARIES.perRow ? position : undefined) };
   }
 
   resolve(reference: ColumnRef): Expression {
@@ -182,8 +199,8 @@ export class Scope {
     return this.noSuchColumn(reference);
   }
 
-  hasNamedQuery(name: string): boolean {
-    return this.namedQueries.has(name) || (this.outer?.hasNamedQuery(name) ?? false);
+  findNamedQuery(name: string): NamedQuery | undefined {
+    return this.namedQueries.get(name) ?? this.outer?.findNamedQuery(name);
   }
 
   readNamedQuery(name: string): NamedQuery {
@@ -212,13 +229,13 @@ export class Scope {
     return match ? { ...expression, key: match.key } : expression;
   }
 
-  private virtualColumn(position: number, range: Range, sql: string): Expression {
+  /** Compiles what a column stands for, which knows nothing of the clause that names the column. */
+  private expand(node: Node, visible: Range[]): Expression {
     const { grouping, excluded } = this;
     [this.grouping, this.excluded] = [undefined, undefined];
-    const computed = this.ranges.seeing([range], () => this.compile(parseExpression(sql)));
+    const expression = this.ranges.seeing(visible, () => this.compile(node));
     [this.grouping, this.excluded] = [grouping, excluded];
-    const { type, evaluate, varies } = coerceToColumn(computed, this.ranges.columns[position], this);
-    return { type, evaluate, varies, key: varies === VARIES.perRow ? position : undefined };
+    return expression;
   }
 
   private resolveHere(reference: ColumnRef): Expression | undefined {
@@ -246,11 +263,9 @@ export class Scope {
       if (this.compilation.writes && /^(old|new)$/.test(qualifier)) unsupported("OLD or NEW in RETURNING", reference);
       fail("undefined_table", `missing FROM-clause entry for table "${qualifier}"`, reference);
     }
-    const ranges = qualifier === undefined ? (this.ranges.visible ?? this.ranges.all) : this.ranges.named(qualifier);
+    const ranges = qualifier === undefined ? this.ranges.visible : this.ranges.named(qualifier);
     const candidates = ranges.flatMap(({ columns }) => columns.map((column) => column.name));
-    const hint =
-      SYSTEM_COLUMN.test(name) && ranges.some(({ table }) => table) ? " on this engine" : suggest(name, candidates);
-    return fail("undefined_column", `column "${name}" does not exist${hint}`, reference);
+    return fail("undefined_column", `column "${name}" does not exist${columnHint(name, candidates)}`, reference);
   }
 
   private knows(qualifier: string): boolean {
@@ -258,6 +273,3 @@ export class Scope {
     return this.outer?.knows(qualifier) ?? false;
   }
 }
-
-/** PostgreSQL's. A name that merely looks like one of them would be a misleading hint. */
-const SYSTEM_COLUMN = /^(ctid|[cx]m(in|ax)|tableoid)$/;

@@ -1,6 +1,6 @@
 /** Tells whether a query's expression is the one in an index, however each is written. */
 import type { Value } from "@mvcc-lab/core";
-import type { A_Const, Node, TypeCast } from "libpg-query";
+import type { Node, TypeCast } from "libpg-query";
 import { lastName, literalText } from "../parse/ast.js";
 import { TEXT_TYPES } from "../types/data-types.js";
 import type { Compilation } from "./compilation.js";
@@ -25,15 +25,22 @@ export function withoutIdleCast(node: Node, ranges: Ranges): Node {
   return position !== undefined && TEXT_TYPES.includes(ranges.columns[position].type.name) ? inner : node;
 }
 
-const isLiteral = (node: Node): boolean =>
-  "A_Const" in node || "ParamRef" in node || ("TypeCast" in node && isLiteral(node.TypeCast.arg as Node));
+/** A quoted literal takes its type from its place, so a cast to that type says nothing more. */
+const isCastLiteral = ({ arg }: TypeCast): boolean =>
+  arg !== undefined &&
+  ("ParamRef" in arg || ("A_Const" in arg && (arg.A_Const.sval !== undefined || arg.A_Const.isnull === true)));
+
+/** `doc -> '0'` is not `doc -> 0`. */
+const spellValue = (value: Value, isQuoted: boolean) =>
+  value === null ? null : isQuoted ? `'${value}` : String(value);
 
 export function spell(node: Node, ranges: Ranges): Spelling {
   const literals: Spelling["literals"][number][] = [];
   const literal = (text: Spelling["literals"][number]) => literals.push(text) && "?";
   const simplify = (part: Node): unknown => {
-    if ("TypeCast" in part && isLiteral(part)) return simplify(part.TypeCast.arg as Node);
-    if ("A_Const" in part) return literal((part.A_Const as A_Const).isnull ? null : literalText(part));
+    if ("TypeCast" in part && isCastLiteral(part.TypeCast)) return simplify(part.TypeCast.arg as Node);
+    if ("A_Const" in part)
+      return literal(spellValue(part.A_Const.isnull ? null : literalText(part), "sval" in part.A_Const));
     if ("ParamRef" in part) return literal({ parameter: (part.ParamRef.number ?? 0) - 1 });
     const bare = withoutIdleCast(part, ranges);
     if (!("ColumnRef" in bare) || bare.ColumnRef.fields?.some((field) => "A_Star" in field)) return bare;
@@ -50,7 +57,7 @@ export function spell(node: Node, ranges: Ranges): Spelling {
 /** A parameter matches by its present value, as the literal that the server would see. */
 export function isSpelledAlike(written: Spelling, indexed: Spelling, compilation: Compilation): boolean {
   if (written.shape !== indexed.shape) return false;
-  const text = (value: Value) => (value === null ? null : String(value));
+  const text = (value: Value) => spellValue(value, typeof value === "string");
   return written.literals.every((literal, at) => {
     if (literal === null || typeof literal === "string") return literal === indexed.literals[at];
     const { evaluate } = compilation.parameter({ number: literal.parameter + 1 });

@@ -7,7 +7,7 @@ import { explained } from "../execute/explanation.js";
 import { rowHash } from "../execute/groups.js";
 import { Subquery } from "../execute/subqueries.js";
 import { lastName, unwrap } from "../parse/ast.js";
-import { BOOLEAN } from "../types/data-types.js";
+import { arrayOf, BOOLEAN } from "../types/data-types.js";
 import { coerce } from "./coerce.js";
 import { type Comparison, comparisonTest, comparisonType, isComparison } from "./comparisons.js";
 import type { Scope } from "./scope.js";
@@ -62,7 +62,12 @@ export function compileSubquery(link: SubLink, scope: Scope): Expression {
     return { type: BOOLEAN, evaluate: (row) => rowsFor(row).length > 0, varies };
   }
   if (link.testexpr) return quantify(link, link.testexpr, scope);
-  if (link.subLinkType === "ARRAY_SUBLINK") unsupported("an array", link);
+  if (link.subLinkType === "ARRAY_SUBLINK") {
+    const { columns, rowsFor, varies } = plan(link, Number.POSITIVE_INFINITY, scope);
+    const { type } = onlyColumn(columns, link);
+    if (type.element) unsupported("an array of a subquery's arrays", link);
+    return { type: arrayOf(type), evaluate: (row) => rowsFor(row).map(([value]) => value), varies };
+  }
   return onlyColumn(compileRowSubquery(link, scope), link);
 }
 
@@ -100,7 +105,7 @@ function quantify(link: SubLink, testNode: Node, scope: Scope): Expression {
       "column-count",
     );
   }
-  const types = tested.map((each, at) => comparisonType(operator, each, columns[at], link));
+  const types = tested.map((each, at) => comparisonType(operator, each, columns[at], link, scope));
   const [sought, results] = [tested, columns].map((side) =>
     side.map((each, at) => coerce(each, types[at], "implicit", scope, link)),
   );

@@ -13,10 +13,10 @@ export interface Conjunct {
   readonly node: Node;
   readonly clause: string;
   /** The ranges that its names can reach, if not all. */
-  readonly visible: readonly Range[] | undefined;
+  readonly visible: Range[] | undefined;
 }
 
-export function conjunctsOf(node: Node | undefined, clause: string, visible?: readonly Range[]): Conjunct[] {
+export function conjunctsOf(node: Node | undefined, clause: string, visible?: Range[]): Conjunct[] {
   if (!node) return [];
   if (!("BoolExpr" in node) || node.BoolExpr.boolop !== "AND_EXPR") return [{ node, clause, visible }];
   return (node.BoolExpr.args ?? []).flatMap((arg) => conjunctsOf(arg, "AND", visible));
@@ -76,7 +76,7 @@ export function joinKeysOf(condition: Condition, scope: Scope): JoinKey[] {
   return equalities(conjunct.node).flatMap((pair) => {
     const sides = pair.map(side);
     if (!sides.every(({ isUsable }) => isUsable) || sides[0].isOwn === sides[1].isOwn) return [];
-    const type = comparisonType("=", sides[0].expression, sides[1].expression, conjunct.node);
+    const type = comparisonType("=", sides[0].expression, sides[1].expression, conjunct.node, scope);
     const [own, sought] = (sides[0].isOwn ? sides : sides.toReversed()).map(
       ({ expression }) => coerce(expression, type, "implicit", scope).evaluate,
     );

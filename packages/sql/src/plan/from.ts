@@ -1,69 +1,45 @@
 /** Reads a FROM clause into a tree of what is joined, and teaches the scope its names. */
-import type { OutputColumn, View } from "@mvcc-lab/core";
-import type { Alias, FuncCall, JoinExpr, Node, RangeSubselect, RangeVar, SelectStmt } from "libpg-query";
+
+import type { View } from "@mvcc-lab/core";
+import type { JoinExpr, Node, RangeSubselect, RangeVar, SelectStmt } from "libpg-query";
+import { sequenceAsRows } from "../catalog/regclass.js";
 import { findRelation, noSuchRelation } from "../catalog/relations.js";
+import { requireReadable } from "../catalog/views.js";
 import { fail, unsupported } from "../errors.js";
 import { explained } from "../execute/explanation.js";
-import type { RowSource } from "../execute/row-source.js";
 import { Values } from "../execute/sources.js";
-import { afterSubqueries } from "../execute/subqueries.js";
-import { own, returnsSet } from "../expressions/calls.js";
-import { columnAt, positionsOf, type Range, type RowShape, tableShape } from "../expressions/ranges.js";
-import { BETWEEN_RANGES, Scope } from "../expressions/scope.js";
+import { own } from "../expressions/calls.js";
+import { columnAt } from "../expressions/ranges.js";
+import type { NamedQuery, Scope } from "../expressions/scope.js";
 import { findAll, lastName, names, only, unwrap } from "../parse/ast.js";
 import { parseOwn } from "../parse/parser.js";
-import { type Conjunct, conjunctsOf, equality } from "./conditions.js";
+import { conjunctsOf, equality } from "./conditions.js";
+import {
+  addRows,
+  addTable,
+  type Group,
+  groupOf,
+  type Input,
+  type Item,
+  type Place,
+  rangesOf,
+  renameColumns,
+  setCallsIn,
+} from "./from-items.js";
+import { merge } from "./merge.js";
 import { planCalls, planRangeFunction, planTableFunction, type RowSet } from "./row-sets.js";
-import { type UsableIndex, usableIndexes } from "./usable-indexes.js";
-
-/** One range to read. A table's scan is planned last, once it is known what the statement needs of it. */
-export interface Input {
-  readonly range: Range;
-  /** Undefined for a table. */
-  readonly source: RowSource | undefined;
-  readonly indexes: readonly UsableIndex[];
-  /** The ranges of this level that it reads, laterally. */
-  readonly needs: readonly Range[];
-  /** Its rows depend on another range or an outer query. */
-  readonly varies: boolean;
-  /** It is a view or a subquery, through which a locking clause would have to reach. */
-  readonly hidesTables: boolean;
-}
-
-/** What can be joined in any order, with the conditions among it. */
-export interface Group {
-  readonly members: (Input | OuterJoin)[];
-  readonly conjuncts: Conjunct[];
-}
-
-export interface OuterJoin {
-  /** The side that can be missing, with the ON clause among its conditions. */
-  readonly optional: Group;
-  /** The ranges of the other side. */
-  readonly needs: readonly Range[];
-}
-
-export const inputsOf = ({ members }: Group): Input[] =>
-  members.flatMap((member) => ("optional" in member ? inputsOf(member.optional) : member));
-
-export const rangesOf = (group: Group): Range[] => inputsOf(group).map(({ range }) => range);
-
-/** A part of FROM, with the positions that `*` stands for in it. */
-interface Item extends Group {
-  readonly starred: readonly number[];
-}
 
 /** @param first the table that an UPDATE or DELETE changes, or what stands in for a FROM clause */
 export function readFrom(nodes: readonly Node[] | undefined, scope: Scope, first?: Item): Group {
-  const items = [...(first ? [first] : []), ...(nodes ?? []).map((node) => readItem(node, scope))];
-  scope.ranges.starred = items.flatMap((item) => item.starred);
-  return { members: items.flatMap((item) => item.members), conjuncts: items.flatMap((item) => item.conjuncts) };
+  const read = (nodes ?? []).map((node) => readItem(node, { scope, isOptional: false }));
+  const { starred, ...group } = groupOf([...(first ? [first] : []), ...read]);
+  scope.ranges.starred = starred;
+  return group;
 }
 
 /** A set-returning call in the select list is one more range, after all the others. So is the one row of no FROM. */
-export function addSelectListRows(from: Group, { targetList }: SelectStmt, scope: Scope): void {
-  const isSet = (call: FuncCall) => returnsSet(lastName(call.funcname), scope);
-  const calls = findAll(targetList, "FuncCall", "SubLink").filter(isSet);
+export function addSelectListRows(from: Group, select: SelectStmt, scope: Scope): void {
+  const calls = setCallsIn(select, scope);
   if (calls.length === 0 && from.members.length > 0) return;
   const others = rangesOf(from);
   const [input] = addRows(scope, undefined, () => {
@@ -82,104 +58,87 @@ const oneEmptyRow = ({ compilation }: Scope): RowSet => ({
   source: explained(new Values(compilation.session.machine, [[]]), "Result"),
 });
 
-function readItem(node: Node, scope: Scope): Item {
-  if ("JoinExpr" in node) return readJoin(node.JoinExpr, scope);
-  if ("RangeVar" in node) return readRelation(node.RangeVar, scope);
+const reading = (place: Place) => ({ ...place, read: (node: Node) => readItem(node, place) });
+
+function readItem(node: Node, place: Place): Item {
+  const { scope } = place;
+  if ("JoinExpr" in node) return readJoin(node.JoinExpr, place);
   if ("RangeFunction" in node) {
     const { alias, ...call } = node.RangeFunction;
     return addRows(scope, alias, () => planRangeFunction(call, alias, scope));
   }
-  return readSubquery(unwrap(node, "RangeSubselect"), scope);
+  scope.compilation.queryDepth++;
+  const item =
+    "RangeVar" in node ? readRelation(node.RangeVar, place) : readSubquery(unwrap(node, "RangeSubselect"), place);
+  scope.compilation.queryDepth--;
+  return item;
 }
 
-function addRange(scope: Scope, shape: RowShape, alias: Alias | undefined): Range {
-  const { aliasname: name = shape.name, colnames } = alias ?? {};
-  const renamed = names(colnames);
-  if (renamed.length > shape.width) {
-    const counts = `${shape.width} columns available but ${renamed.length} specified`;
-    fail("invalid_column_reference", `table "${name}" has ${counts}`);
-  }
-  const clashes = ({ table }: Range) => alias || !table || !shape.table || table === shape.table;
-  if (name !== "" && scope.ranges.named(name).some(clashes)) {
-    fail("duplicate_alias", `table name "${name}" specified more than once`, alias);
-  }
-  if (renamed.length > 0 && shape.table?.indexes.some(({ definition }) => definition.where || definition.keys)) {
-    unsupported("renaming in FROM the columns of a table with a partial or expression index", alias);
-  }
-  return scope.ranges.add({ ...shape, name, columns: renameColumns(shape.columns, renamed) });
-}
-
-export const renameColumns = <Column extends OutputColumn>(columns: readonly Column[], newNames: readonly string[]) =>
-  columns.map((column, at) => ({ ...column, name: newNames[at] ?? column.name }));
-
-const itemOf = (input: Input): Item => ({ members: [input], conjuncts: [], starred: positionsOf(input.range) });
-
-export function addTable(scope: Scope, table: NonNullable<Range["table"]>, written: RangeVar): Item {
-  const range = addRange(scope, tableShape(table, written.relname), written.alias);
-  const indexes = usableIndexes(table, range, scope);
-  return itemOf({ range, source: undefined, indexes, needs: [], varies: false, hidesTables: false });
-}
-
-/** What `plan` compiles in the scope may read the ranges before it. */
-export function addRows(scope: Scope, alias: Alias | undefined, plan: () => RowSet, hidesTables = false): Item {
-  const { outsideReads } = scope;
-  const firstSubquery = scope.subqueries.length;
-  const [{ name, columns, source: rows }, read] = scope.focusing(BETWEEN_RANGES, plan);
-  const source = afterSubqueries(rows, scope.subqueries.splice(firstSubquery));
-  const needs = [...read].map((position) => scope.ranges.at(position));
-  const range = addRange(scope, { name, columns, width: columns.length }, alias);
-  return itemOf({ range, source, indexes: [], needs, varies: scope.outsideReads > outsideReads, hidesTables });
-}
-
-function readSubquery({ subquery, alias, lateral }: RangeSubselect, scope: Scope): Item {
+function readSubquery({ subquery, alias, lateral }: RangeSubselect, place: Place): Item {
+  const { scope } = place;
   const select = unwrap(subquery as Node, "SelectStmt");
   const plan = () => ({ name: "", ...scope.compilation.planQuery(select, scope) });
-  return addRows(scope, alias, lateral ? plan : () => scope.ranges.seeing([], plan), !select.valuesLists);
+  if (lateral) return addRows(scope, alias, plan, !select.valuesLists);
+  const planAlone = () => scope.ranges.seeing([], plan);
+  return merge(select, planAlone, alias, reading(place)) ?? addRows(scope, alias, planAlone, !select.valuesLists);
 }
 
-function readRelation(written: RangeVar, scope: Scope): Item {
+function readRelation(written: RangeVar, place: Place): Item {
+  const { scope } = place;
   const { session } = scope.compilation;
   const { schemaname, relname = "", alias } = written;
-  if (schemaname === undefined && scope.hasNamedQuery(relname))
-    return addRows(scope, alias, () => readNamed(written, scope));
+  if (schemaname === undefined && scope.findNamedQuery(relname)) return readNamed(written, place);
   const relation = findRelation(session, written);
   if (relation?.kind === "table") return addTable(scope, relation, written);
-  if (relation?.kind === "view")
-    return addRows(scope, alias, () => ({ ...planView(relation, scope), name: relname }), true);
+  if (relation?.kind === "view") return readView(relation, written, place);
   if (relation) fail("wrong_object_type", `"${relname}" is an index`, written);
   const name = schemaname === undefined || schemaname === "pg_catalog" ? relname : `${schemaname}.${relname}`;
-  const systemView = own(session.engine.inspection.views, name);
-  if (systemView) return addRows(scope, alias, () => planTableFunction(relname, systemView, [], scope), true);
+  const builtIn = own(session.engine.inspection.views, name) ?? sequenceAsRows(session, written);
+  if (builtIn) return addRows(scope, alias, () => planTableFunction(relname, builtIn, [], scope), true);
   return relname === "dual" ? addRows(scope, alias, () => oneEmptyRow(scope)) : noSuchRelation(session, written);
 }
 
-function readNamed(written: RangeVar, scope: Scope): RowSet {
-  const name = written.relname ?? "";
-  const { columns, reader } = scope.readNamedQuery(name);
+function readNamed(written: RangeVar, place: Place): Item {
+  const { scope } = place;
+  const { relname: name = "", alias } = written;
+  const { columns, mergeable } = scope.findNamedQuery(name) as NamedQuery;
   if (!columns) fail("feature_not_supported", `WITH query "${name}" does not have a RETURNING clause`, written);
-  return { name, columns, source: explained(reader(), `Scan of WITH query ${name}`) };
+  // Here its text could take a table's name for that of another WITH query.
+  const isSelfContained = !findAll(mergeable, "RangeVar").some(({ relname = "" }) => scope.findNamedQuery(relname));
+  const merged =
+    mergeable && isSelfContained && merge(mergeable, () => ({ name, columns }), alias, reading(place), null);
+  const scan = () => ({
+    name,
+    columns,
+    source: explained(scope.readNamedQuery(name).reader(), `Scan of WITH query ${name}`),
+  });
+  return merged || addRows(scope, alias, scan);
 }
 
-const MAX_VIEW_DEPTH = 100;
-
-function planView({ name, sql, columnNames }: View, { compilation }: Scope): RowSet {
-  const { views } = compilation;
-  if (views.includes(name)) fail("invalid_table_definition", `the view "${name}" is defined through itself`);
-  if (views.push(name) > MAX_VIEW_DEPTH) {
-    fail("program_limit_exceeded", `views are nested more than ${MAX_VIEW_DEPTH} deep, which is the limit`);
-  }
-  const { columns, source } = compilation.planQuery(unwrap(parseOwn(sql), "SelectStmt"), new Scope(compilation));
-  views.pop();
-  return { name, columns: renameColumns(columns, columnNames), source };
+function readView(view: View, { relname: name = "", alias }: RangeVar, place: Place): Item {
+  const { scope } = place;
+  const { compilation } = scope;
+  requireReadable(view, compilation.views);
+  const select = unwrap(parseOwn(view.sql), "SelectStmt");
+  compilation.views.push(view.name);
+  const plan = () => {
+    const { columns, source } = compilation.planQuery(select);
+    return { name, columns: renameColumns(columns, view.columnNames), source };
+  };
+  const item = merge(select, plan, alias, reading(place)) ?? addRows(scope, alias, plan, true);
+  compilation.views.pop();
+  return item;
 }
 
-function readJoin(join: JoinExpr, scope: Scope): Item {
+function readJoin(join: JoinExpr, { scope, isOptional }: Place): Item {
   only(join, "jointype", "isNatural", "larg", "rarg", "usingClause", "quals");
   const { jointype, isNatural, usingClause, quals } = join;
   if (jointype === "JOIN_FULL") unsupported("FULL JOIN", join);
-  const [left, right] = [join.larg, join.rarg].map((node) => readItem(node as Node, scope));
+  const firstVisible = scope.ranges.visible.length;
+  const left = readItem(join.larg as Node, { scope, isOptional: isOptional || jointype === "JOIN_RIGHT" });
+  const right = readItem(join.rarg as Node, { scope, isOptional: isOptional || jointype === "JOIN_LEFT" });
   const [kept, optional] = jointype === "JOIN_RIGHT" ? [right, left] : [left, right];
-  const visible = [...rangesOf(left), ...rangesOf(right)];
+  const visible = scope.ranges.visible.slice(firstVisible);
 
   const nameAt = (position: number) => scope.ranges.columns[position].name;
   const isShared = (name: string) => right.starred.some((position) => nameAt(position) === name);

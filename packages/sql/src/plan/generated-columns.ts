@@ -1,10 +1,8 @@
 import type { Row, Table } from "@mvcc-lab/core";
 import type { Evaluate } from "../evaluate/expression.js";
-import { coerceToColumn } from "../expressions/coerce.js";
 import type { Compilation } from "../expressions/compilation.js";
 import { tableShape } from "../expressions/ranges.js";
 import { Scope } from "../expressions/scope.js";
-import { parseExpression } from "../parse/parser.js";
 import { rowCheck } from "./table-rules.js";
 
 interface GeneratedColumn {
@@ -21,7 +19,7 @@ export function compileGenerated(table: Table, compilation: Compilation): Genera
     if (!column.generated) return [];
     const scope = new Scope(compilation);
     scope.shape = tableShape(table);
-    const { evaluate } = coerceToColumn(scope.compile(parseExpression(column.generated.sql)), column, scope);
+    const { evaluate } = scope.generatedValue(position);
     return { position, stored: column.generated.stored, columns: scope.usedColumns, evaluate };
   });
 }

@@ -102,11 +102,11 @@ export class Grouping {
     const types = args.map((arg) => arg.type);
     const aggregate =
       findAggregate(name, types, scope.compilation.session.dialect) ?? noSuchFunction(name, args, scope, call);
-    const byValue = call.agg_distinct ? orderOfTerms([orderTerm({}, args[0], scope)]) : undefined;
+    const byValue = call.agg_distinct ? orderOfTerms([orderTerm({}, args[0], scope)], undefined, false) : undefined;
     const output = this.slot(this.keys.length + this.calls.length, aggregate.type);
     this.calls.push({
       start: aggregate.start,
-      takesNulls: "takesNulls" in aggregate,
+      takesNulls: aggregate.takesNulls ?? false,
       inputs: [...args, ...terms.map((term) => term.expression)].map((input) => input.evaluate),
       filter,
       distinct: call.agg_distinct ? types : undefined,
@@ -121,7 +121,11 @@ export class Grouping {
 
   aggregate(input: RowSource): RowSource {
     const { scope, keys, calls } = this;
-    const keyOrder = orderOfTerms(keys.map((key) => orderTerm({}, key, scope)));
+    const keyOrder = orderOfTerms(
+      keys.map((key) => orderTerm({}, key, scope)),
+      undefined,
+      false,
+    );
     const inputWidth = scope.ranges.columns.length;
     const rows = this.aheads.reduce((source, ahead) => ahead.over(source), input);
     return explained(

@@ -4,7 +4,7 @@ import type { Range } from "../expressions/ranges.js";
 import type { Scope } from "../expressions/scope.js";
 import { chooseAccessPath, outranks } from "./access-path.js";
 import { type Condition, type Conjunct, compileConjunct, type JoinKey, joinKeysOf, notNullIn } from "./conditions.js";
-import { type Group, type Input, inputsOf, type OuterJoin, rangesOf } from "./from.js";
+import { type Group, type Input, inputsOf, type OuterJoin, rangesOf } from "./from-items.js";
 
 /** One range at its place. */
 export interface Read {

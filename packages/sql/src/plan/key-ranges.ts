@@ -3,29 +3,8 @@
 import type { Comparator, DataType, KeyRange, Value } from "@mvcc-lab/core";
 import { type Evaluate, NO_ROW, type Restriction } from "../evaluate/expression.js";
 import { rowOrder } from "../execute/sort.js";
-import { isInteger, orderOf, TEXT_TYPES } from "../types/data-types.js";
-import { parseInteger } from "../types/input.js";
-import { fitsInteger, type Integer } from "../types/integers.js";
-import { trimScale } from "../types/numeric.js";
-
-/** A non-null operand as a value of the column's type, or undefined if the column has no such value. */
-type ToKey = (operand: Value) => Value | undefined;
-
-const unchanged: ToKey = (operand) => operand;
-
-/** Undefined if an index on such a column cannot serve a comparison made in this type. */
-function keyConversion({ name: column }: DataType, { name: compared }: DataType): ToKey | undefined {
-  if (column === compared) return unchanged;
-  if (isInteger(column) && (isInteger(compared) || compared === "numeric")) {
-    return (operand) => {
-      const whole = typeof operand === "string" ? parseInteger(trimScale(operand)) : (operand as Integer);
-      return whole !== undefined && fitsInteger(column, whole) ? whole : undefined;
-    };
-  }
-  if (column === "real") return (operand) => (Object.is(Math.fround(operand as number), operand) ? operand : undefined);
-  if (TEXT_TYPES.includes(column) && compared === "text") return unchanged;
-  return column === "timestamp" && compared === "timestamptz" ? unchanged : undefined;
-}
+import { orderOf } from "../types/data-types.js";
+import { keyConversion, type ToKey, unchanged } from "../types/keys.js";
 
 function cut(key: Value | undefined, length: number): Value | undefined {
   if (typeof key === "string") return [...key.slice(0, 2 * length)].slice(0, length).join("");

@@ -5,7 +5,7 @@ import { fail, unsupported } from "../errors.js";
 import type { Range } from "../expressions/ranges.js";
 import type { Scope } from "../expressions/scope.js";
 import { unwrapAll } from "../parse/ast.js";
-import { type Group, type Input, inputsOf } from "./from.js";
+import { type Group, type Input, inputsOf } from "./from-items.js";
 import { isGrouped } from "./grouping.js";
 import type { Reads } from "./join-order.js";
 
@@ -62,10 +62,12 @@ export function locksOf(select: SelectStmt, from: Group, reads: Reads, scope: Sc
 
 /** Without OF, a clause passes over functions, VALUES and WITH queries. */
 function inputsReached({ lockedRels }: LockingClause, inputs: readonly Input[]): Input[] {
-  if (!lockedRels) return inputs.filter(({ range, hidesTables }) => range.table || hidesTables);
-  return unwrapAll(lockedRels, "RangeVar").map(
-    ({ relname }) =>
-      inputs.find(({ range }) => range.name === relname) ??
-      fail("undefined_table", `relation "${relname}" in the locking clause is not in FROM`),
-  );
+  const lockable = inputs.filter(({ lockedAs }) => lockedAs !== null);
+  if (!lockedRels) return lockable.filter(({ range, hidesTables }) => range.table || hidesTables);
+  return unwrapAll(lockedRels, "RangeVar").flatMap(({ relname }) => {
+    const named = lockable.filter(({ range, lockedAs }) => (lockedAs ?? range.name) === relname);
+    return named.length > 0
+      ? named
+      : fail("undefined_table", `relation "${relname}" in the locking clause is no table in FROM`);
+  });
 }

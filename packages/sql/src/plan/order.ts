@@ -7,7 +7,7 @@ import type { Window } from "../execute/stages.js";
 import { coerce } from "../expressions/coerce.js";
 import type { Scope } from "../expressions/scope.js";
 import { only } from "../parse/ast.js";
-import { BIGINT, orderOf } from "../types/data-types.js";
+import { BIGINT, orderOf, requireOrder } from "../types/data-types.js";
 import type { OrderTerm } from "./access-path.js";
 import { withoutRow } from "./row-sets.js";
 
@@ -19,12 +19,15 @@ export function orderTerm(sort: SortBy, expression: Expression, scope: Scope): O
   return { expression, descending, nullsFirst: stated ? sort.sortby_nulls === "SORTBY_NULLS_FIRST" : natural };
 }
 
-/** @param positionOf where each term's value lies in the rows to be sorted */
-export function orderOfTerms(terms: readonly OrderTerm[], positionOf = (at: number) => at): RowOrder {
+/**
+ * @param positionOf where each term's value lies in the rows to be sorted
+ * @param isStated the statement asks for this order, so it must be the server's
+ */
+export function orderOfTerms(terms: readonly OrderTerm[], positionOf = (at: number) => at, isStated = true): RowOrder {
   return rowOrder(
     terms.map(({ expression, descending, nullsFirst }, at) => ({
       position: positionOf(at),
-      order: orderOf(expression.type),
+      order: (isStated ? requireOrder : orderOf)(expression.type),
       descending,
       nullsFirst,
     })),

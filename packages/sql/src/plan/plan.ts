@@ -80,7 +80,7 @@ function planBody(node: Node, mysql: MysqlExtras, compilation: Compilation, oute
   const { withClause, ...fields } = fieldsOf(node);
   if (withClause) {
     const scope = new Scope(compilation, outer);
-    const finish = planWith(withClause, scope, (named, within) => {
+    const finish = planWith(withClause, node, scope, (named, within) => {
       refuseWrites(fieldsOf(named).withClause);
       return planBody(named, {}, compilation, within);
     });

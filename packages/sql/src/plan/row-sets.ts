@@ -1,4 +1,5 @@
 /** What can stand in FROM beside tables and queries: VALUES, and functions. */
+
 import type { OutputColumn, TableFunction, Value } from "@mvcc-lab/core";
 import type { Alias, FuncCall, Node, RangeFunction } from "libpg-query";
 import { fail } from "../errors.js";
@@ -8,13 +9,14 @@ import type { RowSource } from "../execute/row-source.js";
 import { zip } from "../execute/set-operations.js";
 import { FunctionScan, Series, Values } from "../execute/sources.js";
 import { Subquery } from "../execute/subqueries.js";
-import { coerceArguments, noSuchFunction, own } from "../expressions/calls.js";
-import { coerce, unify } from "../expressions/coerce.js";
+import { coerceArguments, findSetFunction, noSuchFunction, own, returnsSet } from "../expressions/calls.js";
+import { coerce, resolveIn, unify } from "../expressions/coerce.js";
 import type { Scope } from "../expressions/scope.js";
 import { chooseSignature, pure } from "../functions/signature.js";
 import { lastName, only, unwrap, unwrapAll } from "../parse/ast.js";
 import { BIGINT, orderOf } from "../types/data-types.js";
 import * as integers from "../types/integers.js";
+import { addInterval } from "../types/intervals.js";
 import * as numeric from "../types/numeric.js";
 
 export interface RowSet {
@@ -54,21 +56,30 @@ export function planValues(lists: readonly Node[], scope: Scope): RowSet {
 }
 
 export function planRangeFunction(range: RangeFunction, alias: Alias | undefined, scope: Scope): RowSet {
-  only(range, "functions", "lateral", "ordinality", "is_rowsfrom");
+  only(range, "functions", "lateral", "ordinality", "is_rowsfrom", "coldeflist");
+  const defined = unwrapAll(range.coldeflist, "ColumnDef").map(({ colname: name = "", typeName = {} }) => ({
+    name,
+    type: resolveIn(typeName, scope),
+  }));
   const calls = unwrapAll(range.functions, "List").flatMap(({ items = [] }) => {
     const call = unwrap(items[0], "FuncCall");
     // In FROM, unnest takes several arrays side by side.
     return lastName(call.funcname) === "unnest" ? (call.args ?? []).map((arg) => ({ ...call, args: [arg] })) : call;
   });
-  const rows = planCalls(calls, range.ordinality ?? false, scope);
+  const rows = planCalls(calls, range.ordinality ?? false, scope, defined);
   // The alias of a function that returns one plain value names its column too.
   const [first, ...others] = rows.columns;
-  const isPlain = first.name === rows.name && others.length === Number(range.ordinality ?? false);
+  const isPlain = !range.coldeflist && first.name === rows.name && others.length === Number(range.ordinality ?? false);
   return isPlain && alias?.aliasname ? { ...rows, columns: [{ ...first, name: alias.aliasname }, ...others] } : rows;
 }
 
-export function planCalls(calls: readonly FuncCall[], numbered: boolean, scope: Scope): RowSet {
-  const sets = withoutRow(scope, () => calls.map((call) => planCall(call, scope)));
+export function planCalls(
+  calls: readonly FuncCall[],
+  numbered: boolean,
+  scope: Scope,
+  defined: readonly OutputColumn[] = [],
+): RowSet {
+  const sets = withoutRow(scope, () => calls.map((call) => planCall(call, defined, scope)));
   const { name } = sets[0];
   const columns = [...sets.flatMap((set) => set.columns), ...(numbered ? [{ name: "ordinality", type: BIGINT }] : [])];
   const widths = sets.map((set) => ({ source: set.source, width: set.columns.length }));
@@ -76,17 +87,21 @@ export function planCalls(calls: readonly FuncCall[], numbered: boolean, scope: 
   return { name, columns, source: explained(source, `Function ${name}`) };
 }
 
-function planCall(call: FuncCall, scope: Scope): RowSet {
+function planCall(call: FuncCall, defined: readonly OutputColumn[], scope: Scope): RowSet {
   only(call, "funcname", "args", "funcformat");
   const name = lastName(call.funcname);
   const { engine, machine } = scope.compilation.session;
   const tableFunction = own(engine.inspection.tableFunctions, name);
-  if (!tableFunction && name !== "generate_series") {
+  if (!returnsSet(name, scope)) {
     const { type, evaluate } = scope.compile({ FuncCall: call });
     return { name, columns: [{ name, type }], source: new Values(machine, [[evaluate]]) };
   }
   const args = scope.compileAll(call.args);
-  if (!tableFunction) return planSeries(args, scope) ?? noSuchFunction(name, args, scope, call);
+  if (name === "generate_series") return planSeries(args, scope) ?? noSuchFunction(name, args, scope, call);
+  if (!tableFunction) {
+    const { columns, rows } = findSetFunction(name, args, scope, defined) ?? noSuchFunction(name, args, scope, call);
+    return { name, columns, source: new FunctionScan(machine, () => rows(NO_ROW)) };
+  }
   const coerced = coerceArguments(tableFunction, args, scope) ?? noSuchFunction(name, args, scope, call);
   return planTableFunction(name, tableFunction, coerced, scope);
 }
@@ -110,8 +125,8 @@ const SERIES = [
   pure(["integer", "integer", "integer"], "integer", integers.add),
   pure(["bigint", "bigint", "bigint"], "bigint", integers.add),
   pure(["numeric", "numeric", "numeric"], "numeric", numeric.add),
-  pure(["timestamptz", "timestamptz", "interval"], "timestamptz", integers.add),
-  pure(["timestamp", "timestamp", "interval"], "timestamp", integers.add),
+  pure(["timestamptz", "timestamptz", "interval"], "timestamptz", addInterval),
+  pure(["timestamp", "timestamp", "interval"], "timestamp", addInterval),
 ];
 
 function planSeries(written: readonly Expression[], scope: Scope): RowSet | undefined {

@@ -13,7 +13,11 @@ export interface Target {
 export const allColumns = ({ ranges }: Scope, positions = ranges.starred): Target[] =>
   positions.map((position) => ({ name: ranges.columns[position].name, node: columnAt(position) }));
 
-export function expandTargets(list: readonly Node[] | undefined, scope: Scope): Target[] {
+export function expandTargets(
+  list: readonly Node[] | undefined,
+  scope: Scope,
+  starred = scope.ranges.starred,
+): Target[] {
   return unwrapAll(list, "ResTarget").flatMap((target) => {
     const node = target.val as Node;
     const fields = "ColumnRef" in node ? (node.ColumnRef.fields ?? []) : [];
@@ -22,9 +26,9 @@ export function expandTargets(list: readonly Node[] | undefined, scope: Scope): 
     }
     const [qualifier, schema] = names(fields.slice(0, -1)).reverse();
     if (qualifier === undefined) {
-      const hasTables = scope.ranges.starred.length > 0 || scope.ranges.all.some(({ name }) => name !== "");
+      const hasTables = starred.length > 0 || scope.ranges.all.some(({ name }) => name !== "");
       return hasTables
-        ? allColumns(scope)
+        ? allColumns(scope, starred)
         : fail("syntax_error", "SELECT * with no tables specified is not valid", node);
     }
     const [range] = scope.ranges.named(qualifier, schema);

@@ -9,7 +9,7 @@ import { recurse } from "../execute/set-operations.js";
 import { Spool, SpoolReader, WithSpools } from "../execute/spool.js";
 import { Scope } from "../expressions/scope.js";
 import { findAll, names, only, unwrapAll } from "../parse/ast.js";
-import { renameColumns } from "./from.js";
+import { renameColumns } from "./from-items.js";
 import { converted, requireSameWidth } from "./set-operations.js";
 
 interface Body {
@@ -28,6 +28,7 @@ export const writesIn = (clause: WithClause | undefined): Node[] =>
  */
 export function planWith(
   clause: WithClause,
+  statement: Node,
   scope: Scope,
   planBody: (node: Node, outer: Scope) => Body,
 ): (source: RowSource) => RowSource {
@@ -39,16 +40,22 @@ export function planWith(
     if (scope.namedQueries.has(name))
       fail("duplicate_alias", `WITH query name "${name}" specified more than once`, named);
     const { outsideReads } = scope;
+    const { volatileCalls } = scope.compilation;
     const readsItself =
       clause.recursive && findAll(node, "RangeVar").some((each) => each.relname === name && !each.schemaname);
     const { source, columns } = readsItself ? planRecursion(named, scope) : planBody(node, scope);
     const spool = new Spool(source, !("SelectStmt" in node));
+    const varies = scope.outsideReads > outsideReads;
+    const isReadOnce = findAll(statement, "RangeVar").filter(({ relname }) => relname === name).length === 1;
+    const isPlain =
+      !varies && volatileCalls === scope.compilation.volatileCalls && named.ctematerialized !== "CTEMaterializeAlways";
     scope.namedQueries.set(name, {
       columns: columns && renamed(columns, named),
-      varies: scope.outsideReads > outsideReads,
-      reader: () => new SpoolReader(machine, spool),
+      varies,
+      mergeable: isReadOnce && isPlain && "SelectStmt" in node ? node.SelectStmt : undefined,
+      reader: () => new SpoolReader(machine, explained(spool, `WITH ${name}`, source)),
     });
-    return explained(spool, `WITH ${name}`, source);
+    return spool.writes ? explained(spool, `WITH ${name}`, source) : spool;
   });
   return (source) => explained(new WithSpools(source, spools), undefined, ...spools);
 }
