@@ -50,6 +50,24 @@ export interface TableUse {
   readonly access: "read" | "lock" | "write";
 }
 
+/** Locks on names that mean something only to the application. The SQL layer counts them and says when they end. */
+export interface AdvisoryLocks {
+  /** Does nothing if the connection has the lock. It waits and fails as any other lock does. */
+  acquire(name: string, shared: boolean): Progress;
+  tryAcquire(name: string, shared: boolean): boolean;
+  /** Gives up the lock, or the place in its queue. */
+  release(name: string, shared: boolean): void;
+}
+
+/** A statement that keeps its snapshot and its scans while others run. A rollback past its start closes it. */
+export interface PausedStatement {
+  /** Makes it the running statement again, until `pause` or `failStatement`. */
+  resume(): void;
+  pause(): void;
+  /** Lets go of all that it holds. It must be paused, and may be closed already. */
+  close(): void;
+}
+
 /**
  * Each query, write or schema change runs as `startStatement`, its work, then `endStatement`.
  * If any of them throws a DatabaseError, or the statement cannot be compiled, `failStatement` follows instead.
@@ -83,6 +101,9 @@ export interface Transaction extends Schema {
   /** Whether the last update replaced a version of this transaction's own. Its foreign keys are then checked again. */
   readonly replacedOwnVersion?: boolean;
 
+  /** In place of `endStatement`, for DECLARE CURSOR. Without it, a cursor's rows are gathered at once. */
+  pauseStatement?(tables: readonly TableUse[]): PausedStatement;
+
   /** Undoes as much as the engine's server would for this error, and leaves `state` to say how much that was. */
   failStatement(error: DatabaseError): Progress;
 
@@ -93,6 +114,9 @@ export interface Transaction extends Schema {
   nextSerial(table: Table, column: number): number;
 
   readonly sequences?: Sequences;
+
+  /** The connection's, and so good after the transaction too. Without them, the SQL layer keeps queues of its own. */
+  readonly advisoryLocks?: AdvisoryLocks;
 
   savepoint(name: string): void;
 

@@ -53,6 +53,11 @@ export class LockQueue<Owner> {
     } else {
       this.waiting.splice(this.waiting.indexOf(request), 1);
     }
+    this.grantWaiters();
+  }
+
+  /** Also for a caller that has put `waiting` in another order. */
+  grantWaiters(): void {
     for (let at = 0; at < this.waiting.length; ) {
       const next = this.waiting[at];
       if (this.isBlocked(next, at)) {
@@ -78,7 +83,7 @@ export class LockQueue<Owner> {
     return false;
   }
 
-  private clash(a: LockRequest<Owner>, b: LockRequest<Owner>): boolean {
+  clash(a: LockRequest<Owner>, b: LockRequest<Owner>): boolean {
     return a.owner !== b.owner && (this.conflicts[a.mode] & (1 << b.mode)) !== 0;
   }
 
@@ -87,5 +92,52 @@ export class LockQueue<Owner> {
     request.slot = this.holders.push(request) - 1;
     this.holdersByMode[request.mode]++;
     this.heldModes |= 1 << request.mode;
+  }
+}
+
+const SHARED = 0;
+const EXCLUSIVE = 1;
+const SHARED_OR_EXCLUSIVE = [0b10, 0b11];
+
+/** One owner's requests for shared and exclusive locks on names. A name has a queue only while it has requests. */
+export class NamedLocks<Owner> {
+  private readonly byMode = [new Map<string, LockRequest<Owner>>(), new Map<string, LockRequest<Owner>>()];
+
+  /** @param queues common to all owners */
+  constructor(
+    private readonly queues: Map<string, LockQueue<Owner>>,
+    private readonly owner: Owner,
+    private readonly onGrant: (request: LockRequest<Owner>) => void,
+  ) {}
+
+  *all(): Generator<{ name: string; shared: boolean; request: LockRequest<Owner> }> {
+    for (const requests of this.byMode) {
+      for (const [name, request] of requests) yield { name, shared: request.mode === SHARED, request };
+    }
+  }
+
+  /** Gives the same request until it is released. */
+  request(name: string, shared: boolean): LockRequest<Owner> {
+    const mode = shared ? SHARED : EXCLUSIVE;
+    const queue = this.queues.get(name) ?? new LockQueue(SHARED_OR_EXCLUSIVE, this.onGrant);
+    const request = this.byMode[mode].get(name) ?? queue.request(this.owner, mode);
+    this.queues.set(name, queue);
+    this.byMode[mode].set(name, request);
+    return request;
+  }
+
+  tryAcquire(name: string, shared: boolean): boolean {
+    const { granted } = this.request(name, shared);
+    if (!granted) this.release(name, shared);
+    return granted;
+  }
+
+  release(name: string, shared: boolean): void {
+    const requests = this.byMode[shared ? SHARED : EXCLUSIVE];
+    const request = requests.get(name);
+    if (!request) return;
+    requests.delete(name);
+    request.queue.release(request);
+    if (request.queue.holders.length === 0) this.queues.delete(name);
   }
 }

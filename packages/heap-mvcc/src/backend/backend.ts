@@ -1,4 +1,5 @@
 import type { BufferPool, Client } from "@mvcc-lab/core";
+import { HeapAdvisoryLocks } from "../locks/advisory-locks.js";
 import { TableLocks } from "../locks/table-locks.js";
 import { Waits } from "../locks/waits.js";
 import type { Counters } from "../metrics.js";
@@ -20,6 +21,7 @@ export interface PinHolder {
 export class Backend extends Proc {
   readonly waits: Waits = new Waits(this);
   readonly tableLocks: TableLocks = new TableLocks(this);
+  readonly advisoryLocks: HeapAdvisoryLocks = new HeapAdvisoryLocks(this.waits);
   readonly counts = new PendingCounts();
   readonly pinHolders: PinHolder[] = [];
   serializable: SerializableXact | undefined = undefined;
@@ -41,7 +43,7 @@ export class Backend extends Proc {
   leaveStatement(): void {
     while (this.pinHolders.length > 0) this.pinHolders.pop()?.unpin();
     this.waits.stopWaiting();
-    this.waits.releaseTupleLock();
+    this.waits.leaveRow();
     this.dropStatementSnapshot();
   }
 

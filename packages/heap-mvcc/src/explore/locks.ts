@@ -25,6 +25,7 @@ export function listLocks(system: TransactionSystem<Backend>, catalog: Catalog):
     ...rowLocks(system, table),
     ...backends.flatMap((backend) => predicateLocks(table, backend)),
   ]);
+  locks.push(...backends.flatMap(advisoryLocks));
   const isListedAsWaiting = ({ name }: Backend) => locks.some(({ holder, granted }) => holder === name && !granted);
   return [...locks, ...backends.filter((backend) => !isListedAsWaiting(backend)).flatMap(transactionWaits)];
 }
@@ -76,6 +77,15 @@ function predicateLocks(table: HeapTable, { name, serializable }: Backend): Lock
     ...of(table, serializable?.locks.get(table.predicateLocks)),
     ...table.indexes.flatMap((index) => of(index, serializable?.locks.get(index.tree.predicateLocks))),
   ];
+}
+
+function advisoryLocks(backend: Backend): LockListing[] {
+  return [...backend.advisoryLocks.all()].map(({ name, shared, request: { granted } }) => ({
+    holder: backend.name,
+    target: `advisory ${name}`,
+    mode: shared ? "share" : "exclusive",
+    granted,
+  }));
 }
 
 /** As when an insert meets an uncommitted duplicate. */

@@ -43,7 +43,7 @@ import {
   MOVE_TUPLE,
   UPDATE_TUPLE,
 } from "./page-changes.js";
-import { blockerAmong, holdersOf, NextXmax } from "./xmax.js";
+import { blockersAmong, holdersOf, NextXmax } from "./xmax.js";
 
 /** "done", "wait" for a holder of the row, or why this version cannot be changed. */
 export type WriteOutcome = "done" | "wait" | Exclude<Availability, "free" | "held">;
@@ -124,12 +124,18 @@ export class HeapWriter {
     const { backend, table, mode } = this;
     const tuple = itemAt(page.view, slot);
     const tid = makeTid(page.number, slot);
+    const { waits } = backend;
+    if (waits.resumeRow() === "wait") return "wait";
     const availability = availabilityOf(backend, page, tuple, tid);
     if (availability === "held") {
-      const blocker = blockerAmong(backend, holdersOf(backend, page.view, tuple), mode);
-      if (blocker !== NO_XID) return backend.waits.forRow(table.file.tupleLocks, tid, mode, blocker);
+      const holders = holdersOf(backend, page.view, tuple);
+      const blockers = blockersAmong(backend, holders, mode);
+      if (blockers.length > 0) {
+        if (!holders.some((holder) => backend.owns(holder.xid))) waits.takeTuple(table.file.tupleLocks, tid, mode);
+        return waits.forRow(blockers);
+      }
     }
-    backend.waits.releaseTupleLock();
+    waits.leaveRow();
     if (availability !== "held" && availability !== "free") return availability;
     if (backend.seesLatest && isNewToTransaction(backend, page.view, tuple)) return "updated";
     backend.ssi.checkWrite(backend, table.predicateLocks, tid);

@@ -8,19 +8,28 @@ import {
   HOT_UPDATED,
   infomask,
   KEYS_UPDATED,
+  XMAX_EXCL_LOCK,
   XMAX_INVALID,
   XMAX_LOCK_ONLY,
+  XMAX_SHR_LOCK,
   xmaxFlags,
   xmin,
 } from "../page/tuple-header.js";
 import { NO_XID, type Xid } from "../page/xid.js";
 import { ALL_FROZEN } from "../storage/visibility-map.js";
 import { ABORTED } from "../transactions/clog.js";
-import { conflicts, FOR_KEY_SHARE, type RowLockMode } from "../transactions/row-lock-modes.js";
+import type { Member } from "../transactions/multixact.js";
+import {
+  conflicts,
+  FOR_KEY_SHARE,
+  FOR_NO_KEY_UPDATE,
+  FOR_SHARE,
+  type RowLockMode,
+} from "../transactions/row-lock-modes.js";
 import { availabilityOf, mayBeLive, undecidedWriter, updaterOf } from "../visibility/tuple-fate.js";
 import type { WriteOutcome } from "./heap-writer.js";
 import { LOCK_TUPLE } from "./page-changes.js";
-import { blockerAmong, holdersOf, NextXmax } from "./xmax.js";
+import { blockersAmong, blocks, holdersOf, NextXmax } from "./xmax.js";
 
 /** "busy": the row is held by another, and the statement said SKIP LOCKED. */
 export type LockOutcome = WriteOutcome | "busy";
@@ -36,8 +45,8 @@ export class RowLocker {
   /** Who must have inserted the version at `tid`, while that has still to be checked. */
   private expectedXmin: Xid = NO_XID;
 
-  /** Whether the statement had to wait for the version at `tid`. */
-  private hasWaited = false;
+  /** Who was updating the version at `tid` when the statement last began to wait for it. */
+  private awaitedUpdater: Xid = NO_XID;
 
   /** @param locksSuccessors for SELECT ... FOR, whose lock covers the versions that an update has made meanwhile */
   constructor(
@@ -49,8 +58,8 @@ export class RowLocker {
 
   start(tid: Tid): void {
     this.tid = tid;
-    this.hasMovedOn = this.hasWaited = false;
-    this.expectedXmin = NO_XID;
+    this.hasMovedOn = false;
+    this.expectedXmin = this.awaitedUpdater = NO_XID;
   }
 
   /** As READ COMMITTED does: follows committed updates to the row's newest version, and locks that. */
@@ -66,9 +75,11 @@ export class RowLocker {
   }
 
   lock(mode: RowLockMode): LockOutcome {
-    const outcome = this.tryLock(mode);
-    this.hasWaited = outcome === "wait";
-    if (!this.hasWaited) this.backend.waits.releaseTupleLock();
+    const { waits } = this.backend;
+    const outcome = waits.resumeRow() === "wait" ? "wait" : this.tryLock(mode);
+    if (outcome === "wait") return outcome;
+    this.awaitedUpdater = NO_XID;
+    waits.leaveRow();
     return outcome;
   }
 
@@ -80,36 +91,46 @@ export class RowLocker {
     if (availability === "invisible" || availability === "self-modified") return availability;
     if (availability !== "free") {
       const holders = holdersOf(backend, page.view, tuple);
-      const own = holders.filter((holder) => backend.owns(holder.xid));
-      if (own.some((holder) => holder.mode >= mode)) return "done";
+      if (holders.some((holder) => holder.mode >= mode && backend.owns(holder.xid))) return "done";
       const flags = xmaxFlags(page.view, tuple);
       if (mode === FOR_KEY_SHARE && !(flags & KEYS_UPDATED)) {
         // An update that leaves the key alone is no obstacle, but the lock must then cover its new versions too.
         const outcome = flags & XMAX_LOCK_ONLY ? "done" : this.lockSuccessors(page, tuple, mode);
         if (outcome !== "done") return outcome;
       } else if (availability !== "held") {
-        const follows = this.hasWaited && this.locksSuccessors;
+        const follows = this.locksSuccessors && this.awaitedUpdater === updaterOf(backend, page.view, tuple);
         return follows && this.lockSuccessors(page, tuple, mode) === "wait" ? "wait" : availability;
       } else {
-        const blocker = blockerAmong(backend, holders, mode);
-        // One that upgrades its own lock does not queue: those in the queue may be waiting for it.
-        if (blocker !== NO_XID) return this.waitFor(blocker, own.length > 0 ? undefined : mode);
+        const outcome = this.awaitHolders(holders, flags, mode);
+        if (outcome !== "done") return outcome;
       }
     }
     this.stamp(page, tidSlot(tid), mode);
     return "done";
   }
 
-  private waitFor(xid: Xid, queueMode: RowLockMode | undefined): "wait" | "busy" {
-    const { backend, table, policy } = this;
-    if (policy === "skip-locked") return "busy";
-    if (policy === "nowait") {
-      const message = `could not obtain lock on row in relation "${table.definition.name}"`;
-      throw new DatabaseError("lock_not_available", message);
-    }
-    return queueMode === undefined
-      ? backend.waits.forTransaction(xid)
-      : backend.waits.forRow(table.file.tupleLocks, this.tid, queueMode, xid);
+  /**
+   * Whether to queue is told from the tuple's flags, which still count members that have ended. So a sharer may line
+   * up behind a waiting writer although no holder is in its own way.
+   */
+  private awaitHolders(holders: readonly Member[], flags: number, mode: RowLockMode): "done" | "wait" | "busy" {
+    const { backend, policy } = this;
+    const { waits } = backend;
+    const blockers = blockersAmong(backend, holders, mode);
+    const isOnlyShared = flags & XMAX_LOCK_ONLY && (flags & XMAX_SHR_LOCK) !== XMAX_EXCL_LOCK;
+    if (mode === FOR_SHARE ? isOnlyShared : mode === FOR_NO_KEY_UPDATE && blockers.length === 0) return "done";
+    const isHolder = holders.some((holder) => backend.owns(holder.xid));
+    const hasTurn = isHolder || waits.takeTuple(this.table.file.tupleLocks, this.tid, mode).granted;
+    if (hasTurn && blockers.length === 0) return "done";
+    if (policy !== "wait") return this.refuseToWait();
+    this.awaitedUpdater = holders.find((holder) => holder.updates)?.xid ?? NO_XID;
+    return waits.forRow(blockers);
+  }
+
+  private refuseToWait(): "busy" {
+    if (this.policy === "skip-locked") return "busy";
+    const message = `could not obtain lock on row in relation "${this.table.definition.name}"`;
+    throw new DatabaseError("lock_not_available", message);
   }
 
   private stamp(page: Page, slot: number, mode: RowLockMode): void {
@@ -117,7 +138,7 @@ export class RowLocker {
     const tuple = tupleAt(page.view, slot);
     const { xmax, flags } = nextXmax.compute(backend, page.view, tuple, mode, false);
     const chain = flags & XMAX_LOCK_ONLY ? 0 : xmaxFlags(page.view, tuple) & HOT_UPDATED;
-    const wal = backend.wal.begin(backend.xidForWrite()).block(page, LOCK_TUPLE);
+    const wal = backend.wal.begin(backend.xidForWrite(page.file)).block(page, LOCK_TUPLE);
     wal
       .uint16(slot)
       .int32(xmax)
@@ -139,14 +160,14 @@ export class RowLocker {
       page = this.table.file.read(tidBlock(tid));
       tuple = tupleAt(page.view, tidSlot(tid));
       if (tuple === 0 || xmin(page.view, tuple) !== updater || clog.status(updater) === ABORTED) break;
-      const holders = holdersOf(backend, page.view, tuple);
-      if (!holders.some((holder) => backend.owns(holder.xid))) {
-        const blocker = blockerAmong(backend, holders, mode);
-        if (blocker !== NO_XID) return backend.waits.forTransaction(blocker);
-        const winner = holders.find(({ xid, updates }) => updates && !procs.isRunning(xid) && clog.didCommit(xid));
-        if (winner && conflicts(winner.mode, mode)) return ctid(page.view, tuple) === tid ? "deleted" : "updated";
-        this.stamp(page, tidSlot(tid), mode);
-      }
+      const hasWon = ({ xid, updates }: Member) => updates && !procs.isRunning(xid) && clog.didCommit(xid);
+      const decisive = holdersOf(backend, page.view, tuple).find(
+        (holder) =>
+          backend.owns(holder.xid) || blocks(backend, holder, mode) || (conflicts(holder.mode, mode) && hasWon(holder)),
+      );
+      if (!decisive) this.stamp(page, tidSlot(tid), mode);
+      else if (hasWon(decisive)) return ctid(page.view, tuple) === tid ? "deleted" : "updated";
+      else if (!backend.owns(decisive.xid)) return backend.waits.forTransaction(decisive.xid);
       if (infomask(page.view, tuple) & (XMAX_INVALID | XMAX_LOCK_ONLY)) break;
     }
     return "done";
@@ -170,7 +191,8 @@ export class RowLocker {
       if (mayBeLive(backend, page, tuple)) {
         const writer = undecidedWriter(backend, view, tuple);
         invariant(writer !== this.expectedXmin, "a committed update leads to a committed version");
-        if (writer !== NO_XID) return this.waitFor(writer, undefined);
+        if (writer !== NO_XID)
+          return this.policy === "wait" ? backend.waits.forTransaction(writer) : this.refuseToWait();
         const isOwnWork =
           backend.owns(this.expectedXmin) && backend.commands.cmin(view, tuple) >= backend.commands.current;
         this.expectedXmin = NO_XID;

@@ -36,13 +36,12 @@ function modeOf(flags: number): RowLockMode {
   return flags & KEYS_UPDATED ? FOR_UPDATE : FOR_NO_KEY_UPDATE;
 }
 
-/** Another's running transaction that a lock of this mode must wait for, if any. */
-export function blockerAmong(backend: Proc, holders: readonly Member[], mode: RowLockMode): Xid {
-  const { procs } = backend;
-  const blocks = (holder: Member) =>
-    conflicts(holder.mode, mode) && procs.isRunning(holder.xid) && !backend.owns(holder.xid);
-  return holders.find(blocks)?.xid ?? NO_XID;
-}
+/** Whether it is another's running transaction, that a lock of this mode must wait for. */
+export const blocks = (backend: Proc, holder: Member, mode: RowLockMode): boolean =>
+  conflicts(holder.mode, mode) && backend.procs.isRunning(holder.xid) && !backend.owns(holder.xid);
+
+export const blockersAmong = (backend: Proc, holders: readonly Member[], mode: RowLockMode): Xid[] =>
+  holders.filter((holder) => blocks(backend, holder, mode)).map((holder) => holder.xid);
 
 /** The next value of some tuple's xmax. It is reused, and holds until the next `compute`. */
 export class NextXmax {
@@ -51,7 +50,7 @@ export class NextXmax {
 
   /** Adds the backend to the holders that still matter. None of them may conflict with it. */
   compute(backend: Proc, view: DataView, tuple: number, mode: RowLockMode, updates: boolean): this {
-    const xid = backend.xidForWrite();
+    const xid = backend.requireXid();
     const flags = xmaxFlags(view, tuple);
     if (flags & XMAX_INVALID) return this.alone(xid, mode, updates);
     if (!(flags & XMAX_IS_MULTI) && rawXmax(view, tuple) === xid) {

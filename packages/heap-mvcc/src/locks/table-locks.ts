@@ -46,7 +46,7 @@ export class TableLocks {
     for (const { backend } of request.queue.blockersOf(request)) {
       backend.inTheWayFromUs = Math.min(backend.inTheWayFromUs, deadlineUs);
     }
-    return waits.forLock(request, CONFLICTS.length);
+    return waits.forLock(request);
   }
 
   tryAcquire(lock: TableLock, mode: number): boolean {

@@ -2,17 +2,19 @@
  * What one backend is waiting for: another's transaction to end, or its turn in a lock queue.
  * An operation that had to wait starts again from the top, and asks again for whatever is still in its way.
  */
-import { DatabaseError, findDeadlock, LockQueue, type LockRequest, type Progress, type Waiter } from "@mvcc-lab/core";
+import { DatabaseError, LockQueue, type LockRequest, type Progress } from "@mvcc-lab/core";
 import type { Tid } from "../page/bytes.js";
 import { NO_XID, type Xid } from "../page/xid.js";
 import type { Proc } from "../transactions/proc.js";
 import { ROW_LOCK_CONFLICTS, type RowLockMode } from "../transactions/row-lock-modes.js";
+import { isDeadlocked, type QueuedWaiter } from "./deadlocks.js";
 import type { TableLocks } from "./table-locks.js";
 
 /** A backend as the lock manager knows it. */
 export interface LockingProc extends Proc {
   readonly waits: Waits;
   readonly tableLocks: TableLocks;
+  readonly advisoryLocks: { anyQueued(): boolean };
   inTheWayFromUs: number;
 }
 
@@ -20,15 +22,14 @@ export interface LockingProc extends Proc {
 export type TupleLocks = Map<Tid, LockQueue<Waits>>;
 
 export function newLockQueue(conflicts: readonly number[]): LockQueue<Waits> {
-  // The extra mode conflicts with nothing. Releasing it makes the queue look at its waiters again.
-  return new LockQueue([...conflicts, 0], (request) => request.owner.wake());
+  return new LockQueue(conflicts, (request) => request.owner.wake());
 }
 
-export class Waits implements Waiter<Waits> {
+export class Waits implements QueuedWaiter<Waits> {
+  request: LockRequest<Waits> | undefined = undefined;
   private xid: Xid = NO_XID;
   private holder: Waits | undefined = undefined;
-  private request: LockRequest<Waits> | undefined = undefined;
-  private passMode = 0;
+  private rowHolders: readonly Xid[] | undefined = undefined;
   /** It closed a cycle, and fails once `deadlock_timeout` has passed. */
   private isVictim = false;
   /** Those waiting for one of this backend's xids. */
@@ -56,30 +57,47 @@ export class Waits implements Waiter<Waits> {
     return this.startWaiting();
   }
 
-  /** @param passMode the queue's mode that conflicts with nothing */
-  forLock(request: LockRequest<Waits>, passMode: number): Progress {
+  forLock(request: LockRequest<Waits>): Progress {
     if (request.granted) return "done";
     if (this.request === request) return this.keepWaiting();
     this.stopWaiting();
     this.request = request;
-    this.passMode = passMode;
     return this.startWaiting();
   }
 
-  /** Waits for a row's holder. Waiters first line up on a lock for the tuple, so that they are served in order. */
-  forRow(queues: TupleLocks, tid: Tid, mode: RowLockMode, xid: Xid): "wait" {
-    if (this.tupleLock?.tid !== tid) this.releaseTupleLock();
+  /**
+   * Waiters for a row first line up on a lock for the tuple, so that they are served in order. One that holds the row
+   * already must not: those in the line may be waiting for it.
+   */
+  takeTuple(queues: TupleLocks, tid: Tid, mode: RowLockMode): LockRequest<Waits> {
+    if (this.tupleLock?.tid !== tid) this.leaveRow();
     if (!this.tupleLock) {
       const queue = queues.get(tid) ?? newLockQueue(ROW_LOCK_CONFLICTS);
       queues.set(tid, queue);
       this.tupleLock = { queues, tid, request: queue.request(this, mode) };
     }
-    return this.forLock(this.tupleLock.request, ROW_LOCK_CONFLICTS.length) === "wait"
-      ? "wait"
-      : this.forTransaction(xid);
+    return this.tupleLock.request;
   }
 
-  releaseTupleLock(): void {
+  /** Waits for its turn at the tuple, if it has queued, and then for each of the row's holders in turn. */
+  forRow(holders: readonly Xid[]): Progress {
+    this.rowHolders = holders;
+    return this.resumeRow();
+  }
+
+  /** Whatever has happened to the row meanwhile, it is looked at again only once those holders have all ended. */
+  resumeRow(): Progress {
+    const { rowHolders, tupleLock } = this;
+    if (rowHolders === undefined) return "done";
+    if (tupleLock && this.forLock(tupleLock.request) === "wait") return "wait";
+    const running = rowHolders.find((xid) => this.backend.procs.isRunning(xid));
+    if (running !== undefined) return this.forTransaction(running);
+    this.rowHolders = undefined;
+    return "done";
+  }
+
+  leaveRow(): void {
+    this.rowHolders = undefined;
     if (!this.tupleLock) return;
     const { queues, tid, request } = this.tupleLock;
     this.tupleLock = undefined;
@@ -115,7 +133,8 @@ export class Waits implements Waiter<Waits> {
 
   private startWaiting(): "wait" {
     const { machine, settings, client } = this.backend;
-    this.isVictim = this.lockTimeoutUs() > settings.deadlock_timeout * 1000 && this.isDeadlocked();
+    this.isVictim =
+      this.lockTimeoutUs() > settings.deadlock_timeout * 1000 && this.mayBeAwaited() && isDeadlocked<Waits>(this);
     if (this.isVictim && !machine.workTakesTime) throw this.giveUp();
     const hasJumpedQueue = !this.holder && !this.request;
     this.block();
@@ -143,32 +162,10 @@ export class Waits implements Waiter<Waits> {
       : new DatabaseError("lock_not_available", "canceling statement due to lock timeout");
   }
 
-  /** A cycle that exists only because of the order of some queue is broken by letting that waiter go first. */
-  private isDeadlocked(): boolean {
-    if (!this.mayBeAwaited()) return false;
-    for (let cycle = findDeadlock<Waits>(this); cycle; cycle = findDeadlock<Waits>(this)) {
-      if (!cycle.some((member) => member.jumpQueue())) return true;
-    }
-    return false;
-  }
-
   /** Spares the search when a crowd queues for one row: nobody can be waiting for the last in line. */
   private mayBeAwaited(): boolean {
     const blocksTuple = this.tupleLock?.request.granted && this.tupleLock.request.queue.waiting.length > 0;
-    return this.waiters.length > 0 || blocksTuple || this.backend.tableLocks.anyQueued();
-  }
-
-  private jumpQueue(): boolean {
-    const { request } = this;
-    if (!request) return false;
-    const { queue } = request;
-    const position = queue.waiting.indexOf(request);
-    queue.waiting.unshift(...queue.waiting.splice(position, 1));
-    if (queue.blockersOf(request).length > 0) {
-      queue.waiting.splice(position, 0, ...queue.waiting.splice(0, 1));
-      return false;
-    }
-    queue.release(queue.request(this, this.passMode));
-    return true;
+    const { tableLocks, advisoryLocks } = this.backend;
+    return this.waiters.length > 0 || blocksTuple || tableLocks.anyQueued() || advisoryLocks.anyQueued();
   }
 }

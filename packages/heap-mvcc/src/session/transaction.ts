@@ -1,5 +1,7 @@
 import {
+  type AdvisoryLocks,
   DatabaseError,
+  type PausedStatement,
   type Progress,
   type Relation,
   type Routine,
@@ -15,6 +17,7 @@ import {
   type View,
 } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
+import { Portal } from "../backend/portal.js";
 import type { Catalog, CatalogChanges } from "../catalog/catalog.js";
 import type { HeapTable } from "../catalog/relations.js";
 import type { SchemaView } from "../catalog/schema-view.js";
@@ -57,6 +60,7 @@ export class HeapTransaction implements Transaction {
   changes: CatalogChanges | undefined = undefined;
 
   private readonly savepoints: Savepoint[];
+  private readonly portals = new Set<Portal>();
   private hasQueried = false;
   private awaitedLsn = NOT_COMMITTING;
 
@@ -101,10 +105,13 @@ export class HeapTransaction implements Transaction {
   }
 
   changeSchema(change: SchemaChange): Routine {
+    if ("relation" in change) this.refuseIfScanned(change.relation);
+    else if (change.kind === "truncate" || change.kind === "create-index") this.refuseIfScanned(change.table);
     return changeSchema(this, change);
   }
 
   alterTable(change: TableChange): Routine {
+    this.refuseIfScanned(change.table);
     return alterTable(this, change);
   }
 
@@ -136,8 +143,19 @@ export class HeapTransaction implements Transaction {
     this.backend.leaveStatement();
   }
 
+  pauseStatement(tables: readonly TableUse[]): PausedStatement {
+    const portal = new Portal(this.backend, this.portals, tables, this.savepoints.length);
+    this.endStatement();
+    return portal;
+  }
+
+  get advisoryLocks(): AdvisoryLocks {
+    return this.backend.advisoryLocks;
+  }
+
   failStatement(): Progress {
     if (this.state !== "active") return "done";
+    for (const portal of this.portals) portal.pause();
     if (this.savepoints.length > 0) this.abortFrom(this.savepoints.length - 1);
     else this.abort();
     this.state = "failed";
@@ -187,6 +205,7 @@ export class HeapTransaction implements Transaction {
     if (this.state === "failed") return this.rollback();
     const { log } = this.backend.wal;
     if (this.awaitedLsn === NOT_COMMITTING) {
+      this.closePortals(0);
       this.checkSerializable();
       if (this.savepoints.length > 0) this.releaseFrom(0);
       this.awaitedLsn = this.backend.topXid === NO_XID ? 0 : this.logCommit();
@@ -260,6 +279,7 @@ export class HeapTransaction implements Transaction {
   private abort(): void {
     // Its scans must leave their pages before any file that it made is removed.
     this.backend.leaveStatement();
+    this.closePortals(0);
     if (this.savepoints.length > 0) this.releaseFrom(0);
     const { topXid, releasedXids } = this.backend;
     if (topXid !== NO_XID) this.markAborted([topXid, ...releasedXids]);
@@ -291,6 +311,7 @@ export class HeapTransaction implements Transaction {
   private abortFrom(level: number): void {
     const { backend, catalog } = this;
     this.endStatement();
+    this.closePortals(level + 1);
     this.releaseFrom(level + 1);
     const { xids, lockCount, countsMark, changes } = this.savepoints[level];
     if (xids.length > 0) this.markAborted(xids);
@@ -308,7 +329,22 @@ export class HeapTransaction implements Transaction {
   private releaseFrom(level: number): void {
     const parentXids = level === 0 ? this.backend.releasedXids : this.savepoints[level - 1].xids;
     for (const { xids } of this.savepoints.splice(level)) for (const xid of xids) parentXids.push(xid);
+    for (const portal of this.portals) portal.level = Math.min(portal.level, level);
     this.backend.counts.mergeFrom(this.savepoints.at(-1)?.countsMark ?? 0);
+  }
+
+  /** Those that lie within at least this many savepoints. */
+  private closePortals(level: number): void {
+    if (this.portals.size > 0) for (const portal of this.portals) if (portal.level >= level) portal.close();
+  }
+
+  /** Its own locks do not keep a transaction from changing a table under its own cursor. */
+  private refuseIfScanned(relation: Relation): void {
+    const table = (relation.kind === "index" ? relation.table : relation) as HeapTable;
+    const uses = [...this.portals].flatMap((portal) => portal.tables);
+    if (!uses.some((use) => (use.table as HeapTable).oid === table.oid)) return;
+    const message = `cannot change "${table.definition.name}" because it is being used by active queries in this session`;
+    throw new DatabaseError("object_in_use", message);
   }
 
   private levelOf(name: string): number {

@@ -73,11 +73,12 @@ export class MultiXacts {
   }
 
   /** A transaction that locks many rows in the same company uses one MultiXact for them all. */
-  create(backend: Proc, members: readonly Member[]): MultiXactId {
-    const key = members
-      .map(({ xid, mode, updates }) => `${xid}/${mode}/${updates}`)
-      .sort()
-      .join();
+  create(backend: Proc, unordered: readonly Member[]): MultiXactId {
+    // This is also the order in which they are waited for.
+    const members = unordered.toSorted(
+      (a, b) => (a.xid >>> 0) - (b.xid >>> 0) || Number(a.updates) - Number(b.updates) || a.mode - b.mode,
+    );
+    const key = members.map(({ xid, mode, updates }) => `${xid}/${mode}/${updates}`).join();
     const known = backend.multiXactsMade.get(key);
     if (known !== undefined) return known;
     const id = this.next;

@@ -114,7 +114,8 @@ export class ProcArray<Owner extends Proc = Proc> {
     const holders = [...this.outsideHolders];
     for (const backend of this.backends) {
       if (!backend) continue;
-      const { name: holder, ownSnapshot: snapshot, topXid } = backend;
+      const { name: holder, topXid } = backend;
+      const [snapshot = backend.ownSnapshot] = backend.cursorSnapshots;
       if (snapshot.held && (topXid === NO_XID || precedes(snapshot.xmin, topXid))) {
         const { xmin, takenAtUs } = snapshot;
         holders.push({ holder, xmin, takenAtUs, description: `xmin ${xmin >>> 0}` });

@@ -1,4 +1,4 @@
-import type { Client, Machine } from "@mvcc-lab/core";
+import type { Client, Machine, PagedFile } from "@mvcc-lab/core";
 import { type FullXid, type MultiXactId, NO_XID, precedes, type Xid } from "../page/xid.js";
 import { HEAP_SETTINGS, type HeapSettings } from "../settings.js";
 import type { Wal } from "../wal/wal.js";
@@ -40,6 +40,8 @@ export abstract class Proc {
   ownSnapshot = new MvccSnapshot();
   /** The one by which tuples are judged: its own, unless a foreign key's check or a cursor is running. */
   snapshot = this.ownSnapshot;
+  /** Those that only its cursors hold, oldest first. */
+  readonly cursorSnapshots = new Set<MvccSnapshot>();
   readonly commands = new CommandIds();
   readonly multiXactsMade = new Map<string, MultiXactId>();
 
@@ -95,9 +97,14 @@ export abstract class Proc {
     return this.topXid;
   }
 
-  /** The xid to write with: the innermost subtransaction's. Parents get theirs first, so that they are older. */
-  xidForWrite(): Xid {
-    this.hasLogged = true;
+  /** The xid to write with. A commit need not wait for the log if only unlogged files were written. */
+  xidForWrite(file?: PagedFile): Xid {
+    if (!file || this.wal.isLogged(file)) this.hasLogged = true;
+    return this.requireXid();
+  }
+
+  /** The innermost subtransaction's. Parents get theirs first, so that they are older. */
+  requireXid(): Xid {
     const topXid = this.requireTopXid();
     const { subtransactions } = this;
     if (subtransactions.length === 0) return topXid;

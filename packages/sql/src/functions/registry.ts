@@ -1,5 +1,6 @@
 /** All the built-in functions and operators, by name. */
 import { ADDRESS_FUNCTIONS, ADDRESS_OPERATORS } from "./addresses.js";
+import { ADVISORY_FUNCTIONS } from "./advisory.js";
 import { ANY_TYPE_FUNCTIONS } from "./any-type.js";
 import { ARRAY_FUNCTIONS, ARRAY_OPERATORS } from "./arrays.js";
 import { FORMATTING_FUNCTIONS } from "./formatting.js";
@@ -38,6 +39,7 @@ export const FUNCTIONS = merged(
   JSON_FUNCTIONS,
   ADDRESS_FUNCTIONS,
   SESSION_FUNCTIONS,
+  ADVISORY_FUNCTIONS,
   SEQUENCE_FUNCTIONS,
   MYSQL_FUNCTIONS,
   MYSQL_TIME_FUNCTIONS,

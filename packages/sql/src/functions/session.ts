@@ -2,6 +2,7 @@
 import { CLOCK_START, DatabaseError, EPOCH_MS, type TypeName } from "@mvcc-lab/core";
 import { fail, unsupported } from "../errors.js";
 import { VARIES } from "../evaluate/expression.js";
+import { Notifications } from "../session/notifications.js";
 import type { SessionState } from "../session/session-state.js";
 import { setVariable, showVariable } from "../session/variables.js";
 import { roundTimestamp, SECOND_US } from "../types/datetime.js";
@@ -18,7 +19,7 @@ const varying =
     bind,
   });
 const stable = varying(VARIES.perStatement);
-const volatile = varying(VARIES.perRow);
+export const volatile = varying(VARIES.perRow);
 
 const timestampAt = (timeUs: number): number => CLOCK_START + Math.round(timeUs);
 const clockTimestamp = (session: SessionState): number => timestampAt(session.machine.nowUs + session.sleepUs);
@@ -96,6 +97,12 @@ export const SESSION_FUNCTIONS: Overloads = {
     volatile(["text", "text", "boolean"], "text", (session) => (name: string, value: string, local: boolean) => {
       setVariable(session, name, value, local ? "transaction" : "session");
       return value;
+    }),
+  ],
+  pg_notify: [
+    volatile(["text", "text"], "void", (session) => () => {
+      session.own(Notifications).send();
+      return "";
     }),
   ],
   // ALTER SYSTEM has already taken effect, and statistics are never held back.

@@ -61,8 +61,8 @@ export class SessionState {
   crashed = false;
   /** Why the server has ended the connection, until a statement reports it and so starts a new one. */
   terminated: DatabaseError | undefined = undefined;
-  /** Who is in the way of a lock that this layer keeps for an engine that cannot. */
-  ownBlockers: (() => string[]) | undefined = undefined;
+  /** A wait that this layer has begun, and must end if the statement fails. */
+  ownWait: { waitingFor(): string[]; abandon(): void } | undefined = undefined;
 
   statementText: string | undefined = undefined;
   /** Set where the engine sees the running statement as several, and so needs it to undo them all. */
@@ -128,7 +128,12 @@ export class SessionState {
   }
 
   waitingFor(): string[] {
-    return this.ownBlockers?.() ?? this.connection.waitingFor();
+    return (this.ownWait ?? this.connection).waitingFor();
+  }
+
+  /** Whether anyone is told of what is left out: a schema or a script, but not a workload's client. */
+  get mayLeaveOut(): boolean {
+    return this.onLeftOut !== undefined;
   }
 
   leaveOut(leftOut: LeftOut): void {
@@ -223,6 +228,7 @@ export class SessionState {
 
   /** The running statement has failed, perhaps in its commit. */
   noteFailure(): void {
+    this.ownWait?.abandon();
     this.takesOverKeys = false;
     this.ending = undefined;
     this.doomed = this.current !== undefined && !this.inBlock;

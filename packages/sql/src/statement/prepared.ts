@@ -5,6 +5,7 @@ import type { Node } from "libpg-query";
 import type { Syntax } from "../api.js";
 import type { Command } from "../commands/command.js";
 import { compileCommand, leavesFailedTransaction } from "../commands/dispatch.js";
+import { planExecute } from "../commands/session/named-statements.js";
 import { parameterKind } from "../expressions/compilation.js";
 import { planWithKeys } from "../keys/checked-plan.js";
 import { locatingIn, type ParsedStatement, parseStatement } from "../parse/parser.js";
@@ -32,7 +33,8 @@ export class Prepared {
   ) {
     const parsed = parseStatement(sql, syntax);
     this.parsed = parsed;
-    this.command = locatingIn(parsed.text, () => compileCommand(parsed));
+    const executes = parsed.node && "ExecuteStmt" in parsed.node;
+    this.command = executes ? undefined : locatingIn(parsed.text, () => compileCommand(parsed));
     this.runsInFailedTransaction = leavesFailedTransaction(parsed.node);
   }
 
@@ -47,8 +49,12 @@ export class Prepared {
     const { plans } = this;
     for (let at = 0; at < plans.length; at++) if (suits(plans[at], parameters)) return plans[at];
     const compilation = new StatementCompilation(this.session, parameters.map(parameterKind));
+    compilation.syntax = this.parsed.syntax ?? "postgres";
+    const node = this.parsed.node as Node;
     const plan = planWithKeys(compilation, () =>
-      planStatement(this.parsed.node as Node, this.parsed.mysql, compilation),
+      "ExecuteStmt" in node
+        ? planExecute(node.ExecuteStmt, compilation)
+        : planStatement(node, this.parsed.mysql, compilation),
     );
     if (plans.push(plan) > KEPT_PLANS) plans.shift();
     return plan;

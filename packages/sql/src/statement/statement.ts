@@ -16,6 +16,7 @@ import { fail, TextError } from "../errors.js";
 import { NO_ROW, SUSPENDED } from "../evaluate/expression.js";
 import { checkMemory } from "../evaluate/memory.js";
 import type { Plan } from "../plan/plan.js";
+import { AdvisoryDeadlock } from "../session/advisory-queues.js";
 import type { SessionState } from "../session/session-state.js";
 import { resetAllVariables } from "../session/variables.js";
 import { Prepared } from "./prepared.js";
@@ -209,7 +210,8 @@ export class SessionStatement implements Statement {
   }
 
   private undo(): Progress {
-    if (this.session.transaction.failStatement(this.error as DatabaseError) === "wait") return "wait";
+    const error = this.error instanceof AdvisoryDeadlock ? this.error.forEngine : (this.error as DatabaseError);
+    if (this.session.transaction.failStatement(error) === "wait") return "wait";
     this.phase = PHASE.rewind;
     return "done";
   }

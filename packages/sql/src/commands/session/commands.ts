@@ -1,6 +1,9 @@
-import type { Commands } from "../command.js";
+import { Notifications } from "../../session/notifications.js";
+import { type Commands, immediate } from "../command.js";
 import { setConstraints } from "./constraints.js";
-import { alterSystem, set, show } from "./settings.js";
+import { closeCursor, declareCursor, fetchRows } from "./cursors.js";
+import { deallocate, prepare } from "./named-statements.js";
+import { alterSystem, discard, set, show } from "./settings.js";
 import { lockTables, transactionControl } from "./transactions.js";
 
 export const SESSION_COMMANDS: Commands = {
@@ -10,4 +13,13 @@ export const SESSION_COMMANDS: Commands = {
   VariableSetStmt: (statement, { mysql }) => set(statement, mysql),
   VariableShowStmt: show,
   AlterSystemStmt: alterSystem,
+  DiscardStmt: discard,
+  DeclareCursorStmt: (statement, { mysql }) => declareCursor(statement, mysql),
+  FetchStmt: fetchRows,
+  ClosePortalStmt: closeCursor,
+  PrepareStmt: (statement, { mysql }) => prepare(statement, mysql),
+  DeallocateStmt: deallocate,
+  NotifyStmt: () => immediate((session) => session.own(Notifications).send()),
+  ListenStmt: () => immediate(() => {}),
+  UnlistenStmt: () => immediate(() => {}),
 };

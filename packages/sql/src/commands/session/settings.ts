@@ -1,5 +1,5 @@
-/** SET, RESET, SHOW and ALTER SYSTEM. */
-import type { AlterSystemStmt, Node, VariableSetStmt, VariableShowStmt } from "libpg-query";
+/** SET, RESET, DISCARD, SHOW and ALTER SYSTEM. */
+import type { AlterSystemStmt, DiscardStmt, Node, VariableSetStmt, VariableShowStmt } from "libpg-query";
 import { unsupported } from "../../errors.js";
 import { literalText } from "../../parse/ast.js";
 import type { MysqlExtras } from "../../parse/mysql.js";
@@ -41,6 +41,17 @@ export function alterSystem({ setstmt = {} }: AlterSystemStmt): Command {
     refuseInBlock(session, "ALTER SYSTEM");
     return change(session, output);
   };
+}
+
+/** What a connection pool sends between clients. */
+export function discard({ target }: DiscardStmt): Command {
+  if (target === "DISCARD_SEQUENCES") unsupported("DISCARD SEQUENCES");
+  return immediate((session) => {
+    if (target !== "DISCARD_ALL") return;
+    refuseInBlock(session, "DISCARD ALL");
+    session.disconnect();
+    resetAllVariables(session);
+  });
 }
 
 export function show({ name = "" }: VariableShowStmt): Command {
