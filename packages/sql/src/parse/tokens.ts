@@ -6,7 +6,7 @@ import type { Syntax } from "../api.js";
 import { escapedStringEnd } from "./mysql-literals.js";
 
 export interface Token {
-  readonly kind: (typeof KINDS)[number];
+  kind: (typeof KINDS)[number];
   /** A keyword, name or symbol in lower case. Empty for anything quoted, so that it never passes for a keyword. */
   readonly word: string;
   readonly start: number;
