@@ -28,13 +28,14 @@ const anyOf = (...patterns: RegExp[]) => new RegExp(patterns.map(({ source }) =>
 const starting = (pattern: RegExp) => new RegExp(`(?:^|;)\\s*(?:${pattern.source})`);
 
 /* These are matched against code in which each quote is empty, and each comment is gone or left as `#` or `/*!`. */
-const ONLY_MYSQL_CLIENT = anyOf(/\/\*!/, starting(/#|delimiter\s|use\s+[\w`]+\s*;|(?:un)?lock\s+tables\b/));
+const ONLY_MYSQL_CLIENT = anyOf(/\/\*!\d/, starting(/#|delimiter\s|use\s+[\w`]+\s*;|(?:un)?lock\s+tables\b/));
 const ONLY_POSTGRES = anyOf(
   /::|\$\$|\|\||\b(?:generate_series|timestamptz|bytea|jsonb|bigserial|on\s+conflict|from\s+stdin|pg_\w+)\b/,
   /\b(?:table|from|into|update|join)\s+""|""\s*\./,
   starting(/create\s+(?:extension|type|domain)\b/),
 );
 const ONLY_MYSQL = anyOf(
+  /\/\*!/,
   starting(/set\s+@\w|replace\s+into\b|show\s+(?:engine\b|(?:global\s+|session\s+)?(?:status|variables)\b)/),
   /(?<!\bas\s+)\benum\s*\(\s*['"]|\b(?:force|use|ignore)\s+(?:index|key)\s*\(/,
   /\b(?:straight_join|zerofill|_binary|fulltext\s+(?:key|index)|definer\s*=|for\s+each\s+row\s+(?:begin|set))\b/,
@@ -75,7 +76,7 @@ function withoutQuoted(text: string): { code: string; hasEscapes: boolean } {
   const code = text.replace(NOT_CODE, (found) => {
     const [first] = found.trimStart();
     if (first === "'") hasEscapes ||= MYSQL_ESCAPE.test(found);
-    if (first === "/" || first === "-") return /^\/\*M?!\d*\s/.test(found) ? "/*!" : " ";
+    if (first === "/" || first === "-") return /^\/\*M?!\d*(?=\s)/.exec(found)?.[0].replace("M", "") ?? " ";
     return first === "#" ? first : first + first;
   });
   return { code: code.replace(/\s+/g, " "), hasEscapes };

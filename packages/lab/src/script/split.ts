@@ -18,7 +18,7 @@ export interface Piece {
 const MARIADB_VERSION = 101_199;
 /** From here up to 10.0, the numbers are MySQL's alone, and MariaDB takes the text for a comment. */
 const FIRST_FOREIGN_VERSION = 50_700;
-const COPY_FROM_STDIN = /^copy\s[^;]*\sfrom\s+stdin\b/i;
+const COPY_FROM_STDIN = /^copy\s.*\sfrom\s+stdin\b/is;
 
 export function splitScript(text: string, syntax?: Syntax): Piece[] {
   const splitter = new Splitter(text, syntax);

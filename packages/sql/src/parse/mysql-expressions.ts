@@ -76,6 +76,8 @@ function rewriteCall(tokens: readonly Token[], at: number, syntax: Syntax | unde
     replace(tokens, at + 1, 2);
   } else if (/^timestamp(diff|add)$/.test(word) && first?.kind === "word") {
     first.text = `'${first.word.replace(/^sql_tsi_/, "")}'`;
+  } else if (word === "json_arrayagg" || (word === "json_objectagg" && syntax === "mysql")) {
+    tokens[at].text = `"${word}"`;
   } else if (word === "group_concat") {
     rewriteGroupConcat(tokens, at + 1);
   } else if (word === "cast" || (word === "convert" && syntax === "mysql")) {

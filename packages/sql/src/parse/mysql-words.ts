@@ -6,13 +6,18 @@ import { quoteName, type Token, wordsAt } from "./tokens.js";
 const ONLY_NAMES =
   /^(user|analyse|array|a?symmetric|authorization|collation|concurrently|current_(catalog|schema)|(session|system)_user|deferrable|freeze|initially|isnull|notnull|overlaps|placing|similar|tablesample|variadic|verbose|window)$/;
 const INTRODUCER = /^_(utf8|utf8mb[34]|latin1|ascii)$/;
-const BEFORE_NAME = /^(tables?|into|exists|update|join|references|view|sequence|database|use|trigger|procedure|function)$/;
+const BEFORE_NAME =
+  /^(tables?|into|exists|update|join|references|view|sequence|database|use|trigger|procedure|function)$/;
 const ARITHMETIC = /^[-+*/%&|^~]$|^(<<|>>)$/;
 
 export function rewriteWords(tokens: readonly Token[]): void {
   // A string cannot stand where an object is named, so the statement was written for ANSI_QUOTES.
   const quotesNames = tokens.some(
-    ({ text }, at) => text[0] === '"' && (BEFORE_NAME.test(tokens[at - 1]?.word) || wordsAt(tokens, at + 1, ".") || wordsAt(tokens, at - 2, "setval", "(")),
+    ({ text }, at) =>
+      text[0] === '"' &&
+      (BEFORE_NAME.test(tokens[at - 1]?.word) ||
+        wordsAt(tokens, at + 1, ".") ||
+        wordsAt(tokens, at - 2, "setval", "(")),
   );
   let openCases = 0;
   for (const [at, token] of tokens.entries()) {

@@ -4,6 +4,8 @@ import { closing, findWords, listItems, nameOf, type Refuse, render, replace, ty
 export interface WriteExtras {
   /** The ON CONFLICT clause stands for ON DUPLICATE KEY UPDATE. */
   onDuplicateKey?: boolean;
+  /** INSERT IGNORE. */
+  ignore?: true;
   /** The INSERT stands for REPLACE. */
   replace?: true;
   /** The ORDER BY and LIMIT of an UPDATE or DELETE, as the text of a SELECT with nothing else in it. */
@@ -33,7 +35,7 @@ export function rewriteInsert(tokens: readonly Token[], refuse: Refuse): WriteEx
 
   if (upsert < 0) {
     if (ignores) tokens[end - 1].text += " on conflict do nothing ";
-    return tokens[0].word === "replace" ? { replace: true } : {};
+    return tokens[0].word === "replace" ? { replace: true } : { ...(ignores && { ignore: true }) };
   }
   replace(tokens, upsert, 4, "on conflict do update set");
   unqualifyTargets(tokens.slice(upsert + 4), nameOf(tokens[table]));
@@ -44,7 +46,7 @@ export function rewriteInsert(tokens: readonly Token[], refuse: Refuse): WriteEx
       tokens[at].text = "excluded";
     }
   }
-  return { onDuplicateKey: true };
+  return { onDuplicateKey: true, ...(ignores && { ignore: true }) };
 }
 
 /** MySQL 8's `VALUES (...) AS new ON DUPLICATE KEY`. */

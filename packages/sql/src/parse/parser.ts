@@ -26,6 +26,9 @@ export interface ParsedStatement {
 const MAX_NESTING = 1000;
 const MAX_LENGTH = 2 ** 25;
 const COPY_WITH_DATA = /^(copy\s(?:[^;'"]|'[^']*'|"[^"]*"){1,100000});\n/i;
+/** pg_dump restores large objects and the planner's statistics by these calls. Neither touches a table. */
+const RESTORES_NO_TABLE =
+  /^SELECT (\* FROM )?pg_catalog\.(lo_(create|open|close|unlink)|lowrite|pg_restore_\w+_stats)\(/;
 const CACHED_STATEMENTS = 1000;
 const CACHED_TEXT_LENGTH = 10_000;
 
@@ -59,6 +62,7 @@ export function parseStatement(sql: string, syntax?: Syntax): ParsedStatement {
 }
 
 function parseAnew(sql: string, syntax: Syntax | undefined): ParsedStatement {
+  if (RESTORES_NO_TABLE.test(sql)) return { node: undefined, text: sql, syntax, mysql: {} };
   const values = takeLongValues(sql, syntax);
   if (!values) return parseTokens(sql, syntax);
   const parsed = parseTokens(values.sql, syntax);
