@@ -100,9 +100,8 @@ function rewriteGroupConcat(tokens: readonly Token[], open: number): void {
   if (values.length === 0) return;
   const items = listItems(values);
   if (items.length > 1) replace(values, 0, values.length, items.map((item) => `(${render(item)})::text`).join(" || "));
-  if (separator < 0) return;
-  values[values.length - 1].text += `,${render(inside.slice(separator + 1))}`;
-  replace(inside, separator, inside.length);
+  values[values.length - 1].text += `,${separator < 0 ? "','" : render(inside.slice(separator + 1))}`;
+  if (separator >= 0) replace(inside, separator, inside.length);
 }
 
 /** `CAST(x AS UNSIGNED INTEGER)`, `CONVERT(x, CHAR)` and `CONVERT(x USING utf8mb4)`. */

@@ -10,8 +10,8 @@ select id, length(only) as n, only from user order by id;
 select id from user where only = "that's ""all""";
 --> [id]
 --> 1
-select id as "Key", 'x' as 'Label' from user order by id limit 1 offset 1;
---> [Key | Label]
+select id as "key", 'x' as 'label' from user order by id limit 1 offset 1;
+--> [key | label]
 --> 2 | x
 update user set end = case when id = 1 then 5 else 6 end, freeze = 7, 2nd = 8 where id < 3;
 --> count 2

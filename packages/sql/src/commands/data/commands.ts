@@ -7,7 +7,7 @@ export const DATA_COMMANDS: Commands = {
   CopyStmt: (statement, { copyData }) => copy(statement, copyData),
   LockStmt: (statement, { mysql }) => mysql.tableLocks && lockTables(statement, mysql.tableLocks),
   TransactionStmt: (_, { mysql }) => mysql.tableLocks && unlockTables,
-  VariableSetStmt: (_, { mysql }) => mysql.assigns && assign(mysql.assigns),
+  VariableSetStmt: (_, { mysql, syntax }) => mysql.assigns && assign(mysql.assigns, syntax),
   VariableShowStmt: (_, { mysql }) =>
     mysql.variablesLike === undefined ? undefined : showVariables(mysql.variablesLike, mysql.global),
 };

@@ -1,6 +1,7 @@
 /** COPY ... FROM stdin, whose rows stream from the text into the table. */
 import { DatabaseError, type Machine } from "@mvcc-lab/core";
 import type { CopyStmt } from "libpg-query";
+import { findHolder } from "../../catalog/partitions.js";
 import { columnPosition, requireTable } from "../../catalog/relations.js";
 import { fail, unsupported } from "../../errors.js";
 import { NO_ROW } from "../../evaluate/expression.js";
@@ -51,7 +52,7 @@ export function copy(statement: CopyStmt, data: string | undefined): Command {
     if (session.ensureTransaction().mode.readOnly) {
       fail("read_only_sql_transaction", "cannot execute COPY FROM in a read-only transaction");
     }
-    const table = requireTable(session, relation);
+    const table = findHolder(session, relation) ?? requireTable(session, relation);
     const { definition } = table;
     const columns = attlist ? names(attlist) : definition.columns.flatMap((each) => (each.generated ? [] : each.name));
     const positions = columns.map((name) => columnPosition(definition, name, relation));
@@ -60,7 +61,7 @@ export function copy(statement: CopyStmt, data: string | undefined): Command {
     const compilation = new StatementCompilation(session);
     const plan = planWithKeys(compilation, () => planLoad(table, positions, rows, compilation));
     try {
-      Object.assign(output, { count: yield* runPlan(session, plan) });
+      output.count = yield* runPlan(session, plan);
     } catch (error) {
       if (error instanceof DatabaseError && reader.rowNumber > 0 && !rows.isOver) {
         error.message += `, in row ${reader.rowNumber} of the COPY`;

@@ -1,12 +1,11 @@
 /** MySQL's LOCK TABLES. Here a lock ends with its transaction, so all up to UNLOCK TABLES is one. */
-import type { Transaction } from "@mvcc-lab/core";
 import type { LockStmt } from "libpg-query";
 import { requireRelation } from "../../catalog/relations.js";
 import { unwrapAll } from "../../parse/ast.js";
 import type { Command } from "../command.js";
 
 class LockedTables {
-  holder: Transaction | undefined = undefined;
+  areHeld = false;
 }
 
 export function lockTables({ relations }: LockStmt, modes: readonly ("read" | "write")[]): Command {
@@ -21,12 +20,16 @@ export function lockTables({ relations }: LockStmt, modes: readonly ("read" | "w
       yield* session.transaction.lockTable(relation, modes[at] === "write" ? "access exclusive" : "share", false);
     }
     session.inBlock = true;
-    session.own(LockedTables).holder = session.current;
+    const locked = session.own(LockedTables);
+    locked.areHeld = true;
+    session.effects.untilEnd(() => {
+      locked.areHeld = false;
+    });
   };
 }
 
 /** It commits only if tables are locked. */
 export const unlockTables: Command = (session) => {
-  if (session.own(LockedTables).holder === session.current) session.inBlock = false;
+  if (session.own(LockedTables).areHeld || session.current?.state === "failed") session.inBlock = false;
   return undefined;
 };

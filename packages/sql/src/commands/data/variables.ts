@@ -1,6 +1,7 @@
 /** MySQL's `@name` variables, its SET with several assignments, and SHOW VARIABLES. */
 import { formatValue, type Routine, type Value } from "@mvcc-lab/core";
 import type { Node } from "libpg-query";
+import type { Syntax } from "../../api.js";
 import { fail } from "../../errors.js";
 import { NO_ROW } from "../../evaluate/expression.js";
 import { parameterKind } from "../../expressions/compilation.js";
@@ -23,7 +24,10 @@ export class UserVariables {
 type Typed = Pick<ReturnType<Scope["compile"]>, "type"> & { readonly value: Value };
 
 /** All values are computed before any is assigned, as in MySQL. A query that finds no row assigns nothing. */
-export function assign({ targets, querySql }: NonNullable<MysqlExtras["assigns"]>): Command {
+export function assign(
+  { targets, querySql }: NonNullable<MysqlExtras["assigns"]>,
+  syntax: Syntax | undefined,
+): Command {
   const query = parseOwn(querySql);
   const { targetList, fromClause, whereClause } = unwrap(query, "SelectStmt");
   const expressions = unwrapAll(targetList, "ResTarget").map(({ val }) => val as Node);
@@ -32,6 +36,7 @@ export function assign({ targets, querySql }: NonNullable<MysqlExtras["assigns"]
     !fromClause && !whereClause && findAll(query, "SubLink").length + findAll(query, "FuncCall").length === 0;
   return function* (session) {
     const compilation = new StatementCompilation(session, session.parameters.map(parameterKind));
+    compilation.syntax = syntax ?? "postgres";
     const row = isPlain ? evaluateAll(expressions, compilation) : yield* fetchRow(query, compilation);
     if (!row) return;
     if (row.length !== targets.length)
