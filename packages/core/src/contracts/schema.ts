@@ -131,6 +131,8 @@ export interface TableDefinition {
   readonly leftOutConstraints?: readonly string[];
   /** Its changes are not logged, and a crash empties it. Only for an engine with that feature. */
   readonly unlogged?: boolean;
+  /** It was written for MySQL, whose rules then hold in its defaults, checks and expressions. */
+  readonly syntax?: "mysql";
   /** In MySQL, the collation of the text columns that name none. */
   readonly collation?: string;
 }

@@ -1,8 +1,9 @@
 /** VACUUM and the other commands that look after a database. */
 import { type CleanupRequest, didYouMean, parseSetting } from "@mvcc-lab/core";
-import type { CreateExtensionStmt, Node, RangeVar, VacuumStmt } from "libpg-query";
+import type { Node, RangeVar, VacuumStmt } from "libpg-query";
+import { findHolder } from "../catalog/partitions.js";
 import { columnPosition, requireTable } from "../catalog/relations.js";
-import { fail, unsupported } from "../errors.js";
+import { fail } from "../errors.js";
 import { lastName, names, readOptions, unwrapAll } from "../parse/ast.js";
 import { TEXT } from "../types/data-types.js";
 import { type Command, immediate, refuseInBlock } from "./command.js";
@@ -37,7 +38,7 @@ export function vacuum({ options, rels, is_vacuumcmd: vacuums = false }: VacuumS
     if (!commitsImplicitly && vacuums) refuseInBlock(session, "VACUUM");
     if (rels && !session.current) session.begin(false);
     const tables = unwrapAll(rels, "VacuumRelation").map(({ relation, va_cols: columns }) => {
-      const { definition } = requireTable(session, relation as RangeVar);
+      const { definition } = findHolder(session, relation as RangeVar) ?? requireTable(session, relation as RangeVar);
       for (const column of names(columns)) columnPosition(definition, column);
       return definition.name;
     });
@@ -47,17 +48,6 @@ export function vacuum({ options, rels, is_vacuumcmd: vacuums = false }: VacuumS
 }
 
 export const checkpoint: Command = (session) => session.engine.checkpoint();
-
-/** Those whose functions for a column's default are built in. */
-const BUILT_IN_EXTENSIONS = ["uuid-ossp", "pgcrypto"];
-
-export function createExtension({ extname = "" }: CreateExtensionStmt): Command {
-  return immediate(({ engine }) => {
-    if (![...engine.inspection.extensions, ...BUILT_IN_EXTENSIONS].includes(extname)) {
-      unsupported(`on this engine, the extension "${extname}"`);
-    }
-  });
-}
 
 /** `select crash()`, with nothing else in the statement. */
 export function isCrash(node: Node): boolean {

@@ -26,18 +26,33 @@ export function parseDefault(sql: string): Node {
 export const defaultSqlOf = ({ defaultSql, type }: ColumnDefinition): string | undefined =>
   defaultSql ?? type.domain?.defaultSql;
 
+/** A table's own expressions mean what they did in its file, whichever statement they are compiled for. */
+export function inSyntaxOf<Compiled>(
+  table: Pick<TableDefinition, "syntax">,
+  compilation: Compilation,
+  compile: () => Compiled,
+): Compiled {
+  const { syntax } = compilation;
+  compilation.syntax = table.syntax ?? "postgres";
+  try {
+    return compile();
+  } finally {
+    compilation.syntax = syntax;
+  }
+}
+
 /** A column's default, unless that is its next serial value. */
-export function compileDefault(column: ColumnDefinition, compilation: Compilation): Expression {
+export function compileDefault(table: TableDefinition, column: ColumnDefinition, compilation: Compilation): Expression {
   const scope = new Scope(compilation);
   const sql = defaultSqlOf(column);
-  return coerceToColumn(sql === undefined ? untypedConstant(null) : scope.compile(parseDefault(sql)), column, scope);
+  return inSyntaxOf(table, compilation, () =>
+    coerceToColumn(sql === undefined ? untypedConstant(null) : scope.compile(parseDefault(sql)), column, scope),
+  );
 }
 
 /** A generated column's value, from a row of its table. */
-export function compileGenerated(table: TableDefinition, position: number, compilation: Compilation): Expression {
-  const column = table.columns[position];
-  const scope = rowScope(table, compilation);
-  return coerceToColumn(scope.compile(parseExpression(column.generated?.sql ?? "null")), column, scope);
+export function generatedValue(table: TableDefinition, position: number, compilation: Compilation): Expression {
+  return inSyntaxOf(table, compilation, () => rowScope(table, compilation).generatedValue(position));
 }
 
 function rowScope({ name, columns }: TableDefinition, compilation: Compilation): Scope {
@@ -63,7 +78,8 @@ function refuseNull({ definition: { name, columns } }: Table, position: number, 
 export function defaultValue(table: Table, position: number, compilation: Compilation): Evaluate {
   const column = table.definition.columns[position];
   if (column.generated) return () => null;
-  if (!column.serial || column.defaultSql !== undefined) return compileDefault(column, compilation).evaluate;
+  if (!column.serial || column.defaultSql !== undefined)
+    return compileDefault(table.definition, column, compilation).evaluate;
   const draw = serialDrawer(compilation.session, table, position);
   const highest = Number(integerRange(column.type)[1]);
   return () => {
@@ -84,7 +100,7 @@ interface Check {
 export function compileChecks(table: TableDefinition, compilation: Compilation): Check[] {
   return table.checks.map(({ name, sql, notValid }) => {
     const scope = rowScope(table, compilation);
-    const { evaluate } = scope.condition(parseRule(sql, "CHECK"), "CHECK");
+    const { evaluate } = inSyntaxOf(table, compilation, () => scope.condition(parseRule(sql, "CHECK"), "CHECK"));
     const enforce = (row: Row) => {
       if (evaluate(row) !== false) return;
       fail("check_violation", `new row for relation "${table.name}" violates check constraint "${name}"`);

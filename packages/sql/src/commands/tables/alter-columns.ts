@@ -1,5 +1,5 @@
 /** Drops, moves, renames and retypes columns, and keeps all that refers to them in step. */
-import { COMPUTED_KEY, type IndexDefinition, type StoredExpression } from "@mvcc-lab/core";
+import { COMPUTED_KEY, type ColumnDefinition, type IndexDefinition, type StoredExpression } from "@mvcc-lab/core";
 import type { ColumnDef } from "libpg-query";
 import { quoteName } from "../../catalog/names.js";
 import { columnPosition } from "../../catalog/relations.js";
@@ -65,7 +65,7 @@ export function dropColumn(draft: TableDraft, name: string): void {
   }
   const position = columnPosition(draft, name);
   const key = draft.foreignKeys.find((each) => each.columns.includes(position));
-  if (key && draft.syntax === "mysql") {
+  if (key && draft.isMysql) {
     fail("dependent_objects_still_exist", `cannot drop ${name}: the foreign key ${key.name} needs it`);
   }
   for (const index of draft.indexes) {
@@ -85,7 +85,7 @@ function keepOtherKeys(draft: TableDraft, index: IndexDefinition, dropped: numbe
   const narrower = { ...index, keys: undefined, ...keyFields(keys) };
   if (keys.length === 0 || positionsRead(draft, narrower).includes(dropped)) return;
   if (!index.unique) draft.newIndexes.push(narrower);
-  else if (draft.syntax === "mysql") {
+  else if (draft.isMysql) {
     const message = `cannot drop ${draft.columns[dropped].name}: it is part of the unique key ${index.name}`;
     fail("undefined_column", message, undefined, "unknown-key-column");
   }
@@ -108,12 +108,7 @@ export function respellExpressions(draft: TableDraft, replacement: (column: stri
   changeIndexExpressions(draft, respelt);
 }
 
-export function retypeColumn(
-  draft: TableDraft,
-  name: string,
-  type: TableDraft["columns"][number]["type"],
-  usingSql?: string,
-) {
+export function retypeColumn(draft: TableDraft, name: string, type: ColumnDefinition["type"], usingSql?: string) {
   const position = columnPosition(draft, name);
   draft.change(name, { type });
   draft.origins[position] = { ...draft.origins[position], usingSql };
@@ -133,7 +128,9 @@ export function replaceColumn(
   const position = columnPosition(draft, name);
   const notNull = draft.indexes.some((index) => index.primary && index.columns.includes(position));
   const type = readType(draft, name, column, mysql);
+  const { generated } = draft.columns[position];
   draft.columns[position] = { name, type, notNull };
   retypeColumn(draft, name, type);
   describeColumn(draft, column, text, mysql);
+  draft.rewrites ||= draft.columns[position].generated?.sql !== generated?.sql && generated !== undefined;
 }

@@ -27,15 +27,26 @@ export function* changeTable(
   const changes = references.map(({ child: { definition }, key }) => {
     return { child: definition.name, key, replacements: follow(draft, definition.name, key) };
   });
+  const computed = draft.columns
+    .filter((_, at) => draft.origins[at].usingSql !== undefined)
+    .map((column) => column.name);
+  const isInDoubt = (key: ForeignKey) => !key.notValid && key.parentColumns.some((each) => computed.includes(each));
+  for (const key of draft.foreignKeys) {
+    const hasNewValues = key.columns.some((at) => computed.includes(draft.columns[at].name));
+    if ((hasNewValues && !key.notValid) || (key.parent === draft.name && isInDoubt(key))) draft.unproven.add(key.name);
+  }
   yield* saveDraft(draft, lock);
   for (const { child, key, replacements } of changes) {
-    if (JSON.stringify(replacements) !== JSON.stringify([key])) yield* replaceKey(session, child, key, replacements);
+    const checksRows = replacements.some(isInDoubt);
+    if (!checksRows && JSON.stringify(replacements) === JSON.stringify([key])) continue;
+    yield* replaceKey(session, child, key, replacements, checksRows);
   }
 }
 
 const canAffectChildren = (draft: TableDraft, { definition, indexes }: Table): boolean =>
   draft.name !== definition.name ||
   draft.keptIndexes.size < indexes.length ||
+  draft.origins.some((origin) => origin.usingSql !== undefined) ||
   definition.columns.some(({ name }, at) => draft.columns[at]?.name !== name);
 
 /** What becomes of a key when its parent changes: itself with the new names, or nothing. */
@@ -56,8 +67,15 @@ function follow(draft: TableDraft, child: string, key: ForeignKey): ForeignKey[]
   return [];
 }
 
-export function* replaceKey(session: SessionState, child: string, { name }: ForeignKey, others: ForeignKey[]): Routine {
+export function* replaceKey(
+  session: SessionState,
+  child: string,
+  { name }: ForeignKey,
+  others: ForeignKey[],
+  checksRows = false,
+): Routine {
   const draft = new TableDraft(session, yield* lockTable(session, currentTable(session, child), "access exclusive"));
   draft.foreignKeys = draft.foreignKeys.flatMap((key) => (key.name === name ? others : key));
+  if (checksRows) draft.unproven.add(name);
   yield* saveDraft(draft);
 }

@@ -7,7 +7,7 @@ import { lastName, only, unwrapAll } from "../../parse/ast.js";
 import type { MysqlColumn } from "../../parse/mysql-columns.js";
 import { StatementCompilation } from "../../plan/compilation.js";
 import { storeExpression } from "../../plan/stored-expressions.js";
-import { compileDefault, compileGenerated, parseDefault, parseRule } from "../../plan/table-rules.js";
+import { compileDefault, generatedValue, parseDefault, parseRule } from "../../plan/table-rules.js";
 import { honoursCollation } from "../../types/collations.js";
 import { describeType } from "../../types/data-types.js";
 import { isKnownOpaque, resolveType } from "../../types/resolve.js";
@@ -31,11 +31,11 @@ function storedType(draft: TableDraft, column: string, type: DataType, where?: u
 }
 
 export function readType(draft: TableDraft, name: string, column: ColumnDef, mysql: MysqlColumn = {}) {
-  const { session, syntax } = draft;
+  const { session } = draft;
   const written = column.collClause ? lastName(column.collClause.collname) : mysql.collation;
   const collation = written ?? draft.collation;
   const type = resolveType(column.typeName ?? {}, {
-    syntax,
+    syntax: draft.isMysql ? "mysql" : undefined,
     findUserType: (names) => findUserType(session, names),
     unsigned: mysql.unsigned,
     collation,
@@ -108,8 +108,9 @@ export function settleColumns(draft: TableDraft): void {
 }
 
 function settleDefault(draft: TableDraft, column: ColumnDefinition, sql: string): void {
-  parseDefault(sql);
-  const lacking = whatIsLacking(() => compileDefault(column, new StatementCompilation(draft.session)));
+  // PostgreSQL refuses a default that reads another column. MySQL has them, and the model leaves them out.
+  if (!draft.isMysql) parseDefault(sql);
+  const lacking = whatIsLacking(() => compileDefault(draft, column, new StatementCompilation(draft.session)));
   if (lacking) draft.leaveOut("default", `for ${column.name}`, `${lacking}; a write that needs it is refused`);
 }
 
@@ -126,7 +127,7 @@ function settleGenerated(draft: TableDraft, column: ColumnDefinition, sql: strin
   }
   const lacking = whatIsLacking(() => {
     storeExpression(draft.session, draft, sql);
-    compileGenerated(draft, position, new StatementCompilation(draft.session));
+    generatedValue(draft, position, new StatementCompilation(draft.session));
   });
   if (!lacking) return;
   draft.change(column.name, { generated: { sql: "null", stored: column.generated?.stored ?? true }, notNull: false });

@@ -67,7 +67,7 @@ function addUnique(draft: TableDraft, constraint: Constraint, columns: readonly 
       "the key is checked at each row, so a statement that passes through a duplicate fails or waits at once";
     draft.leaveOut("deferral", `of ${conname ?? `the key on (${columns.join(", ")})`}`, effect);
   }
-  const request = { ...constraintIndex(constraint, columns), nameIsLocal: draft.syntax === "mysql" };
+  const request = { ...constraintIndex(constraint, columns), nameIsLocal: draft.isMysql };
   if (indexname !== undefined) adoptIndex(draft, constraint, indexname);
   else if (constraint.without_overlaps) draft.indexRequests.push({ ...request, primary: false, method: "exclusion" });
   else draft.indexRequests.push(request);
@@ -118,10 +118,10 @@ function addCheck(
 
 /** Compiles the checks, once every column is there, and leaves out those that need what the model lacks. */
 export function settleChecks(draft: TableDraft): void {
-  const { name, columns, options, session } = draft;
+  const { definition, session } = draft;
   draft.checks = draft.checks.filter((check) => {
     parseRule(check.sql, "CHECK");
-    const compile = () => compileChecks({ name, columns, options, checks: [check] }, new StatementCompilation(session));
+    const compile = () => compileChecks({ ...definition, checks: [check] }, new StatementCompilation(session));
     if (draft.table?.definition.checks.includes(check)) return compile();
     const lacking = whatIsLacking(compile);
     if (!lacking) return true;

@@ -9,14 +9,16 @@ import {
   type TableDefinition,
   type Value,
 } from "@mvcc-lab/core";
-import { fail } from "../../errors.js";
+import type { Node } from "libpg-query";
+import { fail, unsupported } from "../../errors.js";
 import { type Evaluate, type Expression, NO_ROW, strict, untypedConstant, VARIES } from "../../evaluate/expression.js";
 import { coerceToColumn, tryCoerce } from "../../expressions/coerce.js";
 import type { Compilation } from "../../expressions/compilation.js";
 import { Scope, tableShape } from "../../expressions/scope.js";
+import { lastName, readOptions } from "../../parse/ast.js";
 import { parseExpression } from "../../parse/parser.js";
 import { StatementCompilation } from "../../plan/compilation.js";
-import { compileDefault, compileGenerated, defaultSqlOf } from "../../plan/table-rules.js";
+import { compileDefault, defaultSqlOf, generatedValue } from "../../plan/table-rules.js";
 import { NUMBER_TYPES, TEXT } from "../../types/data-types.js";
 import { needsRewrite } from "../../types/storage.js";
 import type { Origin, TableDraft } from "./table-draft.js";
@@ -38,9 +40,13 @@ function implicitValue({ name, labels }: DataType): string {
 
 function newValue(draft: TableDraft, column: ColumnDefinition, { added = column }: Origin, scope: Scope): Expression {
   const hasDefault = defaultSqlOf(added) !== undefined;
+  const options = readOptions(draft.identityOptions.find((each) => each.column === column.name)?.options);
+  if (["start", "increment", "minvalue"].some((name) => !/^(1|true)$/.test(options.get(name) ?? "1"))) {
+    unsupported("numbering the rows that a table has other than from 1 by 1");
+  }
   if (column.serial || column.generated) return untypedConstant(null);
   const implicit = added.notNull && !hasDefault && draft.followsMysql;
-  const value = implicit ? untypedConstant(implicitValue(added.type)) : compileDefault(added, scope.compilation);
+  const value = implicit ? untypedConstant(implicitValue(added.type)) : compileDefault(draft, added, scope.compilation);
   return coerceToColumn(value, column, scope);
 }
 
@@ -55,6 +61,7 @@ function changedValue(draft: TableDraft, column: ColumnDefinition, { source = 0,
 
 export function planConversion(draft: TableDraft, table: Table): Conversion {
   const compilation = new StatementCompilation(draft.session);
+  if (draft.isMysql) compilation.syntax = "mysql";
   const scope = new Scope(compilation);
   scope.shape = tableShape(table);
   let rewrites = draft.rewrites;
@@ -70,12 +77,21 @@ export function planConversion(draft: TableDraft, table: Table): Conversion {
       else filler[at] = evaluate(NO_ROW);
       return varies === VARIES.perRow ? evaluate : () => filler[at];
     }
-    if (usingSql === undefined && !needsRewrite(old.type, column.type)) return (row) => row[source];
+    const isSameValue = usingSql === undefined || isPlainCast(usingSql, old.name, column.type, scope);
+    if (isSameValue && !needsRewrite(old.type, column.type)) return (row) => row[source];
     rewrites = true;
     return changedValue(draft, column, origin, scope).evaluate;
   });
   const generate = generator(draft, compilation);
   return { convert: (row) => generate(values.map((value) => value(row))), filler: rewrites ? undefined : filler };
+}
+
+/** `USING name::type`, which migration tools write for every change of type. */
+function isPlainCast(sql: string, name: string, type: DataType, scope: Scope): boolean {
+  const node = parseExpression(sql);
+  const operand = "TypeCast" in node ? (node.TypeCast.arg as Node) : node;
+  if (!("ColumnRef" in operand) || lastName(operand.ColumnRef.fields) !== name) return false;
+  return operand === node || JSON.stringify(scope.compile(node).type) === JSON.stringify(type);
 }
 
 /** A rename respells the expression, and yet changes no value. */
@@ -96,7 +112,7 @@ function deferringFault(compile: () => Expression): Pick<Expression, "evaluate" 
 
 function generator(table: TableDefinition, compilation: Compilation): (row: Row) => Row {
   const generated = [...table.columns.keys()].filter((at) => table.columns[at].generated);
-  const values = generated.map((at) => compileGenerated(table, at, compilation).evaluate);
+  const values = generated.map((at) => generatedValue(table, at, compilation).evaluate);
   return (row) => {
     for (const [at, position] of generated.entries()) row[position] = values[at](row);
     return row;

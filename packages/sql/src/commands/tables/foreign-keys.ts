@@ -77,7 +77,7 @@ function whyLeftOut({ session }: TableDraft, { fk_with_period: hasPeriod, pktabl
 
 function nameKey(draft: TableDraft, columns: readonly string[]): string {
   const table = bareName(draft.name);
-  if (draft.syntax !== "mysql") return madeUpName(table, columns, "fkey", (name) => draft.hasConstraint(name));
+  if (!draft.isMysql) return madeUpName(table, columns, "fkey", (name) => draft.hasConstraint(name));
   const numbers = draft.foreignKeys.map(({ name }) => Number(/_ibfk_(\d+)$/.exec(name)?.[1] ?? 0));
   return `${table}_ibfk_${Math.max(0, ...numbers) + 1}`;
 }
@@ -90,7 +90,7 @@ function link(
 ): Pick<ForeignKey, "columns" | "parent" | "parentColumns"> {
   const written = constraint.pktable as RangeVar;
   // MySQL looks for the parent in the child's database.
-  const range = draft.syntax === "mysql" ? { schemaname: schemaOf(draft.name), ...written } : written;
+  const range = draft.isMysql ? { schemaname: schemaOf(draft.name), ...written } : written;
   const parent = findParent(draft, range);
   const primary = parent?.indexes.find((index) => index.primary);
   const parentColumns = constraint.pk_attrs
@@ -106,7 +106,7 @@ function link(
   const positions = parentColumns.map((column) => columnPosition(definition, column, range));
   const index =
     parent.indexes.find((each) => isUniqueOn(each, positions)) ??
-    (draft.syntax === "mysql" || needsIndexes(draft.session)
+    (draft.isMysql || needsIndexes(draft.session)
       ? parent.indexes.find((each) => startsWith(each, positions))
       : undefined) ??
     fail(
@@ -149,7 +149,7 @@ const isUniqueOn = (index: IndexDefinition, positions: readonly number[]): boole
   startsWith(index, index.columns) &&
   index.columns.every((column) => positions.includes(column));
 
-export function requireComparable(child: TableDefinition, from: number, parent: TableDefinition, to: number): void {
+function requireComparable(child: TableDefinition, from: number, parent: TableDefinition, to: number): void {
   const [left, right] = [child.columns[from], parent.columns[to]];
   if (left.generated?.stored === false) fail("feature_not_supported", "a virtual column cannot be in a foreign key");
   if (commonType(left.type, right.type)) return;
@@ -181,7 +181,7 @@ export function referencesTo({ transaction }: SessionState, parent: string): Ref
 /** Whether the parent has an index that a key can look its values up in. */
 export function canServe(draft: TableDraft, indexes: readonly IndexDefinition[], key: ForeignKey): boolean {
   const positions = key.parentColumns.map((name) => draft.columns.findIndex((column) => column.name === name));
-  const lenient = draft.syntax === "mysql" || needsIndexes(draft.session);
+  const lenient = draft.isMysql || needsIndexes(draft.session);
   return indexes.some((index) => isUniqueOn(index, positions) || (lenient && startsWith(index, positions)));
 }
 
@@ -190,7 +190,7 @@ export function requireKeyIndexes(draft: TableDraft): void {
   if (!needsIndexes(draft.session)) return;
   for (const key of draft.foreignKeys) {
     if (draft.indexes.some((index) => startsWith(index, key.columns))) continue;
-    if (draft.syntax === "mysql" && draft.session.checksForeignKeys) {
+    if (draft.isMysql && draft.session.checksForeignKeys) {
       fail("dependent_objects_still_exist", `cannot drop an index that the foreign key ${key.name} needs`);
     }
     // PostgreSQL lets the index go, so a schema written for it gets the automatic one back.

@@ -1,6 +1,6 @@
 /** Turns the request for an index into one that the engine builds, or into a note of one that it does not. */
 import { COMPUTED_KEY, type IndexDefinition, type TableDefinition } from "@mvcc-lab/core";
-import { bareName, siblingName } from "../../catalog/names.js";
+import { bareName, quoteName, siblingName } from "../../catalog/names.js";
 import { columnPosition } from "../../catalog/relations.js";
 import { fail, unsupported } from "../../errors.js";
 import { storeExpression } from "../../plan/stored-expressions.js";
@@ -26,6 +26,12 @@ export function addIndex(draft: TableDraft, request: IndexRequest): void {
   if (request.primary && draft.indexes.some((index) => index.primary)) {
     fail("invalid_table_definition", `multiple primary keys for table "${draft.name}" are not allowed`);
   }
+  // An index that was only added for a foreign key gives up its name, and is added again if it is still needed.
+  const namesake = draft.indexes.find(
+    ({ name, localName }) =>
+      request.name === bareName(name) || (request.name !== undefined && request.name === localName),
+  );
+  if (namesake?.madeFor === "foreign-key") draft.dropIndex(namesake.name);
   const names = nameIndex(draft, request);
   if (!names) draft.session.notice(`relation "${request.name}" already exists, skipping`);
   else if (request.method !== "btree") leaveUnbuilt(draft, request, names);
@@ -59,19 +65,18 @@ function nameIndex(draft: TableDraft, request: IndexRequest): Names | undefined 
     if (request.ifNotExists) return undefined;
     fail("duplicate_table", `relation "${given}" already exists`, undefined, "index-name-taken");
   }
-  const label = request.primary
-    ? "pkey"
-    : request.method === "exclusion"
-      ? "excl"
-      : request.madeFor === "constraint"
-        ? "key"
-        : "idx";
-  let name = given ?? madeUpName(table, request.primary ? [] : labels, label, isTaken);
+  let name = given ?? madeUpName(table, request.primary ? [] : labels, endingOf(request), isTaken);
   if (isTaken(name)) name = freeName(`${table}_${name}`, isTaken);
   return {
     name: siblingName(draft.name, name),
     ...(isLocal && { localName: given ?? freeLocalName(draft, labels[0]) }),
   };
+}
+
+function endingOf({ primary, method, madeFor }: IndexRequest): string {
+  if (primary) return "pkey";
+  if (method === "exclusion") return "excl";
+  return madeFor === "constraint" ? "key" : madeFor === "foreign-key" ? "fkey" : "idx";
 }
 
 /** MySQL calls an index after its first column. */
@@ -124,7 +129,7 @@ function declareKey(draft: TableDraft, key: KeyRequest): Key {
   }
   const prefix = key.prefix !== undefined && key.prefix < (type.length ?? Infinity) ? key.prefix : undefined;
   if (!generated || generated.stored) return { column, prefix, ...order };
-  const sql = prefix ? `substring(${generated.sql}, 1, ${prefix})` : generated.sql;
+  const sql = prefix ? `substring(${quoteName(key.name)}, 1, ${prefix})` : quoteName(key.name);
   return { ...computedKey(session, draft, sql), ...order };
 }
 

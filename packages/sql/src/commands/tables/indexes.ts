@@ -1,5 +1,6 @@
 /** CREATE INDEX and REINDEX. */
 import type { IndexStmt, RangeVar, ReindexStmt } from "libpg-query";
+import { siblingName } from "../../catalog/names.js";
 import { nameOf, requireRelation, requireTable } from "../../catalog/relations.js";
 import { isMaterialized } from "../../catalog/views.js";
 import { fail, unsupported } from "../../errors.js";
@@ -11,6 +12,7 @@ import { changeTable } from "./change-table.js";
 import { isUnbuilt } from "./drops.js";
 import { readIndex } from "./index-requests.js";
 import { passesOverPartition } from "./partitions.js";
+import { clearName } from "./rename.js";
 import { StatementText } from "./statement-text.js";
 
 function noteConcurrently(session: SessionState, name: string): void {
@@ -28,6 +30,9 @@ export function createIndex(statement: IndexStmt, { text, mysql }: ParsedStateme
     const relation = requireRelation(session, range);
     if (isMaterialized(session, nameOf(relation)))
       return session.notice("an index goes with its materialized view, which is left out");
+    if (request.name !== undefined && !request.nameIsLocal) {
+      yield* clearName(session, siblingName(nameOf(relation), request.name), relation);
+    }
     const table = requireTable(session, range);
     const buildsOnline = session.dialect.commitsImplicitly && request.method === "btree";
     const lock = buildsOnline ? undefined : "share";

@@ -1,5 +1,5 @@
 /** RENAME, of a table or of a part of one. */
-import type { Routine, Table } from "@mvcc-lab/core";
+import type { Relation, Routine, Table } from "@mvcc-lab/core";
 import type { AlterObjectSchemaStmt, RangeVar, RenameStmt } from "libpg-query";
 import { bareName, namesOf, siblingName, storedName } from "../../catalog/names.js";
 import { findRelation, requireTable } from "../../catalog/relations.js";
@@ -87,10 +87,13 @@ function* renameTable(session: SessionState, table: Table, name: string): Routin
   });
 }
 
-/** In MySQL a table may be called the same as an index. The index then keeps only its local name. */
-export function* clearName(session: SessionState, name: string): Routine {
+/**
+ * An index whose name is local to its table, as in MySQL, makes way for a relation that is to be called the same.
+ * @param unlessOn the table whose own indexes must differ from the newcomer
+ */
+export function* clearName(session: SessionState, name: string, unlessOn?: Relation): Routine {
   const index = session.transaction.findRelation(name);
-  if (index?.kind !== "index" || index.definition.localName === undefined) return;
+  if (index?.kind !== "index" || index.definition.localName === undefined || index.table === unlessOn) return;
   yield* changeTable(session, index.table, "access exclusive", (draft) => {
     const free = freeName(`${draft.name}_${bareName(name)}`, (each) => draft.isNameTaken(each));
     draft.mapIndexes((each) => (each.name === name ? { ...each, name: free } : each));

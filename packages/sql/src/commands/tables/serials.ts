@@ -7,6 +7,7 @@ import { fail } from "../../errors.js";
 import { readOptions, unwrap } from "../../parse/ast.js";
 import type { SessionState } from "../../session/session-state.js";
 import { isInteger } from "../../types/data-types.js";
+import { scanRows } from "./rows.js";
 import type { TableDraft } from "./table-draft.js";
 
 export function setDefault(draft: TableDraft, name: string, sql: string | undefined): void {
@@ -40,11 +41,26 @@ export function alterIdentity(draft: TableDraft, column: string, given: readonly
 }
 
 /** Once the engine has the table. */
-export function* saveCounters({ session, name, identityOptions }: TableDraft): Routine {
+export function* saveCounters(draft: TableDraft): Routine {
+  const { session, name, identityOptions } = draft;
+  if (draft.isMysql && draft.table) yield* countOnFromRows(draft, draft.table);
   for (const { column, options, isNew } of identityOptions) {
     yield* setIdentityOptions(session, name, column, options, isNew);
   }
   yield* adoptSequences(session, name);
+}
+
+/** In MySQL, a column that becomes AUTO_INCREMENT goes on after its highest value. */
+function* countOnFromRows({ session, name, columns, origins }: TableDraft, { definition }: Table): Routine {
+  const position = columns.findIndex((column) => column.serial);
+  const source = origins[position]?.source;
+  if (source === undefined || definition.columns[source].serial) return;
+  const table = session.transaction.findRelation(name) as Table;
+  let highest = 0;
+  yield* scanRows(session, table, (row) => {
+    highest = Math.max(highest, Number(row[position]));
+  });
+  raiseCounter(session, table, String(highest + 1));
 }
 
 /** MySQL's AUTO_INCREMENT = n. An engine that has no such option gets it through the column's counter. */

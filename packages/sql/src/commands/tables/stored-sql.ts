@@ -6,7 +6,12 @@ import { render, tokenize } from "../../parse/tokens.js";
 
 /** What `parseExpression` puts before the text. */
 const LEAD_IN = "select ".length;
-const BEYOND_THE_MODEL: readonly Condition[] = ["feature_not_supported", "undefined_function", "undefined_object"];
+const BEYOND_THE_MODEL: readonly Condition[] = [
+  "feature_not_supported",
+  "undefined_function",
+  "undefined_object",
+  "cannot_coerce",
+];
 
 function references(sql: string): { name: string; location: number; parts: number }[] {
   return findAll(parseExpression(sql), "ColumnRef").flatMap(({ fields = [], location = 0 }) => {

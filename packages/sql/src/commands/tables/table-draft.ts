@@ -62,14 +62,21 @@ export class TableDraft implements TableDefinition {
   /** Told once the change has been made. */
   readonly leftOut: LeftOut[] = [];
 
+  /** Whether the statement is written for MySQL. */
+  readonly isMysql: boolean;
+  /** The table's own, which is that of the statement that created it. */
+  readonly syntax: "mysql" | undefined;
+
   /** @param start the table to change, or the name of a new one */
   constructor(
     readonly session: SessionState,
     start: Table | string,
-    readonly syntax?: Syntax,
+    syntax?: Syntax,
     readonly table = typeof start === "string" ? undefined : start,
   ) {
     const old = table?.definition;
+    this.isMysql = syntax === "mysql";
+    this.syntax = old ? old.syntax : this.isMysql ? "mysql" : undefined;
     this.name = old?.name ?? (start as string);
     this.options = old?.options ?? {};
     this.columns = [...(old?.columns ?? [])];
@@ -95,6 +102,7 @@ export class TableDraft implements TableDefinition {
       ...(unbuiltIndexes.length > 0 && { unbuiltIndexes }),
       ...(leftOutConstraints.length > 0 && { leftOutConstraints }),
       ...(unlogged && { unlogged }),
+      ...(this.syntax && { syntax: this.syntax }),
       ...(collation !== undefined && { collation }),
     };
   }
@@ -105,7 +113,7 @@ export class TableDraft implements TableDefinition {
 
   /** Where the two servers change a table differently, MySQL's way holds in its files and on an engine of its kind. */
   get followsMysql(): boolean {
-    return this.syntax === "mysql" || this.session.dialect.commitsImplicitly;
+    return this.isMysql || this.session.dialect.commitsImplicitly;
   }
 
   column(name: string): ColumnDefinition {

@@ -44,7 +44,8 @@ export function* validateForeignKey(draft: TableDraft, key: ForeignKey, convert:
   const { session } = draft;
   const table = draft.table as Table;
   const isOwn = key.parent === draft.name;
-  const parent = isOwn ? table : (session.transaction.findRelation(key.parent) as Table);
+  const parent = isOwn ? table : session.transaction.findRelation(key.parent);
+  if (parent?.kind !== "table") fail("undefined_table", `relation "${key.parent}" does not exist`);
   const definition = isOwn ? draft : parent.definition;
   const positions = key.parentColumns.map((name) => columnPosition(definition, name));
   const textOf = keyText(positions.map((at) => definition.columns[at].type));
