@@ -13,7 +13,7 @@ import { bindSignature, chooseSignature, type Overloads } from "../functions/sig
 import { constructName, lastName, names, only } from "../parse/ast.js";
 import { asType, describeType, TEXT, TEXT_TYPES, type TypeRef } from "../types/data-types.js";
 import { isMysqlType } from "../types/leniency.js";
-import { coerce, coerceToBoolean, isLenient, syntaxOf, tryCoerce } from "./coerce.js";
+import { coerce, coerceToBoolean, isLenient, tryCoerce } from "./coerce.js";
 import { choose, firstNotNull } from "./conditionals.js";
 import type { Scope } from "./scope.js";
 
@@ -139,7 +139,7 @@ function callBuiltIn(
   args: readonly Expression[],
   scope: Scope,
 ): Expression | undefined {
-  const isMysql = syntaxOf(scope) === "mysql" || (args[0]?.type.name === "json" && isMysqlType(args[0].type));
+  const isMysql = scope.compilation.syntax === "mysql" || (args[0]?.type.name === "json" && isMysqlType(args[0].type));
   const tables = [(isMysql && IN_MYSQL.get(name)) || [], overloads].map((table) =>
     table.flatMap((each) => (typeof each === "function" ? (each(args) ?? []) : each)),
   );
@@ -245,7 +245,7 @@ export function compileValueFunction(node: SQLValueFunction, scope: Scope): Expr
   if (op === "SVFOP_CURRENT_SCHEMA") return callFunction("current_schema", [], scope, node);
   const name = CLOCK_TYPES.get(op.replace(/^SVFOP_|_N$/g, "")) ?? unsupported(constructName(op), node);
   const precision = op.endsWith("_N") ? Math.min(typmod, 6) : undefined;
-  const isMysql = syntaxOf(scope) === "mysql";
+  const isMysql = scope.compilation.syntax === "mysql";
   const now = callFunction("now", isMysql && precision ? [constant({ name: "integer" }, precision)] : [], scope, node);
   return isMysql && name.startsWith("timestamp") ? now : coerce(now, { name, precision }, "explicit", scope);
 }

@@ -1,7 +1,6 @@
 /** Gives an expression the type that its place calls for. */
 import { CLOCK_START, type DataType, type OutputColumn, type Value } from "@mvcc-lab/core";
 import type { TypeName } from "libpg-query";
-import type { Syntax } from "../api.js";
 import { NamedRelations } from "../catalog/regclass.js";
 import { fail } from "../errors.js";
 import { constant, type Expression, NO_ROW, strict, VARIES } from "../evaluate/expression.js";
@@ -11,20 +10,20 @@ import { DAY_US, elapsedIn } from "../types/datetime.js";
 import { findFitting } from "../types/fitting.js";
 import { parseValue } from "../types/input.js";
 import { labelsAsText } from "../types/labels.js";
-import { isMysqlType, lenientCast, lenientCommonType } from "../types/leniency.js";
+import { isMysqlType, lenientCast, lenientCommonType, mysqlLiteralReader } from "../types/leniency.js";
 import { resolveType } from "../types/resolve.js";
 import { constrainToDomain } from "./domains.js";
 import type { Scope } from "./scope.js";
 
-export const syntaxOf = (scope: Scope | undefined): Syntax | undefined =>
-  (scope?.compilation as { syntax?: Syntax } | undefined)?.syntax;
-
 export const resolveIn = (node: TypeName, scope: Scope): DataType =>
-  resolveType(node, { syntax: syntaxOf(scope), findUserType: (names) => scope.compilation.findUserType(names) });
+  resolveType(node, {
+    syntax: scope.compilation.syntax,
+    findUserType: (names) => scope.compilation.findUserType(names),
+  });
 
 /** Whether MySQL's conversions apply to values of these types. */
 export const isLenient = (types: readonly DataType[], scope: Scope | undefined): boolean =>
-  syntaxOf(scope) === "mysql" || types.some(isMysqlType);
+  scope?.compilation.syntax === "mysql" || types.some(isMysqlType);
 
 /** Undefined if no cast is allowed in this context. */
 export function tryCoerce(
@@ -35,7 +34,7 @@ export function tryCoerce(
 ): Expression | undefined {
   const converted =
     readClockWord(from, type, context, scope) ??
-    (from.untyped ? readLiteral(from, type, scope) : convert(from, type, context, scope));
+    (from.untyped ? readLiteral(from, type, context, scope) : convert(from, type, context, scope));
   if (!converted) return undefined;
   if (type.name === "regclass" && from.type.name !== "regclass") {
     const named = scope.compilation.session.own(NamedRelations);
@@ -74,16 +73,9 @@ function readClockWord(from: Expression, type: DataType, context: CastContext, s
   return convert({ type: { name: "timestamptz" }, evaluate, varies: VARIES.perStatement }, type, "explicit", scope);
 }
 
-/** To MySQL a string is its bytes, where bytes or bits are wanted. */
-function literalReader(type: DataType, scope: Scope): (text: string) => Value {
-  const wantsBytes = type.mysql === "bit" || (type.mysql !== undefined && type.name === "bytea");
-  if (!wantsBytes || syntaxOf(scope) !== "mysql") return (text) => parseValue(type, text);
-  const fromBytes = lenientCast({ name: "bytea" }, type, "assignment") as (bytes: Uint8Array) => Value;
-  return (text) => fromBytes(Buffer.from(text));
-}
-
-function readLiteral({ evaluate, varies }: Expression, type: DataType, scope: Scope): Expression {
-  const parse = literalReader(type, scope);
+function readLiteral({ evaluate, varies }: Expression, type: DataType, context: CastContext, scope: Scope): Expression {
+  const mysqlReader = scope.compilation.syntax === "mysql" ? mysqlLiteralReader(type, context) : undefined;
+  const parse = mysqlReader ?? ((text: string) => parseValue(type, text));
   const read = (text: Value) => (text === null ? null : parse(text as string));
   if (varies === VARIES.never) return constant(type, read(evaluate(NO_ROW)));
   if (type.name === "text" || type.name === "varchar") return { type, evaluate, varies };

@@ -25,7 +25,7 @@ import {
 } from "../types/data-types.js";
 import { labelsAsText } from "../types/labels.js";
 import { lenientCommonType } from "../types/leniency.js";
-import { coerce, isLenient, syntaxOf } from "./coerce.js";
+import { coerce, isLenient } from "./coerce.js";
 import { all, any } from "./logic.js";
 import type { Scope } from "./scope.js";
 
@@ -59,8 +59,8 @@ export function comparisonType(
 
 /** What a quoted literal is read as beside the other expression. MySQL orders an enum and a literal as text. */
 function literalType(operator: string, { type, untyped }: Expression, scope: Scope | undefined): DataType {
-  if (untyped) return withCollation(TEXT, undefined, syntaxOf(scope));
-  if (type.name === "json" && type.mysql) return { ...TEXT, mysql: "text" };
+  if (untyped) return withCollation(TEXT, undefined, scope?.compilation.syntax);
+  if (type.name === "json" && type.mysql) return lenientCommonType(type, TEXT) as DataType;
   return baseType(operator === "=" || operator === "<>" ? type : labelsAsText(type));
 }
 

@@ -12,7 +12,7 @@ import { fitsInteger, type Integer } from "../types/integers.js";
 import { labelsAsText } from "../types/labels.js";
 import { compileArray, compileSubscript, quantifyArray } from "./arrays.js";
 import { compileCall, compileOperator, compileValueFunction } from "./calls.js";
-import { coerce, resolveIn, syntaxOf } from "./coerce.js";
+import { coerce, resolveIn } from "./coerce.js";
 import { between, compare, distinctFrom, inList, isComparison } from "./comparisons.js";
 import { compileCase, compileExtreme, firstNotNull, nullIf } from "./conditionals.js";
 import { compileJsonSyntax } from "./json-syntax.js";
@@ -22,6 +22,13 @@ import type { Scope } from "./scope.js";
 import { compileSubquery } from "./subqueries.js";
 
 export function compileExpression(node: Node, scope: Scope): Expression {
+  const compiled = compileNode(node, scope);
+  // To MySQL a condition is a number too, as in sum(a > b).
+  const isNumber = compiled.type === BOOLEAN && scope.compilation.syntax === "mysql";
+  return isNumber ? { ...compiled, type: { name: "boolean", mysql: "bool" } } : compiled;
+}
+
+function compileNode(node: Node, scope: Scope): Expression {
   const grouped = scope.grouping?.findKey(node);
   if (grouped) return grouped;
   if ("ColumnRef" in node) return compileColumn(node.ColumnRef, scope);
@@ -75,9 +82,9 @@ function compileBits(written: string, where: A_Const, scope: Scope): Expression 
   const bits = isHex
     ? digits.replace(/./g, (digit) => Number.parseInt(digit, 16).toString(2).padStart(4, "0"))
     : digits;
-  if (syntaxOf(scope) === "mysql" && isHex)
+  if (scope.compilation.syntax === "mysql" && isHex)
     return constant({ name: "bytea", mysql: "bytea" }, parseValue("bytea", `\\x${digits}`));
-  if (syntaxOf(scope) === "mysql") return constant(BIGINT, parseInteger(`0b0${bits}`) as Integer);
+  if (scope.compilation.syntax === "mysql") return constant(BIGINT, parseInteger(`0b0${bits}`) as Integer);
   return constant(opaqueType("bit"), bits);
 }
 
@@ -86,7 +93,9 @@ function compileCast(cast: TypeCast, scope: Scope): Expression {
   const arg = cast.arg as Node;
   // MySQL's CAST(x AS CHAR) has no length, where the grammar has put in one of 1.
   const isBareChar =
-    resolved.name === "char" && syntaxOf(scope) === "mysql" && locationOf(cast.typeName?.typmods) === undefined;
+    resolved.name === "char" &&
+    scope.compilation.syntax === "mysql" &&
+    locationOf(cast.typeName?.typmods) === undefined;
   const type = isBareChar ? withCollation(TEXT, undefined, "mysql") : resolved;
   const from =
     "A_ArrayExpr" in arg && type.element ? compileArray(arg.A_ArrayExpr, scope, type.element) : scope.compile(arg);

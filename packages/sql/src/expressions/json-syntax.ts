@@ -7,7 +7,7 @@ import { only, unwrap, unwrapAll } from "../parse/ast.js";
 import { BOOLEAN, TEXT } from "../types/data-types.js";
 import { isContainer, isJson } from "../types/json.js";
 import { callFunction } from "./calls.js";
-import { coerce, resolveIn, syntaxOf } from "./coerce.js";
+import { coerce, resolveIn } from "./coerce.js";
 import type { Scope } from "./scope.js";
 
 /** Undefined for any other node. */
@@ -18,7 +18,7 @@ export function compileJsonSyntax(node: Node, scope: Scope): Expression | undefi
   if ("JsonIsPredicate" in node) return compileJsonTest(node.JsonIsPredicate, scope);
   if ("JsonArrayConstructor" in node) {
     const { exprs, output, absent_on_null: dropsNulls } = node.JsonArrayConstructor;
-    const name = dropsNulls && syntaxOf(scope) !== "mysql" ? "json_array_without_nulls" : "json_array";
+    const name = dropsNulls && scope.compilation.syntax !== "mysql" ? "json_array_without_nulls" : "json_array";
     return returning(callFunction(name, unwrapAll(exprs, "JsonValueExpr").map(value), scope, node), output);
   }
   if ("JsonObjectConstructor" in node) {

@@ -17,7 +17,6 @@ import {
 import * as integers from "../types/integers.js";
 import { addIntervals, scaleInterval } from "../types/intervals.js";
 import { jsonOfValue, toJsonb } from "../types/json.js";
-import { labelsAsText } from "../types/labels.js";
 import { mysqlText } from "../types/leniency.js";
 import * as numeric from "../types/numeric.js";
 import { jsonKey } from "./json.js";
@@ -93,7 +92,7 @@ const extreme =
   (sign: number): Resolve =>
   ([type]) => {
     if (type.name.startsWith("json") || (type.name === "boolean" && !type.mysql)) return undefined;
-    const order = requireOrder(labelsAsText(type));
+    const order = requireOrder(type);
     return fold(type, (best: Value, value) => (order(best, value) * sign > 0 ? best : value));
   };
 
@@ -129,12 +128,12 @@ const stringAgg: Resolve = (types) =>
     ? joining(TEXT, false, String, (separator) => String(separator ?? ""))
     : undefined;
 
-const groupConcat: Resolve = ([type]) =>
+const groupConcat: Resolve = ([type, separatorType]) =>
   joining(
     TEXT,
     false,
     (value) => mysqlText(type, value),
-    (separator) => String(separator ?? ","),
+    (separator) => (separatorType ? String(separator ?? "") : ","),
   );
 
 const arrayAgg: Resolve = ([type]) => {

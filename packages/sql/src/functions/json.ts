@@ -39,7 +39,11 @@ const asText = (json: Json | undefined) => (json ? jsonAsText(json) : null);
 const byKey = (give: typeof asText, returns?: "text") =>
   JSON_TYPES.flatMap((type) => [
     pure([type, "text"], returns ?? type, (text: string, key: string) => give(member(parseJson(text), key))),
-    pure([type, "integer"], returns ?? type, (text: string, at: number) => give(element(parseJson(text), at))),
+    pure([type, "integer"], returns ?? type, (text: string, at: number) => {
+      const json = parseJson(text);
+      // jsonb keeps a lone scalar in an array of one.
+      return give(element(type === "jsonb" && !isContainer(json) ? jsonArray([json]) : json, at));
+    }),
   ]);
 const byPath = (give: typeof asText, returns?: "text") =>
   JSON_TYPES.map((type) =>

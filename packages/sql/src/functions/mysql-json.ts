@@ -11,8 +11,9 @@ import {
   jsonOfValue,
   type Member,
   membersOf,
+  unquoteIfString,
 } from "../types/json.js";
-import { mysqlText } from "../types/leniency.js";
+import { EXTRACTED_JSON, mysqlText } from "../types/leniency.js";
 import { containsJson } from "./json.js";
 import { type Generic, type Overloads, pure, variadic } from "./signature.js";
 
@@ -166,15 +167,13 @@ function scalarAt(json: Json, path: string): string | null {
   return found ? jsonAsText(found) : null;
 }
 
-const unquote = (text: string): string =>
-  isJson(text) && text.trimStart()[0] === '"' ? unquoteJson(text.trim()) : text;
 const INTEGER: DataType = { name: "integer", mysql: "int" };
 const TRUTH: DataType = { name: "boolean", mysql: "bool" };
 const some = (count: number) => count > 0;
-const jsonExtract = ofDocument(MYSQL_JSON, some, (json, paths) => extract(json, paths)?.source ?? null);
+const jsonExtract = ofDocument(EXTRACTED_JSON, some, (json, paths) => extract(json, paths)?.source ?? null);
 const extractUnquoted = ofDocument(BINARY_TEXT, some, (json, paths) => {
   const found = extract(json, paths);
-  return found ? unquote(found.source) : null;
+  return found ? unquoteIfString(found.source) : null;
 });
 
 /** On a column of MySQL's, these take a path. */
@@ -183,7 +182,7 @@ export const MYSQL_JSON_OPERATORS: Overloads = { "->": [jsonExtract], "->>": [ex
 export const MYSQL_JSON_FUNCTIONS: Overloads = {
   json_valid: (["text", "json", "jsonb"] as const).map((type) => pure([type], TRUTH, isJson)),
   json_extract: [jsonExtract],
-  json_unquote: (["text", "json", "jsonb"] as const).map((type) => pure([type], BINARY_TEXT, unquote)),
+  json_unquote: (["text", "json", "jsonb"] as const).map((type) => pure([type], BINARY_TEXT, unquoteIfString)),
   json_quote: [pure(["text"], MYSQL_JSON, (text: string) => jsonOfValue(TEXT, text))],
   json_value: [
     ofDocument(

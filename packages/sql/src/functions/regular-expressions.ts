@@ -149,7 +149,7 @@ export const PATTERN_FUNCTIONS: Overloads = {
   regexp_split_to_array: flagged(2, TEXT_ARRAY, splitByPattern),
   substring: [
     (args) =>
-      /text|char/.test(args[1]?.type.name) && !(args[1].untyped && args[1].varies)
+      /text|char/.test(args[1]?.type.name)
         ? matching(
             2,
             "text",

@@ -68,6 +68,9 @@ export function isJson(text: string): boolean {
   }
 }
 
+export const unquoteIfString = (text: string): string =>
+  text.trimStart()[0] === '"' && isJson(text) ? unquoteJson(text.trim()) : text;
+
 /** What `->>` gives. */
 export const jsonAsText = ({ kind, source }: Json): string | null =>
   kind === "null" ? null : kind === "string" ? unquoteJson(source) : source;

@@ -4,11 +4,16 @@ import { type CastContext, type Conversion, findCast } from "./casts.js";
 import { BIGINT, baseType, isInteger, NUMBER_TYPES, NUMERIC, TEXT, TEXT_TYPES, TIME_TYPES } from "./data-types.js";
 import { decodeUtf8, parseValue } from "./input.js";
 import { outOfRange } from "./integers.js";
+import { unquoteIfString } from "./json.js";
 import { labelsAsText } from "./labels.js";
 import { parseNumeric } from "./numeric.js";
 
 export const isMysqlType = ({ mysql, collation }: DataType): boolean =>
   mysql !== undefined || (collation !== undefined && collation !== "citext");
+
+/** MariaDB takes the quotes off what json_extract gives when it compares that with text. */
+export const EXTRACTED_JSON: DataType = { name: "json", mysql: "extracted" };
+export const UNQUOTED_TEXT: DataType = { name: "text", mysql: "unquoted" };
 
 const isNumber = ({ name }: DataType): boolean => NUMBER_TYPES.includes(name);
 const isText = ({ name }: DataType): boolean => TEXT_TYPES.includes(name);
@@ -30,6 +35,7 @@ export function mysqlText(type: DataType, value: Value): string {
 export function lenientCast(from: DataType, to: DataType, context: CastContext): Conversion | undefined {
   if (from.element || to.element || from.name === "opaque" || from.name === "void") return undefined;
   const text = (value: Value) => mysqlText(from, value);
+  if (to.mysql === UNQUOTED_TEXT.mysql) return (value: Value) => unquoteIfString(text(value));
   if (to.name === "bytea") return (value: Value) => Buffer.from(text(value));
   if (from.name === "bytea" && (to.name === "opaque" || to.name === "uuid")) {
     return (bytes: Uint8Array) => parseValue(to, Buffer.from(bytes).toString("hex"));
@@ -71,6 +77,23 @@ function numberOf(from: DataType, to: DataType, context: CastContext): ((value: 
     : (value) => leadingNumber(value as string);
 }
 
+/** How MySQL reads a quoted literal, where that is not how PostgreSQL does. */
+export function mysqlLiteralReader(type: DataType, context: CastContext): ((text: string) => Value) | undefined {
+  const via = (from: DataType) => lenientCast(from, type, context) as (value: Value) => Value;
+  if (type.mysql === "bit" || (type.mysql !== undefined && type.name === "bytea")) {
+    const fromBytes = via({ name: "bytea" });
+    return (text) => fromBytes(Buffer.from(text));
+  }
+  if (!isNumber(type)) return undefined;
+  const fromText = via(TEXT);
+  // A fraction beside an integer is left to fail, since rounding it would change a comparison.
+  const mustBeWhole = isInteger(type.name) && context === "implicit";
+  return (text) =>
+    /^-?\d+$/.test(text) || (mustBeWhole && /\.\d*[1-9]/.test(leadingNumber(text)))
+      ? parseValue(type, text)
+      : fromText(text);
+}
+
 /** The type as which MySQL compares two that PostgreSQL does not, if there is one. */
 export function lenientCommonType(left: DataType, right: DataType): DataType | undefined {
   const pair = [left, right];
@@ -79,6 +102,7 @@ export function lenientCommonType(left: DataType, right: DataType): DataType | u
   const number = pair.find(isNumber);
   if (pair.some(({ name }) => name === "boolean")) return marked(number ?? BIGINT);
   if (number) return marked(pair.some(({ name }) => name === "bytea") ? number : NUMERIC);
+  if (pair.includes(EXTRACTED_JSON) && pair.some(isText)) return UNQUOTED_TEXT;
   const other = pair.find(({ name }) => [...TIME_TYPES, "time", "uuid", "inet", "bytea"].includes(name));
   if (other) return pair.some(isText) ? marked(other.name === "date" ? { name: "timestamp" } : other) : undefined;
   return { ...marked(TEXT), collation: left.collation ?? right.collation };

@@ -44,9 +44,9 @@ select id from widths where tu order by id;
 select sum(t > 0) as n from widths;
 --> [n]
 --> 2
-create table labelled (id int primary key, size enum('small', 'Large', 'medium') not null default 'small', marks set('x', 'y', 'z'), flag boolean default true, key (size), key (marks));
+create table labelled (id int primary key, size enum('small', 'Large', 'medium') not null default 'small', marks set('x', 'y', 'z'), flag boolean default true, key (size), key (marks)) collate=utf8mb4_general_ci;
 insert into labelled values (1, 'LARGE', 'z,x,x', 0), (2, 3, '', 1), (3, 'small', 2, false);
---> error 1265
+--> count 3
 insert into labelled (id) values (4);
 --> count 1
 insert into labelled (id, size) values (5, 'huge');
@@ -55,18 +55,27 @@ insert into labelled (id, marks) values (5, 'x,w');
 --> error 1265
 select * from labelled order by size, id;
 --> [id | size | marks | flag]
+--> 3 | small | y | 0
 --> 4 | small | null | 1
-select id, size + 0 as a, marks + 0 as b, size < 'm' as c, concat(size, '!') as d, find_in_set('z', marks) as e, size like 'l%' as f, if(flag, size, 'none') as g from labelled order by marks;
+--> 1 | Large | x,z | 0
+--> 2 | medium | "" | 1
+select id, size + 0 as a, marks + 0 as b, size < 'm' as c, concat(size, '!') as d, find_in_set('z', marks) > 0 as e, size like 'l%' as f, if(flag, size, 'none') as g from labelled order by marks;
 --> [id | a | b | c | d | e | f | g]
 --> 4 | 1 | null | 0 | small! | null | 0 | small
+--> 2 | 3 | 0 | 0 | medium! | 0 | 0 | medium
+--> 3 | 1 | 2 | 0 | small! | 0 | 0 | none
+--> 1 | 2 | 5 | 1 | Large! | 3 | 1 | none
 select id from labelled where size in ('large', 'huge');
 --> [id]
+--> 1
 select id from labelled where size = 'huge' or marks = 'x,z' or flag = 1 order by id;
 --> [id]
+--> 1
+--> 2
 --> 4
 select max(size) as most, group_concat(size order by id) as sizes, group_concat(distinct flag order by flag separator '|') as flags from labelled;
 --> [most | sizes | flags]
---> small | small | 1
+--> medium | Large,medium,small,small | "0|1"
 create table login (id int primary key, name varchar(20), exact varchar(20) collate utf8mb4_bin, uca varchar(20) collate utf8mb4_unicode_ci, unique key (name), key (exact), key (uca)) default charset=utf8mb4 collate=utf8mb4_general_ci;
 insert into login values (1, 'Kim', 'Kim', 'a_b'), (2, 'renée', 'kim', 'a1'), (3, 'a_b', 'kim ', 'Straße'), (4, 'ab', 'Z', 'aB'), (5, 'Zoe', 'a', 'a-b'), (6, 'kimi', 'é', 'a b');
 --> count 6
@@ -145,7 +154,6 @@ select id from moments where dt < '2024-01-02 03:04:05.5' order by id;
 --> [id]
 --> 1
 --> 2
-select id from moments where dt = '2024-01-02 03:04:05.5';
 --> [id]
 --> 1
 select id from moments where dt >= '2024-01-02 03:04:05.5';

@@ -52,7 +52,10 @@ select id from item where id = any ('{3,1,1,null}') order by id;
 select id from item where id = any (array[2.0, 2.5]);
 --> [id]
 --> 2
-select 1 = any (null::int[]), 1 = any (2);
+select 1 = any (null::int[]);
+--> [?column?]
+--> null
+select 1 = any (2);
 --> error 42809
 select tags @> '{b}', tags <@ '{a,b,c}', tags && '{c,d}', tags = '{a,b}', tags || '{z}', 'y'::text || tags, tags || null from item order by id;
 --> [?column? | ?column? | ?column? | ?column? | ?column? | ?column? | ?column?]

@@ -49,8 +49,9 @@ select body || '{"z": 1, "n": 2}', body || '[0]' from doc order by id;
 --> [1, \"two\", [3], {\"four\": 4}, {\"n\": 2, \"z\": 1}] | [1, \"two\", [3], {\"four\": 4}, 0]
 --> [\"text\", {\"n\": 2, \"z\": 1}] | [\"text\", 0]
 --> {\"n\": 2, \"z\": 1} | [{}, 0]
-select body - 'tags', body - 'two', body - '{user,n}'::text[], body #- '{user,age}' from doc where id < 3 order by id;
---> error 22P02
+select body - 'tags', body - 'two', body - '{user,n}'::text[], body #- '{user,age}' from doc where id = 1;
+--> [?column? | ?column? | ?column? | ?column?]
+--> {\"n\": null, \"user\": {\"age\": 30, \"name\": \"kim\"}} | {\"n\": null, \"tags\": [\"a\", \"b\"], \"user\": {\"age\": 30, \"name\": \"kim\"}} | {\"tags\": [\"a\", \"b\"]} | {\"n\": null, \"tags\": [\"a\", \"b\"], \"user\": {\"name\": \"kim\"}}
 select body - 0, body - -1, body - 9 from doc where id = 2;
 --> [?column? | ?column? | ?column?]
 --> [\"two\", [3], {\"four\": 4}] | [1, \"two\", [3]] | [1, \"two\", [3], {\"four\": 4}]
@@ -94,8 +95,8 @@ select '1.0'::jsonb = '1.00', '{"a": 1, "b": 2}'::jsonb = '{"b": 2, "a": 1}';
 --> t | t
 select raw = raw from doc;
 --> error 42883
-select '{}' is json, '{' is json, '1' is json scalar, '[]' is not json object, json_array(1, null, 'a'), json_object('a': 1);
---> [?column? | ?column? | ?column? | ?column? | json_array | json_object]
+select '{}' is json, '{' is json, '1' is json scalar, '[]' is not json object, json_array(1, null, 'a') as a, json_object('a': 1) as o;
+--> [?column? | ?column? | ?column? | ?column? | a | o]
 --> t | f | t | t | [1, \"a\"] | {\"a\" : 1}
 create table sorted (body jsonb unique);
 insert into sorted values ('{}'), ('[]'), ('null'), ('true'), ('false'), ('10'), ('9.0'), ('"b"'), ('"aa"'), ('[2]'), ('[1, 1]'), ('{"b": 1}'), ('{"aa": 1}'), ('{"a": 1, "b": 1}'), ('[[]]');

@@ -55,7 +55,7 @@ select case when id = 1 then 'sad' else mood end, coalesce(null, mood) from pers
 --> sad | sad
 --> ok | ok
 --> meh | meh
-select interval '1 year 14 months 3 days 04:05:06.5', interval '36 hours', interval '-1 day +2 hours', interval '1.5 months', interval '1.5 weeks', interval 'P1Y2M3DT4H5M6S', interval '1-2', interval '1 day ago', interval '5' minute, interval '1.7 days' day;
+select interval '1 year 14 months 3 days 04:05:06.5', interval '36 hours', interval '-1 day +2 hours', interval '1.5 months', interval '1.5 weeks', interval 'P1Y2M3DT4H5M6S', interval '1-2', interval '1 day ago', interval '90' minute as interval, interval '1.7 days' day;
 --> [interval | interval | interval | interval | interval | interval | interval | interval | interval | interval]
 --> 2 years 2 mons 3 days 04:05:06.5 | 36:00:00 | -1 days +02:00:00 | 1 mon 15 days | 10 days 12:00:00 | 1 year 2 mons 3 days 04:05:06 | 1 year 2 mons | -1 days | 00:05:00 | 1 day
 select interval '1 month' * 1.5, interval '1 day' / 7, interval '1 hour' * 36, -interval '1 mon -1 day', interval '1 day' = interval '24 hours', interval '1 month' < interval '31 days', interval '20 hours' + interval '20 hours';
@@ -90,8 +90,12 @@ select * from period order by span;
 --> 4 | 2 days | null | null | null | 2001:db8::1:0:0:1/64 | 1.2.3.4/32
 --> 1 | 1 mon | 10:00:00 | infinity | -infinity | 10.0.0.1 | 10.1.0.0/16
 --> 2 | 29 days 25:00:00 | 23:59:59.999999 | 2024-01-01 00:00:00 | infinity | 10.0.0.1/8 | ::/0
-select address, address::text, host(address), masklen(address), family(address), network(address), address << '10.0.0.0/8', address <<= '10.0.0.0/8', network >> address, address + 1 from period order by address;
---> error 42702
+select address, address::text as spelt, host(address), masklen(address), family(address), network(address), address << '10.0.0.0/8', address <<= '10.0.0.0/8', network >> address, address + 1 from period order by address;
+--> [address | spelt | host | masklen | family | network | ?column? | ?column? | ?column? | ?column?]
+--> 10.0.0.1/8 | 10.0.0.1/8 | 10.0.0.1 | 8 | 4 | 10.0.0.0/8 | f | t | f | 10.0.0.2/8
+--> 10.0.0.1 | 10.0.0.1/32 | 10.0.0.1 | 32 | 4 | 10.0.0.1/32 | t | t | f | 10.0.0.2
+--> ::ffff:1.2.3.4 | ::ffff:1.2.3.4/128 | ::ffff:1.2.3.4 | 128 | 6 | ::ffff:1.2.3.4/128 | f | f | f | ::ffff:1.2.3.5
+--> 2001:db8::1:0:0:1/64 | 2001:db8::1:0:0:1/64 | 2001:db8::1:0:0:1 | 64 | 6 | 2001:db8::/64 | f | f | f | 2001:db8::1:0:0:2/64
 select until + interval '1 day', since + 1, since::timestamp, until::date, isfinite(until), until > now() + interval '100 years' from period order by until;
 --> [?column? | ?column? | since | until | isfinite | ?column?]
 --> -infinity | 2024-02-02 | 2024-02-01 00:00:00 | -infinity | f | f
