@@ -66,6 +66,8 @@ export interface DataType<Name extends TypeName = TypeName> {
   readonly unsigned?: boolean;
   /** The type's name in MySQL, where MySQL's rules hold for it: "tinyint", "year", "datetime", "binary" and so on. */
   readonly mysql?: string;
+  /** It was declared in a MySQL file. */
+  readonly inMysqlFile?: boolean;
   /** A MySQL collation, or "citext". Without it, text compares by code point. */
   readonly collation?: string;
   /** A COLLATE clause gave the collation, so it wins over a column's. */

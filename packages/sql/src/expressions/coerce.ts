@@ -74,7 +74,8 @@ function readClockWord(from: Expression, type: DataType, context: CastContext, s
 }
 
 function readLiteral({ evaluate, varies }: Expression, type: DataType, context: CastContext, scope: Scope): Expression {
-  const mysqlReader = scope.compilation.syntax === "mysql" ? mysqlLiteralReader(type, context) : undefined;
+  const mysqlReader =
+    scope.compilation.syntax === "mysql" || type.inMysqlFile ? mysqlLiteralReader(type, context) : undefined;
   const parse = mysqlReader ?? ((text: string) => parseValue(type, text));
   const read = (text: Value) => (text === null ? null : parse(text as string));
   if (varies === VARIES.never) return constant(type, read(evaluate(NO_ROW)));

@@ -24,7 +24,7 @@ import { compileSubquery } from "./subqueries.js";
 export function compileExpression(node: Node, scope: Scope): Expression {
   const compiled = compileNode(node, scope);
   // To MySQL a condition is a number too, as in sum(a > b).
-  const isNumber = compiled.type === BOOLEAN && scope.compilation.syntax === "mysql";
+  const isNumber = compiled.type.name === "boolean" && !compiled.type.mysql && scope.compilation.syntax === "mysql";
   return isNumber ? { ...compiled, type: { name: "boolean", mysql: "bool" } } : compiled;
 }
 

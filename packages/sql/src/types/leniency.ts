@@ -8,8 +8,8 @@ import { unquoteIfString } from "./json.js";
 import { labelsAsText } from "./labels.js";
 import { parseNumeric } from "./numeric.js";
 
-export const isMysqlType = ({ mysql, collation }: DataType): boolean =>
-  mysql !== undefined || (collation !== undefined && collation !== "citext");
+export const isMysqlType = ({ mysql, inMysqlFile = false, collation }: DataType): boolean =>
+  inMysqlFile || mysql !== undefined || (collation !== undefined && collation !== "citext");
 
 /** MariaDB takes the quotes off what json_extract gives when it compares that with text. */
 export const EXTRACTED_JSON: DataType = { name: "json", mysql: "extracted" };
@@ -33,6 +33,10 @@ export function mysqlText(type: DataType, value: Value): string {
 
 /** Undefined if MySQL would not convert either. */
 export function lenientCast(from: DataType, to: DataType, context: CastContext): Conversion | undefined {
+  // b'101' in a column's default.
+  if (from.typeName === "bit" && (isInteger(to.name) || to.name === "boolean")) {
+    return (bits: string) => (to.name === "boolean" ? bits.includes("1") : narrowInteger(BigInt(`0b0${bits}`)));
+  }
   if (from.element || to.element || from.name === "opaque" || from.name === "void") return undefined;
   const text = (value: Value) => mysqlText(from, value);
   if (to.mysql === UNQUOTED_TEXT.mysql) return (value: Value) => unquoteIfString(text(value));

@@ -68,7 +68,8 @@ const MAX_TIME_PRECISION = 6;
 export function resolveType(node: TypeNode, context: TypeContext = {}): DataType {
   only(node, "names", "typmods", "typemod", "arrayBounds");
   const type = withCollation(resolveElement(node, context), context.collation, context.syntax);
-  return node.arrayBounds ? arrayOf(type.element ?? type) : type;
+  if (node.arrayBounds) return arrayOf(type.element ?? type);
+  return context.syntax === "mysql" ? { ...type, inMysqlFile: true } : type;
 }
 
 /** Whether an opaque type is one that a server has without being told. Any other may be a slip of the keyboard. */

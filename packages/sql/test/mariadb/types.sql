@@ -64,7 +64,7 @@ select id, size + 0 as a, marks + 0 as b, size < 'm' as c, concat(size, '!') as 
 --> 4 | 1 | null | 0 | small! | null | 0 | small
 --> 2 | 3 | 0 | 0 | medium! | 0 | 0 | medium
 --> 3 | 1 | 2 | 0 | small! | 0 | 0 | none
---> 1 | 2 | 5 | 1 | Large! | 3 | 1 | none
+--> 1 | 2 | 5 | 1 | Large! | 1 | 1 | none
 select id from labelled where size in ('large', 'huge');
 --> [id]
 --> 1
@@ -154,8 +154,6 @@ select id from moments where dt < '2024-01-02 03:04:05.5' order by id;
 --> [id]
 --> 1
 --> 2
---> [id]
---> 1
 select id from moments where dt >= '2024-01-02 03:04:05.5';
 --> [id]
 select id from moments where ts < '2100-01-01' and ts > '1900-01-01';

@@ -57,7 +57,7 @@ select case when id = 1 then 'sad' else mood end, coalesce(null, mood) from pers
 --> meh | meh
 select interval '1 year 14 months 3 days 04:05:06.5', interval '36 hours', interval '-1 day +2 hours', interval '1.5 months', interval '1.5 weeks', interval 'P1Y2M3DT4H5M6S', interval '1-2', interval '1 day ago', interval '90' minute as interval, interval '1.7 days' day;
 --> [interval | interval | interval | interval | interval | interval | interval | interval | interval | interval]
---> 2 years 2 mons 3 days 04:05:06.5 | 36:00:00 | -1 days +02:00:00 | 1 mon 15 days | 10 days 12:00:00 | 1 year 2 mons 3 days 04:05:06 | 1 year 2 mons | -1 days | 00:05:00 | 1 day
+--> 2 years 2 mons 3 days 04:05:06.5 | 36:00:00 | -1 days +02:00:00 | 1 mon 15 days | 10 days 12:00:00 | 1 year 2 mons 3 days 04:05:06 | 1 year 2 mons | -1 days | 01:30:00 | 1 day
 select interval '1 month' * 1.5, interval '1 day' / 7, interval '1 hour' * 36, -interval '1 mon -1 day', interval '1 day' = interval '24 hours', interval '1 month' < interval '31 days', interval '20 hours' + interval '20 hours';
 --> [?column? | ?column? | ?column? | ?column? | ?column? | ?column? | ?column?]
 --> 1 mon 15 days | 03:25:42.857143 | 36:00:00 | -1 mons +1 day | t | t | 40:00:00
