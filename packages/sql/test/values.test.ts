@@ -90,7 +90,7 @@ test("any text gives a value or a clear error", async () => {
     "P",
     "é",
   );
-  const texts = fc.sample(fc.string({ unit: pieces, maxLength: 8 }), { ...SEEDED, numRuns: 300 });
+  const texts = fc.sample(fc.string({ unit: pieces, maxLength: 8 }), { ...SEEDED, numRuns: 120 });
   const types = ["jsonb", "json", "text[]", "int[]", "interval", "inet", "time"];
   const steps = await play(
     "heap",

@@ -64,20 +64,21 @@ export function position(text: string, sought: string): number {
 }
 
 export function splitChecked(text: string, delimiter: string): string[] {
-  checkElements(occurrences(text, delimiter) + 1);
+  occurrences(text, delimiter, checkElements);
   return text.split(delimiter);
 }
 
-function occurrences(text: string, sought: string): number {
+/** @param check is told each count on the way, and may give up */
+function occurrences(text: string, sought: string, check: (count: number) => void): number {
   let count = 0;
-  for (let at = text.indexOf(sought); at >= 0; at = text.indexOf(sought, at + sought.length)) count++;
+  for (let at = text.indexOf(sought); at >= 0; at = text.indexOf(sought, at + sought.length)) check(++count);
   return count;
 }
 
 /** Working on the bytes takes no memory for each occurrence. */
 function replace(text: string, from: string, to: string): string {
-  const count = from === "" ? 0 : occurrences(text, from);
-  checkLength(text.length + count * (to.length - from.length));
+  const count =
+    from === "" ? 0 : occurrences(text, from, (found) => checkLength(text.length + found * (to.length - from.length)));
   if (count === 0) return text;
   const bytes = Buffer.allocUnsafe(Buffer.byteLength(text) + count * (Buffer.byteLength(to) - Buffer.byteLength(from)));
   let written = 0;

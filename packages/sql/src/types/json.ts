@@ -1,6 +1,7 @@
 /** Builds JSON text: jsonb's one spelling of each document, and the JSON of any other value. */
 import {
   checkElements,
+  checkLength,
   DatabaseError,
   type DataType,
   formatValue,
@@ -13,7 +14,7 @@ import {
 } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
 import { NUMBER_TYPES } from "./data-types.js";
-import { parseNumeric } from "./numeric.js";
+import { MAX_WHOLE_DIGITS, parseNumeric } from "./numeric.js";
 
 export type Member = readonly [key: string, value: Json];
 
@@ -56,7 +57,17 @@ function canonical(json: Json): Json {
   return json;
 }
 
-export const toJsonb = (text: string): string => canonical(parseJson(text)).source;
+/** jsonb spells out a number such as 1e100000. */
+function digitsOfExponents({ kind, source, items }: Json): number {
+  if (kind === "number") return Math.min(Math.abs(Number(source.split(/e/i)[1] ?? 0)), MAX_WHOLE_DIGITS);
+  return items.reduce((sum, item) => sum + digitsOfExponents(item), 0);
+}
+
+export function toJsonb(text: string): string {
+  const json = parseJson(text);
+  if (/\de/i.test(text)) checkLength(digitsOfExponents(json));
+  return canonical(json).source;
+}
 
 export function isJson(text: string): boolean {
   try {

@@ -10,7 +10,7 @@ const Decimal = Big();
 const SIGNIFICANT_DIGITS = 16;
 const MAX_RESULT_SCALE = 1000;
 const MAX_SCALE = 16_383;
-const MAX_WHOLE_DIGITS = 131_072;
+export const MAX_WHOLE_DIGITS = 131_072;
 /** PostgreSQL holds a numeric in base 10,000, which shows in the scale that it picks. */
 const GROUP_DIGITS = 4;
 
