@@ -88,8 +88,10 @@ export class TableLocks {
   }
 
   releaseAutoIncrement(): void {
-    const at = this.requests.findIndex(({ mode }) => mode === AUTO_INC);
-    if (at >= 0) for (const request of this.requests.splice(at, 1)) request.queue.release(request);
+    const { requests } = this;
+    for (let at = requests.length - 1; at >= 0; at--) {
+      if (requests[at].mode === AUTO_INC) for (const request of requests.splice(at, 1)) request.queue.release(request);
+    }
   }
 
   releaseAll(): void {

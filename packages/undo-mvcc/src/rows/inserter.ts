@@ -74,7 +74,7 @@ export class UndoInserter implements Inserter {
     else this.duplicate.moveTo(index.probe.block, index.probe.record);
     this.duplicate.store();
     while (this.trx.undoCount > this.undoCountBefore) this.applier.rollBackOne(this.trx);
-    this.serials.giveBack();
+    this.serials.giveBack(this.table);
     this.phase = "locking";
     return onConflict.update ? this.updateDuplicate(onConflict.update) : "skipped";
   }

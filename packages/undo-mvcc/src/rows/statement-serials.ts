@@ -10,21 +10,48 @@ import { AUTO_INC } from "../locks/table-locks.js";
 import type { Trx } from "../transactions/trx.js";
 
 const MAX_RESERVATION = 65_535;
-const NO_COLUMN = -1;
+
+/** What a statement has of one table's counter. */
+class Reservation {
+  table: UndoTable | undefined = undefined;
+  /** The reserved values that are still unused: from `nextValue` up to, but without, `limit`. */
+  nextValue = 0;
+  limit = 0;
+  renewals = 0;
+  rowsAdmitted = 0;
+  /** Whether the row on its way in has asked for a value, and whether the last row admitted did. */
+  isAsking = false;
+  lastRowAsked = false;
+
+  begin(table: UndoTable): this {
+    this.table = table;
+    this.nextValue = 0;
+    this.limit = 0;
+    this.renewals = 0;
+    this.rowsAdmitted = 0;
+    this.isAsking = false;
+    this.lastRowAsked = false;
+    return this;
+  }
+
+  renew({ autoIncrement }: UndoTable, column: number, rowCount: number | "unknown"): void {
+    const isFirst = this.renewals === 0;
+    const doubled = Math.min(2 ** this.renewals++, MAX_RESERVATION);
+    const count = rowCount === "unknown" ? doubled : Math.max(1, rowCount - (isFirst ? 0 : this.rowsAdmitted));
+    this.nextValue = autoIncrement.peek(column);
+    this.limit = this.nextValue + count;
+    autoIncrement.reserveUpTo(column, this.limit - 1);
+  }
+}
 
 export class StatementSerials {
   /** The first value that the last statement to need one was given. */
   lastInsertId = 0;
 
-  /** The reserved values that are still unused: from `nextValue` up to, but without, `limit`. */
-  private nextValue = 0;
-  private limit = 0;
-  private reservations = 0;
-  private rowsAdmitted = 0;
+  /** One for each table that the statement inserts into. The objects serve the next statement too. */
+  private readonly reservations: Reservation[] = [];
+  private used = 0;
   private tookLock = false;
-  /** The column for which the row on its way in has asked for a value, and whether the last row admitted did. */
-  private askingColumn = NO_COLUMN;
-  private lastRowAsked = false;
 
   constructor(
     private readonly trx: Trx,
@@ -32,10 +59,12 @@ export class StatementSerials {
   ) {}
 
   /** Taking a value may mean a wait, so this one is provisional: `admit` has the last word. */
-  next({ autoIncrement }: UndoTable, column: number): number {
+  next(table: UndoTable, column: number): number {
+    const { autoIncrement } = table;
     if (column === autoIncrement.columns[0]) {
-      this.askingColumn = column;
-      return this.nextValue < this.limit ? this.nextValue : autoIncrement.peek(column);
+      const reserved = this.reservationIn(table);
+      reserved.isAsking = true;
+      return reserved.nextValue < reserved.limit ? reserved.nextValue : autoIncrement.peek(column);
     }
     // MariaDB allows one such column. Any others count plainly.
     const value = autoIncrement.peek(column);
@@ -51,41 +80,38 @@ export class StatementSerials {
       if (this.trx.tables.acquire(this.locks, autoIncrementLock, AUTO_INC) === "wait") return "wait";
     }
     const column = autoIncrement.columns[0];
-    this.lastRowAsked = this.askingColumn === column;
-    if (!this.lastRowAsked) {
-      this.nextValue = Math.max(this.nextValue, Number(values[column]) + 1);
+    const reserved = this.reservationIn(table);
+    reserved.lastRowAsked = reserved.isAsking;
+    if (!reserved.isAsking) {
+      reserved.nextValue = Math.max(reserved.nextValue, Number(values[column]) + 1);
     } else {
-      if (this.nextValue >= this.limit) this.reserve(table, column, rowCount);
-      values[column] = this.nextValue++;
+      if (reserved.nextValue >= reserved.limit) {
+        reserved.renew(table, column, rowCount);
+        if (reserved.renewals === 1) this.lastInsertId = reserved.nextValue;
+      }
+      values[column] = reserved.nextValue++;
     }
-    this.askingColumn = NO_COLUMN;
-    this.rowsAdmitted++;
+    reserved.isAsking = false;
+    reserved.rowsAdmitted++;
     return "done";
   }
 
-  /** The last row was a duplicate, so the next one may have its value. */
-  giveBack(): void {
-    if (this.lastRowAsked) this.nextValue--;
+  /** The table's last row was not inserted, so the next one may have its value. */
+  giveBack(table: UndoTable): void {
+    const reserved = this.reservationIn(table);
+    if (reserved.lastRowAsked) reserved.nextValue--;
   }
 
   endStatement(): void {
     if (this.tookLock) this.trx.tables.releaseAutoIncrement();
     this.tookLock = false;
-    this.nextValue = 0;
-    this.limit = 0;
-    this.reservations = 0;
-    this.rowsAdmitted = 0;
-    this.askingColumn = NO_COLUMN;
-    this.lastRowAsked = false;
+    this.used = 0;
   }
 
-  private reserve({ autoIncrement }: UndoTable, column: number, rowCount: number | "unknown"): void {
-    const isFirst = this.reservations === 0;
-    const doubled = Math.min(2 ** this.reservations++, MAX_RESERVATION);
-    const count = rowCount === "unknown" ? doubled : Math.max(1, rowCount - (isFirst ? 0 : this.rowsAdmitted));
-    this.nextValue = autoIncrement.peek(column);
-    this.limit = this.nextValue + count;
-    autoIncrement.reserveUpTo(column, this.limit - 1);
-    if (isFirst) this.lastInsertId = this.nextValue;
+  private reservationIn(table: UndoTable): Reservation {
+    const { reservations } = this;
+    for (let at = 0; at < this.used; at++) if (reservations[at].table === table) return reservations[at];
+    reservations[this.used] ??= new Reservation();
+    return reservations[this.used++].begin(table);
   }
 }
