@@ -1,10 +1,18 @@
-import type { ConflictPlan, Inserter, InsertOutcome, InsertPlan, Row } from "@mvcc-lab/core";
+import {
+  type ConflictPlan,
+  DatabaseError,
+  type Inserter,
+  type InsertOutcome,
+  type InsertPlan,
+  type Row,
+} from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { UndoTable } from "../dictionary/table.js";
 import { EXCLUSIVE, RECORD_ONLY } from "../locks/record-lock.js";
 import type { Trx } from "../transactions/trx.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
+import type { WriteOutcome } from "./index-entries.js";
 import type { RecordLocker } from "./record-locking.js";
 import type { RowWriter } from "./row-writer.js";
 import type { StatementSerials } from "./statement-serials.js";
@@ -63,7 +71,8 @@ export class UndoInserter implements Inserter {
   private proceed(): InsertOutcome {
     const { writer } = this;
     if (this.phase === "locking") return this.updateDuplicate(this.plan.onConflict?.update as ConflictUpdate);
-    const outcome = writer.proceed();
+    const outcome = this.plan.onConflict?.skipsOrphans ? this.proceedUnlessOrphan() : writer.proceed();
+    if (outcome === "orphan") return this.takeBack();
     if (outcome === "wait") return "wait";
     if (outcome === "done") return this.phase === "inserting" ? "inserted" : "updated";
 
@@ -73,10 +82,25 @@ export class UndoInserter implements Inserter {
     if (index instanceof SecondaryIndex) index.findRow(index.probe, this.duplicate);
     else this.duplicate.moveTo(index.probe.block, index.probe.record);
     this.duplicate.store();
-    while (this.trx.undoCount > this.undoCountBefore) this.applier.rollBackOne(this.trx);
-    this.serials.giveBack(this.table);
+    this.takeBack();
     this.phase = "locking";
     return onConflict.update ? this.updateDuplicate(onConflict.update) : "skipped";
+  }
+
+  private proceedUnlessOrphan(): WriteOutcome | "orphan" {
+    try {
+      return this.writer.proceed();
+    } catch (error) {
+      if (error instanceof DatabaseError && error.condition === "foreign_key_violation") return "orphan";
+      throw error;
+    }
+  }
+
+  /** Undoes as much of the row as has been written. Its locks stay. */
+  private takeBack(): "skipped" {
+    while (this.trx.undoCount > this.undoCountBefore) this.applier.rollBackOne(this.trx);
+    this.serials.giveBack(this.table);
+    return "skipped";
   }
 
   /** The duplicate check has locked the key, so the row is still there after a wait. */

@@ -141,8 +141,11 @@ export class UndoApplier {
   private restoreEntry(index: SecondaryIndex, version: Tuple, trxId: number): void {
     const { probe, tree } = index;
     this.work.recordsWritten++;
-    if (probe.find(index.entryFor(version))) reviveEntry(index, index.entry, trxId);
-    else insertAt(probe, index.entry);
+    if (probe.find(index.entryFor(version))) {
+      reviveEntry(index, index.entry, trxId);
+      return;
+    }
+    insertAt(probe, index.entry);
     tree.noteChangeBy(probe.block, trxId);
   }
 
