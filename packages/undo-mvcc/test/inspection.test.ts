@@ -23,6 +23,38 @@ describe("inspection", () => {
     expect(sql("select * from innodb_undo_chain('stock', 1)")).toEqual([]);
   });
 
+  it("reports the latest deadlock, and what each transaction is running", async () => {
+    const { sql, play } = await openUndo();
+    play(`${STOCK}
+      begin; update stock set qty = 1 where id = 1; -- T1
+      begin; update stock set qty = 1 where id = 2; -- T2
+      update stock set qty = 2 where id = 2; -- T1`);
+    expect(sql("select trx_query from information_schema.innodb_trx where trx_state = 'LOCK WAIT'")).toEqual([
+      ["update stock set qty = 2 where id = 2"],
+    ]);
+    play("update stock set qty = 2 where id = 1; -- T2");
+    const [[, , status]] = sql("show engine innodb status");
+    const lines = [
+      "LATEST DETECTED DEADLOCK",
+      "LOCK WAIT 3 lock struct(s), 2 row lock(s), undo log entries 1",
+      "update stock set qty = 2 where id = 1",
+      "Record lock, heap no 2: 1",
+      "*** WE ROLL BACK TRANSACTION (1)",
+      "---TRANSACTION (T2), not started",
+    ];
+    expect(status.split("\n")).toEqual(expect.arrayContaining(lines));
+    expect(status).toMatch(/index PRIMARY of table `lab`.`stock` trx id \d+ lock_mode X locks rec but not gap waiting/);
+  });
+
+  it("names another schema as a database, and matches status names in any case", async () => {
+    const { sql } = await openUndo();
+    sql("create schema audit; create table audit.log (id int primary key); create sequence audit.s;");
+    expect(sql("select name from information_schema.innodb_sys_tablespaces")).toEqual([["audit/log"]]);
+    const status =
+      "select variable_value from information_schema.global_status where variable_name = 'innodb_page_size'";
+    expect(sql(status)).toEqual([["16384"]]);
+  });
+
   it("shows delete-marked entries until purge removes them", async () => {
     const { sql } = await openUndo();
     const entries = "select record_key, delete_marked, bytes from innodb_page_records('stock_zone', 1)";

@@ -5,8 +5,9 @@ import { play } from "../../../test/support.js";
 
 /*
  * Recordings of MariaDB 10.11 beyond those in test/reference: ranges in both directions, unique indexes and upserts,
- * hidden keys, savepoints, snapshot isolation, and locks across page splits. The random ones also compare every
- * transaction's count of lock objects, locked rows and undo records as they go.
+ * hidden keys, savepoints, snapshot isolation, locks across page splits, foreign keys of several kinds, and
+ * descending, prefix and case-insensitive keys. The random ones also compare every transaction's count of lock objects,
+ * locked rows and undo records as they go.
  */
 
 const cases = readFileSync(new URL("recordings.jsonl", import.meta.url), "utf8")
