@@ -61,7 +61,7 @@ function timeOrderedUuid(session: SessionState): string {
   return drawUuid(session, 7, unixMs.toString(16).padStart(12, "0") + counter.toString(16).padStart(4, "0"));
 }
 
-/** An expression cannot wait, so the statement sleeps once its rows are done, still holding its snapshot and locks. */
+/** The statement sleeps once its rows are done, still holding its snapshot and locks. */
 const sleep = (result: "" | 0) => (session: SessionState) => (seconds: number) => {
   if (!Number.isFinite(seconds)) fail("invalid_parameter_value", `cannot sleep for ${seconds} seconds`);
   session.sleepUs += Math.max(0, seconds) * SECOND_US;

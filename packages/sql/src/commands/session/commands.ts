@@ -14,7 +14,7 @@ export const SESSION_COMMANDS: Commands = {
   VariableShowStmt: show,
   AlterSystemStmt: alterSystem,
   DiscardStmt: discard,
-  DeclareCursorStmt: (statement, { mysql }) => declareCursor(statement, mysql),
+  DeclareCursorStmt: declareCursor,
   FetchStmt: fetchRows,
   ClosePortalStmt: closeCursor,
   PrepareStmt: (statement, { mysql }) => prepare(statement, mysql),

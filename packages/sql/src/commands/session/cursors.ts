@@ -4,7 +4,7 @@ import type { ClosePortalStmt, DeclareCursorStmt, FetchStmt, Node } from "libpg-
 import { fail, unsupported } from "../../errors.js";
 import { NO_ROW } from "../../evaluate/expression.js";
 import { parameterKind } from "../../expressions/compilation.js";
-import type { MysqlExtras } from "../../parse/mysql.js";
+import type { ParsedStatement } from "../../parse/parser.js";
 import { StatementCompilation } from "../../plan/compilation.js";
 import { type Plan, planStatement } from "../../plan/plan.js";
 import type { SessionState } from "../../session/session-state.js";
@@ -36,7 +36,7 @@ class OpenCursors {
   }
 }
 
-export function declareCursor(statement: DeclareCursorStmt, mysql: MysqlExtras): Command {
+export function declareCursor(statement: DeclareCursorStmt, parsed: ParsedStatement): Command {
   const { portalname: name = "", options = 0, query } = statement;
   const holds = (options & OPTION.hold) !== 0;
   if (options & OPTION.binary) unsupported("a binary cursor");
@@ -47,7 +47,7 @@ export function declareCursor(statement: DeclareCursorStmt, mysql: MysqlExtras):
     }
     const cursors = session.own(OpenCursors);
     if (cursors.byName.has(name)) fail("duplicate_cursor", `cursor "${name}" already exists`);
-    const planNow = () => planCursor(session, query as Node, mysql, options);
+    const planNow = () => planCursor(session, query as Node, parsed, options);
     let plan = planNow();
     for (; transaction.startStatement(plan.tables) === "wait"; plan = planNow()) yield;
     const cursor = new SqlCursor(session, plan, !(options & OPTION.noScroll) && !plan.writing);
@@ -66,8 +66,14 @@ function* gatherRest({ byName }: OpenCursors, name: string, cursor: SqlCursor): 
   if (byName.get(name) === cursor) yield* cursor.readUpTo(ALL);
 }
 
-function planCursor(session: SessionState, query: Node, mysql: MysqlExtras, options: number): Plan {
+function planCursor(
+  session: SessionState,
+  query: Node,
+  { mysql, syntax = "postgres" }: ParsedStatement,
+  options: number,
+): Plan {
   const compilation = new StatementCompilation(session, session.parameters.map(parameterKind));
+  compilation.syntax = syntax;
   const plan = planStatement(query, mysql, compilation);
   if (plan.tables.some((use) => use.access === "write")) unsupported("a cursor whose query writes", query);
   if (plan.writing && options & (OPTION.hold | OPTION.scroll)) {
