@@ -14,6 +14,7 @@ export type { Instance } from "./instance.js";
 export { PAGE_BYTES, type Tid, tidBlock, tidSlot } from "./page/bytes.js";
 export { heapFreeBytes, isEmptyPage } from "./page/heap-page.js";
 export { SlotSet } from "./page/slot-set.js";
+export { isNewPage, PAGE_HEADER_BYTES } from "./page/slotted-page.js";
 export { NO_XID, older, precedes } from "./page/xid.js";
 export type { ClassStatistics } from "./schema/entries.js";
 export { TABLE_OPTIONS, type TableOptions } from "./schema/options.js";

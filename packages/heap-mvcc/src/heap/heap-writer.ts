@@ -2,7 +2,7 @@
 import type { Page, Row } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
-import { commonPrefix, commonSuffix, makeTid, maxAlign, NO_TID, type Tid, tidSlot } from "../page/bytes.js";
+import { commonPrefix, commonSuffix, makeTid, maxAlign, NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { rowTooWide } from "../page/datum.js";
 import { heapFreeBytes, MAX_TUPLE_BYTES, nextFreeSlot } from "../page/heap-page.js";
 import { itemAt, linePointer, lpLength, lpOffset, slotCount } from "../page/slotted-page.js";
@@ -29,6 +29,7 @@ import {
 import { type ColumnChanges, draft } from "../page/tuple-layout.js";
 import { NO_XID, type Xid } from "../page/xid.js";
 import { WHOLE_RELATION } from "../ssi/predicate-locks.js";
+import { NO_BLOCK } from "../storage/free-space-map.js";
 import { ALL_FROZEN, ALL_VISIBLE } from "../storage/visibility-map.js";
 import { FOR_NO_KEY_UPDATE, FOR_UPDATE, type RowLockMode } from "../transactions/row-lock-modes.js";
 import { type Availability, availabilityOf } from "../visibility/tuple-fate.js";
@@ -76,7 +77,9 @@ export class HeapWriter {
   append(values: Row): void {
     const { backend, table } = this;
     const length = this.checkWidth(table.layout.form(values));
-    this.insertDraft(table.file.lastPageWithRoom(length, table.reservedBytes), backend.xidForWrite(), length);
+    const previous = this.newTid === NO_TID ? NO_BLOCK : tidBlock(this.newTid);
+    const page = table.file.nextPageWithRoom(previous, length, table.reservedBytes);
+    this.insertDraft(page, backend.xidForWrite(), length);
   }
 
   confirmInsert(page: Page): void {

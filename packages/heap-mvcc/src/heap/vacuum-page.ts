@@ -121,10 +121,11 @@ export function reapDeadSlots({ machine, wal }: Backend, page: Page, slots: read
   machine.work.recordsWritten++;
 }
 
+/** The map grows to cover the page even if no bit is set. */
 export function markAllVisible({ wal }: Backend, file: HeapFile, page: Page, mapBits: number): void {
-  if (!(mapBits & ~file.visibility.bits(page.number))) return;
   if (!file.visibility.covers(page.number)) file.invalidate();
   const mapPage = file.visibility.pageFor(page.number);
+  if (!(mapBits & ~file.visibility.bits(page.number))) return;
   wal.begin(NO_XID).block(mapPage, SET_MAP_BITS).int32(page.number).uint8(mapBits).apply();
   wal.block(page, MARK_ALL_VISIBLE).apply().end();
 }

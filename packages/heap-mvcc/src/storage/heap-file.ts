@@ -2,7 +2,7 @@ import type { BufferPool, Page, PagedFile } from "@mvcc-lab/core";
 import type { TupleLocks } from "../locks/waits.js";
 import { maxAlign } from "../page/bytes.js";
 import { heapFreeBytes, MAX_TUPLE_BYTES, MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
-import { initPage, LINE_POINTER_BYTES } from "../page/slotted-page.js";
+import { initPage, isNewPage, LINE_POINTER_BYTES } from "../page/slotted-page.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
 import type { Wal } from "../wal/wal.js";
 import { FreeSpaceMap, NO_BLOCK } from "./free-space-map.js";
@@ -16,6 +16,8 @@ function roomFor(tupleBytes: number, reservedBytes: number): number {
   const length = maxAlign(tupleBytes);
   return Math.min(length + reservedBytes, Math.max(length, NEARLY_EMPTY_BYTES));
 }
+
+const MAX_EXTENSION_PAGES = 64;
 
 /** The block into which one connection last put a tuple, and which it tries first. */
 interface InsertionTarget {
@@ -79,7 +81,7 @@ export class HeapFile {
     if (block === NO_BLOCK) block = freeSpace.search(needed);
     if (block === NO_BLOCK) block = main.pageCount - 1;
     while (block !== NO_BLOCK) {
-      const page = this.read(block);
+      const page = this.inUse(this.read(block));
       const free = heapFreeBytes(page.view);
       if (free >= needed) {
         target.block = block;
@@ -88,13 +90,22 @@ export class HeapFile {
       block = freeSpace.recordAndSearch(block, free, needed);
     }
     target.block = main.pageCount;
-    return this.extend();
+    return this.inUse(this.pool.extend(main));
   }
 
-  /** Like `pageWithRoom`, without the map. */
-  lastPageWithRoom(tupleBytes: number, reservedBytes: number): Page {
-    const last = this.main.pageCount > 0 ? this.read(this.main.pageCount - 1) : undefined;
-    return last && heapFreeBytes(last.view) >= roomFor(tupleBytes, reservedBytes) ? last : this.extend();
+  /**
+   * For a rewrite, which fills a new file from the front. The file doubles whenever it is full, by 64 pages at most,
+   * so it is left with blank pages at its end.
+   * @param previous the block of the tuple before, or NO_BLOCK
+   */
+  nextPageWithRoom(previous: number, tupleBytes: number, reservedBytes: number): Page {
+    const { main } = this;
+    const page = previous === NO_BLOCK ? undefined : this.read(previous);
+    if (page && heapFreeBytes(page.view) >= roomFor(tupleBytes, reservedBytes)) return page;
+    const block = page ? previous + 1 : 0;
+    const end = block < main.pageCount ? 0 : block + Math.max(1, Math.min(block, MAX_EXTENSION_PAGES));
+    while (main.pageCount < end) this.pool.extend(main);
+    return this.inUse(main.pages[block]);
   }
 
   /** Cuts off empty pages. The caller holds the table exclusively. */
@@ -112,8 +123,9 @@ export class HeapFile {
     this.visibility.forgetFrom(blocks);
   }
 
-  private extend(): Page {
-    const page = this.pool.extend(this.main);
+  /** A blank page gets its header when it is first wanted. */
+  private inUse(page: Page): Page {
+    if (!isNewPage(page.view)) return page;
     initPage(page, 0);
     this.pool.markDirty(page, 0);
     return page;

@@ -7,8 +7,11 @@ import {
   ALL_FROZEN,
   type HeapIndex,
   heapFreeBytes,
+  isNewPage,
   markAllVisible,
   OldestIds,
+  PAGE_BYTES,
+  PAGE_HEADER_BYTES,
   type PageSurvey,
   precedes,
   pruneAndFreeze,
@@ -73,6 +76,10 @@ export class LazyVacuum {
   private scanPage(page: Page): void {
     const { job, cutoffs, tally } = this;
     const { backend, table } = job;
+    if (isNewPage(page.view)) {
+      table.file.freeSpace.record(page.number, PAGE_BYTES - PAGE_HEADER_BYTES);
+      return;
+    }
     let survey = page.pins > 0 ? this.surveyPinned(page) : undefined;
     if (!survey) {
       const { removed, frozen } = pruneAndFreeze(backend, table.file, page, cutoffs, table.indexes.length === 0);
