@@ -1,6 +1,7 @@
 /** A view is stored as the text of its query, in which every relation is named with its schema. */
 import type { View } from "@mvcc-lab/core";
 import type { RangeVar } from "libpg-query";
+import type { Syntax } from "../api.js";
 import { fail, unsupported } from "../errors.js";
 import { findAll } from "../parse/ast.js";
 import { parseStatement } from "../parse/parser.js";
@@ -9,12 +10,12 @@ import type { SessionState } from "../session/session-state.js";
 import { quoteName, storedName } from "./names.js";
 import { userRelations } from "./relations.js";
 
-const MAX_NESTED_VIEWS = 256;
+const MAX_NESTED_VIEWS = 100;
 /** Views that each read the last one twice double at every level. */
-const MAX_EXPANDED_VIEWS = 10_000;
+const MAX_EXPANDED_VIEWS = 2000;
 
 /** Relations whose rows the model lacks. Each is kept as a view that says so in its first line, and cannot be read. */
-const LEFT_OUT_KINDS = ["materialized view", "foreign table"] as const;
+const LEFT_OUT_KINDS = ["materialized view", "foreign table", "partition"] as const;
 export type ViewKind = "view" | (typeof LEFT_OUT_KINDS)[number];
 
 export const markedAs = (kind: ViewKind, sql: string): string => (kind === "view" ? sql : `-- ${kind}\n${sql}`);
@@ -22,13 +23,21 @@ export const markedAs = (kind: ViewKind, sql: string): string => (kind === "view
 export const kindOfView = ({ sql }: View): ViewKind =>
   LEFT_OUT_KINDS.find((kind) => sql.startsWith(markedAs(kind, ""))) ?? "view";
 
+const MYSQL_MARK = "-- mysql\n";
+
+export const markedIn = (syntax: Syntax | undefined, sql: string): string =>
+  syntax === "mysql" ? MYSQL_MARK + sql : sql;
+
+/** That of the file that made the view, whoever reads it. */
+export const syntaxOfView = ({ sql }: View): Syntax => (sql.startsWith(MYSQL_MARK) ? "mysql" : "postgres");
+
 export function isMaterialized({ transaction }: SessionState, name: string): boolean {
   const relation = transaction.findRelation(name);
   return relation?.kind === "view" && kindOfView(relation) === "materialized view";
 }
 
 /** What stands in for a query that the grammar cannot read. */
-const UNREADABLE = /^select unreadable_view\('(.*)'\)$/is;
+const UNREADABLE = /^select unreadable_view\('(.*)'\)$/ims;
 
 const expansions = new WeakMap<readonly string[], number>();
 

@@ -2,6 +2,7 @@
 import type { Condition, Routine } from "@mvcc-lab/core";
 import type { DropStmt, ObjectType } from "libpg-query";
 import { schemaOf } from "../../catalog/names.js";
+import { isPartition, refuseOnPartition, withPartitions } from "../../catalog/partitions.js";
 import { nameOf, RELATIONS, userRelations } from "../../catalog/relations.js";
 import { findRoutine, ROUTINES } from "../../catalog/routines.js";
 import { isDeclared, lookUp, SCHEMAS } from "../../catalog/schemas.js";
@@ -69,6 +70,7 @@ function findRelations(dropping: Dropping, kind: string, written: readonly strin
     const relation = lookUp(dropping.session, RELATIONS, names, dropping.missingOk);
     if (!relation) return missing(dropping, kind, names, "undefined_table");
     if ((relation.kind === "view" ? kindOfView(relation) : relation.kind) === kind) return [nameOf(relation)];
+    if (kind === "table" && isPartition(relation)) refuseOnPartition("dropping", nameOf(relation));
     // A MySQL dump clears a view's name with both DROP TABLE and DROP VIEW.
     return dropping.leavesViews && dropping.missingOk
       ? []
@@ -77,7 +79,7 @@ function findRelations(dropping: Dropping, kind: string, written: readonly strin
 }
 
 function* dropRelations({ session, cascades, leavesViews }: Dropping, names: readonly string[]): Routine {
-  const doomed = new Set(names);
+  const doomed = withPartitions(session, names);
   if (!leavesViews) addDependentViews(session, doomed, cascades);
   const owned = SEQUENCES.all(session.transaction).filter(({ owner }) => owner && doomed.has(owner.table));
   for (const sequence of owned) yield* dropDefaultsOn(session, sequence, cascades, doomed);

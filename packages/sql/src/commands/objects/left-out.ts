@@ -21,9 +21,7 @@ function leftOutOn(range: RangeVar | undefined, part: LeftOut): Command {
 /** Work that a schema can do without. A workload's client that asks for it would be measured doing nothing. */
 const leftOutOfSchema = (part: LeftOut): Command =>
   immediate((session) =>
-    Reflect.get(session, "mayLeaveOut") !== false
-      ? session.leaveOut(part)
-      : unsupported(`a ${part.kind} in a client's script`),
+    session.mayLeaveOut ? session.leaveOut(part) : unsupported(`a ${part.kind} in a client's script`),
   );
 
 /** The parser's bits. */

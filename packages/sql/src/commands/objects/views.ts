@@ -7,9 +7,11 @@ import { isNameTaken } from "../../catalog/sequences.js";
 import {
   kindOfView,
   markedAs,
+  markedIn,
   rangesIn,
   replaceRelations,
   requireReadable,
+  syntaxOfView,
   type ViewKind,
 } from "../../catalog/views.js";
 import { fail } from "../../errors.js";
@@ -58,7 +60,9 @@ function isUsersFault({ condition }: DatabaseError, { sql }: View): boolean {
 function tryToPlan(session: SessionState, view: View, query: SelectStmt): readonly OutputColumn[] | undefined {
   try {
     requireReadable(view, []);
-    return new StatementCompilation(session).planQuery(query).columns;
+    const compilation = new StatementCompilation(session);
+    compilation.syntax = syntaxOfView(view);
+    return compilation.planQuery(query).columns;
   } catch (error) {
     if (!(error instanceof DatabaseError) || isUsersFault(error, view)) throw error;
     session.notice(`the view ${view.name} is kept, but cannot be read: ${error.message}`);
@@ -81,7 +85,12 @@ export function createView(statement: ViewStmt, parsed: ParsedStatement): Comman
   const written = isRecursive(parsed.text) ? recursiveQuery(statement, queryText(parsed.text)) : queryText(parsed.text);
   return schemaCommand("CREATE VIEW", function* (session) {
     const name = newRelationName(session, statement.view as RangeVar);
-    const view: View = { kind: "view", name, sql: bindNames(session, written), columnNames: aliases };
+    const view: View = {
+      kind: "view",
+      name,
+      sql: markedIn(parsed.syntax, bindNames(session, written)),
+      columnNames: aliases,
+    };
     const columns = tryToPlan(session, view, query);
     const columnNames = columns ? nameColumns(columns, aliases) : aliases;
     if (isNameTaken(session, name)) {
