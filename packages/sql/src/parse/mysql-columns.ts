@@ -53,6 +53,7 @@ function rewriteType(element: readonly Token[], syntax: Syntax | undefined, colu
   const type = element[1];
   if (TYPES_WITH_DISPLAY_WIDTH.test(type.word) && wordsAt(element, 2, "(")) replace(element, 2, 3);
   if (wordsAt(element, 1, "double", "precision", "(")) replace(element, 2, 1);
+  if (wordsAt(element, 1, "national", "varchar")) replace(element, 1, 1);
   if (syntax !== "mysql" && !(type.word === "float" && wordsAt(element, 4, ","))) return;
   type.text = MYSQL_MEANINGS.get(type.word) ?? type.text;
   if (type.word !== "serial") return;

@@ -7,6 +7,8 @@ export interface MysqlKey {
   /** As a CREATE INDEX. */
   readonly sql: string;
   readonly primary: boolean;
+  /** INVISIBLE or IGNORED, which hide it from the planner. */
+  readonly hidden: boolean;
 }
 
 const UNBUILT_METHOD = /^(fulltext|spatial|vector)$/;
@@ -63,7 +65,11 @@ export function takeKey(element: readonly Token[], table: string, syntax: Syntax
     `(${render(parts)})`,
   ].join(" ");
   take(element);
-  return { sql, primary: kind === "primary" };
+  return {
+    sql,
+    primary: kind === "primary",
+    hidden: tail.some(({ word }) => word === "invisible" || word === "ignored"),
+  };
 }
 
 const isMysqlOption = (tail: readonly Token[]): boolean =>

@@ -10,7 +10,7 @@ import type { Syntax } from "../api.js";
 import { type MysqlColumn, rewriteColumn } from "./mysql-columns.js";
 import { type MysqlKey, rewriteConstraint, rewriteCreateIndex, takeKey } from "./mysql-keys.js";
 import { nameIn, splitList, take } from "./mysql-lists.js";
-import { closing, findWords, type Refuse, replace, type Token, wordsAt } from "./tokens.js";
+import { closing, findWords, quoteName, type Refuse, replace, type Token, wordsAt } from "./tokens.js";
 
 /** What MySQL says beyond one element of CREATE TABLE, or one step of ALTER TABLE. */
 export interface MysqlClause {
@@ -47,6 +47,8 @@ const NO_ELEMENT = "check (true)";
 const CONSTRAINT_STARTS = /^(constraint|primary|unique|check|foreign|like|exclude|not)$/;
 const TABLE_OPTION =
   /^(engine|type|charset|character|collate|auto_increment|comment|row_format|stats_\w+|key_block_size|avg_row_length|(max|min)_rows|pack_keys|(page_)?checksum|delay_key_write|page_compress\w+|compression|encrypt\w+|transactional|algorithm|lock)$/;
+const REFUSED_STEP =
+  /^(\w+ partition(ing)?\b|partition by|order by|alter index|\w+ system versioning)|foreign key if not exists/;
 const IDLE_OPTION = /^(comment|algorithm|lock)$/;
 
 /** Undefined for a statement that is none of these: CREATE, ALTER or RENAME TABLE, CREATE INDEX, DROP INDEX ... ON. */
@@ -65,13 +67,11 @@ export function rewriteTableDdl(
     renamesSql: [],
   };
   const statement = tokens.at(-1)?.word === ";" ? tokens.slice(0, -1) : tokens;
-  const head = statement
-    .slice(0, 3)
-    .map((token) => token.word)
-    .join(" ");
-  if (/^create (unlogged )?table/.test(`${head} `) && !head.includes("tablespace")) {
-    rewriteCreateTable(statement, extras, refuse);
-  } else if (/^alter (online )?table\b/.test(head)) rewriteAlterTable(statement, extras, refuse);
+  const head = wordsOf(statement.slice(0, 4));
+  const refused = /^(create or replace table|alter ignore table)\b/.exec(head);
+  if (refused) refuse(refused[0].toUpperCase(), statement[0]);
+  if (/^create (unlogged )?table\b/.test(head)) rewriteCreateTable(statement, extras, refuse);
+  else if (/^alter (online )?table\b/.test(head)) rewriteAlterTable(statement, extras, refuse);
   else if (/^rename tables?\b/.test(head)) rewriteRenameTable(statement, extras);
   else if (/^create (unique |fulltext |spatial )?index\b/.test(head)) rewriteCreateIndex(statement, syntax);
   else if (head.startsWith("drop index") && findWords(statement, "on") > 0) rewriteDropIndex(statement, extras);
@@ -82,6 +82,8 @@ export function rewriteTableDdl(
   }
   return extras;
 }
+
+const wordsOf = (tokens: readonly Token[]): string => tokens.map((token) => token.word).join(" ");
 
 /** The position after a name that may have a schema before it. */
 const afterName = (tokens: readonly Token[], at: number): number => (wordsAt(tokens, at + 1, ".") ? at + 3 : at + 1);
@@ -98,14 +100,20 @@ function rewriteCreateTable(tokens: readonly Token[], extras: TableExtras, refus
     tokens[tokens.length - 1].text += " including all)";
     return;
   }
-  const hasList = wordsAt(tokens, open, "(") && findWords(tokens, "as") < 0;
+  // Before AS, parentheses hold only the names for a query's columns.
+  const query = tokens.find(({ word, depth }) => depth === 0 && (word === "as" || word === "select"));
+  const hasList = wordsAt(tokens, open, "(") && query?.word !== "as";
   const close = hasList ? closing(tokens, open) : open - 1;
   for (const element of hasList ? splitList(tokens.slice(open + 1, close)) : []) {
     extras.clauses.push(rewriteElement(element, extras, refuse));
   }
   const tail = tokens.slice(close + 1);
   const rest = takeTableOptions(tail.slice(wordsAt(tail, 0, "with", "(") ? closing(tail, 1) + 1 : 0), extras);
-  if (!hasList && wordsAt(rest, 0, "select")) rest[0].text = "as select";
+  if (wordsAt(rest, 0, "select")) {
+    if (hasList) refuse("CREATE TABLE with both columns and a query", rest[0]);
+    rest[0].text = "as select";
+  }
+  if (wordsAt(rest, 0, "with", "system", "versioning")) refuse("SYSTEM VERSIONING", rest[0]);
   const listsPartitions = rest.some((token) => /^(partitions|values|key)$/.test(token.word));
   if (wordsAt(rest, 0, "partition", "by") && (extras.syntax === "mysql" || (listsPartitions && !isPlain(rest)))) {
     extras.partitioned = true;
@@ -135,6 +143,8 @@ function rewriteAlterTable(tokens: readonly Token[], extras: TableExtras, refuse
   const isPlainRename = wordsAt(first, 0, "rename") && first.some((token) => token.word === "to");
   if (steps.length === 1 && isPlainRename && !isIndexRename(first) && extras.syntax !== "mysql") return;
   for (const step of steps) {
+    const refused = extras.syntax === "mysql" && REFUSED_STEP.exec(wordsOf(step.slice(0, 6)));
+    if (refused) refuse(`ALTER TABLE ... ${refused[0].toUpperCase()}`, step[0]);
     if (wordsAt(step, 0, "add")) extras.clauses.push(...rewriteAdd(step, extras, refuse));
     else extras.clauses.push(rewriteStep(step, extras, refuse));
   }
@@ -153,7 +163,6 @@ function rewriteAdd(step: readonly Token[], extras: TableExtras, refuse: Refuse)
       return clause;
     });
   }
-  if (wordsAt(step, 1, "partition") && extras.syntax === "mysql") refuse("ADD PARTITION", step[1]);
   if (start > 1) return [{ column: rewriteColumn(step.slice(start), extras.syntax, refuse) }];
   return [rewriteElement(step.slice(1), extras, refuse)];
 }
@@ -186,13 +195,16 @@ function readDrop(step: readonly Token[]): MysqlClause | undefined {
 
 const textOf = (tokens: readonly Token[]): string => tokens.map((token) => token.text).join("");
 
+/** PostgreSQL's RENAME takes no schema in the new name, so `db.t` becomes "db.t". */
+const asOneName = (tokens: readonly Token[]): string => quoteName(tokens.map(nameIn).join(""));
+
 function readRename(step: readonly Token[], extras: TableExtras): MysqlClause | undefined {
   if (isIndexRename(step) || (wordsAt(step, 1, "column") && step.length === 5)) {
     return { rename: { kind: isIndexRename(step) ? "index" : "column", from: nameIn(step[2]), to: nameIn(step[4]) } };
   }
   const start = /^(to|as)$/.test(step[1]?.word) ? 2 : 1;
   if (afterName(step, start) !== step.length) return undefined;
-  extras.renamesSql.push(`alter table ${extras.nameSql} rename to ${step[step.length - 1].text}`);
+  extras.renamesSql.push(`alter table ${extras.nameSql} rename to ${asOneName(step.slice(start))}`);
   return {};
 }
 
@@ -232,7 +244,7 @@ function rewriteRenameTable(tokens: readonly Token[], extras: TableExtras): void
   const start = afterWords(tokens, 2, "if", "exists");
   const [first, ...others] = splitList(tokens.slice(start)).map((pair) => {
     const from = textOf(pair.slice(0, afterName(pair, 0)));
-    return `alter table ${start > 2 ? "if exists " : ""}${from} rename to ${pair.at(-1)?.text}`;
+    return `alter table ${start > 2 ? "if exists " : ""}${from} rename to ${asOneName(pair.slice(afterName(pair, 0) + 1))}`;
   });
   extras.renamesSql.push(...others);
   replace(tokens, 0, tokens.length, first);

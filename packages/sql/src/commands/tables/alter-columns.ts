@@ -71,7 +71,7 @@ export function dropColumn(draft: TableDraft, name: string): void {
   for (const index of draft.indexes) {
     if (!positionsRead(draft, index).includes(position)) continue;
     draft.dropIndex(index.name);
-    if (draft.followsMysql) keepOtherKeys(draft, index, position);
+    if (draft.isMysql || draft.syntax === "mysql") keepOtherKeys(draft, index, position);
   }
   draft.checks = draft.checks.filter((check) => !columnsNamedIn(check.sql).includes(name));
   draft.foreignKeys = draft.foreignKeys.filter((each) => !each.columns.includes(position));
@@ -82,13 +82,13 @@ export function dropColumn(draft: TableDraft, name: string): void {
 /** Where PostgreSQL drops an index with one of its columns, MySQL builds it anew on the others. */
 function keepOtherKeys(draft: TableDraft, index: IndexDefinition, dropped: number): void {
   const keys = keysOf(index).filter((key) => key.column !== dropped);
-  const narrower = { ...index, keys: undefined, ...keyFields(keys) };
+  const narrower = { ...index, keys: undefined, declared: undefined, ...keyFields(keys) };
   if (keys.length === 0 || positionsRead(draft, narrower).includes(dropped)) return;
-  if (!index.unique) draft.newIndexes.push(narrower);
-  else if (draft.isMysql) {
+  if (index.unique) {
     const message = `cannot drop ${draft.columns[dropped].name}: it is part of the unique key ${index.name}`;
     fail("undefined_column", message, undefined, "unknown-key-column");
   }
+  draft.newIndexes.push(narrower);
 }
 
 export function renameColumn(draft: TableDraft, from: string, to: string): void {

@@ -49,9 +49,15 @@ export function addConstraint(draft: TableDraft, constraint: Constraint, text: S
   else if (contype !== "CONSTR_NULL") unsupported(constructName(contype), constraint);
 }
 
-export function addMysqlKey(draft: TableDraft, { sql, primary }: MysqlKey): void {
+export function addMysqlKey(draft: TableDraft, { sql, primary, hidden }: MysqlKey): void {
   const { node, text } = parseStatement(sql);
   const request = readIndex(unwrap(node as Node, "IndexStmt"), new StatementText(text));
+  if (hidden)
+    draft.leaveOut(
+      "invisibility",
+      `of the index ${request.name ?? request.keys[0].name}`,
+      "statements may use the index",
+    );
   draft.indexRequests.push({
     ...request,
     primary,

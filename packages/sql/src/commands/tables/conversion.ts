@@ -15,12 +15,13 @@ import { type Evaluate, type Expression, NO_ROW, strict, untypedConstant, VARIES
 import { coerceToColumn, tryCoerce } from "../../expressions/coerce.js";
 import type { Compilation } from "../../expressions/compilation.js";
 import { Scope, tableShape } from "../../expressions/scope.js";
-import { lastName, readOptions } from "../../parse/ast.js";
+import { lastName } from "../../parse/ast.js";
 import { parseExpression } from "../../parse/parser.js";
 import { StatementCompilation } from "../../plan/compilation.js";
 import { compileDefault, defaultSqlOf, generatedValue } from "../../plan/table-rules.js";
 import { NUMBER_TYPES, TEXT } from "../../types/data-types.js";
 import { needsRewrite } from "../../types/storage.js";
+import { countsFromOne } from "./serials.js";
 import type { Origin, TableDraft } from "./table-draft.js";
 
 export interface Conversion {
@@ -34,14 +35,14 @@ export interface Conversion {
 function implicitValue({ name, labels }: DataType): string {
   if (name === "enum") return labels?.[0].text ?? "";
   if (name === "date" || name === "timestamp") return "0000-00-00";
+  if (name === "json") return "null";
   if (name === "time") return "00:00:00";
   return name === "boolean" || NUMBER_TYPES.includes(name) ? "0" : "";
 }
 
 function newValue(draft: TableDraft, column: ColumnDefinition, { added = column }: Origin, scope: Scope): Expression {
   const hasDefault = defaultSqlOf(added) !== undefined;
-  const options = readOptions(draft.identityOptions.find((each) => each.column === column.name)?.options);
-  if (["start", "increment", "minvalue"].some((name) => !/^(1|true)$/.test(options.get(name) ?? "1"))) {
+  if (!countsFromOne(draft.identityOptions.find((each) => each.column === column.name)?.options)) {
     unsupported("numbering the rows that a table has other than from 1 by 1");
   }
   if (column.serial || column.generated) return untypedConstant(null);

@@ -1,7 +1,7 @@
 /** RENAME, of a table or of a part of one. */
 import type { Relation, Routine, Table } from "@mvcc-lab/core";
 import type { AlterObjectSchemaStmt, RangeVar, RenameStmt } from "libpg-query";
-import { bareName, namesOf, siblingName, storedName } from "../../catalog/names.js";
+import { bareName, namesOf, schemaOf, siblingName, storedName } from "../../catalog/names.js";
 import { findRelation, requireTable } from "../../catalog/relations.js";
 import { moveViewOrSequence } from "../../catalog/renames.js";
 import { isNameTaken } from "../../catalog/sequences.js";
@@ -62,7 +62,9 @@ function* applyRename(session: SessionState, statement: RenameStmt): Routine {
   if (kind === "OBJECT_TABLE" && (yield* moveViewOrSequence(session, range, { name: to }))) return;
   const table = requireTable(session, range);
   if (kind === "OBJECT_TABLE" || kind === "OBJECT_INDEX") {
-    return yield* renameTable(session, table, siblingName(table.definition.name, to));
+    // MySQL's RENAME may name another database.
+    const name = to.includes(".") ? storedName(schemaOf(to), bareName(to)) : siblingName(table.definition.name, to);
+    return yield* renameTable(session, table, name);
   }
   const change = kind === "OBJECT_COLUMN" ? renameColumn : renameConstraint;
   yield* changeTable(session, table, "access exclusive", (draft) => change(draft, from, to));

@@ -3,7 +3,7 @@ import type { ColumnDefinition, Routine, StorageOptions, Table } from "@mvcc-lab
 import type { Constraint, Node } from "libpg-query";
 import { columnDefault } from "../../catalog/nextval-defaults.js";
 import { adoptSequences, setIdentityOptions } from "../../catalog/sequence-changes.js";
-import { fail } from "../../errors.js";
+import { fail, unsupported } from "../../errors.js";
 import { readOptions, unwrap } from "../../parse/ast.js";
 import type { SessionState } from "../../session/session-state.js";
 import { isInteger } from "../../types/data-types.js";
@@ -24,7 +24,16 @@ export function makeSerial(draft: TableDraft, name: string, serial: ColumnDefini
   draft.change(name, { serial, notNull: true, defaultSql: undefined });
 }
 
+/** NO MINVALUE reads as "true". */
+export function countsFromOne(options: readonly Node[] | undefined): boolean {
+  const given = readOptions(options);
+  return ["start", "increment", "minvalue"].every((name) => /^(1|true)$/.test(given.get(name) ?? "1"));
+}
+
 export function addIdentity(draft: TableDraft, column: string, { generated_when: when, options }: Constraint): void {
+  if (!draft.session.transaction.sequences && !countsFromOne(options)) {
+    unsupported("on this engine, an identity column that does not count from 1 by 1", options);
+  }
   makeSerial(draft, column, when === "a" ? "always" : "by-default");
   draft.identityOptions.push({ column, options, isNew: true });
 }
