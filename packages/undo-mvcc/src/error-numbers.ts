@@ -74,6 +74,8 @@ const ERROR_NUMBERS: Record<Condition, number> = {
   bad_copy_file_format: 1261,
   triggered_data_change_violation: 1442,
   data_exception: 1210,
+  invalid_sql_statement_name: 1243,
+  duplicate_prepared_statement: 1243,
 };
 
 const CASE_NUMBERS: Record<ErrorCase, number> = {
