@@ -1,5 +1,5 @@
 import { definitionsOf, type SweepResult, valueOn } from "@mvcc-lab/lab/sweep";
-import type { RunResult } from "@mvcc-lab/lab/toolkit";
+import { printable, type RunResult } from "@mvcc-lab/lab/toolkit";
 import { stringify } from "csv-stringify/sync";
 
 /** One row for each engine and sample. Text that a spreadsheet would run as a formula is escaped. */
@@ -11,7 +11,12 @@ export function formatSamplesCsv({ runs, partial }: RunResult): string {
     header: definitions.get(key)?.basis === "modelled" ? `${key} (modelled)` : key,
   }));
   const rows = runs.flatMap(({ engine, samples }) => samples.map((sample) => ({ ...sample, engine, partial })));
-  return stringify(rows, { header: true, columns, escape_formulas: true, cast: { boolean: String } });
+  return stringify(rows, {
+    header: true,
+    columns,
+    escape_formulas: true,
+    cast: { boolean: String, string: printable },
+  });
 }
 
 /** A row for each engine and combination, with every metric. Text that a spreadsheet would run is escaped. */
@@ -36,5 +41,8 @@ export function formatSweepCsv(sweep: SweepResult): string {
     ...figures.map(({ name, statistic }) => row[statistic][name]),
     String(runs.length < plannedRuns),
   ]);
-  return stringify([["engine", ...axisTitles, ...ownTitles], ...records], { escape_formulas: true });
+  return stringify([["engine", ...axisTitles, ...ownTitles], ...records], {
+    escape_formulas: true,
+    cast: { string: printable },
+  });
 }

@@ -22,7 +22,7 @@ const POSTGRES_DUMP = /^-- PostgreSQL database (?:cluster )?dump/m;
 const MYSQL_DUMP = /^(?:--|#) (?:(?:MySQL|MariaDB|phpMyAdmin SQL) dump|Adminer .* (?:MySQL|MariaDB))/im;
 /** Read so that neither dialect loses its place: a backslash hides a quote only if that cannot end the string. */
 const NOT_CODE =
-  /--.*|^[ \t]*#(?![>-]).*|\/\*[\s\S]*?(?:\*\/|$(?![\s\S]))|'(?:[^'\\]|\\\\|\\'(?![\s,;):|])|\\)*'|"[^"]*"|`[^`]*`|(?<![\w$])(?<!delimiter )(\$\w*\$)(?=[\s\w])[\s\S]*?\1/gim;
+  /--.*|^[ \t]*#(?![>-]).*|\/\*[\s\S]*?(?:\*\/|$(?![\s\S]))|'(?:[^'\\]|\\\\|\\'(?![\s,;):|])|\\)*'?|"[^"]*"|`[^`]*`|(?<![\w$])(?<!delimiter )(\$\w*\$)(?=[\s\w])[\s\S]*?(?:\1|$(?![\s\S]))/gim;
 
 const anyOf = (...patterns: RegExp[]) => new RegExp(patterns.map(({ source }) => source).join("|"), "i");
 const starting = (pattern: RegExp) => new RegExp(`(?:^|;)\\s*(?:${pattern.source})`);

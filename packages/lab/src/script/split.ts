@@ -97,7 +97,7 @@ class Splitter {
   }
 
   private passTerminator(mark: string, end: number): number {
-    if (mark === ";" && (this.delimiter === ";" ? this.isInBody() : hasBody(this.statement))) return end;
+    if (mark === ";" && (this.delimiter === ";" ? this.isInBody() : this.findBody() !== undefined)) return end;
     if (!COPY_FROM_STDIN.test(this.statement)) {
       this.endStatement();
       return this.dropUpTo(end);
@@ -154,17 +154,22 @@ class Splitter {
     return this.dropUpTo(end);
   }
 
+  private findBody(): RoutineBody | undefined {
+    this.body ??= hasBody(this.statement) ? new RoutineBody() : undefined;
+    return this.body;
+  }
+
   private isInBody(): boolean {
-    if (!this.body && !hasBody(this.statement)) return false;
-    this.body ??= new RoutineBody();
+    const body = this.findBody();
+    if (!body) return false;
     let from = 0;
     for (const { opening, start, end } of findQuoted(this.unread, this.syntax)) {
-      this.body.read(this.unread.slice(from, start) + (opening === "/*" ? "" : "'"));
+      body.read(this.unread.slice(from, start) + (opening === "/*" ? "" : "'"));
       from = end;
     }
-    this.body.read(this.unread.slice(from));
+    body.read(this.unread.slice(from));
     this.unread = "";
-    return this.body.isOpen;
+    return body.isOpen;
   }
 
   private endStatement({ endLine = this.line, data, fault }: Partial<Piece> = {}): void {

@@ -5,6 +5,8 @@ import { type Duration, EVENT_KINDS } from "./definition.js";
 
 /** Beyond this, microseconds no longer add up finely enough in a double. */
 export const MAX_DURATION_US = 3650 * TIME_UNITS.d;
+/** Hundreds of times what any server assigns. */
+const MAX_XID_RATE = 1e9;
 
 const parseDurationUs = (written: Duration) => (parseQuantity(String(written), "s") ?? Number.NaN) * TIME_UNITS.s;
 
@@ -92,7 +94,9 @@ export const workloadSchema = block({
   clients: list(client),
   holders: list(holder),
   events: list(event),
-  background_xid_rate: number("a number, zero or more", (value) => value >= 0).default(0),
+  background_xid_rate: number("a number, zero or more", (value) => value >= 0)
+    .refine((value) => value <= MAX_XID_RATE, `at most ${MAX_XID_RATE} a second`)
+    .default(0),
 });
 
 export type CheckedWorkload = z.output<typeof workloadSchema>;

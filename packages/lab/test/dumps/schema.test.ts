@@ -82,6 +82,18 @@ it("counts a statement that a timeout ends, and goes on", async () => {
   for (const { failures } of runs) expect(failures).toMatchObject([{ count: 2, cause: "server" }]);
 });
 
+it("refuses a rate of transaction ids that no server reaches", async () => {
+  const workload = { duration: 60, setup: "select 1", background_xid_rate: 1e12 };
+  await expect(runWorkload(workload)).rejects.toThrow("at most 1000000000 a second");
+});
+
+it("keeps a control character in a name out of CSV", () => {
+  const script = "begin isolation level repeatable read; select * from t;\n\\sleep 5 s\ncommit;";
+  const workload = { duration: 3, setup: "create table t (a int)", clients: [{ name: "=1\x1b[31m", script }] };
+  const file = join(scratchFolder({ "w.json": JSON.stringify(workload) }), "w.json");
+  expect(cli(["run", file, "--engine", "heap", "--format", "csv"]).stdout).toContain(",'=1\\u001b[31m,");
+});
+
 it("refuses a sleep that no run could see the end of", async () => {
   const clients = [{ transactions: 1, script: "select pg_sleep(1e10);" }];
   await expect(runWorkload({ clients }, { threads: false })).rejects.toThrow("3650d");

@@ -1,18 +1,14 @@
-/** MySQL's operators, and its functions that have a syntax of their own, as plain calls. */
+/** MySQL's spellings inside expressions. A function with a syntax of its own becomes a plain call. */
 import type { Syntax } from "../api.js";
 import { quoteText } from "./mysql-literals.js";
-import { closing, listItems, render, replace, type Token, wordsAt } from "./tokens.js";
+import { rewriteOperator } from "./mysql-operators.js";
+import { closing, listItems, nameEnd, render, replace, type Token, wordsAt } from "./tokens.js";
 
 const FIXED_UNITS = /^(microsecond|second|minute|hour|day|week|month|year)$/;
 const UNITS = /^((microsecond|second|minute|hour|day|week|month|quarter|year)_?)+$/;
 const ENDS_INTERVAL = /^(,|;|from|where|and|or|as|then|default|not|interval)$/;
 const CAST_TYPES = /^(signed|unsigned|binary|char)$/;
-const SELECT_HINTS = /^(straight_join|high_priority|sql_(no_cache|cache|(small|big|buffer)_result))$/;
 const SEQUENCE_CALLS = /^(nextval|lastval|setval)$/;
-/** What can stand before an operator that takes two operands. */
-const endsOperand = (token: Token | undefined) =>
-  token !== undefined && (token.kind !== "symbol" || token.word === ")") && !STARTS_OPERAND.test(token.word);
-const STARTS_OPERAND = /^(select|where|and|or|not|on|when|then|else|set|by|having|like|as|from|into|table|key)$/;
 
 /** Inner expressions come first, so that an outer rewrite can move their finished text. */
 export function rewriteExpressions(tokens: readonly Token[], syntax: Syntax | undefined): void {
@@ -42,10 +38,6 @@ function rewriteSpelling(tokens: readonly Token[], at: number): void {
     const name = quoteText(render(tokens.slice(at + 3, end)).trim());
     replace(tokens, at, end - at, `${word === "next" ? "nextval" : "lastval"}(${name})`);
   }
-}
-
-function nameEnd(tokens: readonly Token[], start: number): number {
-  return wordsAt(tokens, start + 1, ".") ? nameEnd(tokens, start + 2) : start + 1;
 }
 
 /** `INTERVAL n + 1 DAY`. PostgreSQL's own `interval '1 2' day to hour` and the type's name are left alone. */
@@ -118,57 +110,4 @@ function rewriteCast(tokens: readonly Token[], at: number, syntax: Syntax | unde
   const rest = split + (wordsAt(inside, split + 2, "(") ? 5 : 2);
   type.text = type.word !== "char" ? `"${type.word}"` : rest > split + 2 ? "varchar" : "text";
   replace(inside, rest, inside.length);
-}
-
-function rewriteOperator(tokens: readonly Token[], at: number): void {
-  const token = tokens[at];
-  const { word } = token;
-  const isInfix = endsOperand(tokens[at - 1]) || wordsAt(tokens, at - 1, "not");
-  if (word === "||" || word === "&&") {
-    token.text = word === "||" ? " or " : " and ";
-  } else if (word === "mod" && endsOperand(tokens[at - 1])) {
-    token.text = "%";
-  } else if (/^(regexp|rlike|div)$/.test(word) && isInfix) {
-    rewriteAsCall(tokens, at);
-  } else if (word === "isnull" && wordsAt(tokens, at + 1, "(") && closing(tokens, at + 1) < tokens.length) {
-    token.text = "(";
-    tokens[closing(tokens, at + 1)].text += " is null)";
-  } else if (word === "\\" && tokens[at + 1]?.text === "N") {
-    replace(tokens, at, 2, "null");
-  } else if (SELECT_HINTS.test(word)) {
-    const isOption = /^(select|distinct|insert|high_priority|sql_\w+)$/.test(tokens[at - 1]?.word);
-    token.text = isOption ? "" : "join";
-  }
-}
-
-/** `a * b DIV c` is `div(a * b, c)`, and `a NOT REGEXP b` is `not regexp_like(a, b)`. */
-function rewriteAsCall(tokens: readonly Token[], at: number): void {
-  const isDivision = tokens[at].word === "div";
-  const isNegated = wordsAt(tokens, at - 1, "not");
-  let start = operandStart(tokens, at - (isNegated ? 2 : 1));
-  const binds = isDivision ? /^([*/%]|div|mod)$/ : /^([-+*/%]|div|mod)$/;
-  while (start > 1 && binds.test(tokens[start - 1].word) && endsOperand(tokens[start - 2])) {
-    start = operandStart(tokens, start - 2);
-  }
-  const last = tokens[operandEnd(tokens, at + 1) - 1];
-  if (start < 0 || !last) return;
-  tokens[start].gap += `${isNegated ? " not " : " "}${isDivision ? "div" : "regexp_like"}(`;
-  replace(tokens, at - Number(isNegated), isNegated ? 2 : 1, ",");
-  last.text += ")";
-}
-
-function operandStart(tokens: readonly Token[], last: number): number {
-  let start = last;
-  if (wordsAt(tokens, last, ")")) {
-    do start--;
-    while (start > 0 && tokens[start].depth > tokens[last].depth);
-    if (tokens[start - 1]?.kind === "word" && endsOperand(tokens[start - 1])) start--;
-  }
-  return wordsAt(tokens, start - 1, ".") ? operandStart(tokens, start - 2) : start;
-}
-
-function operandEnd(tokens: readonly Token[], start: number): number {
-  if (wordsAt(tokens, start, "-")) return operandEnd(tokens, start + 1);
-  const end = wordsAt(tokens, start, "(") ? start : nameEnd(tokens, start);
-  return wordsAt(tokens, end, "(") ? closing(tokens, end) + 1 : end;
 }

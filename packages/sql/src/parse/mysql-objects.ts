@@ -24,14 +24,25 @@ interface Header {
   readonly rest: readonly Token[];
 }
 
-/** Answers whether the statement was one of these. */
-export function rewriteObject(tokens: readonly Token[], syntax: Syntax | undefined): boolean {
+export interface ObjectExtras {
+  /** That of CREATE or ALTER DATABASE, if it minds letter case. Tables do not inherit it. */
+  databaseCollation?: string;
+}
+
+/** Undefined for a statement that is none of these. */
+export function rewriteObject(tokens: readonly Token[], syntax: Syntax | undefined): ObjectExtras | undefined {
   const header = syntax === "mysql" ? readHeader(tokens) : undefined;
   const text = header && spell(header);
-  if (text === undefined) return false;
+  if (!header || text === undefined) return undefined;
+  const databaseCollation = exactCollation(header);
   for (const token of tokens) token.gap = "";
   replace(tokens, 0, tokens.length, text);
-  return true;
+  return { databaseCollation };
+}
+
+function exactCollation({ kind, rest }: Header): string | undefined {
+  const words = kind === "database" || kind === "schema" ? rest.map(({ text }) => text.replace(/['"]/g, "")) : [];
+  return words.find((word) => /^binary$|_(bin|cs)$/i.test(word));
 }
 
 /** For a view whose query the grammar cannot read: the schema loads, and reading the view is refused with the cause. */
@@ -61,7 +72,7 @@ function spell(header: Header): string | undefined {
     if (verb === "drop") return undefined;
     return `create ${replaces || guard || verb === "alter" ? "or replace " : ""}view ${name} ${render(rest)}`;
   }
-  if (verb === "alter") return "";
+  if (verb === "alter") return exactCollation(header) ? `create schema if not exists ${name}` : "";
   if (kind === "database" || kind === "schema") {
     return verb === "drop" ? `drop schema ${guard} ${name} cascade` : `create schema ${guard} ${name}`;
   }

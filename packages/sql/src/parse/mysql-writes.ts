@@ -17,7 +17,9 @@ const PRIORITY = /^(low_priority|high_priority|delayed|quick)$/;
 /** Drops the words that only table-locking engines heed, and gives the position after them. */
 export function dropPriority(tokens: readonly Token[]): number {
   let at = 1;
-  while (PRIORITY.test(tokens[at]?.word)) replace(tokens, at++, 1);
+  // After UPDATE, the other words can be a table's name.
+  const words = tokens[0].word === "update" ? /^low_priority$/ : PRIORITY;
+  while (words.test(tokens[at]?.word)) replace(tokens, at++, 1);
   return at;
 }
 

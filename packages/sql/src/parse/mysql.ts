@@ -7,7 +7,7 @@ import { TextError } from "../errors.js";
 import { type IndexHint, takeIndexHints } from "./index-hints.js";
 import { rewriteExpressions } from "./mysql-expressions.js";
 import { rewriteBareJoins, rewriteDelete, rewriteUpdate } from "./mysql-joins.js";
-import { rewriteObject } from "./mysql-objects.js";
+import { type ObjectExtras, rewriteObject } from "./mysql-objects.js";
 import {
   rewriteLockTables,
   rewriteSet,
@@ -21,7 +21,7 @@ import { rewriteWords } from "./mysql-words.js";
 import { rewriteInsert, type WriteExtras } from "./mysql-writes.js";
 import { quoteName, type Refuse, render, replace, type Token, wordsAt } from "./tokens.js";
 
-export interface MysqlExtras extends SessionExtras, WriteExtras {
+export interface MysqlExtras extends ObjectExtras, SessionExtras, WriteExtras {
   /** Those of the whole statement, its subqueries included. */
   indexHints?: IndexHint[];
   table?: TableExtras;
@@ -94,7 +94,7 @@ function rewriteStatement(tokens: readonly Token[], syntax: Syntax | undefined, 
     case "alter":
     case "rename":
     case "drop":
-      return rewriteObject(tokens, syntax) ? {} : { table: rewriteTableDdl(tokens, syntax, refuse) };
+      return rewriteObject(tokens, syntax) ?? { table: rewriteTableDdl(tokens, syntax, refuse) };
     default:
       rewriteVerb(tokens, syntax, refuse);
       return {};

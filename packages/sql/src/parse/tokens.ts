@@ -141,3 +141,8 @@ export function listItems(tokens: readonly Token[]): Token[][] {
   }
   return items;
 }
+
+/** The position after a name and its qualifiers. */
+export function nameEnd(tokens: readonly Token[], start: number): number {
+  return wordsAt(tokens, start + 1, ".") ? nameEnd(tokens, start + 2) : start + 1;
+}
