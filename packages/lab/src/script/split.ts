@@ -35,7 +35,7 @@ export function endsCleanly(text: string, syntax?: Syntax): boolean {
 
 function marksFor(syntax: Syntax | undefined, delimiter: string): RegExp {
   const ends = [delimiter.replace(/\W/g, "\\$&"), ";"];
-  const lineComment = syntax === "mysql" ? /--(?!\S)|#/ : /--/;
+  const lineComment = syntax === "mysql" ? /--|#/ : /--/;
   const others = [lineComment, /\/\*(?:M?!\d{0,6})?/, /\*\/(?!\*)/, /\\/, /\bdelimiter[ \t]+(?=\S)/];
   return new RegExp([...ends, quoteOpening(syntax), ...others.map(({ source }) => source)].join("|"), "gim");
 }
@@ -87,6 +87,8 @@ class Splitter {
     if (mark !== this.delimiter && /['"`$]$/.test(mark)) return quoteEnd(this.text, start, mark, this.syntax);
     this.keepUpTo(start);
     if (mark === this.delimiter || mark === ";") return this.passTerminator(mark, end);
+    // Inside one of MySQL's statements, `1--1` is a subtraction.
+    if (mark === "--" && this.syntax === "mysql" && this.statement !== "" && this.text[end]?.trim()) return start + 1;
     if (mark === "--" || mark === "#") return this.passLineComment(end);
     if (mark === "\\") return this.passCommand(start);
     if (mark.startsWith("/*")) return this.passBlockComment(mark, start);

@@ -36,7 +36,8 @@ it("follows DELIMITER, and still splits other statements at their semicolons", (
 });
 
 it("opens the versioned comments that MariaDB would, and keeps the lines", () => {
-  const text = "/*M!999999\\- sandbox */\n# it's\n/*!40101 SET a=1 */;\nselect /*!80016 1,\n*/ /*M!100100 2, */ 3--4;";
+  const text =
+    "/*M!999999\\- sandbox */\n# it's\n/*!40101 SET a=1 */; --it's\nselect /*!80016 1,\n*/ /*M!100100 2, */ 3--4;";
   expect(parseScript(text).map(({ line, sql }) => [line, sql.replace(/ +/g, " ")])).toEqual([
     [3, "SET a=1"],
     [4, "select \n 2, 3--4"],

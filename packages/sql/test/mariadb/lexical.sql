@@ -1,5 +1,5 @@
 -- dialect: mysql
-create table user (id int primary key, end int, freeze int, only varchar(40), 2nd int, raw varbinary(20));
+create table user (id int primary key, end int, freeze int, only varchar(40) character set utf8mb4 collate utf8mb4_general_ci, 2nd int, raw varbinary(20));
 insert into user (id, only) values (1, 'that\'s \"all\"'), (2, "say ""it's"" \\ twice"), (3, 'a\nb\tc\%\q');
 --> count 3
 select id, length(only) as n, only from user order by id;
@@ -71,3 +71,4 @@ select id from user where binary only = 'THAT''S "ALL"' or !(id != 2) order by n
 --> 2
 select id from user where only = 'THAT''S "ALL"';
 --> [id]
+--> 1
