@@ -66,7 +66,7 @@ select timestampdiff(day, '2024-01-01', date_add('2024-01-01', interval 1 + 2 we
 select sql_no_cache id from user where id = 1;
 --> [id]
 --> 1
-select id from user where binary only = 'THAT''S "ALL"' or !(id != 2) order by null;
+select id from user where id = 1 and binary only = 'THAT''S "ALL"' or !(id != 2) order by null;
 --> [id]
 --> 2
 select id from user where only = 'THAT''S "ALL"';
