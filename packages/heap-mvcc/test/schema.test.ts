@@ -14,12 +14,15 @@ async function openMeasured() {
   return { ...heap, logBytes };
 }
 
-it("logs nothing of an unlogged table, and a crash empties it", async () => {
+it("neither logs, flushes nor checkpoints an unlogged table, and a crash empties it", async () => {
   const { rows, value, logBytes, database } = await openMeasured();
   rows("create unlogged table t (id serial primary key, v int); create index on t (v); checkpoint;");
   const commitRecord = 40;
   expect(logBytes("insert into t (v) select n from generate_series(1, 2000) as n;")).toBe(commitRecord);
+  const { log } = database.engine.instance.wal;
+  expect(log.flushedLsn).toBeLessThan(log.insertLsn);
   const written = database.readMetrics().pagesWritten;
+  expect(written).toBeGreaterThan(0);
   rows("checkpoint;");
   expect(database.readMetrics().pagesWritten).toBe(written);
   rows("select crash();");

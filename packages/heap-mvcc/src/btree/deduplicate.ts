@@ -51,7 +51,7 @@ export function deduplicate(
   const { wal, machine } = backend;
   machine.work.versionsChecked += last;
   if (runs.length === 0) return;
-  wal.begin(backend.xidForWrite()).block(page, MERGE_DUPLICATES);
+  wal.begin(backend.xidForWrite(page.file)).block(page, MERGE_DUPLICATES);
   for (const number of runs) wal.uint16(number);
   wal.apply().end();
   machine.work.recordsWritten++;

@@ -70,7 +70,7 @@ export function splitAndInsert(
       if (freeBytes(parent.view) >= itemBytes(work.view, NEW_ITEM)) {
         logItem(
           wal
-            .begin(backend.xidForWrite())
+            .begin(backend.xidForWrite(parent.file))
             .block(parent, INSERT_ITEM)
             .uint16(childSlot + 1),
           NEW_ITEM,
@@ -121,7 +121,7 @@ function splitPage(backend: Backend, index: FilledTree, page: Page, slot: number
     for (const item of contents) logItem(wal, item);
   };
 
-  wal.begin(backend.xidForWrite());
+  wal.begin(backend.xidForWrite(tree.file));
   if (intoPosting && newIndex <= at) fill(page, previousPage(view), right.number, [SEPARATOR, ...items.slice(0, at)]);
   else {
     logItem(
@@ -150,7 +150,7 @@ function splitPage(backend: Backend, index: FilledTree, page: Page, slot: number
 function growRoot(backend: Backend, tree: BTree, oldRoot: Page): void {
   const root = tree.allocatePage();
   writeBareDownlink(work.view, BARE_DOWNLINK, oldRoot.number);
-  const wal = backend.wal.begin(backend.xidForWrite()).block(root, FILL_PAGE);
+  const wal = backend.wal.begin(backend.xidForWrite(tree.file)).block(root, FILL_PAGE);
   wal
     .int32(NO_PAGE)
     .int32(NO_PAGE)

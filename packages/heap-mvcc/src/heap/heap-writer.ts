@@ -66,7 +66,7 @@ export class HeapWriter {
   insert(values: Row): void {
     const { backend, table } = this;
     const length = this.checkWidth(table.layout.form(values));
-    const xid = backend.xidForWrite();
+    const xid = backend.xidForWrite(table.file.main);
     const page = table.file.pageWithRoom(backend.slot, length, table.reservedBytes);
     backend.ssi.checkWrite(backend, table.predicateLocks, WHOLE_RELATION);
     this.insertDraft(page, xid, length);
@@ -79,17 +79,22 @@ export class HeapWriter {
     const length = this.checkWidth(table.layout.form(values));
     const previous = this.newTid === NO_TID ? NO_BLOCK : tidBlock(this.newTid);
     const page = table.file.nextPageWithRoom(previous, length, table.reservedBytes);
-    this.insertDraft(page, backend.xidForWrite(), length);
+    this.insertDraft(page, backend.xidForWrite(page.file), length);
   }
 
   confirmInsert(page: Page): void {
     const { wal } = this.backend;
-    wal.begin(this.backend.xidForWrite()).block(page, CONFIRM_TUPLE).uint16(tidSlot(this.newTid)).apply().end();
+    wal
+      .begin(this.backend.xidForWrite(page.file))
+      .block(page, CONFIRM_TUPLE)
+      .uint16(tidSlot(this.newTid))
+      .apply()
+      .end();
   }
 
   delete(page: Page, slot: number): WriteOutcome {
     const { backend, table } = this;
-    const xid = backend.xidForWrite();
+    const xid = backend.xidForWrite(page.file);
     this.mode = FOR_UPDATE;
     const outcome = this.claim(page, slot);
     if (outcome !== "done") return outcome;
@@ -107,7 +112,7 @@ export class HeapWriter {
     const length = this.checkWidth(table.layout.formChanged(page, old, changes));
     const changesIndex = table.layout.differs(view, table.indexedColumns, changes);
     this.mode = changesIndex && table.layout.differs(view, table.keyColumns, changes) ? FOR_UPDATE : FOR_NO_KEY_UPDATE;
-    const xid = backend.xidForWrite();
+    const xid = backend.xidForWrite(page.file);
     const outcome = this.claim(page, slot);
     if (outcome !== "done") return outcome;
 

@@ -21,9 +21,9 @@ import { pageTarget, WHOLE_RELATION } from "../ssi/predicate-locks.js";
 const KEY_BYTES = 64;
 const NO_RANGES: readonly KeyRange[] = [];
 
-/** Enough for the value as it is stored, with its header and padding. */
+/** Enough for the value as it is stored, with its header and padding. jsonb can take four times its text. */
 function roomFor(value: Value | undefined, paddedLength: number): number {
-  if (typeof value === "string" || value instanceof Uint8Array) return 24 + paddedLength + 3 * value.length;
+  if (typeof value === "string" || value instanceof Uint8Array) return 24 + paddedLength + 5 * value.length;
   if (!Array.isArray(value)) return 24;
   return value.reduce((sum: number, element: Value) => sum + roomFor(element, paddedLength), 64);
 }

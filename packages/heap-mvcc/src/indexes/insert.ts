@@ -67,7 +67,7 @@ export function insertEntry(backend: Backend, index: HeapIndex, tid: Tid, isUnch
 
 function plantRoot(backend: Backend, tree: BTree): void {
   const root = tree.allocatePage();
-  const wal = backend.wal.begin(backend.xidForWrite());
+  const wal = backend.wal.begin(backend.xidForWrite(tree.file));
   wal
     .block(root, FILL_PAGE)
     .int32(NO_PAGE)
@@ -158,7 +158,7 @@ function addToLeaf(backend: Backend, index: HeapIndex, leaf: Page, size: number)
     splitAndInsert(backend, index, leaf, slot, entry.page.view, intoPosting);
     return;
   }
-  wal.begin(backend.xidForWrite());
+  wal.begin(backend.xidForWrite(tree.file));
   if (intoPosting) wal.block(leaf, INSERT_INTO_POSTING).int32(slot);
   else wal.block(leaf, INSERT_ITEM).uint16(slot);
   wal.copy(entry.page.view, 0, size).apply().end();
