@@ -9,6 +9,8 @@ describe.each(ENGINES)("on %s", (engine) => {
 
   test.each([
     "create role reader",
+    "create sequence s; alter sequence s owner to reader; create view v as select 1; alter view v owner to reader",
+    "create materialized view m as select 1; alter materialized view m owner to reader; drop materialized view m",
     "alter default privileges grant select on tables to reader",
     "create database shop with template = template0 encoding = 'UTF8'",
     "create extension if not exists pg_trgm with schema public",
@@ -86,6 +88,20 @@ describe.each(ENGINES)("on %s", (engine) => {
     expect(await query(engine, script)).toEqual([["1"]]);
   });
 
+  test("a renamed label is renamed in defaults, arrays included", async () => {
+    const script = `create type m as enum ('a', 'b');
+      create table t (one m default 'a', listed m[] default array['a']::m[], written m[] default '{a,b}', s text default 'a');
+      alter type m rename value 'a' to 'c d'; insert into t default values; select one, listed[1], written[1], s from t;`;
+    expect(await query(engine, script)).toEqual([["c d", "c d", "c d", "a"]]);
+  });
+
+  test("in a MySQL file a view outlives its table, and may be replaced by any other", async () => {
+    const script = `-- dialect: mysql
+      create table t (id int); create view v as select 1 as stand_in; create or replace view v as select id from t;
+      drop table t; create table t (id int); insert into t values (3); select * from v;`;
+    expect(await query(engine, script)).toEqual([["3"]]);
+  });
+
   test("chained views end at a limit that is named", async () => {
     const views = Array.from({ length: 102 }, (_, at) => `create view v${at + 1} as select * from v${at};`);
     const steps = await play(engine, `create view v0 as select 1 as one; ${views.join("\n")}`);
@@ -99,12 +115,12 @@ describe.each(ENGINES)("on %s", (engine) => {
     expect(steps.find((step) => step.error).error.message).toContain("more than 2000 times");
   });
 
-  test.each([
-    ["update pg_class set relname = 'x'", /did you mean/],
-    ["select * from pg_classes", /did you mean/],
-  ])("no misleading hint: %s", async (sql, hint) => {
-    expect((await last(`${sql};`)).error.message).not.toMatch(hint);
-  });
+  test.each(["update pg_class set relname = 'x'", "select * from pg_statio_user_tables"])(
+    "no hint for %s",
+    async (sql) => {
+      expect((await last(`${sql};`)).error.message).not.toContain("did you mean");
+    },
+  );
 
   test("a name that two schemas have is met with both", async () => {
     const { error } = await last("create table a.t (id int); create table b.t (id int); select * from t;");

@@ -16,6 +16,8 @@ export interface TypeChange {
   readonly renamedLabel?: { readonly from: string; readonly to: string };
 }
 
+const ARRAY_ELEMENT = /\s*"(?:[^"\\]|\\.)*"|[^{},"]+/g;
+
 const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 const isName = (token: Token | undefined): boolean => token?.kind === "word" || token?.kind === "quoted";
 
@@ -59,7 +61,7 @@ class Rewriter {
       if (typeof part !== "object" || part === null) return part;
       if (part.typeName === name || part.domain?.name === name) return change(part);
       if (part.defaultSql !== undefined && part.type && usesType(part.type, name)) {
-        return { ...part, defaultSql: this.relabelled(part.defaultSql.trim()) };
+        return { ...part, defaultSql: this.relabelledThroughout(part.defaultSql) };
       }
       // An expression knows its types by the names in its text.
       const renamed =
@@ -88,9 +90,20 @@ class Rewriter {
     return render(tokens);
   }
 
+  private relabelledThroughout(sql: string): string {
+    return render(tokenize(sql).map((token) => ({ ...token, text: this.relabelled(token.text) })));
+  }
+
+  /** A literal that is the label, or an array of labels. */
   private relabelled(text: string): string {
     const { renamedLabel } = this.typeChange;
-    return renamedLabel && text === literal(renamedLabel.from) ? literal(renamedLabel.to) : text;
+    if (!renamedLabel) return text;
+    const { from, to } = renamedLabel;
+    if (text === literal(from)) return literal(to);
+    if (!/^'\{.*\}'$/s.test(text)) return text;
+    const rename = (element: string) =>
+      [from, JSON.stringify(from)].includes(element.trim()) ? JSON.stringify(to) : element;
+    return literal(text.slice(1, -1).replaceAll("''", "'").replace(ARRAY_ELEMENT, rename));
   }
 
   /** The tokens of the type's name, if a cast to it starts here. */

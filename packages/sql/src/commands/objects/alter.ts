@@ -78,6 +78,7 @@ export const setSchema = (statement: AlterObjectSchemaStmt): Command | undefined
 export function alterOther({ objtype = "OBJECT_TABLE", cmds }: AlterTableStmt): Command | undefined {
   if (objtype === "OBJECT_TYPE") return passOver("OBJECT_ATTRIBUTE");
   const kind = VIEW_OBJECTS.get(objtype) ?? (objtype === "OBJECT_SEQUENCE" ? "sequence" : undefined);
-  if (!kind || unwrapAll(cmds, "AlterTableCmd").every(({ subtype }) => subtype === "AT_ChangeOwner")) return undefined;
-  return ignored(`the options of a ${kind} are not kept`);
+  if (!kind) return undefined;
+  const changesOwner = unwrapAll(cmds, "AlterTableCmd").every(({ subtype }) => subtype === "AT_ChangeOwner");
+  return changesOwner ? passOver("OBJECT_ROLE") : ignored(`the options of a ${kind} are not kept`);
 }
