@@ -34,6 +34,7 @@ export * from "./time/scheduler.js";
 export * from "./units.js";
 export * from "./values/addresses.js";
 export * from "./values/arrays.js";
+export * from "./values/bits.js";
 export * from "./values/collations.js";
 export * from "./values/compare.js";
 export * from "./values/format.js";

@@ -18,6 +18,8 @@ export function comparatorFor(type: DataType): Comparator {
     case "regclass":
     case "json":
     case "opaque":
+    case "bit":
+    case "varbit":
       return (type.collation ? collatedOrder(type.collation) : compareText) as Comparator;
     case "enum":
     case "set":
@@ -71,6 +73,38 @@ function collatedOrder(collation: string): (left: string, right: string) => numb
     const first = weigh(left);
     const second = weigh(right);
     return pads ? compareText(first.padEnd(second.length), second.padEnd(first.length)) : compareText(first, second);
+  };
+}
+
+export type BytesComparator = (
+  left: Uint8Array,
+  leftAt: number,
+  leftLength: number,
+  right: Uint8Array,
+  rightAt: number,
+  rightLength: number,
+) => number;
+
+const BLANK = 0x20;
+const ASCII = 0x80;
+
+/** The same order for UTF-8 where it lies in a page. Text is decoded only if ASCII does not settle it. */
+export function collatedBytesOrder(collation: string): BytesComparator {
+  const { weigh, pads } = collationRules(collation);
+  const order = collatedOrder(collation);
+  const weights = Uint8Array.from({ length: ASCII }, (_, code) => weigh(String.fromCharCode(code)).charCodeAt(0));
+  const decode = (bytes: Uint8Array, at: number, length: number) =>
+    Buffer.from(bytes.subarray(at, at + length)).toString();
+  return (left, leftAt, leftLength, right, rightAt, rightLength) => {
+    for (let at = 0; at < leftLength || at < rightLength; at++) {
+      const first = at < leftLength ? left[leftAt + at] : BLANK;
+      const second = at < rightLength ? right[rightAt + at] : BLANK;
+      if ((first | second) >= ASCII)
+        return order(decode(left, leftAt, leftLength), decode(right, rightAt, rightLength));
+      if (!pads && (at === leftLength || at === rightLength)) return leftLength - rightLength;
+      if (weights[first] !== weights[second]) return weights[first] - weights[second];
+    }
+    return 0;
   };
 }
 

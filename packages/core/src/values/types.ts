@@ -22,6 +22,8 @@ export type StoredTypeName =
   | (typeof BASIC_TYPES)[number]
   | "time"
   | "interval"
+  | "bit"
+  | "varbit"
   | "inet"
   | "cidr"
   | "json"
@@ -54,7 +56,7 @@ export interface Domain {
  */
 export interface DataType<Name extends TypeName = TypeName> {
   readonly name: Name;
-  /** Characters, for `varchar(n)` and `char(n)`; bytes, for MySQL's binary strings; bits, for its BIT. */
+  /** Characters, for `varchar(n)` and `char(n)`; bytes, for MySQL's binary strings; bits, for bit strings. */
   readonly length?: number;
   /** Significant digits of `numeric(p, s)`, or fractional digits of a timestamp, a time or an interval. */
   readonly precision?: number;
@@ -99,6 +101,7 @@ export interface DataType<Name extends TypeName = TypeName> {
  * | bytea | Uint8Array |
  * | json, opaque | the text as it was given |
  * | jsonb, inet, cidr | the text that PostgreSQL prints |
+ * | bit, varbit | text of 0 and 1 |
  * | enum | the label |
  * | set | the labels in their order, with commas between |
  * | array | an array, of arrays if it has more dimensions |

@@ -37,6 +37,8 @@ const TYPE_OIDS: Partial<Record<TypeName, number>> = {
   timestamp: 1114,
   timestamptz: 1184,
   interval: 1186,
+  bit: 1560,
+  varbit: 1562,
   numeric: 1700,
   uuid: 2950,
   jsonb: 3802,

@@ -4,7 +4,9 @@
  * Nothing is compressed or moved out of line.
  */
 import {
+  type BytesComparator,
   type Comparator,
+  collatedBytesOrder,
   collationRules,
   comparatorFor,
   DatabaseError,
@@ -18,7 +20,14 @@ import { arrayPacking, type ElementFormat } from "./array.js";
 import { commonPrefix, copyBytes, zeroBytes } from "./bytes.js";
 import { JSONB_PACKING } from "./jsonb.js";
 import { numericWords, readNumeric } from "./numeric.js";
-import { addressPacking, bitPacking, enumPacking, INTERVAL_PACKING, type Packing } from "./packed.js";
+import {
+  addressPacking,
+  BITS_PACKING,
+  enumPacking,
+  INTERVAL_PACKING,
+  mysqlBitPacking,
+  type Packing,
+} from "./packed.js";
 
 type Encoding =
   | "bool"
@@ -64,6 +73,8 @@ const STORAGE: Record<StoredTypeName, [Encoding, width: number, alignment: numbe
   set: ["text", VARLENA, 4],
   enum: ["packed", 4, 4],
   interval: ["packed", 16, 8],
+  bit: ["packed", VARLENA, 4],
+  varbit: ["packed", VARLENA, 4],
   inet: ["packed", VARLENA, 4],
   cidr: ["packed", VARLENA, 4],
   jsonb: ["packed", VARLENA, 4],
@@ -80,14 +91,16 @@ function packingOf(type: DataType): Packing {
   if (type.element) return arrayPacking(type.element, new DatumFormat(type.element).asElement());
   if (type.name === "enum") return enumPacking(type);
   if (type.name === "interval") return INTERVAL_PACKING;
+  if (type.name === "bit" || type.name === "varbit") return BITS_PACKING;
   if (type.name === "jsonb") return JSONB_PACKING;
-  return type.mysql === "bit" ? bitPacking(type) : addressPacking(type);
+  return type.mysql === "bit" ? mysqlBitPacking(type) : addressPacking(type);
 }
 
 const withView = (bytes: Buffer): Bytes => ({
   bytes,
   view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
 });
+const bytesOf = (view: DataView): Uint8Array => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 const withBytes = (view: DataView): Bytes => ({
   view,
   bytes: Buffer.from(view.buffer, view.byteOffset, view.byteLength),
@@ -112,6 +125,7 @@ export class DatumFormat {
   private readonly packing: Packing | undefined;
   /** For the types whose bytes say nothing of their order. */
   private readonly order: Comparator | undefined;
+  private readonly collated: BytesComparator | undefined;
   /** Whether equal values always have equal bytes. 1.0 and 1.00 do not, nor do 0 and -0, or '1 day' and '24 hours'. */
   readonly equalMeansIdentical: boolean;
 
@@ -119,7 +133,8 @@ export class DatumFormat {
     [this.encoding, this.width, this.alignment] = storageOf(type);
     this.paddedLength = type.name === "char" ? (type.length ?? 0) : 0;
     this.packing = this.encoding === "packed" ? packingOf(type) : undefined;
-    this.order = this.packing || type.collation || type.name === "set" ? comparatorFor(type) : undefined;
+    this.order = this.packing || type.labels ? comparatorFor(type) : undefined;
+    this.collated = type.collation === undefined ? undefined : collatedBytesOrder(type.collation);
     const folds = type.name !== "enum" && type.collation !== undefined && collationRules(type.collation).folds;
     this.equalMeansIdentical = !folds && !/^(numeric|real|double|interval|jsonb|array)$/.test(type.name);
   }
@@ -263,6 +278,7 @@ export class DatumFormat {
     const aEnd = this.contentEnd(a, aStart);
     const bEnd = this.contentEnd(b, bStart);
     if (this.encoding === "numeric") return compareNumerics(readNumeric(a, aAt, aEnd), readNumeric(b, bAt, bEnd));
+    if (this.collated) return this.collated(bytesOf(a), aAt, aEnd - aAt, bytesOf(b), bAt, bEnd - bAt);
     return compareBytes(a, aAt, aEnd - aAt, b, bAt, bEnd - bAt);
   }
 

@@ -6,7 +6,9 @@ import {
   intervalOf,
   intervalParts,
   narrowInteger,
+  packBits,
   parseAddress,
+  unpackBits,
   type Value,
 } from "@mvcc-lab/core";
 
@@ -53,16 +55,18 @@ export const addressPacking = ({ name }: DataType): Packing => ({
   unpack: (bytes) => formatAddress({ bits: bytes[1], bytes: [...bytes.subarray(2)] }, name),
 });
 
-/** MySQL's BIT(n) as PostgreSQL's: the count, then the bits from the left. */
-export function bitPacking({ length = 1 }: DataType): Packing {
-  const unused = BigInt(64 - length);
-  return {
-    pack(value) {
-      const bytes = Buffer.alloc(12);
-      bytes.writeInt32LE(length);
-      bytes.writeBigUInt64BE(BigInt(value as number | bigint) << unused, 4);
-      return bytes.subarray(0, 4 + Math.ceil(length / 8));
-    },
-    unpack: (bytes) => narrowInteger(Buffer.concat([bytes], 12).readBigUInt64BE(4) >> unused),
-  };
-}
+/** The count, then the bits. */
+export const BITS_PACKING: Packing = {
+  pack(value) {
+    const bytes = Buffer.concat([Buffer.alloc(4), packBits(value as string)]);
+    bytes.writeInt32LE((value as string).length);
+    return bytes;
+  },
+  unpack: (bytes) => unpackBits(bytes.subarray(4), bytes.readInt32LE()),
+};
+
+/** MySQL's BIT(n) is a number, and is kept as PostgreSQL's. */
+export const mysqlBitPacking = ({ length = 1 }: DataType): Packing => ({
+  pack: (value) => BITS_PACKING.pack((value as number | bigint).toString(2).padStart(length, "0")),
+  unpack: (bytes) => narrowInteger(BigInt(`0b${BITS_PACKING.unpack(bytes)}`)),
+});

@@ -4,12 +4,13 @@ import type { TypeName } from "libpg-query";
 import { NamedRelations } from "../catalog/regclass.js";
 import { fail } from "../errors.js";
 import { constant, type Expression, NO_ROW, strict, VARIES } from "../evaluate/expression.js";
+import { showVariable } from "../session/variables.js";
 import { type CastContext, commonType, findCast } from "../types/casts.js";
-import { BOOLEAN, baseType, describeType, TEXT, TEXT_TYPES, TIME_TYPES } from "../types/data-types.js";
+import { BOOLEAN, baseType, describeType, NUMBER_TYPES, TEXT, TEXT_TYPES, TIME_TYPES } from "../types/data-types.js";
 import { DAY_US, elapsedIn } from "../types/datetime.js";
 import { findFitting } from "../types/fitting.js";
 import { parseValue } from "../types/input.js";
-import { labelsAsText } from "../types/labels.js";
+import { findLabelled, isMysqlLabelled, labelsAsText, unknownLabel } from "../types/labels.js";
 import { isMysqlType, lenientCast, lenientCommonType, mysqlLiteralReader } from "../types/leniency.js";
 import { resolveType } from "../types/resolve.js";
 import { constrainToDomain } from "./domains.js";
@@ -73,11 +74,25 @@ function readClockWord(from: Expression, type: DataType, context: CastContext, s
   return convert({ type: { name: "timestamptz" }, evaluate, varies: VARIES.perStatement }, type, "explicit", scope);
 }
 
+/** Outside its strict modes, in which a dump is loaded, MySQL stores '' as 0 in a number and as no label in an enum. */
+function readEmpty(type: DataType, parse: (text: string) => Value, { compilation }: Scope): Value {
+  const isNumber = NUMBER_TYPES.includes(type.name) && type.mysql !== "bit";
+  const lacksLabel = type.name === "enum" && isMysqlLabelled(type) && findLabelled(type, "") === undefined;
+  if (!lacksLabel && !(isNumber && type.inMysqlFile)) return parse("");
+  if (!/STRICT_|TRADITIONAL/.test(showVariable(compilation.session, "sql_mode"))) return parse(isNumber ? "0" : "");
+  return lacksLabel ? unknownLabel(type, "") : parse("");
+}
+
 function readLiteral({ evaluate, varies }: Expression, type: DataType, context: CastContext, scope: Scope): Expression {
   const mysqlReader =
     scope.compilation.syntax === "mysql" || type.inMysqlFile ? mysqlLiteralReader(type, context) : undefined;
   const parse = mysqlReader ?? ((text: string) => parseValue(type, text));
-  const read = (text: Value) => (text === null ? null : parse(text as string));
+  const read = (text: Value) =>
+    text === null
+      ? null
+      : text === "" && context === "assignment"
+        ? readEmpty(type, parse, scope)
+        : parse(text as string);
   if (varies === VARIES.never) return constant(type, read(evaluate(NO_ROW)));
   if (type.name === "text" || type.name === "varchar") return { type, evaluate, varies };
   let lastText: Value = null;

@@ -1,14 +1,16 @@
 /** Turns an expression's syntax tree into a closure. */
 
+import { narrowInteger, packBits } from "@mvcc-lab/core";
 import type { A_Const, A_Expr, CollateClause, ColumnRef, Node, TypeCast } from "libpg-query";
 import { fail, locationOf, unsupported } from "../errors.js";
 import { constant, type Expression, untypedConstant, VARIES } from "../evaluate/expression.js";
 import { lastName, refuse } from "../parse/ast.js";
 import { readMysqlVariable } from "../session/variables.js";
+import { numberOfBits } from "../types/bits.js";
 import { honoursCollation, withCollation } from "../types/collations.js";
-import { BIGINT, BOOLEAN, describeType, INTEGER, NUMERIC, opaqueType, TEXT, TEXT_TYPES } from "../types/data-types.js";
+import { BIGINT, BOOLEAN, describeType, INTEGER, NUMERIC, TEXT, TEXT_TYPES } from "../types/data-types.js";
 import { parseInteger, parseValue } from "../types/input.js";
-import { fitsInteger, type Integer } from "../types/integers.js";
+import { fitsInteger } from "../types/integers.js";
 import { labelsAsText } from "../types/labels.js";
 import { compileArray, compileSubscript, quantifyArray } from "./arrays.js";
 import { compileCall, compileOperator, compileValueFunction } from "./calls.js";
@@ -65,7 +67,7 @@ function compileConstant(literal: A_Const, scope: Scope): Expression {
   if (literal.sval) return untypedConstant(literal.sval.sval ?? "");
   if (literal.boolval) return constant(BOOLEAN, literal.boolval.boolval ?? false);
   if (literal.ival) return constant(INTEGER, literal.ival.ival ?? 0);
-  if (literal.bsval) return compileBits(literal.bsval.bsval ?? "", literal, scope);
+  if (literal.bsval) return compileBits(literal.bsval.bsval ?? "", scope);
   const digits = literal.fval?.fval ?? "";
   const integer = parseInteger(digits);
   if (integer === undefined) return constant(NUMERIC, parseValue("numeric", digits));
@@ -73,19 +75,12 @@ function compileConstant(literal: A_Const, scope: Scope): Expression {
   return constant(fitsInteger("integer", integer) ? INTEGER : BIGINT, integer);
 }
 
-/** MySQL's b'101' is a number and its x'ff' is bytes. PostgreSQL's are bit strings, which the model keeps as text. */
-function compileBits(written: string, where: A_Const, scope: Scope): Expression {
-  const digits = written.slice(1);
-  const isHex = written[0] === "x";
-  if ((isHex ? /[^\da-f]/i : /[^01]/).test(digits))
-    fail("invalid_text_representation", `"${digits}" is no bit string`, where);
-  const bits = isHex
-    ? digits.replace(/./g, (digit) => Number.parseInt(digit, 16).toString(2).padStart(4, "0"))
-    : digits;
-  if (scope.compilation.syntax === "mysql" && isHex)
-    return constant({ name: "bytea", mysql: "bytea" }, parseValue("bytea", `\\x${digits}`));
-  if (scope.compilation.syntax === "mysql") return constant(BIGINT, parseInteger(`0b0${bits}`) as Integer);
-  return constant(opaqueType("bit"), bits);
+/** MySQL's b'101' is a number, and its x'ff' is bytes. */
+function compileBits(written: string, scope: Scope): Expression {
+  const bits = parseValue("bit", written) as string;
+  if (scope.compilation.syntax !== "mysql") return constant({ name: "bit" }, bits);
+  if (written[0] === "x") return constant({ name: "bytea", mysql: "bytea" }, packBits(bits));
+  return constant(BIGINT, narrowInteger(numberOfBits(bits)));
 }
 
 function compileCast(cast: TypeCast, scope: Scope): Expression {

@@ -68,6 +68,12 @@ function difference(spelling: string, from: Integer, to: Integer): Integer {
   return Math.floor((12 * (end.year - start.year) + end.month - start.month - Number(fallsShort)) / unitMonths);
 }
 
+function offsetUs(zone: string): number {
+  if (/^(utc|gmt|system|z)$/i.test(zone)) return 0;
+  const [, sign, hours, minutes] = /^([+-])(\d\d?):(\d\d)$/.exec(zone) ?? unsupported(`the time zone "${zone}"`);
+  return Number(`${sign}60`) * (60 * Number(hours) + Number(minutes)) * SECOND_US;
+}
+
 const unixSeconds = (timestamp: Integer): Integer => divide(subtract(timestamp, UNIX_EPOCH), SECOND_US);
 const toDigits = (timestamp: Integer, digits = 0): Integer =>
   subtract(timestamp, elapsedIn(timestamp, 10 ** (6 - Math.max(0, Math.min(digits, 6)))));
@@ -133,6 +139,11 @@ export const MYSQL_TIME_FUNCTIONS: Overloads = {
   timediff: [
     ofMoment([MOMENT], TIME, (left, right: Integer) =>
       Math.max(-3_020_399e6, Math.min(Number(subtract(left, right)), 3_020_399e6)),
+    ),
+  ],
+  convert_tz: [
+    ofMoment(["text", "text"], DATETIME, (timestamp, from: string, to: string) =>
+      addInterval(timestamp, offsetUs(to) - offsetUs(from)),
     ),
   ],
   time_to_sec: [pure([TIME], "integer", (time: number) => Math.trunc(time / SECOND_US))],

@@ -3,6 +3,7 @@ import { ADDRESS_FUNCTIONS, ADDRESS_OPERATORS } from "./addresses.js";
 import { ADVISORY_FUNCTIONS } from "./advisory.js";
 import { ANY_TYPE_FUNCTIONS } from "./any-type.js";
 import { ARRAY_FUNCTIONS, ARRAY_OPERATORS } from "./arrays.js";
+import { BIT_FUNCTIONS, BIT_OPERATORS } from "./bits.js";
 import { FORMATTING_FUNCTIONS } from "./formatting.js";
 import { HASH_FUNCTIONS } from "./hashes.js";
 import { JSON_FUNCTIONS, JSON_OPERATORS } from "./json.js";
@@ -38,6 +39,7 @@ export const FUNCTIONS = merged(
   ARRAY_FUNCTIONS,
   JSON_FUNCTIONS,
   ADDRESS_FUNCTIONS,
+  BIT_FUNCTIONS,
   SESSION_FUNCTIONS,
   ADVISORY_FUNCTIONS,
   SEQUENCE_FUNCTIONS,
@@ -46,7 +48,14 @@ export const FUNCTIONS = merged(
   MYSQL_JSON_FUNCTIONS,
 );
 
-export const ALL_OPERATORS = merged(OPERATORS, PATTERN_OPERATORS, ARRAY_OPERATORS, JSON_OPERATORS, ADDRESS_OPERATORS);
+export const ALL_OPERATORS = merged(
+  OPERATORS,
+  PATTERN_OPERATORS,
+  ARRAY_OPERATORS,
+  JSON_OPERATORS,
+  ADDRESS_OPERATORS,
+  BIT_OPERATORS,
+);
 
 /** The functions and operators that are tried first in a MySQL file. */
 export const IN_MYSQL = merged(MYSQL_MEANINGS, MYSQL_PATTERN_FUNCTIONS, MYSQL_JSON_OPERATORS, { now: MYSQL_NOW });

@@ -91,6 +91,18 @@ function replace(text: string, from: string, to: string): string {
   return bytes.toString();
 }
 
+function overlay(text: string, placed: string, start: number, count = lengthOf(placed)): string {
+  checkLength(text.length + placed.length);
+  return substringOf(text, 1, start - 1) + placed + substringOf(text, start + count);
+}
+
+function normalize(text: string, form = "NFC"): string {
+  if (!/^NFK?[CD]$/.test(form)) fail("invalid_parameter_value", `invalid normalization form: ${form}`);
+  const normal = text.normalize(form);
+  checkLength(normal.length);
+  return normal;
+}
+
 function translate(text: string, from: string, to: string): string {
   const [sources, targets] = [charactersOf(from), charactersOf(to)];
   const replacements = new Map(sources.map((character, at) => [character, targets[at] ?? ""] as const).reverse());
@@ -156,6 +168,11 @@ export const TEXT_FUNCTIONS: Overloads = {
   repeat: [pure(["text", "integer"], "text", repeat)],
   reverse: [pure(["text"], "text", (text: string) => charactersOf(text).reverse().join(""))],
   replace: [pure(["text", "text", "text"], "text", replace)],
+  overlay: [
+    pure(["text", "text", "integer"], "text", overlay),
+    pure(["text", "text", "integer", "integer"], "text", overlay),
+  ],
+  normalize: [pure(["text"], "text", normalize), pure(["text", "text"], "text", normalize)],
   translate: [pure(["text", "text", "text"], "text", translate)],
   initcap: [
     pure(["text"], "text", (text: string) =>

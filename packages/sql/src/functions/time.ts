@@ -19,7 +19,7 @@ import {
   unitName,
 } from "../types/datetime.js";
 import { add, type Integer, multiply, subtract } from "../types/integers.js";
-import { addInterval, makeInterval, negateInterval } from "../types/intervals.js";
+import { addInterval, addIntervals, intervalBetween, makeInterval, negateInterval } from "../types/intervals.js";
 import { divide, round } from "../types/numeric.js";
 import { fieldsOf } from "./formatting.js";
 import { type Overloads, pure } from "./signature.js";
@@ -147,6 +147,12 @@ export const TIME_FUNCTIONS: Overloads = {
   date_part: [
     pure(["text", "timestamptz"], "double", (unit: string, value: Integer) => Number(timestampField(unit, value))),
     pure(["text", "interval"], "double", (unit: string, value: Value) => Number(intervalField(unit, value))),
+  ],
+  justify_hours: [
+    pure(["interval"], "interval", (interval: Value) => {
+      const [months, days, microseconds] = intervalParts(interval);
+      return addIntervals(makeInterval(months, 0, 0), intervalBetween(add(midnightOf(days), microseconds), 0));
+    }),
   ],
   age: [pure(["timestamptz", "timestamptz"], "interval", age)],
   date_bin: (["timestamptz", "timestamp"] as const).map((type) => pure(["interval", type, type], type, bin)),

@@ -14,6 +14,7 @@ import {
   type Value,
 } from "@mvcc-lab/core";
 import { fail, unsupported } from "../errors.js";
+import { bitsToInteger, integerToBits } from "./bits.js";
 import {
   arrayOf,
   asType,
@@ -69,6 +70,10 @@ const SINGLE_CASTS: Partial<Record<`${TypeName} to ${TypeName}`, Cast>> = {
   "timestamptz to time": { context: "assignment", convert: timeOfDay },
   "time to interval": { context: "implicit", convert: (time: number) => makeInterval(0, 0, time) },
   "interval to time": { context: "assignment", convert: (interval: Value) => timeOfDay(intervalParts(interval)[2]) },
+  "bit to varbit": { context: "implicit" },
+  "varbit to bit": { context: "implicit" },
+  "bit to integer": { context: "explicit", convert: bitsToInteger("integer") },
+  "bit to bigint": { context: "explicit", convert: bitsToInteger("bigint") },
   "cidr to inet": { context: "implicit", convert: respelt("inet") },
   "inet to cidr": { context: "assignment", convert: networkOf },
   "json to jsonb": { context: "assignment", convert: toJsonb },
@@ -79,10 +84,7 @@ function castBetween(source: DataType, target: DataType): Cast | undefined {
   const [from, to] = [source.name, target.name];
   const [fromElement, toElement] = [elementOf(source), elementOf(target)];
   if (fromElement && toElement) return arrayCast(fromElement, toElement);
-  if (from === to)
-    return isInteger(to) || isBits(source, target) || source.typeName === target.typeName
-      ? { context: "implicit" }
-      : undefined;
+  if (from === to) return isInteger(to) || source.typeName === target.typeName ? { context: "implicit" } : undefined;
   const within = (family: readonly TypeName[]) => family.includes(from) && family.includes(to);
   const widening = (family: readonly TypeName[]) =>
     family.indexOf(from) < family.indexOf(to) ? "implicit" : "assignment";
@@ -101,15 +103,14 @@ function castBetween(source: DataType, target: DataType): Cast | undefined {
     const context = to === "regclass" ? "implicit" : to === "opaque" ? "assignment" : "explicit";
     return { context, convert: (text) => parseValue(target, text) };
   }
+  if ((from === "integer" || from === "bigint") && to === "bit")
+    return { context: "explicit", convert: integerToBits(target.length ?? 1) };
   if (from === "jsonb" && (to === "boolean" || NUMBER_TYPES.includes(to))) return scalarCast(target);
   if (isInteger(from) && to === "xid") {
     return { context: "implicit", convert: (value: Integer) => Number(BigInt.asUintN(32, BigInt(value))) };
   }
   return SINGLE_CASTS[`${from} to ${to}`];
 }
-
-const isBits = (...types: DataType[]): boolean =>
-  types.every(({ typeName }) => typeName === "bit" || typeName === "varbit");
 
 function arrayCast(from: DataType, to: DataType): Cast | undefined {
   const cast = castBetween(from, to);

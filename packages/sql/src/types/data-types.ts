@@ -79,6 +79,7 @@ const LONG_NAMES: Partial<Record<TypeName, string>> = {
   double: "double precision",
   varchar: "character varying",
   char: "character",
+  varbit: "bit varying",
   time: "time without time zone",
   timestamp: "timestamp without time zone",
   timestamptz: "timestamp with time zone",

@@ -104,7 +104,7 @@ export const timestampOfUnixSeconds = (seconds: number): Integer =>
     : outsideCalendar();
 
 const ISO_TIMESTAMP =
-  /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:(?:t| +)(\d\d?):(\d\d?)(?::(\d\d?(?:\.\d+)?))?)? *(?:z|utc|gmt|([+-])(\d\d?)(?::?(\d\d))?)?$/;
+  /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:(?:t| +)(\d\d?):(\d\d?)(?::(\d\d?(?:\.\d+)?))?)? *(?:z|utc|gmt|([+-])(\d\d?)(?::?(\d\d)(?::(\d\d))?)?)?( bc)?$/;
 
 /**
  * Reads ISO 8601. An offset counts only for a type that has a time zone.
@@ -120,16 +120,25 @@ export function parseTimestamp(text: string, type: "date" | "timestamp" | "times
   if (!match) {
     fail("invalid_datetime_format", `invalid input syntax for type ${type}: "${text}"; write 2025-01-31 12:00:00`);
   }
-  const [, year, month, day, hour, minute, second, , offsetHours, offsetMinutes] = match.map((each) =>
-    Number(each ?? 0),
+  const [, writtenYear, month, day, hour, minute, second, , offsetHours, offsetMinutes, offsetSeconds] = match.map(
+    (each) => Number(each ?? 0),
   );
+  // A dump may spell the first instant of year 1 as the evening before, in 1 BC.
+  const year = match[11] ? 1 - writtenYear : writtenYear;
   const date = dateOf(year, month, day);
   const timeUs = hour * HOUR_US + minute * MINUTE_US + roundHalfEven(second * SECOND_US);
-  if (year < 1 || calendarOf(date).getUTCMonth() !== month - 1 || minute > 59 || second >= 61 || timeUs > DAY_US) {
+  if (
+    writtenYear < 1 ||
+    calendarOf(date).getUTCMonth() !== month - 1 ||
+    minute > 59 ||
+    second >= 61 ||
+    timeUs > DAY_US
+  ) {
     fail("datetime_field_overflow", `date/time field value out of range: "${text}"`);
   }
-  if (type === "date") return midnightOf(date);
-  const offsetUs = (match[7] === "-" ? -1 : 1) * (offsetHours * HOUR_US + offsetMinutes * MINUTE_US);
+  if (type === "date") return midnightOf(checkDate(date));
+  const offsetUs =
+    (match[7] === "-" ? -1 : 1) * (offsetHours * HOUR_US + offsetMinutes * MINUTE_US + offsetSeconds * SECOND_US);
   return checkTimestamp(add(midnightOf(date), type === "timestamptz" ? timeUs - offsetUs : timeUs));
 }
 

@@ -1,6 +1,7 @@
 /** Fits a value to what its type says beyond its name: a length, a precision, a width, a list of labels. */
 import { type DataType, mapElements, type Value, ZERO_TIMESTAMP } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
+import { bitsFitting, isBits } from "./bits.js";
 import type { CastContext, Conversion } from "./casts.js";
 import { describeType, isFloat, isInteger, trimBlanks } from "./data-types.js";
 import { elapsedIn, isInfinite, isUnixTimestamp, roundTimestamp } from "./datetime.js";
@@ -36,6 +37,7 @@ export function findFitting(type: DataType, context: CastContext): Conversion | 
   }
   if (precision !== undefined) return timeFitting(type, precision);
   if (isMysqlLabelled(type)) return context === "implicit" ? undefined : labelFitting(type);
+  if (isBits(type) && type.length !== undefined) return bitsFitting(type, type.length, context);
   if (type.length !== undefined) return (name === "bytea" ? bytesFitting : textFitting)(type, type.length, context);
   const mostBytes = LARGE_OBJECT_BYTES.get(type.mysql ?? "");
   if (mostBytes === undefined || context !== "assignment") return undefined;
@@ -81,8 +83,10 @@ function timeFitting({ name, mysql }: DataType, precision: number): Conversion {
   };
 }
 
+/** '' is the value that MySQL gives an enum in place of a wrong one. */
 const labelFitting = (type: DataType) => (text: string) =>
   findLabelled(type, text) ??
+  (text === "" ? text : undefined) ??
   (/^\d{1,20}$/.test(text) ? labelledByNumber(type, BigInt(text)) : undefined) ??
   unknownLabel(type, text);
 

@@ -13,6 +13,7 @@ import {
 } from "@mvcc-lab/core";
 import { fail, unsupported } from "../errors.js";
 import { parseArray } from "./arrays.js";
+import { parseBits } from "./bits.js";
 import { asType, describeType, elementOf, type IntegerTypeName, type TypeRef, trimBlanks } from "./data-types.js";
 import { dateOfTimestamp, parseTime, parseTimestamp } from "./datetime.js";
 import { fitsInteger, type Integer } from "./integers.js";
@@ -91,6 +92,9 @@ function readFolded(type: DataType, text: string, trimmed: string): Value | unde
       return parseTime(text, isMysql);
     case "interval":
       return parseInterval(text, type.lastField);
+    case "bit":
+    case "varbit":
+      return parseBits(text);
     case "inet":
     case "cidr":
       return readAddress(name, trimmed);

@@ -34,7 +34,8 @@ export function keyConversion(column: DataType, compared: DataType): ToKey | und
   if (!isAlike) return undefined;
   if (mysql === "timestamp")
     return keepIf((operand: Integer) => operand === ZERO_TIMESTAMP || isUnixTimestamp(operand));
-  if (mysql === "binary") return keepIf((operand: Uint8Array) => operand.length === column.length);
+  if (mysql === "binary" || name === "bit")
+    return keepIf((operand: Uint8Array | string) => operand.length === column.length);
   return mysql && column.labels ? (operand) => findLabelled(column, operand as string) : unchanged;
 }
 

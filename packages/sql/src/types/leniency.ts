@@ -1,5 +1,6 @@
 /** The conversions that MySQL makes where PostgreSQL would refuse. They apply in a MySQL file, and to MySQL's types. */
 import { type DataType, formatValue, labelNumbers, narrowInteger, type Value } from "@mvcc-lab/core";
+import { numberOfBits } from "./bits.js";
 import { type CastContext, type Conversion, findCast } from "./casts.js";
 import { BIGINT, baseType, isInteger, NUMBER_TYPES, NUMERIC, TEXT, TEXT_TYPES, TIME_TYPES } from "./data-types.js";
 import { decodeUtf8, parseValue } from "./input.js";
@@ -34,8 +35,8 @@ export function mysqlText(type: DataType, value: Value): string {
 /** Undefined if MySQL would not convert either. */
 export function lenientCast(from: DataType, to: DataType, context: CastContext): Conversion | undefined {
   // b'101' in a column's default.
-  if (from.typeName === "bit" && (isInteger(to.name) || to.name === "boolean")) {
-    return (bits: string) => (to.name === "boolean" ? bits.includes("1") : narrowInteger(BigInt(`0b0${bits}`)));
+  if (from.name === "bit" && (isInteger(to.name) || to.name === "boolean")) {
+    return (bits: string) => (to.name === "boolean" ? bits.includes("1") : narrowInteger(numberOfBits(bits)));
   }
   if (from.element || to.element || from.name === "opaque" || from.name === "void") return undefined;
   const text = (value: Value) => mysqlText(from, value);

@@ -37,6 +37,8 @@ const SPELT_AS_NAMED: readonly TypeName[] = [
   "timestamp",
   "timestamptz",
   "interval",
+  "bit",
+  "varbit",
   "inet",
   "cidr",
   "json",
@@ -58,7 +60,7 @@ const TYPES_BY_SPELLING = new Map<string, DataType>([
 
 /** The types of the servers and of their common extensions that the model keeps as opaque text. */
 const KNOWN_OPAQUE =
-  /^(bit|varbit|timetz|money|xml|macaddr8?|ts(vector|query)|jsonpath|(int[48]|num|ts|tstz|date)(multi)?range|line|lseg|box|path|circle|(multi)?(point|polygon|linestring)|geo(metry|graphy|m(etry)?collection)|reg[a-z]+|(pg|txid)_snapshot|hstore|ltree|lquery|cube|(half|sparse)?vec(tor)?)$/;
+  /^(timetz|money|xml|macaddr8?|ts(vector|query)|jsonpath|(int[48]|num|ts|tstz|date)(multi)?range|line|lseg|box|path|circle|(multi)?(point|polygon|linestring)|geo(metry|graphy|m(etry)?collection)|reg[a-z]+|(pg|txid)_snapshot|hstore|ltree|lquery|cube|(half|sparse)?vec(tor)?)$/;
 
 const MAX_LENGTH = 10_485_760;
 const MAX_NUMERIC_PRECISION = 1000;
@@ -102,6 +104,8 @@ function withModifiers(name: TypeName, modifiers: readonly number[], node: TypeN
   switch (name) {
     case "varchar":
     case "char":
+    case "bit":
+    case "varbit":
       require(first >= 1 && first <= MAX_LENGTH);
       return { name, length: first };
     case "numeric":

@@ -39,7 +39,8 @@ export function needsRewrite(from: DataType, to: DataType): boolean {
     const moved = from.labels.some(({ text }, at) => labels[at]?.text !== text);
     return from.mysql !== undefined && (moved || width(from.labels) !== width(labels));
   }
-  if (to.name === "char" || to.mysql === "binary" || to.mysql === "bit") return from.length !== to.length;
+  if (to.name === "char" || to.name === "bit" || to.mysql === "binary" || to.mysql === "bit")
+    return from.length !== to.length;
   if (to.mysql !== undefined && from.precision !== to.precision) return true;
   if (to.precision !== undefined && from.scale !== to.scale) return true;
   return !allows(from.length, to.length) || !allows(from.precision, to.precision);

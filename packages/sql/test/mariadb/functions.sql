@@ -40,3 +40,6 @@ select json_contains(body, '1', '$.b.x') as a, json_contains(body, '{"a": 1}') a
 select id from doc where json_extract(body, '$.b.x[0]') = 1 and json_unquote(json_extract(body, '$.b.x[1]')) = 'two' and json_extract(body, '$.b.x[1]') = 'two';
 --> [id]
 --> 1
+select convert_tz('2024-01-01 10:00:00', '+02:00', '-01:30') as a;
+--> [a]
+--> 2024-01-01 06:30:00

@@ -164,3 +164,14 @@ select id from moments where dt = '0000-00-00 00:00:00' and b = 'abc' and bits =
 --> 2
 select id from moments where b = 'a';
 --> [id]
+create table loose (id int primary key, n int, size enum('s', 'm'), on_off bit(1) default b'1', ratio float(5, 2), kept blob);
+insert into loose (id, n) values (1, '');
+--> error 1366
+insert into loose (id, size) values (1, '');
+--> error 1265
+set sql_mode = '';
+insert into loose (id, n, size, ratio, kept) values (1, '', '', 1.256, 0x6869);
+--> count 1
+select id, n, size, on_off + 0 as on_off, ratio, kept from loose where on_off and on_off = true;
+--> [id | n | size | on_off | ratio | kept]
+--> 1 | 0 | "" | 1 | 1.26 | hi

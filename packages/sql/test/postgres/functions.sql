@@ -31,3 +31,6 @@ select num_nonnulls(1, null, 'a'), num_nulls(null, 1), translate('hello', 'el', 
 select bit_or(n), bit_and(n) from generate_series(5, 7) n;
 --> [bit_or | bit_and]
 --> 7 | 4
+select overlay('abcd' placing 'X' from 2 for 2), normalize('ﬁ', nfkc);
+--> [overlay | normalize]
+--> aXd | fi

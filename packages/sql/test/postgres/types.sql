@@ -108,3 +108,20 @@ select sum(span), avg(span), max(at) from period;
 select 'now'::text::date = current_date, 'tomorrow'::date - current_date;
 --> [?column? | ?column?]
 --> t | 1
+select '0001-12-31 19:03:58-04:56:02 BC'::timestamptz, justify_hours(interval '1 mon 50 hours');
+--> [timestamptz | justify_hours]
+--> 0001-01-01 00:00:00+00 | 1 mon 2 days 02:00:00
+select ('x' || substr(md5('job-1'), 1, 16))::bit(64)::bigint, ('x' || substr(md5('job-1'), 1, 8))::bit(32)::int, 5::bit(8), (-1)::bigint::bit(3), b'1010' & b'0110', ~b'10', get_bit(b'10', 0), set_bit(b'10', 1, 1), length(x'f'), b'10' || b'1', '1'::bit(3), '1011'::varbit(2);
+--> [int8 | int4 | bit | bit | ?column? | ?column? | get_bit | set_bit | length | ?column? | bit | varbit]
+--> -6046745306178821162 | -1407867602 | 00000101 | 111 | 0010 | 01 | 1 | 11 | 4 | 101 | 100 | 10
+create table mask (fixed bit(10) unique, varying varbit(4));
+insert into mask values ('1000000001', '1'), (b'0000000011', '');
+--> count 2
+insert into mask (varying) values ('10101');
+--> error 22001
+select * from mask where fixed > '0' order by fixed;
+--> [fixed | varying]
+--> 0000000011 | ""
+--> 1000000001 | 1
+select * from mask where fixed = '10';
+--> [fixed | varying]

@@ -38,3 +38,9 @@ insert into felt values (true, 'b', '{a,b}');
 select lp_len from heap_page_items(get_raw_page('felt', 0));
 --> [lp_len]
 --> 61
+create table mask (fixed bit(10), varying varbit);
+insert into mask values ('1000000001', '1');
+--> count 1
+select t_data from heap_page_items(get_raw_page('mask', 0));
+--> [t_data]
+--> \\x0f0a00000080400d0100000080

@@ -2,7 +2,17 @@
  * How each column type is stored. Sizes are InnoDB's, with utf8mb4 text. Most encodings sort as their bytes do, and
  * have `compareBytes` for their `compare`, so a search compares keys where they lie.
  */
-import { type DataType, labelNumbers, narrowInteger, type StoredTypeName, type Value } from "@mvcc-lab/core";
+import {
+  collatedBytesOrder,
+  collationRules,
+  type DataType,
+  labelNumbers,
+  narrowInteger,
+  packBits,
+  type StoredTypeName,
+  unpackBits,
+  type Value,
+} from "@mvcc-lab/core";
 import { compareBytes, readInt32, writeInteger } from "./bytes.js";
 import { type Codec, converted, fixed, orderedAs, readSigned, SIGN_BIT, signed, writeSigned } from "./codec.js";
 import { arrayFromJson, arrayToJson } from "./json-arrays.js";
@@ -164,7 +174,10 @@ function characters(type: DataType): Codec {
   const codec = name === "char" ? paddedText(length ?? 1) : text(length);
   if (collation === undefined) return codec;
   const isNarrow = length !== undefined && /^utf8(mb3)?_/.test(collation);
-  return orderedAs(type, isNarrow ? { ...codec, maxBytes: 3 * length } : codec);
+  const sized = isNarrow ? { ...codec, maxBytes: 3 * length } : codec;
+  // The blanks that fill a CHAR are no part of its value, even to a collation that counts blanks.
+  const hasFilling = name === "char" && !collationRules(collation).pads;
+  return hasFilling ? orderedAs(type, sized) : { ...sized, compare: collatedBytesOrder(collation) };
 }
 
 const BLOB: Codec = {
@@ -188,6 +201,13 @@ const UUID = fixed(
   (value, bytes, at) => bytes.write((value as string).replaceAll("-", ""), at, "hex"),
   (bytes, at) => bytes.toString("hex", at, at + 16).replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-"),
 );
+
+/** MariaDB has no bit string of varying length, so one is kept as its digits. */
+function bitString({ name, length }: DataType): Codec {
+  if (name === "varbit" || length === undefined) return text(length);
+  const width = Math.ceil(length / 8);
+  return converted({ ...BLOB, fixedBytes: width, maxBytes: width }, packBits, (bytes) => unpackBits(bytes, length));
+}
 
 export function codecFor(type: DataType<StoredTypeName>): Codec {
   switch (type.name) {
@@ -231,6 +251,9 @@ export function codecFor(type: DataType<StoredTypeName>): Codec {
       return dateTime(type.precision ?? 6, WHOLE_SECONDS_BYTES.time);
     case "interval":
       return orderedAs(type, INTERVAL);
+    case "bit":
+    case "varbit":
+      return bitString(type);
     case "enum":
       return enumerated(type);
     case "set":
