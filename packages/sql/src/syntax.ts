@@ -4,6 +4,6 @@ export { bareName, DEFAULT_SCHEMA, namesOf, quoteName, schemaOf, splitName } fro
 export { fail, unsupported } from "./errors.js";
 export * from "./parse/ast.js";
 export { CopyReader, type CopyRow } from "./parse/copy-rows.js";
-export { type ParsedStatement, parseStatement } from "./parse/parser.js";
+export { type ParsedStatement, parseExpression, parseStatement } from "./parse/parser.js";
 export { findWords, render, tokenize, wordsAt } from "./parse/tokens.js";
 export { resolveType } from "./types/resolve.js";

@@ -37,10 +37,17 @@ const differs = ({ differences }: StepComparison) => differences.length > 0;
 function describeSteps({ steps }: ScriptComparison): string[] {
   const summarize = (outcome: StepOutcome, at: number) =>
     clip(describeWait(outcome, at, steps) + describeAnswer(outcome));
-  const rows = steps.map(({ line, session, sql, model, real, differences }, at) => {
+  const rows = steps.map(({ line, session, sql, model, real, differences, unsent }, at) => {
     const aspects = new Set(differences.map((aspect) => (/blocked|finishedAt/.test(aspect) ? "wait" : aspect)));
     const statement = clip(sql.replace(/\s+/g, " "));
-    return [String(line), session, statement, summarize(model, at), summarize(real, at), [...aspects].join(", ")];
+    return [
+      String(line),
+      session,
+      statement,
+      summarize(model, at),
+      unsent ? "not sent" : summarize(real, at),
+      [...aspects].join(", "),
+    ];
   });
   const header = ["line", "on", "statement", "model", "real", "difference"];
   const different = steps.filter(differs);
@@ -48,7 +55,9 @@ function describeSteps({ steps }: ScriptComparison): string[] {
     ...alignColumns([header, ...rows], { alignsRight: (column) => column === 0 }),
     ...different.flatMap(describeInFull),
     "",
-    different.length > 0 ? `Steps that differ: ${different.length} of ${steps.length}.` : "Every step agrees.",
+    different.length > 0
+      ? `Steps that differ: ${different.length} of ${steps.length}.`
+      : `Every step${steps.some(({ unsent }) => unsent) ? " that was sent" : ""} agrees.`,
   ];
 }
 

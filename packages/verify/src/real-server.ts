@@ -4,28 +4,10 @@ import type { Operand } from "@mvcc-lab/lab/toolkit";
 import type { Address, ServerKind } from "@mvcc-lab/servers";
 import type { AdmittedStatement } from "./guard/admit.js";
 import type { StepOutcome } from "./result.js";
+import type { Translation, Writer } from "./writer.js";
 
 /** A script runs with nothing in the background, a workload with the server's own cleanup. */
 export type Purpose = "script" | "workload";
-
-export type ParameterType = "integer" | "bigint" | "double" | "boolean" | "text";
-
-/** An admitted statement in one server's own SQL. */
-export interface Translation {
-  /** Sent in order, until one fails. The last gives the outcome. */
-  readonly statements: readonly string[];
-  /** For each placeholder of the last statement, the position of its value. */
-  readonly parameters?: readonly number[];
-  /** The last statement is to end with a list of the scratch tables, and is left out if there are none. */
-  readonly onEveryTable?: boolean;
-  /** What must have happened before the statements are sent. */
-  readonly after?: "purge" | "fresh-statistics";
-  /** What the model answers to this kind of statement, beside an error. */
-  readonly answers?: "rows" | "count";
-}
-
-/** It may learn from each statement, so give them in order. Throws a DatabaseError that names what it cannot say. */
-export type Translator = (statement: AdmittedStatement, types: readonly ParameterType[]) => Translation;
 
 export interface Driver {
   readonly kind: ServerKind;
@@ -38,7 +20,7 @@ export interface Driver {
   /** Those with which both the server's connections and the model play a script. */
   readonly scriptSettings: Readonly<Record<string, SettingValue>>;
   /** Works without a server, so that a refusal comes before any connection. */
-  rehearse(purpose: Purpose): Translator;
+  rehearse(purpose: Purpose): Writer;
   connect(address: Address, purpose: Purpose): Promise<RealServer>;
 }
 
@@ -49,7 +31,7 @@ export interface RealServer {
   readonly notes: readonly string[];
   /** How long statements must all be seen waiting before it is sure that the server will not break a deadlock. */
   readonly deadlockCheckMs: number;
-  readonly translate: Translator;
+  readonly writer: Writer;
 
   /** @param statements all that will be sent, as far as it is known, to tell which extensions and views are needed */
   createScratch(statements: readonly AdmittedStatement[]): Promise<void>;
@@ -72,15 +54,12 @@ export interface RealSession {
   /** The server's number for it. */
   readonly id: number;
   readonly inTransaction: boolean;
+  /** A timeout has ended it, as the outcome of its last statement says. */
+  readonly hasEnded: boolean;
   /** An error of the statement is part of the outcome. A lost connection or a missing privilege is an InputError. */
   run(translation: Translation, values?: readonly Operand[]): Promise<RealOutcome>;
 }
 
 export interface RealOutcome extends Pick<StepOutcome, "columns" | "rows" | "count"> {
   readonly error?: { readonly code: string; readonly message: string; readonly sqlState: string };
-}
-
-export function answerOf({ node }: AdmittedStatement): Translation["answers"] {
-  if ("SelectStmt" in node || "VariableShowStmt" in node) return "rows";
-  return "InsertStmt" in node || "UpdateStmt" in node || "DeleteStmt" in node ? "count" : undefined;
 }

@@ -48,6 +48,8 @@ export interface StepComparison extends Pick<Step, "session" | "sql" | "line"> {
   readonly real: StepOutcome;
   /** Empty when the two agree. Transaction ids are compared by order of appearance, and messages not at all. */
   readonly differences: readonly ("blocked" | "finishedAt" | "rows" | "count" | "error")[];
+  /** The server was sent nothing for it, so nothing is compared. A note says why. */
+  readonly unsent?: true;
 }
 
 export type StepOutcome = Pick<Step, "blocked" | "finishedAt" | "columns" | "rows" | "count" | "error">;

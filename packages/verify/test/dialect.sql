@@ -3,7 +3,7 @@ create table item (id serial primary key, code varchar(10) not null unique, qty 
 insert into item (code, price, made) values ('a', 1.5, '2020-01-02'), ('it''s', null, null), ('back\slash', 20, null);
 insert into item (code, qty) select 'n' || n, n from generate_series(10, 4, -3) as n;
 select * from item order by id;
-select 1 /*! + 1 */, 7 / 2, -7 % 3, 5 & 4, 2 - -1, 'a?b', '$1', length('écrou'), concat('a', null, 1), position('b' in 'abc');
+select 1 /*!+ 1 */, 7 / 2, -7 % 3, 5 & 4, 2 - -1, 'a?b', '$1', length('écrou'), concat('a', null, 1), position('b' in 'abc');
 select qty / 2, price is null, qty between 3 and 4, code like 'n%', code not in ('a', 'b') from item order by code desc limit 4 offset 1;
 select case qty when 3 then 'three' else 'more' end as size, count(*), sum(qty), max(code) from item group by 1 having count(*) > 1 order by 1;
 select code from item order by price nulls last, id limit 3;

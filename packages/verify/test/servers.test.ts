@@ -78,6 +78,21 @@ for (const server of [POSTGRES, MYSQL]) {
       expect(steps.filter(({ real }) => real.error).map(({ line }) => line)).toEqual([17, 18, 27]);
     });
 
+    it.each([
+      ["definitions.sql", [19, 25, 26, 39]],
+      ["queries.sql", [24]],
+      ["locks.sql", [7, 12]],
+      ...(server === MYSQL ? [["mysql.sql", [5, 6, 16, 17]]] : []),
+    ])(
+      "agrees with the model on %s",
+      async (file, failing) => {
+        const steps = await play(server, readFileSync(new URL(file, import.meta.url), "utf8"));
+        expect(different(steps)).toEqual([]);
+        expect(steps.filter(({ real }) => real.error).map(({ line }) => line)).toEqual(failing);
+      },
+      60_000,
+    );
+
     it("exits with 1 on a difference, and stores no password", () => {
       const folder = scratchFolder({ "a.sql": "select 1;\nselect random();" });
       const { status, stdout, stderr } = cli(["verify", "a.sql", ...flag, "--out", "a.json"], { cwd: folder });

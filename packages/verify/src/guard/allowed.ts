@@ -2,25 +2,49 @@
 
 export const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/));
 
+/** The statements that make or change a table or an index. */
+export const TABLE_STATEMENTS = words("CreateStmt AlterTableStmt IndexStmt RenameStmt");
+
+/** All that change the schema. */
+export const DEFINITIONS = words(`
+  ${[...TABLE_STATEMENTS].join(" ")} CreateTableAsStmt ViewStmt DropStmt TruncateStmt CreateSchemaStmt CreatedbStmt
+  CreateEnumStmt AlterEnumStmt CreateDomainStmt CreateSeqStmt AlterSeqStmt
+`);
+
 /** Kinds of node in the syntax tree. */
 export const NODES = words(`
+  ${[...DEFINITIONS].join(" ")}
   SelectStmt InsertStmt UpdateStmt DeleteStmt TransactionStmt LockStmt VariableSetStmt VariableShowStmt
-  CreateStmt CreateTableAsStmt AlterTableStmt IndexStmt ViewStmt DropStmt TruncateStmt ReindexStmt VacuumStmt
-  CreateExtensionStmt AlterTableCmd ColumnDef Constraint DefElem IndexElem TypeName VacuumRelation
-  RangeVar RangeFunction RangeSubselect ResTarget SortBy LockingClause SetToDefault
-  A_Const A_Expr A_Indices A_Indirection A_Star BoolExpr BooleanTest CaseExpr CaseWhen CoalesceExpr ColumnRef FuncCall
-  MinMaxExpr NullTest ParamRef SQLValueFunction SubLink TypeCast Boolean Float Integer List String
+  ConstraintsSetStmt DeclareCursorStmt FetchStmt ClosePortalStmt NotifyStmt ReindexStmt VacuumStmt CreateExtensionStmt
+  AlterTableCmd ColumnDef Constraint DefElem IndexElem TableLikeClause TypeName VacuumRelation
+  RangeVar RangeFunction RangeSubselect JoinExpr CommonTableExpr ResTarget SortBy LockingClause SetToDefault
+  A_ArrayExpr A_Const A_Expr A_Indices A_Indirection A_Star BoolExpr BooleanTest CaseExpr CaseWhen CoalesceExpr
+  CollateClause ColumnRef CurrentOfExpr FuncCall MinMaxExpr MultiAssignRef NamedArgExpr NullTest ParamRef RowExpr
+  SQLValueFunction SubLink TypeCast Boolean Float Integer List String
 `);
 
 /** The variants of those nodes that have any, by the prefix that the variants of one node share. */
 export const VARIANT = /^(AT|OBJECT|REINDEX_OBJECT|TRANS_STMT|CONSTR|VAR)_/;
 export const VARIANTS = words(`
-  AT_AddColumn AT_AddConstraint AT_AddIdentity AT_ColumnDefault AT_SetNotNull AT_DropNotNull
-  AT_SetRelOptions AT_ResetRelOptions OBJECT_TABLE OBJECT_INDEX OBJECT_VIEW REINDEX_OBJECT_TABLE REINDEX_OBJECT_INDEX
+  AT_AddColumn AT_DropColumn AT_AlterColumnType AT_ColumnDefault AT_SetNotNull AT_DropNotNull AT_DropExpression
+  AT_AddIdentity AT_SetIdentity AT_DropIdentity AT_AddConstraint AT_AlterConstraint AT_ValidateConstraint
+  AT_DropConstraint AT_SetRelOptions AT_ResetRelOptions AT_SetLogged AT_SetUnLogged AT_DropOids
+  OBJECT_TABLE OBJECT_INDEX OBJECT_VIEW OBJECT_COLUMN OBJECT_TABCONSTRAINT OBJECT_SEQUENCE
+  REINDEX_OBJECT_TABLE REINDEX_OBJECT_INDEX
   TRANS_STMT_BEGIN TRANS_STMT_START TRANS_STMT_COMMIT TRANS_STMT_ROLLBACK
   TRANS_STMT_SAVEPOINT TRANS_STMT_RELEASE TRANS_STMT_ROLLBACK_TO
-  CONSTR_NULL CONSTR_NOTNULL CONSTR_DEFAULT CONSTR_IDENTITY CONSTR_CHECK CONSTR_PRIMARY CONSTR_UNIQUE
+  CONSTR_NULL CONSTR_NOTNULL CONSTR_DEFAULT CONSTR_IDENTITY CONSTR_GENERATED CONSTR_CHECK CONSTR_PRIMARY CONSTR_UNIQUE
+  CONSTR_FOREIGN CONSTR_ATTR_DEFERRABLE CONSTR_ATTR_NOT_DEFERRABLE CONSTR_ATTR_DEFERRED CONSTR_ATTR_IMMEDIATE
   VAR_SET_VALUE VAR_SET_DEFAULT VAR_SET_MULTI VAR_RESET
+`);
+
+/** What may be dropped but not renamed, since a name without a schema could lead to a built-in type. */
+export const DROPPED_ONLY = words("OBJECT_TYPE OBJECT_DOMAIN OBJECT_SCHEMA");
+
+/** The model keeps no code and sends no message, so even a script may hold these. They are never sent. */
+export const NEVER_SENT = words(`
+  CreateFunctionStmt CreateTrigStmt RuleStmt CreatePolicyStmt CommentStmt ListenStmt UnlistenStmt
+  OBJECT_FUNCTION OBJECT_PROCEDURE OBJECT_TRIGGER OBJECT_RULE OBJECT_POLICY
 `);
 
 /** Those that change nothing and read no relation. */
@@ -36,12 +60,27 @@ export const FUNCTIONS = words(`
   pg_current_xact_id pg_current_xact_id_if_assigned pg_current_snapshot pg_snapshot_xmin pg_snapshot_xmax pg_xact_status
   pg_current_wal_lsn pg_current_wal_insert_lsn pg_current_wal_flush_lsn pg_wal_lsn_diff
   page_header heap_page_items heap_page_item_attrs heap_tuple_infomask_flags
+  lastval num_nulls num_nonnulls hashtext hashtextextended format to_char to_date initcap translate overlay decode
+  sha256 bit_length quote_ident quote_literal isfinite date_bin similar_to_escape
+  unnest cardinality generate_subscripts string_to_array to_json to_jsonb row_to_json
+  host masklen network family broadcast netmask abbrev
+  unix_timestamp from_unixtime utc_timestamp curdate date_add date_sub adddate subdate datediff date_format
+  timestampdiff timestampadd mysql_interval year month day hour minute second
+  group_concat find_in_set field instr locate substring_index hex unhex truncate
 `);
 
-/** Those that read the relation named by their first argument. */
+/** Whole families of such functions. */
+export const FUNCTION_FAMILY = /^(jsonb?|array|regexp|make|justify)_\w+$/;
+
+/** Their keys and channels are shared by all who use a server, so each server's folder gives the run its own. */
+export const SHARED_NAME_FUNCTION =
+  /^(pg_(try_)?advisory_(xact_)?lock(_shared)?|pg_advisory_unlock(_shared|_all)?|pg_notify|(get|release|is_free)_lock|release_all_locks)$/;
+
+/** Those that use the relation named by their first argument. */
 export const RELATION_FUNCTIONS = words(`
   pg_relation_size pg_table_size pg_indexes_size pg_total_relation_size get_raw_page bt_page_items bt_page_stats bt_metap
   pgstattuple pg_freespace pg_visibility pg_visibility_map pg_visibility_map_summary
+  nextval currval setval pg_get_serial_sequence
 `);
 
 /** PostgreSQL reads `n.f` as the call `f(n)` when n has no column f. These are the calls that could do harm. */
@@ -64,6 +103,6 @@ export const SYSTEM_VIEWS = words(`
 
 /** The settings that one connection can change for itself alone. */
 export const POSTGRES_SESSION_SETTING =
-  /^((default_)?transaction_(isolation|read_only|deferrable)|synchronous_commit|(deadlock|lock)_timeout|enable_\w+|vacuum_\w+|(maintenance_)?work_mem|default_statistics_target)$/;
+  /^((default_)?transaction_(isolation|read_only|deferrable)|synchronous_commit|(deadlock|lock|statement|transaction|idle_in_transaction_session)_timeout|enable_\w+|(join|from)_collapse_limit|(random|seq)_page_cost|plan_cache_mode|jit|client_min_messages|session_replication_role|vacuum_\w+|(maintenance_)?work_mem|default_statistics_target)$/;
 export const MYSQL_SESSION_SETTING =
-  /^(autocommit|tx_(isolation|read_only)|(innodb_)?lock_wait_timeout|innodb_snapshot_isolation)$/;
+  /^(autocommit|tx_(isolation|read_only)|(innodb_)?lock_wait_timeout|innodb_snapshot_isolation|max_statement_time|idle_transaction_timeout|foreign_key_checks)$/;

@@ -1,53 +1,28 @@
-/** Expressions in MySQL's SQL, with the meaning that they have in PostgreSQL's. */
-import type { TypeName } from "@mvcc-lab/core";
+/** Expressions in MySQL's SQL, with the meaning that they have in the model. */
+import { DatabaseError, type DataType, type TypeName } from "@mvcc-lab/core";
+import { parseValue } from "@mvcc-lab/sql";
 import {
   constructName,
   type Fields,
   lastName,
   literalText,
-  only,
   refuse,
-  resolveType,
   unsupported,
   unwrap,
   unwrapAll,
 } from "@mvcc-lab/sql/syntax";
 import type { Node } from "libpg-query";
-import { words } from "../guard/allowed.js";
-import { columnName } from "./known-schema.js";
+import type { Draft } from "./draft.js";
+import { isInteger, typeOf } from "./expression-types.js";
+import { collationName, variableName } from "./flavor.js";
+import { writeCall } from "./functions.js";
+import type { Operands } from "./operands.js";
+import { COMPARISONS, writeOperation } from "./operators.js";
 import { quoteName, quoteText } from "./quoting.js";
+import type { Scope } from "./scope.js";
+import { amongRows } from "./stages.js";
+import { isKeptAsText, literal } from "./types.js";
 
-/** What an expression needs of the statement around it. */
-export interface Surroundings {
-  subquery(node: Node): string;
-  /** Call it in the order of the text, once for each time that the parameter is written. */
-  placeholder(parameter: number): string;
-  typeOfParameter(parameter: number): TypeName | undefined;
-  typeOfColumn(column: string): TypeName | undefined;
-}
-
-const SAME_OPERATORS = words("+ - * % = <> < > <= >= & | << >>");
-const SAME_FUNCTIONS = words(`
-  count sum avg min max abs sign round floor ceil ceiling mod power pow sqrt exp ln log10 sin cos pi rand
-  char_length character_length octet_length lower upper substring substr left right ltrim rtrim lpad rpad repeat reverse
-  replace ascii md5 concat_ws if ifnull date uuid sleep last_insert_id
-`);
-const RENAMED_FUNCTIONS = new Map(
-  Object.entries({
-    length: "char_length",
-    strpos: "instr",
-    position: "instr",
-    btrim: "trim",
-    log: "log10",
-    random: "rand",
-    pg_sleep: "sleep",
-    gen_random_uuid: "uuid",
-    bool_and: "min",
-    every: "min",
-    bool_or: "max",
-  }),
-);
-const CLOCKS = words("now transaction_timestamp statement_timestamp clock_timestamp");
 const CASTS: Partial<Record<TypeName, string>> = {
   smallint: "signed",
   integer: "signed",
@@ -57,183 +32,230 @@ const CASTS: Partial<Record<TypeName, string>> = {
   text: "char",
   varchar: "char",
   char: "char",
+  bytea: "binary",
   date: "date",
+  time: "time(6)",
   timestamp: "datetime(6)",
   timestamptz: "datetime(6)",
 };
+/** The types whose constants MySQL would read otherwise, or keep in another spelling. */
+const READ_BY_MODEL = /^(boolean|bytea|date|timestamp(tz)?|uuid|jsonb|array|inet|cidr|interval)$/;
 
-export class ExpressionWriter {
-  constructor(private readonly around: Surroundings) {}
+/** @param takesLimit false after IN, ANY or ALL, where MySQL allows none */
+export type SubqueryWriter = (node: Node, scope: Scope, takesLimit: boolean) => string;
 
-  readonly write = (node: Node | undefined): string => {
-    if (!node) unsupported("an empty expression");
-    if ("A_Const" in node) return constant(node);
-    if ("ColumnRef" in node) return column(node.ColumnRef);
-    if ("ParamRef" in node) return this.around.placeholder(node.ParamRef.number ?? 0);
+export class ExpressionWriter implements Operands {
+  constructor(
+    readonly draft: Draft,
+    readonly scope: Scope,
+    private readonly subquery: SubqueryWriter = () => unsupported("a subquery in this place"),
+  ) {}
+
+  /** @param wanted the type of the place that it stands in, which a quoted constant takes */
+  readonly write = (node: Node | undefined, wanted?: DataType): string => {
+    const sql = this.spell(node ?? unsupported("an empty expression"), wanted);
+    return this.scope.shorthands.get(sql) ?? sql;
+  };
+
+  readonly typeOf = (node: Node | undefined): DataType | undefined => typeOf(node, this.scope, this.draft);
+
+  readonly list = (nodes: readonly Node[] = [], wanted?: DataType): string => {
+    return nodes.map((node) => this.write(node, wanted)).join(", ");
+  };
+
+  private spell(node: Node, wanted: DataType | undefined): string {
+    if ("A_Const" in node) return constant(node, wanted);
+    if ("ColumnRef" in node) return this.column(node.ColumnRef);
+    if ("ParamRef" in node) return this.draft.parameter(node.ParamRef).sql;
     if ("SetToDefault" in node) return "default";
     if ("A_Expr" in node) return `(${this.infix(node.A_Expr)})`;
     if ("BoolExpr" in node) return `(${this.logic(node.BoolExpr)})`;
     if ("NullTest" in node) return this.test(node.NullTest.arg, node.NullTest.nulltesttype);
     if ("BooleanTest" in node) return this.test(node.BooleanTest.arg, node.BooleanTest.booltesttype);
     if ("TypeCast" in node) return this.cast(node.TypeCast);
-    if ("FuncCall" in node) return this.call(node.FuncCall);
-    if ("CaseExpr" in node) return this.choice(node.CaseExpr);
-    if ("CoalesceExpr" in node) return `coalesce(${this.list(node.CoalesceExpr.args)})`;
+    if ("FuncCall" in node) return writeCall(node.FuncCall, this);
+    if ("CaseExpr" in node) return this.choice(node.CaseExpr, wanted);
+    if ("CoalesceExpr" in node) return `coalesce(${this.list(node.CoalesceExpr.args, wanted)})`;
     if ("MinMaxExpr" in node)
       return `${node.MinMaxExpr.op === "IS_LEAST" ? "least" : "greatest"}(${this.list(node.MinMaxExpr.args)})`;
+    if ("RowExpr" in node) return `(${this.list(node.RowExpr.args)})`;
+    if ("A_ArrayExpr" in node) return arrayConstant(node.A_ArrayExpr);
+    if ("CollateClause" in node) return this.collate(node.CollateClause);
     if ("SubLink" in node) return this.sublink(node.SubLink);
     if ("SQLValueFunction" in node) return clock(node.SQLValueFunction);
     return refuse(node);
-  };
+  }
 
-  list(nodes: readonly Node[] = []): string {
-    return nodes.map(this.write).join(", ");
+  private column(reference: Fields<"ColumnRef">): string {
+    const [first] = reference.fields ?? [];
+    const [, reach = "", name] = ("String" in first && /^@@(\w+\.)?(\w+)$/.exec(literalText(first))) || [];
+    if (name === undefined) return this.scope.column(reference).sql;
+    return `@@${reach}${variableName(name, this.draft.flavor) ?? unsupported(`@@${name}`)}`;
   }
 
   private infix({ kind, name, lexpr, rexpr }: Fields<"A_Expr">): string {
     const { write } = this;
     const operator = lastName(name);
     const items = rexpr && "List" in rexpr ? (rexpr.List.items ?? []) : [];
+    const other = (node: Node | undefined) => write(node, this.typeOf(lexpr));
+    const among = (values: readonly Node[]) =>
+      `${write(lexpr)} ${operator === "=" ? "in" : "not in"} (${values.map(other).join(", ")})`;
     switch (kind) {
       case "AEXPR_OP":
-        return this.operation(operator, lexpr, rexpr as Node);
+        return writeOperation(operator, lexpr, rexpr as Node, this);
       case "AEXPR_IN":
-        return `${write(lexpr)} ${operator === "=" ? "in" : "not in"} (${this.list(items)})`;
+        return among(items);
+      case "AEXPR_OP_ANY":
+      case "AEXPR_OP_ALL": {
+        const elements = operator === (kind === "AEXPR_OP_ANY" ? "=" : "<>") ? elementsOf(rexpr as Node) : undefined;
+        if (!elements) unsupported("ANY or ALL, but as IN or NOT IN over an array that is written out,");
+        return elements.length === 0 ? String(operator !== "=") : among(elements);
+      }
       case "AEXPR_BETWEEN":
       case "AEXPR_NOT_BETWEEN":
-        return `${write(lexpr)} ${operator.toLowerCase()} ${write(items[0])} and ${write(items[1])}`;
+        return `${write(lexpr)} ${operator.toLowerCase()} ${other(items[0])} and ${other(items[1])}`;
       case "AEXPR_LIKE":
         return `${write(lexpr)} ${operator === "~~" ? "like" : "not like"} ${write(rexpr)}`;
+      case "AEXPR_ILIKE":
+        return `lower(${write(lexpr)}) ${operator === "~~*" ? "like" : "not like"} lower(${write(rexpr)})`;
       case "AEXPR_DISTINCT":
-        return `not (${write(lexpr)} <=> ${write(rexpr)})`;
+        return `not (${write(lexpr)} <=> ${other(rexpr)})`;
       case "AEXPR_NOT_DISTINCT":
-        return `${write(lexpr)} <=> ${write(rexpr)}`;
+        return `${write(lexpr)} <=> ${other(rexpr)}`;
       case "AEXPR_NULLIF":
-        return `nullif(${write(lexpr)}, ${write(rexpr)})`;
+        return `nullif(${write(lexpr)}, ${other(rexpr)})`;
       default:
         return unsupported(constructName(`${kind}`.replace("AEXPR_", "")));
     }
   }
 
-  private operation(operator: string, left: Node | undefined, right: Node): string {
-    const { write } = this;
-    if (!left) return /^[+-]$/.test(operator) ? `${operator} ${write(right)}` : unsupported(`the operator ${operator}`);
-    if (operator === "||") return `concat(${write(left)}, ${write(right)})`;
-    if (operator === "^") return `pow(${write(left)}, ${write(right)})`;
-    if (operator === "/") return `${write(left)} ${this.dividesIntegers(left, right) ? "div" : "/"} ${write(right)}`;
-    if (!SAME_OPERATORS.has(operator)) unsupported(`the operator ${operator}`);
-    return `${write(left)} ${operator} ${(/^[+-]$/.test(operator) && interval(right)) || write(right)}`;
-  }
-
-  /** In the portable dialect 7 / 2 is 3, and in MySQL 3.5. */
-  private dividesIntegers(left: Node, right: Node): boolean {
-    return this.areIntegers([left, right]) ?? unsupported("a division whose operands need a cast to show their type");
-  }
-
-  /** Undefined if it cannot be told. */
-  private areIntegers(nodes: readonly (Node | undefined)[]): boolean | undefined {
-    const answers = nodes.map((node) => node && this.isInteger(node));
-    return answers.includes(false) ? false : answers.every(Boolean) || undefined;
-  }
-
-  private isInteger(node: Node): boolean | undefined {
-    const isIntegerType = (type: TypeName | undefined) => type && /int/.test(type) && type !== "interval";
-    if ("A_Const" in node) return /^-?\d+$/.test(literalText(node));
-    if ("ParamRef" in node) return isIntegerType(this.around.typeOfParameter(node.ParamRef.number ?? 0));
-    if ("ColumnRef" in node) return isIntegerType(this.around.typeOfColumn(columnName(node) ?? ""));
-    if ("TypeCast" in node) return isIntegerType(resolveType(node.TypeCast.typeName ?? {}).name);
-    if ("CoalesceExpr" in node) return this.areIntegers(node.CoalesceExpr.args ?? []);
-    if ("MinMaxExpr" in node) return this.areIntegers(node.MinMaxExpr.args ?? []);
-    if ("A_Expr" in node) {
-      const { name, rexpr, lexpr = rexpr } = node.A_Expr;
-      return lastName(name) !== "^" && this.areIntegers([lexpr, rexpr]);
-    }
-    if (!("FuncCall" in node)) return undefined;
-    const name = lastName(node.FuncCall.funcname);
-    if (/^(count|\w*length)$/.test(name)) return true;
-    if (/^(avg|rand|random|sqrt|pow|power|exp|ln|floor|ceil|round)$/.test(name)) return false;
-    return /^(min|max|abs|mod)$/.test(name) ? this.areIntegers(node.FuncCall.args ?? []) : undefined;
-  }
-
   private logic({ boolop, args = [] }: Fields<"BoolExpr">): string {
     if (boolop === "NOT_EXPR") return `not ${this.write(args[0])}`;
-    return args.map(this.write).join(boolop === "AND_EXPR" ? " and " : " or ");
+    return args.map((arg) => this.write(arg)).join(boolop === "AND_EXPR" ? " and " : " or ");
   }
 
   private test(argument: Node | undefined, test = ""): string {
     return `(${this.write(argument)} ${test.toLowerCase().replaceAll("_", " ")})`;
   }
 
-  private cast({ arg, typeName = {} }: Fields<"TypeCast">): string {
-    const { name, length, precision, scale } = resolveType(typeName);
-    if (name === "boolean" && arg && this.isInteger(arg)) return `(${this.write(arg)} <> 0)`;
+  private cast({ arg, typeName }: Fields<"TypeCast">): string {
+    const type = this.draft.type(typeName);
+    const { name, length, precision, scale } = type;
+    const from = this.typeOf(arg);
+    const isText = (each: DataType | undefined) => each && /^(text|varchar|enum)$/.test(each.name);
+    if (arg && "A_Const" in arg && arg.A_Const.isnull) return "null";
+    const text = stringOf(withoutCasts(arg));
+    if (text !== undefined && /^(date|timestamp)/.test(name)) return moment(text, type);
+    if (type.domain) unsupported(`a cast to the domain ${type.domain.name}`);
+    // pg_dump casts every string and varchar column, and MySQL would use no index behind a cast.
+    const isAlready =
+      stringOf(arg) === undefined ? isText(from) && isText(type) : isText(type) || !CASTS[name] || name === "bytea";
+    const isOnlyText = /^(jsonb?|enum|uuid)$/.test(name) || (isKeptAsText(type) && arg && "A_ArrayExpr" in arg);
+    if ((isAlready && !length && name !== "numeric") || isOnlyText) return this.write(arg, type);
+    if (name === "boolean" && isInteger(from)) return `(${this.write(arg)} <> 0)`;
+    if (name === "boolean" && from?.name === "boolean") return this.write(arg);
+    if (name === "boolean" && (isText(from) || from?.name === "jsonb"))
+      return `(lower(${this.write(arg)}) in ('t', 'true', 'y', 'yes', 'on', '1'))`;
     if (name === "numeric" && precision) return `cast(${this.write(arg)} as decimal(${precision}, ${scale}))`;
-    const target = CASTS[name] ?? unsupported(`a cast to ${name}`);
-    return length ? `left(cast(${this.write(arg)} as char), ${length})` : `cast(${this.write(arg)} as ${target})`;
+    if (name === "numeric" && (isInteger(from) || from?.name === "numeric")) return this.write(arg);
+    if (name === "numeric" && stringOf(arg)) return constant(arg as Node, type);
+    if (from?.name === "boolean" && CASTS[name] === "char") return `elt(${this.write(arg)} + 1, 'false', 'true')`;
+    const target = type.unsigned && isInteger(type) ? "unsigned" : (CASTS[name] ?? unsupported(`a cast to ${name}`));
+    return length
+      ? `left(cast(${this.write(arg)} as ${target}), ${length})`
+      : `cast(${this.write(arg, type)} as ${target})`;
   }
 
-  private call(call: Fields<"FuncCall">): string {
-    only(call, "funcname", "args", "agg_star", "agg_distinct", "funcformat");
-    const { args = [], agg_star: star, agg_distinct: distinct } = call;
-    const name = lastName(call.funcname);
-    if (CLOCKS.has(name)) return `now(${this.list(args) || 6})`;
-    // MySQL's own gives null if any argument is.
-    if (name === "concat") return `concat_ws('', ${this.list(args)})`;
-    if (name === "random" && args.length === 2) {
-      return `(${this.write(args[0])} + floor(rand() * (${this.write(args[1])} - ${this.write(args[0])} + 1)))`;
-    }
-    const known = SAME_FUNCTIONS.has(name) ? name : RENAMED_FUNCTIONS.get(name);
-    if (!known) unsupported(`the function ${name}()`);
-    return `${known}(${distinct ? "distinct " : ""}${star ? "*" : this.list(args)})`;
+  private collate({ arg, collname }: Fields<"CollateClause">): string {
+    const name = lastName(collname).replace(/^(C|POSIX|ucs_basic)$/, "utf8mb4_bin");
+    if (!/_(ci|cs|bin)$/.test(name)) unsupported(`the collation ${name}`);
+    return `(${this.write(arg)} collate ${quoteName(collationName(name, this.draft.flavor))})`;
   }
 
-  private choice({ arg, args, defresult }: Fields<"CaseExpr">): string {
+  private choice({ arg, args, defresult }: Fields<"CaseExpr">, wanted: DataType | undefined): string {
     const { write } = this;
     const subject = arg ? write(arg) : "";
-    const branches = unwrapAll(args, "CaseWhen").map(({ expr, result }) => `when ${write(expr)} then ${write(result)}`);
-    return `(case ${subject} ${branches.join(" ")} ${defresult ? `else ${write(defresult)}` : ""} end)`;
+    const branches = unwrapAll(args, "CaseWhen").map(
+      ({ expr, result }) => `when ${write(expr, this.typeOf(arg))} then ${write(result, wanted)}`,
+    );
+    return `(case ${subject} ${branches.join(" ")} ${defresult ? `else ${write(defresult, wanted)}` : ""} end)`;
   }
 
   private sublink({ subLinkType: kind, testexpr, operName, subselect }: Fields<"SubLink">): string {
-    const query = () => `(${this.around.subquery(subselect as Node)})`;
-    if (kind === "EXPR_SUBLINK") return query();
-    if (kind === "EXISTS_SUBLINK") return `(exists ${query()})`;
+    const query = (takesLimit: boolean) => this.subquery(subselect as Node, this.scope, takesLimit);
+    if (kind === "EXPR_SUBLINK") return `(${query(true)})`;
+    if (kind === "EXISTS_SUBLINK") return `(exists (${query(true)}))`;
     const operator = lastName(operName) || "=";
-    if (!testexpr || !SAME_OPERATORS.has(operator)) unsupported("this kind of subquery");
-    return `(${this.write(testexpr)} ${operator} ${kind === "ALL_SUBLINK" ? "all" : "any"} ${query()})`;
+    if (!testexpr || !COMPARISONS.has(operator)) unsupported("this kind of subquery");
+    const [value, rows] = [this.write(testexpr), query(false)];
+    if (operator === "=" && kind === "ANY_SUBLINK") return `(${amongRows(value, rows)})`;
+    return `(${value} ${operator} ${kind === "ALL_SUBLINK" ? "all" : "any"} (${rows}))`;
   }
 }
 
-export function constant(node: Node): string {
-  const { isnull, sval, bsval } = unwrap(node, "A_Const");
-  if (isnull) return "null";
-  if (bsval) unsupported("a bit string");
-  if (sval) return quoteText(literalText(node));
-  const text = literalText(node).replaceAll("_", "");
-  return /^(true|false|-?[\d.]+(e[+-]?\d+)?)$/i.test(text) ? text : unsupported(`the number ${text}`);
+const stringOf = (node: Node | undefined): string | undefined =>
+  node && "A_Const" in node && node.A_Const.sval ? literalText(node) : undefined;
+
+const withoutCasts = (node: Node | undefined): Node | undefined =>
+  node && "TypeCast" in node ? withoutCasts(node.TypeCast.arg) : node;
+
+function moment(text: string, type: DataType): string {
+  if (/^now$/i.test(text)) return type.name === "date" ? "current_date" : "now(6)";
+  const written = literal(type, parseValue(type, text)).slice(1, -1);
+  if (type.name === "date") return `date '${written}'`;
+
+  return `timestamp '${written.includes(":") ? written : `${written} 00:00:00`}'`;
 }
 
-function column({ fields = [] }: Fields<"ColumnRef">): string {
-  const [first, second] = fields.map((field) => ("A_Star" in field ? undefined : literalText(field)));
-  if (first === undefined) return "*";
-  if (fields.length === 1) return /^@@(\w+\.)?\w+$/.test(first) ? first : quoteName(first);
-  if (first === "excluded" && second) return `values(${quoteName(second)})`;
-  return `${quoteName(first)}.${second === undefined ? "*" : quoteName(second)}`;
+export function constant(node: Node, wanted?: DataType): string {
+  const { isnull, sval, bsval } = unwrap(node, "A_Const");
+  if (isnull) return "null";
+  if (bsval)
+    return /^(b[01]*|x[\da-f]*)$/i.test(bsval.bsval ?? "")
+      ? `${bsval.bsval?.[0]}'${bsval.bsval?.slice(1)}'`
+      : unsupported("this bit string");
+  const text = literalText(node);
+  if (sval) return (wanted && !wanted.mysql && asValue(text, wanted)) || quoteText(text);
+  const number = text.replaceAll("_", "");
+  return /^(true|false|-?[\d.]+(e[+-]?\d+)?)$/i.test(number) ? number : unsupported(`the number ${number}`);
+}
+
+/** Undefined for text that may go as it is, and for text that is no such value, which is for the server to say. */
+function asValue(text: string, type: DataType): string | undefined {
+  if (!READ_BY_MODEL.test(type.name) && type.name !== "numeric") return undefined;
+  if (type.name === "array" && !type.element) return undefined;
+  try {
+    // Rounding it to the column's precision would change what a comparison finds.
+    const whole = { name: type.name, element: type.element };
+    return literal(whole, parseValue(whole, text));
+  } catch (error) {
+    if (error instanceof DatabaseError) return undefined;
+    throw error;
+  }
+}
+
+function elementsOf(node: Node): readonly Node[] | undefined {
+  if ("TypeCast" in node) return elementsOf(node.TypeCast.arg as Node);
+  if ("A_ArrayExpr" in node) return node.A_ArrayExpr.elements ?? [];
+  const text = stringOf(node);
+  if (text === undefined) return undefined;
+  const values = parseValue({ name: "array", element: { name: "text" } }, text) as (string | null)[];
+  return values
+    .flat(Number.POSITIVE_INFINITY)
+    .map((sval) => ({ A_Const: sval === null ? { isnull: true } : { sval: { sval } } }));
+}
+
+/** An array is kept as its text, so only one of constants can be written. */
+function arrayConstant({ elements = [] }: Fields<"A_ArrayExpr">): string {
+  const textOf = (node: Node): string | null => {
+    if ("TypeCast" in node) return textOf(node.TypeCast.arg as Node);
+    if (!("A_Const" in node)) unsupported("an array of anything but constants");
+    return node.A_Const.isnull ? null : node.A_Const.boolval ? literalText(node)[0] : literalText(node);
+  };
+  return literal({ name: "array", element: { name: "text" } }, elements.map(textOf));
 }
 
 function clock({ op = "SVFOP_USER", typmod = 0 }: Fields<"SQLValueFunction">): string {
   if (op === "SVFOP_CURRENT_DATE") return "current_date";
   return /TIMESTAMP/.test(op) ? `now(${typmod < 0 ? 6 : typmod})` : unsupported(constructName(op));
-}
-
-/** `interval '5 minutes'`, or a number times that, which is how the parser reads MySQL's `interval 5 minute`. */
-function interval(node: Node, factor = "1"): string | undefined {
-  if ("A_Expr" in node) {
-    const { name, lexpr, rexpr } = node.A_Expr;
-    return lastName(name) === "*" && lexpr && "A_Const" in lexpr ? interval(rexpr as Node, constant(lexpr)) : undefined;
-  }
-  if (!("TypeCast" in node) || lastName(node.TypeCast.typeName?.names) !== "interval") return undefined;
-  const text = literalText(node.TypeCast.arg as Node);
-  const [, amount, unit] = /^(\d+) *(microsecond|second|minute|hour|day|week|month|year)s?$/i.exec(text) ?? [];
-  return unit ? `interval (${factor} * ${amount}) ${unit}` : unsupported(`the interval '${text}'`);
 }

@@ -1,209 +1,225 @@
-/** SELECT, INSERT, UPDATE and DELETE in MySQL's SQL. */
-import type { TypeName } from "@mvcc-lab/core";
-import { type Fields, lastName, only, refuse, unsupported, unwrap, unwrapAll } from "@mvcc-lab/sql/syntax";
-import type { Node, RangeVar } from "libpg-query";
-import type { ParameterType } from "../real-server.js";
-import { ExpressionWriter, type Surroundings } from "./expressions.js";
-import type { KnownSchema } from "./known-schema.js";
-import { quoteName } from "./quoting.js";
+/** SELECT and WITH in MySQL's SQL. */
+import {
+  type Fields,
+  findAll,
+  lastName,
+  literalText,
+  names,
+  only,
+  unsupported,
+  unwrap,
+  unwrapAll,
+} from "@mvcc-lab/sql/syntax";
+import type { Node, WithClause } from "libpg-query";
+import type { Draft } from "./draft.js";
+import { ExpressionWriter } from "./expressions.js";
+import { type Flavor, shareLock } from "./flavor.js";
+import { type From, type Queries, withColumnNames, writeFrom } from "./from.js";
+import { joined, quoteName } from "./quoting.js";
+import { type Column, type Query, Scope } from "./scope.js";
 
-type Select = Fields<"SelectStmt">;
+export type Select = Fields<"SelectStmt">;
 
 const NO_LIMIT = "18446744073709551615";
-const VIEWS = new Map([
-  ["information_schema.global_status", "information_schema.global_status"],
-  ["information_schema.innodb_metrics", "information_schema.innodb_metrics"],
-  ["mysql.innodb_index_stats", "(select * from mysql.innodb_index_stats where database_name = database())"],
-]);
 
-const joined = (...parts: (string | false | undefined)[]) => parts.filter(Boolean).join(" ");
-
-/** Writes one statement. Its parts are written in the order of the text, so that `parameters` is in that order too. */
-export class QueryWriter implements Surroundings {
-  readonly parameters: number[] = [];
-  readonly expressions = new ExpressionWriter(this);
-  /** How to find a column's type in each FROM item, innermost query first. */
-  private sources: ((column: string) => TypeName | undefined)[] = [];
-
+export class QueryWriter implements Queries {
+  /** @param writeInWith adds the stages of an INSERT, UPDATE or DELETE in a WITH, and gives its RETURNING */
   constructor(
-    private readonly schema: KnownSchema,
-    private readonly types: readonly ParameterType[],
+    readonly draft: Draft,
+    private readonly writeInWith: (node: Node, outer: Scope) => Query,
   ) {}
 
-  placeholder(parameter: number): string {
-    if (!this.typeOfParameter(parameter)) unsupported(`the parameter $${parameter}`);
-    this.parameters.push(parameter - 1);
-    return "?";
+  expressions(scope: Scope): ExpressionWriter {
+    return new ExpressionWriter(this.draft, scope, (node, outer, takesLimit) => this.subquery(node, outer, takesLimit));
   }
 
-  typeOfParameter(parameter: number): TypeName | undefined {
-    return this.types[parameter - 1];
+  query(node: Node, outer: Scope): Query {
+    return this.select(unwrap(node, "SelectStmt"), outer);
   }
 
-  typeOfColumn(column: string): TypeName | undefined {
-    return this.sources.map((typeOf) => typeOf(column)).find(Boolean);
-  }
-
-  subquery(node: Node): string {
-    return this.select(unwrap(node, "SelectStmt"));
-  }
-
-  select(select: Select): string {
-    const { op, valuesLists, distinctClause, targetList, fromClause = [], ...rest } = select;
+  select(select: Select, around: Scope): Query {
+    const {
+      op = "SETOP_NONE",
+      all,
+      larg,
+      rarg,
+      withClause,
+      valuesLists,
+      distinctClause,
+      targetList,
+      fromClause = [],
+      ...rest
+    } = select;
     const { whereClause, groupClause, havingClause, lockingClause, ...ending } = rest;
-    if (op !== "SETOP_NONE") unsupported(`${op}`.replace("SETOP_", ""));
-    if (valuesLists) unsupported("VALUES outside INSERT");
+    const outer = this.enterWith(withClause, around);
+    if (larg && rarg) {
+      const [left, right] = [larg, rarg].map((side) => this.select(side, outer));
+      const isBare = (side: Select) => !side.sortClause && !side.limitCount && !side.limitOffset && !side.lockingClause;
+      const sides = [
+        isBare(larg) && !larg.larg ? left.sql : `(${left.sql})`,
+        isBare(rarg) && !rarg.larg && !rarg.valuesLists ? right.sql : `(${right.sql})`,
+      ];
+      const sql = sides.join(` ${op.replace("SETOP_", "").toLowerCase()} ${all ? "all " : ""}`);
+      return { sql: joined(sql, this.orderAndLimit(ending, outer)), columns: left.columns };
+    }
+    if (valuesLists) return this.values(valuesLists, ending, outer);
     if (distinctClause?.some((each) => Object.keys(each).length > 0)) unsupported("DISTINCT ON");
-    if (fromClause.length > 1) unsupported("a join");
-    const [from] = fromClause;
-    const outer = this.sources;
-    if (from) this.enter(from);
-    const sql = joined(
-      `select ${distinctClause ? "distinct " : ""}${this.targets(targetList)}`,
-      from && `from ${this.source(from, select)}`,
-      this.where(whereClause),
-      groupClause && `group by ${this.expressions.list(groupClause)}`,
-      havingClause && `having ${this.expressions.write(havingClause)}`,
-      this.orderAndLimit(ending),
-      ...unwrapAll(lockingClause, "LockingClause").map(locking),
-    );
-    this.sources = outer;
-    return sql;
-  }
-
-  insert(insert: Fields<"InsertStmt">): string {
-    only(insert, "relation", "cols", "selectStmt", "onConflictClause", "returningClause", "override");
-    const { relation = {}, cols, selectStmt, onConflictClause: conflict } = insert;
-    if (relation.alias) unsupported("an alias in INSERT");
-    if (conflict?.whereClause) unsupported("ON CONFLICT ... WHERE");
-    const query = selectStmt && unwrap(selectStmt, "SelectStmt");
-    const rows = query?.valuesLists?.map((row) => `(${this.expressions.list(unwrap(row, "List").items)})`);
-    const source = rows ? `values ${rows.join(", ")}` : query ? this.select(query) : "values ()";
-    this.enter({ RangeVar: relation });
-    return joined(
-      `insert ${conflict?.action === "ONCONFLICT_NOTHING" ? "ignore " : ""}into ${quoteName(relation.relname)}`,
-      cols && `(${unwrapAll(cols, "ResTarget").map(({ name }) => quoteName(name))})`,
-      source,
-      conflict?.targetList && `on duplicate key update ${this.assignments(conflict.targetList)}`,
-      insert.returningClause && `returning ${this.targets(insert.returningClause.exprs)}`,
-    );
-  }
-
-  update(update: Fields<"UpdateStmt">, ending: Select): string {
-    if (update.returningClause) unsupported("UPDATE ... RETURNING");
-    only(update, "relation", "targetList", "whereClause");
-    const { relation = {}, targetList, whereClause } = update;
-    this.enter({ RangeVar: relation });
-    return joined(
-      `update ${this.table(relation, { ...ending, whereClause })} set ${this.assignments(targetList)}`,
-      this.where(whereClause),
-      this.orderAndLimit(ending),
-    );
-  }
-
-  /** It takes no index hint. */
-  delete(statement: Fields<"DeleteStmt">, ending: Select): string {
-    only(statement, "relation", "whereClause", "returningClause");
-    const { relation = {}, whereClause, returningClause } = statement;
-    if (relation.alias) unsupported("an alias in DELETE");
-    this.enter({ RangeVar: relation });
-    return joined(
-      `delete from ${quoteName(relation.relname)}`,
-      this.where(whereClause),
-      this.orderAndLimit(ending),
-      returningClause && `returning ${this.targets(returningClause.exprs)}`,
-    );
-  }
-
-  private enter(from: Node): void {
-    const typeOf = (column: string): TypeName | undefined => {
-      if ("RangeVar" in from) return this.schema.typeOf(from.RangeVar.relname ?? "", column)?.name;
-      return "RangeFunction" in from && seriesNames(from.RangeFunction).column === column ? "integer" : undefined;
-    };
-    this.sources = [typeOf, ...this.sources];
-  }
-
-  private source(from: Node, select: Select): string {
-    if ("RangeVar" in from) return this.table(from.RangeVar, select);
-    if ("RangeFunction" in from) return this.series(from.RangeFunction);
-    if (!("RangeSubselect" in from)) refuse(from);
-    const { subquery, alias, lateral } = from.RangeSubselect;
-    if (lateral || alias?.colnames) unsupported("LATERAL or column names after a subquery");
-    return `(${this.subquery(subquery as Node)}) as ${quoteName(alias?.aliasname ?? "subquery")}`;
-  }
-
-  private table({ schemaname, relname = "", alias }: RangeVar, { whereClause, sortClause }: Select): string {
-    if (alias?.colnames) unsupported("column names after a table");
-    const name = alias && `as ${quoteName(alias.aliasname)}`;
-    if (schemaname) return `${VIEWS.get(`${schemaname}.${relname}`)} ${name ?? `as ${quoteName(relname)}`}`;
-    if (relname.startsWith("pg_")) unsupported(relname);
-    const [firstSort] = unwrapAll(sortClause, "SortBy");
-    return joined(quoteName(relname), name, this.schema.indexHint(relname, whereClause, firstSort?.node));
-  }
-
-  private series(range: Fields<"RangeFunction">): string {
-    only(range, "functions", "alias");
-    const [call] = unwrap((range.functions ?? [])[0], "List").items ?? [];
-    const { funcname, args = [] } = unwrap(call, "FuncCall");
-    if (lastName(funcname) !== "generate_series") unsupported(`the function ${lastName(funcname)}() in FROM`);
-    const [first, last, step = { A_Const: { ival: { ival: 1 } } }] = args;
-    const { write } = this.expressions;
-    const within = (value: () => string) => `(${write(last)} - (${value()})) * sign(${write(step)}) >= 0`;
-    const next = () => `n + ${write(step)}`;
-    // The first row fixes the column type, and the wide zero makes that a BIGINT.
-    const start = `select cast(${write(first)} as signed) + 0 * ${2 ** 32} from dual where ${within(() => write(first))}`;
-    const rows = `with recursive series (n) as (${start} union all select ${next()} from series where ${within(next)})`;
-    const names = seriesNames(range);
-    return `(${rows} select n as ${quoteName(names.column)} from series) as ${quoteName(names.table)}`;
-  }
-
-  /** A call is named after its function, as `\gset` expects. */
-  private targets(nodes: readonly Node[] | undefined): string {
-    const targets = unwrapAll(nodes, "ResTarget").map(({ name, val }) => {
-      const label = name ?? (val && "FuncCall" in val ? lastName(val.FuncCall.funcname) : undefined);
-      return joined(this.expressions.write(val), label && `as ${quoteName(label)}`);
+    const [lock, another] = unwrapAll(lockingClause, "LockingClause");
+    if (another) unsupported("more than one locking clause");
+    const locked = lock?.lockedRels && unwrapAll(lock.lockedRels, "RangeVar").map(({ relname }) => relname);
+    const from = writeFrom(fromClause, outer, this, {
+      lockOf: (name) => (locked?.includes(name) === false ? "" : undefined),
     });
-    return targets.join(", ");
+    const { write, list } = this.expressions(from.scope);
+    const targets = this.targets(targetList, from);
+    const where = this.where(from, whereClause);
+    const sql = joined(
+      `select ${distinctClause ? "distinct " : ""}${targets.sql || 1}`,
+      (from.sql || where) && `from ${from.sql ?? "dual"}`,
+      where,
+      groupClause && `group by ${list(groupClause)}`,
+      havingClause && `having ${write(havingClause)}`,
+      this.orderAndLimit(ending, from.scope),
+      lock && locking(lock, this.draft.flavor),
+    );
+    return { sql, columns: targets.columns };
   }
 
-  private assignments(nodes: readonly Node[] | undefined): string {
-    const targets = unwrapAll(nodes, "ResTarget");
-    return targets.map(({ name, val }) => `${quoteName(name)} = ${this.expressions.write(val)}`).join(", ");
+  /** Each of its queries is written out wherever it is named. One that writes or locks runs first, and only once. */
+  enterWith(clause: WithClause | undefined, outer: Scope): Scope {
+    let scope = outer;
+    for (const { ctename = "", ctequery, aliascolnames, ...rest } of unwrapAll(clause?.ctes, "CommonTableExpr")) {
+      only(rest, "ctematerialized");
+      const node = ctequery as Node;
+      const before = scope;
+      const isRecursive = clause?.recursive && findAll(node, "RangeVar").some(({ relname }) => relname === ctename);
+      let held = "SelectStmt" in node ? undefined : this.writeInWith(node, before);
+      const write = () => {
+        if (isRecursive) return this.recursion(ctename, names(aliascolnames), unwrap(node, "SelectStmt"), before);
+        const query = held ?? this.query(node, before);
+        const isOnce =
+          findAll(node, "LockingClause").length > 0 ||
+          findAll(node, "FuncCall").some(({ funcname }) => VOLATILE.test(lastName(funcname)));
+        if (!held && isOnce) held = { ...query, sql: this.draft.hold(query.sql) };
+        return withColumnNames(held ?? query, names(aliascolnames));
+      };
+      scope = new Scope([], before, new Map([[ctename, write]]));
+    }
+    return scope;
   }
 
-  private where(condition: Node | undefined): string | undefined {
-    return condition && `where ${this.expressions.write(condition)}`;
+  /** A column is named as PostgreSQL would name it, as `\gset` expects. */
+  targets(
+    nodes: readonly Node[] | undefined,
+    { items, scope, isAsWritten }: Pick<From, "items" | "scope" | "isAsWritten">,
+  ): Query {
+    const { write, typeOf } = this.expressions(scope);
+    const columns: Column[] = [];
+    const targets = unwrapAll(nodes, "ResTarget").flatMap(({ name, val }) => {
+      const fields = val && "ColumnRef" in val ? (val.ColumnRef.fields ?? []) : [];
+      if (fields.some((field) => "A_Star" in field)) {
+        const covered = items.filter(
+          (item) => fields.length === 1 || item.name === literalText(fields[fields.length - 2]),
+        );
+        columns.push(...covered.flatMap((item) => item.columns ?? []));
+        if (isAsWritten) return write(val);
+        return covered.flatMap((item) =>
+          item.substitute
+            ? (item.columns ?? []).map(({ name }) => `${item.substitute?.(name)} as ${quoteName(name)}`)
+            : `${item.label ?? quoteName(item.name)}.*`,
+        );
+      }
+      const label = name ?? impliedName(val);
+      columns.push({ name: label ?? `?column${columns.length}`, type: typeOf(val) });
+      return `${write(val)} as ${quoteName(columns[columns.length - 1].name)}`;
+    });
+    return { sql: targets.join(", "), columns };
   }
 
-  private orderAndLimit(ending: Select): string {
+  where({ conditions, scope }: Pick<From, "conditions" | "scope">, condition: Node | undefined): string | undefined {
+    const all = [...conditions, ...(condition ? [condition] : [])].map((node) => this.expressions(scope).write(node));
+    return all.length > 0 ? `where ${all.join(" and ")}` : undefined;
+  }
+
+  orderAndLimit(ending: Select, scope: Scope): string {
     only(ending, "sortClause", "limitCount", "limitOffset", "limitOption", "op");
     const { sortClause, limitCount, limitOffset, limitOption } = ending;
     if (limitOption === "LIMIT_OPTION_WITH_TIES") unsupported("WITH TIES");
-    const { write } = this.expressions;
+    const { write } = this.expressions(scope);
     const keys = unwrapAll(sortClause, "SortBy").map(({ node, sortby_dir: direction, sortby_nulls: nulls }) => {
       if (direction === "SORTBY_USING") unsupported("ORDER BY ... USING");
-      const byNull =
-        nulls !== "SORTBY_NULLS_DEFAULT" && `${write(node)} is ${nulls === "SORTBY_NULLS_FIRST" ? "not " : ""}null,`;
-      return joined(byNull, write(node), direction === "SORTBY_DESC" && "desc");
+      const isDescending = direction === "SORTBY_DESC";
+      // Asking for the place that nulls have anyway would keep an index from giving the order.
+      const movesNulls = nulls === (isDescending ? "SORTBY_NULLS_FIRST" : "SORTBY_NULLS_LAST");
+      if (movesNulls && node && "A_Const" in node) unsupported("NULLS FIRST or LAST after a column's position");
+      return joined(
+        movesNulls && `${write(node)} is ${isDescending ? "not " : ""}null,`,
+        write(node),
+        isDescending && "desc",
+      );
     });
-    const count = limitCount && write(limitCount);
+    const amount = (node: Node): string => {
+      if ("TypeCast" in node) return amount(node.TypeCast.arg as Node);
+      return "A_Const" in node || "ParamRef" in node ? write(node) : unsupported("an expression in LIMIT or OFFSET");
+    };
+    const count = limitCount && amount(limitCount);
     return joined(
       sortClause && `order by ${keys.join(", ")}`,
       (limitCount || limitOffset) && `limit ${!count || count === "null" ? NO_LIMIT : count}`,
-      limitOffset && `offset ${write(limitOffset)}`,
+      limitOffset && `offset ${amount(limitOffset)}`,
     );
+  }
+
+  private subquery(node: Node, outer: Scope, takesLimit: boolean): string {
+    const fence = new Scope([], outer);
+    const { sql } = this.query(node, fence);
+    const { lockingClause, limitCount, limitOffset } = unwrap(node, "SelectStmt");
+    if (lockingClause && !fence.isCorrelated) return this.draft.hold(sql);
+    if (takesLimit || !(limitCount || limitOffset)) return sql;
+    return fence.isCorrelated
+      ? unsupported("LIMIT in a correlated subquery after IN")
+      : `select * from (${sql}) as limited`;
+  }
+
+  private values(rows: readonly Node[], ending: Select, scope: Scope): Query {
+    const { write, typeOf } = this.expressions(scope);
+    const lists = unwrapAll(rows, "List").map(({ items = [] }) => items);
+    const columns = lists[0].map((value, at) => ({ name: `column${at + 1}`, type: typeOf(value) }));
+    const selects = lists.map(
+      (row) => `select ${row.map((value, at) => `${write(value, columns[at]?.type)} as column${at + 1}`).join(", ")}`,
+    );
+    return { sql: joined(selects.join(" union all "), this.orderAndLimit(ending, scope)), columns };
+  }
+
+  private recursion(name: string, given: readonly string[], select: Select, outer: Scope): Query {
+    const { columns } = withColumnNames(
+      this.select(select.larg ?? unsupported("a recursive query without UNION"), outer),
+      given,
+    );
+    const itself = new Scope([], outer, new Map([[name, () => ({ sql: quoteName(name), columns })]]));
+    const head = `${quoteName(name)} (${columns.map((column) => quoteName(column.name))})`;
+    return {
+      sql: `with recursive ${head} as (${this.select(select, itself).sql}) select * from ${quoteName(name)}`,
+      columns,
+    };
   }
 }
 
-function seriesNames({ alias }: Fields<"RangeFunction">): { table: string; column: string } {
-  const table = alias?.aliasname ?? "generate_series";
-  return { table, column: lastName(alias?.colnames) || table };
-}
-
-function locking({ strength, waitPolicy }: Fields<"LockingClause">): string {
+function locking({ strength, waitPolicy }: Fields<"LockingClause">, flavor: Flavor): string {
   return joined(
-    /SHARE/.test(`${strength}`) ? "lock in share mode" : "for update",
+    /SHARE/.test(`${strength}`) ? shareLock(flavor) : "for update",
     waitPolicy === "LockWaitSkip" && "skip locked",
     waitPolicy === "LockWaitError" && "nowait",
   );
+}
+
+const VOLATILE = /^(random|rand|nextval|gen_random_uuid|uuid)$|_lock/;
+
+function impliedName(node: Node | undefined): string | undefined {
+  if (!node) return undefined;
+  if ("TypeCast" in node) return impliedName(node.TypeCast.arg);
+  if ("ColumnRef" in node) return lastName(node.ColumnRef.fields);
+  if ("CoalesceExpr" in node) return "coalesce";
+  if ("SubLink" in node && node.SubLink.subLinkType === "EXISTS_SUBLINK") return "exists";
+  return "FuncCall" in node ? lastName(node.FuncCall.funcname) : undefined;
 }

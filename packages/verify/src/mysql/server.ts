@@ -4,18 +4,20 @@ import { settingsOf, undoEngine } from "@mvcc-lab/lab/toolkit";
 import type { Address } from "@mvcc-lab/servers";
 import { MYSQL, MysqlConnection } from "@mvcc-lab/servers";
 import { MYSQL_SESSION_SETTING } from "../guard/allowed.js";
-import type { Driver, Purpose, RealServer, RealSession, Translation } from "../real-server.js";
+import type { Driver, Purpose, RealServer, RealSession } from "../real-server.js";
 import { ScratchOwner } from "../scratch-owner.js";
+import type { Translation } from "../writer.js";
 import { quoteName } from "./quoting.js";
 import { type Housekeeping, MysqlSession } from "./session.js";
-import { mysqlTranslator } from "./statements.js";
+import { MysqlWriter } from "./writer.js";
 
 export const mysqlDriver: Driver = {
   kind: MYSQL,
   engine: undoEngine,
   sessionSetting: MYSQL_SESSION_SETTING,
   scriptSettings: {},
-  rehearse: mysqlTranslator,
+  // Which of the two it is shows only once connected. MySQL 8 may then be refused more.
+  rehearse: () => new MysqlWriter("MariaDB"),
   connect: (address, purpose) => MysqlServer.connect(address, purpose),
 };
 
@@ -32,7 +34,7 @@ const MAX_RECURSION = 2 ** 32 - 1;
 
 class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, Housekeeping {
   readonly notes: string[] = [];
-  readonly translate = mysqlTranslator();
+  readonly writer: MysqlWriter;
   readonly deadlockCheckMs = 0;
 
   protected readonly dropSql = `drop database ${this.scratch}`;
@@ -55,6 +57,8 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
     readonly settings: ReadonlyMap<string, string>,
   ) {
     super(control);
+    this.writer = new MysqlWriter(this.isMariaDb ? "MariaDB" : "MySQL 8");
+    if (!this.isMariaDb) this.notes.push("verify is untested on MySQL itself, and follows the manual of version 8.");
     if (!this.product.startsWith(MODELLED_PRODUCT)) this.notes.push(`The model is of ${MODELLED_PRODUCT}.`);
     if (purpose === "workload") this.notes.push(...WORKLOAD_NOTES);
   }
@@ -70,6 +74,8 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
   async createScratch(): Promise<void> {
     // It takes the PROCESS privilege, as watching lock waits does. Better to hear of that now.
     await this.readLevels();
+    // MySQL 8 would go on giving the sizes that it first gave, for a day.
+    if (!this.isMariaDb) await this.control.query("set session information_schema_stats_expiry = 0");
     this.mayHaveScratch = true;
     await this.control.query(`create database ${this.scratch} character set utf8mb4 collate utf8mb4_bin`);
     if (this.purpose !== "script") return;
@@ -82,7 +88,8 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
     for (const [name, value] of Object.entries(settings)) {
       await connection.query(`set session ${name} = ${parseSetting(name, settingsOf(undoEngine)[name], value)}`);
     }
-    return new MysqlSession(connection, this);
+    const idleTimeout = settings.idle_transaction_timeout ?? this.settings.get("idle_transaction_timeout");
+    return new MysqlSession(connection, this, Number.parseInt(`${idleTimeout}`, 10) > 0);
   }
 
   /** information_schema.innodb_trx will not do: it is a cache that goes stale while it is being polled. */
@@ -91,7 +98,8 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
     const transactions = `${report}`.split("\n---TRANSACTION ").slice(1);
     const forRows = transactions.map((text) => /^LOCK WAIT .*\n\w+ thread id (\d+),/m.exec(text)?.[1]);
     const forTables = await this.control.query(
-      `select id as id from information_schema.processlist where db = '${this.scratch}' and state like 'Waiting for%lock'`,
+      `select id as id from information_schema.processlist where db = '${this.scratch}' 
+       and (state like 'Waiting for%lock' or state = 'User lock')`,
     );
     const waiting = [...forRows, ...forTables.map(({ id }) => id)].map(Number);
     return sessions.every(({ id }) => waiting.includes(id));
@@ -110,14 +118,15 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
     await this.prepare("fresh-statistics");
     const [sizes] = await this.control.query(`
       select coalesce(sum(data_length), 0) as tableBytes, coalesce(sum(index_length), 0) as indexBytes
-      from information_schema.tables where table_schema = '${this.scratch}'`);
+      from information_schema.tables where table_schema = '${this.scratch}' and table_type = 'BASE TABLE'`);
     const totals = Object.entries({ ...sizes, logBytes, cleanupRuns: await this.readMetric("purge_invoked") });
     return Object.fromEntries(totals.flatMap(([name, total]) => (total === undefined ? [] : [[name, Number(total)]])));
   }
 
   async listTables(): Promise<string[]> {
     const rows = await this.control.query(
-      `select table_name as name from information_schema.tables where table_schema = '${this.scratch}' and engine = 'InnoDB'`,
+      `select table_name as name from information_schema.tables 
+       where table_schema = '${this.scratch}' and table_type = 'BASE TABLE'`,
     );
     return rows.map(({ name }) => `${this.scratch}.${quoteName(`${name}`)}`);
   }

@@ -1,126 +1,197 @@
-/** Schema changes in MySQL's SQL. Storage options are left out, as the model ignores them on InnoDB. */
-import type { DataType, TypeName } from "@mvcc-lab/core";
-import {
-  constructName,
-  type Fields,
-  lastName,
-  names,
-  only,
-  resolveType,
-  unsupported,
-  unwrap,
-  unwrapAll,
-} from "@mvcc-lab/sql/syntax";
-import type { Node } from "libpg-query";
-import type { ExpressionWriter } from "./expressions.js";
-import { type KnownSchema, PRIMARY } from "./known-schema.js";
-import { quoteName } from "./quoting.js";
+/** Tables in MySQL's SQL, as the model has built them on InnoDB: with its stand-ins for indexes, and their names. */
+import type { ColumnDefinition, DataType, ForeignKey, IndexDefinition, TableDefinition } from "@mvcc-lab/core";
+import { bareName, unsupported } from "@mvcc-lab/sql/syntax";
+import { changedParts, droppedColumns, type Part } from "../model/differences.js";
+import type { TableEffect } from "../model/effects.js";
+import type { TableShape } from "../model/watch.js";
+import { type Context, dispensably, LACKING, STAND_IN } from "../writer.js";
+import { isInteger } from "./expression-types.js";
+import type { Flavor } from "./flavor.js";
+import { hiddenColumn, indexName, keyLengths } from "./keys.js";
+import { joined, quoteName } from "./quoting.js";
+import { columnType, isUnlimited } from "./types.js";
 
-const COLUMN_TYPES: Partial<Record<TypeName, string>> = {
-  boolean: "boolean",
-  smallint: "smallint",
-  integer: "int",
-  bigint: "bigint",
-  real: "float",
-  double: "double",
-  text: "longtext",
-  bytea: "longblob",
-  uuid: "uuid",
-  date: "date",
-};
+/** Writes a default, a check or a key. A domain's check calls the column `value`. */
+export type StoredWriter = (sql: string, table: TableDefinition, use?: { type?: DataType; value?: string }) => string;
 
-function columnType({ name, length, precision, scale }: DataType): string {
-  if (name === "varchar" || name === "char") return length ? `${name}(${length})` : "longtext";
-  if (name === "timestamp" || name === "timestamptz") return `datetime(${precision ?? 6})`;
-  if (name === "numeric" && precision) return `decimal(${precision}, ${scale})`;
-  return (
-    COLUMN_TYPES[name] ?? unsupported(name === "numeric" ? "numeric without a precision" : `a column of type ${name}`)
-  );
-}
+const TABLE_OPTION = /^(row_format|key_block_size|stats_(persistent|auto_recalc|sample_pages))$/;
 
-/** Writes the parts of one table's definition, and tells the known schema of them. */
+/** A column can count only if a key starts with it, and pg_dump adds the keys last. */
+export const autoIncrementOf = ({ definition, indexes }: TableShape): ColumnDefinition | undefined =>
+  definition.columns.find(({ serial }, at) => serial && indexes.some(({ columns }) => columns[0] === at));
+
 export class TableWriter {
   constructor(
-    private readonly table: string,
-    private readonly schema: KnownSchema,
-    private readonly expressions: ExpressionWriter,
+    private readonly flavor: Flavor,
+    private readonly context: Context,
+    private readonly stored: StoredWriter,
   ) {}
 
-  /** @param stampedColumns the positions of the columns with ON UPDATE CURRENT_TIMESTAMP */
-  create(create: Fields<"CreateStmt">, keys: readonly Node[], stampedColumns: readonly number[]): string {
-    only(create, "relation", "tableElts", "options", "oncommit", "if_not_exists");
-    const { tableElts: elements = [], if_not_exists: optional } = create;
-    this.schema.addTable(this.table);
-    const columns = elements.flatMap((each) => ("ColumnDef" in each ? each.ColumnDef : []));
-    const parts = [
-      ...columns.flatMap((column, at) => this.column(column, stampedColumns.includes(at))),
-      ...elements.flatMap((each) => ("Constraint" in each ? this.constraint(each.Constraint) : [])),
-      ...unwrapAll(keys, "IndexStmt").map((key) => this.index(key)),
+  write(effect: TableEffect): string[] {
+    const { before, after } = effect;
+    if (!after) return before ? [`drop table ${quoteName(before.definition.name)}`] : [];
+    if (before) return this.alter(before, after, effect);
+    const { name, columns, options } = after.definition;
+    if (columns.length === 0)
+      return dispensably(this.context, name, () => unsupported("a table with no columns")) ?? [];
+    const elements = [...this.columns(after), ...this.parts(after).flatMap(({ add }) => add)];
+    return [
+      joined(`create table ${quoteName(name)} (${elements.join(", ")}) engine = InnoDB`, ...tableOptions(options)),
     ];
-    return `create table ${optional ? "if not exists " : ""}${quoteName(this.table)} (${parts.join(", ")}) engine = InnoDB`;
   }
 
-  alter({ cmds }: Fields<"AlterTableStmt">): string[] {
-    const changes = unwrapAll(cmds, "AlterTableCmd").flatMap(({ subtype = "AT_AddColumn", name, def }) => {
-      if (subtype === "AT_SetRelOptions" || subtype === "AT_ResetRelOptions") return [];
-      if (subtype === "AT_AddColumn")
-        return this.column(unwrap(def as Node, "ColumnDef"), false).map((part) => `add ${part}`);
-      if (subtype === "AT_AddConstraint") return `add ${this.constraint(unwrap(def as Node, "Constraint"))}`;
-      if (subtype !== "AT_ColumnDefault") unsupported(`ALTER TABLE ... ${constructName(subtype)}`);
-      return `alter ${quoteName(name)} ${def ? `set default (${this.expressions.write(def)})` : "drop default"}`;
+  private alter(before: TableShape, after: TableShape, effect: TableEffect): string[] {
+    const { drops, additions } = changedParts(effect, this.parts(before), this.parts(after));
+    const [table, name] = [before, after].map(({ definition }) => quoteName(definition.name));
+    const oldOptions = tableOptions(before.definition.options);
+    // One statement cannot drop a foreign key and give its name to another.
+    const isKey = (drop: string) => drop.startsWith("drop foreign key");
+    const changes = [
+      ...drops.filter((drop) => !isKey(drop)),
+      ...droppedColumns(effect).map((column) => `drop column ${quoteName(column)}`),
+      ...this.columnChanges(before, after, effect),
+      ...additions.map((addition) => `add ${addition}`),
+      ...tableOptions(after.definition.options).filter((option) => !oldOptions.includes(option)),
+    ];
+    return [
+      ...[drops.filter(isKey), changes].flatMap((list) =>
+        list.length > 0 ? `alter table ${table} ${list.join(", ")}` : [],
+      ),
+      ...(name === table ? [] : [`rename table ${table} to ${name}`]),
+    ];
+  }
+
+  private columnChanges(before: TableShape, after: TableShape, { sources }: TableEffect): string[] {
+    const oldColumns = this.columns(before);
+    const kept = sources.filter((source) => source !== undefined);
+    const isReordered = kept.some((source, at) => source < kept[at - 1]);
+    return this.columns(after).flatMap((column, at) => {
+      const source = sources[at];
+      const place = at === 0 ? "first" : `after ${quoteName(after.definition.columns[at - 1].name)}`;
+      if (source === undefined) return `add column ${column} ${place}`;
+      if (column === oldColumns[source] && !isReordered) return [];
+      return joined(
+        `change column ${quoteName(before.definition.columns[source].name)} ${column}`,
+        isReordered && place,
+      );
     });
-    return changes.length > 0 ? [`alter table ${quoteName(this.table)} ${changes.join(", ")}`] : [];
   }
 
-  /** The clause that defines an index, for CREATE TABLE or ALTER TABLE ... ADD. */
-  index(index: Fields<"IndexStmt">): string {
-    const { idxname, relation, accessMethod, indexParams, options, unique = false, concurrent, ...rest } = index;
-    only(rest, "if_not_exists");
-    if (accessMethod !== "btree") unsupported(`a ${accessMethod} index`);
-    const columns = unwrapAll(indexParams, "IndexElem").map(({ name, ordering }) => {
-      if (ordering === "SORTBY_DESC") unsupported("a descending index");
-      return name ?? unsupported("an expression index");
+  private columns(shape: TableShape): string[] {
+    const { context, flavor } = this;
+    const { definition: table, indexes } = shape;
+    const counted = autoIncrementOf(shape);
+    return table.columns.map((column, at) => {
+      const { name, notNull, generated, defaultSql, stampedOnUpdate } = column;
+      const type = this.storedType(table, at);
+      const subject = `${table.name}.${name}`;
+      const lengths = indexes.flatMap((index) =>
+        keyLengths(table, index).filter((_, key) => index.columns[key] === at),
+      );
+      const length = isUnlimited(type) && lengths.length > 0 ? Math.min(...(lengths as number[])) : undefined;
+      if (length) context.remark(STAND_IN, `${subject}, which is in an index (at most ${length} characters)`);
+      const write = (what: string, sql: string) =>
+        dispensably(context, `the ${what} of ${subject}`, () => this.stored(sql, table, { type }));
+      const formula = generated && write("formula", generated.sql);
+      const given = column.serial ? undefined : (defaultSql ?? type.domain?.defaultSql);
+      const value = given === undefined ? undefined : write("default", given);
+      const mayBeNull = !(notNull || type.domain?.notNull) || (generated && flavor === "MariaDB");
+      return joined(
+        quoteName(name),
+        columnType(type, flavor, context, length),
+        formula && `as (${formula}) ${generated.stored ? "stored" : "virtual"}`,
+        mayBeNull ? type.mysql === "timestamp" && !generated && "null" : "not null",
+        value !== undefined && value !== "null" && `default (${value})`,
+        column === counted && "auto_increment",
+        stampedOnUpdate && `on update now(${type.precision ?? 6})`,
+      );
     });
-    return this.key(idxname ?? `${this.table}_${columns.join("_")}_idx`, columns, unique, rest.if_not_exists);
   }
 
-  private key(name: string, columns: readonly string[], unique: boolean, optional = false): string {
-    const long = columns.find((column) => {
-      const type = this.schema.typeOf(this.table, column);
-      return type && columnType(type).startsWith("long");
+  /** InnoDB wants a foreign key's integers as wide as its parent's, and PostgreSQL does not. */
+  private storedType({ name: table, columns, foreignKeys = [] }: TableDefinition, position: number): DataType {
+    const { name, type } = columns[position];
+    const key = foreignKeys.find((each) => each.columns.includes(position));
+    const parent = key && this.context.model.table(key.parent)?.definition;
+    const wanted = parent?.columns.find(
+      (each) => each.name === key?.parentColumns[key.columns.indexOf(position)],
+    )?.type;
+    if (!wanted || type.mysql || !isInteger(type) || !isInteger(wanted) || wanted.name === type.name) return type;
+    this.context.remark(STAND_IN, `${table}.${name}, which is in a foreign key (${wanted.name})`);
+    return { ...type, name: wanted.name };
+  }
+
+  private parts({ definition: table, indexes }: TableShape): Part[] {
+    const { context } = this;
+    const checks = [
+      ...table.checks.map((check) => ({ ...check, value: undefined })),
+      ...table.columns.flatMap(({ name: value, type }) =>
+        (type.domain?.checks ?? []).map(({ name, sql }) => ({ name: `${value}_${name}`, sql, value })),
+      ),
+    ];
+    const check = ({ name, sql, value }: (typeof checks)[number]) =>
+      constraint(table, name, "constraint", `check (${this.stored(sql, table, { value })})`);
+    return [
+      ...indexes.flatMap(
+        (index) => dispensably(context, `the index ${index.name}`, () => this.index(table, index)) ?? [],
+      ),
+      ...checks.flatMap((each) => dispensably(context, `the check ${each.name}`, () => check(each)) ?? []),
+      ...(table.foreignKeys ?? []).flatMap(
+        (key) => dispensably(context, `the foreign key ${key.name}`, () => this.foreignKey(table, key)) ?? [],
+      ),
+    ];
+  }
+
+  /** MariaDB has no index on an expression, only on a virtual column. */
+  private index(table: TableDefinition, index: IndexDefinition): Part {
+    const hidden: { name: string; sql: string }[] = [];
+    const lengths = keyLengths(table, index);
+    const keys = index.columns.map((column, at) => {
+      const { expression, prefix, descending } = index.keys?.[at] ?? {};
+      const name = expression ? hiddenColumn(index, at) : quoteName(table.columns[column].name);
+      const { type } = expression ?? table.columns[column];
+      if (expression) {
+        // MariaDB indexes no column that might round a moment.
+        const wide = /^time/.test(type.name) ? { name: type.name } : type;
+        const sql = `${columnType(wide, this.flavor, this.context, isUnlimited(type) ? lengths[at] : undefined)} as (${this.stored(expression.sql, table)}) virtual invisible`;
+        hidden.push({ name, sql });
+      }
+      const cut = prefix ?? (isUnlimited(type) ? undefined : lengths[at]);
+      return joined(cut ? `${name}(${cut})` : name, descending && "desc");
     });
-    if (long) unsupported(`an index on "${long}", a column with no length limit,`);
-    this.schema.addIndex(this.table, { name, columns, unique });
-    const head = `${unique ? "unique " : ""}key ${optional ? "if not exists " : ""}${quoteName(name)}`;
-    return `${name === PRIMARY ? "primary key" : head} (${columns.map((column) => quoteName(column))})`;
+    const name = quoteName(indexName(index));
+    const head = index.primary ? "primary key" : `${index.unique ? "unique " : ""}key ${name}`;
+    return {
+      id: `key ${name}`,
+      add: [...hidden.map(({ name, sql }) => `${name} ${sql}`), `${head} (${keys.join(", ")})`],
+      drop: [`drop key ${name}`, ...hidden.map(({ name }) => `drop column ${name}`)],
+    };
   }
 
-  /** The column, then its keys and checks as clauses of their own. */
-  private column({ colname = "", typeName = {}, constraints }: Fields<"ColumnDef">, stamped: boolean): string[] {
-    const type = resolveType(typeName);
-    this.schema.addColumn(this.table, colname, type);
-    const words = [quoteName(colname), columnType(type)];
-    const clauses: string[] = [];
-    if (/serial/.test(lastName(typeName.names))) words.push("not null auto_increment");
-    for (const constraint of unwrapAll(constraints, "Constraint")) {
-      const { contype, raw_expr: value } = constraint;
-      if (contype === "CONSTR_NOTNULL") words.push("not null");
-      else if (contype === "CONSTR_IDENTITY") words.push("not null auto_increment");
-      else if (contype === "CONSTR_DEFAULT") words.push(`default (${this.expressions.write(value)})`);
-      else if (contype !== "CONSTR_NULL") clauses.push(this.constraint(constraint, [colname]));
-    }
-    if (stamped) words.push(`on update now(${type.precision ?? 6})`);
-    return [words.join(" "), ...clauses];
-  }
-
-  private constraint(constraint: Fields<"Constraint">, columns = names(constraint.keys)): string {
-    only(constraint, "contype", "conname", "keys", "raw_expr", "options", "initially_valid", "is_enforced");
-    const { contype = "CONSTR_NULL", conname, raw_expr: condition } = constraint;
-    if (contype === "CONSTR_PRIMARY") return this.key(PRIMARY, columns, true);
-    if (contype === "CONSTR_UNIQUE")
-      return this.key(conname ?? `${this.table}_${columns.join("_")}_key`, columns, true);
-    return contype === "CONSTR_CHECK"
-      ? `check (${this.expressions.write(condition)})`
-      : unsupported(constructName(contype));
+  private foreignKey(table: TableDefinition, key: ForeignKey): Part {
+    const { name, columns, parent, parentColumns, onDelete, onUpdate, deferrable, setOnDelete } = key;
+    if (onDelete === "set default" || onUpdate === "set default") unsupported("a foreign key with SET DEFAULT");
+    if (setOnDelete) unsupported("SET NULL on a part of a foreign key");
+    if (deferrable === "deferred") unsupported("a deferred foreign key");
+    if (deferrable) this.context.remark(LACKING, `the choice to defer ${name}`);
+    const own = columns.map((at) => quoteName(table.columns[at].name));
+    const target = `${quoteName(parent)} (${parentColumns.map((column) => quoteName(column))})`;
+    return constraint(
+      table,
+      name,
+      "foreign key",
+      `foreign key (${own}) references ${target} on delete ${onDelete} on update ${onUpdate}`,
+    );
   }
 }
+
+/** MySQL wants a constraint's name to be the only one in the database. */
+function constraint(table: TableDefinition, name: string, kind: string, body: string): Part {
+  const id = quoteName(`${table.name}.${bareName(name)}`);
+  return { id, add: [`constraint ${id} ${body}`], drop: [`drop ${kind} ${id}`] };
+}
+
+const tableOptions = (options: TableDefinition["options"]): string[] =>
+  Object.entries(options).flatMap(([name, value]) =>
+    TABLE_OPTION.test(name) && /^\w+$/.test(value) ? `${name} = ${value}` : [],
+  );

@@ -6,10 +6,12 @@ import { POSTGRES, PostgresConnection } from "@mvcc-lab/servers";
 import pg from "pg";
 import type { AdmittedStatement } from "../guard/admit.js";
 import { POSTGRES_SESSION_SETTING } from "../guard/allowed.js";
-import type { Driver, Purpose, RealServer, RealSession, Translator } from "../real-server.js";
+import type { Driver, Purpose, RealServer, RealSession } from "../real-server.js";
 import { ScratchOwner } from "../scratch-owner.js";
+import { ScratchNames } from "./scratch-names.js";
 import { PostgresSession } from "./session.js";
-import { postgresTranslator } from "./translate.js";
+import { namesakes } from "./shared-names.js";
+import { PostgresWriter } from "./writer.js";
 
 export const postgresDriver: Driver = {
   kind: POSTGRES,
@@ -18,13 +20,15 @@ export const postgresDriver: Driver = {
   tableSetting: /^autovacuum_(vacuum|analyze)_/,
   // Without sequential scans, the planner would answer count(*) from an index, which the model never does.
   scriptSettings: { enable_indexonlyscan: false },
-  rehearse: (purpose) => postgresTranslator(purpose, new Map()),
+  rehearse: (purpose) => new PostgresWriter(new ScratchNames("mvcc_lab"), purpose),
   connect: (address, purpose) => PostgresServer.connect(address, purpose),
 };
 
 const MODELLED_VERSION = 18;
 const FIRST_VERSION_THAT_FLUSHES = 15;
 const QUICK_DEADLOCK_CHECK_MS = 10;
+const MAX_DROPPED_AT_ONCE = 50;
+const BACKEND = "pg_catalog.concat(pid, ' ', extract(epoch from backend_start))";
 
 /** Every session reads SQL and prints values as the model does, and takes an index wherever one fits. */
 const SESSION_SETTINGS = {
@@ -36,6 +40,8 @@ const SESSION_SETTINGS = {
   bytea_output: "hex",
   enable_seqscan: "off",
   enable_bitmapscan: "off",
+  enable_mergejoin: "off",
+  enable_memoize: "off",
   jit: "off",
   max_parallel_workers_per_gather: 0,
   max_parallel_maintenance_workers: 0,
@@ -43,10 +49,14 @@ const SESSION_SETTINGS = {
 
 class PostgresServer extends ScratchOwner<PostgresConnection> implements RealServer {
   readonly notes: string[] = [];
-  readonly translate: Translator;
+  readonly writer: PostgresWriter;
   deadlockCheckMs = 0;
 
-  protected readonly dropSql = `drop schema ${this.scratch} cascade`;
+  private readonly names = new ScratchNames(this.scratch);
+  /** A condition on a schema's name. */
+  private readonly isScratch = `~ '^${this.scratch}(_|$)'`;
+  /** Each session's process id, and when it started. An id alone may be another's by now. */
+  private readonly backends: string[] = [];
   private readonly extensionSchemas = new Map<string, string>();
   private sessionSettings: Record<string, SettingValue> = SESSION_SETTINGS;
 
@@ -67,11 +77,15 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
     readonly settings: ReadonlyMap<string, string>,
   ) {
     super(control);
-    this.translate = postgresTranslator(purpose, this.extensionSchemas);
+    this.writer = new PostgresWriter(this.names, purpose, this.extensionSchemas);
   }
 
   get product(): string {
     return `PostgreSQL ${this.settings.get("server_version")?.split(" ")[0]}`;
+  }
+
+  protected get dropSql(): string {
+    return `drop schema if exists ${this.names.all.join(", ")} cascade`;
   }
 
   private get majorVersion(): number {
@@ -79,16 +93,18 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
   }
 
   async createScratch(statements: readonly AdmittedStatement[]): Promise<void> {
-    const { control, scratch } = this;
+    const { control, scratch, isScratch } = this;
     await backendId(control);
     await control.query("set search_path = pg_catalog; set statement_timeout = 0; set lock_timeout = 0");
     await this.survey();
     this.mayHaveScratch = true;
     await control.query(`create schema ${scratch}`);
     for (const name of new Set(statements.flatMap(({ extensions }) => [...extensions]))) await this.findExtension(name);
+    const calls = statements.flatMap(({ node, functions }) => ("NotifyStmt" in node ? "pg_notify" : [...functions]));
+    for (const sql of namesakes(scratch, new Set(calls))) await control.query(sql);
     for (const name of new Set(statements.flatMap(({ systemViews }) => [...systemViews]))) {
       // It hides the catalog's own, which would show the tables of other schemas too.
-      const isOurs = name === "pg_class" ? `relnamespace = '${scratch}'::regnamespace` : `schemaname = '${scratch}'`;
+      const isOurs = name === "pg_class" ? `relnamespace::regnamespace::text ${isScratch}` : `schemaname ${isScratch}`;
       await control.query(
         `create view ${scratch}.${name} as select * from ${name} where ${isOurs} and relname !~ '^pg_'`,
       );
@@ -98,7 +114,12 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
   async openSession(settings: Readonly<Record<string, SettingValue>>): Promise<RealSession> {
     const connection = await this.keep(await PostgresConnection.open(this.control.address));
     const id = await backendId(connection);
-    const own = { search_path: `${this.scratch}, pg_catalog`, application_name: this.scratch };
+    const [{ backend }] = await connection.query(
+      `select ${BACKEND} as backend from pg_catalog.pg_stat_activity where pid = ${id}`,
+    );
+    this.backends.push(`${backend}`);
+    // Like the model, a client finds a dump's tables whichever schema they are in.
+    const own = { search_path: `${this.names.all.join(", ")}, pg_catalog` };
     await connection.query("select pg_catalog.set_config(key, value, false) from pg_catalog.json_each_text($1)", [
       JSON.stringify({ ...this.sessionSettings, ...settings, ...own }),
     ]);
@@ -138,10 +159,9 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
   async endSessions(): Promise<void> {
     await Promise.all(this.connections.splice(0).map((connection) => connection.close()));
     // A backend that waits or works does not notice that its client has gone.
-    const ours = `from pg_stat_activity where application_name = '${this.scratch}'`;
-    while ((await this.control.query(`select state <> 'active' or pg_terminate_backend(pid) ${ours}`)).length > 0) {
-      await sleep(10);
-    }
+    const end = `select state <> 'active' or pg_terminate_backend(pid) from pg_stat_activity where ${BACKEND} = any ($1)`;
+    while ((await this.control.query(end, [this.backends])).length > 0) await sleep(10);
+    this.backends.length = 0;
   }
 
   protected reconnect(address: Address): Promise<PostgresConnection> {
@@ -151,7 +171,12 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
   protected async dropScratch(): Promise<void> {
     await this.endSessions();
     const found = await this.control.query("select from pg_namespace where nspname = $1", [this.scratch]);
-    if (found.length > 0) await this.control.query(this.dropSql);
+    if (found.length === 0) return;
+    // One transaction could not hold the locks on a large schema.
+    const tables = await this.listTables();
+    if (tables.length > MAX_DROPPED_AT_ONCE)
+      for (const { name } of tables) await this.control.query(`drop table ${name} cascade`);
+    await this.control.query(this.dropSql);
   }
 
   private async survey(): Promise<void> {
@@ -187,15 +212,15 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
 
   private async listTables(): Promise<{ name: string; options: string }[]> {
     const rows = await this.control.query(
-      "select oid::regclass, reloptions from pg_class where relnamespace = $1::regnamespace and relkind = 'r' order by 1",
-      [this.scratch],
+      `select oid::regclass, reloptions from pg_class
+       where relnamespace::regnamespace::text ${this.isScratch} and relkind = 'r' order by 1`,
     );
     return rows.map(({ oid, reloptions }) => ({ name: `${oid}`, options: reloptions ?? "" }));
   }
 
   private async sumOverTables(sums: string): Promise<Readings> {
     const [row] = await this.control.query(
-      `select ${sums} from pg_stat_user_tables where schemaname = '${this.scratch}'`,
+      `select ${sums} from pg_stat_user_tables where schemaname ${this.isScratch}`,
     );
     return Object.fromEntries(Object.entries(row).map(([name, sum]) => [name, Number(sum)]));
   }

@@ -1,7 +1,6 @@
 import { findAll, lastName } from "@mvcc-lab/sql/syntax";
 import type { Node } from "libpg-query";
 import type { AdmittedStatement } from "../guard/admit.js";
-import { columnName } from "../mysql/known-schema.js";
 import type { StepComparison, StepOutcome } from "../result.js";
 
 /** Columns and functions whose values hold transaction ids. */
@@ -57,5 +56,6 @@ function originsOfAliases(script: readonly AdmittedStatement[]): Map<string, str
 
 function originOf(node: Node | undefined): string | undefined {
   if (node && "TypeCast" in node) return originOf(node.TypeCast.arg);
-  return node && "FuncCall" in node ? lastName(node.FuncCall.funcname) : columnName(node);
+  if (node && "ColumnRef" in node) return findAll(node, "String").at(-1)?.sval;
+  return node && "FuncCall" in node ? lastName(node.FuncCall.funcname) : undefined;
 }

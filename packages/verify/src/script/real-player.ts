@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { SettingValue } from "@mvcc-lab/core";
-import type { RealOutcome, RealServer, RealSession, Translation } from "../real-server.js";
+import type { RealOutcome, RealServer, RealSession } from "../real-server.js";
 import type { StepOutcome } from "../result.js";
+import type { Translation } from "../writer.js";
 
 const POLL_MS = 5;
 /** A statement counts as blocked once the server has shown it waiting for this long past its deadlock check. */
@@ -50,7 +51,8 @@ export class RealPlayer {
   }
 
   private async start(step: RealStep): Promise<void> {
-    const session = this.sessions.get(step.session) ?? (await this.server.openSession(this.settings));
+    const known = this.sessions.get(step.session);
+    const session = known && !known.hasEnded ? known : await this.server.openSession(this.settings);
     this.sessions.set(step.session, session);
     const record = ({ error, ...answer }: RealOutcome) => {
       const failed = error && { error: { code: error.code, message: error.message } };

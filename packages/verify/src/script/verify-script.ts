@@ -1,15 +1,28 @@
-import { Database, InputError, isCommand, parseScript, ScriptPlayer, type Step, VERSION } from "@mvcc-lab/lab/toolkit";
-import { loadParser } from "@mvcc-lab/sql";
+import {
+  Database,
+  dialectOf,
+  InputError,
+  isCommand,
+  parseScript,
+  ScriptPlayer,
+  type Step,
+  VERSION,
+} from "@mvcc-lab/lab/toolkit";
+import { loadParser, type Syntax } from "@mvcc-lab/sql";
 import type { ScriptComparison, ScriptVerification, StepOutcome } from "../result.js";
-import { screen, translateAt } from "../screen.js";
+import { screen } from "../screen.js";
 import { agreeOnSettings } from "../settings.js";
+import { Translator } from "../translator.js";
 import { chooseTargets, type ServerOptions, untilAborted, type Visit, visitEach } from "../visit.js";
+import type { PlacedSql, Translation } from "../writer.js";
 import { findDifferences } from "./compare.js";
 import { RealPlayer } from "./real-player.js";
 
 export interface VerifyScriptOptions extends ServerOptions {
   /** For messages and the result. */
   readonly name?: string;
+  /** By default it is told from the text. */
+  readonly dialect?: Syntax;
 }
 
 /**
@@ -20,7 +33,10 @@ export async function verifyScript(text: string, options: VerifyScriptOptions): 
   const { name = "script" } = options;
   const targets = chooseTargets(options);
   await loadParser();
-  const parsed = parseScript(text).map((line) => ({ ...line, place: { file: name, line: line.line } }));
+  const parsed = parseScript(text, undefined, dialectOf(text, { stated: options.dialect })).map((line) => ({
+    ...line,
+    place: { file: name, line: line.line },
+  }));
   const lines = parsed.filter(({ sql }) => !isCommand(sql));
   const skipped =
     lines.length < parsed.length ? ["Backslash commands look into the model alone, and were left out."] : [];
@@ -36,9 +52,11 @@ export async function verifyScript(text: string, options: VerifyScriptOptions): 
     announce(`playing ${lines.length} ${lines.length === 1 ? "statement" : "statements"}`);
     await server.createScratch(admitted);
     const realPlayer = new RealPlayer(server, settings.onSessions);
-    for (const line of lines) {
+    const translator = new Translator(driver, server.writer);
+    const translations = translateInStep(translator, lines, model);
+    for (const [at, line] of lines.entries()) {
       signal.throwIfAborted();
-      await untilAborted(signal, realPlayer.play(line.session, translateAt(line, driver, server.translate)));
+      await untilAborted(signal, realPlayer.play(line.session, translations[at]));
     }
     const real = realPlayer.outcomes;
     const differences = findDifferences(admitted, model, real);
@@ -46,14 +64,34 @@ export async function verifyScript(text: string, options: VerifyScriptOptions): 
       engine: driver.engine.name,
       server: server.product,
       settings: settings.model,
-      notes: [...server.notes, ...settings.notes, ...skipped],
+      notes: [...server.notes, ...settings.notes, ...translator.remarks.sentences, ...skipped],
       steps: lines.map(({ session, sql, line }, at) => {
-        return { session, sql, line, model: model[at], real: real[at], differences: differences[at] };
+        const step = { session, sql, line, model: model[at], real: real[at] };
+        return translations[at].unsent
+          ? { ...step, differences: [], unsent: true }
+          : { ...step, differences: differences[at] };
       }),
     };
   };
   const { comparisons, partial } = await visitEach(targets, "script", options, compare);
   return { format: 1, kind: "verify", version: VERSION, subject: "script", name, partial, comparisons };
+}
+
+/** The understudy takes a schema change only when the model did, which may be after a wait, or never. */
+function translateInStep(
+  translator: Translator,
+  lines: readonly PlacedSql[],
+  model: readonly StepOutcome[],
+): Translation[] {
+  const late = new Map<number | null, PlacedSql[]>();
+  return lines.map((line, at) => {
+    const { finishedAt, error } = model[at];
+    const translate = () => translator.translate(line);
+    const translation = finishedAt === at && !error ? translate() : translator.model.withoutTrace(translate);
+    if (finishedAt !== at && !error) late.set(finishedAt, [...(late.get(finishedAt) ?? []), line]);
+    for (const each of late.get(at) ?? []) translator.catchUp(each);
+    return translation;
+  });
 }
 
 function outcomeOf({ blocked, finishedAt, columns, rows, count, error }: Step): StepOutcome {

@@ -14,8 +14,8 @@ import {
   toNumber,
   toOperand,
 } from "@mvcc-lab/lab/toolkit";
-import type { ParameterType, RealOutcome, RealSession, Translation } from "../real-server.js";
-import type { PlacedSql } from "../screen.js";
+import type { RealOutcome, RealSession } from "../real-server.js";
+import type { ParameterType, PlacedSql, Translation } from "../writer.js";
 import type { RunClock } from "./run-clock.js";
 
 const CONFLICT = /^(40001|40P01)$/;
@@ -29,6 +29,7 @@ export interface RealRun {
   readonly counts: { transactions: number; failedTransactions: number; retries: number };
   readonly latencies: Latencies;
   translate(statement: PlacedSql): Translation;
+  connect(): Promise<RealSession>;
   note(message: string): void;
 }
 
@@ -42,7 +43,7 @@ export class RealClient {
     private readonly run: RealRun,
     private readonly definition: ResolvedClient,
     private readonly program: Program,
-    private readonly session: RealSession,
+    private session: RealSession,
     index: number,
   ) {
     this.scope = { values: [...program.initialValues], random: new Random(0) };
@@ -107,19 +108,29 @@ export class RealClient {
     this.position = jumps ? instruction.target : this.position + 1;
   }
 
-  private async send({ sql, parameters, line, storeAs }: SqlInstruction): Promise<"done" | "retry" | "give-up"> {
+  private async send({
+    sql,
+    parameters,
+    line,
+    storeAs,
+    syntax,
+  }: SqlInstruction): Promise<"done" | "retry" | "give-up"> {
     const { run, scope, session } = this;
     const place = { file: this.program.file, line };
     const values = parameters.map((parameter) => parameter(scope));
     const text = typeof sql === "string" ? sql : sql(scope);
     this.sentNothing = false;
-    const outcome = await session.run(run.translate({ sql: text, place, types: values.map(typeOf) }), values);
+    const outcome = await session.run(
+      run.translate({ sql: text, place, syntax, session: `client ${this.definition.name}`, types: values.map(typeOf) }),
+      values,
+    );
     const { error } = outcome;
     if (!error) {
       if (storeAs !== undefined) this.store(outcome, storeAs);
       return "done";
     }
     if (INVALID_SQL.test(error.sqlState)) throw this.fault(error.message);
+    if (session.hasEnded) this.session = await run.connect();
     if (session.inTransaction) await session.run(run.translate({ sql: "rollback", place }), []);
     if (CONFLICT.test(error.sqlState)) {
       run.counts.retries++;

@@ -1,10 +1,11 @@
 import { type Readings, TIME_UNITS } from "@mvcc-lab/core";
 import { arrivalsOf, InputError, Latencies, toMicroseconds } from "@mvcc-lab/lab/toolkit";
-import type { Translation } from "../real-server.js";
-import { type PlacedSql, translateAt } from "../screen.js";
+import type { RealSession } from "../real-server.js";
 import { RealPlayer } from "../script/real-player.js";
 import type { AgreedSettings } from "../settings.js";
+import { Translator } from "../translator.js";
 import { untilAborted, type Visit } from "../visit.js";
+import { LACKING, type PlacedSql, type Translation } from "../writer.js";
 import type { WorkloadPlan } from "./plan.js";
 import { RealClient, type RealRun } from "./real-client.js";
 import { RunClock } from "./run-clock.js";
@@ -20,6 +21,7 @@ export class RealWorkloadRun implements RealRun {
   readonly counts = { transactions: 0, failedTransactions: 0, retries: 0 };
   readonly latencies = new Latencies(3);
   readonly notes = new Set<string>();
+  readonly translator: Translator;
   elapsedSeconds = 0;
 
   private readonly translations = new Map<string, Translation>();
@@ -29,16 +31,17 @@ export class RealWorkloadRun implements RealRun {
     private readonly visit: Visit,
     private readonly plan: WorkloadPlan,
     private readonly settings: AgreedSettings,
-  ) {}
+  ) {
+    this.translator = new Translator(visit.driver, visit.server.writer);
+  }
 
   get product(): string {
     return this.visit.server.product;
   }
 
   translate(statement: PlacedSql): Translation {
-    const { driver, server } = this.visit;
-    const key = `${statement.types} ${statement.sql}`;
-    const translation = this.translations.get(key) ?? translateAt(statement, driver, server.translate);
+    const key = `${statement.session} ${statement.types} ${statement.sql}`;
+    const translation = this.translations.get(key) ?? this.translator.translate(statement);
     if (this.translations.size === MAX_TRANSLATIONS) this.translations.clear();
     this.translations.set(key, translation);
     return translation;
@@ -48,18 +51,30 @@ export class RealWorkloadRun implements RealRun {
     this.notes.add(message);
   }
 
+  connect(): Promise<RealSession> {
+    return this.visit.server.openSession(this.settings.onSessions);
+  }
+
   async setUp(): Promise<void> {
-    const { driver, server, signal } = this.visit;
+    const { server, signal } = this.visit;
+    const { translator } = this;
     await server.createScratch(this.plan.admitted);
-    const player = new RealPlayer(server, this.settings.onSessions);
-    for (const statement of this.plan.setup) {
-      signal.throwIfAborted();
-      const translation = translateAt(statement, driver, server.translate);
-      const { error, blocked } = await untilAborted(signal, player.play(statement.session, translation));
-      const cause = error?.message ?? (blocked && "this statement waits for a lock");
-      if (cause) throw new InputError(`setup on ${server.product}: ${cause}`, statement.place);
+    for (const statements of this.plan.parts) {
+      const player = new RealPlayer(server, this.settings.onSessions);
+      const send = async ({ session = "", inSchema, place }: PlacedSql, translation: Translation) => {
+        signal.throwIfAborted();
+        if (translation.unsent) return;
+        const { error, blocked } = await untilAborted(signal, player.play(session, translation));
+        const cause = error?.message ?? (blocked && "this statement waits for a lock");
+        if (error && inSchema && translation.dispensable)
+          translator.remarks.add(LACKING, `${translation.dispensable} (${cause})`);
+        else if (cause) throw new InputError(`${inSchema ? "schema" : "setup"} on ${server.product}: ${cause}`, place);
+      };
+      for (const statement of statements) await send(statement, translator.translate(statement));
+      const last = statements.at(-1);
+      if (last?.inSchema) for (const translation of translator.endOfSchema(last.place)) await send(last, translation);
+      await server.endSessions();
     }
-    await server.endSessions();
     await server.overrideOnTables(this.settings.onTables);
   }
 
@@ -99,8 +114,7 @@ export class RealWorkloadRun implements RealRun {
       const arrivalsFor = arrivalsOf(definition, seed, toMicroseconds(definition.start));
       for (let index = 0; index < definition.connections; index++) {
         this.visit.signal.throwIfAborted();
-        const session = await this.visit.server.openSession(this.settings.onSessions);
-        const client = new RealClient(this, definition, program, session, index);
+        const client = new RealClient(this, definition, program, await this.connect(), index);
         clients.push(() => client.serve(arrivalsFor(index)));
       }
     }

@@ -45,7 +45,13 @@ export async function verifyWorkload(
       engine: driver.engine.name,
       server: server.product,
       settings: settings.model,
-      notes: [...server.notes, ...settings.notes, ...real.notes, ...judgePace(figures)],
+      notes: [
+        ...server.notes,
+        ...settings.notes,
+        ...real.translator.remarks.sentences,
+        ...real.notes,
+        ...judgePace(figures),
+      ],
       elapsedSeconds: real.elapsedSeconds,
       figures,
     };

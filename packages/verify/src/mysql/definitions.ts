@@ -1,0 +1,205 @@
+import {
+  findAll,
+  literalText,
+  names,
+  namesOf,
+  only,
+  parseExpression,
+  unsupported,
+  unwrap,
+  unwrapAll,
+} from "@mvcc-lab/sql/syntax";
+import type { Node } from "libpg-query";
+import type { AdmittedStatement } from "../guard/admit.js";
+import type { Effects } from "../model/effects.js";
+import { type Context, dispensably, inDialectOf, type Translation, UNSENT } from "../writer.js";
+import { Draft } from "./draft.js";
+import { ExpressionWriter } from "./expressions.js";
+import type { Flavor } from "./flavor.js";
+import { withColumnNames } from "./from.js";
+import { sequenceName } from "./functions.js";
+import { joined, quoteName } from "./quoting.js";
+import { Scope } from "./scope.js";
+import { autoIncrementOf, type StoredWriter, TableWriter } from "./tables.js";
+import { WriteWriter } from "./writes.js";
+
+/** With foreign_key_checks off for as long as they take. */
+export function uncheckedIf(
+  isUnchecked: boolean,
+  statements: readonly string[],
+): Pick<Translation, "statements" | "lastly"> {
+  if (!isUnchecked || statements.length === 0) return { statements };
+  const saved = "@`checks before`";
+  return {
+    statements: [`set ${saved} = @@foreign_key_checks, foreign_key_checks = 0`, ...statements],
+    lastly: `set foreign_key_checks = ${saved}`,
+  };
+}
+
+export class DefinitionWriter {
+  /** The stored names of those that the server has been sent. */
+  readonly sequences = new Set<string>();
+  /** By table, where its counter is to start once a key lets it have one. */
+  private readonly starts = new Map<string, number>();
+
+  constructor(private readonly flavor: Flavor) {}
+
+  write(effects: Effects, statement: AdmittedStatement | undefined, context: Context): Translation {
+    const draft = new Draft(this.flavor, context, this.sequences);
+    const node = statement?.node;
+    if (node && ("ViewStmt" in node || "CreateTableAsStmt" in node)) return this.fromQuery(node, effects, draft);
+    if (effects.error !== undefined) return node ? rejected(node, draft) : UNSENT;
+    const { tables, emptied, droppedViews } = effects;
+    const writer = new TableWriter(this.flavor, context, storedWriter(draft));
+    const statements = [
+      ...droppedViews.map((view) => `drop view if exists ${quoteName(view)}`),
+      ...(node ? this.sequenceChanges(node, effects, draft) : []),
+      ...tables.flatMap((effect) => writer.write(effect)),
+      ...emptied.map((table) => `truncate ${quoteName(table)}`),
+      ...this.restarts(effects, context),
+    ];
+    if (node && "SelectStmt" in node) {
+      const [, value] = findAll(node, "FuncCall")[0].args ?? [];
+      return context.input.inSchema
+        ? { statements }
+        : {
+            statements: [...statements, `select ${new ExpressionWriter(draft, new Scope()).write(value)}`],
+            answers: "rows",
+          };
+    }
+    // The model has taken it whole. MySQL would check each table apart, and the old rows under a key that is NOT VALID.
+    const skipsRows = tables.some(({ after }) => after?.definition.foreignKeys?.some(({ notValid }) => notValid));
+    const isUnchecked = context.input.inSchema || skipsRows || tables.length + emptied.length > 1;
+    const onlyAdds =
+      node &&
+      ("IndexStmt" in node || findAll(node, "AlterTableCmd").some(({ subtype }) => subtype === "AT_AddConstraint"));
+    const { file, line } = context.input.place;
+    return {
+      ...uncheckedIf(Boolean(isUnchecked), statements),
+      ...(onlyAdds && { dispensable: `what ${file}:${line} adds` }),
+    };
+  }
+
+  private fromQuery(node: Node, { createdViews, tables }: Effects, draft: Draft): Translation {
+    const query = (select: Node | undefined, given: readonly Node[] | undefined) => {
+      const { sql } = withColumnNames(new WriteWriter(draft).queries.query(select as Node, new Scope()), names(given));
+      return draft.isStaged ? unsupported("a locking or writing query in a definition") : sql;
+    };
+    if ("ViewStmt" in node) {
+      const { view = {}, replace, aliases } = node.ViewStmt;
+      const [name = draft.resolve(namesOf(view))] = createdViews;
+      const subject = `the view ${name}`;
+      const sql = dispensably(draft.context, subject, () => query(node.ViewStmt.query, aliases));
+      return sql
+        ? {
+            statements: [`create ${replace ? "or replace " : ""}view ${quoteName(name)} as ${sql}`],
+            dispensable: subject,
+          }
+        : UNSENT;
+    }
+    const { into = {}, query: select, if_not_exists: optional } = unwrap(node, "CreateTableAsStmt");
+    only(into, "rel", "options", "onCommit", "colNames");
+    const name = quoteName(tables[0]?.after?.definition.name ?? draft.resolve(namesOf(into.rel ?? {})));
+    return {
+      statements: [
+        `create table ${optional ? "if not exists " : ""}${name} engine = InnoDB as ${query(select, into.colNames)}`,
+      ],
+    };
+  }
+
+  private restarts({ restarts, tables }: Effects, { model }: Context): string[] {
+    for (const { table, next } of restarts) this.starts.set(table, next);
+    const touched = new Set([
+      ...restarts.map(({ table }) => table),
+      ...tables.flatMap(({ after }) => after?.definition.name ?? []),
+    ]);
+    return [...touched].flatMap((name) => {
+      const [next, table] = [this.starts.get(name), model.table(name)];
+      if (next === undefined || !table || !autoIncrementOf(table)) return [];
+      this.starts.delete(name);
+      return `alter table ${quoteName(name)} auto_increment = ${next}`;
+    });
+  }
+
+  /** MySQL 8 has none. There, only one that becomes a column's AUTO_INCREMENT is of any use. */
+  private sequenceChanges(node: Node, { restarts, tables }: Effects, draft: Draft): string[] {
+    if (this.flavor === "MySQL 8") return [];
+    const { sequences } = this;
+    if ("DropStmt" in node) {
+      const gone = [...sequences].filter(
+        (name) =>
+          draft.context.model.resolve(name.includes(".") ? name.split(".") : ["public", name], undefined) === undefined,
+      );
+      return gone.map((name) => (sequences.delete(name) ? `drop sequence ${quoteName(name)}` : ""));
+    }
+    if ("SelectStmt" in node) {
+      const [name, ...values] = findAll(node, "FuncCall")[0].args ?? [];
+      if (restarts.length > 0) return [];
+      const stored = sequenceName(name, { draft });
+      const [value, isCalled = "true"] = values.map(literalText);
+      if (!/^-?\d+$/.test(value)) unsupported("setval() to anything but a number");
+      // SETVAL itself cannot go back.
+      return [
+        `alter sequence ${quoteName(stored)} restart with ${value}`,
+        ...(/^t/i.test(isCalled) ? [`do nextval(${quoteName(stored)})`] : []),
+      ];
+    }
+    const statement =
+      "CreateSeqStmt" in node ? node.CreateSeqStmt : "AlterSeqStmt" in node ? node.AlterSeqStmt : undefined;
+    if (!statement) return [];
+    const stored = draft.resolve(namesOf(statement.sequence ?? {}));
+    const options = sequenceOptions(statement.options);
+    if ("AlterSeqStmt" in node)
+      return sequences.has(stored) && options && restarts.length + tables.length === 0
+        ? [`alter sequence ${quoteName(stored)} ${options}`]
+        : [];
+    sequences.add(stored);
+    return [`create sequence if not exists ${quoteName(stored)} ${options}`];
+  }
+}
+
+function sequenceOptions(options: readonly Node[] | undefined): string {
+  const written = unwrapAll(options, "DefElem").map(({ defname = "", arg }) => {
+    if (!/^(increment|minvalue|maxvalue|start|restart|cache|cycle)$/.test(defname)) return undefined;
+    const value = arg && literalText(arg);
+    if (defname === "cycle") return value === "true" ? "cycle" : "nocycle";
+    if (value === undefined) return defname === "restart" ? defname : `no${defname}`;
+    // MariaDB keeps the greatest bigint for itself.
+    return defname === "maxvalue" && value === String(2n ** 63n - 1n) ? undefined : `${defname} = ${BigInt(value)}`;
+  });
+  return joined(...written);
+}
+
+/** Of the statements that the model rejects, those that need nothing of it are sent, to see the server reject them too. */
+function rejected(node: Node, draft: Draft): Translation {
+  const quoted = (parts: readonly string[]) => quoteName(draft.resolve(parts));
+  if ("TruncateStmt" in node) {
+    return {
+      statements: unwrapAll(node.TruncateStmt.relations, "RangeVar").map(
+        (range) => `truncate ${quoted(namesOf(range))}`,
+      ),
+    };
+  }
+  if ("CreateStmt" in node) {
+    const table = draft.context.model.table(draft.resolve(namesOf(node.CreateStmt.relation ?? {})));
+    return table ? { statements: [`create table ${quoteName(table.definition.name)} (n int)`] } : UNSENT;
+  }
+  const [, kind] = /^OBJECT_(TABLE|VIEW)$/.exec("DropStmt" in node ? `${node.DropStmt.removeType}` : "") ?? [];
+  if (!kind || !("DropStmt" in node)) return UNSENT;
+  const list = unwrapAll(node.DropStmt.objects, "List").map(({ items }) => quoted(names(items)));
+  return {
+    statements: [`drop ${kind.toLowerCase()} ${node.DropStmt.missing_ok ? "if exists " : ""}${list.join(", ")}`],
+  };
+}
+
+const storedWriter =
+  ({ flavor, context, sequences }: Draft): StoredWriter =>
+  (sql, table, { type, value } = {}) => {
+    const { name, columns } = table;
+    const subject = columns.find((column) => column.name === value);
+    const source = subject
+      ? { name, columns: [{ ...subject, name: "value" }], substitute: () => quoteName(value) }
+      : { name, columns, substitute: quoteName };
+    const draft = new Draft(flavor, inDialectOf(table, context), sequences);
+    return new ExpressionWriter(draft, new Scope([source])).write(parseExpression(sql), type);
+  };
