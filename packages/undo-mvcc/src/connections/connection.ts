@@ -20,7 +20,7 @@ export class UndoConnection implements Connection {
   constructor(
     readonly client: Client,
     readonly trx: Trx,
-    readonly serials: StatementSerials,
+    private readonly serials: StatementSerials,
     private readonly rows: RowAccess,
     private readonly transactions: TrxSystem,
     private readonly newTransaction: (mode: TransactionMode) => UndoTransaction,

@@ -9,7 +9,7 @@ import {
 import { BTree } from "../btree/btree.js";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import type { Meters } from "../metrics.js";
-import { readUint48 } from "../records/bytes.js";
+import { compareBytes, readUint48 } from "../records/bytes.js";
 import { codecFor, unsigned } from "../records/codecs.js";
 import { InstantLayout } from "../records/instant-layout.js";
 import { RecordLayout } from "../records/record-layout.js";
@@ -107,6 +107,18 @@ export abstract class UndoIndex implements Index {
   isOrderedBy(column: number): boolean {
     const key = this.fields.slice(0, this.tree.keyFields);
     return key.some((part) => part.column === column || part.derive?.columns.includes(column));
+  }
+
+  /**
+   * InnoDB compares as many bytes as the prefix could have, not as it has. So with a prefix of 2 in utf8mb4,
+   * 'abc' to 'abd' counts as a change, though the key stays 'ab'.
+   */
+  changesPrefix({ field }: DerivedField, before: Tuple, after: Tuple): boolean {
+    const { column, prefixBytes = 0 } = this.fields[field];
+    const source = this.table.clustered.fieldOfColumn[column];
+    const compareStarts: typeof compareBytes = (left, leftAt, leftLength, right, rightAt, rightLength) =>
+      compareBytes(left, leftAt, Math.min(leftLength, prefixBytes), right, rightAt, Math.min(rightLength, prefixBytes));
+    return before.compareField(source, after, source, compareStarts) !== 0;
   }
 
   /** Sets a field of `target` from a version of the row. Throws if an expression does. */

@@ -24,6 +24,8 @@ export interface IndexField extends Field {
 export interface KeyPart extends IndexField {
   /** For a derived one, how its value comes from a row. */
   readonly derive?: RowExpression;
+  /** For a prefix, the most bytes that its characters can take. */
+  readonly prefixBytes?: number;
 }
 
 function cut(value: Value, length: number): Value {
@@ -38,6 +40,9 @@ function prefixCodec(type: ColumnDefinition["type"], length: number): Codec {
   return type.name === "char" || whole.fixedBytes > 0 ? codecFor({ ...type, length }) : whole;
 }
 
+const characterBytes = ({ name, collation }: ColumnDefinition["type"]): number =>
+  name === "bytea" ? 1 : codecFor({ name: "varchar", length: 1, collation }).maxBytes;
+
 export function keyPartsOf(table: TableDefinition, index: IndexDefinition, expressions: RowExpressions): KeyPart[] {
   return index.columns.map((column, at) => {
     const { expression, prefix, descending = false } = index.keys?.[at] ?? {};
@@ -49,6 +54,12 @@ export function keyPartsOf(table: TableDefinition, index: IndexDefinition, expre
       columns: whole?.columns ?? [column],
       evaluate: (row: Row) => cut(whole ? whole.evaluate(row) : row[column], prefix),
     };
-    return { ...part, codec: prefixCodec(type, prefix), isDerived: true, derive };
+    return {
+      ...part,
+      codec: prefixCodec(type, prefix),
+      isDerived: true,
+      derive,
+      prefixBytes: prefix * characterBytes(type),
+    };
   });
 }

@@ -95,10 +95,11 @@ export class SecondaryIndex extends UndoIndex {
     return false;
   }
 
-  /** Whether an update of those fields gives the row another entry. A prefix or an expression may stay as it was. */
+  /** Whether an update of those fields replaces the row's entry. A prefix or an expression may stay as it was. */
   isChangedBy(fields: readonly number[], count: number, before: Tuple, after: Tuple): boolean {
     if (!this.readsAnyOf(fields, count)) return false;
     if (this.derivedFields.length === 0) return true;
+    if (this.derivedFields.some((each) => !each.isExpression && this.changesPrefix(each, before, after))) return true;
     return !this.entryFor(before, this.parsedEntry).hasBytesOf(this.entryFor(after, this.comparedEntry));
   }
 }

@@ -26,7 +26,6 @@ export function createInspection(
   return {
     functions: {
       connection_id: ofConnection(({ trx }) => trx.connectionId),
-      last_insert_id: ofConnection(({ serials }) => serials.lastInsertId),
     },
     tableFunctions: pageFunctions(dictionary, transactions, versions),
     views: {

@@ -31,7 +31,7 @@ export interface Cascade {
 
 /** A `RowWriter`, which in turn has keys to look after. */
 export interface ChildWriter {
-  cascade: Cascade | undefined;
+  writeFor(cascade: Cascade): void;
   beginUpdate(row: TreeCursor, columns: readonly number[], values: Row): boolean;
   beginDelete(row: TreeCursor): void;
   proceed(): WriteOutcome;
@@ -103,7 +103,7 @@ export class ChildActions {
 
     tools.cleaner.makeLogRoom();
     this.writer ??= tools.writerFor(table);
-    this.writer.cascade = { key, level, updating };
+    this.writer.writeFor({ key, level, updating });
     if (deletes) this.writer.beginDelete(row);
     this.isWriting = deletes || this.beginUpdate(this.writer, action === "cascade" ? after : undefined, !after);
     return "done";

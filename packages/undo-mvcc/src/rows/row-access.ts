@@ -15,6 +15,7 @@ import { RowWriter } from "./row-writer.js";
 import { ScanContext } from "./scan-context.js";
 import type { StatementSerials } from "./statement-serials.js";
 import type { UndoApplier } from "./undo-applier.js";
+import { UndoWriter } from "./undo-writer.js";
 import type { WriteGate } from "./write-gate.js";
 
 /** Puts together the cursors and inserters through which a transaction reads and writes rows. */
@@ -49,6 +50,6 @@ export class RowAccess {
     const { locker, cleaner, expressions } = this;
     const writerFor = (child: UndoTable) => this.writerFor(child, trx);
     const keys = new ForeignKeys(table, this.dictionary, { trx, locker, cleaner, expressions, writerFor });
-    return new RowWriter(table, trx, locker, this.undo, keys);
+    return new RowWriter(table, trx, locker, new UndoWriter(table, trx, this.undo), keys);
   }
 }

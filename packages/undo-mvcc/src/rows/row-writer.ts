@@ -2,29 +2,26 @@
  * Writing one row: first its undo record and its clustered record, then each secondary index in turn. Any index may
  * have a lock in the way, so a write is begun once and then proceeds, from where it stopped, until it is done.
  */
-import type { Progress, Row, Work } from "@mvcc-lab/core";
+import type { Progress, Row } from "@mvcc-lab/core";
 import type { TreeCursor } from "../btree/tree-cursor.js";
 import { rewriteRecord } from "../btree/tree-update.js";
 import { type ClusteredIndex, NO_FIELD, ROW_ID_CODEC, type UndoIndex } from "../dictionary/indexes.js";
 import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { UndoTable } from "../dictionary/table.js";
-import { rowTooLarge } from "../errors.js";
 import { EXCLUSIVE, RECORD_ONLY, SHARED } from "../locks/record-lock.js";
-import { MAX_UNDO_RECORD_BYTES } from "../pages/undo-page.js";
 import type { Tuple } from "../records/tuple.js";
 import type { MiniTransaction } from "../redo/mini-transaction.js";
 import { NO_TRX, type Trx } from "../transactions/trx.js";
 import { NO_UNDO } from "../undo/undo-address.js";
-import type { UndoSystem } from "../undo/undo-system.js";
-import { DELETE, INSERT, REVIVE, UndoRecordBuilder, UPDATE } from "../versions/undo-record.js";
+import { DELETE, INSERT, REVIVE, UPDATE } from "../versions/undo-record.js";
 import type { Cascade, ChildWriter } from "./child-actions.js";
 import type { ForeignKeys } from "./foreign-keys.js";
 import { addEntry, insertAt, markEntry, mayInsertAfter, type WriteOutcome } from "./index-entries.js";
 import type { RecordLocker } from "./record-locking.js";
 import { checkKeySize, checkRowSize, duplicateIn, stampVersion } from "./row-checks.js";
+import type { UndoWriter } from "./undo-writer.js";
 
 /** Scratch space, never in use across calls. */
-const undoRecord = new UndoRecordBuilder();
 const revivedFields: number[] = [];
 
 /**
@@ -36,10 +33,7 @@ const ADD_ROW = 1;
 const FIRST_SECONDARY_STEP = 2;
 
 export class RowWriter implements ChildWriter {
-  cascade: Cascade | undefined = undefined;
-
   private readonly mtr: MiniTransaction;
-  private readonly work: Work;
   private readonly clustered: ClusteredIndex;
   private readonly before: Tuple;
   private readonly after: Tuple;
@@ -51,16 +45,16 @@ export class RowWriter implements ChildWriter {
   private addsNew = false;
   private touchesEveryIndex = false;
   private checksKeys = false;
+  private cascade: Cascade | undefined = undefined;
 
   constructor(
     private readonly table: UndoTable,
     private readonly trx: Trx,
     private readonly locker: RecordLocker,
-    private readonly undo: UndoSystem,
+    private readonly undo: UndoWriter,
     private readonly keys: ForeignKeys,
   ) {
     this.mtr = table.clustered.tree.mtr;
-    this.work = table.clustered.tree.work;
     this.clustered = table.clustered;
     this.before = table.clustered.newTuple();
     this.after = table.clustered.newTuple();
@@ -74,6 +68,11 @@ export class RowWriter implements ChildWriter {
   duplicateError() {
     const index = this.refusingIndex;
     return duplicateIn(index, this.step === ADD_ROW ? this.after : index.entry);
+  }
+
+  writeFor(cascade: Cascade): void {
+    this.cascade = cascade;
+    this.undo.isForCascade = true;
   }
 
   beginInsert(values: Row): void {
@@ -123,7 +122,7 @@ export class RowWriter implements ChildWriter {
       this.plan(LEAVE_ROW, true, true, true);
     } else {
       if (changesIndex) this.keepIndexedFields(true);
-      this.writeUndo(UPDATE, before, after, changedFields, this.changedCount, changesIndex);
+      this.undo.write(UPDATE, before, after, changedFields, this.changedCount, changesIndex);
       rewriteRecord(row, before, after);
       this.mtr.commit();
       this.plan(FIRST_SECONDARY_STEP, changesIndex, changesIndex, false);
@@ -170,7 +169,7 @@ export class RowWriter implements ChildWriter {
     let isChanged = false;
     for (const prefix of clustered.derivedFields) {
       clustered.derive(prefix, after, after);
-      isChanged ||= after.compareField(prefix.field, before, prefix.field) !== 0;
+      isChanged ||= clustered.changesPrefix(prefix, before, after);
     }
     return isChanged;
   }
@@ -200,7 +199,7 @@ export class RowWriter implements ChildWriter {
     marked.clear();
     for (let field = 0; field < before.fields.length; field++) marked.share(field, before, field);
     marked.deleteMarked = true;
-    this.writeUndo(DELETE, before, marked, this.changedFields, 0, true);
+    this.undo.write(DELETE, before, marked, this.changedFields, 0, true);
     rewriteRecord(row, before, marked);
     this.mtr.commit();
   }
@@ -227,7 +226,7 @@ export class RowWriter implements ChildWriter {
     const { probe } = clustered;
     if (!probe.find(after)) {
       if (!mayInsertAfter(locks, trx, probe)) return locks.wait(trx);
-      this.writeUndo(INSERT, after, after, this.changedFields, 0, false);
+      this.undo.write(INSERT, after, after, this.changedFields, 0, false);
       insertAt(probe, after);
       return "done";
     }
@@ -249,7 +248,7 @@ export class RowWriter implements ChildWriter {
     for (let field = clustered.rollPointerField + 1; field < after.fields.length; field++) {
       if (after.compareField(field, deleted, field) !== 0) revivedFields[count++] = field;
     }
-    this.writeUndo(REVIVE, deleted, after, revivedFields, count, false);
+    this.undo.write(REVIVE, deleted, after, revivedFields, count, false);
     rewriteRecord(row, deleted, after);
   }
 
@@ -263,31 +262,5 @@ export class RowWriter implements ChildWriter {
     }
     if (!this.marksOld) return "done";
     return markEntry(locker, trx, index, index.entryFor(this.before)) === "wait" ? "wait" : this.actOnChildren(index);
-  }
-
-  /** Logs how to get from `newer` back to `older`, and points `newer` at that record. */
-  private writeUndo(
-    type: number,
-    older: Tuple,
-    newer: Tuple,
-    fields: number[],
-    count: number,
-    leavesEntries: boolean,
-  ): void {
-    const { trx, table, clustered, undo, mtr, work } = this;
-    undoRecord.start(type, trx.undoCount, table.id, clustered, older);
-    if (type !== INSERT) undoRecord.addChangedFields(older, fields, count);
-    if (leavesEntries) undoRecord.addIndexedFields(older, table.keptFields);
-    if (leavesEntries && table.computedIndexes.length > 0) undoRecord.addComputedKeys(older, table.computedIndexes);
-    if (undoRecord.length > MAX_UNDO_RECORD_BYTES)
-      throw rowTooLarge(table.name, undoRecord.length, MAX_UNDO_RECORD_BYTES);
-    trx.undo ??= undo.startLog(trx.id);
-    const segment = trx.undo;
-    const address = segment.append(undoRecord.bytes, undoRecord.length);
-    mtr.commit();
-    if (this.cascade) trx.cascadedRecords.add(trx.undoCount);
-    trx.undoCount++;
-    work.recordsWritten += 2;
-    stampVersion(clustered, newer, trx.id, type === INSERT, segment.owner.id, address);
   }
 }

@@ -45,9 +45,6 @@ class Reservation {
 }
 
 export class StatementSerials {
-  /** The first value that the last statement to need one was given. */
-  lastInsertId = 0;
-
   /** One for each table that the statement inserts into. The objects serve the next statement too. */
   private readonly reservations: Reservation[] = [];
   private used = 0;
@@ -85,10 +82,7 @@ export class StatementSerials {
     if (!reserved.isAsking) {
       reserved.nextValue = Math.max(reserved.nextValue, Number(values[column]) + 1);
     } else {
-      if (reserved.nextValue >= reserved.limit) {
-        reserved.renew(table, column, rowCount);
-        if (reserved.renewals === 1) this.lastInsertId = reserved.nextValue;
-      }
+      if (reserved.nextValue >= reserved.limit) reserved.renew(table, column, rowCount);
       values[column] = reserved.nextValue++;
     }
     reserved.isAsking = false;

@@ -87,6 +87,10 @@ class BulkLoader {
       tree.clustered && fillFactor === 100 ? UPDATE_RESERVE_BYTES : PAGE_BYTES * (1 - fillFactor / 100);
   }
 
+  addSorted(rows: readonly number[], entryOf: (row: number) => Tuple): void {
+    for (const row of rows) this.add(entryOf(row));
+  }
+
   /** Makes an entry for each row, and sorts them first. */
   addUnsorted(rows: readonly number[], entryOf: (row: number) => Tuple): void {
     const { leaf, keyFields, work } = this.index.tree;
@@ -106,7 +110,7 @@ class BulkLoader {
     }
   }
 
-  add(entry: Tuple): void {
+  private add(entry: Tuple): void {
     const { index, cursor } = this;
     const { tree, definition } = index;
     const uniqueFields = definition.unique ? definition.columns.length : 0;
@@ -134,10 +138,9 @@ export class IndexBuilder {
     const loader = new BulkLoader(index, this.cleaner, this.settings.innodb_fill_factor);
     const version = clustered.newTuple();
     const entryOf = (row: number) => index.entryFor(rows.parse(row, version));
-    if (!hasPlainKey(index) || !hasPlainKey(clustered)) loader.addUnsorted(rows.numbers(), entryOf);
-    else
-      for (const row of rows.sortedBy(index.sourceFields.slice(0, index.definition.columns.length)))
-        loader.add(entryOf(row));
+    const key = index.sourceFields.slice(0, index.definition.columns.length);
+    if (hasPlainKey(index) && hasPlainKey(clustered)) loader.addSorted(rows.sortedBy(key), entryOf);
+    else loader.addUnsorted(rows.numbers(), entryOf);
   }
 
   /**
@@ -168,10 +171,9 @@ export class IndexBuilder {
       checkRowSize(index, version);
       return version;
     };
-    if (!copiesBytes) loader.addUnsorted(rows.numbers(), versionOf);
-    else
-      for (const row of rows.sortedBy(index.definition.columns.map((column) => source.fieldOfColumn[column])))
-        loader.add(versionOf(row));
+    const key = index.definition.columns.map((column) => source.fieldOfColumn[column]);
+    if (copiesBytes) loader.addSorted(rows.sortedBy(key), versionOf);
+    else loader.addUnsorted(rows.numbers(), versionOf);
   }
 }
 

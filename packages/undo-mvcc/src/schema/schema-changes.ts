@@ -19,6 +19,7 @@ import type { Dictionary } from "../dictionary/dictionary.js";
 import { isEnforced } from "../dictionary/key-links.js";
 import { naturalFields } from "../dictionary/row-format.js";
 import type { TableShape, UndoTable } from "../dictionary/table.js";
+import { definitionChanged } from "../errors.js";
 import type { LockSystem } from "../locks/lock-system.js";
 import { METADATA_EXCLUSIVE } from "../locks/table-locks.js";
 import type { Storage } from "../storage/storage.js";
@@ -79,6 +80,7 @@ export class SchemaChanger {
 
   *alter(change: TableChange): Routine {
     const table = yield* this.lock(change.table);
+    if (table !== change.table) throw definitionChanged();
     const { sources, indexes, filler, convert } = change;
     const definition = withKeyNotNull(change.definition, indexes);
     if (definition.name !== table.name) this.requireFree(definition.name);
