@@ -1,18 +1,24 @@
 /** Building an index from a table's rows: sort, then fill the leaves from left to right. */
 import { DatabaseError, type Row } from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
-import { append, UPDATE_RESERVE_BYTES } from "../btree/tree-insert.js";
 import { type ClusteredIndex, ROW_ID_CODEC, type UndoIndex } from "../dictionary/indexes.js";
 import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import { PAGE_BYTES } from "../pages/block.js";
 import { compareBytes } from "../records/bytes.js";
-import { RecordImage } from "../records/record-layout.js";
 import { NULL_LENGTH, type Tuple } from "../records/tuple.js";
-import { checkKeySize, checkRowSize, duplicateIn, stampVersion } from "../rows/row-checks.js";
+import { checkRowSize, stampVersion } from "../rows/row-checks.js";
 import type { UndoSettings } from "../settings.js";
 import type { PageCleaner } from "../storage/page-cleaner.js";
 import { NO_TRX } from "../transactions/trx.js";
 import { NO_UNDO } from "../undo/undo-address.js";
+import { IndexLoader } from "./index-loader.js";
+
+export interface Rebuild {
+  /** Makes each row anew. Without it, the columns stay as they are. */
+  readonly convert?: (row: Row) => Row;
+  /** The rows are inserted one by one, and not in bulk. */
+  readonly insertsEach?: boolean;
+}
 
 /** This many leading bytes of a key make a number that decides most comparisons. */
 const PREFIX_BYTES = 6;
@@ -70,86 +76,28 @@ function prefixOf(tuple: Tuple, field: number, bytes: number): number {
 /** Whether every part of the key is a whole column that ascends, so that rows can be sorted where they lie. */
 const hasPlainKey = ({ fields }: UndoIndex): boolean => !fields.some((field) => field.isDerived || field.descending);
 
-/** Takes entries in key order. */
-class BulkLoader {
-  private readonly cursor: TreeCursor;
-  private readonly image = new RecordImage();
-  private readonly reserveBytes: number;
-
-  constructor(
-    private readonly index: UndoIndex,
-    private readonly cleaner: PageCleaner,
-    fillFactor: number,
-  ) {
-    const { tree } = index;
-    this.cursor = new TreeCursor(tree);
-    this.reserveBytes =
-      tree.clustered && fillFactor === 100 ? UPDATE_RESERVE_BYTES : PAGE_BYTES * (1 - fillFactor / 100);
-  }
-
-  addSorted(rows: readonly number[], entryOf: (row: number) => Tuple): void {
-    for (const row of rows) this.add(entryOf(row));
-  }
-
-  /** Makes an entry for each row, and sorts them first. */
-  addUnsorted(rows: readonly number[], entryOf: (row: number) => Tuple): void {
-    const { leaf, keyFields, work } = this.index.tree;
-    const entry = this.index.newTuple();
-    const records = rows.map((row) => {
-      const { bytes, origin, totalBytes } = leaf.encode(entryOf(row), this.image);
-      return { bytes: Buffer.from(bytes.subarray(0, totalBytes)), origin };
-    });
-    records.sort((a, b) => {
-      leaf.parse(a.bytes, a.origin, entry, keyFields);
-      work.rowsProcessed++;
-      return leaf.compare(entry, keyFields, b.bytes, b.origin);
-    });
-    for (const { bytes, origin } of records) {
-      leaf.parse(bytes, origin, entry);
-      this.add(entry);
-    }
-  }
-
-  private add(entry: Tuple): void {
-    const { index, cursor } = this;
-    const { tree, definition } = index;
-    const uniqueFields = definition.unique ? definition.columns.length : 0;
-    if (uniqueFields > 0 && cursor.onUserRecord && !entry.hasNullIn(uniqueFields)) {
-      if (cursor.compare(entry, uniqueFields) === 0) throw duplicateIn(index, entry);
-    }
-    checkKeySize(index, entry);
-    append(cursor, tree.leaf.encode(entry, this.image), this.reserveBytes);
-    if (!tree.clustered) tree.noteChangeBy(cursor.block, index.storage.builtBy);
-    tree.work.recordsWritten++;
-    tree.mtr.commit();
-    this.cleaner.makeLogRoom();
-  }
-}
-
 export class IndexBuilder {
   constructor(
     private readonly cleaner: PageCleaner,
     private readonly settings: UndoSettings,
   ) {}
 
-  buildSecondary(index: SecondaryIndex): void {
+  buildSecondary(index: SecondaryIndex, { insertsEach }: Rebuild = {}): void {
     const { clustered } = index.table;
     const rows = new SourceRows(clustered);
-    const loader = new BulkLoader(index, this.cleaner, this.settings.innodb_fill_factor);
+    const loader = new IndexLoader(index, this.cleaner, this.settings.innodb_fill_factor);
     const version = clustered.newTuple();
     const entryOf = (row: number) => index.entryFor(rows.parse(row, version));
     const key = index.sourceFields.slice(0, index.definition.columns.length);
-    if (hasPlainKey(index) && hasPlainKey(clustered)) loader.addSorted(rows.sortedBy(key), entryOf);
-    else loader.addUnsorted(rows.numbers(), entryOf);
+    if (insertsEach) loader.insertEach(rows.numbers(), entryOf);
+    else if (hasPlainKey(index) && hasPlainKey(clustered)) loader.appendSorted(rows.sortedBy(key), entryOf);
+    else loader.sortAndAppend(rows.numbers(), entryOf);
   }
 
-  /**
-   * Copies the live rows, without their history, to a new clustered index that may have another key.
-   * @param convert makes each row anew. Without it, both indexes have the same columns.
-   */
-  buildClustered(index: ClusteredIndex, source: ClusteredIndex, convert?: (row: Row) => Row): void {
+  /** Copies the live rows, without their history, to a new clustered index that may have another key. */
+  buildClustered(index: ClusteredIndex, source: ClusteredIndex, { convert, insertsEach }: Rebuild): void {
     const rows = new SourceRows(source);
-    const loader = new BulkLoader(index, this.cleaner, this.settings.innodb_fill_factor);
+    const loader = new IndexLoader(index, this.cleaner, this.settings.innodb_fill_factor);
     const old = source.newTuple();
     const version = index.newTuple();
     const columns = [...source.fieldOfColumn.keys()];
@@ -172,8 +120,9 @@ export class IndexBuilder {
       return version;
     };
     const key = index.definition.columns.map((column) => source.fieldOfColumn[column]);
-    if (copiesBytes) loader.addSorted(rows.sortedBy(key), versionOf);
-    else loader.addUnsorted(rows.numbers(), versionOf);
+    if (insertsEach) loader.insertEach(rows.numbers(), versionOf);
+    else if (copiesBytes) loader.appendSorted(rows.sortedBy(key), versionOf);
+    else loader.sortAndAppend(rows.numbers(), versionOf);
   }
 }
 

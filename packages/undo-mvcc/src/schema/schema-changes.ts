@@ -25,8 +25,8 @@ import { METADATA_EXCLUSIVE } from "../locks/table-locks.js";
 import type { Storage } from "../storage/storage.js";
 import type { Trx } from "../transactions/trx.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
-import type { IndexBuilder } from "./index-build.js";
-import { addsCheckedConstraint, arrange, instantShape, withKeyNotNull } from "./table-shapes.js";
+import type { IndexBuilder, Rebuild } from "./index-build.js";
+import { addsCheck, addsForeignKey, arrange, instantShape, withKeyNotNull } from "./table-shapes.js";
 
 const MAX_COLUMNS = 1017;
 
@@ -85,10 +85,12 @@ export class SchemaChanger {
     const definition = withKeyNotNull(change.definition, indexes);
     if (definition.name !== table.name) this.requireFree(definition.name);
     this.admit(definition, table.definition);
-    const copies = addsCheckedConstraint(table.definition, definition, this.trx.checksForeignKeys);
+    // A bulk load cannot look for each row's parent.
+    const insertsEach = this.trx.checksForeignKeys && addsForeignKey(table.definition, definition);
     const shape = instantShape(table, { ...change, definition });
     const keepCounters = ({ autoIncrement }: UndoTable) => autoIncrement.continueFrom(table.autoIncrement, sources);
-    if (shape && !copies) return this.install(shape, table, keepCounters);
+    if (shape && !insertsEach && !addsCheck(table.definition, definition))
+      return this.install(shape, table, keepCounters);
 
     const isSameRow =
       shape && sources.length === table.definition.columns.length && sources.every((from, at) => from === at);
@@ -97,7 +99,8 @@ export class SchemaChanger {
     this.install(this.freshShape(definition, indexes), table, (rebuilt) => {
       const { autoIncrement } = rebuilt;
       keepCounters(rebuilt);
-      this.fill(rebuilt, table, isSameRow ? undefined : (row) => autoIncrement.number((convert ?? moveValues)(row)));
+      const remake = (row: Row) => autoIncrement.number((convert ?? moveValues)(row));
+      this.fill(rebuilt, table, { convert: isSameRow ? undefined : remake, insertsEach });
     });
   }
 
@@ -158,9 +161,9 @@ export class SchemaChanger {
     });
   }
 
-  private fill(rebuilt: UndoTable, source: UndoTable, convert?: (row: Row) => Row): void {
-    this.builder.buildClustered(rebuilt.clustered, source.clustered, convert);
-    for (const index of rebuilt.secondaries) this.builder.buildSecondary(index);
+  private fill(rebuilt: UndoTable, source: UndoTable, how: Rebuild = {}): void {
+    this.builder.buildClustered(rebuilt.clustered, source.clustered, how);
+    for (const index of rebuilt.secondaries) this.builder.buildSecondary(index, how);
   }
 
   private freshShape(table: TableDefinition, declared: readonly IndexDefinition[]): TableShape {

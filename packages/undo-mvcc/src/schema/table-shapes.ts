@@ -1,5 +1,5 @@
 /** How a table is laid out, and which changes MariaDB makes to it instantly, without touching a record. */
-import type { ColumnDefinition, IndexDefinition, TableChange, TableDefinition } from "@mvcc-lab/core";
+import type { ColumnDefinition, ForeignKey, IndexDefinition, TableChange, TableDefinition } from "@mvcc-lab/core";
 import { ROOT_PAGE } from "../btree/btree.js";
 import { ROW_ID_INDEX } from "../dictionary/indexes.js";
 import {
@@ -97,15 +97,17 @@ export function instantShape(table: UndoTable, change: TableChange): TableShape 
   return { ...shape, definition, declared: indexes, trees, fields: isNatural ? natural : fields };
 }
 
-/** MariaDB tests the rows against a new CHECK or foreign key by copying them all, with ALGORITHM=COPY. */
-export function addsCheckedConstraint(
-  old: TableDefinition,
-  definition: TableDefinition,
-  checksForeignKeys: boolean,
+/* MariaDB tests the rows against a new constraint by copying them all. */
+
+/** A check that comes with a new column is not tested. */
+export const addsCheck = (old: TableDefinition, definition: TableDefinition): boolean =>
+  definition.checks.length > old.checks.length && definition.columns.length <= old.columns.length;
+
+/** A key that only has a new name, or that is NOT VALID, is not tested. */
+export function addsForeignKey(
+  { foreignKeys: old = [] }: TableDefinition,
+  { foreignKeys = [] }: TableDefinition,
 ): boolean {
-  const checkedKeys = ({ foreignKeys = [] }: TableDefinition) => foreignKeys.filter(({ notValid }) => !notValid).length;
-  const keyCount = ({ foreignKeys = [] }: TableDefinition) => foreignKeys.length;
-  const addsKey = keyCount(definition) > keyCount(old) && checkedKeys(definition) > checkedKeys(old);
-  const addsColumn = definition.columns.length > old.columns.length;
-  return (checksForeignKeys && addsKey) || (definition.checks.length > old.checks.length && !addsColumn);
+  const isNew = ({ name, notValid }: ForeignKey) => !notValid && !old.some((each) => each.name === name);
+  return foreignKeys.length > old.length && foreignKeys.some(isNew);
 }

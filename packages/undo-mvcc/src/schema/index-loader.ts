@@ -1,0 +1,90 @@
+import { TreeCursor } from "../btree/tree-cursor.js";
+import { append, insertAfter, UPDATE_RESERVE_BYTES } from "../btree/tree-insert.js";
+import type { UndoIndex } from "../dictionary/indexes.js";
+import { PAGE_BYTES } from "../pages/block.js";
+import { RecordImage } from "../records/record-layout.js";
+import type { Tuple } from "../records/tuple.js";
+import { checkKeySize, duplicateIn } from "../rows/row-checks.js";
+import type { PageCleaner } from "../storage/page-cleaner.js";
+
+/** Makes a row's entry, which need last only until the next is asked for. */
+type EntryOf = (row: number) => Tuple;
+
+/** Fills an empty index. In bulk, it packs the leaves from left to right. */
+export class IndexLoader {
+  private readonly cursor: TreeCursor;
+  private readonly image = new RecordImage();
+  private readonly reserveBytes: number;
+
+  constructor(
+    private readonly index: UndoIndex,
+    private readonly cleaner: PageCleaner,
+    fillFactor: number,
+  ) {
+    const { tree } = index;
+    this.cursor = new TreeCursor(tree);
+    this.reserveBytes =
+      tree.clustered && fillFactor === 100 ? UPDATE_RESERVE_BYTES : PAGE_BYTES * (1 - fillFactor / 100);
+  }
+
+  /** The rows are in the index's order. */
+  appendSorted(rows: readonly number[], entryOf: EntryOf): void {
+    for (const row of rows) this.append(entryOf(row));
+  }
+
+  sortAndAppend(rows: readonly number[], entryOf: EntryOf): void {
+    const { leaf, keyFields, work } = this.index.tree;
+    const entry = this.index.newTuple();
+    const records = rows.map((row) => {
+      const { bytes, origin, totalBytes } = leaf.encode(entryOf(row), this.image);
+      return { bytes: Buffer.from(bytes.subarray(0, totalBytes)), origin };
+    });
+    records.sort((a, b) => {
+      leaf.parse(a.bytes, a.origin, entry, keyFields);
+      work.rowsProcessed++;
+      return leaf.compare(entry, keyFields, b.bytes, b.origin);
+    });
+    for (const { bytes, origin } of records) {
+      leaf.parse(bytes, origin, entry);
+      this.append(entry);
+    }
+  }
+
+  /** As INSERT does, so pages split as they fill. */
+  insertEach(rows: readonly number[], entryOf: EntryOf): void {
+    const { index, cursor, image } = this;
+    const { unique, columns } = index.definition;
+    for (const row of rows) {
+      const entry = entryOf(row);
+      if (unique && columns.length > 0) cursor.seek(entry, columns.length, true);
+      this.check(entry);
+      cursor.find(entry);
+      insertAfter(cursor, index.tree.leaf.encode(entry, image));
+      this.finishEntry();
+    }
+  }
+
+  private append(entry: Tuple): void {
+    this.check(entry);
+    append(this.cursor, this.index.tree.leaf.encode(entry, this.image), this.reserveBytes);
+    this.finishEntry();
+  }
+
+  /** The cursor is on the duplicate, if there is one. */
+  private check(entry: Tuple): void {
+    const { index, cursor } = this;
+    const uniqueFields = index.definition.unique ? index.definition.columns.length : 0;
+    if (uniqueFields > 0 && cursor.onUserRecord && !entry.hasNullIn(uniqueFields)) {
+      if (cursor.compare(entry, uniqueFields) === 0) throw duplicateIn(index, entry);
+    }
+    checkKeySize(index, entry);
+  }
+
+  private finishEntry(): void {
+    const { tree, storage } = this.index;
+    if (!tree.clustered) tree.noteChangeBy(this.cursor.block, storage.builtBy);
+    tree.work.recordsWritten++;
+    tree.mtr.commit();
+    this.cleaner.makeLogRoom();
+  }
+}
