@@ -74,6 +74,7 @@ describe.each(ENGINES)("on %s", (engine) => {
     ["create table t (a int) partition by hash (a)", "one table holds all the rows"],
     ["create table p (a int); create table t () inherits (p)", "statements on p do not reach this table"],
     ["create table t (a int); alter table t enable row level security", "row security"],
+    ["create table t (a regclass)", "the type regclass in column a"],
     ["create table t (a tsvector)", "the type tsvector in column a"],
     [`${MYSQL}create table t (a text, fulltext key words (a))`, "the full-text index words of t"],
     [`${MYSQL}create table t (a int, key k (a) invisible)`, "the invisibility of the index k"],
@@ -94,6 +95,15 @@ describe.each(ENGINES)("on %s", (engine) => {
     );
     expect(failures(steps)).toEqual([false, false, true, true, false]);
     expect(steps[2].error.message).toContain("mine()");
+  });
+
+  test("NOT NULL ... NOT VALID holds for new rows alone, until it is validated", async () => {
+    const steps = await play(
+      engine,
+      `create table t (a int); insert into t values (null); alter table t add not null a not valid;
+       insert into t values (null); alter table t validate constraint t_a_not_null;`,
+    );
+    expect(failures(steps)).toEqual([false, false, false, true, true]);
   });
 
   test("MySQL's tables count on from AUTO_INCREMENT, or from their rows", async () => {
@@ -150,4 +160,15 @@ test.each([
      alter table t ${step}; select ctid from t;`,
   );
   expect(ctid).toBe(rewrites ? "(0,1)" : "(0,2)");
+});
+
+test("new values are held against the foreign keys on both sides", async () => {
+  const steps = await play(
+    "heap",
+    `create table p (id int primary key); create table c (p int references p);
+     insert into p values (1); insert into c values (1);
+     alter table p alter id type bigint using id + 1; alter table c alter p type bigint using p + 1;
+     alter table p alter id type bigint using id * 1;`,
+  );
+  expect(steps.slice(4).map((step) => step.error?.code)).toEqual(["23503", "23503", undefined]);
 });

@@ -16,30 +16,41 @@ export function* changeTable(
   syntax?: Syntax,
 ): Routine {
   const table = lock ? yield* lockTable(session, found, lock) : found;
-  const { name, foreignKeys = [] } = table.definition;
   const draft = new TableDraft(session, table, syntax);
   edit(draft);
   settle(draft);
-  const isOwn = (key: ForeignKey) => key.parent === name && foreignKeys.some((old) => old.name === key.name);
-  const followed = draft.foreignKeys.filter((key) => isOwn(key) && !draft.unproven.has(key.name));
-  draft.foreignKeys = draft.foreignKeys.flatMap((key) => (followed.includes(key) ? follow(draft, name, key) : key));
-  const references = canAffectChildren(draft, table) ? referencesTo(session, name) : [];
+  if (!lock && JSON.stringify(draft.definition) !== JSON.stringify(table.definition)) {
+    // It is more than a change to the indexes, so it must start from the table as it is under a lock.
+    return yield* changeTable(session, table, "access exclusive", edit, syntax);
+  }
+  followOwnKeys(draft, table);
+  const references = canAffectChildren(draft, table) ? referencesTo(session, table.definition.name) : [];
   const changes = references.map(({ child: { definition }, key }) => {
     return { child: definition.name, key, replacements: follow(draft, definition.name, key) };
   });
-  const computed = draft.columns
-    .filter((_, at) => draft.origins[at].usingSql !== undefined)
-    .map((column) => column.name);
-  const isInDoubt = (key: ForeignKey) => !key.notValid && key.parentColumns.some((each) => computed.includes(each));
-  for (const key of draft.foreignKeys) {
-    const hasNewValues = key.columns.some((at) => computed.includes(draft.columns[at].name));
-    if ((hasNewValues && !key.notValid) || (key.parent === draft.name && isInDoubt(key))) draft.unproven.add(key.name);
-  }
   yield* saveDraft(draft, lock);
   for (const { child, key, replacements } of changes) {
-    const checksRows = replacements.some(isInDoubt);
+    const checksRows = !key.notValid && replacements.some((each) => getsNewValues(draft, each.parentColumns));
     if (!checksRows && JSON.stringify(replacements) === JSON.stringify([key])) continue;
     yield* replaceKey(session, child, key, replacements, checksRows);
+  }
+}
+
+const getsNewValues = ({ columns, origins }: TableDraft, names: readonly string[]): boolean =>
+  columns.some(({ name }, at) => names.includes(name) && origins[at].usingSql !== undefined);
+
+/** Brings the keys that refer to the table itself up to date, and marks those whose rows must be checked again. */
+function followOwnKeys(draft: TableDraft, { definition: { name, foreignKeys = [] } }: Table): void {
+  const isOld = (key: ForeignKey) => !draft.unproven.has(key.name) && foreignKeys.some((old) => old.name === key.name);
+  draft.foreignKeys = draft.foreignKeys.flatMap((key) =>
+    key.parent === name && isOld(key) ? follow(draft, name, key) : key,
+  );
+  for (const key of draft.foreignKeys) {
+    const own = [
+      ...key.columns.map((at) => draft.columns[at].name),
+      ...(key.parent === draft.name ? key.parentColumns : []),
+    ];
+    if (!key.notValid && getsNewValues(draft, own)) draft.unproven.add(key.name);
   }
 }
 

@@ -9,7 +9,7 @@ import { StatementCompilation } from "../../plan/compilation.js";
 import { storeExpression } from "../../plan/stored-expressions.js";
 import { compileDefault, generatedValue, parseDefault, parseRule } from "../../plan/table-rules.js";
 import { honoursCollation } from "../../types/collations.js";
-import { describeType } from "../../types/data-types.js";
+import { describeType, opaqueType } from "../../types/data-types.js";
 import { isKnownOpaque, resolveType } from "../../types/resolve.js";
 import { asBasicType, isStorable } from "../../types/storage.js";
 import { addConstraint, withAttributes } from "./constraints.js";
@@ -34,19 +34,21 @@ export function readType(draft: TableDraft, name: string, column: ColumnDef, mys
   const { session } = draft;
   const written = column.collClause ? lastName(column.collClause.collname) : mysql.collation;
   const collation = written ?? draft.collation;
-  const type = resolveType(column.typeName ?? {}, {
+  const resolved = resolveType(column.typeName ?? {}, {
     syntax: draft.isMysql ? "mysql" : undefined,
     findUserType: (names) => findUserType(session, names),
     unsigned: mysql.unsigned,
     collation,
   });
+  // Engines store none of the types that only inspection gives, such as regclass.
+  const type = isStorable(resolved) ? resolved : opaqueType(describeType(resolved));
   if (written !== undefined && !honoursCollation(written)) {
     session.notice(`collation ${written} is ignored: text compares by code point`);
   }
   if (mysql.zerofill) session.notice(`ZEROFILL is taken as UNSIGNED: ${name} is printed without leading zeros`);
   const element = type.element ?? type;
   if (element.name === "opaque") {
-    const unknown = isKnownOpaque(element) ? "" : "no statement has defined it; ";
+    const unknown = isKnownOpaque(element) || type !== resolved ? "" : "no statement has defined it; ";
     const effect = `${unknown}its values are kept as the text that is given, which may differ in size and in order`;
     draft.leaveOut("type", `${element.typeName} in column ${name}`, effect);
   }

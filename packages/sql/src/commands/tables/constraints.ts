@@ -1,6 +1,6 @@
 /** Adds, drops and renames constraints. */
 import type { Constraint, IndexElem, Node } from "libpg-query";
-import { bareName, siblingName } from "../../catalog/names.js";
+import { bareName, quoteName, siblingName } from "../../catalog/names.js";
 import { fail, unsupported } from "../../errors.js";
 import { constructName, findAll, lastName, names, unwrap } from "../../parse/ast.js";
 import type { MysqlKey } from "../../parse/mysql-keys.js";
@@ -38,15 +38,20 @@ export function withAttributes(constraints: readonly Constraint[]): Constraint[]
 export function addConstraint(draft: TableDraft, constraint: Constraint, text: StatementText, column?: string): void {
   const { contype = "CONSTR_NULL" } = constraint;
   const columns = column === undefined ? names(constraint.keys ?? constraint.fk_attrs) : [column];
-  if (contype === "CONSTR_NOTNULL") {
-    if (constraint.skip_validation) unsupported("NOT NULL ... NOT VALID", constraint);
-    draft.change(columns[0], { notNull: true });
-  } else if (contype === "CONSTR_IDENTITY") addIdentity(draft, columns[0], constraint);
+  if (contype === "CONSTR_NOTNULL") addNotNull(draft, constraint, columns[0]);
+  else if (contype === "CONSTR_IDENTITY") addIdentity(draft, columns[0], constraint);
   else if (contype === "CONSTR_CHECK") addCheck(draft, constraint, text.groupAfter(constraint.location));
   else if (contype === "CONSTR_FOREIGN") draft.foreignKeyRequests.push({ constraint, columns });
   else if (contype === "CONSTR_PRIMARY" || contype === "CONSTR_UNIQUE") addUnique(draft, constraint, columns);
   else if (contype === "CONSTR_EXCLUSION") addExclusion(draft, constraint);
   else if (contype !== "CONSTR_NULL") unsupported(constructName(contype), constraint);
+}
+
+/** Engines take NOT NULL for a promise about every row, so one that is NOT VALID is kept as a check. */
+function addNotNull(draft: TableDraft, constraint: Constraint, column: string): void {
+  const { conname = notNullName(draft, column), skip_validation: skips } = constraint;
+  if (!skips || !draft.table) draft.change(column, { notNull: true });
+  else addCheck(draft, { ...constraint, conname, is_enforced: true }, `(${quoteName(column)} is not null)`);
 }
 
 export function addMysqlKey(draft: TableDraft, { sql, primary, hidden }: MysqlKey): void {
@@ -125,10 +130,12 @@ function addCheck(
 /** Compiles the checks, once every column is there, and leaves out those that need what the model lacks. */
 export function settleChecks(draft: TableDraft): void {
   const { definition, session } = draft;
+  const old = draft.table?.definition;
+  const keepsColumns = draft.columns.every((column, at) => column === old?.columns[at]);
   draft.checks = draft.checks.filter((check) => {
     parseRule(check.sql, "CHECK");
     const compile = () => compileChecks({ ...definition, checks: [check] }, new StatementCompilation(session));
-    if (draft.table?.definition.checks.includes(check)) return compile();
+    if (old?.checks.includes(check)) return keepsColumns || compile();
     const lacking = whatIsLacking(compile);
     if (!lacking) return true;
     draft.leftOutConstraints.push(check.name);
@@ -137,9 +144,11 @@ export function settleChecks(draft: TableDraft): void {
   });
 }
 
-/** The column whose NOT NULL has this name in PostgreSQL. */
+const notNullName = (draft: TableDraft, column: string): string => `${bareName(draft.name)}_${column}_not_null`;
+
+/** The column whose NOT NULL has this name, if PostgreSQL made the name up. */
 const notNullColumn = (draft: TableDraft, name: string) =>
-  draft.columns.find((column) => column.notNull && name === `${bareName(draft.name)}_${column.name}_not_null`);
+  draft.columns.find((column) => column.notNull && name === notNullName(draft, column.name));
 
 function constraintIndexNamed(draft: TableDraft, name: string) {
   const index = draft.findIndex(name);

@@ -165,7 +165,7 @@ export function dropSupersededIndexes(draft: TableDraft): void {
   }
 }
 
-export interface Reference {
+interface Reference {
   readonly child: Table;
   readonly key: ForeignKey;
 }
