@@ -134,3 +134,15 @@ test.each([
   );
   expect(steps.at(-1).error).toMatchObject({ code: "0A000", message: expect.stringContaining(construct) });
 });
+
+test("MySQL's types fill as many leaf pages as they do on MariaDB 10.11", async () => {
+  const script = `-- dialect: mysql
+    create table z (id int unsigned primary key, t tinyint, m mediumint, y year, e enum('a', 'b'),
+      s set('a', 'b', 'c', 'd', 'e', 'f', 'g', 'h', 'i'), ts timestamp null, ts3 timestamp(3) null, dt datetime, tm time,
+      b binary(5), vb varbinary(20), bt bit(10), j json, v varchar(80) character set utf8mb3, key k1 (e, t), key k2 (ts, b));
+    insert into z select n, 1, 1, 2000, 'a', 'a', '2024-01-01', '2024-01-01', '2024-01-01', '10:00:00', 'a', 'abc', 1,
+      '{"a":1}', repeat('x', 70) from generate_series(0, 29999) n;
+    analyze table z;
+    select stat_value from mysql.innodb_index_stats where table_name = 'z' and stat_name = 'n_leaf_pages' order by index_name;`;
+  expect(await answer("undo", script)).toEqual([["279"], ["24"], ["37"]]);
+});

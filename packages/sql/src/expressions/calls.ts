@@ -171,11 +171,13 @@ function callBuiltIn(
   return signature.waits ? scope.waiting(call) : scope.once(call);
 }
 
-/** Text that is made of a MySQL column's keeps its collation. */
+/** What is made of a MySQL column's text keeps its collation, and what is made of its datetime keeps its digits. */
 function resultType(returns: TypeRef, args: readonly Expression[]): DataType {
-  const collation =
-    returns === "text" ? args.find(({ type }) => type.collation && isMysqlType(type))?.type.collation : undefined;
-  return collation ? { ...TEXT, collation } : asType(returns);
+  const type = asType(returns);
+  const sources = args.map((arg) => arg.type).filter(isMysqlType);
+  const collation = returns === "text" ? sources.find((each) => each.collation)?.collation : undefined;
+  const precision = type.name === "timestamp" ? sources.find(({ name }) => name === "timestamp")?.precision : undefined;
+  return collation ? { ...type, collation } : precision ? { ...type, precision } : type;
 }
 
 /** The functions that do not evaluate all their arguments. */

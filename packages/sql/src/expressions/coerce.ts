@@ -11,7 +11,13 @@ import { DAY_US, elapsedIn } from "../types/datetime.js";
 import { findFitting } from "../types/fitting.js";
 import { parseValue } from "../types/input.js";
 import { findLabelled, isMysqlLabelled, labelsAsText, unknownLabel } from "../types/labels.js";
-import { isMysqlType, lenientCast, lenientCommonType, mysqlLiteralReader } from "../types/leniency.js";
+import {
+  isMysqlType,
+  lenientCast,
+  lenientCommonType,
+  mysqlConvertsOtherwise,
+  mysqlLiteralReader,
+} from "../types/leniency.js";
 import { resolveType } from "../types/resolve.js";
 import { constrainToDomain } from "./domains.js";
 import type { Scope } from "./scope.js";
@@ -47,9 +53,7 @@ export function tryCoerce(
 
 function convert(from: Expression, type: DataType, context: CastContext, scope: Scope): Expression | undefined {
   const cast = findCast(from.type, type, context);
-  // MySQL has its own way to print these.
-  const printsOwn = TEXT_TYPES.includes(type.name) && /^(boolean|bytea|timestamp)/.test(from.type.name);
-  if ((!cast || printsOwn) && isLenient([from.type, type], scope)) {
+  if ((!cast || mysqlConvertsOtherwise(from.type, type)) && isLenient([from.type, type], scope)) {
     const lenient = lenientCast(from.type, type, context);
     return lenient && strict(type, [from], lenient);
   }

@@ -1,7 +1,7 @@
 /** Turns an expression's syntax tree into a closure. */
 
-import { narrowInteger, packBits } from "@mvcc-lab/core";
-import type { A_Const, A_Expr, CollateClause, ColumnRef, Node, TypeCast } from "libpg-query";
+import { type DataType, narrowInteger, packBits } from "@mvcc-lab/core";
+import type { A_Const, A_Expr, CollateClause, ColumnRef, Node, TypeCast, TypeName } from "libpg-query";
 import { fail, locationOf, unsupported } from "../errors.js";
 import { constant, type Expression, untypedConstant, VARIES } from "../evaluate/expression.js";
 import { lastName, refuse } from "../parse/ast.js";
@@ -83,15 +83,17 @@ function compileBits(written: string, scope: Scope): Expression {
   return constant(BIGINT, narrowInteger(numberOfBits(bits)));
 }
 
+/** In a cast, MySQL's CHAR and BINARY have no length unless one is written. The grammar puts in a 1 for the first. */
+function castType(node: TypeName, scope: Scope): DataType {
+  const type = resolveIn(node, scope);
+  if (locationOf(node.typmods) !== undefined) return type;
+  if (type.mysql === "binary") return { name: "bytea", mysql: "varbinary" };
+  return type.name === "char" && type.inMysqlFile ? withCollation(TEXT, undefined, "mysql") : type;
+}
+
 function compileCast(cast: TypeCast, scope: Scope): Expression {
-  const resolved = resolveIn(cast.typeName ?? {}, scope);
+  const type = castType(cast.typeName ?? {}, scope);
   const arg = cast.arg as Node;
-  // MySQL's CAST(x AS CHAR) has no length, where the grammar has put in one of 1.
-  const isBareChar =
-    resolved.name === "char" &&
-    scope.compilation.syntax === "mysql" &&
-    locationOf(cast.typeName?.typmods) === undefined;
-  const type = isBareChar ? withCollation(TEXT, undefined, "mysql") : resolved;
   const from =
     "A_ArrayExpr" in arg && type.element ? compileArray(arg.A_ArrayExpr, scope, type.element) : scope.compile(arg);
   const { evaluate, varies, key } = coerce(from, type, "explicit", scope, cast);

@@ -32,6 +32,12 @@ export function mysqlText(type: DataType, value: Value): string {
   return type.precision || fraction ? `${seconds}.${fraction.padEnd(type.precision ?? 6, "0")}` : seconds;
 }
 
+/** Whether MySQL has its own way to make a conversion that PostgreSQL has too. */
+export const mysqlConvertsOtherwise = (from: DataType, to: DataType): boolean =>
+  isText(to)
+    ? /^(boolean|bytea|timestamp)/.test(from.name)
+    : isText(from) && (isNumber(to) || (to.name === "bytea" && to.mysql !== undefined));
+
 /** Undefined if MySQL would not convert either. */
 export function lenientCast(from: DataType, to: DataType, context: CastContext): Conversion | undefined {
   // b'101' in a column's default.

@@ -43,3 +43,10 @@ select id from doc where json_extract(body, '$.b.x[0]') = 1 and json_unquote(jso
 select convert_tz('2024-01-01 10:00:00', '+02:00', '-01:30') as a;
 --> [a]
 --> 2024-01-01 06:30:00
+create table note (id int primary key, s varchar(10), at datetime(3)) collate=utf8mb4_general_ci;
+insert into note values (1, 'a\\ b', '2024-01-01 00:00:00.5'), (2, '12x', null);
+--> count 2
+select hex(cast(s as binary)) as a, binary s = 'A\\ B' as b, cast(s as signed) as c, date_add(at, interval 2 day) as d, at + interval 1 second as e, cast(at as char) as f from note order by id;
+--> [a | b | c | d | e | f]
+--> 615C2062 | 0 | 0 | 2024-01-03 00:00:00.500 | 2024-01-01 00:00:01.500 | 2024-01-01 00:00:00.500
+--> 313278 | 0 | 12 | null | null | null
