@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { heapEngine } from "@mvcc-lab/lab";
+import { heapEngine, runScript } from "@mvcc-lab/lab";
 import { ContainerModule } from "inversify";
 import { describe, expect, it } from "vitest";
 import { conformanceChecks } from "../../dist/plugin.js";
@@ -63,4 +63,19 @@ it.each([
 ])("refuses the plug-in %j", (code, message) => {
   const { status, stderr } = cli(["list", "--engine", "./e.mjs"], { cwd: scratchFolder({ "e.mjs": code }) });
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+});
+
+it("a plug-in of the first release runs joins and WITH, or says what it cannot", async () => {
+  const script = `create table t (id int primary key, v int);
+    insert into t values (1, 0), (2, 0), (3, 0);
+    with next as (select id from t order by id limit 2 for update) update t set v = 1 from next where t.id = next.id;
+    select a.id, b.id from t a join t b on a.v = b.id order by 1 desc for update;
+    update t set v = (select count(*) from t u where u.v > t.v);`;
+  const [{ steps }] = await runScript(script, { engines: [example("two-phase-locking")] });
+  expect(steps[2].count).toBe(2);
+  expect(steps[3].rows).toEqual([
+    ["2", "1"],
+    ["1", "1"],
+  ]);
+  expect(steps[4].error.message).toContain("reading t again after the statement has written it");
 });

@@ -8,50 +8,19 @@ const TABLE = "create table t (id int primary key, v int, s text); insert into t
 const errorOf = async (sql) => (await play("heap", `${TABLE}\n${sql};`)).at(-1).error;
 
 test.each([
-  ["select * from t join t u on true", "JOIN"],
-  ["select * from t, t u", "a join"],
-  ["with x as (select 1) select * from x", "WITH"],
-  ["select 1 union select 2", "UNION"],
+  ["select * from t full join t u on true", "FULL JOIN"],
   ["select sum(v) over () from t", "a window function"],
-  ["select distinct on (v) * from t", "DISTINCT ON"],
   ["select * from t order by v fetch first 1 row with ties", "WITH TIES"],
   ["select * from t group by rollup (id)", "ROLLUP"],
   ["select * from t tablesample system (1)", "TABLESAMPLE"],
-  ["select * from generate_series(1, 2) with ordinality", "WITH ORDINALITY"],
-  ["select generate_series(1, 2) from t", "a set-returning function"],
-  ["select * from (select * from t) u for update", "a locking clause"],
-  ["select * from t force index (primary)", "an index hint"],
+  ["select generate_series(1, 2), count(*) from t", "a set-returning function"],
+  ["select * from (select * from t limit 1) u for update", "a locking clause"],
   ["select * into u from t", "SELECT INTO"],
-  ["select array[1]", "an array"],
-  ["select (1, 2) = (1, 2)", "a row constructor"],
+  ["select (1, 2)", "a row constructor"],
   ["select t from t", "a whole-row reference"],
-  ["select '{}'::jsonb", "the type jsonb"],
-  ["select s ~ 'a' from t", "the operator ~"],
-  ["select now() - interval '1 month'", "months or years"],
-  ["update t set v = 1 from t u", "UPDATE ... FROM"],
-  ["update t set v = (select max(v) from t u where u.id = t.id)", "a correlated subquery"],
   ["update t set v = 2 returning old.v", "OLD or NEW"],
-  ["delete from t using t u", "DELETE ... USING"],
-  ["replace into t values (1, 1, 'a')", "REPLACE"],
-  ["create table a (x int references t)", "a foreign key"],
-  ["create table a (x int[])", "an array type"],
-  ["create table a (x int generated always as (1) stored)", "a generated column"],
-  ["create table a (x int generated always as identity (start with 5))", "START 5"],
-  ["create table a (x int unique deferrable)", "a deferrable constraint"],
-  ["create table a (x int, unique nulls not distinct (x))", "NULLS NOT DISTINCT"],
-  ["create table a (x int) partition by range (x)", "PARTITION BY"],
-  ["create unlogged table a (x int)", "an unlogged relation"],
-  ["create table a (x enum('a', 'b'))", "the type enum"],
-  ["create table a (x text, key k (x(10)))", "an index on a prefix"],
-  ["create index on t (lower(s))", "an expression index"],
-  ["create index on t (v) where v > 0", "a partial index"],
-  ["create index on t (v desc)", "a descending index column"],
-  ["create index on t using gin (s)", "a gin index"],
-  ["create trigger g before insert on t execute function f()", "CREATE TRIGGER"],
-  ["alter table t add column z int", "a table that has rows"],
-  ["delete from t; begin isolation level repeatable read; alter table t add column z int", "REPEATABLE READ"],
-  ["alter table t drop column v", "DROP COLUMN"],
-  ["show variables like 'x'", "SHOW VARIABLES"],
+  ["merge into t using t u on true when matched then delete", "MERGE"],
+  ["explain analyze select 1", "EXPLAIN with ANALYZE"],
 ])("%s is refused by name", async (sql, construct) => {
   const { code, message } = await errorOf(sql);
   expect(code).toBe("0A000");
@@ -60,10 +29,10 @@ test.each([
 });
 
 test.each([
-  ["select 'ééééééééé',\n  1,\n  array[1]", 4],
+  ["select 'ééééééééé',\n  1,\n  (1, 2)", 4],
   ["select 'ééééééééé',\n  1 2,\n  3", 3],
   ["select `id`,\n  nope\nfrom t limit 1, 2", 3],
-  ["create table `a` (\n  `x` int(11) unsigned,\n  key k (x),\n  `y` json\n)", 5],
+  ["create table `a` (\n  `x` int(11) unsigned,\n  key k (x),\n  `x` json\n)", 5],
 ])("an error names the line of its cause: %j", async (sql, line) => {
   expect((await errorOf(sql)).message).toContain(`(line ${line})`);
 });

@@ -81,6 +81,7 @@ export interface StorageEngine {
   readonly dialect: Dialect;
   readonly inspection: Inspection;
   readonly explorer?: Explorer;
+  /** An engine that has it, even empty, also hides a statement's writes from the scans that it begins afterwards. */
   readonly features?: ReadonlySet<EngineFeature>;
 
   /** Whether its own writes check this key and carry out its actions. If not, the SQL layer does, through cursors. */

@@ -1,4 +1,5 @@
 /** UPDATE and DELETE. The table that they change is the first range, so its positions are those of the joined row. */
+
 import type { Assignments, Row, Table } from "@mvcc-lab/core";
 import type { DeleteStmt, Node, RangeVar, SelectStmt, UpdateStmt } from "libpg-query";
 import { unsupported } from "../errors.js";
@@ -19,6 +20,7 @@ import { addTable } from "./from-items.js";
 import { actDirectly, markRows } from "./join.js";
 import { orderJoin } from "./join-order.js";
 import { compileWindow, orderTerm } from "./order.js";
+import { hidesOwnWrites, notingWrites } from "./own-writes.js";
 import { type Body, compileReturning, writtenTable } from "./returning.js";
 import type { Action } from "./scan.js";
 
@@ -47,11 +49,12 @@ export function planChange(change: UpdateStmt & DeleteStmt, mysql: MysqlExtras, 
   if (!changes) {
     const identify = joinedWith && rowIdentity(table, scope);
     // A join finds all its rows first, since it may come by a row again after changing it.
-    const { joined, targets } = markRows(reads, new Map([[range, intent]]), order, joinedWith !== undefined, scope);
+    const isGathered = joinedWith !== undefined || !hidesOwnWrites(scope.compilation);
+    const { joined, targets } = markRows(reads, new Map([[range, intent]]), order, isGathered, scope);
     changes = writeJoined(joined, { target: targets[0], action: intent.kind, ahead, identify });
   }
   const title = `${assignments ? "Update" : "Delete"} on ${table.definition.name}`;
-  const source = watched(explained(changes, title, ...ahead.subplans));
+  const source = watched(notingWrites(explained(changes, title, ...ahead.subplans), table, scope.compilation));
   return { ...returning(window ? explained(new Limit(source, window), "Limit") : source), count: allRows };
 }
 

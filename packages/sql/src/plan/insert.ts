@@ -3,6 +3,7 @@
 import type { Row, Table, Value } from "@mvcc-lab/core";
 import type { InsertStmt, Node, RangeVar, SelectStmt } from "libpg-query";
 import { InsertIds } from "../catalog/counters.js";
+import { findHolder } from "../catalog/partitions.js";
 import { columnPosition } from "../catalog/relations.js";
 import { fail } from "../errors.js";
 import { type Evaluate, type Expression, VARIES } from "../evaluate/expression.js";
@@ -22,6 +23,7 @@ import { TEXT } from "../types/data-types.js";
 import type { Integer } from "../types/integers.js";
 import { compileValue } from "./assignments.js";
 import { rowCompletion } from "./generated-columns.js";
+import { notingWrites } from "./own-writes.js";
 import { type Body, compileReturning, writtenTable } from "./returning.js";
 import { valuesRows, withoutRow } from "./row-sets.js";
 import { columnsOf } from "./set-operations.js";
@@ -31,7 +33,7 @@ import { planConflict, planReplace } from "./upsert.js";
 export function planInsert(insert: InsertStmt, mysql: MysqlExtras, scope: Scope): Body {
   only(insert, "relation", "cols", "selectStmt", "onConflictClause", "returningClause", "override");
   const written = insert.relation as RangeVar;
-  const table = writtenTable(written, scope);
+  const table = findHolder(scope.compilation.session, written) ?? writtenTable(written, scope);
   scope.compilation.use(table, "write");
   const input = planInput(insert, table, scope);
   scope.shape = tableShape(table, written.alias?.aliasname ?? written.relname);
@@ -69,7 +71,7 @@ function planWriting(input: RowSource, insert: InsertStmt, mysql: MysqlExtras, t
   });
   const count = (rows: number) => (dialect.countsUpsertTwice || mysql.replace ? rows + inserts.replacedRows : rows);
   const source = explained(inserts, `Insert on ${table.definition.name}`, ...(upsert?.subplans ?? []));
-  return { ...compileReturning(insert.returningClause, scope)(source), count };
+  return { ...compileReturning(insert.returningClause, scope)(notingWrites(source, table, compilation)), count };
 }
 
 function watchInserts(table: Table, { compilation }: Scope): ((row: Row) => void) | undefined {

@@ -17,6 +17,7 @@ import { type AccessPath, chooseAccessPath, type OrderTerm } from "./access-path
 import { type Condition, mayWait } from "./conditions.js";
 import { restatements } from "./implication.js";
 import type { Read } from "./join-order.js";
+import { unlessWritten } from "./own-writes.js";
 
 /** What a statement does to the rows of one table, beyond reading them. */
 export interface Action {
@@ -116,7 +117,8 @@ function scanTable(
   const { compilation } = scope;
   const { connection, machine } = compilation.session;
   const table = range.table as Table;
-  const { index, direction, ranges } = path;
+  const { index, direction } = path;
+  const ranges = action ? path.ranges : unlessWritten(path.ranges, table, compilation);
   const { intent, target } = action ?? { intent: { kind: "read", feedsWrite: compilation.writes } as const };
   compilation.use(table, intent.kind === "read" || intent.kind === "lock" ? intent.kind : "write");
   const columns = usedIn(range, scope);

@@ -139,6 +139,7 @@ function planReading({ select, scope, reads, targets }: Level): Outputs {
   const window = compileWindow(select, scope);
   const { outputs } = list;
   const ahead = scope.takeAhead();
+  scope.grouping = undefined;
 
   const input = grouping ? readGroups(reads, grouping, order, scope) : readRows(reads, order, scope);
   let source: RowSource = new Project(ahead.over(filtered(input.source, having)), evaluators(outputs));
