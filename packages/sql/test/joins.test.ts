@@ -44,10 +44,10 @@ describe.each(ENGINES)("on %s", (engine) => {
       "-> Nested Loop",
       "    -> Scan of WITH query next",
       "    -> Index Scan using job_pkey on job (id =)",
-"-> WITH next",
-"    -> Limit",
-"        -> Lock job for update",
-`            -> Index Scan using job_ready on job${engine === "undo" ? " (state =)" : ""}`,
+      "-> WITH next",
+      "    -> Limit",
+      "        -> Lock job for update",
+      `            -> Index Scan using job_ready on job${engine === "undo" ? " (state =)" : ""}`,
     ]);
   });
 
