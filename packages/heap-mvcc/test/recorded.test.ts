@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { essence } from "../../../test/reference/recorder/compare.mjs";
 import { openHeap } from "./support.js";
 
-/* Recordings of PostgreSQL 18 for what only the heap has: B-tree pages, lock strengths, freezing, VACUUM's options. */
+/* Recordings of PostgreSQL 18 for what only the heap has: B-tree pages, lock strengths, freezing, VACUUM, ALTER TABLE. */
 const cases = readFileSync(new URL("recorded.jsonl", import.meta.url), "utf8")
   .trim()
   .split("\n")
