@@ -21,10 +21,10 @@ it("neither logs, flushes nor checkpoints an unlogged table, and a crash empties
   expect(logBytes("insert into t (v) select n from generate_series(1, 2000) as n;")).toBe(commitRecord);
   const { log } = database.engine.instance.wal;
   expect(log.flushedLsn).toBeLessThan(log.insertLsn);
-  const written = database.readMetrics().pagesWritten;
+  const written = database.machine.disk.writtenBytes.checkpoint;
   expect(written).toBeGreaterThan(0);
   rows("checkpoint;");
-  expect(database.readMetrics().pagesWritten).toBe(written);
+  expect(database.machine.disk.writtenBytes.checkpoint).toBe(written);
   rows("select crash();");
   expect(rows("select count(*), pg_relation_size('t') from t;")).toEqual([["0", "0"]]);
   expect(logBytes("insert into t (v) values (5);")).toBe(commitRecord);
