@@ -165,6 +165,7 @@ select b from other.twin;
 select 'other.twin_pkey'::regclass;
 --> [regclass]
 --> other.twin_pkey
+drop schema other cascade;
 -- Generated columns.
 create table g (a int, twice int generated always as (a * 2) stored);
 insert into g values (1), (2);
