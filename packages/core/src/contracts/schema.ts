@@ -14,7 +14,7 @@ export interface ColumnDefinition {
   /** MySQL's ON UPDATE CURRENT_TIMESTAMP. The SQL layer adds the assignment. */
   readonly stampedOnUpdate?: boolean;
   /** The SQL layer computes it. One that is not stored is null in every row that an engine sees. */
-  readonly generated?: { readonly sql: string; readonly stored: boolean };
+  readonly generated?: { readonly sql: string; readonly stored: boolean; readonly syntax?: "mysql" };
 }
 
 /** An immutable expression over a table's columns. `RowExpressions` turns it into a function. */

@@ -27,7 +27,7 @@ export const defaultSqlOf = ({ defaultSql, type }: ColumnDefinition): string | u
   defaultSql ?? type.domain?.defaultSql;
 
 /** A table's own expressions mean what they did in its file, whichever statement they are compiled for. */
-export function inSyntaxOf<Compiled>(
+function inSyntaxOf<Compiled>(
   table: Pick<TableDefinition, "syntax">,
   compilation: Compilation,
   compile: () => Compiled,

@@ -55,8 +55,8 @@ const STEPS: Partial<Record<AlterTableType, Apply>> = {
     draft.change(name, { notNull: false });
   },
   AT_SetExpression(draft, { name, def }, text) {
-    const { stored } = requireGenerated(draft, name);
-    draft.change(name, { generated: { sql: text.clauseAround("as", locationOf(def)), stored } });
+    const generated = requireGenerated(draft, name);
+    draft.change(name, { generated: { ...generated, sql: text.clauseAround("as", locationOf(def)) } });
     draft.rewrites = true;
   },
   AT_DropExpression(draft, { name, missing_ok: missingOk }) {

@@ -95,9 +95,8 @@ export function describeColumn(draft: TableDraft, column: ColumnDef, text: State
 }
 
 function generate(draft: TableDraft, name: string, constraint: Constraint, text: StatementText): void {
-  draft.change(name, {
-    generated: { sql: text.groupAfter(constraint.location), stored: constraint.generated_kind === "s" },
-  });
+  const generated = { sql: text.groupAfter(constraint.location), stored: constraint.generated_kind === "s" };
+  draft.change(name, { generated: { ...generated, ...(draft.syntax && { syntax: draft.syntax }) } });
 }
 
 /** Compiles the defaults and the generated columns that the statement has touched, once every column is there. */
