@@ -21,10 +21,8 @@ it("neither logs, flushes nor checkpoints an unlogged table, and a crash empties
   expect(logBytes("insert into t (v) select n from generate_series(1, 2000) as n;")).toBe(commitRecord);
   const { log } = database.engine.instance.wal;
   expect(log.flushedLsn).toBeLessThan(log.insertLsn);
-  const written = database.machine.disk.writtenBytes.checkpoint;
-  expect(written).toBeGreaterThan(0);
-  rows("checkpoint;");
-  expect(database.machine.disk.writtenBytes.checkpoint).toBe(written);
+  rows("create table logged (n int); insert into logged values (1); checkpoint;");
+  expect(database.machine.disk.writtenBytes.checkpoint).toBe(8192);
   rows("select crash();");
   expect(rows("select count(*), pg_relation_size('t') from t;")).toEqual([["0", "0"]]);
   expect(logBytes("insert into t (v) values (5);")).toBe(commitRecord);
