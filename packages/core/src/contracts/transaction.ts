@@ -98,7 +98,7 @@ export interface Transaction extends Schema {
    */
   startKeyCheck?(tables: readonly TableUse[], seesLatest: boolean): Progress;
 
-  /** Whether the last update replaced a version of this transaction's own. Its foreign keys are then checked again. */
+  /** Whether the last update or delete met a version of this transaction's own. An update then checks its keys again. */
   readonly replacedOwnVersion?: boolean;
 
   /** In place of `endStatement`, for DECLARE CURSOR. Without it, a cursor's rows are gathered at once. */

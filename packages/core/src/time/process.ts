@@ -59,6 +59,12 @@ export class Process {
       this.scheduler.enqueue(this, "sleeping", this.scheduler.nowUs);
   }
 
+  /** Like `wake`, for those who have queued: they run in the order in which they are woken, whatever their ranks were. */
+  wakeInTurn(): void {
+    if (this.state === "blocked") this.rank = 0;
+    this.wake();
+  }
+
   /** Forgets whatever the process was waiting for. */
   cancel(): void {
     this.scheduler.enqueue(this, "idle", Number.POSITIVE_INFINITY);

@@ -120,7 +120,7 @@ export class Waits implements QueuedWaiter<Waits> {
 
   wake(): void {
     this.stopWaiting();
-    this.backend.client.process.wake();
+    this.backend.client.process.wakeInTurn();
   }
 
   stopWaiting(): void {

@@ -67,8 +67,10 @@ function childListener(session: SessionState, link: Link, sink: EventSink): List
   const isKept = sameKey(link.child, columns);
   return (before, after) => {
     const keepsKey = before && after && isKept(before, after);
-    if (keepsKey && !session.transaction.replacedOwnVersion) return;
-    if (before && !keepsKey) sink.vacate(link, before);
+    const { replacedOwnVersion } = session.transaction;
+    if (keepsKey && !replacedOwnVersion) return;
+    // Only a row that this transaction wrote can have a check waiting.
+    if (before && !keepsKey && replacedOwnVersion !== false) sink.vacate(link, before);
     if (!after) return;
     const values = pick(after, columns);
     const needsCheck = matchFull ? values.some((value) => value !== null) : !values.includes(null);
