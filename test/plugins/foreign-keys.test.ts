@@ -39,6 +39,12 @@ describe.each([
     expect(steps.at(-2)).toMatchObject({ blocked: true, error: { message: expect.stringContaining("referenced") } });
   });
 
+  test("a timeout after the checks still undoes the statement", async () => {
+    const script = `${TABLES} set statement_timeout = 10; begin;
+      insert into c values (2, 1) returning sleep(1); commit; select count(*) from c;`;
+    expect(await outcomes(engine, script)).toEqual(["error", "1"]);
+  });
+
   test("a wait that times out leaves the engine in order", async () => {
     const script = `${TABLES}\n begin; delete from a where id = 1; -- T1
       set statement_timeout = 10; begin; insert into c values (2, 1); -- T2

@@ -50,6 +50,13 @@ describe.each(ENGINES)("on %s", (engine) => {
     expect(await outcomes(inPause)).toEqual(["transaction timeout", "0"]);
   });
 
+  test("transaction_timeout does not count the time before BEGIN", async () => {
+    const script = `set transaction_timeout = '3s'; listen jobs; -- T1
+      select pg_sleep(5);
+      begin; select 'in time'; commit; -- T1`;
+    expect(await outcomes(script)).toEqual(["in time"]);
+  });
+
   test("a long scan is cancelled where work takes time", async () => {
     const { database, play } = await openDatabase(engine);
     play("create table t (id int primary key); insert into t select generate_series(1, 30000);");

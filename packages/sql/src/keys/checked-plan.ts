@@ -6,9 +6,6 @@ import type { Plan } from "../plan/plan.js";
 import type { SessionState } from "../session/session-state.js";
 import { KeyChecks } from "./key-checks.js";
 
-/** No statement can spell it. */
-const SAVEPOINT = "\0foreign keys";
-
 /** @param makePlan plans with `compilation` */
 export function planWithKeys(compilation: Compilation, makePlan: () => Plan): Plan {
   const { session } = compilation;
@@ -45,10 +42,7 @@ class CheckKeys extends Stage {
     this.checks.startStatement();
     session.takesOverKeys = this.takesOver;
     // To the engine the checks are statements of their own, and it would undo only the one that fails.
-    if (session.inBlock && !session.transaction.startKeyCheck) {
-      session.transaction.savepoint(SAVEPOINT);
-      session.statementSavepoint = SAVEPOINT;
-    }
+    if (!session.transaction.startKeyCheck) session.guardStatement();
     this.input.open();
   }
 
@@ -63,11 +57,8 @@ class CheckKeys extends Stage {
   }
 
   override close(): void {
-    const { session } = this;
     if (!this.isInputClosed) this.input.close();
-    if (session.statementSavepoint !== undefined) session.transaction.release(SAVEPOINT);
-    session.statementSavepoint = undefined;
-    session.takesOverKeys = false;
+    this.session.takesOverKeys = false;
   }
 
   private *fire(): Routine {

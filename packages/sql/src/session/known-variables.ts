@@ -1,4 +1,5 @@
 /** The variables that no engine declares: those that this layer acts on, and those that it accepts without effect. */
+import { isDeepStrictEqual } from "node:util";
 import { parseSetting } from "@mvcc-lab/core";
 import type { SessionState } from "./session-state.js";
 
@@ -56,7 +57,9 @@ const VARIABLES = new Map<string, Variable>(
     search_path: {
       initial: '"$user", public',
       apply: (session, read) => {
-        session.searchPath = schemasIn(read("search_path"));
+        // Another array costs every statement its plans.
+        const schemas = schemasIn(read("search_path"));
+        if (!isDeepStrictEqual(schemas, session.searchPath)) session.searchPath = schemas;
       },
     },
     foreign_key_checks: { ...mysqlSwitch("1"), apply: applyKeyChecks },

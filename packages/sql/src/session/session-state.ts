@@ -23,6 +23,9 @@ export type Characteristics = Pick<TransactionMode, "isolation" | "readOnly" | "
 /** What SET GLOBAL and ALTER SYSTEM leave for the sessions that connect later. */
 const serverDefaults = new WeakMap<Settings, Characteristics>();
 
+/** No statement can spell it. */
+const STATEMENT_SAVEPOINT = "\0statement";
+
 export class SessionState {
   readonly machine: Machine;
   readonly engine: StorageEngine;
@@ -65,8 +68,6 @@ export class SessionState {
   ownWait: { waitingFor(): string[]; abandon(): void } | undefined = undefined;
 
   statementText: string | undefined = undefined;
-  /** Set where the engine sees the running statement as several, and so needs it to undo them all. */
-  statementSavepoint: string | undefined = undefined;
   parameters: readonly Value[] = [];
   transactionStartUs = 0;
   statementStartUs = 0;
@@ -78,6 +79,7 @@ export class SessionState {
   private readonly spareSettings: Settings;
   private readonly owned = new Map<unknown, unknown>();
   private ending: "commit" | "rollback" | undefined = undefined;
+  private isGuarded = false;
   private blockMode: TransactionMode;
   private autocommitMode: TransactionMode;
 
@@ -193,7 +195,7 @@ export class SessionState {
     this.ending = undefined;
     this.inBlock = false;
     this.doomed = false;
-    this.statementSavepoint = undefined;
+    this.isGuarded = false;
     if (this.beforeCommit.size > 0) this.beforeCommit.clear();
     this.effects.endTransaction(ending === "commit");
     this.timeouts.endTransaction();
@@ -234,15 +236,27 @@ export class SessionState {
     this.doomed = this.current !== undefined && !this.inBlock;
   }
 
+  /** For a statement that the engine sees as several: sets a savepoint, so that a failure can undo them all. */
+  guardStatement(): void {
+    if (!this.inBlock || this.isGuarded) return;
+    this.transaction.savepoint(STATEMENT_SAVEPOINT);
+    this.isGuarded = true;
+  }
+
+  /** The running statement's work is done, and neither a timeout nor its guard can take it back. */
+  keepStatement(): void {
+    this.process.deadlineUs = Number.POSITIVE_INFINITY;
+    if (this.isGuarded) this.transaction.release(STATEMENT_SAVEPOINT);
+    this.isGuarded = false;
+  }
+
   /** Follows the engine's `failStatement`. */
   undoStatement(): Progress {
-    const { transaction, statementSavepoint } = this;
+    const { transaction } = this;
     if (transaction.state === "failed") this.effects.abort();
-    if (transaction.state === "active" && statementSavepoint !== undefined) {
-      if (transaction.rollbackTo(statementSavepoint) === "wait") return "wait";
-      transaction.release(statementSavepoint);
-    }
-    this.statementSavepoint = undefined;
+    this.isGuarded &&= transaction.state === "active";
+    if (this.isGuarded && transaction.rollbackTo(STATEMENT_SAVEPOINT) === "wait") return "wait";
+    this.keepStatement();
     return "done";
   }
 

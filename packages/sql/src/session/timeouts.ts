@@ -28,6 +28,7 @@ export function undeclaredTimeouts(server: Settings): Settings {
 interface Timed {
   readonly machine: Machine;
   readonly process: Process;
+  readonly inBlock: boolean;
   settingsWith(name: string): Settings;
   terminate(cause: DatabaseError): Routine;
 }
@@ -48,6 +49,7 @@ export class Timeouts {
   startStatement(): void {
     const { postgres, mariadb } = this;
     this.alarmUs = NEVER;
+    if (!this.session.inBlock) this.limitedSinceUs = NEVER;
     if (postgres.statement_timeout + postgres.transaction_timeout + mariadb.max_statement_time === 0) return;
     const dueUs = this.after(postgres.statement_timeout, mariadb.max_statement_time);
     this.session.process.deadlineUs = Math.min(dueUs, this.transactionDueUs());

@@ -21,7 +21,7 @@ import type { SessionState } from "../session/session-state.js";
 import { resetAllVariables } from "../session/variables.js";
 import { Prepared } from "./prepared.js";
 
-/** A query goes from `lock` to `release`, a command through `command`, a failure through `undo` and `rewind`, and all on to `end`. */
+/** A query goes from `lock` to `release`, a command through `command`, a failure from `undo` on, and all to `end`. */
 const PHASE = {
   start: 0,
   lock: 1,
@@ -70,7 +70,6 @@ export class SessionStatement implements Statement {
       if (this.phase === PHASE.rewind && this.rewind() === "wait") return "wait";
       if (this.phase === PHASE.end && this.endTransaction() === "wait") return "wait";
     } catch (thrown) {
-      if (thrown === SUSPENDED) return "wait";
       if (this.error) throw thrown;
       this.noteFailure(thrown);
       return this.run(parameters);
@@ -149,8 +148,8 @@ export class SessionStatement implements Statement {
       this.phase = PHASE.release;
       if (session.sleepUs > 0 && session.sleep() === "wait") return "wait";
     }
-    session.process.deadlineUs = NEVER;
     session.transaction.endStatement();
+    session.keepStatement();
     this.phase = PHASE.end;
     return "done";
   }
@@ -201,7 +200,7 @@ export class SessionStatement implements Statement {
   private runCommand(): Progress {
     if (this.routine && !this.routine.next().done) return "wait";
     this.routine = undefined;
-    this.session.process.deadlineUs = NEVER;
+    this.session.keepStatement();
     if (this.session.crashed) {
       this.phase = PHASE.settle;
       return "done";
@@ -256,6 +255,9 @@ export class SessionStatement implements Statement {
         "program_limit_exceeded",
         "the statement is nested too deeply or its values are too large",
       );
+    }
+    if (thrown === SUSPENDED) {
+      return new DatabaseError("feature_not_supported", "waiting for a lock in this expression is not supported");
     }
     if (!(thrown instanceof DatabaseError)) throw thrown;
     if (!/^(42|0A)/.test(SQLSTATES[thrown.condition])) return thrown;

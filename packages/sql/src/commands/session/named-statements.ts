@@ -23,7 +23,7 @@ class NamedStatements {
   }
 
   require(name: string): NamedStatement {
-    return this.byName.get(name) ?? fail("undefined_object", `prepared statement "${name}" does not exist`);
+    return this.byName.get(name) ?? fail("invalid_sql_statement_name", `prepared statement "${name}" does not exist`);
   }
 }
 
@@ -31,7 +31,7 @@ export const prepare = (statement: PrepareStmt, mysql: MysqlExtras): Command =>
   immediate((session) => {
     const { name = "" } = statement;
     const { byName } = session.own(NamedStatements);
-    if (byName.has(name)) fail("duplicate_object", `prepared statement "${name}" already exists`);
+    if (byName.has(name)) fail("duplicate_prepared_statement", `prepared statement "${name}" already exists`);
     byName.set(name, { ...statement, mysql });
   });
 
