@@ -117,6 +117,17 @@ export abstract class Compilation {
     return result;
   }
 
+  /** Stored SQL keeps the meaning that it had in its own file, whichever statement reads it. */
+  inSyntax<Result>(syntax: Syntax | undefined, work: () => Result): Result {
+    const before = this.syntax;
+    this.syntax = syntax ?? "postgres";
+    try {
+      return work();
+    } finally {
+      this.syntax = before;
+    }
+  }
+
   /** For a query's columns alone. Nothing is merged then, or each level of views would double the work. */
   describing<Result>(work: () => Result): Result {
     this.isDescribing = true;

@@ -180,8 +180,14 @@ export class Scope {
 
   generatedValue(position: number): Expression {
     const column = this.ranges.columns[position];
-    const computed = this.expand(parseExpression(column.generated?.sql ?? "null"), [this.ranges.at(position)]);
-    const { type, evaluate, varies } = coerceToColumn(computed, column, this);
+    const range = this.ranges.at(position);
+    const [computed, { type, evaluate, varies }] = this.compilation.inSyntax(
+      range.table ? range.table.definition.syntax : this.compilation.syntax,
+      () => {
+        const value = this.expand(parseExpression(column.generated?.sql ?? "null"), [range]);
+        return [value, coerceToColumn(value, column, this)];
+      },
+    );
     return { type, evaluate, varies, key: computed.key ?? (varies === VARIES.perRow ? position : undefined) };
   }
 

@@ -4,7 +4,7 @@ import type { View } from "@mvcc-lab/core";
 import type { JoinExpr, Node, RangeSubselect, RangeVar, SelectStmt } from "libpg-query";
 import { sequenceAsRows } from "../catalog/regclass.js";
 import { findRelation, noSuchRelation } from "../catalog/relations.js";
-import { requireReadable } from "../catalog/views.js";
+import { requireReadable, syntaxOfView } from "../catalog/views.js";
 import { fail, unsupported } from "../errors.js";
 import { explained } from "../execute/explanation.js";
 import { Values } from "../execute/sources.js";
@@ -120,12 +120,14 @@ function readView(view: View, { relname: name = "", alias }: RangeVar, place: Pl
   const { compilation } = scope;
   requireReadable(view, compilation.views);
   const select = unwrap(parseOwn(view.sql), "SelectStmt");
+  const syntax = syntaxOfView(view) ?? "postgres";
   compilation.views.push(view.name);
   const plan = () => {
-    const { columns, source } = compilation.planQuery(select);
+    const { columns, source } = compilation.inSyntax(syntax, () => compilation.planQuery(select));
     return { name, columns: renameColumns(columns, view.columnNames), source };
   };
-  const item = merge(select, plan, alias, reading(place)) ?? addRows(scope, alias, plan, true);
+  const merged = syntax === compilation.syntax ? merge(select, plan, alias, reading(place)) : undefined;
+  const item = merged ?? addRows(scope, alias, plan, true);
   compilation.views.pop();
   return item;
 }

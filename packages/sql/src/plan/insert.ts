@@ -1,8 +1,7 @@
 /** INSERT, and the rows that it takes. */
 
-import type { Row, Table, Value } from "@mvcc-lab/core";
+import type { Row, Table } from "@mvcc-lab/core";
 import type { InsertStmt, Node, RangeVar, SelectStmt } from "libpg-query";
-import { InsertIds } from "../catalog/counters.js";
 import { findHolder } from "../catalog/partitions.js";
 import { columnPosition } from "../catalog/relations.js";
 import { fail } from "../errors.js";
@@ -14,14 +13,13 @@ import { Sort } from "../execute/sort.js";
 import { Values } from "../execute/sources.js";
 import { Project } from "../execute/stages.js";
 import { coerceToColumn } from "../expressions/coerce.js";
-import type { Compilation } from "../expressions/compilation.js";
 import { tableShape } from "../expressions/ranges.js";
 import type { Scope } from "../expressions/scope.js";
 import { only, unwrap, unwrapAll } from "../parse/ast.js";
 import type { MysqlExtras } from "../parse/mysql.js";
 import { TEXT } from "../types/data-types.js";
-import type { Integer } from "../types/integers.js";
 import { compileValue } from "./assignments.js";
+import { DrawnIds } from "./drawn-ids.js";
 import { rowCompletion } from "./generated-columns.js";
 import { notingWrites } from "./own-writes.js";
 import { type Body, compileReturning, writtenTable } from "./returning.js";
@@ -35,9 +33,10 @@ export function planInsert(insert: InsertStmt, mysql: MysqlExtras, scope: Scope)
   const written = insert.relation as RangeVar;
   const table = findHolder(scope.compilation.session, written) ?? writtenTable(written, scope);
   scope.compilation.use(table, "write");
-  const input = planInput(insert, table, scope);
+  const ids = new DrawnIds(scope.compilation);
+  const input = planInput(insert, table, ids, scope);
   scope.shape = tableShape(table, written.alias?.aliasname ?? written.relname);
-  return planWriting(input, insert, mysql, table, scope);
+  return planWriting(input, insert, mysql, table, ids, scope);
 }
 
 /** An INSERT of rows of text or null, each value read as its column's type. Like COPY, it may set an identity column. */
@@ -48,10 +47,18 @@ export function planTextRows(table: Table, positions: readonly number[], rows: R
     return { type: TEXT, evaluate: (row) => row[at], varies: VARIES.perRow, untyped: true };
   });
   const insert: InsertStmt = { cols, override: "OVERRIDING_SYSTEM_VALUE", selectStmt: { SelectStmt: {} } };
-  return planWriting(new Project(rows, rowCompleter(insert, table, scope)(given)), insert, {}, table, scope);
+  const ids = new DrawnIds(scope.compilation);
+  return planWriting(new Project(rows, rowCompleter(insert, table, ids, scope)(given)), insert, {}, table, ids, scope);
 }
 
-function planWriting(input: RowSource, insert: InsertStmt, mysql: MysqlExtras, table: Table, scope: Scope): Body {
+function planWriting(
+  input: RowSource,
+  insert: InsertStmt,
+  mysql: MysqlExtras,
+  table: Table,
+  ids: DrawnIds,
+  scope: Scope,
+): Body {
   const { compilation } = scope;
   const { connection, dialect } = compilation.session;
   const width = table.definition.columns.length;
@@ -66,7 +73,7 @@ function planWriting(input: RowSource, insert: InsertStmt, mysql: MysqlExtras, t
     admit: rowCompletion(table, compilation, upsert?.plan.update && proposed),
     returnsRows: insert.returningClause !== undefined,
     obstacle: upsert?.obstacle,
-    onInserted: watchInserts(table, scope),
+    onInserted: watchInserts(table, ids, scope),
     onUpdated: upsert?.onUpdated,
   });
   const count = (rows: number) => (dialect.countsUpsertTwice || mysql.replace ? rows + inserts.replacedRows : rows);
@@ -74,16 +81,24 @@ function planWriting(input: RowSource, insert: InsertStmt, mysql: MysqlExtras, t
   return { ...compileReturning(insert.returningClause, scope)(notingWrites(source, table, compilation)), count };
 }
 
-function watchInserts(table: Table, { compilation }: Scope): ((row: Row) => void) | undefined {
+function watchInserts(
+  table: Table,
+  { onInserted }: DrawnIds,
+  { compilation }: Scope,
+): ((row: Row) => void) | undefined {
   const watcher = compilation.watchWrites(table, { kind: "insert" });
-  return watcher && ((row) => watcher.written(undefined, row));
+  if (!watcher) return onInserted;
+  return (row) => {
+    onInserted?.(row);
+    watcher.written(undefined, row);
+  };
 }
 
 /** Whole rows of the table, with defaults where the statement gives no value. */
-function planInput(insert: InsertStmt, table: Table, scope: Scope): RowSource {
+function planInput(insert: InsertStmt, table: Table, ids: DrawnIds, scope: Scope): RowSource {
   const { compilation } = scope;
   const { machine } = compilation.session;
-  const complete = rowCompleter(insert, table, scope);
+  const complete = rowCompleter(insert, table, ids, scope);
   const select = insert.selectStmt && unwrap(insert.selectStmt, "SelectStmt");
   if (!select) return new Values(machine, [complete([])]);
   if (isBareValues(select)) {
@@ -114,25 +129,8 @@ function rowCountOf({ selectStmt }: InsertStmt): number | "unknown" {
 const isBareValues = (select: SelectStmt): boolean =>
   Object.keys(select).every((field) => ["valuesLists", "limitOption", "op"].includes(field)) && "valuesLists" in select;
 
-/** For `last_insert_id()`, which gives the first value that a statement drew. */
-function notingFirst(draw: Evaluate, { session, perRun }: Compilation): Evaluate {
-  const ids = session.own(InsertIds);
-  let first: Value = null;
-  perRun.push({
-    forget() {
-      if (first !== null) ids.last = first as Integer;
-      first = null;
-    },
-  });
-  return (row) => {
-    const value = draw(row);
-    first ??= value;
-    return value;
-  };
-}
-
 /** Gives a function from the values of one row as written, undefined for DEFAULT, to those of all the table's columns. */
-function rowCompleter(insert: InsertStmt, table: Table, scope: Scope) {
+function rowCompleter(insert: InsertStmt, table: Table, ids: DrawnIds, scope: Scope) {
   const { compilation } = scope;
   const { session } = compilation;
   const { columns } = table.definition;
@@ -150,7 +148,7 @@ function rowCompleter(insert: InsertStmt, table: Table, scope: Scope) {
   const defaultOf = (position: number) => {
     if (!defaults[position]) {
       const value = omittedValue(table, position, compilation);
-      defaults[position] = columns[position].serial ? notingFirst(value, compilation) : value;
+      defaults[position] = columns[position].serial ? ids.drawing(position, value) : value;
     }
     return defaults[position];
   };

@@ -66,8 +66,6 @@ export function planSelect(select: SelectStmt, compilation: Compilation, outer?:
   };
 }
 
-export const planQuery = (select: SelectStmt, compilation: Compilation): Query => compilation.planQuery(select);
-
 function planFrom(select: SelectStmt, scope: Scope): Group {
   const { valuesLists, larg, fromClause } = select;
   if (larg)

@@ -1,5 +1,7 @@
 /** The expressions of indexes and generated columns, which must give the same value with no session at hand. */
+
 import type { DataType, Inspection, RowExpressions, StoredExpression, TableDefinition } from "@mvcc-lab/core";
+import { bareName } from "../catalog/names.js";
 import { findUserType } from "../catalog/user-types.js";
 import { fail, unsupported } from "../errors.js";
 import type { Expression } from "../evaluate/expression.js";
@@ -25,12 +27,13 @@ class ImmutableCompilation extends Compilation {
 }
 
 function compile(
-  { name, columns }: TableDefinition,
+  { name, columns, syntax }: TableDefinition,
   sql: string,
   findType: Compilation["findUserType"],
 ): Expression & { columns: number[] } {
   const scope = new Scope(new ImmutableCompilation(findType));
-  scope.shape = { name, columns, width: columns.length };
+  scope.compilation.syntax = syntax ?? "postgres";
+  scope.shape = { name: bareName(name), columns, width: columns.length };
   return {
     ...scope.compile(parseExpression(sql)),
     columns: [...scope.usedColumns].sort((left, right) => left - right),
