@@ -38,6 +38,7 @@ describe.each(ENGINES)("on %s", (engine) => {
     ["create publication everything for all tables", "publication", "everything"],
     ["alter database shop set synchronous_commit = off", "database's setting", "synchronous_commit"],
     ["create domain d as int constraint c check (odd(value))", "check", "c"],
+    ["cluster t using t_pkey", "CLUSTER", "t"],
     ["do $$ begin delete from t; end $$", "DO block", '"delete from t; end"'],
   ])("left out: %s", async (sql, kind, name) => {
     const steps = await play(engine, `${TABLE} ${FUNCTION} ${sql}; insert into t values (2, 2); select id from t;`);
@@ -68,6 +69,12 @@ describe.each(ENGINES)("on %s", (engine) => {
     expect(await query(engine, script)).toEqual([["1", "2"]]);
   });
 
+  test("the statements inside CREATE SCHEMA create in it", async () => {
+    const script = `create schema a create table t (id int default 3) grant select, update on t to x with grant option
+      create view v as select id from t; create table t (id int); insert into a.t default values; select * from a.v;`;
+    expect(await query(engine, script)).toEqual([["3"]]);
+  });
+
   test("DROP IF EXISTS leaves another schema's table alone", async () => {
     const script = "create schema a; create table a.t (id int); drop table if exists t; select count(*) from a.t;";
     expect(await query(engine, script)).toEqual([["0"]]);
@@ -93,6 +100,11 @@ describe.each(ENGINES)("on %s", (engine) => {
       create table t (one m default 'a', listed m[] default array['a']::m[], written m[] default '{a,b}', s text default 'a');
       alter type m rename value 'a' to 'c d'; insert into t default values; select one, listed[1], written[1], s from t;`;
     expect(await query(engine, script)).toEqual([["c d", "c d", "c d", "a"]]);
+  });
+
+  test("a MySQL database's own collation is left out", async () => {
+    const { notices } = await last("-- dialect: mysql\ncreate database shop collate utf8mb4_bin;");
+    expect(notices.join()).toContain("the collation utf8mb4_bin of shop is left out");
   });
 
   test("in a MySQL file a view outlives its table, and may be replaced by any other", async () => {

@@ -1,29 +1,19 @@
-import type { CreateExtensionStmt, CreateSchemaStmt, DefineStmt, Node } from "libpg-query";
-import { DEFAULT_SCHEMA, namesOf } from "../../catalog/names.js";
+import type { CreateExtensionStmt, DefineStmt, Node } from "libpg-query";
+import { namesOf } from "../../catalog/names.js";
 import { ROUTINES, type StoredRoutine } from "../../catalog/routines.js";
-import { isDeclared, newName, SCHEMAS } from "../../catalog/schemas.js";
-import { fail, unsupported } from "../../errors.js";
+import { newName } from "../../catalog/schemas.js";
 import { names } from "../../parse/ast.js";
 import { type Command, type Commands, immediate, schemaCommand } from "../command.js";
+import { TABLE_COMMANDS } from "../tables/commands.js";
 import { alterOther, rename, setSchema } from "./alter.js";
 import { alterDomain, createDomain } from "./domains.js";
 import { drop } from "./drop.js";
 import { LEFT_OUT_COMMANDS } from "./left-out.js";
 import { PASSED_OVER_COMMANDS, passOver } from "./passed-over.js";
+import { createSchema } from "./schemas.js";
 import { alterSequence, createSequence } from "./sequences.js";
 import { alterEnum, createEnum, createOpaqueType } from "./types.js";
 import { createForeignTable, createMaterializedView, createView } from "./views.js";
-
-function createSchema({ schemaname, authrole, schemaElts, if_not_exists: ifNotExists }: CreateSchemaStmt): Command {
-  if (schemaElts) unsupported("a statement inside CREATE SCHEMA", schemaElts);
-  const name = schemaname ?? authrole?.rolename ?? unsupported("a schema that is named after the current role");
-  return schemaCommand("CREATE SCHEMA", function* (session) {
-    if (!isDeclared(session, name)) return yield* SCHEMAS.save(session.transaction, name, { name });
-    // Dumps create `public`, which is always there.
-    if (!ifNotExists && name !== DEFAULT_SCHEMA) fail("duplicate_schema", `schema "${name}" already exists`);
-    session.notice(`schema "${name}" already exists, skipping`);
-  });
-}
 
 function createRoutine(kind: StoredRoutine["kind"], written: readonly Node[] | undefined): Command {
   return schemaCommand(`CREATE ${kind.toUpperCase()}`, (session) => {
@@ -53,7 +43,7 @@ function createExtension({ extname = "" }: CreateExtensionStmt): Command {
 export const OBJECT_COMMANDS: Commands = {
   ...PASSED_OVER_COMMANDS,
   ...LEFT_OUT_COMMANDS,
-  CreateSchemaStmt: createSchema,
+  CreateSchemaStmt: (statement, parsed) => createSchema(statement, parsed, [OBJECT_COMMANDS, TABLE_COMMANDS]),
   CreateExtensionStmt: createExtension,
   ViewStmt: createView,
   CreateTableAsStmt: (statement, { text }) =>

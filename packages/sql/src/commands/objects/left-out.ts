@@ -96,5 +96,11 @@ export const LEFT_OUT_COMMANDS: Commands = {
       name: namesOf(relation).join("."),
       effect: "its reads, its snapshot and its log are not counted",
     }),
+  ClusterStmt: ({ relation }) =>
+    leftOutOfSchema({
+      kind: "CLUSTER",
+      name: relation ? namesOf(relation).join(".") : "of all tables",
+      effect: "the rows are not rewritten, and keep their order",
+    }),
   CallStmt: ({ funccall }) => unsupported(`a call of the stored procedure ${lastName(funccall?.funcname)}`, funccall),
 };
