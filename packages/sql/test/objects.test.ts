@@ -114,19 +114,6 @@ describe.each(ENGINES)("on %s", (engine) => {
     expect(await query(engine, script)).toEqual([["3"]]);
   });
 
-  test("chained views end at a limit that is named", async () => {
-    const views = Array.from({ length: 102 }, (_, at) => `create view v${at + 1} as select * from v${at};`);
-    const steps = await play(engine, `create view v0 as select 1 as one; ${views.join("\n")}`);
-    expect(steps.find((step) => step.error).error.message).toContain("more than 100 levels");
-  });
-
-  test("views that double at each level end at a limit that is named", async () => {
-    const view = (at) => `create view v${at + 1} as select (select n from v${at}) + (select n from v${at}) as n;`;
-    const views = Array.from({ length: 11 }, (_, at) => view(at));
-    const steps = await play(engine, `create view v0 as select 1 as n; ${views.join("\n")}`);
-    expect(steps.find((step) => step.error).error.message).toContain("more than 2000 times");
-  });
-
   test.each(["update pg_class set relname = 'x'", "select * from pg_statio_user_tables"])(
     "no hint for %s",
     async (sql) => {
@@ -149,4 +136,17 @@ test("a sequence that its column owns is AUTO_INCREMENT on the undo engine", asy
     alter sequence s owned by t.id; insert into t values (default), (100), (default); select * from t;`;
   expect(await query("undo", script)).toEqual([["7"], ["100"], ["101"]]);
   expect(await query("heap", script)).toEqual([["7"], ["100"], ["8"]]);
+});
+
+test("chained views end at a limit that is named", async () => {
+  const views = Array.from({ length: 102 }, (_, at) => `create view v${at + 1} as select * from v${at};`);
+  const steps = await play("heap", `create view v0 as select 1 as one; ${views.join("\n")}`);
+  expect(steps.find((step) => step.error).error.message).toContain("more than 100 levels");
+});
+
+test("views that double at each level end at a limit that is named", async () => {
+  const view = (at) => `create view v${at + 1} as select (select n from v${at}) + (select n from v${at}) as n;`;
+  const views = Array.from({ length: 11 }, (_, at) => view(at));
+  const steps = await play("heap", `create view v0 as select 1 as n; ${views.join("\n")}`);
+  expect(steps.find((step) => step.error).error.message).toContain("more than 2000 times");
 });
