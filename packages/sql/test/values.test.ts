@@ -127,6 +127,7 @@ test.each([
   ["select v || v from t", "the operator tsvector || tsvector"],
   ["select 'aa' ~ '(a)\\1'", "a backreference"],
   ["select f(1)", "calling the stored function f()"],
+  ["alter function f rename to last_day; select last_day(now())", "calling the stored function last_day()"],
 ])("%s is refused by name", async (sql, construct) => {
   const steps = await play(
     "heap",

@@ -13,7 +13,7 @@ export const INFINITE_TIMESTAMPS: readonly bigint[] = [-(2n ** 63n), 2n ** 63n -
 export const ZERO_DATE = -730_120;
 export const ZERO_TIMESTAMP = BigInt(ZERO_DATE) * BigInt(DAY_US);
 
-export type IntervalParts = readonly [months: number, days: number, microseconds: number];
+type IntervalParts = readonly [months: number, days: number, microseconds: number];
 export type Interval = number | IntervalParts;
 
 /** One that reads the same once its hours are carried into days is a plain number: "1 day 12:00:00", but not "36:00:00". */

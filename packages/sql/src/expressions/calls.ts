@@ -7,7 +7,7 @@ import { findRoutine, type StoredRoutine } from "../catalog/routines.js";
 import { fail, suggest, unsupported } from "../errors.js";
 import { constant, derived, type Expression, strict, untypedConstant, VARIES } from "../evaluate/expression.js";
 import { isAggregate } from "../functions/aggregates.js";
-import { ALL_OPERATORS, FUNCTIONS, IN_MYSQL, NAMED_PARAMETERS } from "../functions/registry.js";
+import { ALL_OPERATORS, FUNCTIONS, IN_MYSQL, MYSQL_NAMES, NAMED_PARAMETERS } from "../functions/registry.js";
 import { SET_FUNCTIONS } from "../functions/sets.js";
 import { bindSignature, chooseSignature, type Overloads } from "../functions/signature.js";
 import { constructName, lastName, names, only } from "../parse/ast.js";
@@ -19,7 +19,7 @@ import type { Scope } from "./scope.js";
 
 /** Families that the real servers have, so that a call of one is not taken for a slip of the keyboard. */
 const KNOWN_ELSEWHERE =
-  /^(jsonb?_|array_|regexp_|ts_|xml|st_|to_|str_to_|row_to_|stddev|var_|percentile_)|^age$|tsquery$|range$/;
+  /^(jsonb?_|array_|regexp_|ts_|xml|st_|to_|str_to_|row_to_|stddev|var_|percentile_)|tsquery$|range$/;
 
 export const own = <Member>(record: Readonly<Record<string, Member>>, name: string): Member | undefined =>
   Object.hasOwn(record, name) ? record[name] : undefined;
@@ -30,6 +30,10 @@ export const returnsSet = (name: string, { compilation }: Scope): boolean =>
 export function compileCall(call: FuncCall, scope: Scope): Expression {
   const name = lastName(call.funcname);
   if (call.over) unsupported("a window function", call);
+  const path = names(call.funcname);
+  const mayBeOwn =
+    path.length > 1 ? path[0] !== "pg_catalog" : MYSQL_NAMES.has(name) && scope.compilation.syntax !== "mysql";
+  if (mayBeOwn) refuseRoutine(path, true, scope, call);
   if (isAggregate(name)) {
     return (
       scope.grouping?.addAggregate(call) ?? fail("grouping_error", `the aggregate ${name}() is not allowed here`, call)
@@ -41,8 +45,6 @@ export function compileCall(call: FuncCall, scope: Scope): Expression {
     fail("wrong_object_type", `${name} is not an aggregate function`, call);
   }
   only(call, "funcname", "args", "funcformat");
-  if (names(call.funcname).length > 1 && names(call.funcname)[0] !== "pg_catalog")
-    refuseRoutine(names(call.funcname), true, scope, call);
   const args = compileArguments(name, call.args ?? [], scope);
   const inspected = inspecting && coerceArguments(inspecting, args, scope);
   if (inspected) {
@@ -50,7 +52,7 @@ export function compileCall(call: FuncCall, scope: Scope): Expression {
     const apply = (...values: Value[]) => inspecting.call(connection, values);
     return scope.once(strict(inspecting.returns, inspected, apply, VARIES.perRow));
   }
-  if (!FUNCTIONS.has(name)) refuseRoutine(names(call.funcname), false, scope, call);
+  if (!FUNCTIONS.has(name)) refuseRoutine(path, false, scope, call);
   return callFunction(name, args, scope, call);
 }
 
@@ -145,14 +147,8 @@ function callBuiltIn(
   );
   const best = (lenient: boolean) =>
     chooseSignature(tables[0], args, lenient) ?? chooseSignature(tables[1], args, lenient);
-  const signature =
-    best(false) ??
-    (isLenient(
-      args.map(({ type }) => type),
-      scope,
-    )
-      ? best(true)
-      : undefined);
+  const types = args.map(({ type }) => type);
+  const signature = best(false) ?? (isLenient(types, scope) ? best(true) : undefined);
   if (!signature) return undefined;
   const operands = args.map((arg, at) => {
     const parameter = asType(signature.parameters[at]);
@@ -162,7 +158,7 @@ function callBuiltIn(
       coerce(arg, { ...parameter, mysql: parameter.name }, "implicit", scope)
     );
   });
-  const type = resultType(signature.returns, args);
+  const type = resultType(signature.returns, types);
   const apply = bindSignature(signature, scope.compilation) as (...values: Value[]) => Value;
   const call = signature.takesNulls
     ? derived(type, operands, (row) => apply(...operands.map(({ evaluate }) => evaluate(row))), signature.varies)
@@ -172,9 +168,9 @@ function callBuiltIn(
 }
 
 /** What is made of a MySQL column's text keeps its collation, and what is made of its datetime keeps its digits. */
-function resultType(returns: TypeRef, args: readonly Expression[]): DataType {
+function resultType(returns: TypeRef, argumentTypes: readonly DataType[]): DataType {
   const type = asType(returns);
-  const sources = args.map((arg) => arg.type).filter(isMysqlType);
+  const sources = argumentTypes.filter(isMysqlType);
   const collation = returns === "text" ? sources.find((each) => each.collation)?.collation : undefined;
   const precision = type.name === "timestamp" ? sources.find(({ name }) => name === "timestamp")?.precision : undefined;
   return collation ? { ...type, collation } : precision ? { ...type, precision } : type;
@@ -195,13 +191,6 @@ export function noSuchFunction(name: string, args: readonly Expression[], scope:
   const spelt = `${name}(${args.map(describeArgument).join(", ")})`;
   if (args.some(({ type }) => type.name === "opaque")) unsupported(`the function ${spelt}`, where);
   if (name === "crash") unsupported("crash() anywhere but in `select crash()`", where);
-  if (
-    KNOWN_ELSEWHERE.test(name) &&
-    !SET_FUNCTIONS.has(name) &&
-    !isAggregate(name) &&
-    (!FUNCTIONS.has(name) || name === "age")
-  )
-    unsupported(`the function ${spelt}`, where);
   const known = [
     ...FUNCTIONS.keys(),
     ...Object.keys(functions),
@@ -209,7 +198,9 @@ export function noSuchFunction(name: string, args: readonly Expression[], scope:
     ...SET_FUNCTIONS.keys(),
     "generate_series",
   ];
-  const hint = known.includes(name) || isAggregate(name) ? "" : ` on this engine${suggest(name, known)}`;
+  const isKnown = known.includes(name) || isAggregate(name);
+  if (!isKnown && KNOWN_ELSEWHERE.test(name)) unsupported(`the function ${spelt}`, where);
+  const hint = isKnown ? "" : ` on this engine${suggest(name, known)}`;
   return fail("undefined_function", `function ${spelt} does not exist${hint}`, where);
 }
 

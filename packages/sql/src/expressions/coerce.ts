@@ -91,12 +91,10 @@ function readLiteral({ evaluate, varies }: Expression, type: DataType, context: 
   const mysqlReader =
     scope.compilation.syntax === "mysql" || type.inMysqlFile ? mysqlLiteralReader(type, context) : undefined;
   const parse = mysqlReader ?? ((text: string) => parseValue(type, text));
-  const read = (text: Value) =>
-    text === null
-      ? null
-      : text === "" && context === "assignment"
-        ? readEmpty(type, parse, scope)
-        : parse(text as string);
+  const read = (text: Value) => {
+    if (text === "" && context === "assignment") return readEmpty(type, parse, scope);
+    return text === null ? null : parse(text as string);
+  };
   if (varies === VARIES.never) return constant(type, read(evaluate(NO_ROW)));
   if (type.name === "text" || type.name === "varchar") return { type, evaluate, varies };
   let lastText: Value = null;

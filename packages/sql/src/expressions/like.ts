@@ -31,6 +31,7 @@ export function like(operator: string, left: Expression, right: Expression, scop
   let pattern: Pattern = [];
   const matched = strict(BOOLEAN, operands, (text: string, patternText: string) => {
     if (patternText !== source) [source, pattern] = [patternText, parsePattern(patternText, weigh)];
+    if (!/[^\0-\x7f]/.test(text)) return matches((weigh?.(text) ?? text).padEnd(paddedLength), pattern) === wanted;
     const characters = weigh ? charactersOf(text).map(weigh) : charactersOf(text);
     while (characters.length < paddedLength) characters.push(" ");
     return matches(characters, pattern) === wanted;
@@ -48,7 +49,7 @@ function parsePattern(text: string, weigh = (character: string) => character): P
 }
 
 /** On a mismatch only the latest `%` need take one more character, so no pattern takes exponential time. */
-function matches(characters: readonly string[], pattern: Pattern): boolean {
+function matches(characters: ArrayLike<string>, pattern: Pattern): boolean {
   let step = 0;
   let afterRun = -1;
   let runEnd = 0;

@@ -93,11 +93,25 @@ function clock(returns: DataType, read: (timestamp: Integer) => Value): (AnySign
   ];
 }
 
-export const MYSQL_NOW = clock(DATETIME, (timestamp) => timestamp);
+const MYSQL_NOW = clock(DATETIME, (timestamp) => timestamp);
 const today = clock(DATE, dateOfTimestamp).slice(0, 1);
 const timeNow = clock(TIME, (timestamp) => elapsedIn(timestamp, DAY_US));
 const later = shifting((by) => by);
 const earlier = shifting(negateInterval);
+
+/** `date + INTERVAL 1 DAY` is date_add. */
+const besideInterval = (overloads: typeof later): Generic[] =>
+  overloads.map((overload) => (args) => {
+    if (args[1]?.type.name !== "interval" || /^(interval|time)$/.test(args[0].type.name)) return undefined;
+    return typeof overload === "function" ? overload(args) : overload;
+  });
+
+/** What these mean in a MySQL file. */
+export const MYSQL_TIME_MEANINGS: Overloads = {
+  now: MYSQL_NOW,
+  "+": besideInterval(later),
+  "-": besideInterval(earlier),
+};
 
 export const MYSQL_TIME_FUNCTIONS: Overloads = {
   sysdate: MYSQL_NOW,

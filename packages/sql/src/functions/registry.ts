@@ -10,7 +10,7 @@ import { JSON_FUNCTIONS, JSON_OPERATORS } from "./json.js";
 import { MATH_FUNCTIONS } from "./math.js";
 import { MYSQL_FUNCTIONS, MYSQL_MEANINGS } from "./mysql.js";
 import { MYSQL_JSON_FUNCTIONS, MYSQL_JSON_OPERATORS } from "./mysql-json.js";
-import { MYSQL_NOW, MYSQL_TIME_FUNCTIONS } from "./mysql-time.js";
+import { MYSQL_TIME_FUNCTIONS, MYSQL_TIME_MEANINGS } from "./mysql-time.js";
 import { OPERATORS } from "./operators.js";
 import { MYSQL_PATTERN_FUNCTIONS, PATTERN_FUNCTIONS, PATTERN_OPERATORS } from "./regular-expressions.js";
 import { SEQUENCE_FUNCTIONS } from "./sequences.js";
@@ -57,8 +57,14 @@ export const ALL_OPERATORS = merged(
   BIT_OPERATORS,
 );
 
+/** A PostgreSQL schema may well define a function by one of these names, and then means its own. */
+export const MYSQL_NAMES = new Set([
+  ...merged(MYSQL_FUNCTIONS, MYSQL_TIME_FUNCTIONS, MYSQL_JSON_FUNCTIONS).keys(),
+  "group_concat",
+]);
+
 /** The functions and operators that are tried first in a MySQL file. */
-export const IN_MYSQL = merged(MYSQL_MEANINGS, MYSQL_PATTERN_FUNCTIONS, MYSQL_JSON_OPERATORS, { now: MYSQL_NOW });
+export const IN_MYSQL = merged(MYSQL_MEANINGS, MYSQL_PATTERN_FUNCTIONS, MYSQL_JSON_OPERATORS, MYSQL_TIME_MEANINGS);
 
 /** For the functions whose arguments may be named: each parameter, with its default if it has one. */
 export const NAMED_PARAMETERS = new Map<string, Readonly<Record<string, string | undefined>>>([

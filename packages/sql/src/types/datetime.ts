@@ -53,7 +53,7 @@ export const dateOf = (year: number, month: number, day: number): number =>
 
 export const calendarOf = (date: number): Date => new Date(EPOCH_MS + date * DAY_MS);
 export const midnightOf = (date: number): Integer =>
-  INFINITE_TIMESTAMPS[INFINITE_DATES.indexOf(date)] ?? multiply(date, DAY_US);
+  INFINITE_DATES.includes(date) ? INFINITE_TIMESTAMPS[Number(date > 0)] : multiply(date, DAY_US);
 
 export const UNIX_EPOCH = midnightOf(dateOf(1970, 1, 1));
 

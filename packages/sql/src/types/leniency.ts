@@ -14,7 +14,7 @@ export const isMysqlType = ({ mysql, inMysqlFile = false, collation }: DataType)
 
 /** MariaDB takes the quotes off what json_extract gives when it compares that with text. */
 export const EXTRACTED_JSON: DataType = { name: "json", mysql: "extracted" };
-export const UNQUOTED_TEXT: DataType = { name: "text", mysql: "unquoted" };
+const UNQUOTED_TEXT: DataType = { name: "text", mysql: "unquoted" };
 
 const isNumber = ({ name }: DataType): boolean => NUMBER_TYPES.includes(name);
 const isText = ({ name }: DataType): boolean => TEXT_TYPES.includes(name);

@@ -50,3 +50,6 @@ select hex(cast(s as binary)) as a, binary s = 'A\\ B' as b, cast(s as signed) a
 --> [a | b | c | d | e | f]
 --> 615C2062 | 0 | 0 | 2024-01-03 00:00:00.500 | 2024-01-01 00:00:01.500 | 2024-01-01 00:00:00.500
 --> 313278 | 0 | 12 | null | null | null
+select date '2024-01-31' + interval 1 month as a, '2024-01-01 10:00:00' - interval 1 hour as b, concat(lower('É'), null) is null as c;
+--> [a | b | c]
+--> 2024-02-29 | 2024-01-01 09:00:00 | 1

@@ -19,7 +19,7 @@ const DATE_ENDS = [-(2 ** 23), 2 ** 23 - 1];
 export const DATE = converted(
   signed(3),
   (date: number) => Math.max(DATE_ENDS[0], Math.min(date, DATE_ENDS[1])),
-  (stored) => INFINITE_DATES[DATE_ENDS.indexOf(stored)] ?? stored,
+  (stored) => (stored > DATE_ENDS[0] && stored < DATE_ENDS[1] ? stored : INFINITE_DATES[Number(stored > 0)]),
 );
 
 export function dateTime(precision: number, secondsBytes: number): Codec {
@@ -29,11 +29,11 @@ export function dateTime(precision: number, secondsBytes: number): Codec {
   const tickUs = BigInt(100 ** (3 - fractionBytes));
   const half = 1n << BigInt(8 * width - 1);
   const ends = [-half, half - 1n].map(narrowInteger);
+  const isInfinite = (value: number | bigint) => typeof value === "bigint" && INFINITE_TIMESTAMPS.includes(value);
   return converted(
     signed(width),
-    (value: number | bigint) =>
-      ends[INFINITE_TIMESTAMPS.indexOf(value as bigint)] ?? narrowInteger(BigInt(value) / tickUs),
-    (ticks) => INFINITE_TIMESTAMPS[ends.indexOf(ticks)] ?? narrowInteger(BigInt(ticks) * tickUs),
+    (value: number | bigint) => (isInfinite(value) ? ends[Number(value > 0)] : narrowInteger(BigInt(value) / tickUs)),
+    (ticks) => (ends.includes(ticks) ? INFINITE_TIMESTAMPS[Number(ticks > 0)] : narrowInteger(BigInt(ticks) * tickUs)),
   );
 }
 
