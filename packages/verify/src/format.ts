@@ -6,7 +6,7 @@ import type {
   StepOutcome,
   VerifyResult,
   WorkloadComparison,
-} from "./result.js";
+} from "./contracts/result.js";
 
 const MAX_CELL_LENGTH = 44;
 const MAX_ROWS_SHOWN = 20;

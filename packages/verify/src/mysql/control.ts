@@ -2,9 +2,9 @@
 import { POSTGRES_TIMEOUTS, parseSetting } from "@mvcc-lab/core";
 import { type Fields, literalText, namesOf, readOptions, refuse, unsupported, unwrapAll } from "@mvcc-lab/sql/syntax";
 import type { Node } from "libpg-query";
+import type { Translation } from "../contracts/writer.js";
 import type { AdmittedStatement } from "../guard/admit.js";
 import { MYSQL_SESSION_SETTING } from "../guard/allowed.js";
-import type { Translation } from "../writer.js";
 import type { Draft } from "./draft.js";
 import { constant } from "./expressions.js";
 import { type Flavor, variableName } from "./flavor.js";

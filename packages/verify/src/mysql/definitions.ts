@@ -10,9 +10,9 @@ import {
   unwrapAll,
 } from "@mvcc-lab/sql/syntax";
 import type { Node } from "libpg-query";
+import { type Context, dispensably, inDialectOf, type Translation, UNSENT } from "../contracts/writer.js";
 import type { AdmittedStatement } from "../guard/admit.js";
 import type { Effects } from "../model/effects.js";
-import { type Context, dispensably, inDialectOf, type Translation, UNSENT } from "../writer.js";
 import { Draft } from "./draft.js";
 import { ExpressionWriter } from "./expressions.js";
 import type { Flavor } from "./flavor.js";

@@ -2,9 +2,9 @@
 import type { DataType } from "@mvcc-lab/core";
 import { type Fields, names, resolveType, unsupported } from "@mvcc-lab/sql/syntax";
 import type { RangeVar, TypeName } from "libpg-query";
+import type { Context, Translation } from "../contracts/writer.js";
 import type { AdmittedStatement } from "../guard/admit.js";
 import type { Path } from "../model/paths.js";
-import type { Context, Translation } from "../writer.js";
 import type { Flavor } from "./flavor.js";
 import { quoteName } from "./quoting.js";
 import { fillMarks, parameterMark, rowsMark } from "./stages.js";

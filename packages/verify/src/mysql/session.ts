@@ -1,8 +1,8 @@
 import { Double, type Operand, operandText } from "@mvcc-lab/lab/toolkit";
 import { asText, MYSQL_PROBLEMS, type MysqlConnection } from "@mvcc-lab/servers";
 import mysql from "mysql2/promise";
-import type { RealOutcome, RealSession } from "../real-server.js";
-import type { Staging, Translation } from "../writer.js";
+import type { RealOutcome, RealSession } from "../contracts/real-server.js";
+import type { Staging, Translation } from "../contracts/writer.js";
 import { quoteBytes, quoteText } from "./quoting.js";
 import { fillMarks, type HeldRows, withoutTwins } from "./stages.js";
 

@@ -1,10 +1,10 @@
 /** Tables in MySQL's SQL, as the model has built them on InnoDB: with its stand-ins for indexes, and their names. */
 import type { ColumnDefinition, DataType, ForeignKey, IndexDefinition, TableDefinition } from "@mvcc-lab/core";
 import { bareName, unsupported } from "@mvcc-lab/sql/syntax";
+import { type Context, dispensably, LACKING, STAND_IN } from "../contracts/writer.js";
 import { changedParts, droppedColumns, type Part } from "../model/differences.js";
 import type { TableEffect } from "../model/effects.js";
 import type { TableShape } from "../model/watch.js";
-import { type Context, dispensably, LACKING, STAND_IN } from "../writer.js";
 import { isInteger } from "./expression-types.js";
 import type { Flavor } from "./flavor.js";
 import { hiddenColumn, indexName, keyLengths } from "./keys.js";

@@ -1,7 +1,7 @@
 /** The model's types and values as MySQL's. What was written for MySQL comes back as it was. */
 import { type DataType, formatValue, type TypeName, type Value } from "@mvcc-lab/core";
 import { unsupported } from "@mvcc-lab/sql/syntax";
-import { type Context, STAND_IN } from "../writer.js";
+import { type Context, STAND_IN } from "../contracts/writer.js";
 import { collationName, type Flavor } from "./flavor.js";
 import { joined, quoteBytes, quoteName, quoteText } from "./quoting.js";
 

@@ -6,11 +6,11 @@
 import { basename } from "node:path";
 import type { Row } from "@mvcc-lab/core";
 import { unsupported, unwrap, unwrapAll } from "@mvcc-lab/sql/syntax";
+import { answerOf, type Context, inBatches, type Translation, type Writer } from "../contracts/writer.js";
 import { type AdmittedStatement, kindOf } from "../guard/admit.js";
 import { MYSQL_SESSION_SETTING } from "../guard/allowed.js";
 import type { Effects } from "../model/effects.js";
 import type { TableShape } from "../model/watch.js";
-import { answerOf, type Context, inBatches, type Translation, type Writer } from "../writer.js";
 import { control, sessionVariable, vacuum } from "./control.js";
 import { DefinitionWriter, uncheckedIf } from "./definitions.js";
 import { Draft } from "./draft.js";

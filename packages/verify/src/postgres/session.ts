@@ -1,8 +1,8 @@
 import { type Operand, operandText } from "@mvcc-lab/lab/toolkit";
 import type { PostgresConnection } from "@mvcc-lab/servers";
 import pg from "pg";
-import type { RealOutcome, RealSession } from "../real-server.js";
-import type { Translation } from "../writer.js";
+import type { RealOutcome, RealSession } from "../contracts/real-server.js";
+import type { Translation } from "../contracts/writer.js";
 
 /** Not the statement's fault: a missing privilege, a lost connection, a full disk, a shutdown. */
 const SERVER_PROBLEM = /^(42501|08|53|57P|58)/;

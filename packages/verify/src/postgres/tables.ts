@@ -9,10 +9,10 @@ import type {
 } from "@mvcc-lab/core";
 import { bareName, quoteName, unsupported } from "@mvcc-lab/sql/syntax";
 import pg from "pg";
+import { type Context, dispensably } from "../contracts/writer.js";
 import { changedParts, droppedColumns, type Part } from "../model/differences.js";
 import type { TableEffect } from "../model/effects.js";
 import type { TableShape } from "../model/watch.js";
-import { type Context, dispensably } from "../writer.js";
 import type { ScratchNames } from "./scratch-names.js";
 import type { TypeWriter } from "./types.js";
 

@@ -16,9 +16,9 @@ import {
 } from "@mvcc-lab/sql/syntax";
 import type { Node } from "libpg-query";
 import pg from "pg";
+import type { Context, ParameterType } from "../contracts/writer.js";
 import { type AdmittedStatement, admit } from "../guard/admit.js";
 import { EXTENSIONS, SHARED_NAME_FUNCTION } from "../guard/allowed.js";
-import type { Context, ParameterType } from "../writer.js";
 import type { ScratchNames } from "./scratch-names.js";
 
 type Tokens = ReturnType<typeof tokenize>;

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { collationRules, type DataType, formatValue, type Value } from "@mvcc-lab/core";
 import pg from "pg";
-import { type Context, STAND_IN } from "../writer.js";
+import { type Context, STAND_IN } from "../contracts/writer.js";
 import type { ScratchNames } from "./scratch-names.js";
 
 /** Those that the model keeps as opaque text and that need no extension. */

@@ -3,11 +3,7 @@ import type { ForeignKey, Row } from "@mvcc-lab/core";
 import { bareName, DEFAULT_SCHEMA, literalText, names, quoteName, unsupported } from "@mvcc-lab/sql/syntax";
 import type { Node, RangeVar } from "libpg-query";
 import pg from "pg";
-import { type AdmittedStatement, kindOf } from "../guard/admit.js";
-import { MYSQL_SESSION_SETTING, TABLE_STATEMENTS } from "../guard/allowed.js";
-import type { Effects, Restart } from "../model/effects.js";
-import type { TableShape } from "../model/watch.js";
-import type { Purpose } from "../real-server.js";
+import type { Purpose } from "../contracts/real-server.js";
 import {
   answerOf,
   type Context,
@@ -18,7 +14,11 @@ import {
   type Translation,
   UNSENT,
   type Writer,
-} from "../writer.js";
+} from "../contracts/writer.js";
+import { type AdmittedStatement, kindOf } from "../guard/admit.js";
+import { MYSQL_SESSION_SETTING, TABLE_STATEMENTS } from "../guard/allowed.js";
+import type { Effects, Restart } from "../model/effects.js";
+import type { TableShape } from "../model/watch.js";
 import type { ScratchNames } from "./scratch-names.js";
 import { TableWriter } from "./tables.js";
 import { TextWriter } from "./text.js";

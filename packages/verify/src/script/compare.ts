@@ -1,7 +1,7 @@
 import { findAll, lastName } from "@mvcc-lab/sql/syntax";
 import type { Node } from "libpg-query";
+import type { StepComparison, StepOutcome } from "../contracts/result.js";
 import type { AdmittedStatement } from "../guard/admit.js";
-import type { StepComparison, StepOutcome } from "../result.js";
 
 /** Columns and functions whose values hold transaction ids. */
 const HOLDS_XIDS =

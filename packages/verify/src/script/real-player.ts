@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { SettingValue } from "@mvcc-lab/core";
-import type { RealOutcome, RealServer, RealSession } from "../real-server.js";
-import type { StepOutcome } from "../result.js";
-import type { Translation } from "../writer.js";
+import type { RealOutcome, RealServer, RealSession } from "../contracts/real-server.js";
+import type { StepOutcome } from "../contracts/result.js";
+import type { Translation } from "../contracts/writer.js";
 
 const POLL_MS = 5;
 /** A statement counts as blocked once the server has shown it waiting for this long past its deadlock check. */

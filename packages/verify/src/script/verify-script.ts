@@ -9,12 +9,12 @@ import {
   VERSION,
 } from "@mvcc-lab/lab/toolkit";
 import { loadParser, type Syntax } from "@mvcc-lab/sql";
-import type { ScriptComparison, ScriptVerification, StepOutcome } from "../result.js";
-import { screen } from "../screen.js";
-import { agreeOnSettings } from "../settings.js";
-import { Translator } from "../translator.js";
-import { chooseTargets, type ServerOptions, untilAborted, type Visit, visitEach } from "../visit.js";
-import type { PlacedSql, Translation } from "../writer.js";
+import type { ScriptComparison, ScriptVerification, StepOutcome } from "../contracts/result.js";
+import type { PlacedSql, Translation } from "../contracts/writer.js";
+import { screen } from "../translation/screen.js";
+import { Translator } from "../translation/translator.js";
+import { agreeOnSettings } from "../visit/settings.js";
+import { chooseTargets, type ServerOptions, untilAborted, type Visit, visitEach } from "../visit/visit.js";
 import { findDifferences } from "./compare.js";
 import { RealPlayer } from "./real-player.js";
 

@@ -1,6 +1,6 @@
 import { countedMetric, type MetricDefinitions, type Readings } from "@mvcc-lab/core";
 import type { EngineRun } from "@mvcc-lab/lab/toolkit";
-import type { FigureComparison } from "../result.js";
+import type { FigureComparison } from "../contracts/result.js";
 
 const DERIVED_METRICS: MetricDefinitions = {
   hotShare: countedMetric("gauge", "ratio", "HOT share", "The share of updates that were HOT."),

@@ -8,10 +8,10 @@ import {
   isCommand,
   type Program,
 } from "@mvcc-lab/lab/toolkit";
+import type { Driver } from "../contracts/real-server.js";
+import type { PlacedSql } from "../contracts/writer.js";
 import type { AdmittedStatement } from "../guard/admit.js";
-import type { Driver } from "../real-server.js";
-import { screen } from "../screen.js";
-import type { PlacedSql } from "../writer.js";
+import { screen } from "../translation/screen.js";
 
 /** A workload that has passed the guard, compiled for real servers. */
 export interface WorkloadPlan {

@@ -14,8 +14,8 @@ import {
   toNumber,
   toOperand,
 } from "@mvcc-lab/lab/toolkit";
-import type { RealOutcome, RealSession } from "../real-server.js";
-import type { ParameterType, PlacedSql, Translation } from "../writer.js";
+import type { RealOutcome, RealSession } from "../contracts/real-server.js";
+import type { ParameterType, PlacedSql, Translation } from "../contracts/writer.js";
 import type { RunClock } from "./run-clock.js";
 
 const CONFLICT = /^(40001|40P01)$/;

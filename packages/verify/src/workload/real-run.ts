@@ -1,11 +1,11 @@
 import { type Readings, TIME_UNITS } from "@mvcc-lab/core";
 import { arrivalsOf, InputError, Latencies, toMicroseconds } from "@mvcc-lab/lab/toolkit";
-import type { RealSession } from "../real-server.js";
+import type { RealSession } from "../contracts/real-server.js";
+import { LACKING, type PlacedSql, type Translation } from "../contracts/writer.js";
 import { RealPlayer } from "../script/real-player.js";
-import type { AgreedSettings } from "../settings.js";
-import { Translator } from "../translator.js";
-import { untilAborted, type Visit } from "../visit.js";
-import { LACKING, type PlacedSql, type Translation } from "../writer.js";
+import { Translator } from "../translation/translator.js";
+import type { AgreedSettings } from "../visit/settings.js";
+import { untilAborted, type Visit } from "../visit/visit.js";
 import type { WorkloadPlan } from "./plan.js";
 import { RealClient, type RealRun } from "./real-client.js";
 import { RunClock } from "./run-clock.js";

@@ -1,8 +1,8 @@
 /** What part a statement plays, which decides how it reaches a server. */
 import { findAll, lastName, literalText, names, type ParsedStatement, unwrapAll } from "@mvcc-lab/sql/syntax";
 import type { Node } from "libpg-query";
-import { kindOf } from "./guard/admit.js";
-import { DEFINITIONS, NEVER_SENT, words } from "./guard/allowed.js";
+import { kindOf } from "../guard/admit.js";
+import { DEFINITIONS, NEVER_SENT, words } from "../guard/allowed.js";
 
 const SENT_FROM_SCHEMA = words("InsertStmt UpdateStmt DeleteStmt TransactionStmt ConstraintsSetStmt VacuumStmt");
 

@@ -1,6 +1,6 @@
 import { DatabaseError, formatSetting, parseSetting, type SettingValue } from "@mvcc-lab/core";
 import { settingsOf } from "@mvcc-lab/lab/toolkit";
-import type { Driver, RealServer } from "./real-server.js";
+import type { Driver, RealServer } from "../contracts/real-server.js";
 
 type Values = Record<string, SettingValue>;
 

@@ -2,7 +2,7 @@
 import type { EnginePlugin, Readings, SettingValue } from "@mvcc-lab/core";
 import type { Operand } from "@mvcc-lab/lab/toolkit";
 import type { Address, ServerKind } from "@mvcc-lab/servers";
-import type { AdmittedStatement } from "./guard/admit.js";
+import type { AdmittedStatement } from "../guard/admit.js";
 import type { StepOutcome } from "./result.js";
 import type { Translation, Writer } from "./writer.js";
 

@@ -1,11 +1,11 @@
 /** How statements are put to one kind of server. */
 import { DatabaseError, type Row, type TableDefinition } from "@mvcc-lab/core";
 import type { Place } from "@mvcc-lab/lab/toolkit";
-import type { AdmittedStatement } from "./guard/admit.js";
-import type { Effects } from "./model/effects.js";
-import type { ModelInput } from "./model/stage.js";
-import type { Understudy } from "./model/understudy.js";
-import type { TableShape } from "./model/watch.js";
+import type { AdmittedStatement } from "../guard/admit.js";
+import type { Effects } from "../model/effects.js";
+import type { ModelInput } from "../model/stage.js";
+import type { Understudy } from "../model/understudy.js";
+import type { TableShape } from "../model/watch.js";
 
 export type ParameterType = "integer" | "bigint" | "double" | "boolean" | "text";
 

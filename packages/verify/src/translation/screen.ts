@@ -1,7 +1,7 @@
-import type { AdmittedStatement } from "./guard/admit.js";
-import type { Driver, Purpose } from "./real-server.js";
+import type { Driver, Purpose } from "../contracts/real-server.js";
+import type { PlacedSql } from "../contracts/writer.js";
+import type { AdmittedStatement } from "../guard/admit.js";
 import { Translator } from "./translator.js";
-import type { PlacedSql } from "./writer.js";
 
 /** A schema's rows are only ever sent as values, so there is no need to read them twice. */
 const isRows = ({ inSchema, sql, data }: PlacedSql) => inSchema && (data !== undefined || /^insert\b/i.test(sql));

@@ -12,12 +12,13 @@ import { DatabaseError } from "@mvcc-lab/core";
 import { InputError, type Place } from "@mvcc-lab/lab/toolkit";
 import { DEFAULT_SCHEMA, lastName, namesOf, type ParsedStatement, parseStatement } from "@mvcc-lab/sql/syntax";
 import type { Node } from "libpg-query";
-import { type AdmittedStatement, admit, kindOf } from "./guard/admit.js";
-import { isSystemSchema, NameCheck } from "./guard/names.js";
-import { refuse, refuseOutside } from "./guard/refusals.js";
-import type { Effects } from "./model/effects.js";
-import { Understudy } from "./model/understudy.js";
-import type { Driver } from "./real-server.js";
+import type { Driver } from "../contracts/real-server.js";
+import { type Context, LACKING, type PlacedSql, type Translation, UNSENT, type Writer } from "../contracts/writer.js";
+import { type AdmittedStatement, admit, kindOf } from "../guard/admit.js";
+import { isSystemSchema, NameCheck } from "../guard/names.js";
+import { refuse, refuseOutside } from "../guard/refusals.js";
+import type { Effects } from "../model/effects.js";
+import { Understudy } from "../model/understudy.js";
 import { Remarks } from "./remarks.js";
 import {
   createdSchema,
@@ -29,7 +30,6 @@ import {
   type PlainRows,
   plainRowsOf,
 } from "./roles.js";
-import { type Context, LACKING, type PlacedSql, type Translation, UNSENT, type Writer } from "./writer.js";
 
 const LEFT_OUT = "Left out of the model, and so not sent either";
 const REJECTED = "Not sent, as the model rejects it and so has nothing to build";

@@ -1,8 +1,8 @@
 import { InputError } from "@mvcc-lab/lab/toolkit";
 import { Address } from "@mvcc-lab/servers";
-import { mysqlDriver } from "./mysql/server.js";
-import { postgresDriver } from "./postgres/server.js";
-import type { Driver, Purpose, RealServer } from "./real-server.js";
+import type { Driver, Purpose, RealServer } from "../contracts/real-server.js";
+import { mysqlDriver } from "../mysql/server.js";
+import { postgresDriver } from "../postgres/server.js";
 
 export interface ServerOptions {
   /** Such as `postgres://USER@HOST:5432/DATABASE`. There is no default. */
