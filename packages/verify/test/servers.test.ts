@@ -3,6 +3,8 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
 import { formatVerification, verifyScript, verifyWorkload } from "@mvcc-lab/verify";
 import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { describeMysql, describePostgres, POSTGRES_URL } from "../../../test/servers.js";
@@ -114,6 +116,63 @@ for (const server of [POSTGRES, MYSQL]) {
       expect(await server.ask(`select n from ${table}`)).toEqual([[1]]);
     });
 
+    it.each(["postgres-dump.sql", "mariadb-dump.sql"])(
+      "loads %s, and leaves the schemas that it names alone",
+      async (file) => {
+        await server.ask(
+          "create schema shop; create table shop.precious (n int); insert into shop.precious values (1)",
+        );
+        onTestFinished(() => server.ask(`drop schema shop ${server === POSTGRES ? "cascade" : ""}`));
+        const script = `insert into precious (label) values ('new') returning id \\gset
+    select count(*) as kept from part join precious on precious.id = precious_id where label = 'it''s' \\gset
+    \\if :id = 41 and :kept = 2
+      delete from precious where id = 7;
+      insert into part values (3, 7);
+    \\endif`;
+        const schema = fileURLToPath(new URL(file, import.meta.url));
+        const { failedTransactions, notes } = await compare(server, { schema, clients: [{ transactions: 1, script }] });
+        // Only if the rows, the counter and the foreign key have all arrived.
+        expect(failedTransactions).toMatchObject({ model: 1, real: 1 });
+        expect(notes.join()).toMatch(/not sent either: .*trigger stamp/);
+        expect(notes.join()).toMatch(/failed with error (23503|1452)/);
+        expect(await server.ask("select n from shop.precious")).toEqual([[1]]);
+        expect(await scratchesWith(server, "precious")).toEqual([]);
+        expect(await scratchesWith(server, "part")).toEqual([]);
+      },
+    );
+
+    it("sends all the rows of a long INSERT", async () => {
+      const rows = Array.from({ length: 500 }, (_, n) => `(${n - 9}, 'it''s', null)`);
+      const steps = await play(
+        server,
+        `create table t (n int, s text, b boolean); insert into t values ${rows}; select sum(n), max(s) from t`,
+      );
+      expect(steps[2].real.rows).toEqual([["120250", "it's"]]);
+    });
+
+    it("keeps its advisory locks apart from the application's", async () => {
+      const held =
+        server === POSTGRES ? "select pg_advisory_lock(42), pg_sleep(2)" : "select get_lock('42', 0), sleep(2)";
+      const application = server.ask(held);
+      await sleep(300);
+      const steps = await play(
+        server,
+        server === POSTGRES ? "select pg_try_advisory_lock(42)::int" : "select get_lock('42', 0)",
+      );
+      expect(steps[0].real.rows).toEqual([["1"]]);
+      await application;
+    });
+
+    it("connects again when a timeout has ended a client's connection", async () => {
+      const script =
+        "set idle_in_transaction_session_timeout = '1s';\nbegin;\ndelete from idle;\n\\sleep 1500 ms\ncommit;";
+      const { failedTransactions } = await compare(server, {
+        setup: "create table idle (n int);",
+        clients: [{ transactions: 2, script }],
+      });
+      expect(failedTransactions).toMatchObject({ model: 2, real: 2 });
+    });
+
     it("runs a workload with the model's arrivals and random values", async () => {
       const { transactions, tableBytes, logBytes, latencyP50Us } = await compare(server, CHURN);
       expect(transactions).toMatchObject({ model: 300, real: 300, difference: 0 });
@@ -209,6 +268,20 @@ describePostgres("on PostgreSQL", () => {
     expect(different(steps)).toEqual([]);
     expect(steps[4].model.rows).not.toEqual(steps[4].real.rows);
     expect(await POSTGRES.ask("select from pg_extension where extname = 'pageinspect'")).toEqual([]);
+  });
+
+  it("plays cursors, deferred keys and transaction-level advisory locks", async () => {
+    const steps = await play(
+      POSTGRES,
+      `create table t (id int primary key, up int references t deferrable initially deferred);
+    begin; insert into t values (1, 2); insert into t values (2, null); commit;
+    begin; declare c cursor for select id from t order by id; select pg_advisory_xact_lock(1); -- T1
+    delete from t;
+    select pg_advisory_xact_lock_shared(1); -- T2
+    move 1 from c; fetch all from c; close c; notify jobs, 'x'; commit; -- T1`,
+    );
+    expect(different(steps)).toEqual([]);
+    expect(steps.find(({ sql }) => sql.startsWith("fetch")).real.rows).toEqual([["2"]]);
   });
 
   it("uses an extension where it is installed, and vacuums no table but its own", async () => {

@@ -77,7 +77,7 @@ export interface Writer {
 
 export function answerOf({ node }: AdmittedStatement): Translation["answers"] {
   if ("SelectStmt" in node || "VariableShowStmt" in node) return "rows";
-  if ("FetchStmt" in node) return node.FetchStmt.ismove ? "count" : "rows";
+  if ("FetchStmt" in node) return node.FetchStmt.ismove ? undefined : "rows";
   return "InsertStmt" in node || "UpdateStmt" in node || "DeleteStmt" in node ? "count" : undefined;
 }
 

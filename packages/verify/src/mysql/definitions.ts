@@ -55,6 +55,9 @@ export class DefinitionWriter {
       ...droppedViews.map((view) => `drop view if exists ${quoteName(view)}`),
       ...(node ? this.sequenceChanges(node, effects, draft) : []),
       ...tables.flatMap((effect) => writer.write(effect)),
+      ...(statement?.mysql.table?.rebuilds ? findAll(node, "AlterTableStmt") : []).map(
+        ({ relation = {} }) => `alter table ${quoteName(draft.resolve(namesOf(relation)))} force`,
+      ),
       ...emptied.map((table) => `truncate ${quoteName(table)}`),
       ...this.restarts(effects, context),
     ];

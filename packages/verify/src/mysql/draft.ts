@@ -24,7 +24,7 @@ export class Draft {
     readonly flavor: Flavor,
     readonly context: Context,
     readonly sequences: ReadonlySet<string>,
-    private readonly statement?: AdmittedStatement,
+    readonly statement?: AdmittedStatement,
   ) {}
 
   get isStaged(): boolean {

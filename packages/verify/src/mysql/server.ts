@@ -173,7 +173,9 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
     const byProduct = this.isMariaDb
       ? `sql_mode = '${modes},SIMULTANEOUS_ASSIGNMENT', max_recursive_iterations = ${MAX_RECURSION}`
       : `sql_mode = '${modes}', cte_max_recursion_depth = ${MAX_RECURSION}`;
-    await connection.query(`set session autocommit = 1, time_zone = '+00:00', ${byProduct}`);
+    await connection.query(
+      `set session autocommit = 1, time_zone = '+00:00', group_concat_max_len = ${2 ** 30}, ${byProduct}`,
+    );
     await connection.query("set session transaction isolation level repeatable read");
     return connection;
   }

@@ -121,7 +121,9 @@ export class TableWriter {
     return { ...type, name: wanted.name };
   }
 
-  private parts({ definition: table, indexes }: TableShape): Part[] {
+  private parts(shape: TableShape): Part[] {
+    const { definition: table, indexes } = shape;
+    const counted = autoIncrementOf(shape)?.name;
     const { context } = this;
     const checks = [
       ...table.checks.map((check) => ({ ...check, value: undefined })),
@@ -129,8 +131,12 @@ export class TableWriter {
         (type.domain?.checks ?? []).map(({ name, sql }) => ({ name: `${value}_${name}`, sql, value })),
       ),
     ];
-    const check = ({ name, sql, value }: (typeof checks)[number]) =>
-      constraint(table, name, "constraint", `check (${this.stored(sql, table, { value })})`);
+    const check = ({ name, sql, value }: (typeof checks)[number]) => {
+      const condition = this.stored(sql, table, { value });
+      if (counted !== undefined && condition.includes(quoteName(counted)))
+        unsupported("a check on an AUTO_INCREMENT column");
+      return constraint(table, name, "constraint", `check (${condition})`);
+    };
     return [
       ...indexes.flatMap(
         (index) => dispensably(context, `the index ${index.name}`, () => this.index(table, index)) ?? [],

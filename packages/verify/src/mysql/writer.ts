@@ -59,11 +59,9 @@ export class MysqlWriter implements Writer {
     const inserts = inBatches(head, rows, write);
     if (!input.inSchema) return { statements: inserts };
     // The model has checked the keys, and has numbered each row whose zero asked for that.
-    const { statements, lastly } = uncheckedIf(true, [
-      "set sql_mode = concat(@@sql_mode, ',NO_AUTO_VALUE_ON_ZERO')",
-      ...inserts,
-    ]);
-    return { statements, lastly: `${lastly}, sql_mode = replace(@@sql_mode, 'NO_AUTO_VALUE_ON_ZERO', '')` };
+    const keepZeros = "set @`mode before` = @@sql_mode, sql_mode = concat(@@sql_mode, ',NO_AUTO_VALUE_ON_ZERO')";
+    const { statements, lastly } = uncheckedIf(true, [keepZeros, ...inserts]);
+    return { statements, lastly: `${lastly}, sql_mode = @\`mode before\`` };
   }
 
   /** The understudy has it, and says where each name leads. */

@@ -12,6 +12,7 @@ import {
   unwrapAll,
 } from "@mvcc-lab/sql/syntax";
 import type { Node, RangeVar } from "libpg-query";
+import { STAND_IN } from "../contracts/writer.js";
 import type { TableShape } from "../model/watch.js";
 import type { Draft } from "./draft.js";
 import { collationName, shareLock } from "./flavor.js";
@@ -60,6 +61,13 @@ export class WriteWriter {
     if (returning && draft.flavor === "MySQL 8") unsupported("INSERT ... RETURNING, which only MariaDB has,");
     const { stored, target } = this.unaliased(relation);
     const listed = cols && unwrapAll(cols, "ResTarget").map((column) => plainTarget(column));
+    const skipsOrphans = conflict?.action === "ONCONFLICT_NOTHING" && target.table?.definition.foreignKeys?.length;
+    if (skipsOrphans && !draft.statement?.mysql.ignore) {
+      draft.context.remark(
+        STAND_IN,
+        "ON CONFLICT DO NOTHING (INSERT IGNORE, which also skips a row that has no parent)",
+      );
+    }
     if (target.table) checkCounters(target.table, listed, selectStmt);
     const types = (listed ?? target.columns?.map(({ name }) => name) ?? []).map((name) => typeIn(target, name));
     const select = selectStmt && unwrap(selectStmt, "SelectStmt");

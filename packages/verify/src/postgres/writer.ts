@@ -73,6 +73,8 @@ export class PostgresWriter implements Writer {
   definition(effects: Effects, statement: AdmittedStatement | undefined, context: Context): Translation {
     const schemas = statement && this.schemaStatements(statement.node, context);
     if (schemas) return { statements: schemas };
+    if (statement?.mysql.table?.rebuilds && "AlterTableStmt" in statement.node)
+      context.remark(LACKING, `the rebuild at line ${context.input.place.line}`);
     if (!statement || !this.goesAsWritten(statement, effects, context)) {
       return effects.error ? UNSENT : { statements: this.prepared(this.rebuild(effects, context)) };
     }

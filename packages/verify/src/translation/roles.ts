@@ -19,6 +19,17 @@ export function isSentFromSchema({ node, mysql }: ParsedStatement): boolean {
   return SENT_FROM_SCHEMA.has(kindOf(node)) && !mysql.tableLocks;
 }
 
+/** In a schema file, these may change the model, and must not change the server. */
+export function mayActServerWide({ node, mysql }: ParsedStatement): boolean {
+  const isGlobal = mysql.global || mysql.assigns?.targets.some(({ global }) => global);
+  const calls = kindOf(node) === "SelectStmt" ? findAll(node, "FuncCall") : [];
+  return (
+    Boolean(isGlobal) ||
+    /^(AlterSystem|CheckPoint)Stmt$/.test(kindOf(node)) ||
+    calls.some(({ funcname }) => lastName(funcname) !== "set_config")
+  );
+}
+
 /** A dump's `select setval('s', 42)` counts as one, since on InnoDB it is an ALTER TABLE. */
 export function isDefinition(node: Node | undefined): boolean {
   if (!node || !("SelectStmt" in node)) return DEFINITIONS.has(kindOf(node));

@@ -8,6 +8,7 @@
  *
  * A schema file is not refused for a definition that the guard would not pass: its text is then kept back.
  */
+import { basename } from "node:path";
 import { DatabaseError } from "@mvcc-lab/core";
 import { InputError, type Place } from "@mvcc-lab/lab/toolkit";
 import { DEFAULT_SCHEMA, lastName, namesOf, type ParsedStatement, parseStatement } from "@mvcc-lab/sql/syntax";
@@ -27,11 +28,13 @@ import {
   isNamingSetting,
   isNeverSent,
   isSentFromSchema,
+  mayActServerWide,
   type PlainRows,
   plainRowsOf,
 } from "./roles.js";
 
 const LEFT_OUT = "Left out of the model, and so not sent either";
+const SERVER_WIDE = "Not sent, as it might act on the whole server";
 const REJECTED = "Not sent, as the model rejects it and so has nothing to build";
 
 /** It learns from each statement, so give them in order. */
@@ -116,6 +119,7 @@ export class Translator {
         unlessRefused(() => admit(parsed, this.schemas)),
         context,
       );
+    if (mayActServerWide(parsed)) context.remark(SERVER_WIDE, `${basename(input.place.file)}:${input.place.line}`);
     this.noteUnsent(node, effects);
     return effects.tables.length + effects.restarts.length > 0 ? this.define(effects, undefined, context) : UNSENT;
   }

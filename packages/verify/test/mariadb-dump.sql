@@ -1,0 +1,30 @@
+-- MariaDB dump 10.19
+/*!40101 SET NAMES utf8mb4 */;
+/*!40014 SET @OLD_FOREIGN_KEY_CHECKS=@@FOREIGN_KEY_CHECKS, FOREIGN_KEY_CHECKS=0 */;
+/*!40000 DROP DATABASE IF EXISTS `shop`*/;
+CREATE DATABASE /*!32312 IF NOT EXISTS*/ `shop` /*!40100 DEFAULT CHARACTER SET utf8mb4 */;
+USE `shop`;
+CREATE TABLE `part` (
+  `id` int(11) NOT NULL,
+  `precious_id` int(10) unsigned DEFAULT NULL,
+  PRIMARY KEY (`id`),
+  CONSTRAINT `part_ibfk_1` FOREIGN KEY (`precious_id`) REFERENCES `precious` (`id`) ON DELETE CASCADE
+) ENGINE=InnoDB;
+LOCK TABLES `part` WRITE;
+INSERT INTO `part` VALUES (1,7),(2,7);
+UNLOCK TABLES;
+DROP TABLE IF EXISTS `precious`;
+CREATE TABLE `precious` (
+  `id` int(10) unsigned NOT NULL AUTO_INCREMENT,
+  `label` varchar(20) DEFAULT NULL,
+  `picture` blob DEFAULT NULL,
+  `kept` bit(1) DEFAULT b'1',
+  `size` enum('s','m') DEFAULT 's',
+  `seen` datetime DEFAULT '0000-00-00 00:00:00',
+  PRIMARY KEY (`id`)
+) ENGINE=InnoDB AUTO_INCREMENT=41 DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_general_ci;
+INSERT INTO `precious` VALUES (7,'IT\'S',0x00FF,b'0','m','0000-00-00 00:00:00');
+DELIMITER ;;
+/*!50003 CREATE*/ /*!50003 TRIGGER stamp AFTER INSERT ON part FOR EACH ROW BEGIN DELETE FROM shop.precious; END */;;
+DELIMITER ;
+/*!40014 SET FOREIGN_KEY_CHECKS=@OLD_FOREIGN_KEY_CHECKS */;
