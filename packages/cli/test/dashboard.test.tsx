@@ -30,6 +30,17 @@ describe("the dashboard", () => {
     }
   });
 
+  it("keeps in view what the schema leaves out", () => {
+    const view = Object.create(run, {
+      engines: { value: run.engines.map((each) => ({ ...each, leftOut: "1 trigger" })) },
+    });
+    const screen = renderToString(<Dashboard run={view} pace={new Pacer(1, 20)} width={80} height={23} />, {
+      columns: 80,
+    });
+    expect(screen.split("\n")).toHaveLength(23);
+    expect(screen).toMatch(/left out +1 trigger/);
+  });
+
   it("says so when the terminal is too small", () => {
     expect(draw(60, 10)).toContain("The dashboard needs");
   });

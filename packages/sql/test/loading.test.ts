@@ -129,3 +129,10 @@ test("MySQL 8's row alias stands for the row that was proposed", async () => {
   const upsert = "insert into t values (1, 'b') as new on duplicate key update s = concat(t.s, new.s);";
   expect(await query("undo", `${TABLE}insert into t values (1, 'a');${upsert}${ALL}`)).toEqual([["ab"]]);
 });
+
+test("a view keeps the meaning of group_concat, and || joins text where it cannot be OR", async () => {
+  const rows =
+    "insert into t select n, n || 'x' from generate_series(1, 2) as n; insert into t values (3, 'y' || 'z');";
+  const view = "create view v as select group_concat(s order by id separator '-') from t; select * from v;";
+  expect(await query("undo", `-- dialect: mysql\n${TABLE}${rows}${view}`)).toEqual([["1x-2x-yz"]]);
+});

@@ -67,7 +67,11 @@ function playToEnd(database: Database, lines: readonly ScriptLine[], part: strin
     if (error) throw refuse(withoutLine(error.message), (part === "schema" && lineOf(error.message)) || line.line);
     if (blocked) throw refuse("this statement waits for a lock", line.line);
   }
-  if (player.busySessions().length > 0) throw refuse("it ends inside a transaction", lines.at(-1)?.line);
+  const last = lines.at(-1);
+  // On MySQL a schema change would have committed, even with autocommit off.
+  const wouldHaveCommitted = last?.syntax === "mysql" && part === "schema" && !/^(insert|replace)\b/i.test(last.sql);
+  if (wouldHaveCommitted && player.busySessions().length > 0) player.play({ ...last, sql: "commit" });
+  if (player.busySessions().length > 0) throw refuse("it ends inside a transaction", last?.line);
   player.close();
   return player;
 }

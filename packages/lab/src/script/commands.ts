@@ -132,9 +132,12 @@ export function unquote(word: string): string {
 
 function findTable(tables: readonly Table[], word: string): Table {
   const name = unquote(word) === word ? word.toLowerCase().replace(/^public\./, "") : unquote(word);
-  const table = tables.find(({ definition }) => definition.name === name);
-  if (table) return table;
   const names = tables.map(({ definition }) => definition.name);
+  // A table outside `public` is stored as "schema.name".
+  const namesakes = names.filter((each) => each.endsWith(`.${name}`));
+  const found = names.indexOf(namesakes.length === 1 && !names.includes(name) ? namesakes[0] : name);
+  if (found >= 0) return tables[found];
+  if (namesakes.length > 1) throw new DatabaseError("undefined_table", `say which: ${namesakes.join(" or ")}`);
   throw new DatabaseError("undefined_table", `there is no table "${name}"${didYouMean(name, names)}`);
 }
 
@@ -149,7 +152,7 @@ function parseKey({ definition, indexes }: Table, words: readonly string[]): Row
   }
   const parts = columns.map((column, at) => {
     const { type } = definition.columns[column];
-    return { column, wanted: parseValue(type.name, unquote(words[at])), compare: comparatorFor(type) };
+    return { column, wanted: parseValue(type, unquote(words[at])), compare: comparatorFor(type) };
   });
   return {
     columns: [...columns].sort((a, b) => a - b),

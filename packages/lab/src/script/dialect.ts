@@ -17,21 +17,26 @@ export interface DialectHints {
 }
 
 const EXAMINED_CHARACTERS = 2 ** 18;
-const STATEMENT = /^\s*(?:--|#)\s*dialect:\s*(\w+)[ \t]*(?:\n|$)/i;
+const HEADER_CHARACTERS = 2000;
+const DECLARATION = /^\s*(?:--|#)\s*dialect:\s*(mysql|mariadb|postgres|postgresql)[ \t]*(?:\n|$)/i;
 const POSTGRES_DUMP = /^-- PostgreSQL database (?:cluster )?dump/m;
 const MYSQL_DUMP = /^(?:--|#) (?:(?:MySQL|MariaDB|phpMyAdmin SQL) dump|Adminer .* (?:MySQL|MariaDB))/im;
-/** Read so that neither dialect loses its place: a backslash hides a quote only if that cannot end the string. */
-const NOT_CODE =
-  /--.*|^[ \t]*#(?![>-]).*|\/\*[\s\S]*?(?:\*\/|$(?![\s\S]))|'(?:[^'\\]|\\\\|\\'(?![\s,;):|])|\\)*'?|"[^"]*"|`[^`]*`|(?<![\w$])(?<!delimiter )(\$\w*\$)(?=[\s\w])[\s\S]*?(?:\1|$(?![\s\S]))/gim;
 
 const anyOf = (...patterns: RegExp[]) => new RegExp(patterns.map(({ source }) => source).join("|"), "i");
+
+const COMMENT = /--.*|^[ \t]*#(?![>-]).*|\/\*[\s\S]*?(?:\*\/|(?![\s\S]))/;
+/** Read so that neither dialect loses its place: a backslash hides a quote only if that cannot end the string. */
+const QUOTED = /'(?:[^'\\]|\\\\|\\'(?![\s,;):|])|\\)*'?|"[^"]*"|`[^`]*`/;
+const DOLLAR_QUOTED = /(?<![\w$])(?<!delimiter )(\$\w*\$)(?=[\s\w])[\s\S]*?(?:\1|(?![\s\S]))/;
+const NOT_CODE = new RegExp(anyOf(COMMENT, QUOTED, DOLLAR_QUOTED), "gim");
+
 const starting = (pattern: RegExp) => new RegExp(`(?:^|;)\\s*(?:${pattern.source})`);
 
 /* These are matched against code in which each quote is empty, and each comment is gone or left as `#` or `/*!`. */
 const ONLY_MYSQL_CLIENT = anyOf(/\/\*!\d/, starting(/#|delimiter\s|use\s+[\w`]+\s*;|(?:un)?lock\s+tables\b/));
 const ONLY_POSTGRES = anyOf(
   /::|\$\$|\|\||\b(?:generate_series|timestamptz|bytea|jsonb|bigserial|on\s+conflict|from\s+stdin|pg_\w+)\b/,
-  /\b(?:table|from|into|update|join)\s+""|""\s*\./,
+  /\b(?:table|from|into|update|join)\s+""|""\s*\.|\be''/,
   starting(/create\s+(?:extension|type|domain)\b/),
 );
 const ONLY_MYSQL = anyOf(
@@ -51,11 +56,11 @@ const MYSQL_ESCAPE = /\\['"nr0Z\\]/;
 
 export function dialectOf(text: string, { stated, otherwise, isSchema }: DialectHints = {}): Syntax | undefined {
   const start = text.slice(0, EXAMINED_CHARACTERS);
-  const declared = STATEMENT.exec(start)?.[1];
-  if (declared !== undefined && isDialect(declared.toLowerCase())) return declared.toLowerCase() as Syntax;
+  const declared = DECLARATION.exec(start)?.[1].toLowerCase();
+  if (declared !== undefined) return declared === "mysql" || declared === "mariadb" ? "mysql" : "postgres";
   if (stated !== undefined) return checkDialect(stated);
-  if (POSTGRES_DUMP.test(start.slice(0, 2000))) return "postgres";
-  if (MYSQL_DUMP.test(start.slice(0, 2000))) return "mysql";
+  if (POSTGRES_DUMP.test(start.slice(0, HEADER_CHARACTERS))) return "postgres";
+  if (MYSQL_DUMP.test(start.slice(0, HEADER_CHARACTERS))) return "mysql";
 
   const { code, hasEscapes } = withoutQuoted(start.split(/(?<=\bfrom stdin)\b/i, 1)[0]);
   if (ONLY_MYSQL_CLIENT.test(code)) return "mysql";
@@ -64,10 +69,8 @@ export function dialectOf(text: string, { stated, otherwise, isSchema }: Dialect
   return MYSQL_SPELLING.test(code) && (isSchema || hasEscapes || MYSQL_APPLICATION.test(code)) ? "mysql" : otherwise;
 }
 
-const isDialect = (name: string) => DIALECTS.some((each) => each === name);
-
 function checkDialect(name: Syntax): Syntax {
-  if (isDialect(name)) return name;
+  if (DIALECTS.includes(name)) return name;
   throw new InputError(`unknown dialect "${name}"; the dialects are ${DIALECTS.join(" and ")}`);
 }
 

@@ -14,7 +14,9 @@ export function compileSetup(text: string, origin: ScriptOrigin, variables: Vari
     const line = lineInFile(origin, lineInScript);
     try {
       if (sql.startsWith("\\"))
-        throw new ScriptFault("setup is plain SQL: backslash commands belong in client scripts");
+        throw new ScriptFault(
+          'setup is plain SQL: backslash commands belong in client scripts, and dumps under "schema"',
+        );
       return { ...rest, line, sql: compileTemplate(sql, table, constants, rest.syntax).sql as string };
     } catch (error) {
       throw error instanceof ScriptFault ? new InputError(error.message, { file: origin.file, line }) : error;

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatSummary, runWorkload } from "@mvcc-lab/lab";
 import { expect, it } from "vitest";
@@ -68,12 +68,25 @@ it.each([
   expect(await runWorkload(saved, { threads: false })).toEqual(result);
   const report = cli(["report", saved, "--out", join(folder, "report.html")]);
   expect(report.status).toBe(0);
+  expect(readFileSync(join(folder, "report.html"), "utf8")).toContain("The model leaves out 1 trigger");
 });
 
 it("names the schema's file and line in an error", async () => {
   const schema = [{ file: "a.sql", sql: "create table t (a int);\ninsert into t\nvalues (nope);" }];
   await expect(runWorkload({ schema, duration: 1 }, { threads: false })).rejects.toThrow(/^a.sql:3: schema on heap/);
   await expect(runWorkload({ schema: "none.sql", duration: 1 })).rejects.toThrow("none.sql: no such file");
+});
+
+it("commits a MySQL schema that ends with autocommit off", async () => {
+  const schema = [{ file: "a.sql", sql: "set autocommit = 0; create table `t` (a int);" }];
+  const clients = [{ transactions: 1, script: "select * from t;" }];
+  const { runs } = await runWorkload({ schema, clients }, { threads: false });
+  expect(runs.map(({ summary }) => summary.transactions)).toEqual([1, 1]);
+});
+
+it("pipes a dump through the shell, whose commands find its tables", () => {
+  const { status, stdout } = cli(["shell"], { input: `${MYSQL}\\versions note 1\n` });
+  expect([status, stdout]).toEqual([0, expect.stringContaining("(1, :rows) in")]);
 });
 
 it("counts a statement that a timeout ends, and goes on", async () => {

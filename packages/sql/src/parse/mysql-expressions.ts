@@ -71,6 +71,8 @@ function rewriteCall(tokens: readonly Token[], at: number, syntax: Syntax | unde
   } else if (word === "json_arrayagg" || (word === "json_objectagg" && syntax === "mysql")) {
     tokens[at].text = `"${word}"`;
   } else if (word === "group_concat") {
+    // A view's text is read again, and the quotes keep it from being rewritten twice.
+    tokens[at].text = '"group_concat"';
     rewriteGroupConcat(tokens, at + 1);
   } else if (word === "cast" || (word === "convert" && syntax === "mysql")) {
     rewriteCast(tokens, at, syntax);

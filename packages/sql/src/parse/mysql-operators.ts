@@ -11,7 +11,7 @@ export function rewriteOperator(tokens: readonly Token[], at: number): void {
   const token = tokens[at];
   const { word } = token;
   const isInfix = endsOperand(tokens[at - 1]) || wordsAt(tokens, at - 1, "not");
-  if (word === "||" || word === "&&") {
+  if ((word === "||" && !joinsText(tokens, at)) || word === "&&") {
     token.text = word === "||" ? " or " : " and ";
   } else if (word === "mod" && endsOperand(tokens[at - 1])) {
     token.text = "%";
@@ -32,6 +32,12 @@ export function rewriteOperator(tokens: readonly Token[], at: number): void {
     const isOption = /^(select|distinct|insert|high_priority|sql_\w+)$/.test(tokens[at - 1]?.word);
     token.text = isOption ? "" : "join";
   }
+}
+
+/** A script may fill the tables of a MySQL dump by PostgreSQL's means, where `||` cannot be meant for OR. */
+function joinsText(tokens: readonly Token[], at: number): boolean {
+  const startsWithText = tokens[at - 1]?.kind === "string" && /^(select|,|\()$/.test(tokens[at - 2]?.word);
+  return startsWithText || tokens.some(({ word }) => word === "generate_series" || word === ":");
 }
 
 /** Elsewhere the word is a type, or a part of one. */

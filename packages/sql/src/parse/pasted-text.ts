@@ -8,6 +8,7 @@ const LOOKALIKES: readonly [pattern: RegExp, name: string, remedy: string][] = [
   [/[\u200b\u2060\ufeff\u00ad]/, "an invisible character", "delete it"],
   [/[\u2018-\u201b\u00b4\u2032]/, "a typographic quote", "write '"],
   [/[\u201c-\u201f\u00ab\u00bb\u2033]/, "a typographic quote", 'write "'],
+  [/[\udc80-\udcff]/u, "a byte that is not UTF-8", "save the file as UTF-8"],
   [/[\u2010-\u2015\u2212]/, "a typographic dash", "write -, or -- for a comment"],
 ];
 
@@ -18,8 +19,8 @@ export function checkForLookalikes(tokens: readonly Token[], source: string): vo
     for (const [pattern, name, remedy] of LOOKALIKES) {
       const found = pattern.exec(text)?.[0];
       if (found === undefined) continue;
-      const code = found.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
-      const message = `${name} (U+${code}) stands outside quotes: ${remedy}`;
+      const digits = found.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
+      const message = `${name} (${digits.startsWith("DC") ? `0x${digits.slice(2)}` : `U+${digits}`}) stands outside quotes: ${remedy}`;
       throw new TextError("syntax_error", message, Buffer.byteLength(source.slice(0, start)));
     }
   }
