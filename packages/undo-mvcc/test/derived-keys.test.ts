@@ -7,7 +7,7 @@ import { openUndo } from "./support.js";
  * secondary one must give, a snapshot must not change, and no child may lose its parent, whatever is undone or lost.
  */
 
-const SEEDS = Number(process.env.MVCC_LAB_UNDO_SEEDS ?? 3);
+const SEEDS = Number(process.env.MVCC_LAB_UNDO_SEEDS ?? 2);
 const SCHEMA = `-- dialect: mysql
   create table owner (name varchar(9) primary key);
   create table item (

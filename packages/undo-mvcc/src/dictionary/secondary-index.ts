@@ -4,7 +4,7 @@ import type { TreeCursor } from "../btree/tree-cursor.js";
 import { compareBytes } from "../records/bytes.js";
 import { RecordLayout } from "../records/record-layout.js";
 import { Tuple } from "../records/tuple.js";
-import { type IndexStorage, type IndexTools, NO_FIELD, UndoIndex } from "./indexes.js";
+import { type DerivedField, type IndexStorage, type IndexTools, NO_FIELD, UndoIndex } from "./indexes.js";
 import { keyPartsOf } from "./key-parts.js";
 import type { UndoTable } from "./table.js";
 
@@ -48,7 +48,7 @@ export class SecondaryIndex extends UndoIndex {
    * This version's entry, by default in the index's scratch space. Throws if an expression does.
    * @param derived the derived fields to fill in, if not all
    */
-  entryFor(version: Tuple, entry = this.entry, derived = this.derivedFields): Tuple {
+  entryFor(version: Tuple, entry = this.entry, derived: readonly DerivedField[] = this.derivedFields): Tuple {
     const { sourceFields } = this;
     entry.clear();
     for (let field = 0; field < sourceFields.length; field++) {

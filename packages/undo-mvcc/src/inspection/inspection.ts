@@ -10,11 +10,11 @@ import { pageFunctions } from "./page-functions.js";
 import { type StatusSources, statusViews } from "./status-views.js";
 import { BIGINT } from "./table-function.js";
 
-const ofConnection = (get: (connection: UndoConnection) => number): ScalarFunction => ({
+const CONNECTION_ID: ScalarFunction = {
   parameters: [],
   returns: BIGINT,
-  call: (connection) => get(connection as UndoConnection),
-});
+  call: (connection) => (connection as UndoConnection).trx.connectionId,
+};
 
 export function createInspection(
   dictionary: Dictionary,
@@ -24,9 +24,7 @@ export function createInspection(
   locks: LockSystem,
 ): Inspection {
   return {
-    functions: {
-      connection_id: ofConnection(({ trx }) => trx.connectionId),
-    },
+    functions: { connection_id: CONNECTION_ID },
     tableFunctions: pageFunctions(dictionary, transactions, versions),
     views: {
       ...lockViews(dictionary, transactions),

@@ -14,7 +14,7 @@ import type { Tuple } from "../records/tuple.js";
 import type { PageCleaner } from "../storage/page-cleaner.js";
 import type { Trx } from "../transactions/trx.js";
 import type { WriteOutcome } from "./index-entries.js";
-import { KeySearch } from "./key-search.js";
+import { KeySearch, type SearchOutcome } from "./key-search.js";
 import { carry, isTooLong } from "./key-values.js";
 import type { RecordLocker } from "./record-locking.js";
 
@@ -135,7 +135,7 @@ export class ChildActions {
     }
   }
 
-  private finishChild(search: KeySearch) {
+  private finishChild(search: KeySearch): SearchOutcome {
     const { writer } = this;
     if (writer && this.isWriting) {
       const outcome = writer.proceed();
