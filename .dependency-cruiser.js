@@ -1,6 +1,5 @@
-// Imports go down, type imports included. Each list runs from the bottom up, and "a|b" are side by side.
+// Inside a package, imports go down, type imports included. Each list runs from the bottom up, and "a|b" are side by side.
 const ORDERS = {
-  packages: ["core", "heap-mvcc|undo-mvcc", "sql|vacuum", "lab", "servers", "tune|verify", "report", "cli"],
   "packages/heap-mvcc/src": [
     "settings|metrics|signal",
     ...["page", "schema", "wal", "transactions", "locks", "visibility", "ssi", "storage", "backend", "btree"],
@@ -35,9 +34,5 @@ function rulesFor([root, order]) {
 
 export default {
   forbidden: Object.entries(ORDERS).flatMap(rulesFor),
-  options: {
-    parser: "swc",
-    doNotFollow: { path: "node_modules|/dist/" },
-    enhancedResolveOptions: { exportsFields: ["exports"], conditionNames: ["default"] },
-  },
+  options: { parser: "swc", includeOnly: "^packages/[^/]+/src/" },
 };

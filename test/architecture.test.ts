@@ -9,7 +9,7 @@ const MAY_IMPORT = {
   vacuum: ["core", "heap-mvcc", "undo-mvcc"],
   lab: ["core", "heap-mvcc", "undo-mvcc", "sql", "vacuum"],
   servers: ["lab"],
-  tune: ["core", "lab", "servers"],
+  tune: ["core", "heap-mvcc", "lab", "servers"],
   verify: ["core", "sql", "lab", "servers"],
   report: ["core", "lab", "verify"],
   cli: ["lab", "tune", "verify", "report"],

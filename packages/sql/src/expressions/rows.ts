@@ -37,7 +37,7 @@ function compareWith(left: readonly Expression[], infix: A_Expr, scope: Scope): 
   return compareRows(operator, left, members(right, scope), scope, infix);
 }
 
-export function members(node: Node, scope: Scope): Expression[] {
+function members(node: Node, scope: Scope): Expression[] {
   if ("RowExpr" in node) return scope.compileAll(node.RowExpr.args);
   return "SubLink" in node ? compileRowSubquery(node.SubLink, scope) : [scope.compile(node)];
 }

@@ -16,7 +16,7 @@ import { positionsOf, type Range, Ranges, type RowShape, splitName } from "./ran
 import { compileRowComparison } from "./rows.js";
 import { isSpelledAlike, type Spelling, spell, withoutIdleCast } from "./spelling.js";
 
-export { columnAt, tableShape } from "./ranges.js";
+export { tableShape } from "./ranges.js";
 
 /** What expressions above a GROUP BY are made of. */
 export interface Groups {
@@ -181,13 +181,10 @@ export class Scope {
   generatedValue(position: number): Expression {
     const column = this.ranges.columns[position];
     const range = this.ranges.at(position);
-    const [computed, { type, evaluate, varies }] = this.compilation.inSyntax(
-      range.table ? range.table.definition.syntax : this.compilation.syntax,
-      () => {
-        const value = this.expand(parseExpression(column.generated?.sql ?? "null"), [range]);
-        return [value, coerceToColumn(value, column, this)];
-      },
-    );
+    const [computed, { type, evaluate, varies }] = this.compilation.inSyntax(column.generated?.syntax, () => {
+      const value = this.expand(parseExpression(column.generated?.sql ?? "null"), [range]);
+      return [value, coerceToColumn(value, column, this)];
+    });
     return { type, evaluate, varies, key: computed.key ?? (varies === VARIES.perRow ? position : undefined) };
   }
 

@@ -4,7 +4,7 @@ import { DAY_SECONDS } from "../model/plan.js";
 import { effectiveSettings, type TuneSettings } from "../settings.js";
 
 /** Where the search stands. */
-export interface Standing {
+interface Standing {
   readonly settings: TuneSettings;
   readonly outcome: Outcome;
   readonly rows: number;

@@ -21,7 +21,7 @@ export interface Scenario {
   readonly replay?: Replay;
 }
 
-export interface Replay {
+interface Replay {
   readonly deadTuples: number;
   readonly holds: readonly { readonly startSeconds: number; readonly stopSeconds: number }[];
 }
