@@ -44,7 +44,7 @@ export interface TableExtras {
 
 const NO_STEP = "set without oids";
 const NO_ELEMENT = "check (true)";
-const CONSTRAINT_STARTS = /^(constraint|primary|unique|check|foreign|like|exclude|not)$/;
+const CONSTRAINT_STARTS = /^(constraint|primary|unique|check|foreign|like|not) |^exclude (\(|using)/;
 const TABLE_OPTION =
   /^(engine|type|charset|character|collate|auto_increment|comment|row_format|stats_\w+|key_block_size|avg_row_length|(max|min)_rows|pack_keys|(page_)?checksum|delay_key_write|page_compress\w+|compression|encrypt\w+|transactional|algorithm|lock)$/;
 const REFUSED_STEP =
@@ -129,7 +129,8 @@ function rewriteElement(element: readonly Token[], extras: TableExtras, refuse: 
   const key = takeKey(element, extras.nameSql, extras.syntax);
   if (key) element[0].text = NO_ELEMENT;
   if (key || element.length < 2) return { key };
-  if (CONSTRAINT_STARTS.test(element[0].word)) return { indexName: rewriteConstraint(element, extras.syntax) };
+  if (CONSTRAINT_STARTS.test(wordsOf(element.slice(0, 2))))
+    return { indexName: rewriteConstraint(element, extras.syntax) };
   return { column: rewriteColumn(element, extras.syntax, refuse) };
 }
 
