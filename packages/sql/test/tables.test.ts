@@ -127,6 +127,24 @@ describe.each(ENGINES)("on %s", (engine) => {
     );
   });
 
+  test("a MySQL table's expressions follow MySQL's rules, in its indexes too", async () => {
+    const rows = await query(
+      engine,
+      `${MYSQL}create table t (a int, exclude int unsigned, key k ((a / 2)), check ((a is null) + (exclude is null) < 2));
+       insert into t (a) values (3); select a from t force index (k) where a / 2 = 1.5;`,
+    );
+    expect(rows).toEqual([["3"]]);
+  });
+
+  test("a partition takes rows, and nothing else", async () => {
+    const steps = await play(
+      engine,
+      `create table t (a int) partition by list (a); create table p partition of t default; insert into p values (1);
+       select * from p; delete from p; truncate p; drop table p; alter table t detach partition p;`,
+    );
+    expect(failures(steps)).toEqual([false, false, false, true, true, true, true, true]);
+  });
+
   test("RENAME TABLE moves a table to another database", async () => {
     const script = `${MYSQL}create database other; create table t (a int); insert into t values (1);
       rename table t to other.u; select a from other.u;`;

@@ -29,8 +29,6 @@ export interface TableExtras {
   /** The table's name, as SQL. */
   nameSql: string;
   readonly clauses: MysqlClause[];
-  readonly keysSql: string[];
-  readonly stampedColumns: number[];
   /** Those that could bear on storage, for the engine to take or to ignore aloud. */
   readonly options: Map<string, string>;
   /** Statements that rename a table, to run afterwards. */
@@ -57,15 +55,7 @@ export function rewriteTableDdl(
   syntax: Syntax | undefined,
   refuse: Refuse,
 ): TableExtras | undefined {
-  const extras: TableExtras = {
-    syntax,
-    nameSql: "",
-    keysSql: [],
-    stampedColumns: [],
-    clauses: [],
-    options: new Map(),
-    renamesSql: [],
-  };
+  const extras: TableExtras = { syntax, nameSql: "", clauses: [], options: new Map(), renamesSql: [] };
   const statement = tokens.at(-1)?.word === ";" ? tokens.slice(0, -1) : tokens;
   const head = wordsOf(statement.slice(0, 4));
   const refused = /^(create or replace table|alter ignore table)\b/.exec(head);
@@ -76,10 +66,6 @@ export function rewriteTableDdl(
   else if (/^create (unique |fulltext |spatial )?index\b/.test(head)) rewriteCreateIndex(statement, syntax);
   else if (head.startsWith("drop index") && findWords(statement, "on") > 0) rewriteDropIndex(statement, extras);
   else return undefined;
-  extras.keysSql.push(...extras.clauses.flatMap(({ key }) => key?.sql ?? []));
-  for (const [at, { column }] of extras.clauses.filter((each) => each.column).entries()) {
-    if (column?.stamped) extras.stampedColumns.push(at);
-  }
   return extras;
 }
 
