@@ -102,6 +102,26 @@ describe.each(ENGINES)("on %s", (engine) => {
     expect(await query(engine, script)).toEqual([["c d", "c d", "c d", "a"]]);
   });
 
+  test("DROP TABLE stays in the database that USE chose", async () => {
+    const script =
+      "-- dialect: mysql\ncreate database a; create database b; create table a.t (id int); use b; drop table t;";
+    expect((await last(script)).error.message).toContain('table "t" does not exist');
+  });
+
+  test("a MySQL view fails when read, once a column that it reads is dropped", async () => {
+    const steps = await play(
+      engine,
+      `-- dialect: mysql
+      create table t (a int, b int); create view v as select * from t; alter table t drop column a; select * from v;`,
+    );
+    expect(steps.map((step) => step.error?.message)).toEqual([
+      undefined,
+      undefined,
+      undefined,
+      expect.stringContaining('"a"'),
+    ]);
+  });
+
   test("a MySQL database's own collation is left out", async () => {
     const { notices } = await last("-- dialect: mysql\ncreate database shop collate utf8mb4_bin;");
     expect(notices.join()).toContain("the collation utf8mb4_bin of shop is left out");

@@ -27,7 +27,7 @@ export const RELATIONS: Namespace<Relation> = {
 };
 
 /** The name without its schema. */
-export function relationName(range: RangeVar): string {
+function relationName(range: RangeVar): string {
   only(range, "schemaname", "relname", "inh", "relpersistence", "alias");
   if (range.relpersistence === "t" || range.schemaname === "pg_temp") unsupported("a temporary relation", range);
   return range.relname ?? "";

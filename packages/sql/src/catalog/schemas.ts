@@ -46,19 +46,19 @@ export function findOnPath<Found>(
   return undefined;
 }
 
-/** @param mayBeMissing the statement says IF EXISTS, so it must not take another schema's object for the one it means */
+/** @param staysOnPath for a statement, such as one with IF EXISTS, that must not take another schema's object for its own */
 export function lookUp<Found>(
   session: SessionState,
   namespace: Namespace<Found>,
   names: readonly string[],
-  mayBeMissing = false,
+  staysOnPath = false,
 ): Found | undefined {
   const found = findOnPath(session, namespace, names);
   if (found) return found;
   const name = names[names.length - 1];
   const [only, another] = namespace.storedNames(session).filter((each) => each === name || bareName(each) === name);
   if (only === undefined || another !== undefined) return undefined;
-  if (names.length === 1 && !mayBeMissing) return namespace.find(session, only);
+  if (names.length === 1 && !staysOnPath) return namespace.find(session, only);
   // Beyond that, only a schema that was never created is the same as `public`.
   const schemas = [names.at(-2) ?? currentSchema(session), schemaOf(only)];
   const isAlias = schemas.every((schema) => schema === DEFAULT_SCHEMA || !isDeclared(session, schema));

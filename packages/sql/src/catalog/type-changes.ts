@@ -8,7 +8,7 @@ import { redefineTable } from "./redefine.js";
 import { userRelations } from "./relations.js";
 import { lookUpType, USER_TYPES, usesType } from "./user-types.js";
 
-export interface TypeChange {
+interface TypeChange {
   readonly name: string;
   /** Gives the new form of a copy. */
   readonly change: (type: DataType) => DataType;

@@ -7,7 +7,7 @@ import { parseOwn } from "../parse/parser.js";
 import type { SessionState } from "../session/session-state.js";
 import { qualifiedSql, quoteName } from "./names.js";
 import { applyChange } from "./objects.js";
-import { aliasFor, boundName, kindOfView, replaceRelations, viewsOn } from "./views.js";
+import { aliasFor, boundName, kindOfView, replaceRelations, syntaxOfView, viewsOn } from "./views.js";
 
 function replaceSource({ transaction }: SessionState, view: View, source: string, item: string): Routine {
   const sql = replaceRelations(view.sql, (range) => (boundName(range) === source ? item + aliasFor(range) : undefined));
@@ -83,11 +83,12 @@ export function* followColumns(
       .map(({ name }, at) => ({ name, now: newNames[at] }))
       .filter(({ name }) => reads?.includes(name) ?? true);
     const dropped = read.find(({ now }) => now === undefined);
-    if (dropped) {
+    // MySQL lets the column go, and the view fails when it is read.
+    if (dropped && syntaxOfView(view) !== "mysql") {
       requireCascade(session, cascades, `column ${dropped.name} of ${table.name}`, `${kindOfView(view)} ${view.name}`);
       doomed.add(view.name);
     } else if (!reads || read.some(({ name, now }) => now !== name)) {
-      const list = read.map(({ name, now = "" }) => `${quoteName(now)} as ${quoteName(name)}`).join(", ");
+      const list = read.map(({ name, now = name }) => `${quoteName(now)} as ${quoteName(name)}`).join(", ");
       yield* replaceSource(session, view, table.name, `(select ${list} from ${qualifiedSql(table.name)})`);
     }
   }

@@ -1,5 +1,4 @@
 /** The functions on sequences, and those that tell of the catalog. */
-import type { TypeName } from "@mvcc-lab/core";
 import { DrawnValues, InsertIds, toInteger } from "../catalog/counters.js";
 import { bareName, schemaOf, splitName } from "../catalog/names.js";
 import { findRegclass, NamedRelations } from "../catalog/regclass.js";
@@ -10,18 +9,10 @@ import { fail } from "../errors.js";
 import { VARIES } from "../evaluate/expression.js";
 import type { SessionState } from "../session/session-state.js";
 import type { Integer } from "../types/integers.js";
-import type { Overloads, Signature } from "./signature.js";
+import { volatile } from "./session.js";
+import type { Overloads } from "./signature.js";
 
-const signature =
-  (varies: number) =>
-  (parameters: readonly TypeName[], returns: TypeName, bind: Signature["bind"]): Signature => ({
-    parameters,
-    returns,
-    varies,
-    bind,
-  });
-const stable = signature(VARIES.perStatement);
-const volatile = signature(VARIES.perRow);
+const stable: typeof volatile = (...parts) => ({ ...volatile(...parts), varies: VARIES.perStatement });
 
 function requireWritable({ transaction }: SessionState, name: string): void {
   if (transaction.mode.readOnly)

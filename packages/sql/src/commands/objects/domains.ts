@@ -1,5 +1,5 @@
 /** CREATE and ALTER DOMAIN. */
-import { DatabaseError, type DataType, type Domain, type Routine } from "@mvcc-lab/core";
+import { type Condition, DatabaseError, type DataType, type Domain, type Routine } from "@mvcc-lab/core";
 import type { AlterDomainStmt, Constraint, CreateDomainStmt, Node } from "libpg-query";
 import { bareName, freeName, qualifiedSql, quoteName } from "../../catalog/names.js";
 import { userRelations } from "../../catalog/relations.js";
@@ -26,6 +26,8 @@ function tokensBetween(text: string, from = 0, to?: number): Token[] {
 const afterDefault = (tokens: readonly Token[]): string =>
   render(tokens.slice(findWords(tokens, "default") + 1)).trim();
 
+const MODEL_GAPS: readonly Condition[] = ["feature_not_supported", "undefined_function", "cannot_coerce"];
+
 /** Why the model cannot compute a check, if it cannot. */
 function whyUnfit(session: SessionState, base: DataType, sql: string): string | undefined {
   try {
@@ -35,8 +37,7 @@ function whyUnfit(session: SessionState, base: DataType, sql: string): string | 
     scope.condition(parseExpression(sql), "CHECK");
     return undefined;
   } catch (error) {
-    if (error instanceof DatabaseError && /^(feature_not_supported|undefined_function)$/.test(error.condition))
-      return error.message;
+    if (error instanceof DatabaseError && MODEL_GAPS.includes(error.condition)) return error.message;
     throw error;
   }
 }
@@ -102,6 +103,7 @@ function altered(
   text: string,
 ): Domain {
   const { subtype, name, def } = statement;
+  // The parser's letters: defaulT, Null allowed, nOt null, add Constraint, drop (X), and Validate.
   switch (subtype) {
     case "T":
       return { ...domain, defaultSql: def && afterDefault(tokensBetween(text)) };

@@ -1,11 +1,11 @@
 /** DROP, of every kind of object, with all that depends on it. */
 import type { Condition, Routine } from "@mvcc-lab/core";
 import type { DropStmt, ObjectType } from "libpg-query";
-import { schemaOf } from "../../catalog/names.js";
+import { DEFAULT_SCHEMA, schemaOf } from "../../catalog/names.js";
 import { isPartition, refuseOnPartition, withPartitions } from "../../catalog/partitions.js";
 import { nameOf, RELATIONS, userRelations } from "../../catalog/relations.js";
 import { findRoutine, ROUTINES } from "../../catalog/routines.js";
-import { isDeclared, lookUp, SCHEMAS } from "../../catalog/schemas.js";
+import { currentSchema, isDeclared, lookUp, SCHEMAS } from "../../catalog/schemas.js";
 import { findSequence, SEQUENCES } from "../../catalog/sequences.js";
 import { columnsOfType } from "../../catalog/type-changes.js";
 import { lookUpType, USER_TYPES, usesType } from "../../catalog/user-types.js";
@@ -66,15 +66,15 @@ function missing({ session, missingOk }: Dropping, kind: string, written: readon
 }
 
 function findRelations(dropping: Dropping, kind: string, written: readonly string[][]): string[] {
+  const { session, missingOk } = dropping;
+  const staysOnPath = missingOk || currentSchema(session) !== DEFAULT_SCHEMA;
   return written.flatMap((names) => {
-    const relation = lookUp(dropping.session, RELATIONS, names, dropping.missingOk);
+    const relation = lookUp(session, RELATIONS, names, staysOnPath);
     if (!relation) return missing(dropping, kind, names, "undefined_table");
     if ((relation.kind === "view" ? kindOfView(relation) : relation.kind) === kind) return [nameOf(relation)];
     if (kind === "table" && isPartition(relation)) refuseOnPartition("dropping", nameOf(relation));
     // A MySQL dump clears a view's name with both DROP TABLE and DROP VIEW.
-    return dropping.leavesViews && dropping.missingOk
-      ? []
-      : fail("wrong_object_type", `"${nameOf(relation)}" is no ${kind}`);
+    return dropping.leavesViews && missingOk ? [] : fail("wrong_object_type", `"${nameOf(relation)}" is no ${kind}`);
   });
 }
 
