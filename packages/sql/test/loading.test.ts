@@ -136,3 +136,8 @@ test("a view keeps the meaning of group_concat, and || joins text where it canno
   const view = "create view v as select group_concat(s order by id separator '-') from t; select * from v;";
   expect(await query("undo", `-- dialect: mysql\n${TABLE}${rows}${view}`)).toEqual([["1x-2x-yz"]]);
 });
+
+test("accounts, logs and psql's listings are passed over", async () => {
+  const script = "create user 'a'@'%'; grant all on *.* to a; flush binary logs; flush tables;\n\\dt t*\nselect 1;";
+  expect(await query("heap", `-- dialect: mysql\n${script}`)).toEqual([["1"]]);
+});

@@ -29,7 +29,7 @@ export interface MysqlExtras extends ObjectExtras, SessionExtras, WriteExtras {
 
 const REFUSED_STATEMENTS = /^(describe|desc|load (data|xml)|handler|xa|source|change|kill)\b/;
 /** Accounts and their rights, and caches that the lab lacks. */
-const PASSED_OVER = /^(grant|revoke|set password|set default role|flush (privileges|hosts|logs))\b/;
+const PASSED_OVER = /^(grant|revoke|set password|set default role|flush (privileges|hosts|(\w+ )?logs|tables$))\b/;
 const READS_VARIABLES = /^(select|insert|replace|update|delete|with|set|do|\()$/;
 
 export function rewriteMysql(
