@@ -33,10 +33,16 @@ export function compileAssignments(list: readonly Node[] | undefined, table: Tab
     columns.push(position);
   }
   steps.push(...changeChecks(table, columns, scope));
+  const seesEarlier = scope.compilation.syntax === "mysql" && set.length > 1;
   return {
     columns,
     compute(row, changed) {
-      for (let at = 0; at < set.length; at++) changed[set[at]] = evaluators[at](row);
+      // In MySQL, `set a = a + 1, b = a` gives `b` the new `a`.
+      const seen = seesEarlier ? row.slice() : row;
+      for (let at = 0; at < set.length; at++) {
+        changed[set[at]] = evaluators[at](seen);
+        if (seesEarlier) seen[set[at]] = changed[set[at]];
+      }
       for (let at = 0; at < steps.length; at++) steps[at](row, changed);
     },
   };

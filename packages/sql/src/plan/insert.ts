@@ -19,6 +19,7 @@ import { only, unwrap, unwrapAll } from "../parse/ast.js";
 import type { MysqlExtras } from "../parse/mysql.js";
 import { TEXT } from "../types/data-types.js";
 import { compileValue } from "./assignments.js";
+import { givenOrDrawn, pastGivenValues } from "./auto-increment.js";
 import { DrawnIds } from "./drawn-ids.js";
 import { rowCompletion } from "./generated-columns.js";
 import { notingWrites } from "./own-writes.js";
@@ -148,7 +149,9 @@ function rowCompleter(insert: InsertStmt, table: Table, ids: DrawnIds, scope: Sc
   const defaultOf = (position: number) => {
     if (!defaults[position]) {
       const value = omittedValue(table, position, compilation);
-      defaults[position] = columns[position].serial ? ids.drawing(position, value) : value;
+      defaults[position] = columns[position].serial
+        ? ids.drawing(position, pastGivenValues(value, table, position, session))
+        : value;
     }
     return defaults[position];
   };
@@ -171,12 +174,7 @@ function rowCompleter(insert: InsertStmt, table: Table, ids: DrawnIds, scope: Sc
       if (!value || (column.serial && insert.override === "OVERRIDING_USER_VALUE")) return defaultOf(position);
       if (column.serial === "always" && insert.override !== "OVERRIDING_SYSTEM_VALUE") refuseValue(column.name, where);
       const { evaluate } = coerceToColumn(value, column, scope, where);
-      if (!column.serial || !session.dialect.nullMeansNextSerial) return evaluate;
-      const next = defaultOf(position);
-      return (row) => {
-        const stated = evaluate(row);
-        return stated === null || (stated === 0 && !session.keepsZeroInSerial) ? next(row) : stated;
-      };
+      return column.serial ? givenOrDrawn(evaluate, () => defaultOf(position), table, session) : evaluate;
     });
   };
 }

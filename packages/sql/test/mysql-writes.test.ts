@@ -1,0 +1,18 @@
+import { expect, test } from "vitest";
+import { ENGINES, query } from "../../../test/support.js";
+
+test.each(ENGINES)("a MySQL file's writes leave MariaDB's rows on %s", async (engine) => {
+  const rows = await query(
+    engine,
+    `-- dialect: mysql
+    create table t (id int auto_increment primary key, v int, w int);
+    insert into t values (1, 1, 0), (7, 2, 0);
+    insert into t values (null, 3, 0);
+    insert into t values (0, 4, 0);
+    insert into t (v) values (5);
+    update t set v = v + 10, w = v where id = 1;
+    insert into t values (7, 0, 0) on duplicate key update v = v + 20, w = v;
+    select concat_ws(' ', id, v, w) from t order by id;`,
+  );
+  expect(rows.flat()).toEqual(["1 11 11", "7 22 22", "8 3 0", "9 4 0", "10 5"]);
+});
