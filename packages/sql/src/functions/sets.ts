@@ -18,7 +18,7 @@ import { splitText, TEXT_ARRAY } from "./arrays.js";
 import { refuseJson } from "./json.js";
 import { captured, findMatches, splitByPattern } from "./regular-expressions.js";
 
-export interface SetSignature {
+interface SetSignature {
   readonly parameters: readonly TypeRef[];
   /** A lone column without a name takes the function's, or its alias. */
   readonly columns: readonly { readonly name?: string; readonly type: DataType }[];
