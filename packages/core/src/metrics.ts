@@ -24,7 +24,18 @@ export const countedMetric = (
 
 /** What every engine reports, so that any two can be compared. */
 export const ENGINE_METRICS = {
-  tableBytes: countedMetric("gauge", "bytes", "table size", "Heap files, or clustered indexes."),
+  tableBytes: countedMetric(
+    "gauge",
+    "bytes",
+    "table size",
+    "Heap files, or clustered indexes, with their large values.",
+  ),
+  largeValueBytes: countedMetric(
+    "gauge",
+    "bytes",
+    "large values",
+    "The part of the table size that lies outside the rows: TOAST tables with their indexes, or off-page columns.",
+  ),
   indexBytes: countedMetric("gauge", "bytes", "index size", "All indexes apart from those that hold the rows."),
   undoBytes: countedMetric("gauge", "bytes", "undo size", "Undo pages held."),
   deadVersions: countedMetric("gauge", "count", "dead versions", "Old row versions that await cleanup."),

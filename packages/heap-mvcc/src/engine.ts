@@ -162,6 +162,7 @@ export class HeapEngine implements StorageEngine {
     for (const tree of catalog.trees.values()) indexPages += tree.file.pageCount;
     const levels = {
       tableBytes: tablePages * PAGE_BYTES,
+      largeValueBytes: 0,
       indexBytes: indexPages * PAGE_BYTES,
       undoBytes: 0,
       xidAge: xids.age,

@@ -115,6 +115,7 @@ export class UndoEngine implements StorageEngine {
     return {
       tableBytes: total(clustered, "sizeBytes"),
       indexBytes: total(secondaries, "sizeBytes"),
+      largeValueBytes: 0,
       undoBytes: undo.heldBytes,
       deadVersions: history.records,
       peakDeadVersions: history.peakRecords,

@@ -68,6 +68,7 @@ export type EngineFeature =
   | "partial-indexes"
   | "nulls-not-distinct"
   | "unlogged-tables"
+  | "column-storage"
   /** A locking clause may reach the side of an outer join that can be missing. */
   | "outer-join-locks"
   /** It needs an index that starts with a foreign key's columns, so the SQL layer adds one where there is none. */

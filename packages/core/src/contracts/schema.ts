@@ -15,7 +15,14 @@ export interface ColumnDefinition {
   readonly stampedOnUpdate?: boolean;
   /** The SQL layer computes it. One that is not stored is null in every row that an engine sees. */
   readonly generated?: { readonly sql: string; readonly stored: boolean; readonly syntax?: "mysql" };
+  /** How a large value is kept, if not as its type has it. Only for an engine with the feature "column-storage". */
+  readonly storage?: ColumnStorage;
+  readonly compression?: CompressionMethod;
 }
+
+/** Plain values stay as they are, main ones are compressed, external ones leave the row, and extended ones do both. */
+export type ColumnStorage = "plain" | "main" | "external" | "extended";
+export type CompressionMethod = "pglz" | "lz4";
 
 /** An immutable expression over a table's columns. `RowExpressions` turns it into a function. */
 export interface StoredExpression {

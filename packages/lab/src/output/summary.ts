@@ -17,7 +17,13 @@ const ALWAYS_SHOWN = [
   "logBytes",
   "pageWriteBytes",
 ];
-const SHOWN_UNLESS_ZERO = ["pageReadBytes", "serializationRetries", "deadlockRetries", "failedTransactions"];
+const SHOWN_UNLESS_ZERO = [
+  "largeValueBytes",
+  "pageReadBytes",
+  "serializationRetries",
+  "deadlockRetries",
+  "failedTransactions",
+];
 const TIMING = ["transactionsPerSecond", "latencyP50Us", "latencyP99Us"];
 
 /** The main figures of a run as a table, one column an engine. With `everything`, all of them. */
