@@ -1,6 +1,5 @@
 /** What a table's definition needs to know of a type. */
-import { BASIC_TYPES, type DataType, type OutputColumn, type TypeName } from "@mvcc-lab/core";
-import type { Syntax } from "../api.js";
+import { BASIC_TYPES, type DataType, type TypeName } from "@mvcc-lab/core";
 
 const TRANSIENT_TYPES: readonly TypeName[] = ["tid", "xid", "pg_lsn", "regclass", "bytea[]", "void"];
 
@@ -15,10 +14,6 @@ export function asBasicType(type: DataType): DataType | undefined {
   const { collation: _, ...plain } = type;
   return (BASIC_TYPES as readonly TypeName[]).includes(type.name) ? plain : undefined;
 }
-
-/** Whose meaning a table's own expressions have. */
-export const syntaxOfColumns = (columns: readonly OutputColumn[]): Syntax =>
-  columns.some(({ type }) => type.inMysqlFile) ? "mysql" : "postgres";
 
 const allows = (from: number | undefined, to: number | undefined): boolean =>
   to === undefined || (from !== undefined && from <= to);

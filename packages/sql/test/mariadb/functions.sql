@@ -53,3 +53,11 @@ select hex(cast(s as binary)) as a, binary s = 'A\\ B' as b, cast(s as signed) a
 select date '2024-01-31' + interval 1 month as a, '2024-01-01 10:00:00' - interval 1 hour as b, concat(lower('É'), null) is null as c;
 --> [a | b | c]
 --> 2024-02-29 | 2024-01-01 09:00:00 | 1
+create table person (id int primary key, given varchar(9), family varchar(9), whole varchar(20) as (concat(given, family)) virtual, key (whole));
+insert into person (id, given, family) values (1, 'a', null), (2, 'a', 'b');
+--> count 2
+select id from person where whole is null;
+--> [id]
+--> 1
+select id from person where whole = 'a';
+--> [id]
