@@ -52,7 +52,8 @@ const MYSQL_SPELLING = anyOf(
 /** What, beside such a spelling, marks a file from a real application. */
 const MYSQL_APPLICATION =
   /\b(?:references|json|create\s+(?:database|trigger|procedure|function))\b|\b(?:default|comment)\s*=?\s*""/i;
-const MYSQL_ESCAPE = /\\['"nr0Z\\]/;
+/** Only a quote inside a string. A script that has `\n` or `'C:\'` is good SQL in the lab's own dialect too. */
+const MYSQL_ESCAPE = /\\'(?!'*$)[^']/;
 
 export function dialectOf(text: string, { stated, otherwise, isSchema }: DialectHints = {}): Syntax | undefined {
   const start = text.slice(0, EXAMINED_CHARACTERS);

@@ -75,6 +75,7 @@ describe("the dialect", () => {
     ['create table `t` (a int auto_increment) engine=InnoDB; select "a" from t;', undefined],
     ["select `a`, '\\x00'::bytea, 'C:\\new' /*! + 1 */ from t;", undefined],
     ["select 'C:\\', 'lock tables'; -- use x; /*!40101 */", undefined],
+    ["insert into `t` values ('C:\\new'), ('C:\\'), ('a\\''b');", undefined],
     ["select `a`, E'\\n' from t;", undefined],
     ["create type m as enum ('a'); select 1\n# 2;", undefined],
   ])("of %j is %s", (text, expected) => {

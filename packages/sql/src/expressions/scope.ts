@@ -16,8 +16,6 @@ import { positionsOf, type Range, Ranges, type RowShape, splitName } from "./ran
 import { compileRowComparison } from "./rows.js";
 import { isSpelledAlike, type Spelling, spell, withoutIdleCast } from "./spelling.js";
 
-export { tableShape } from "./ranges.js";
-
 /** What expressions above a GROUP BY are made of. */
 export interface Groups {
   findKey(node: Node): Expression | undefined;

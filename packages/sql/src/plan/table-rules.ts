@@ -26,33 +26,18 @@ export function parseDefault(sql: string): Node {
 export const defaultSqlOf = ({ defaultSql, type }: ColumnDefinition): string | undefined =>
   defaultSql ?? type.domain?.defaultSql;
 
-/** A table's own expressions mean what they did in its file, whichever statement they are compiled for. */
-function inSyntaxOf<Compiled>(
-  table: Pick<TableDefinition, "syntax">,
-  compilation: Compilation,
-  compile: () => Compiled,
-): Compiled {
-  const { syntax } = compilation;
-  compilation.syntax = table.syntax ?? "postgres";
-  try {
-    return compile();
-  } finally {
-    compilation.syntax = syntax;
-  }
-}
-
 /** A column's default, unless that is its next serial value. */
 export function compileDefault(table: TableDefinition, column: ColumnDefinition, compilation: Compilation): Expression {
   const scope = new Scope(compilation);
   const sql = defaultSqlOf(column);
-  return inSyntaxOf(table, compilation, () =>
+  return compilation.inSyntax(table.syntax, () =>
     coerceToColumn(sql === undefined ? untypedConstant(null) : scope.compile(parseDefault(sql)), column, scope),
   );
 }
 
 /** A generated column's value, from a row of its table. */
 export function generatedValue(table: TableDefinition, position: number, compilation: Compilation): Expression {
-  return inSyntaxOf(table, compilation, () => rowScope(table, compilation).generatedValue(position));
+  return compilation.inSyntax(table.syntax, () => rowScope(table, compilation).generatedValue(position));
 }
 
 function rowScope({ name, columns }: TableDefinition, compilation: Compilation): Scope {
@@ -100,7 +85,7 @@ interface Check {
 export function compileChecks(table: TableDefinition, compilation: Compilation): Check[] {
   return table.checks.map(({ name, sql, notValid }) => {
     const scope = rowScope(table, compilation);
-    const { evaluate } = inSyntaxOf(table, compilation, () => scope.condition(parseRule(sql, "CHECK"), "CHECK"));
+    const { evaluate } = compilation.inSyntax(table.syntax, () => scope.condition(parseRule(sql, "CHECK"), "CHECK"));
     const enforce = (row: Row) => {
       if (evaluate(row) !== false) return;
       fail("check_violation", `new row for relation "${table.name}" violates check constraint "${name}"`);

@@ -23,6 +23,8 @@ import { raiseCounter, takeAutoIncrement } from "./serials.js";
 import { StatementText } from "./statement-text.js";
 import { TableDraft } from "./table-draft.js";
 
+const USUAL_METHOD = "heap";
+
 /** Undefined if the name is taken and the statement says IF NOT EXISTS. */
 function* startDraft(
   session: SessionState,
@@ -54,10 +56,10 @@ export function setUnlogged(draft: TableDraft, unlogged: boolean): void {
 }
 
 export function createTable(statement: CreateStmt, { text, mysql: { table: mysql } }: ParsedStatement): Command {
-  const { relation, tableElts = [], oncommit, accessMethod = "heap", tablespacename, ...others } = statement;
+  const { relation, tableElts = [], oncommit, accessMethod = USUAL_METHOD, tablespacename, ...others } = statement;
   only(others, "options", "if_not_exists", "inhRelations", "partspec", "partbound");
   if (oncommit !== "ONCOMMIT_NOOP") unsupported("ON COMMIT");
-  if (accessMethod !== "heap") unsupported(`the table access method ${accessMethod}`);
+  if (accessMethod !== USUAL_METHOD) unsupported(`the table access method ${accessMethod}`);
   const source = new StatementText(text);
   return schemaCommand("CREATE TABLE", function* (session) {
     const draft = yield* startDraft(session, relation as RangeVar, statement.if_not_exists, mysql);
