@@ -1,6 +1,10 @@
 /**
  * Pruning frees the space of dead tuples within one page, with no help from the indexes. A chain's root is pointed at
  * by them, so its line pointer stays: as a redirect to the first survivor, or dead until vacuum has cleaned the indexes.
+ *
+ *     a row updated twice, both times HOT    index -> 1 [v1 dead] -> 2 [v2 dead] -> 3 [v3]
+ *     pruned                                 index -> 1 redirect ------------------> 3 [v3]     2 unused
+ *     deleted, and pruned again              index -> 1 dead                                    2 and 3 unused
  */
 import type { Page } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";

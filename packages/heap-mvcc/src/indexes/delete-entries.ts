@@ -1,4 +1,12 @@
-/** Two ways for a full leaf to shed dead entries without a vacuum. Both ask the heap, and spend few page visits on it. */
+/**
+ * Two ways for a full leaf to shed dead entries without a vacuum. Both ask the heap, and spend few page visits on it.
+ * Simple deletion starts from the entries that scans have marked dead. Bottom-up deletion bets on duplicates, which
+ * pile up when updates of another column are not HOT:
+ *
+ *     leaf    7 -> (1,1)   7 -> (1,5)   7 -> (2,3)   8 -> (9,2)    full, and one more 7 arrives
+ *     heap    page 1 has the most duplicates, so it is visited first: both of its versions are dead
+ *     leaf    7 -> (2,3)   7 -> (2,8)   8 -> (9,2)                 no split
+ */
 import type { Page } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import { firstDataSlot, isMarkedDead } from "../btree/btree-page.js";

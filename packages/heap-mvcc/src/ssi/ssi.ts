@@ -2,6 +2,11 @@
  * Serializable snapshot isolation. A read/write conflict runs from a transaction that read something to a concurrent
  * one that overwrote it. Every anomaly holds two in a row, in -> pivot -> out, with "out" the first to commit; so one
  * of the three is failed whenever that shape appears. Old transactions are never summarized to save memory.
+ *
+ *     T1: reads rows a and b        T2: reads rows a and b
+ *     T1: updates a                 T2 read a, so T2 -> T1
+ *     T2: updates b                 T1 read b, so T1 -> T2
+ *     T1: commits                   T1 -> T2 -> T1, with "out" committed first: T2 is the pivot, and fails
  */
 import type { Page, Progress, TransactionMode } from "@mvcc-lab/core";
 import { type Tid, tidBlock } from "../page/bytes.js";

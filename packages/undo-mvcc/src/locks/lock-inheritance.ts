@@ -1,4 +1,11 @@
-/** Locks are tied to records, so they must follow when records arrive, move or go: no locked gap may ever open. */
+/**
+ * Locks are tied to records, so they must follow when records arrive, move or go: no locked gap may ever open.
+ * A gap lock sits on the record after its gap:
+ *
+ *     T1 locks the gap (10, 30)    10 ---------- [30] ----- 40
+ *     T1 inserts 20                10 -- [20] -- [30] ----- 40      20 inherits, or 15 could go in
+ *     purge removes 30             10 -- [20] ------------ [40]     40 inherits, and the gap widens
+ */
 import type { Block } from "../pages/block.js";
 import { recordAfter, SUPREMUM_HEAP_NUMBER } from "../pages/index-page.js";
 import { heapNumberOf } from "../records/record-layout.js";
