@@ -3,6 +3,14 @@ import { POSTGRES_TIMEOUTS, type SettingDefinitions, type SettingValues } from "
 export const INT_MAX = 2 ** 31 - 1;
 
 export const HEAP_SETTINGS = {
+  server_version: {
+    kind: "integer",
+    default: 18,
+    min: 14,
+    max: 19,
+    description:
+      "The major version of PostgreSQL. It decides how vacuum works, and which settings and defaults there are.",
+  },
   shared_buffers: {
     kind: "integer",
     unit: "8kB",
@@ -34,6 +42,7 @@ export const HEAP_SETTINGS = {
   data_checksums: {
     kind: "boolean",
     default: true,
+    older: [{ upTo: 17, default: false }],
     description: "With checksums, a hint bit too needs a full-page image after a checkpoint.",
   },
   checkpoint_timeout: {
@@ -69,6 +78,7 @@ export const HEAP_SETTINGS = {
     description: "Time lost before a deadlock is broken, or an autovacuum that is in the way is cancelled.",
   },
   ...POSTGRES_TIMEOUTS,
+  transaction_timeout: { ...POSTGRES_TIMEOUTS.transaction_timeout, older: [{ upTo: 16, isLacking: true }] },
   lock_timeout: {
     kind: "integer",
     unit: "ms",

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { EnginePlugin } from "@mvcc-lab/core";
+import { type EnginePlugin, SERVER_VERSION, type SettingValue } from "@mvcc-lab/core";
 import type { Axis } from "@mvcc-lab/lab/sweep";
 import { describeSeeds } from "@mvcc-lab/lab/sweep";
 import type { ResolvedSchemaFile, ResolvedWorkload } from "@mvcc-lab/lab/toolkit";
@@ -103,11 +103,27 @@ function familiarEngines({ version, engines, plugins }: Recipe): EnginePlugin[] 
 const differing = (values: object, from: object = {}) =>
   Object.entries(values).filter(([name, value]) => String(value) !== String(Reflect.get(from, name)));
 
+/** The versions that the workload chooses, as `--set` takes them. Other settings' defaults follow from them. */
+function versionsOf(recipe: Recipe): Record<string, SettingValue> {
+  const chosen = familiarEngines(recipe).flatMap(({ name }) => {
+    const version = recipe.workload.settings[name]?.[SERVER_VERSION];
+    return version === undefined ? [] : [[`${name}.${SERVER_VERSION}`, version]];
+  });
+  return Object.fromEntries(chosen);
+}
+
+const withVersionOf = (plain: Record<string, SettingValue> | undefined, settings: object | undefined) => ({
+  ...settings,
+  [SERVER_VERSION]: plain?.[SERVER_VERSION],
+});
+
 function abridged(recipe: Recipe): object {
   const { workload } = recipe;
-  const defaults = resolveSettings({}, {}, familiarEngines(recipe), () => ({ file: workload.name }));
+  const [plain, defaults] = [{}, versionsOf(recipe)].map((versions) =>
+    resolveSettings({}, versions, familiarEngines(recipe), () => ({ file: workload.name })),
+  );
   const settings = Object.entries(workload.settings).map(([engine, values]) => {
-    return [engine, Object.fromEntries(differing(values, defaults[engine]))] as const;
+    return [engine, Object.fromEntries(differing(values, withVersionOf(plain[engine], defaults[engine])))] as const;
   });
   const withContent = (entries: readonly (readonly [string, unknown])[]) =>
     Object.fromEntries(entries.filter(([, value]) => !['""', "[]", "{}", undefined].includes(JSON.stringify(value))));
@@ -138,14 +154,16 @@ function flagsFrom(file: string, recipe: Recipe, variant: Readonly<Record<string
   const engines = familiarEngines(recipe);
   const wanted = applyOverrides(openWorkload(recipe.workload), { variables: variant }).data as ResolvedWorkload;
   const plain = loadWorkload(file, engines).definition;
-  const loaded = loadWorkload(file, engines, { variables: wanted.variables }).definition;
+  const loaded = loadWorkload(file, engines, { variables: wanted.variables, settings: versionsOf(recipe) }).definition;
   const essence = ({ settings, machine, duration, seed, ...rest }: ResolvedWorkload) =>
     // A variable's value is a number in one and text in the other.
     JSON.stringify(rest, (_, value) => (typeof value === "number" ? String(value) : value));
   if (essence(wanted) !== essence(loaded) || (wanted.duration === undefined && loaded.duration)) return undefined;
 
   const blocks = [
-    ...Object.entries(wanted.settings).map(([engine, values]) => [engine, values, loaded.settings[engine]] as const),
+    ...Object.entries(wanted.settings).map(
+      ([engine, values]) => [engine, values, withVersionOf(plain.settings[engine], loaded.settings[engine])] as const,
+    ),
     ["machine", wanted.machine, loaded.machine] as const,
   ];
   const isVaried = (kind: Axis["kind"], name: string) => axes.some((axis) => axis.kind === kind && axis.name === name);

@@ -29,6 +29,8 @@ export interface EnginePlugin {
   readonly name: string;
   /** Such as "PostgreSQL 18 heap". */
   readonly title: string;
+  /** The title for a value of its `server_version` setting, if it has one. */
+  readonly titleOf?: (version: number) => string;
   /** Binds `TOKENS.engine`. */
   readonly storage: Component;
   /** Binds `TOKENS.maintenance`. */

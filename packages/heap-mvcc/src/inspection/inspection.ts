@@ -1,11 +1,18 @@
 import type { Inspection } from "@mvcc-lab/core";
+import { scalar } from "./declare.js";
 import { PAGE_FUNCTIONS, PAGE_TABLE_FUNCTIONS } from "./page-functions.js";
 import { SPACE_FUNCTIONS, SPACE_TABLE_FUNCTIONS } from "./space-functions.js";
 import { SYSTEM_VIEWS } from "./system-views.js";
 import { TRANSACTION_FUNCTIONS, TRANSACTION_TABLE_FUNCTIONS } from "./transaction-functions.js";
 
+const version = scalar(
+  [],
+  "text",
+  ({ backend }) => `PostgreSQL ${backend.settings.server_version}.0 (MVCC Lab's model)`,
+);
+
 export const INSPECTION: Inspection = {
-  functions: { ...PAGE_FUNCTIONS, ...SPACE_FUNCTIONS, ...TRANSACTION_FUNCTIONS },
+  functions: { ...PAGE_FUNCTIONS, ...SPACE_FUNCTIONS, ...TRANSACTION_FUNCTIONS, version },
   tableFunctions: { ...PAGE_TABLE_FUNCTIONS, ...SPACE_TABLE_FUNCTIONS, ...TRANSACTION_TABLE_FUNCTIONS },
   views: SYSTEM_VIEWS,
   extensions: ["pageinspect", "pgstattuple", "pg_freespacemap", "pg_visibility"],

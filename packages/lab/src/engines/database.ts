@@ -4,6 +4,7 @@ import {
   type MachineOptions,
   type Maintenance,
   type Readings,
+  SERVER_VERSION,
   Settings,
   type SettingValue,
   type StorageEngine,
@@ -12,7 +13,7 @@ import {
 import { Container } from "@mvcc-lab/core/wiring";
 import { openSession, ROW_EXPRESSIONS, type Server, type Session, type SessionOptions } from "@mvcc-lab/sql";
 import { limitedMemory } from "../input/limits.js";
-import { knownEngines, settingsOf } from "./built-in.js";
+import { knownEngines, settingsOf, titleWith } from "./built-in.js";
 
 export interface DatabaseOptions {
   readonly machine?: MachineOptions;
@@ -39,9 +40,15 @@ export class Database {
   ) {
     this.machine = new Machine({ ...options.machine, memory: limitedMemory(plugin.name) });
     this.settings = new Settings(settingsOf(plugin));
-    for (const [name, value] of Object.entries(options.settings ?? {})) this.settings.set(name, value);
+    const { [SERVER_VERSION]: version, ...others } = options.settings ?? {};
+    if (version !== undefined) this.settings.set(SERVER_VERSION, version);
+    for (const [name, value] of Object.entries(others)) this.settings.set(name, value);
     this.server = this.buildServer();
     this.engine.boot();
+  }
+
+  get title(): string {
+    return titleWith(this.plugin, this.settings.of(this.settings.definitions));
   }
 
   get engine(): StorageEngine {

@@ -30,9 +30,17 @@ export async function listEngines(engines?: readonly EngineChoice[]): Promise<En
         default: formatSetting(setting, setting.default),
         unit: ("unit" in setting && setting.unit) || null,
         range: describeRange(setting),
-        description: setting.description,
+        description: [setting.description, ...describeOlder(setting)].join(" "),
       })),
   }));
+}
+
+function describeOlder(setting: SettingDefinition): string[] {
+  return (setting.older ?? []).map(({ upTo, isLacking, default: value, min }) => {
+    if (isLacking) return `Since version ${upTo + 1}.`;
+    const difference = value === undefined ? "the least" : "the default";
+    return `Up to version ${upTo}, ${difference} is ${formatSetting(setting, value ?? (min as number))}.`;
+  });
 }
 
 function describeRange(setting: SettingDefinition): string {

@@ -1,5 +1,6 @@
 import { DEFAULT_COSTS, type EnginePlugin, formatQuantity, type MetricDefinitions, type PageMap } from "@mvcc-lab/core";
 import { loadParser } from "@mvcc-lab/sql";
+import { titleWith } from "../engines/built-in.js";
 import { DEFAULT_ENGINES, type EngineChoice, pluginPaths, resolveEngines } from "../engines/resolve.js";
 import { OutOfMemory } from "../input/limits.js";
 import { VERSION } from "../version.js";
@@ -69,7 +70,8 @@ export class LiveRun {
     this.workload = loaded.definition;
     this.durationUs = this.workload.duration === undefined ? undefined : toMicroseconds(this.workload.duration);
     this.engines = plugins.map((plugin) => {
-      return { name: plugin.name, title: plugin.title, metrics: metricsOf(plugin), samples: [], recentEvents: [] };
+      const title = titleWith(plugin, this.workload.settings[plugin.name]);
+      return { name: plugin.name, title, metrics: metricsOf(plugin), samples: [], recentEvents: [] };
     });
   }
 

@@ -149,7 +149,7 @@ export class Simulation implements RunContext {
     const elapsedSeconds = this.elapsedSeconds();
     return {
       engine: plugin.name,
-      title: plugin.title,
+      title: this.database.title,
       elapsedSeconds,
       summary: figuresBetween(this.metrics, undefined, { ...observation.readings, ...percentiles }, elapsedSeconds),
       clients: this.groups.map((group) => group.summarize()),

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { DEFAULT_COSTS } from "@mvcc-lab/core";
+import { titleWith } from "../engines/built-in.js";
 import { DEFAULT_ENGINES, type EngineChoice, pluginPaths, resolveEngines } from "../engines/resolve.js";
 import { InputError } from "../input/input-error.js";
 import { formatCount } from "../output/quantities.js";
@@ -67,7 +68,8 @@ export async function planSweep(
     workload: withReferences(varied.written, definitions) as ResolvedWorkload,
     costs: DEFAULT_COSTS,
     engines: plugins.map((plugin) => {
-      return { name: plugin.name, title: plugin.title, metrics: { ...SPACE_METRICS, ...metricsOf(plugin) } };
+      const titles = new Set(definitions.map(({ settings }) => titleWith(plugin, settings[plugin.name])));
+      return { name: plugin.name, title: [...titles].join(", "), metrics: { ...SPACE_METRICS, ...metricsOf(plugin) } };
     }),
     axes: varied.axes,
     seeds,

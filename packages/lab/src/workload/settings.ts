@@ -3,14 +3,24 @@ import {
   didYouMean,
   type EnginePlugin,
   formatSetting,
+  lackedSetting,
   parseSetting,
+  SERVER_VERSION,
+  type SettingDefinition,
   type SettingValue,
+  settingsIn,
 } from "@mvcc-lab/core";
 import { knownEngines, settingsOf } from "../engines/built-in.js";
 import { InputError, type Place } from "../input/input-error.js";
 import type { Path } from "./source.js";
 
 type SettingsByEngine = Record<string, Record<string, SettingValue>>;
+
+interface Given {
+  readonly name: string;
+  readonly value: SettingValue;
+  readonly place: Place;
+}
 
 /** Every setting of the engines that run, and those that the workload gives for the others. */
 export function resolveSettings(
@@ -20,10 +30,10 @@ export function resolveSettings(
   placeOf: (path: Path) => Place,
 ): SettingsByEngine {
   const known = knownEngines(running);
-  const resolved = new Map(running.map((plugin) => [plugin.name, defaultsOf(plugin)]));
+  const given = new Map(running.map((plugin): [EnginePlugin, Given[]] => [plugin, []]));
   const assign = (plugin: EnginePlugin, name: string, value: SettingValue, place: Place) => {
-    const checked = checkSetting(plugin, name, value, known, place);
-    resolved.set(plugin.name, { ...resolved.get(plugin.name), [name]: checked });
+    checkOwner(plugin, name, known, place);
+    given.set(plugin, [...(given.get(plugin) ?? []), { name, value, place }]);
   };
 
   for (const [engine, values] of Object.entries(written)) {
@@ -38,19 +48,38 @@ export function resolveSettings(
     if (owners.length === 0) throw unknownSetting(name, known, place);
     for (const plugin of owners) assign(plugin, name, value, place);
   }
-  return Object.fromEntries(resolved);
+  return Object.fromEntries(
+    [...given].map(([plugin, values]) => [plugin.name, resolveFor(plugin, values, running.includes(plugin))]),
+  );
+}
+
+/** The version comes first wherever it was written, since it decides what settings there are and their defaults. */
+function resolveFor(
+  plugin: EnginePlugin,
+  given: readonly Given[],
+  withDefaults: boolean,
+): Record<string, SettingValue> {
+  const declared = settingsOf(plugin);
+  const chosen = given.findLast(({ name }) => name === SERVER_VERSION);
+  const definitions = chosen ? blaming(chosen.place, () => settingsIn(declared, chosen.value)) : settingsIn(declared);
+  const resolved: Record<string, SettingValue> = {};
+  for (const [name, setting] of withDefaults ? Object.entries(definitions) : []) {
+    resolved[name] = spell(setting, setting.default);
+  }
+  for (const { name, value, place } of given) {
+    resolved[name] = blaming(place, () => {
+      if (Object.hasOwn(definitions, name))
+        return spell(definitions[name], parseSetting(name, definitions[name], value));
+      throw lackedSetting(name, declared[name], chosen?.value ?? declared[SERVER_VERSION].default);
+    });
+  }
+  return resolved;
 }
 
 const owns = (plugin: EnginePlugin, name: string) => Object.hasOwn(settingsOf(plugin), name);
 
-function defaultsOf(plugin: EnginePlugin): Record<string, SettingValue> {
-  const names = Object.keys(settingsOf(plugin));
-  return Object.fromEntries(names.map((name) => [name, spell(plugin, name, settingsOf(plugin)[name].default)]));
-}
-
 /** A quantity keeps its unit, so that a saved workload reads plainly. */
-function spell(plugin: EnginePlugin, name: string, value: SettingValue): SettingValue {
-  const setting = settingsOf(plugin)[name];
+function spell(setting: SettingDefinition, value: SettingValue): SettingValue {
   return "unit" in setting && (value as number) > 0 ? formatSetting(setting, value) : value;
 }
 
@@ -68,20 +97,16 @@ function unknownSetting(name: string, among: readonly EnginePlugin[], place: Pla
   return new InputError(`unknown setting "${name}"${hint}`, place);
 }
 
-function checkSetting(
-  plugin: EnginePlugin,
-  name: string,
-  value: SettingValue,
-  known: readonly EnginePlugin[],
-  place: Place,
-): SettingValue {
-  if (!owns(plugin, name)) {
-    const owner = known.find((each) => owns(each, name));
-    if (owner) throw new InputError(`"${name}" is a setting of ${owner.name}, not of ${plugin.name}`, place);
-    throw unknownSetting(name, [plugin], place);
-  }
+function checkOwner(plugin: EnginePlugin, name: string, known: readonly EnginePlugin[], place: Place): void {
+  if (owns(plugin, name)) return;
+  const owner = known.find((each) => owns(each, name));
+  if (owner) throw new InputError(`"${name}" is a setting of ${owner.name}, not of ${plugin.name}`, place);
+  throw unknownSetting(name, [plugin], place);
+}
+
+function blaming<Result>(place: Place, work: () => Result): Result {
   try {
-    return spell(plugin, name, parseSetting(name, settingsOf(plugin)[name], value));
+    return work();
   } catch (error) {
     throw error instanceof DatabaseError ? new InputError(error.message, place) : error;
   }

@@ -6,6 +6,7 @@ import {
   MARIADB_TIMEOUTS,
   POSTGRES_TIMEOUTS,
   parseSetting,
+  SERVER_VERSION,
   type Value,
 } from "@mvcc-lab/core";
 import { unsupported } from "../errors.js";
@@ -55,6 +56,8 @@ export function setVariable(session: SessionState, spelling: string, text: strin
     const wanted = text === undefined || parseSwitch(name, text);
     if (wanted && !session.autocommit) session.inBlock = false;
     session.autocommit = wanted;
+  } else if (name === "transaction_timeout" && Number(text ?? 0) === 0 && isLacking(session, name)) {
+    // A recent pg_dump turns it off, whichever version it dumps.
   } else if (session.settingsWith(name).has(name) || !setUndeclared(session, name, text, reach)) {
     const settings = session.settingsWith(name);
     const previous = settings.show(name);
@@ -62,6 +65,9 @@ export function setVariable(session: SessionState, spelling: string, text: strin
     applyChange(session, reach, change, () => settings.set(name, previous));
   }
 }
+
+const isLacking = ({ settings }: SessionState, name: string): boolean =>
+  settings.has(name) && !Object.hasOwn(settings.definitions, name);
 
 export function setDefaults(session: SessionState, changes: Partial<Characteristics>, reach: Reach): void {
   const { isolation, readOnly, deferrable } = session.defaults;
@@ -136,6 +142,9 @@ const onOrOff = (value: boolean): string => (value ? "on" : "off");
 export function showVariable(session: SessionState, spelling: string): string {
   const name = spelling.toLowerCase();
   if (name === "autocommit") return onOrOff(session.autocommit);
+  if (name === "server_version_num" && session.settings.has(SERVER_VERSION)) {
+    return `${session.settings.show(SERVER_VERSION)}0000`;
+  }
   const characteristic = characteristicOf(name);
   const settings = session.settingsWith(name);
   if (!characteristic) return (settings.has(name) ? undefined : readUndeclared(session, name)) ?? settings.show(name);

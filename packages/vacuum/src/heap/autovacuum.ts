@@ -151,6 +151,7 @@ export class Autovacuum {
       insertedSinceVacuum,
       changedSinceAnalyze,
       xidAge,
+      serverVersion: this.instance.settings.server_version,
     });
     const isEnabled = settings.autovacuum && (options.autovacuum_enabled !== false || preventsWraparound);
     const { vacuum, analyze } = isEnabled ? this.policy(facts, settings) : { vacuum: false, analyze: false };

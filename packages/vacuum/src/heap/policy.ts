@@ -15,6 +15,8 @@ export interface TableFacts {
   readonly insertedSinceVacuum: number;
   readonly changedSinceAnalyze: number;
   readonly xidAge: number;
+  /** The `server_version` setting, by default 18. */
+  readonly serverVersion?: number;
 }
 
 /**
@@ -34,7 +36,9 @@ export const thresholdPolicy: AutovacuumPolicy = (table, settings) => {
   const cap = value("autovacuum_vacuum_max_threshold");
   const scaled = value("autovacuum_vacuum_threshold") + value("autovacuum_vacuum_scale_factor") * table.tuples;
   const deadLimit = cap < 0 ? scaled : Math.min(scaled, cap);
-  const unfrozenShare = table.pages > 0 ? 1 - Math.min(1, table.allFrozenPages / table.pages) : 1;
+  // Before 18 the frozen rows count too, so a table that only grows is vacuumed ever more rarely.
+  const unfrozenShare =
+    (table.serverVersion ?? 18) >= 18 && table.pages > 0 ? 1 - Math.min(1, table.allFrozenPages / table.pages) : 1;
   const insertBase = value("autovacuum_vacuum_insert_threshold");
   const insertLimit = insertBase + value("autovacuum_vacuum_insert_scale_factor") * table.tuples * unfrozenShare;
   const changeLimit = value("autovacuum_analyze_threshold") + value("autovacuum_analyze_scale_factor") * table.tuples;

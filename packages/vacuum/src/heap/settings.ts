@@ -17,7 +17,10 @@ export const VACUUM_SETTINGS = {
   autovacuum_max_workers: integer(3, 1, 262_143, "Most tables worked on at once."),
   autovacuum_vacuum_threshold: integer(50, 0, INT_MAX, "Dead tuples that trigger a vacuum, before the scale factor."),
   autovacuum_vacuum_scale_factor: real(0.2, 0, 100, "Share of the table's rows added to that threshold."),
-  autovacuum_vacuum_max_threshold: integer(1e8, -1, INT_MAX, "Dead tuples that always trigger a vacuum. -1 is no cap."),
+  autovacuum_vacuum_max_threshold: {
+    ...integer(1e8, -1, INT_MAX, "Dead tuples that always trigger a vacuum. -1 is no cap."),
+    older: [{ upTo: 17, isLacking: true, default: -1 }],
+  },
   autovacuum_vacuum_insert_threshold: integer(1000, -1, INT_MAX, "Inserts that trigger a vacuum. -1 turns this off."),
   autovacuum_vacuum_insert_scale_factor: real(0.2, 0, 100, "Share of the unfrozen rows added to that threshold."),
   autovacuum_analyze_threshold: integer(50, 0, INT_MAX, "Changed rows that trigger an analyze."),
@@ -41,10 +44,15 @@ export const VACUUM_SETTINGS = {
   maintenance_work_mem: session({
     ...integer(65_536, 64, INT_MAX, "Memory for dead TIDs; each fill costs a pass over the indexes."),
     unit: "kB",
+    older: [{ upTo: 16, min: 1024 }],
   }),
   vacuum_buffer_usage_limit: session({
     ...integer(2048, 0, 16_777_216, "Size of vacuum's buffer ring. 0 lets it use the whole pool."),
     unit: "kB",
+    older: [
+      { upTo: 15, isLacking: true, default: 256 },
+      { upTo: 16, default: 256 },
+    ],
   }),
   vacuum_cost_delay: session({ ...real(0, 0, 100, "Sleep of a manual vacuum at the cost limit."), unit: "ms" }),
   vacuum_cost_limit: session(integer(200, 1, 10_000, "Cost between sleeps.")),
@@ -59,13 +67,15 @@ export const VACUUM_SETTINGS = {
   vacuum_multixact_freeze_min_age: session(integer(5e6, 0, 1e9, "vacuum_freeze_min_age for MultiXacts.")),
   vacuum_multixact_freeze_table_age: session(integer(1.5e8, 0, 2e9, "vacuum_freeze_table_age for MultiXacts.")),
   vacuum_multixact_failsafe_age: session(integer(1.6e9, 0, 2.1e9, "vacuum_failsafe_age for MultiXacts.")),
-  vacuum_max_eager_freeze_failure_rate: session(
-    real(0.03, 0, 1, "Share of all-visible pages that a vacuum may scan in vain to freeze them early."),
-  ),
+  vacuum_max_eager_freeze_failure_rate: session({
+    ...real(0.03, 0, 1, "Share of all-visible pages that a vacuum may scan in vain to freeze them early."),
+    older: [{ upTo: 17, isLacking: true, default: 0 }],
+  }),
   vacuum_truncate: {
     kind: "boolean",
     scope: "session",
     default: true,
+    older: [{ upTo: 17, isLacking: true }],
     description: "Let vacuum cut empty pages off a table's end.",
   },
   default_statistics_target: session(integer(100, 1, 10_000, "ANALYZE samples 300 times this many pages.")),
