@@ -203,6 +203,9 @@ const storedWriter =
     const source = subject
       ? { name, columns: [{ ...subject, name: "value" }], substitute: () => quoteName(value) }
       : { name, columns, substitute: quoteName };
-    const draft = new Draft(flavor, inDialectOf(table, context), sequences);
-    return new ExpressionWriter(draft, new Scope([source])).write(parseExpression(sql), type);
+    const node = parseExpression(sql);
+// PostgreSQL minds only once a row needs it.
+if (type?.length && "A_Const" in node && /char$/.test(type.name) && [...literalText(node)].length > type.length) unsupported("a default that is longer than its column");
+const draft = new Draft(flavor, inDialectOf(table, context), sequences);
+    return new ExpressionWriter(draft, new Scope([source])).write(node, type);
   };

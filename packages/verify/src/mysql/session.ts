@@ -3,8 +3,9 @@ import { asText, MYSQL_PROBLEMS, type MysqlConnection } from "@mvcc-lab/servers"
 import mysql from "mysql2/promise";
 import type { RealOutcome, RealSession } from "../contracts/real-server.js";
 import type { Staging, Translation } from "../contracts/writer.js";
+import { Isolation } from "./isolation.js";
 import { quoteBytes, quoteText } from "./quoting.js";
-import { fillMarks, type HeldRows, withoutTwins } from "./stages.js";
+import { atIsolation, fillMarks, type HeldRows, withoutTwins } from "./stages.js";
 
 const STATUS_IN_TRANSACTION = 1;
 const STATUS_AUTOCOMMIT = 2;
@@ -27,6 +28,7 @@ export class MysqlSession implements RealSession {
   inTransaction = false;
   hasEnded = false;
   private commitsAlone = true;
+private readonly isolation = new Isolation();
 
   /** @param mayIdleOut whether idle_transaction_timeout is set, which closes a connection without a word */
   constructor(
@@ -53,14 +55,14 @@ export class MysqlSession implements RealSession {
         this.mayIdleOut ||= sql.startsWith("set session idle_transaction_timeout");
       }
     } catch (error) {
-      return { error: await this.describe(error, values !== undefined) };
+      return { error: await this.describe(error) };
     } finally {
       if (lastly && !this.hasEnded) await this.connection.query(lastly);
     }
     return count !== undefined ? { count } : answers ? outcome : {};
   }
 
-  private async describe(error: unknown, mustKnowState: boolean): Promise<RealOutcome["error"]> {
+  private async describe(error: unknown): Promise<RealOutcome["error"]> {
     const { errno = 0, sqlState, message, fatal } = error as mysql.QueryError;
     if (fatal && this.mayIdleOut) {
       [this.hasEnded, this.inTransaction] = [true, false];
@@ -68,7 +70,7 @@ export class MysqlSession implements RealSession {
     }
     if (fatal || !sqlState || MYSQL_PROBLEMS.has(errno) || KILLED.includes(errno)) throw this.connection.explain(error);
     // An error does not say whether it ended the transaction.
-    if (mustKnowState) await this.send("do 0");
+    await this.send("do 0");
     return { code: String(errno), message, sqlState: errno === SNAPSHOT_CONFLICT ? "40001" : sqlState };
   }
 
@@ -89,7 +91,7 @@ export class MysqlSession implements RealSession {
     if (start) await this.send(start);
     try {
       for (const [at, template] of statements.entries()) {
-        const sql = fillMarks(template, (position) => spell(values[position]), held);
+        const sql = fillMarks(atIsolation(template, this.isolation.isWeak), (position) => spell(values[position]), held);
         if (at === answerAt) outcome = await this.send(sql);
         else held[at] = withoutTwins(await this.fetch(sql), keyWidths[at]);
       }
@@ -123,7 +125,8 @@ export class MysqlSession implements RealSession {
     }
     this.inTransaction = (result.serverStatus & STATUS_IN_TRANSACTION) !== 0;
     this.commitsAlone = (result.serverStatus & STATUS_AUTOCOMMIT) !== 0;
-    return { count: result.affectedRows };
+    this.isolation.follow(sql, this.inTransaction);
+return { count: result.affectedRows };
   }
 }
 

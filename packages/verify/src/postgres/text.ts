@@ -19,6 +19,7 @@ import pg from "pg";
 import type { Context, ParameterType } from "../contracts/writer.js";
 import { type AdmittedStatement, admit } from "../guard/admit.js";
 import { EXTENSIONS, SHARED_NAME_FUNCTION } from "../guard/allowed.js";
+import { locatedTokens } from "../guard/located-tokens.js";
 import type { ScratchNames } from "./scratch-names.js";
 
 type Tokens = ReturnType<typeof tokenize>;
@@ -34,6 +35,7 @@ const CASTS: Record<ParameterType, string> = {
 const RENAMED_FUNCTIONS = new Map(
   Object.entries({ ifnull: "coalesce", rand: "random", sleep: "pg_sleep", uuid: "gen_random_uuid" }),
 );
+const RENAMED_TYPES = new Map(Object.entries({ datetime: "timestamp", signed: "bigint", unsigned: "bigint", binary: "bytea" }));
 const MYSQL_FUNCTION =
   /^(if|last_insert_id|\w+_unixtime|(unix|utc)_timestamp|curdate|date_(add|sub|format)|(add|sub)date|datediff|timestamp(diff|add)|mysql_interval|year|month|day|hour|minute|second|group_concat|find_in_set|field|instr|locate|substring_index|(un)?hex|truncate|(get|release|is_free)_lock|release_all_locks|json_(valid|extract|unquote|set|insert|replace|remove|contains\w*|length|type|keys|merge\w*|quote))$/;
 
@@ -50,7 +52,11 @@ export class TextWriter {
     // The guard reads it again, so that no slip in redirecting it can reach a schema of the server's.
     const redirected = parseStatement(this.names.redirect(written, schemas), "postgres");
     const statement = admit(redirected, new Set(this.names.all));
-    const tokens = tokenize(statement.text);
+    const { tokens, positions } = locatedTokens(statement.text);
+for (const { typeName: { names, location = 0 } = {} } of findAll(statement.node, "TypeCast")) {
+  const type = names?.length === 1 && RENAMED_TYPES.get(lastName(names));
+  if (type) tokens[positions.get(location) as number].text = type;
+}
     for (const [at, token] of tokens.entries()) {
       const type = /^\$\d+$/.test(token.text) && (input.types?.[Number(token.text.slice(1)) - 1] ?? "text");
       if (type) token.text = `(${token.text}${CASTS[type]})`;
