@@ -11,7 +11,7 @@ CREATE SCHEMA shop;
 ALTER SCHEMA shop OWNER TO nobody;
 CREATE EXTENSION IF NOT EXISTS citext WITH SCHEMA public;
 CREATE FUNCTION shop.stamp() RETURNS trigger LANGUAGE plpgsql AS $$ begin delete from shop.precious; return new; end $$;
-CREATE TABLE shop.precious (id integer NOT NULL, label public.citext, picture bytea, kept boolean DEFAULT true);
+CREATE TABLE shop.precious (id integer NOT NULL, label public.citext DEFAULT ''::public.citext, picture bytea, kept boolean DEFAULT true);
 CREATE SEQUENCE shop.precious_id_seq AS integer START WITH 1 INCREMENT BY 1 NO MINVALUE NO MAXVALUE CACHE 1;
 ALTER SEQUENCE shop.precious_id_seq OWNED BY shop.precious.id;
 CREATE TABLE public.part (id bigint NOT NULL, precious_id bigint);

@@ -1,4 +1,6 @@
 /** What it takes to get from one shape of a table to the next, whichever server is to be told. */
+import { isDeepStrictEqual } from "node:util";
+import type { DataType } from "@mvcc-lab/core";
 import type { TableEffect } from "./effects.js";
 
 /** An index or a constraint, in a server's SQL. */
@@ -12,6 +14,10 @@ export interface Part {
 /** The columns that it had and has no longer. */
 export const droppedColumns = ({ before, sources }: TableEffect): string[] =>
   before?.definition.columns.filter((_, at) => !sources.includes(at)).map(({ name }) => name) ?? [];
+
+/** Those of its columns that are new, or have changed their type. */
+export const newTypes = ({ before, after, sources }: TableEffect): DataType[] =>
+  (after?.definition.columns ?? []).flatMap(({ type }, at) => isDeepStrictEqual(type, before?.definition.columns[sources[at] ?? -1]?.type) ? [] : type);
 
 const renames = ({ before, after, sources }: TableEffect): boolean =>
   before?.definition.name !== after?.definition.name ||

@@ -5,8 +5,8 @@ import type { Node } from "libpg-query";
 import type { Translation } from "../contracts/writer.js";
 import type { AdmittedStatement } from "../guard/admit.js";
 import { MYSQL_SESSION_SETTING } from "../guard/allowed.js";
+import { constant } from "./constants.js";
 import type { Draft } from "./draft.js";
-import { constant } from "./expressions.js";
 import { type Flavor, variableName } from "./flavor.js";
 import { quoteName } from "./quoting.js";
 

@@ -1,3 +1,5 @@
+/** Changes of the schema in MySQL's SQL. Enums, domains and schemas need none: they show in the tables. */
+import { basename } from "node:path";
 import {
   findAll,
   literalText,
@@ -11,15 +13,16 @@ import {
 } from "@mvcc-lab/sql/syntax";
 import type { Node } from "libpg-query";
 import { type Context, dispensably, inDialectOf, type Translation, UNSENT } from "../contracts/writer.js";
-import type { AdmittedStatement } from "../guard/admit.js";
+import { type AdmittedStatement, kindOf } from "../guard/admit.js";
 import type { Effects } from "../model/effects.js";
+import type { TableShape } from "../model/watch.js";
 import { Draft } from "./draft.js";
 import { ExpressionWriter } from "./expressions.js";
 import type { Flavor } from "./flavor.js";
 import { withColumnNames } from "./from.js";
-import { sequenceName } from "./functions.js";
-import { joined, quoteName } from "./quoting.js";
+import { quoteName } from "./quoting.js";
 import { Scope } from "./scope.js";
+import { sequenceChanges } from "./sequences.js";
 import { autoIncrementOf, type StoredWriter, TableWriter } from "./tables.js";
 import { WriteWriter } from "./writes.js";
 
@@ -48,12 +51,14 @@ export class DefinitionWriter {
     const draft = new Draft(this.flavor, context, this.sequences);
     const node = statement?.node;
     if (node && ("ViewStmt" in node || "CreateTableAsStmt" in node)) return this.fromQuery(node, effects, draft);
+    const steps = findAll(node, "AlterTableCmd").map(({ subtype }) => subtype);
+    if (steps.includes("AT_ValidateConstraint") && !context.input.inSchema) unsupported("VALIDATE CONSTRAINT");
     if (effects.error !== undefined) return node ? rejected(node, draft) : UNSENT;
     const { tables, emptied, droppedViews } = effects;
     const writer = new TableWriter(this.flavor, context, storedWriter(draft));
     const statements = [
       ...droppedViews.map((view) => `drop view if exists ${quoteName(view)}`),
-      ...(node ? this.sequenceChanges(node, effects, draft) : []),
+      ...(node && this.flavor === "MariaDB" ? sequenceChanges(node, effects, draft, this.sequences) : []),
       ...tables.flatMap((effect) => writer.write(effect)),
       ...(statement?.mysql.table?.rebuilds ? findAll(node, "AlterTableStmt") : []).map(
         ({ relation = {} }) => `alter table ${quoteName(draft.resolve(namesOf(relation)))} force`,
@@ -71,15 +76,13 @@ export class DefinitionWriter {
           };
     }
     // The model has taken it whole. MySQL would check each table apart, and the old rows under a key that is NOT VALID.
-    const skipsRows = tables.some(({ after }) => after?.definition.foreignKeys?.some(({ notValid }) => notValid));
+    const skipsRows = tables.some(({ before, after }) => unvalidatedKeys(after) > unvalidatedKeys(before));
     const isUnchecked = context.input.inSchema || skipsRows || tables.length + emptied.length > 1;
-    const onlyAdds =
-      node &&
-      ("IndexStmt" in node || findAll(node, "AlterTableCmd").some(({ subtype }) => subtype === "AT_AddConstraint"));
+    const onlyAdds = kindOf(node) === "IndexStmt" || steps.includes("AT_AddConstraint");
     const { file, line } = context.input.place;
     return {
       ...uncheckedIf(Boolean(isUnchecked), statements),
-      ...(onlyAdds && { dispensable: `what ${file}:${line} adds` }),
+      ...(onlyAdds && { dispensable: `what ${basename(file)}:${line} adds` }),
     };
   }
 
@@ -123,55 +126,10 @@ export class DefinitionWriter {
       return `alter table ${quoteName(name)} auto_increment = ${next}`;
     });
   }
-
-  /** MySQL 8 has none. There, only one that becomes a column's AUTO_INCREMENT is of any use. */
-  private sequenceChanges(node: Node, { restarts, tables }: Effects, draft: Draft): string[] {
-    if (this.flavor === "MySQL 8") return [];
-    const { sequences } = this;
-    if ("DropStmt" in node) {
-      const gone = [...sequences].filter(
-        (name) =>
-          draft.context.model.resolve(name.includes(".") ? name.split(".") : ["public", name], undefined) === undefined,
-      );
-      return gone.map((name) => (sequences.delete(name) ? `drop sequence ${quoteName(name)}` : ""));
-    }
-    if ("SelectStmt" in node) {
-      const [name, ...values] = findAll(node, "FuncCall")[0].args ?? [];
-      if (restarts.length > 0) return [];
-      const stored = sequenceName(name, { draft });
-      const [value, isCalled = "true"] = values.map(literalText);
-      if (!/^-?\d+$/.test(value)) unsupported("setval() to anything but a number");
-      // SETVAL itself cannot go back.
-      return [
-        `alter sequence ${quoteName(stored)} restart with ${value}`,
-        ...(/^t/i.test(isCalled) ? [`do nextval(${quoteName(stored)})`] : []),
-      ];
-    }
-    const statement =
-      "CreateSeqStmt" in node ? node.CreateSeqStmt : "AlterSeqStmt" in node ? node.AlterSeqStmt : undefined;
-    if (!statement) return [];
-    const stored = draft.resolve(namesOf(statement.sequence ?? {}));
-    const options = sequenceOptions(statement.options);
-    if ("AlterSeqStmt" in node)
-      return sequences.has(stored) && options && restarts.length + tables.length === 0
-        ? [`alter sequence ${quoteName(stored)} ${options}`]
-        : [];
-    sequences.add(stored);
-    return [`create sequence if not exists ${quoteName(stored)} ${options}`];
-  }
 }
 
-function sequenceOptions(options: readonly Node[] | undefined): string {
-  const written = unwrapAll(options, "DefElem").map(({ defname = "", arg }) => {
-    if (!/^(increment|minvalue|maxvalue|start|restart|cache|cycle)$/.test(defname)) return undefined;
-    const value = arg && literalText(arg);
-    if (defname === "cycle") return value === "true" ? "cycle" : "nocycle";
-    if (value === undefined) return defname === "restart" ? defname : `no${defname}`;
-    // MariaDB keeps the greatest bigint for itself.
-    return defname === "maxvalue" && value === String(2n ** 63n - 1n) ? undefined : `${defname} = ${BigInt(value)}`;
-  });
-  return joined(...written);
-}
+const unvalidatedKeys = (table: TableShape | undefined): number =>
+  table?.definition.foreignKeys?.filter(({ notValid }) => notValid).length ?? 0;
 
 /** Of the statements that the model rejects, those that need nothing of it are sent, to see the server reject them too. */
 function rejected(node: Node, draft: Draft): Translation {
@@ -204,8 +162,9 @@ const storedWriter =
       ? { name, columns: [{ ...subject, name: "value" }], substitute: () => quoteName(value) }
       : { name, columns, substitute: quoteName };
     const node = parseExpression(sql);
-// PostgreSQL minds only once a row needs it.
-if (type?.length && "A_Const" in node && /char$/.test(type.name) && [...literalText(node)].length > type.length) unsupported("a default that is longer than its column");
-const draft = new Draft(flavor, inDialectOf(table, context), sequences);
+    // PostgreSQL minds only once a row needs it.
+    if (type?.length && "A_Const" in node && /char$/.test(type.name) && [...literalText(node)].length > type.length)
+      unsupported("a default that is longer than its column");
+    const draft = new Draft(flavor, inDialectOf(table, context), sequences);
     return new ExpressionWriter(draft, new Scope([source])).write(node, type);
   };

@@ -1,6 +1,5 @@
 /** Expressions in MySQL's SQL, with the meaning that they have in the model. */
-import { DatabaseError, type DataType, type TypeName } from "@mvcc-lab/core";
-import { parseValue } from "@mvcc-lab/sql";
+import type { DataType, TypeName } from "@mvcc-lab/core";
 import {
   constructName,
   type Fields,
@@ -8,20 +7,20 @@ import {
   literalText,
   refuse,
   unsupported,
-  unwrap,
   unwrapAll,
 } from "@mvcc-lab/sql/syntax";
 import type { Node } from "libpg-query";
+import { arrayConstant, constant, elementsOf, moment, stringOf, withoutCasts } from "./constants.js";
 import type { Draft } from "./draft.js";
 import { isInteger, typeOf } from "./expression-types.js";
 import { collationName, variableName } from "./flavor.js";
 import { writeCall } from "./functions.js";
 import type { Operands } from "./operands.js";
 import { COMPARISONS, writeOperation } from "./operators.js";
-import { quoteName, quoteText } from "./quoting.js";
+import { quoteName } from "./quoting.js";
 import type { Scope } from "./scope.js";
 import { amongRows } from "./stages.js";
-import { isKeptAsText, literal } from "./types.js";
+import { isKeptAsText } from "./types.js";
 
 const CASTS: Partial<Record<TypeName, string>> = {
   smallint: "signed",
@@ -38,8 +37,6 @@ const CASTS: Partial<Record<TypeName, string>> = {
   timestamp: "datetime(6)",
   timestamptz: "datetime(6)",
 };
-/** The types whose constants MySQL would read otherwise, or keep in another spelling. */
-const READ_BY_MODEL = /^(boolean|bytea|date|timestamp(tz)?|uuid|jsonb|array|inet|cidr|interval)$/;
 
 /** @param takesLimit false after IN, ANY or ALL, where MySQL allows none */
 export type SubqueryWriter = (node: Node, scope: Scope, takesLimit: boolean) => string;
@@ -191,68 +188,6 @@ export class ExpressionWriter implements Operands {
     if (operator === "=" && kind === "ANY_SUBLINK") return `(${amongRows(value, rows)})`;
     return `(${value} ${operator} ${kind === "ALL_SUBLINK" ? "all" : "any"} (${rows}))`;
   }
-}
-
-const stringOf = (node: Node | undefined): string | undefined =>
-  node && "A_Const" in node && node.A_Const.sval ? literalText(node) : undefined;
-
-const withoutCasts = (node: Node | undefined): Node | undefined =>
-  node && "TypeCast" in node ? withoutCasts(node.TypeCast.arg) : node;
-
-function moment(text: string, type: DataType): string {
-  if (/^now$/i.test(text)) return type.name === "date" ? "current_date" : "now(6)";
-  const written = literal(type, parseValue(type, text)).slice(1, -1);
-  if (type.name === "date") return `date '${written}'`;
-
-  return `timestamp '${written.includes(":") ? written : `${written} 00:00:00`}'`;
-}
-
-export function constant(node: Node, wanted?: DataType): string {
-  const { isnull, sval, bsval } = unwrap(node, "A_Const");
-  if (isnull) return "null";
-  if (bsval)
-    return /^(b[01]*|x[\da-f]*)$/i.test(bsval.bsval ?? "")
-      ? `${bsval.bsval?.[0]}'${bsval.bsval?.slice(1)}'`
-      : unsupported("this bit string");
-  const text = literalText(node);
-  if (sval) return (wanted && !wanted.mysql && asValue(text, wanted)) || quoteText(text);
-  const number = text.replaceAll("_", "");
-  return /^(true|false|-?[\d.]+(e[+-]?\d+)?)$/i.test(number) ? number : unsupported(`the number ${number}`);
-}
-
-/** Undefined for text that may go as it is, and for text that is no such value, which is for the server to say. */
-function asValue(text: string, type: DataType): string | undefined {
-  if (!READ_BY_MODEL.test(type.name) && type.name !== "numeric") return undefined;
-  if (type.name === "array" && !type.element) return undefined;
-  try {
-    // Rounding it to the column's precision would change what a comparison finds.
-    const whole = { name: type.name, element: type.element };
-    return literal(whole, parseValue(whole, text));
-  } catch (error) {
-    if (error instanceof DatabaseError) return undefined;
-    throw error;
-  }
-}
-
-function elementsOf(node: Node): readonly Node[] | undefined {
-  if ("TypeCast" in node) return elementsOf(node.TypeCast.arg as Node);
-  if ("A_ArrayExpr" in node) return node.A_ArrayExpr.elements ?? [];
-  const text = stringOf(node);
-  if (text === undefined) return undefined;
-  const values = parseValue({ name: "array", element: { name: "text" } }, text) as (string | null)[];
-  return values
-    .flat(Number.POSITIVE_INFINITY)
-    .map((sval) => ({ A_Const: sval === null ? { isnull: true } : { sval: { sval } } }));
-}
-
-/** An array is kept as its text, so only one of constants can be written. */
-function arrayConstant({ elements = [] }: Fields<"A_ArrayExpr">): string {
-  const textOf = (node: Node): string | null => {
-    if ("TypeCast" in node) return textOf(node.TypeCast.arg as Node);
-    if (!("A_Const" in node)) unsupported("an array of anything but constants");
-    return node.A_Const.isnull ? null : node.A_Const.boolval ? literalText(node)[0] : literalText(node);
-  };
-  return literal({ name: "array", element: { name: "text" } }, elements.map(textOf));
 }
 
 function clock({ op = "SVFOP_USER", typmod = 0 }: Fields<"SQLValueFunction">): string {

@@ -28,7 +28,7 @@ export class MysqlSession implements RealSession {
   inTransaction = false;
   hasEnded = false;
   private commitsAlone = true;
-private readonly isolation = new Isolation();
+  private readonly isolation = new Isolation();
 
   /** @param mayIdleOut whether idle_transaction_timeout is set, which closes a connection without a word */
   constructor(
@@ -91,7 +91,11 @@ private readonly isolation = new Isolation();
     if (start) await this.send(start);
     try {
       for (const [at, template] of statements.entries()) {
-        const sql = fillMarks(atIsolation(template, this.isolation.isWeak), (position) => spell(values[position]), held);
+        const sql = fillMarks(
+          atIsolation(template, this.isolation.isWeak),
+          (position) => spell(values[position]),
+          held,
+        );
         if (at === answerAt) outcome = await this.send(sql);
         else held[at] = withoutTwins(await this.fetch(sql), keyWidths[at]);
       }
@@ -126,7 +130,7 @@ private readonly isolation = new Isolation();
     this.inTransaction = (result.serverStatus & STATUS_IN_TRANSACTION) !== 0;
     this.commitsAlone = (result.serverStatus & STATUS_AUTOCOMMIT) !== 0;
     this.isolation.follow(sql, this.inTransaction);
-return { count: result.affectedRows };
+    return { count: result.affectedRows };
   }
 }
 

@@ -23,7 +23,8 @@ export const rowsMark = (stage: number): string => `\0#${stage}\0`;
 /** A locking clause that is left out below REPEATABLE READ, where an UPDATE does not lock the tables that it only reads. */
 export const unlessWeak = (lock: string): string => `\0(${lock})\0`;
 
-export const atIsolation = (sql: string, isWeak: boolean): string => sql.replace(/\0\(([a-z ]+)\)\0/g, isWeak ? "" : "$1");
+export const atIsolation = (sql: string, isWeak: boolean): string =>
+  sql.replace(/\0\(([a-z ]+)\)\0/g, isWeak ? "" : "$1");
 
 /** Only with a list does an UPDATE or a DELETE use an index. A list cannot be empty, so it may hold a row of nulls. */
 export function amongRows(value: string, query: string): string {

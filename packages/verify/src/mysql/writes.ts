@@ -117,7 +117,7 @@ export class WriteWriter {
       (hasEnding && !isPlainDelete && !(targetList && fromClause.length === 0));
     if (needsPick) {
       // A write takes shared locks on the other tables that it reads.
-const lock = targetList ? unlessWeak(shareLock(draft.flavor)) : shareLock(draft.flavor);
+      const lock = targetList ? unlessWeak(shareLock(draft.flavor)) : shareLock(draft.flavor);
       const from = writeFrom(fromClause, outer, queries, { target: aliased, lockOf: () => lock });
       return this.pickAndChange(change, from, stored);
     }

@@ -8,7 +8,7 @@ import {
   parseStatement,
   readOptions,
   render,
-  tokenize,
+  type tokenize,
   unsupported,
   unwrap,
   unwrapAll,
@@ -35,7 +35,11 @@ const CASTS: Record<ParameterType, string> = {
 const RENAMED_FUNCTIONS = new Map(
   Object.entries({ ifnull: "coalesce", rand: "random", sleep: "pg_sleep", uuid: "gen_random_uuid" }),
 );
-const RENAMED_TYPES = new Map(Object.entries({ datetime: "timestamp", signed: "bigint", unsigned: "bigint", binary: "bytea" }));
+const RENAMED_TYPES = new Map(
+  Object.entries({ datetime: "timestamp", signed: "bigint", unsigned: "bigint", binary: "bytea" }),
+);
+/** No extension is sent, and a column of such a type is text. */
+const EXTENSION_TYPE = /^(citext|hstore|ltree)$/;
 const MYSQL_FUNCTION =
   /^(if|last_insert_id|\w+_unixtime|(unix|utc)_timestamp|curdate|date_(add|sub|format)|(add|sub)date|datediff|timestamp(diff|add)|mysql_interval|year|month|day|hour|minute|second|group_concat|find_in_set|field|instr|locate|substring_index|(un)?hex|truncate|(get|release|is_free)_lock|release_all_locks|json_(valid|extract|unquote|set|insert|replace|remove|contains\w*|length|type|keys|merge\w*|quote))$/;
 
@@ -53,10 +57,12 @@ export class TextWriter {
     const redirected = parseStatement(this.names.redirect(written, schemas), "postgres");
     const statement = admit(redirected, new Set(this.names.all));
     const { tokens, positions } = locatedTokens(statement.text);
-for (const { typeName: { names, location = 0 } = {} } of findAll(statement.node, "TypeCast")) {
-  const type = names?.length === 1 && RENAMED_TYPES.get(lastName(names));
-  if (type) tokens[positions.get(location) as number].text = type;
-}
+    for (const { typeName: { names, location = 0 } = {} } of findAll(statement.node, "TypeCast")) {
+      const type = EXTENSION_TYPE.test(lastName(names)) ? "text" : names?.length === 1 && RENAMED_TYPES.get(lastName(names));
+const first = positions.get(location);
+if (!type || !names || first === undefined) continue;
+for (let at = first; at < first + 2 * names.length - 1; at++) tokens[at].text = at === first ? type : "";
+    }
     for (const [at, token] of tokens.entries()) {
       const type = /^\$\d+$/.test(token.text) && (input.types?.[Number(token.text.slice(1)) - 1] ?? "text");
       if (type) token.text = `(${token.text}${CASTS[type]})`;

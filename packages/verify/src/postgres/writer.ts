@@ -17,6 +17,7 @@ import {
 } from "../contracts/writer.js";
 import { type AdmittedStatement, kindOf } from "../guard/admit.js";
 import { MYSQL_SESSION_SETTING, TABLE_STATEMENTS } from "../guard/allowed.js";
+import { newTypes } from "../model/differences.js";
 import type { Effects, Restart } from "../model/effects.js";
 import type { TableShape } from "../model/watch.js";
 import type { ScratchNames } from "./scratch-names.js";
@@ -148,8 +149,7 @@ export class PostgresWriter implements Writer {
     if ("SelectStmt" in node) return !input.inSchema || (restarts.length === 0 && leftOut.length === 0);
     if ("DropStmt" in node && node.DropStmt.removeType === "OBJECT_INDEX" && isMysql) return false;
     if (!TABLE_STATEMENTS.has(kindOf(node))) return !("CreateDomainStmt" in node && leftOut.length > 0);
-    const columns = tables.flatMap(({ after }) => after?.definition.columns ?? []);
-    if (isMysql || leftOut.length > 0 || !columns.every(({ type }) => this.types.isNative(type))) return false;
+    if (isMysql || leftOut.length > 0 || !tables.flatMap(newTypes).every((type) => this.types.isNative(type))) return false;
     // What a dump does to a partition, the model does to the parent or not at all.
     const { relname } = (Object.values(node)[0] as { relation?: RangeVar }).relation ?? {};
     const isItsOwn = (shape: TableShape | undefined) => shape && bareName(shape.definition.name) === relname;

@@ -19,6 +19,12 @@ export function isSentFromSchema({ node, mysql }: ParsedStatement): boolean {
   return SENT_FROM_SCHEMA.has(kindOf(node)) && !mysql.tableLocks;
 }
 
+/** As in `select setval('s', (select max(id) from t))`, which the understudy has no rows to answer. */
+export const setsCounterFromRows = (node: Node | undefined): boolean =>
+  kindOf(node) === "SelectStmt" && callsSetval(node) && !isDefinition(node);
+
+const callsSetval = (node: Node | undefined) => lastName(findAll(node, "FuncCall")[0]?.funcname) === "setval";
+
 /** In a schema file, these may change the model, and must not change the server. */
 export function mayActServerWide({ node, mysql }: ParsedStatement): boolean {
   const isGlobal = mysql.global || mysql.assigns?.targets.some(({ global }) => global);
@@ -33,9 +39,9 @@ export function mayActServerWide({ node, mysql }: ParsedStatement): boolean {
 /** A dump's `select setval('s', 42)` counts as one, since on InnoDB it is an ALTER TABLE. */
 export function isDefinition(node: Node | undefined): boolean {
   if (!node || !("SelectStmt" in node)) return DEFINITIONS.has(kindOf(node));
-  const [call] = findAll(node.SelectStmt.targetList, "FuncCall");
+
   const varies = ["ParamRef", "RangeVar"] as const;
-  return lastName(call?.funcname) === "setval" && varies.every((kind) => findAll(node, kind).length === 0);
+  return callsSetval(node) && varies.every((kind) => findAll(node, kind).length === 0);
 }
 
 /** Whether the understudy must hear of it, to know where names lead and whether a parent table may be missing. */

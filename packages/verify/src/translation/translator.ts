@@ -14,7 +14,15 @@ import { InputError, type Place } from "@mvcc-lab/lab/toolkit";
 import { DEFAULT_SCHEMA, lastName, namesOf, type ParsedStatement, parseStatement } from "@mvcc-lab/sql/syntax";
 import type { Node } from "libpg-query";
 import type { Driver } from "../contracts/real-server.js";
-import { type Context, LACKING, type PlacedSql, type Translation, UNSENT, type Writer } from "../contracts/writer.js";
+import {
+  type Context,
+  dispensably,
+  LACKING,
+  type PlacedSql,
+  type Translation,
+  UNSENT,
+  type Writer,
+} from "../contracts/writer.js";
 import { type AdmittedStatement, admit, kindOf } from "../guard/admit.js";
 import { isSystemSchema, NameCheck } from "../guard/names.js";
 import { refuse, refuseOutside } from "../guard/refusals.js";
@@ -31,6 +39,7 @@ import {
   mayActServerWide,
   type PlainRows,
   plainRowsOf,
+  setsCounterFromRows,
 } from "./roles.js";
 
 const LEFT_OUT = "Left out of the model, and so not sent either";
@@ -104,6 +113,12 @@ export class Translator {
     if (isSentFromSchema(parsed)) {
       const asWritten = rows && unlessRefused(() => this.writer.statement(admit(parsed, this.schemas), context));
       return rows ? (asWritten ?? this.load(rows, context)) : this.writer.statement(this.admit(parsed, input), context);
+    }
+    if (setsCounterFromRows(node)) {
+      const statement = this.admit(parsed, input);
+      return (
+        dispensably(context, `line ${input.place.line}`, () => this.writer.statement(statement, context)) ?? UNSENT
+      );
     }
     // A dump need not create its schemas, and whichever it fills are its own.
     this.own(createdSchema(node) ?? homeSchema(node));
