@@ -17,7 +17,9 @@ export const droppedColumns = ({ before, sources }: TableEffect): string[] =>
 
 /** Those of its columns that are new, or have changed their type. */
 export const newTypes = ({ before, after, sources }: TableEffect): DataType[] =>
-  (after?.definition.columns ?? []).flatMap(({ type }, at) => isDeepStrictEqual(type, before?.definition.columns[sources[at] ?? -1]?.type) ? [] : type);
+  (after?.definition.columns ?? []).flatMap(({ type }, at) =>
+    isDeepStrictEqual(type, before?.definition.columns[sources[at] ?? -1]?.type) ? [] : type,
+  );
 
 const renames = ({ before, after, sources }: TableEffect): boolean =>
   before?.definition.name !== after?.definition.name ||

@@ -58,10 +58,12 @@ export class TextWriter {
     const statement = admit(redirected, new Set(this.names.all));
     const { tokens, positions } = locatedTokens(statement.text);
     for (const { typeName: { names, location = 0 } = {} } of findAll(statement.node, "TypeCast")) {
-      const type = EXTENSION_TYPE.test(lastName(names)) ? "text" : names?.length === 1 && RENAMED_TYPES.get(lastName(names));
-const first = positions.get(location);
-if (!type || !names || first === undefined) continue;
-for (let at = first; at < first + 2 * names.length - 1; at++) tokens[at].text = at === first ? type : "";
+      const type = EXTENSION_TYPE.test(lastName(names))
+        ? "text"
+        : names?.length === 1 && RENAMED_TYPES.get(lastName(names));
+      const first = positions.get(location);
+      if (!type || !names || first === undefined) continue;
+      for (let at = first; at < first + 2 * names.length - 1; at++) tokens[at].text = at === first ? type : "";
     }
     for (const [at, token] of tokens.entries()) {
       const type = /^\$\d+$/.test(token.text) && (input.types?.[Number(token.text.slice(1)) - 1] ?? "text");

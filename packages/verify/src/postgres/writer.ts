@@ -149,7 +149,8 @@ export class PostgresWriter implements Writer {
     if ("SelectStmt" in node) return !input.inSchema || (restarts.length === 0 && leftOut.length === 0);
     if ("DropStmt" in node && node.DropStmt.removeType === "OBJECT_INDEX" && isMysql) return false;
     if (!TABLE_STATEMENTS.has(kindOf(node))) return !("CreateDomainStmt" in node && leftOut.length > 0);
-    if (isMysql || leftOut.length > 0 || !tables.flatMap(newTypes).every((type) => this.types.isNative(type))) return false;
+    if (isMysql || leftOut.length > 0 || !tables.flatMap(newTypes).every((type) => this.types.isNative(type)))
+      return false;
     // What a dump does to a partition, the model does to the parent or not at all.
     const { relname } = (Object.values(node)[0] as { relation?: RangeVar }).relation ?? {};
     const isItsOwn = (shape: TableShape | undefined) => shape && bareName(shape.definition.name) === relname;
