@@ -101,7 +101,14 @@ export class HeapEngine implements StorageEngine {
 
   /** A connection for work that no client asked for. */
   connectInternal(process: Process): HeapConnection {
-    return this.connect({ name: process.name, process, settings: this.settings.forSession(), notice: () => {} });
+    const connection = this.connect({
+      name: process.name,
+      process,
+      settings: this.settings.forSession(),
+      notice: () => {},
+    });
+    connection.backend.mayReadAnyIndex = false;
+    return connection;
   }
 
   checkpoint(): Routine {

@@ -75,6 +75,9 @@ export interface IndexDefinition {
   /** In a unique index, nulls are duplicates of each other. */
   readonly nullsNotDistinct?: boolean;
 
+  /** Set by the engine while it changes the index concurrently, and left by a failure. No plan or key may rely on it. */
+  readonly invalid?: boolean;
+
   /* The rest are the SQL layer's own notes. */
 
   /** MySQL's name for it, which need differ only within its table. */
@@ -210,6 +213,10 @@ export type SchemaChange =
       readonly reset: readonly string[];
     };
 
+/** The changes that have a form with CONCURRENTLY. */
+export type IndexChange =
+  Extract<SchemaChange, { kind: "create-index" | "reindex" }> | { readonly kind: "drop"; readonly relation: Index };
+
 /** Gives a table another definition, and keeps its rows, indexes, statistics and serial counters. */
 export interface TableChange {
   readonly table: Table;
@@ -246,4 +253,10 @@ export interface Schema {
 
   /** Like `changeSchema`. It rewrites the table only where the engine's server would. */
   alterTable?(change: TableChange): Routine;
+
+  /**
+   * Like `changeSchema`, but readers and writers go on meanwhile. It commits the transaction, which must be a
+   * statement's own, and goes on in others, the last of which it leaves open as this object.
+   */
+  changeConcurrently?(change: IndexChange): Routine;
 }

@@ -85,7 +85,7 @@ export class IndexWriter {
     private readonly table: HeapTable,
     changes: Changes | undefined,
   ) {
-    this.isUnchanged = table.indexes.map(
+    this.isUnchanged = table.readyIndexes.map(
       ({ entries }) => changes !== undefined && !entries.keyInputs.some((column) => changes.assigned[column]),
     );
   }
@@ -104,7 +104,7 @@ export class IndexWriter {
   }
 
   resume(): Progress {
-    const { indexes } = this.table;
+    const indexes = this.table.readyIndexes;
     for (; this.isUnderWay && this.next < indexes.length; this.next++) {
       if (insertEntry(this.backend, indexes[this.next], this.tid, this.isUnchanged[this.next]) === "wait")
         return "wait";

@@ -27,6 +27,8 @@ export class Backend extends Proc {
   serializable: SerializableXact | undefined = undefined;
   /** From when a lock of this transaction will have kept another waiting for `deadlock_timeout`. */
   inTheWayFromUs = Number.POSITIVE_INFINITY;
+  /** False if it will never read through another table's index, so that a concurrent build need not outwait its snapshot. */
+  mayReadAnyIndex = true;
 
   constructor(
     client: Client,
@@ -53,7 +55,7 @@ export class Backend extends Proc {
     this.leaveStatement();
     this.forgetTransaction();
     this.inTheWayFromUs = Number.POSITIVE_INFINITY;
-    this.waits.wakeWaiters();
+    this.waits.endTransaction();
     this.tableLocks.releaseFrom(0);
   }
 }

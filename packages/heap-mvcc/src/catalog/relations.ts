@@ -61,6 +61,8 @@ export class HeapTable implements Table {
   readonly predicateLocks: PredicateLocks;
   readonly statistics: TableStatistics;
   readonly indexes: HeapIndex[] = [];
+  /** Those that writers and vacuum keep up: all but some of the invalid ones. */
+  readonly readyIndexes: HeapIndex[] = [];
   /** A change to one of these rules out a HOT update. */
   readonly indexedColumns: number[] = [];
   /** Those in unique indexes that a foreign key could refer to: a change to one takes the strongest row lock. */
@@ -93,6 +95,8 @@ export class HeapTable implements Table {
   addIndex(index: HeapIndex): void {
     const { columns, unique, where } = index.definition;
     this.indexes.push(index);
+    if (index.entry.unready === "dead") return;
+    if (!index.entry.unready) this.readyIndexes.push(index);
     addMissing(this.indexedColumns, index.entries.inputs);
     if (unique && !where && !columns.includes(COMPUTED_KEY)) addMissing(this.keyColumns, columns);
   }

@@ -14,6 +14,7 @@ import { isHeapOnly, isHotUpdated } from "../page/tuple-header.js";
 import { precedes } from "../page/xid.js";
 import { BulkWriter } from "../storage/bulk-writer.js";
 import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
+import { judgeVisibility } from "../visibility/visibility.js";
 import { checkEntrySize } from "./insert.js";
 
 /** A tenth of a page: the room that the default fillfactor leaves. */
@@ -25,6 +26,26 @@ interface BuildResult {
   readonly liveTuples: number;
   /** Some snapshot may still see a version whose key the index lacks, because a HOT update hid it. */
   readonly hasBrokenChains: boolean;
+}
+
+/**
+ * "locked": writers are kept out, and every version that anyone may see gets an entry. "unchecked": the same, but
+ * duplicates pass. "concurrent": only the versions in the backend's snapshot get one.
+ */
+export type BuildMode = "locked" | "unchecked" | "concurrent";
+
+/** Each version on the page that the backend's snapshot sees, and the TID by which an index knows it. */
+export function visibleVersions(backend: Backend, page: Page): { slot: number; root: Tid }[] {
+  const { view } = page;
+  const roots = chainRoots(backend, view);
+  const versions = [];
+  for (let slot = 1; slot <= slotCount(view); slot++) {
+    const tuple = tupleAt(view, slot);
+    if (tuple === 0 || !judgeVisibility(backend, page, tuple).visible) continue;
+    versions.push({ slot, root: makeTid(page.number, roots[slot]) });
+  }
+  backend.machine.work.versionsChecked += slotCount(view);
+  return versions;
 }
 
 class Spool {
@@ -55,6 +76,14 @@ class Spool {
       this.add(index, page, tuple, makeTid(page.number, roots?.[slot] ?? slot));
     }
     backend.machine.work.versionsChecked += slotCount(view);
+  }
+
+  addVisible(backend: Backend, index: HeapIndex, page: Page): void {
+    for (const { slot, root } of visibleVersions(backend, page)) {
+      const tuple = tupleAt(page.view, slot);
+      this.liveTuples++;
+      if (index.entries.admits(page, tuple)) this.add(index, page, tuple, root);
+    }
   }
 
   private add(index: HeapIndex, heap: Page, tuple: number, tid: Tid): void {
@@ -148,15 +177,17 @@ class Level {
   }
 }
 
-/** The index's file must be empty, and the table locked against writers. */
-export function* buildIndex(backend: Backend, index: HeapIndex): Routine<BuildResult> {
+/** The index's file must be empty. */
+export function* buildIndex(backend: Backend, index: HeapIndex, mode: BuildMode): Routine<BuildResult> {
   const { tree, table } = index;
   const { machine, pool, wal } = backend;
   const horizon = backend.refreshHorizon();
   const ring = backend.rings.forScan(table.file.main);
   const spool = new Spool();
-  for (let block = 0; block < table.file.main.pageCount; block++) {
-    spool.addPage(backend, index, ring.read(table.file.main, block), horizon);
+  for (let block = 0, end = table.file.main.pageCount; block < end; block++) {
+    const page = ring.read(table.file.main, block);
+    if (mode === "concurrent") spool.addVisible(backend, index, page);
+    else spool.addPage(backend, index, page, horizon);
     if (machine.payIfSliceIsOver() === "wait") yield;
   }
   const {
@@ -165,7 +196,7 @@ export function* buildIndex(backend: Backend, index: HeapIndex): Routine<BuildRe
   } = spool;
   items.sort((a, b) => tree.keys.compare(view, a, view, b, tree.keys.count) || readTid(view, a) - readTid(view, b));
   machine.work.rowsProcessed += items.length * Math.ceil(Math.log2(items.length + 1));
-  if (index.definition.unique) refuseDuplicates(index, spool);
+  if (index.definition.unique && mode !== "unchecked") refuseDuplicates(index, spool);
 
   pool.extend(tree.file);
   const writer = new BulkWriter(backend, backend.pool);

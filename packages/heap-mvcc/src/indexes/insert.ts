@@ -38,11 +38,18 @@ export function checkEntrySize(index: HeapIndex, size: number): number {
 /**
  * Adds the entry for a heap tuple, if the index admits it. In a unique index that may mean waiting for whoever is writing the same key.
  * @param isUnchanged the tuple comes from an update that did not set any column that the keys are made from
+ * @param slot where the tuple is, if it is further along the HOT chain that starts at `tid`
  */
-export function insertEntry(backend: Backend, index: HeapIndex, tid: Tid, isUnchanged: boolean): Progress {
+export function insertEntry(
+  backend: Backend,
+  index: HeapIndex,
+  tid: Tid,
+  isUnchanged: boolean,
+  slot = tidSlot(tid),
+): Progress {
   const { tree, entries } = index;
   const heap = index.table.file.main.pages[tidBlock(tid)];
-  const tuple = itemAt(heap.view, tidSlot(tid));
+  const tuple = itemAt(heap.view, slot);
   if (!entries.admits(heap, tuple)) return "done";
   const size = checkEntrySize(index, entries.form(heap, tuple, tid, entry.page, 0));
   const checksUnique = index.mustBeUnique(entry.page.view, 0);
@@ -111,6 +118,7 @@ function checkRivals(backend: Backend, index: HeapIndex, leaf: Page, slot: numbe
     if (rival <= 0) continue;
     const writer = undecidedWriter(backend, page.view, itemAt(page.view, rival));
     if (writer !== NO_XID) return backend.waits.forTransaction(writer);
+    if (index.definition.invalid && isEntryStale(backend, index)) return "done";
     // If the transaction read the key's absence first, this is a serialization failure rather than its own mistake.
     backend.ssi.checkWrite(backend, index.tree.predicateLocks, pageTarget(leaf.number));
     throw new DatabaseError(
@@ -123,6 +131,12 @@ function checkRivals(backend: Backend, index: HeapIndex, leaf: Page, slot: numbe
     backend.wal.markHinted(leaf);
   }
   return "done";
+}
+
+/** A concurrent build adds entries for the rows in its snapshot. One that has been deleted since clashes with nothing. */
+function isEntryStale(backend: Backend, { table }: HeapIndex): boolean {
+  const tid = heapTid(entry.page.view, 0, 0);
+  return findRival(backend, table.file.read(tidBlock(tid)), tidSlot(tid)) <= 0;
 }
 
 /** Tries ever dearer ways to avoid a split. */

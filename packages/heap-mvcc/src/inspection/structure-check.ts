@@ -47,7 +47,7 @@ export function checkStructure(backend: Backend, catalog: Catalog): string[] {
       checkSlots(page, block, report);
       checkHeapPage(backend, catalog, table, page, block, report);
     }
-    for (const index of table.indexes) {
+    for (const index of table.readyIndexes) {
       const reportIndex = reporter(index.definition.name);
       for (const page of index.tree.file.pages.slice(1))
         if (!isDeleted(page.view)) checkSlots(page, page.number, reportIndex);
@@ -119,6 +119,7 @@ function checkAgreement(
       report(tidBlock(tid), `an entry points at heap slot ${slot}, which is no chain's root`);
     }
   }
+  if (index.definition.invalid) return;
   const key = scratchPage(2 * PAGE_BYTES);
   const liveKeys: LeafEntry[] = [];
   for (const [block, page] of pages.entries()) {

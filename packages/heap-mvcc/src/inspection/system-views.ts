@@ -1,6 +1,6 @@
 import { CLOCK_START, HIDDEN_VIEW_PREFIX, type Row } from "@mvcc-lab/core";
 import type { Catalog } from "../catalog/catalog.js";
-import type { HeapRelation, HeapTable } from "../catalog/relations.js";
+import type { HeapIndex, HeapRelation, HeapTable } from "../catalog/relations.js";
 import { schemaOf, tabular } from "./declare.js";
 
 /* An oid column is a regclass, so that it can be compared with one and passed to the size functions. */
@@ -78,6 +78,10 @@ function classRow(catalog: Catalog, relation: HeapRelation): Row {
   ];
 }
 
+function indexRow({ definition: { name, unique, primary, invalid }, table, entry: { unready } }: HeapIndex): Row {
+  return [name, table.definition.name, unique, primary, !invalid, !unready, unready !== "dead"];
+}
+
 export const SYSTEM_VIEWS = {
   pg_stat_user_tables: statisticsView,
   pg_stat_all_tables: statisticsView,
@@ -102,6 +106,20 @@ export const SYSTEM_VIEWS = {
       schemaOf(connection)
         .all.filter(isListed)
         .map((relation) => classRow(connection.catalog, relation)),
+  ),
+
+  pg_index: tabular(
+    [],
+    {
+      indexrelid: "regclass",
+      indrelid: "regclass",
+      indisunique: "boolean",
+      indisprimary: "boolean",
+      indisvalid: "boolean",
+      indisready: "boolean",
+      indislive: "boolean",
+    },
+    (connection) => schemaOf(connection).tables.flatMap((table) => table.indexes.map(indexRow)),
   ),
 
   pg_database: tabular(

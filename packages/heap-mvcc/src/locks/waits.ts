@@ -2,7 +2,7 @@
  * What one backend is waiting for: another's transaction to end, or its turn in a lock queue.
  * An operation that had to wait starts again from the top, and asks again for whatever is still in its way.
  */
-import { DatabaseError, LockQueue, type LockRequest, type Progress } from "@mvcc-lab/core";
+import { DatabaseError, LockQueue, type LockRequest, type Progress, type Routine } from "@mvcc-lab/core";
 import type { Tid } from "../page/bytes.js";
 import { NO_XID, type Xid } from "../page/xid.js";
 import type { Proc } from "../transactions/proc.js";
@@ -25,6 +25,10 @@ export function newLockQueue(conflicts: readonly number[]): LockQueue<Waits> {
   return new LockQueue(conflicts, (request) => request.owner.wake());
 }
 
+const AWAITING_END = 0;
+const RUNNING = 1;
+const END_CONFLICTS = [0b10, 0b11];
+
 export class Waits implements QueuedWaiter<Waits> {
   request: LockRequest<Waits> | undefined = undefined;
   private xid: Xid = NO_XID;
@@ -35,6 +39,8 @@ export class Waits implements QueuedWaiter<Waits> {
   /** Those waiting for one of this backend's xids. */
   private waiters: Waits[] = [];
   private tupleLock: { queues: TupleLocks; tid: Tid; request: LockRequest<Waits> } | undefined = undefined;
+  /** A lock that lasts as long as the transaction, which need have no xid. Made only once someone wants to wait for it. */
+  private virtualXid: LockRequest<Waits> | undefined = undefined;
 
   constructor(readonly backend: LockingProc) {}
 
@@ -55,6 +61,27 @@ export class Waits implements QueuedWaiter<Waits> {
     this.holder = this.backend.procs.ownerOf(xid)?.waits;
     this.holder?.waiters.push(this);
     return this.startWaiting();
+  }
+
+  /** The queue in which to wait for the end of the transaction that this backend has open. */
+  endOfTransaction(): LockQueue<Waits> {
+    this.virtualXid ??= newLockQueue(END_CONFLICTS).request(this, RUNNING);
+    return this.virtualXid.queue;
+  }
+
+  *forEnd(end: LockQueue<Waits>): Routine {
+    const request = end.request(this, AWAITING_END);
+    try {
+      while (this.forLock(request) === "wait") yield;
+    } finally {
+      end.release(request);
+    }
+  }
+
+  endTransaction(): void {
+    this.wakeWaiters();
+    this.virtualXid?.queue.release(this.virtualXid);
+    this.virtualXid = undefined;
   }
 
   forLock(request: LockRequest<Waits>): Progress {
@@ -166,6 +193,12 @@ export class Waits implements QueuedWaiter<Waits> {
   private mayBeAwaited(): boolean {
     const blocksTuple = this.tupleLock?.request.granted && this.tupleLock.request.queue.waiting.length > 0;
     const { tableLocks, advisoryLocks } = this.backend;
-    return this.waiters.length > 0 || blocksTuple || tableLocks.anyQueued() || advisoryLocks.anyQueued();
+    return (
+      this.waiters.length > 0 ||
+      this.virtualXid !== undefined ||
+      blocksTuple ||
+      tableLocks.anyQueued() ||
+      advisoryLocks.anyQueued()
+    );
   }
 }

@@ -20,6 +20,8 @@ export interface IndexEntry {
   readonly tableOid: number;
   /** A snapshot with an older xmin may see versions that the index has no entry for (indcheckxmin). */
   readonly completeFromXid: FullXid;
+  /** Writers add no entries to it (indisready is off). Its columns still rule out HOT, until it is dead (indislive). */
+  readonly unready?: "live" | "dead";
 }
 
 export type CatalogEntry = TableEntry | IndexEntry | View;

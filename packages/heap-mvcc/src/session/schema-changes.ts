@@ -9,8 +9,8 @@ import {
 } from "@mvcc-lab/core";
 import { MAX_INDEX_COLUMNS } from "../btree/index-keys.js";
 import type { HeapIndex, HeapRelation, HeapTable } from "../catalog/relations.js";
-import { buildIndex } from "../indexes/build.js";
-import type { CatalogEntry } from "../schema/entries.js";
+import { type BuildMode, buildIndex } from "../indexes/build.js";
+import type { CatalogEntry, IndexEntry } from "../schema/entries.js";
 import { acceptOptions, INDEX_OPTIONS, TABLE_OPTIONS } from "../schema/options.js";
 import { awaitName, current, edit, lock, refuseTooManyAttributes, refuseTooManyColumns } from "./catalog-edits.js";
 import type { HeapTransaction } from "./transaction.js";
@@ -58,7 +58,11 @@ export function* replaceStorage(
   table.predicateLocks.promoteTo(table.predicateLocks);
   edit(transaction, table.oid, { ...table.entry, node: transaction.catalog.createNode(table.definition), serialsId });
   yield* fill(current(transaction, table));
-  for (const index of table.indexes) yield* rebuildIndex(transaction, index);
+  for (const index of table.indexes) {
+    if (index.entry.unready === "dead") continue;
+    const { invalid, unique } = index.definition;
+    yield* rebuildIndex(transaction, index, invalid && unique ? "unchecked" : "locked");
+  }
 }
 
 function oidOfView({ schema }: HeapTransaction, name: string): number | undefined {
@@ -86,11 +90,21 @@ function* createTable(
 }
 
 function* createIndex(transaction: HeapTransaction, table: HeapTable, index: IndexDefinition): Routine {
+  recordSize(transaction, table, yield* fillIndex(transaction, yield* addIndex(transaction, table, index), "locked"));
+}
+
+/** Enters an index in the catalog, with an empty file. */
+export function* addIndex(
+  transaction: HeapTransaction,
+  table: HeapTable,
+  index: IndexDefinition,
+  unready?: IndexEntry["unready"],
+): Routine<HeapIndex> {
   const { client } = transaction.backend;
   refuseTooManyColumns(index.columns.length + (index.include?.length ?? 0), MAX_INDEX_COLUMNS, "an index");
   const options = acceptOptions(INDEX_OPTIONS, index.options, (message) => client.notice(message));
   const oid = yield* claimName(transaction, index.name);
-  recordSize(transaction, table, yield* build(transaction, oid, table, { ...index, options }));
+  return emptyIndex(transaction, oid, table, { ...index, options }, unready);
 }
 
 /** An index build has counted the table's rows. */
@@ -101,25 +115,39 @@ export function recordSize(transaction: HeapTransaction, table: HeapTable, live:
   table.file.invalidate();
 }
 
-export function* rebuildIndex(transaction: HeapTransaction, index: HeapIndex): Routine {
-  index.tree.predicateLocks.promoteTo(index.table.predicateLocks);
-  yield* build(transaction, index.oid, current(transaction, index.table), index.definition);
+/** An invalid index comes out valid, unless its keys go unchecked. */
+export function* rebuildIndex(transaction: HeapTransaction, index: HeapIndex, mode: BuildMode = "locked"): Routine {
+  const { oid, table, definition, entry } = index;
+  const kept = mode === "unchecked" ? entry : { definition: asValid(definition), unready: undefined };
+  index.tree.predicateLocks.promoteTo(table.predicateLocks);
+  yield* fillIndex(
+    transaction,
+    emptyIndex(transaction, oid, current(transaction, table), kept.definition, kept.unready),
+    mode,
+  );
 }
 
-/** Returns how many live rows the table has. */
-function* build(
+export const asValid = (index: IndexDefinition): IndexDefinition =>
+  index.invalid ? { ...index, invalid: undefined } : index;
+
+function emptyIndex(
   transaction: HeapTransaction,
   oid: number,
   table: HeapTable,
   definition: IndexDefinition,
-): Routine<number> {
+  unready: IndexEntry["unready"],
+): HeapIndex {
+  const node = transaction.catalog.createNode(table.definition);
+  edit(transaction, oid, { kind: "index", definition, node, tableOid: table.oid, completeFromXid: 0, unready });
+  return transaction.schema.withOid(oid) as HeapIndex;
+}
+
+/** Returns how many live rows the table has. */
+export function* fillIndex(transaction: HeapTransaction, index: HeapIndex, mode: BuildMode): Routine<number> {
   const { backend, catalog } = transaction;
-  const node = catalog.createNode(table.definition);
-  const entry = { kind: "index", definition, node, tableOid: table.oid, completeFromXid: 0 } as const;
-  edit(transaction, oid, entry);
-  const index = transaction.schema.withOid(oid) as HeapIndex;
-  const { entries, liveTuples, hasBrokenChains } = yield* buildIndex(backend, index);
-  catalog.updateClass(node, { pages: index.tree.file.pageCount, tuples: entries });
+  const { oid, entry } = index;
+  const { entries, liveTuples, hasBrokenChains } = yield* buildIndex(backend, index, mode);
+  catalog.updateClass(entry.node, { pages: index.tree.file.pageCount, tuples: entries });
   if (hasBrokenChains) edit(transaction, oid, { ...entry, completeFromXid: backend.xids.nextFull });
   return liveTuples;
 }

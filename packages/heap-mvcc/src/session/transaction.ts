@@ -1,6 +1,7 @@
 import {
   type AdvisoryLocks,
   DatabaseError,
+  type IndexChange,
   type PausedStatement,
   type Progress,
   type Relation,
@@ -29,6 +30,7 @@ import { ABORTED } from "../transactions/clog.js";
 import type { Subtransaction } from "../transactions/proc.js";
 import { ABORT_RECORD, COMMIT_RECORD } from "../wal/record.js";
 import { alterTable } from "./alter-table.js";
+import { changeConcurrently } from "./concurrent-indexes.js";
 import { changeSchema } from "./schema-changes.js";
 
 /** The mode of work that is no client's transaction, such as a vacuum. */
@@ -113,6 +115,11 @@ export class HeapTransaction implements Transaction {
   alterTable(change: TableChange): Routine {
     this.refuseIfScanned(change.table);
     return alterTable(this, change);
+  }
+
+  changeConcurrently(change: IndexChange): Routine {
+    this.mode = UTILITY_MODE;
+    return changeConcurrently(this, change);
   }
 
   startStatement(tables: readonly TableUse[]): Progress {

@@ -26,7 +26,8 @@ export interface Upsert {
   readonly subplans?: readonly object[];
 }
 
-const uniqueIndexes = (table: Table): Index[] => table.indexes.filter((index) => index.definition.unique);
+const uniqueIndexes = (table: Table): Index[] =>
+  table.indexes.filter(({ definition }) => definition.unique && !definition.invalid);
 
 export function planConflict(
   clause: OnConflictClause,

@@ -87,7 +87,8 @@ function hinted(table: Table, range: Range, { compilation }: Scope): readonly In
   const named = (ignoring: boolean) => hints.filter(({ kind }) => (kind === "ignore") === ignoring);
   const [wanted, ignored] = [named(false), named(true)].map((some) => some.flatMap(({ indexes }) => indexes.map(find)));
   return table.indexes.filter(
-    (index) => !ignored.includes(index) && (named(false).length === 0 || wanted.includes(index)),
+    (index) =>
+      !index.definition.invalid && !ignored.includes(index) && (named(false).length === 0 || wanted.includes(index)),
   );
 }
 

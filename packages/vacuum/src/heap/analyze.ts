@@ -8,7 +8,7 @@ class IndexShares {
   private rows = 0;
 
   constructor(table: HeapTable) {
-    this.admitted = new Map(table.indexes.filter(({ entries }) => entries.isPartial).map((index) => [index, 0]));
+    this.admitted = new Map(table.readyIndexes.filter(({ entries }) => entries.isPartial).map((index) => [index, 0]));
   }
 
   sample(backend: Backend, page: Page): void {
@@ -75,7 +75,7 @@ export function* analyze(job: Job): Routine {
   const ownRows = backend.counts.all(statistics).reduce((sum, own) => sum + own.inserted - own.deleted, 0);
   const tuples = Math.max(0, statistics.liveTuples + ownRows);
   catalog.updateClass(file.node, { pages, tuples, ...file.visibility.count(pages) });
-  for (const index of table.indexes) {
+  for (const index of table.readyIndexes) {
     const { node, file: treeFile } = index.tree;
     catalog.updateClass(node, { pages: treeFile.pageCount, tuples: Math.ceil(shares.of(index) * tuples) });
   }

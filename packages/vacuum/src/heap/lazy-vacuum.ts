@@ -82,7 +82,7 @@ export class LazyVacuum {
     }
     let survey = page.pins > 0 ? this.surveyPinned(page) : undefined;
     if (!survey) {
-      const { removed, frozen } = pruneAndFreeze(backend, table.file, page, cutoffs, table.indexes.length === 0);
+      const { removed, frozen } = pruneAndFreeze(backend, table.file, page, cutoffs, table.readyIndexes.length === 0);
       tally.removed += removed;
       tally.frozen += frozen;
       job.counters.versionsCleaned += removed;
@@ -94,9 +94,9 @@ export class LazyVacuum {
     const { deadSlots } = survey;
     tally.live += survey.live;
     tally.notYetRemovable += survey.recentlyDead;
-    tally.missed += survey.removable + (table.indexes.length === 0 ? deadSlots.length : 0);
+    tally.missed += survey.removable + (table.readyIndexes.length === 0 ? deadSlots.length : 0);
     if (survey.hasTuples) this.usedPages = page.number + 1;
-    const awaitsSecondPass = deadSlots.length > 0 && table.indexes.length > 0 && this.cleansIndexes;
+    const awaitsSecondPass = deadSlots.length > 0 && table.readyIndexes.length > 0 && this.cleansIndexes;
     if (awaitsSecondPass) this.deadItems.add(page.number, deadSlots);
     else table.file.freeSpace.record(page.number, heapFreeBytes(page.view));
   }
@@ -122,7 +122,7 @@ export class LazyVacuum {
   private *removeDeadItems(): Routine {
     const { job, deadItems, cutoffs } = this;
     const { backend, table } = job;
-    for (const index of table.indexes) {
+    for (const index of table.readyIndexes) {
       if (this.checkFailsafe()) return deadItems.clear();
       this.indexEntries.set(index, (yield* vacuumIndex(job, index, (tid) => deadItems.has(tid))).entriesKept);
     }
@@ -141,7 +141,7 @@ export class LazyVacuum {
 
   private *finishIndexes(): Routine {
     const { job } = this;
-    for (const index of job.table.indexes) {
+    for (const index of job.table.readyIndexes) {
       const tuples = this.indexEntries.get(index);
       if (tuples !== undefined)
         job.instance.catalog.updateClass(index.tree.node, { pages: index.tree.file.pageCount, tuples });

@@ -16,6 +16,7 @@ import { constructName } from "../../parse/ast.js";
 import type { ParsedStatement } from "../../parse/parser.js";
 import type { SessionState } from "../../session/session-state.js";
 import { type Command, schemaCommand } from "../command.js";
+import { runsConcurrently } from "../tables/concurrently.js";
 import { dropColumnOf, dropIndex, dropTables } from "../tables/drops.js";
 import { currentTable } from "../tables/save-draft.js";
 import { ROUTINE_OBJECTS, TYPE_OBJECTS, VIEW_OBJECTS, writtenName } from "./object-names.js";
@@ -35,7 +36,7 @@ type Dropper = (dropping: Dropping, written: readonly string[][]) => Routine;
 export function drop(statement: DropStmt, parsed: ParsedStatement): Command {
   const { objects = [], removeType = "OBJECT_TABLE", behavior, missing_ok: missingOk = false } = statement;
   const title = `DROP ${VIEW_OBJECTS.get(removeType)?.toUpperCase() ?? constructName(removeType)}`;
-  const dropper = dropperFor(removeType);
+  const dropper = statement.concurrent ? dropIndexConcurrently : dropperFor(removeType);
   if (!dropper) return passOver(removeType) ?? unsupported(title);
   const how = {
     missingOk,
@@ -95,6 +96,15 @@ function* dropRelations({ session, cascades, leavesViews }: Dropping, names: rea
 
 function* dropIndexes(dropping: Dropping, written: readonly string[][]): Routine {
   for (const names of written) yield* dropIndex(dropping.session, names, dropping);
+}
+
+function* dropIndexConcurrently(dropping: Dropping, written: readonly string[][]): Routine {
+  const { session, cascades } = dropping;
+  const concurrently = runsConcurrently(session, "DROP INDEX");
+  if (written.length > 1 || cascades) {
+    fail("feature_not_supported", "DROP INDEX CONCURRENTLY takes one index, and no CASCADE");
+  }
+  yield* dropIndex(session, written[0], { ...dropping, concurrently });
 }
 
 function* dropSequences(dropping: Dropping, written: readonly string[][]): Routine {

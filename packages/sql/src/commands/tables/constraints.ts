@@ -88,6 +88,7 @@ function addUnique(draft: TableDraft, constraint: Constraint, columns: readonly 
 function adoptIndex(draft: TableDraft, constraint: Constraint, name: string): void {
   const index = draft.indexes.find((each) => each === draft.findIndex(name));
   if (!index) fail("undefined_object", `index "${name}" does not exist`, constraint);
+  if (index.invalid) fail("object_not_in_prerequisite_state", `index "${name}" is not valid`, constraint);
   if (!index.unique || index.keys || index.where || (index.declared ?? index).where) {
     fail("wrong_object_type", `"${name}" is not a unique index on whole columns of every row`, constraint);
   }

@@ -74,7 +74,11 @@ export const isUnbuilt = (session: SessionState, range: RangeVar): boolean =>
 export function* dropIndex(
   session: SessionState,
   written: readonly string[],
-  { missingOk, cascades }: { readonly missingOk?: boolean; readonly cascades: boolean },
+  {
+    missingOk,
+    cascades,
+    concurrently = false,
+  }: Readonly<{ missingOk?: boolean; cascades: boolean; concurrently?: boolean }>,
 ): Routine {
   const found = findAnyIndex(session, written);
   const missing = `index "${written.join(".")}" does not exist`;
@@ -84,8 +88,9 @@ export function* dropIndex(
   if (isBuilt && definition.primary) {
     fail("dependent_objects_still_exist", `cannot drop index ${definition.name} because the primary key requires it`);
   }
-  const lock = isBuilt && session.dialect.commitsImplicitly ? undefined : "access exclusive";
-  yield* changeTable(session, table, lock, (draft) => {
+  const usualLock = isBuilt && session.dialect.commitsImplicitly ? undefined : "access exclusive";
+  yield* changeTable(session, table, concurrently ? "share update exclusive" : usualLock, (draft) => {
+    draft.concurrently = concurrently;
     draft.cascades = cascades;
     draft.dropIndex(definition.name);
   });

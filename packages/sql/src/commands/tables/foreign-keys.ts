@@ -145,6 +145,7 @@ const parentOf = ({ definition, indexes }: Table): Parent => ({
 
 const isUniqueOn = (index: IndexDefinition, positions: readonly number[]): boolean =>
   index.unique &&
+  !index.invalid &&
   index.columns.length === positions.length &&
   startsWith(index, index.columns) &&
   index.columns.every((column) => positions.includes(column));

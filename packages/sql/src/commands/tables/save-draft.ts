@@ -6,6 +6,7 @@ import { fail, unsupported } from "../../errors.js";
 import type { SessionState } from "../../session/session-state.js";
 import { changeSchema } from "../command.js";
 import { settleColumns } from "./columns.js";
+import { changeIndex } from "./concurrently.js";
 import { settleChecks } from "./constraints.js";
 import { planConversion } from "./conversion.js";
 import { addForeignKey, dropSupersededIndexes, requireKeyIndexes } from "./foreign-keys.js";
@@ -26,7 +27,10 @@ export function* lockTable(
   { definition: { name } }: Table,
   mode: TableLockMode,
 ): Routine<Table> {
-  yield* session.transaction.lockTable(currentTable(session, name), mode, false);
+  const { transaction } = session;
+  const locking = transaction.lockTable(currentTable(session, name), mode, false);
+  // PostgreSQL waits with the command's snapshot in hand, and a concurrent index build may be waiting for that.
+  yield* transaction.changeConcurrently ? asStatement(transaction, () => locking) : locking;
   return currentTable(session, name);
 }
 
@@ -99,7 +103,8 @@ function* saveChanges(draft: TableDraft, table: Table, lock: TableLockMode): Rou
 
   yield* followTableChange(session, { table, definition, sources }, draft.cascades);
   for (const { definition: index } of dropped) {
-    yield* changeSchema(session, { kind: "drop", relation: session.transaction.findRelation(index.name) as Index });
+    const relation = transaction.findRelation(index.name) as Index;
+    yield* changeIndex(session, { kind: "drop", relation }, draft.concurrently);
   }
   if (redefines) {
     const virtual = [...definition.columns.keys()].filter((at) => definition.columns[at].generated?.stored === false);
@@ -114,7 +119,8 @@ function* saveChanges(draft: TableDraft, table: Table, lock: TableLockMode): Rou
     yield* altering ? asStatement(transaction, () => altering) : recreate(session, change, store);
   }
   for (const index of newIndexes) {
-    yield* changeSchema(session, { kind: "create-index", table: currentTable(session, draft.name), index });
+    const indexed = currentTable(session, draft.name);
+    yield* changeIndex(session, { kind: "create-index", table: indexed, index }, draft.concurrently);
   }
 }
 

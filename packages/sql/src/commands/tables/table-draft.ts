@@ -57,6 +57,8 @@ export class TableDraft implements TableDefinition {
   readonly unproven = new Set<string>();
   /** Whether what depends on a dropped part goes with it. */
   cascades = false;
+  /** Whether its one new or dropped index is to come or go while writers carry on. */
+  concurrently = false;
   /** Whether the rows are to be written anew, though no value changes. */
   rewrites = false;
   /** Told once the change has been made. */
