@@ -21,7 +21,9 @@ import { Ssi } from "./ssi/ssi.js";
 import { ScanRings } from "./storage/buffer-ring.js";
 import { Clog } from "./transactions/clog.js";
 import { MultiXacts } from "./transactions/multixact.js";
+import { MultiXactSpace } from "./transactions/multixact-space.js";
 import { ProcArray } from "./transactions/proc-array.js";
+import { Subtrans } from "./transactions/subtrans.js";
 import { XidCounter } from "./transactions/xid-counter.js";
 import { Wal } from "./wal/wal.js";
 
@@ -40,6 +42,7 @@ export class Instance {
   readonly pool: BufferPool;
   readonly xids: XidCounter;
   readonly multiXacts: MultiXacts;
+  readonly subtrans: Subtrans;
   readonly rings: ScanRings;
   readonly catalog: Catalog;
 
@@ -56,7 +59,8 @@ export class Instance {
       log: this.wal.log,
     });
     this.xids = new XidCounter(machine, settings, this.clog);
-    this.multiXacts = new MultiXacts(this.procs, this.wal);
+    this.multiXacts = new MultiXacts(this.procs, this.wal, new MultiXactSpace(machine, settings), this.xids.alarm);
+    this.subtrans = new Subtrans(machine, settings, this.xids, this.procs);
     this.rings = new ScanRings(this.pool, this.wal.log, () => this.poolPages);
     this.catalog = new Catalog(this, this.pool, this.counters, expressions);
   }
@@ -70,6 +74,19 @@ export class Instance {
     const backend = new Backend(client, this, this.pool, this.rings, this.ssi, this.counters);
     const sequences = new HeapSequences(backend, this.sequences, this.serials);
     return new HeapConnection(new HeapTransaction(backend, this.catalog, this.serials, sequences, this.activity));
+  }
+
+  /** Takes as many as there is room for before it throws. */
+  consumeMultiXacts(count: number, size: number): void {
+    const { multiXacts, wal } = this;
+    const allowed = Math.min(count, multiXacts.space.available(size));
+    if (allowed > 0) {
+      multiXacts.skip(allowed, size);
+      wal.log.finishFlush(wal.note(NO_XID, { kind: "consume-multixacts", count: allowed, size }));
+      this.activity.raise();
+      multiXacts.space.warning();
+    }
+    if (allowed < count) throw multiXacts.space.refusal();
   }
 
   /** Moves datfrozenxid and datminmxid up to the oldest that any table has, and drops the history before them. */

@@ -105,6 +105,9 @@ export interface StorageEngine {
   /** Uses up transaction ids, as that many committed transactions elsewhere would. Throws if the engine refuses more. */
   consumeTransactionIds(count: number): void;
 
+  /** Likewise for MultiXacts, the lists of transactions that share a row's lock, of `size` members each. */
+  consumeMultiXacts?(count: number, size: number): void;
+
   /** Holds cleanup back from now until the result is called. Undefined if such a holder means nothing to this engine. */
   holdHorizon(kind: HolderKind, name: string): (() => void) | undefined;
 

@@ -1,5 +1,5 @@
 /** Transaction ids, snapshots and log positions. */
-import type { Value } from "@mvcc-lab/core";
+import { DatabaseError, type Row, type Value } from "@mvcc-lab/core";
 import { FIRST_NORMAL_XID, NO_XID, precedes } from "../page/xid.js";
 import type { HeapConnection } from "../session/connection.js";
 import { INT_MAX } from "../settings.js";
@@ -73,8 +73,34 @@ export const TRANSACTION_FUNCTIONS = {
 const memberMode = ({ mode, updates }: Member): string =>
   (updates ? ["", "", "nokeyupd", "upd"] : ["keysh", "sh", "fornokeyupd", "forupd"])[mode];
 
+function membersOf({ backend: { multiXacts } }: HeapConnection, [argument]: readonly Value[]): Row[] {
+  const id = (argument as number) | 0;
+  if (id === 0) throw badArgument("invalid MultiXactId: 0");
+  if (precedes(id, multiXacts.oldest) || !precedes(id, multiXacts.next)) {
+    const fault = precedes(id, multiXacts.oldest) ? "does no longer exist" : "has not been created yet";
+    throw new DatabaseError(
+      "invalid_parameter_value",
+      `MultiXactId ${argument} ${fault} -- apparent wraparound`,
+      "XX000",
+    );
+  }
+  const members = multiXacts.members(id);
+  if (members.length === 0) throw badArgument(`MultiXactId ${argument} was only consumed, so its members are unknown`);
+  return members.map((member) => [member.xid >>> 0, memberMode(member)]);
+}
+
+/** An xid and a byte of flags. */
+const STORED_MEMBER_BYTES = 5;
+
 export const TRANSACTION_TABLE_FUNCTIONS = {
-  pg_get_multixact_members: tabular(["xid"], { xid: "xid", mode: "text" }, ({ backend }, [id]) =>
-    backend.multiXacts.members((id as number) | 0).map((member) => [member.xid >>> 0, memberMode(member)]),
+  pg_get_multixact_members: tabular(["xid"], { xid: "xid", mode: "text" }, membersOf),
+  pg_get_multixact_stats: tabular(
+    [],
+    { num_mxids: "bigint", num_members: "bigint", members_size: "bigint", oldest_multixact: "xid" },
+    ({
+      backend: {
+        multiXacts: { space, oldest },
+      },
+    }) => [[space.age, space.members, STORED_MEMBER_BYTES * space.members, oldest >>> 0]],
   ),
 };

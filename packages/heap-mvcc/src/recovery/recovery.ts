@@ -135,6 +135,7 @@ export class Recovery {
     else if (note.kind === "sequence") sequences.restore(note);
     else if (note.kind === "truncate") catalog.heapFile(note.node).replayTruncate(note.blocks);
     else if (note.kind === "class") catalog.classes.set(note.node, note.statistics);
+    else if (note.kind === "consume-multixacts") multiXacts.skip(note.count, note.size);
     else if (note.kind === "consume") {
       this.assignBefore(note.from);
       xids.skipTo(note.to);

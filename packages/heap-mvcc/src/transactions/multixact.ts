@@ -8,8 +8,10 @@ import {
   XMAX_SHR_LOCK,
 } from "../page/tuple-header.js";
 import { type MultiXactId, NO_XID, older, precedes, type Xid } from "../page/xid.js";
+import type { Signal } from "../signal.js";
 import { MULTIXACT_RECORD, type RecordReader } from "../wal/record.js";
 import type { Wal } from "../wal/wal.js";
+import type { MultiXactCounters, MultiXactSpace } from "./multixact-space.js";
 import type { Proc } from "./proc.js";
 import type { ProcArray } from "./proc-array.js";
 import { FOR_KEY_SHARE, FOR_SHARE, FOR_UPDATE, type RowLockMode } from "./row-lock-modes.js";
@@ -21,14 +23,19 @@ export interface Member {
   readonly updates: boolean;
 }
 
-export interface SavedMultiXacts {
-  readonly next: MultiXactId;
-  readonly oldest: MultiXactId;
-  readonly lists: [MultiXactId, readonly Member[]][];
+/** MultiXacts that were made elsewhere. Only their number and size are known. */
+interface Stretch {
+  first: MultiXactId;
+  count: number;
+  readonly size: number;
 }
 
-/** As on a server that has been in use, so that no MultiXact looks like a reserved xid when xmax is shown. */
-const FIRST_MULTIXACT = 100;
+export interface SavedMultiXacts {
+  readonly counters: MultiXactCounters;
+  readonly lists: [MultiXactId, readonly Member[]][];
+  readonly stretches: Stretch[];
+}
+
 const MEMBER_BYTES = 8;
 
 /** The xmax flags that stand for a single lock of this mode. */
@@ -39,15 +46,34 @@ export function lockFlags(mode: RowLockMode): number {
 }
 
 export class MultiXacts {
-  next: MultiXactId = FIRST_MULTIXACT;
-  /** datminmxid: no table holds an older one. */
-  oldest: MultiXactId = FIRST_MULTIXACT;
+  /** `alarm` is raised once, when this `autovacuum_multixact_freeze_max_age` would force a vacuum. */
+  alarmAge = Number.POSITIVE_INFINITY;
+  private readonly counters: MultiXactCounters;
+  /** Both oldest first. */
   private lists = new Map<MultiXactId, readonly Member[]>();
+  private stretches: Stretch[] = [];
 
   constructor(
     private readonly procs: ProcArray,
     private readonly wal: Wal,
-  ) {}
+    readonly space: MultiXactSpace,
+    private readonly alarm: Signal,
+  ) {
+    this.counters = space.counters;
+  }
+
+  get next(): MultiXactId {
+    return this.counters.next;
+  }
+
+  get oldest(): MultiXactId {
+    return this.counters.oldest;
+  }
+
+  /** Whether the oldest table is due for a forced vacuum, under this setting. */
+  isPast(maxAge: number): boolean {
+    return this.space.age > this.space.freezeMaxAge(maxAge);
+  }
 
   age(id: MultiXactId): number {
     return (this.next - id) | 0;
@@ -81,6 +107,9 @@ export class MultiXacts {
     const key = members.map(({ xid, mode, updates }) => `${xid}/${mode}/${updates}`).join();
     const known = backend.multiXactsMade.get(key);
     if (known !== undefined) return known;
+    if (this.space.available(members.length) === 0) throw this.space.refusal();
+    const warning = this.space.warning();
+    if (warning) backend.client.notice(warning);
     const id = this.next;
     this.wal.beginRecord(MULTIXACT_RECORD, backend.topXid, 12 + MEMBER_BYTES * members.length);
     this.wal.int32(id).float64(members.length);
@@ -102,6 +131,18 @@ export class MultiXacts {
     return members;
   }
 
+  /** Passes over this many MultiXacts of `size` members each, which no tuple here names. */
+  skip(count: number, size: number): void {
+    for (let left = count; left > 0; ) {
+      const stretch = { first: this.next, count: Math.min(left, 2 ** 32 - (this.next >>> 0)), size };
+      const last = this.stretches.at(-1);
+      if (last?.size === size && ((last.first + last.count) | 0) === stretch.first) last.count += stretch.count;
+      else this.stretches.push(stretch);
+      this.advance(stretch.count, size);
+      left -= stretch.count;
+    }
+  }
+
   /** No running transaction is a member of a MultiXact before this one. */
   horizon(): MultiXactId {
     return this.procs.backends.reduce(
@@ -111,21 +152,46 @@ export class MultiXacts {
   }
 
   truncateBefore(id: MultiXactId): void {
-    for (; precedes(this.oldest, id); this.oldest = (this.oldest + 1) | 0) this.lists.delete(this.oldest);
+    const { counters, lists, stretches } = this;
+    if (!precedes(counters.oldest, id)) return;
+    counters.oldest = id;
+    for (const [each, members] of lists) {
+      if (!precedes(each, id)) break;
+      counters.oldestOffset += members.length;
+      lists.delete(each);
+    }
+    for (const stretch of stretches) {
+      const gone = Math.max(0, Math.min(stretch.count, (id - stretch.first) | 0));
+      counters.oldestOffset += gone * stretch.size;
+      stretch.first = (stretch.first + gone) | 0;
+      stretch.count -= gone;
+    }
+    this.stretches = stretches.filter(({ count }) => count > 0);
+    this.space.noteRelief();
   }
 
   save(): SavedMultiXacts {
-    return { next: this.next, oldest: this.oldest, lists: [...this.lists] };
+    return { counters: this.counters, lists: [...this.lists], stretches: this.stretches };
   }
 
   restore(saved: SavedMultiXacts): void {
-    this.next = saved.next;
-    this.oldest = saved.oldest;
+    Object.assign(this.counters, saved.counters);
     this.lists = new Map(saved.lists);
+    this.stretches = saved.stretches;
   }
 
   private add(id: MultiXactId, members: readonly Member[]): void {
     this.lists.set(id, members);
-    this.next = (id + 1) | 0 || 1;
+    this.advance(1, members.length);
+  }
+
+  /** Zero is no MultiXact, so the count must not run past it. */
+  private advance(count: number, size: number): void {
+    const { counters } = this;
+    counters.next = (counters.next + count) | 0 || 1;
+    counters.nextOffset += count * size;
+    if (this.alarmAge === Number.POSITIVE_INFINITY || !this.isPast(this.alarmAge)) return;
+    this.alarmAge = Number.POSITIVE_INFINITY;
+    this.alarm.raise();
   }
 }

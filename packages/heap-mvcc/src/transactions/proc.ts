@@ -7,6 +7,7 @@ import { CommandIds } from "./command-ids.js";
 import type { MultiXacts } from "./multixact.js";
 import type { ProcArray } from "./proc-array.js";
 import { MvccSnapshot } from "./snapshot.js";
+import { CACHED_SUBXIDS, type Subtrans } from "./subtrans.js";
 import type { XidCounter } from "./xid-counter.js";
 
 export interface Subtransaction {
@@ -22,6 +23,7 @@ export interface TransactionSystem<Owner extends Proc = Proc> {
   readonly clog: Clog;
   readonly procs: ProcArray<Owner>;
   readonly multiXacts: MultiXacts;
+  readonly subtrans: Subtrans;
 }
 
 /** A backend as the proc array knows it: its xids and its snapshot. That is enough to judge any tuple. */
@@ -63,6 +65,7 @@ export abstract class Proc {
   replacedOwnVersion = false;
 
   private readonly latestSnapshot = new MvccSnapshot();
+  private readonly subtrans: Subtrans;
   private hasSubxids = false;
   private knownHorizon: FullXid = 0;
   private knownHorizonAtXmin: Xid = NO_XID;
@@ -77,6 +80,7 @@ export abstract class Proc {
     this.clog = system.clog;
     this.procs = system.procs as ProcArray<this>;
     this.multiXacts = system.multiXacts;
+    this.subtrans = system.subtrans;
     this.name = client.name;
     this.settings = client.settings.of(HEAP_SETTINGS);
     this.slot = this.procs.freeSlot();
@@ -110,14 +114,16 @@ export abstract class Proc {
     if (subtransactions.length === 0) return topXid;
     let level = subtransactions.length;
     while (level > 0 && subtransactions[level - 1].xids.length === 0) level--;
-    for (; level < subtransactions.length; level++) subtransactions[level].xids.push(this.assignXid());
-    this.hasSubxids = true;
+    for (; level < subtransactions.length; level++) this.assignSubxid(level);
     return subtransactions[level - 1].xids[0];
   }
 
   takeSnapshot(): void {
-    this.procs.take(this.snapshot);
-    this.snapshot.takenAtUs = this.machine.nowUs;
+    const { snapshot, subtrans } = this;
+    this.procs.take(snapshot);
+    snapshot.takenAtUs = this.machine.nowUs;
+    snapshot.subtrans =
+      subtrans.overflowed.length > 0 && subtrans.overflows(snapshot.xmax, this.topXid) ? subtrans : undefined;
   }
 
   /** Until the statement ends, sees all that has committed. The transaction's snapshot stays held. */
@@ -156,12 +162,30 @@ export abstract class Proc {
   }
 
   protected forgetTransaction(): void {
+    if (this.hasSubxids) this.forgetSubxids();
     this.topXid = NO_XID;
     this.hasLogged = false;
     this.commands.reset();
-    if (this.hasSubxids) this.releasedXids.length = 0;
-    this.hasSubxids = false;
     if (this.multiXactsMade.size > 0) this.multiXactsMade.clear();
+  }
+
+  private forgetSubxids(): void {
+    const { overflowed } = this.subtrans;
+    if (overflowed.includes(this.topXid)) overflowed.splice(overflowed.indexOf(this.topXid), 1);
+    this.releasedXids.length = 0;
+    this.hasSubxids = false;
+  }
+
+  /** A rollback makes room in the cache of subtransaction xids, but one that has overflowed stays so. */
+  private assignSubxid(level: number): void {
+    const { subtransactions, subtrans, topXid } = this;
+    const xid = this.assignXid();
+    subtransactions[level].xids.push(xid);
+    subtrans.setParent(xid, level > 0 ? subtransactions[level - 1].xids[0] : topXid);
+    this.hasSubxids = true;
+    if (subtrans.overflowed.includes(topXid)) return;
+    const count = subtransactions.reduce((sum, { xids }) => sum + xids.length, this.releasedXids.length);
+    if (count > CACHED_SUBXIDS) subtrans.overflowed.push(topXid);
   }
 
   private assignXid(): Xid {

@@ -1,4 +1,5 @@
 import { NO_XID, precedes, searchXids, type Xid } from "../page/xid.js";
+import type { Subtrans } from "./subtrans.js";
 
 /** Which transactions had not finished at one moment. Each backend has one, and refills it. */
 export class MvccSnapshot {
@@ -10,6 +11,8 @@ export class MvccSnapshot {
   inProgress = new Int32Array(8);
   inProgressCount = 0;
   takenAtUs = 0;
+  /** Set if the server's list would lack some subtransactions. */
+  subtrans: Subtrans | undefined = undefined;
 
   /* Kept by the proc array. */
   held = false;
@@ -20,6 +23,8 @@ export class MvccSnapshot {
   /** Whether the transaction's work is hidden because it had not finished. */
   hides(xid: Xid): boolean {
     if (precedes(xid, this.xmin)) return false;
-    return !precedes(xid, this.xmax) || searchXids(this.inProgress, this.inProgressCount, xid) >= 0;
+    if (!precedes(xid, this.xmax)) return true;
+    this.subtrans?.trace(xid, this.xmin);
+    return searchXids(this.inProgress, this.inProgressCount, xid) >= 0;
   }
 }

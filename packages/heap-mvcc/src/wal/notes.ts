@@ -11,5 +11,6 @@ export type Note =
   | ({ readonly kind: "sequence" } & SavedSequence)
   | { readonly kind: "truncate"; readonly node: number; readonly blocks: number }
   | { readonly kind: "consume"; readonly from: FullXid; readonly to: FullXid }
+  | { readonly kind: "consume-multixacts"; readonly count: number; readonly size: number }
   | { readonly kind: "frozen"; readonly xid: FullXid; readonly multi: number }
   | { readonly kind: "checkpoint"; readonly redoLsn: number };

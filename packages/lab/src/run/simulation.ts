@@ -24,7 +24,7 @@ import { metricsOf } from "./metrics.js";
 import { prepareDatabase } from "./prepare.js";
 import type { EngineRun, RunEvent, Sample } from "./result.js";
 import { figuresBetween, type Observation, Sampler } from "./sampler.js";
-import { consumeXids, holdHorizon } from "./surroundings.js";
+import { backgroundDemands, consumeIds, holdHorizon } from "./surroundings.js";
 
 /** `advance` returns after this many scripts, or this much modelled work, so that its caller can draw or stop. */
 const SCRIPTS_PER_TURN = 8192;
@@ -237,11 +237,12 @@ export class Simulation implements RunContext {
 
   private startSurroundings(): void {
     const { machine } = this.database;
-    const { holders, background_xid_rate: xidRate } = this.workload;
+    const { holders } = this.workload;
     this.database.startBackground();
     for (const holder of holders) machine.spawn(holder.name, (process) => holdHorizon(this, holder, process));
-    if (xidRate === 0) return;
-    machine.spawn("background", (process) => consumeXids(this, xidRate, () => this.sampler.pollIntervalUs, process));
+    for (const demand of backgroundDemands(this, this.workload)) {
+      machine.spawn("background", (process) => consumeIds(this, demand, () => this.sampler.pollIntervalUs, process));
+    }
   }
 
   private losePower(lastReadings: Readings): void {

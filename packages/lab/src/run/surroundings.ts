@@ -1,5 +1,5 @@
 import { DatabaseError, type Process, type Routine, TIME_UNITS } from "@mvcc-lab/core";
-import type { ResolvedHolder } from "../workload/definition.js";
+import type { ResolvedHolder, ResolvedWorkload } from "../workload/definition.js";
 import { toMicroseconds } from "../workload/schema.js";
 import type { RunContext } from "./client-group.js";
 
@@ -26,8 +26,39 @@ export function* holdHorizon(run: RunContext, holder: ResolvedHolder, process: P
   run.emit({ kind: "holder-end", message: `${who} released the horizon`, details: { holder: name } });
 }
 
-/** Uses up transaction ids as the rest of a busy cluster would. Those that the engine refuses are not made up for. */
-export function* consumeXids(run: RunContext, rate: number, maxTickUs: () => number, process: Process): Routine {
+/** Ids that the rest of a busy cluster uses. */
+interface Demand {
+  readonly what: string;
+  readonly rate: number;
+  consume(count: number): void;
+}
+
+export function backgroundDemands(run: RunContext, workload: ResolvedWorkload): Demand[] {
+  const { engine } = run.database;
+  const { rate = 0, members = 0 } = workload.background_multixacts ?? {};
+  if (rate > 0 && !engine.consumeMultiXacts) run.notice("background MultiXacts mean nothing to this engine");
+  const demands: Demand[] = [
+    {
+      what: "transactions",
+      rate: workload.background_xid_rate,
+      consume: (count) => engine.consumeTransactionIds(count),
+    },
+    {
+      what: "MultiXacts",
+      rate: engine.consumeMultiXacts ? rate : 0,
+      consume: (count) => engine.consumeMultiXacts?.(count, members),
+    },
+  ];
+  return demands.filter((demand) => demand.rate > 0);
+}
+
+/** Those that the engine refuses are not made up for. */
+export function* consumeIds(
+  run: RunContext,
+  { what, rate, consume }: Demand,
+  maxTickUs: () => number,
+  process: Process,
+): Routine {
   let owed = 0;
   for (;;) {
     const tickUs = Math.min(maxTickUs(), (MAX_XIDS_AT_ONCE / rate) * TIME_UNITS.s);
@@ -36,10 +67,10 @@ export function* consumeXids(run: RunContext, rate: number, maxTickUs: () => num
     const count = Math.floor(owed);
     owed -= count;
     try {
-      if (count > 0) run.database.engine.consumeTransactionIds(count);
+      if (count > 0) consume(count);
     } catch (error) {
       if (!(error instanceof DatabaseError)) throw error;
-      run.notice(`background transactions are refused: ${error.message}`);
+      run.notice(`background ${what} are refused: ${error.message}`);
     }
   }
 }

@@ -24,6 +24,8 @@ export interface WorkloadDefinition {
   readonly holders?: readonly HolderDefinition[];
   readonly events?: readonly EventDefinition[];
   readonly background_xid_rate?: number;
+  /** What the rest of the cluster makes: so many a second, of so many members each. */
+  readonly background_multixacts?: { readonly rate: number; readonly members?: number };
 }
 
 export interface SchemaFile {
@@ -73,11 +75,13 @@ export type ResolvedSchemaFile = With<SchemaFile, "sql">;
 export type ResolvedHolder = With<HolderDefinition, "name" | "start">;
 
 /** A workload with its files read, its overrides applied and every default spelt out. It runs again as it is. */
-export interface ResolvedWorkload extends Required<Omit<WorkloadDefinition, "duration" | "schema" | "dialect">> {
+export interface ResolvedWorkload
+  extends Required<Omit<WorkloadDefinition, "duration" | "schema" | "dialect" | "background_multixacts">> {
   readonly duration?: Duration;
   readonly schema?: readonly ResolvedSchemaFile[];
   readonly dialect?: Syntax;
   readonly machine: MachineDefinition;
   readonly clients: readonly ResolvedClient[];
   readonly holders: readonly ResolvedHolder[];
+  readonly background_multixacts?: Required<WorkloadDefinition["background_multixacts"]>;
 }

@@ -74,6 +74,12 @@ const holder = block({
 
 const event = block({ at: moment, kind: z.enum(EVENT_KINDS, `one of ${EVENT_KINDS.join(", ")}`) });
 
+const idRate = number("a number, zero or more", (value) => value >= 0).refine(
+  (value) => value <= MAX_XID_RATE,
+  `at most ${MAX_XID_RATE} a second`,
+);
+const multiXacts = block({ rate: idRate, members: count(100_000).default(2) });
+
 const dialect = z.enum(DIALECTS, DIALECTS.join(" or ")).optional();
 const schemaFile = block({ file: text.min(1, "a file's name"), sql: text.optional(), dialect });
 const asSchemaFiles = (written: unknown) =>
@@ -94,9 +100,8 @@ export const workloadSchema = block({
   clients: list(client),
   holders: list(holder),
   events: list(event),
-  background_xid_rate: number("a number, zero or more", (value) => value >= 0)
-    .refine((value) => value <= MAX_XID_RATE, `at most ${MAX_XID_RATE} a second`)
-    .default(0),
+  background_xid_rate: idRate.default(0),
+  background_multixacts: multiXacts.optional(),
 });
 
 export type CheckedWorkload = z.output<typeof workloadSchema>;
@@ -109,4 +114,5 @@ export const KEYS_UNDER = new Map<PropertyKey | undefined, readonly string[]>([
   ["clients", Object.keys(client.shape)],
   ["holders", Object.keys(holder.shape)],
   ["events", Object.keys(event.shape)],
+  ["background_multixacts", Object.keys(multiXacts.shape)],
 ]);

@@ -117,6 +117,16 @@ export const SESSION_FUNCTIONS: Overloads = {
       return count;
     }),
   ],
+  consume_multixacts: [
+    volatile(["bigint", "integer"], "bigint", (session) => (count: Integer, size: number) => {
+      if (typeof count !== "number" || count < 0 || size < 1) {
+        fail("invalid_parameter_value", `cannot consume ${count} MultiXacts of ${size} members each`);
+      }
+      if (!session.engine.consumeMultiXacts) session.notice("this engine has no MultiXacts");
+      session.engine.consumeMultiXacts?.(count, size);
+      return count;
+    }),
+  ],
   crash_after: [
     volatile(["integer", "double"], "void", (session) => (writes: number, share: number) => {
       if (!session.crashAfter || !session.machine.disk.keepsBytes) return unsupported("crash_after() in a workload");

@@ -97,7 +97,7 @@ export const EXTENSIONS: ReadonlyMap<string, RegExp> = new Map([
 
 /** What a plain SELECT may read beside the scratch tables. Each server says which of them it has. */
 export const SYSTEM_VIEWS = words(`
-  pg_class pg_stat_user_tables pg_stat_all_tables
+  pg_class pg_index pg_stat_user_tables pg_stat_all_tables
   information_schema.global_status information_schema.innodb_metrics mysql.innodb_index_stats
 `);
 

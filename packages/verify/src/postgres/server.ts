@@ -104,9 +104,14 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
     for (const sql of namesakes(scratch, new Set(calls))) await control.query(sql);
     for (const name of new Set(statements.flatMap(({ systemViews }) => [...systemViews]))) {
       // It hides the catalog's own, which would show the tables of other schemas too.
-      const isOurs = name === "pg_class" ? `relnamespace::regnamespace::text ${isScratch}` : `schemaname ${isScratch}`;
+      const isOurs = (schema: string) => `${schema} ${isScratch} and relname !~ '^pg_'`;
+      const inClass = isOurs("relnamespace::regnamespace::text");
+      const filters: Record<string, string> = {
+        pg_class: inClass,
+        pg_index: `indrelid in (select oid from pg_class where ${inClass})`,
+      };
       await control.query(
-        `create view ${scratch}.${name} as select * from ${name} where ${isOurs} and relname !~ '^pg_'`,
+        `create view ${scratch}.${name} as select * from ${name} where ${filters[name] ?? isOurs("schemaname")}`,
       );
     }
   }

@@ -7,7 +7,8 @@ import type { AdmittedStatement } from "../guard/admit.js";
 const HOLDS_XIDS =
   /^((t_)?xm(in|ax)|xid|prune_xid|relfrozenxid|txid_current(_\w+)?|pg_current_(xact_id(_if_assigned)?|snapshot)|(txid|pg)_snapshot_xm(in|ax))$/;
 /** Those whose values depend on all that the server has done before. */
-const ARBITRARY = /^(oid|relid|relfilenode|relminmxid|schemaname|database_name|lsn|checksum|pg_current_wal_\w*lsn)$/;
+const ARBITRARY =
+  /^(oid|(ind|index)?relid|relfilenode|relminmxid|schemaname|database_name|lsn|checksum|pg_current_wal_\w*lsn)$/;
 const XMAX_IS_MULTI = 0x1000;
 
 const ASPECTS = ["blocked", "finishedAt", "rows", "count", "error"] as const;

@@ -50,11 +50,13 @@ export function planWorkload(loaded: LoadedWorkload, drivers: readonly Driver[])
   return { loaded, parts, clients, admitted };
 }
 
-function refuseSurroundings({ holders, events, background_xid_rate: xidRate }: ResolvedWorkload, file: string): void {
+function refuseSurroundings(workload: ResolvedWorkload, file: string): void {
+  const { holders, events, background_xid_rate: xidRate, background_multixacts: multiXacts } = workload;
   const [cause] = [
     holders.length > 0 && '"holders" would hold back cleanup for the whole server',
     events.length > 0 && '"events" would crash the server',
     xidRate > 0 && '"background_xid_rate" would use up the transaction ids of the whole server',
+    multiXacts && '"background_multixacts" would use up the MultiXacts of the whole server',
   ].filter(Boolean);
   if (cause) throw new InputError(`refused: ${cause}`, { file });
 }
