@@ -27,7 +27,82 @@ describe("expressions", () => {
     expect(operandText(compile(text)(scope()))).toBe(value);
   });
 
+  // As pgbench 15 prints them.
   it.each([
+    ["int(2.5)", "2"],
+    ["int(3.5)", "4"],
+    ["int(-2.5)", "-2"],
+    ["int(-0.5)", "0"],
+    ["int(2.7)", "3"],
+    ["int(1e18)", "1000000000000000000"],
+    ["5.5 % 2", "0"],
+    ["-9223372036854775808", "-9223372036854775808"],
+    ["-9223372036854775808 % -1", "0"],
+    ["9007199254740991 + 2", "9007199254740993"],
+    ["9007199254740993 - 2", "9007199254740991"],
+    ["4294967296 * 2147483647", "9223372032559808512"],
+    ["9223372036854775807 / 10", "922337203685477580"],
+    ["9223372036854775807 % 1000", "807"],
+    ["abs(-9007199254740993)", "9007199254740993"],
+    ["least(9007199254740993, 9007199254740992)", "9007199254740992"],
+    ["greatest(5, 4.5) / 2", "2.5"],
+    ["9007199254740993 = 9007199254740992", "false"],
+    ["9007199254740993 = 9007199254740992.0", "true"],
+    ["1 << 63", "-9223372036854775808"],
+    ["1 << 64", "1"],
+    ["-1 >> 1", "-1"],
+    ["~ 1 + 2", "-4"],
+    ["~ 9007199254740991", "-9007199254740992"],
+    ["1.0 / 0", "Infinity"],
+    ["0.1 + 0.2", "0.3"],
+    ["pi()", "3.14159265358979"],
+    ["1 is true", "false"],
+    ["0.0 is false", "false"],
+    ["1 < 2 is true", "true"],
+    ["null is not true", "true"],
+    ["null isnull", "true"],
+    ["1 notnull", "true"],
+    ["1 + 1 isnull", "false"],
+    ["null or true", "null"],
+    ["greatest(1, null)", "null"],
+    ["hash(10, 5432)", "-5817877081768721676"],
+    ["hash(-1, -1)", "1317380444104773032"],
+    ["hash(1.5, 2)", "8628357597987678224"],
+    ["hash_fnv1a(10, 5432)", "-7793829335365542153"],
+    ["hash_fnv1a(-1, -1)", "9116541788052886162"],
+    ["permute(5, 2, 1)", "0"],
+    ["permute(5, 1000, 5432)", "46"],
+    ["permute(-5, 1000, 5432)", "326"],
+    ["permute(7, 1024, -3)", "857"],
+    ["permute(7, 1025, 77)", "127"],
+    ["permute(123456789, 9223372036854775807, 5432)", "4733797119915472803"],
+    ["debug(5432.1)", "5432.1"],
+  ])("%s is %s, as in pgbench", (text, value) => {
+    expect(operandText(compile(text)(scope())).replace("NULL", "null")).toBe(value);
+  });
+
+  it.each([1, 2, 3, 16, 17, 100])("permute leaves no hole among %d values", (size) => {
+    const positions = Array.from({ length: size }, (_, at) => at);
+    const shuffled = positions.map((at) => compile(`permute(${at}, ${size}, 5)`)(scope()));
+    expect(shuffled.sort((a, b) => a - b)).toEqual(positions);
+  });
+
+  it("draws every bit of a 63-bit range", () => {
+    const [draw, state] = [compile("random(1, 9223372036854775807)"), scope()];
+    const values = Array.from({ length: 100 }, () => BigInt(draw(state)));
+    expect(values.reduce((all, value) => all | value)).toBe(2n ** 63n - 1n);
+  });
+
+  it.each([
+    ["9223372036854775808", "out of range"],
+    ["9223372036854775807 + 1", "out of range"],
+    ["-9223372036854775808 / -1", "out of range"],
+    ["int(1e19)", "out of range"],
+    ["1e400", "out of range"],
+    ["int(sqrt(-1))", "NaN cannot be made an integer"],
+    ["5 % 0", "division by zero"],
+    ["permute(1, 0, 5)", "must be above 0"],
+    ["hash(1, 2, 3)", "takes 1 or 2 arguments"],
     ["1 / 0", "division by zero"],
     ["random(5, 1)", "range from 5 to 1 is empty"],
     ["randon(1, 2)", 'did you mean "random"?'],
@@ -63,6 +138,10 @@ describe("programs", () => {
     expect(instructions[1].sql).toBe("select $1::text, $1 +  -5, '12:30 :nobody'");
   });
 
+  it("leaves an array slice alone", () => {
+    expect(program("select tags[1:n] from t;").instructions[0].sql).toBe("select tags[1:n] from t");
+  });
+
   it("keeps a quoted variable's text as text", () => {
     expect(program("select ':name';", { name: "it's" }).instructions[0].sql).toBe("select 'it''s'");
   });
@@ -73,6 +152,10 @@ describe("programs", () => {
     ["\\else", "f:10: this \\else has no \\if"],
     ["\\slep 1", 'did you mean "\\sleep"?'],
     ["\\gset", "must follow a query"],
+    ["\\setshell x date", "\\setshell is refused"],
+    ["select 1;\n\\startpipeline\nselect 2;", "f:11: this \\startpipeline has no \\endpipeline"],
+    ["\\endpipeline", "has no \\startpipeline"],
+    ["\\startpipeline\nselect 1 as a \\gset\n\\endpipeline", "cannot stand in a pipeline"],
     ["-- nothing", "no statements"],
   ])("refuses %j", (text, message) => {
     expect(() => program(text)).toThrow(message);

@@ -1,7 +1,8 @@
 import { didYouMean } from "@mvcc-lab/core";
 import { describeExcess, limitOf } from "../input/limits.js";
-import { BINARY_OPERATORS, FUNCTIONS, PRECEDENCE, UNARY_OPERATORS } from "./operations.js";
-import { checkedInteger, Double, isTrue, type Operand, ScriptFault } from "./values.js";
+import { FUNCTIONS } from "./functions.js";
+import { BINARY_OPERATORS, PRECEDENCE, UNARY_OPERATORS } from "./operations.js";
+import { checkedInteger, Double, isTrue, type Operand, ScriptFault, toBoolean } from "./values.js";
 import type { Scope, VariableTable } from "./variables.js";
 
 export type Expression = (scope: Scope) => Operand;
@@ -12,6 +13,15 @@ const CONSTANTS = new Map<string, Operand>([
   ["false", false],
   ["null", null],
 ]);
+const KEYWORDS = new Map([
+  ["or", PRECEDENCE.or],
+  ["and", PRECEDENCE.and],
+  ["is", PRECEDENCE.is],
+  ["isnull", PRECEDENCE.is],
+  ["notnull", PRECEDENCE.is],
+]);
+/** It fits in 64 bits only with its minus sign. */
+const LEAST_INTEGER = -(2n ** 63n);
 
 /** Compiles the expression of a `\set` or `\if` to a closure. */
 export function compileExpression(text: string, variables: VariableTable): Expression {
@@ -40,12 +50,12 @@ class ExpressionParser {
     for (; ; this.deepen()) {
       const token = this.peek() ?? "";
       const binary = BINARY_OPERATORS.get(token);
-      const keyword = token === "or" || token === "and" || token === "is" ? PRECEDENCE[token] : 0;
-      const precedence = binary?.[0] ?? keyword;
+      const precedence = binary?.[0] ?? KEYWORDS.get(token) ?? 0;
       if (precedence <= floor) break;
       this.position++;
       if (binary) left = strict(binary[1], left, this.expression(precedence));
       else if (token === "is") left = this.truthTest(left);
+      else if (precedence === PRECEDENCE.is) left = isTest(left, null, token === "notnull");
       else left = logical(token === "or", left, this.expression(precedence));
     }
     this.depth = outerDepth;
@@ -67,6 +77,7 @@ class ExpressionParser {
     const token = this.peek() ?? "";
     if (!/^[\p{L}\d_(+~-]|^[.:]./u.test(token)) throw this.unexpected("a value");
     const written = this.tokens[this.position++];
+    if (token === "-" && this.accept(String(-LEAST_INTEGER))) return () => LEAST_INTEGER;
     const unary = UNARY_OPERATORS.get(token);
     if (unary) {
       const [apply, inner] = [unary[1], this.expression(unary[0])];
@@ -96,8 +107,11 @@ class ExpressionParser {
       if (args.length > 0 && !this.accept(",")) throw this.unexpected('"," or ")"');
       args.push(this.expression(0));
     }
-    if (args.length !== (called.arity ?? Math.max(1, args.length))) {
-      throw new ScriptFault(`${name} takes ${called.arity ?? "1 or more"} arguments, but has ${args.length}`);
+    const { arity, isSeeded } = called;
+    if (isSeeded && args.length + 1 === arity) args.push(this.variables.reader("default_seed"));
+    if (args.length !== (arity ?? Math.max(1, args.length))) {
+      const expected = arity === undefined ? "1 or more" : isSeeded ? `${arity - 1} or ${arity}` : arity;
+      throw new ScriptFault(`${name} takes ${expected} arguments, but has ${args.length}`);
     }
     const values: Operand[] = args.map(() => null);
     return (scope) => {
@@ -127,10 +141,7 @@ class ExpressionParser {
     const expected = CONSTANTS.get(this.peek() ?? "");
     if (expected === undefined) throw this.unexpected("NULL, TRUE or FALSE");
     this.position++;
-    return (scope) => {
-      const value = tested(scope);
-      return (value === null || expected === null ? value === expected : isTrue(value) === expected) !== negated;
-    };
+    return isTest(tested, expected, negated);
   }
 
   private peek(): string | undefined {
@@ -152,7 +163,19 @@ class ExpressionParser {
 function literal(token: string): Operand {
   const constant = CONSTANTS.get(token);
   if (constant !== undefined) return constant;
-  return /^\d+$/.test(token) ? checkedInteger(Number(token)) : new Double(Number(token));
+  if (/^\d+$/.test(token)) return checkedInteger(BigInt(token));
+  const value = Number(token);
+  const isLost = value === 0 ? /^[^e]*[1-9]/.test(token) : !Number.isFinite(value);
+  if (isLost) throw new ScriptFault(`${token} is out of range for a double`);
+  return new Double(value);
+}
+
+/** No number IS TRUE or IS FALSE, though it counts as one of them in a condition. */
+function isTest(tested: Expression, expected: Operand, negated: boolean): Expression {
+  return (scope) => {
+    const value = tested(scope);
+    return ((toBoolean(value) ?? value) === expected) !== negated;
+  };
 }
 
 function strict(apply: (left: Operand, right: Operand) => Operand, left: Expression, right: Expression): Expression {

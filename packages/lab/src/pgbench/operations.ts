@@ -1,36 +1,83 @@
-import type { Random } from "@mvcc-lab/core";
-import { exponential, gaussian, zipfian } from "./distributions.js";
-import { checkedInteger, Double, isTrue, type Operand, ScriptFault, toInteger, toNumber } from "./values.js";
+import {
+  checkedInteger,
+  Double,
+  type Integer,
+  isTrue,
+  type Operand,
+  ScriptFault,
+  toBigInt,
+  toInteger,
+  toNumber,
+  toNumeric,
+  wrappedInteger,
+} from "./values.js";
 
-/* The operators and functions of pgbench's expressions. None is called with a null. */
+/* The operators of pgbench's expressions. None is called with a null. */
 
 type Binary = (left: Operand, right: Operand) => Operand;
 
 const arithmetic =
-  (onNumbers: (left: number, right: number) => number): Binary =>
-  (left, right) =>
-    typeof left === "number" && typeof right === "number"
-      ? checkedInteger(Math.trunc(onNumbers(left, right)))
-      : new Double(onNumbers(toNumber(left), toNumber(right)));
+  (onNumbers: (left: number, right: number) => number, onBigInts: (left: bigint, right: bigint) => bigint): Binary =>
+  (left, right) => {
+    if (typeof left === "number" && typeof right === "number") {
+      // Adding zero turns -0 into 0.
+      const result = Math.trunc(onNumbers(left, right)) + 0;
+      if (Number.isSafeInteger(result)) return result;
+    }
+    const [first, second] = [toNumeric(left), toNumeric(right)];
+    if (first instanceof Double || second instanceof Double) {
+      return new Double(onNumbers(toNumber(first), toNumber(second)));
+    }
+    return checkedInteger(onBigInts(BigInt(first), BigInt(second)));
+  };
 
+/** Two integers are compared exactly, and any other pair as doubles. */
 const comparison =
-  (holds: (left: number, right: number) => boolean): Binary =>
-  (left, right) =>
-    holds(toNumber(left), toNumber(right));
+  (holds: (left: Integer, right: Integer) => boolean) =>
+  (left: Operand, right: Operand): boolean => {
+    const first = toNumeric(left);
+    const second = toNumeric(right);
+    return first instanceof Double || second instanceof Double
+      ? holds(toNumber(first), toNumber(second))
+      : holds(first, second);
+  };
 
 const bitwise =
   (onBits: (left: bigint, right: bigint) => bigint): Binary =>
   (left, right) =>
-    checkedInteger(Number(BigInt.asIntN(64, onBits(BigInt(toInteger(left)), BigInt(toInteger(right))))));
+    wrappedInteger(onBits(toBigInt(left), toBigInt(right)));
 
-function nonZero(divisor: number): number {
-  if (divisor === 0) throw new ScriptFault("division by zero");
+function nonZero(divisor: bigint): bigint {
+  if (divisor === 0n) throw new ScriptFault("division by zero");
   return divisor;
 }
 
+export const add = arithmetic(
+  (left, right) => left + right,
+  (left, right) => left + right,
+);
+export const subtract = arithmetic(
+  (left, right) => left - right,
+  (left, right) => left - right,
+);
+const multiply = arithmetic(
+  (left, right) => left * right,
+  (left, right) => left * right,
+);
+const divide = arithmetic(
+  (left, right) => left / right,
+  (left, right) => left / nonZero(right),
+);
+const remainder = arithmetic(
+  (left, right) => left % right,
+  (left, right) => left % nonZero(right),
+);
+export const modulo: Binary = (left, right) => remainder(toInteger(left), toInteger(right));
+
+export const isLess = comparison((left, right) => left < right);
+const isSameNumber = comparison((left, right) => left === right);
 const equals: Binary = (left, right) =>
-  typeof left === typeof right && typeof left !== "object" ? left === right : toNumber(left) === toNumber(right);
-const modulo: Binary = (left, right) => checkedInteger(toInteger(left) % nonZero(toInteger(right)));
+  typeof left === typeof right && typeof left !== "object" ? left === right : isSameNumber(left, right);
 
 export const PRECEDENCE = { or: 1, and: 2, not: 3, is: 4, comparison: 5, bitwise: 6, sum: 7, product: 8, sign: 9 };
 
@@ -38,7 +85,7 @@ export const BINARY_OPERATORS = new Map<string, readonly [precedence: number, ap
   ["=", [PRECEDENCE.comparison, equals]],
   ["<>", [PRECEDENCE.comparison, (left, right) => !equals(left, right)]],
   ["!=", [PRECEDENCE.comparison, (left, right) => !equals(left, right)]],
-  ["<", [PRECEDENCE.comparison, comparison((left, right) => left < right)]],
+  ["<", [PRECEDENCE.comparison, isLess]],
   ["<=", [PRECEDENCE.comparison, comparison((left, right) => left <= right)]],
   [">", [PRECEDENCE.comparison, comparison((left, right) => left > right)]],
   [">=", [PRECEDENCE.comparison, comparison((left, right) => left >= right)]],
@@ -47,76 +94,16 @@ export const BINARY_OPERATORS = new Map<string, readonly [precedence: number, ap
   ["&", [PRECEDENCE.bitwise, bitwise((left, right) => left & right)]],
   ["<<", [PRECEDENCE.bitwise, bitwise((left, right) => left << (right & 63n))]],
   [">>", [PRECEDENCE.bitwise, bitwise((left, right) => left >> (right & 63n))]],
-  ["+", [PRECEDENCE.sum, arithmetic((left, right) => left + right)]],
-  ["-", [PRECEDENCE.sum, arithmetic((left, right) => left - right)]],
-  ["*", [PRECEDENCE.product, arithmetic((left, right) => left * right)]],
-  ["/", [PRECEDENCE.product, arithmetic((left, right) => left / nonZero(right))]],
+  ["+", [PRECEDENCE.sum, add]],
+  ["-", [PRECEDENCE.sum, subtract]],
+  ["*", [PRECEDENCE.product, multiply]],
+  ["/", [PRECEDENCE.product, divide]],
   ["%", [PRECEDENCE.product, modulo]],
 ]);
 
-const keepingType = (operands: readonly Operand[], result: number): Operand =>
-  operands.every((operand) => typeof operand === "number") ? result + 0 : new Double(result);
-
 export const UNARY_OPERATORS = new Map<string, readonly [precedence: number, apply: (operand: Operand) => Operand]>([
   ["not", [PRECEDENCE.not, (operand) => !isTrue(operand)]],
-  ["~", [PRECEDENCE.bitwise, (operand) => -toInteger(operand) - 1]],
+  ["~", [PRECEDENCE.bitwise, (operand) => subtract(-1, toInteger(operand))]],
   ["+", [PRECEDENCE.sign, (operand) => operand]],
-  ["-", [PRECEDENCE.sign, (operand) => keepingType([operand], -toNumber(operand))]],
-]);
-
-interface ScriptFunction {
-  /** Undefined for one or more. */
-  readonly arity: number | undefined;
-  call(args: readonly Operand[], random: Random): Operand;
-}
-
-const onDoubles = (arity: number, compute: (...args: number[]) => number): ScriptFunction => ({
-  arity,
-  call: (args) => new Double(compute(...args.map(toNumber))),
-});
-
-const onAnyNumbers = (arity: number | undefined, compute: (...args: number[]) => number): ScriptFunction => ({
-  arity,
-  call: (args) => keepingType(args, compute(...args.map(toNumber))),
-});
-
-function rangeSize(low: number, high: number): number {
-  if (high < low) throw new ScriptFault(`the random range from ${low} to ${high} is empty`);
-  return high - low + 1;
-}
-
-const skewed = (draw: typeof zipfian, min: number, max: number, rule: string): ScriptFunction => ({
-  arity: 3,
-  call(args, random) {
-    const [low, parameter] = [toInteger(args[0]), toNumber(args[2])];
-    if (!(parameter >= min && parameter <= max)) throw new ScriptFault(`${rule}, but it is ${parameter}`);
-    return low + draw(random, rangeSize(low, toInteger(args[1])), parameter);
-  },
-});
-
-const uniform: ScriptFunction = {
-  arity: 2,
-  call(args, random) {
-    const low = toInteger(args[0]);
-    return low + Math.floor(random.next() * rangeSize(low, toInteger(args[1])));
-  },
-};
-
-export const FUNCTIONS = new Map<string, ScriptFunction>([
-  ["abs", onAnyNumbers(1, Math.abs)],
-  ["greatest", onAnyNumbers(undefined, Math.max)],
-  ["least", onAnyNumbers(undefined, Math.min)],
-  ["double", onDoubles(1, (value) => value)],
-  ["exp", onDoubles(1, Math.exp)],
-  ["ln", onDoubles(1, Math.log)],
-  ["pi", onDoubles(0, () => Math.PI)],
-  ["pow", onDoubles(2, Math.pow)],
-  ["power", onDoubles(2, Math.pow)],
-  ["sqrt", onDoubles(1, Math.sqrt)],
-  ["int", { arity: 1, call: ([value]) => toInteger(value) }],
-  ["mod", { arity: 2, call: ([left, right]) => modulo(left, right) }],
-  ["random", uniform],
-  ["random_exponential", skewed(exponential, 1e-9, Number.MAX_VALUE, "the exponential parameter must be above 0")],
-  ["random_gaussian", skewed(gaussian, 2, Number.MAX_VALUE, "the gaussian parameter must be at least 2")],
-  ["random_zipfian", skewed(zipfian, 1.001, 1000, "the zipfian parameter must be from 1.001 to 1000")],
+  ["-", [PRECEDENCE.sign, (operand) => subtract(0, operand)]],
 ]);

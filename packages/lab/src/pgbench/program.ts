@@ -3,9 +3,13 @@ import type { Syntax } from "@mvcc-lab/sql";
 import { InputError, type Place } from "../input/input-error.js";
 import { withData } from "../script/parse.js";
 import { type Piece, splitScript } from "../script/split.js";
+import { Batch } from "./batch.js";
+import { CAPTURE_COMMAND, findCaptures, isJoinedToNext, JOINER, queriedNames } from "./captures.js";
 import { compileExpression, type Expression } from "./expression.js";
-import { compileTemplate, type SqlTemplate } from "./sql-template.js";
-import { type Operand, ScriptFault, toOperand } from "./values.js";
+import type { Capture, Instruction, Jump, Program, SqlInstruction } from "./instructions.js";
+import { PRESETS } from "./scope.js";
+import { compileTemplate } from "./sql-template.js";
+import { type Operand, ScriptFault, toNumber, toOperand } from "./values.js";
 import { VariableTable } from "./variables.js";
 
 export type Variables = Readonly<Record<string, string | number | boolean>>;
@@ -17,38 +21,10 @@ export interface ScriptOrigin extends Place {
   readonly syntax?: Syntax;
 }
 
-export interface SqlInstruction extends SqlTemplate {
-  readonly kind: "sql";
-  readonly line: number;
-  readonly syntax: Syntax | undefined;
-  /** Set by a following `\gset`: the prefix of the variables that take the result's columns. */
-  storeAs: string | undefined;
-}
-
-/** Goes to `target` unless the condition holds, and always if there is none. */
-interface Jump {
-  readonly kind: "jump";
-  readonly line: number;
-  readonly unless: Expression | undefined;
-  target: number;
-}
-
-export type Instruction =
-  | SqlInstruction
-  | Jump
-  | { readonly kind: "set"; readonly line: number; readonly slot: number; readonly value: Expression }
-  | { readonly kind: "sleep"; readonly line: number; readonly amount: Expression; readonly unitUs: number };
-
-/** A pgbench script, compiled. `\if` blocks have become jumps. */
-export interface Program {
-  readonly file: string;
-  readonly instructions: readonly Instruction[];
-  readonly slots: ReadonlyMap<string, number>;
-  readonly initialValues: readonly (Operand | undefined)[];
-}
-
 export const CLIENT_ID = "client_id";
-const COMMANDS = ["\\set", "\\sleep", "\\gset", "\\if", "\\elif", "\\else", "\\endif"];
+const BRANCH_COMMANDS = ["\\elif", "\\else", "\\endif"];
+const PIPELINE_COMMANDS = ["\\startpipeline", "\\syncpipeline", "\\endpipeline"];
+const COMMANDS = ["\\set", "\\sleep", "\\gset", "\\aset", "\\if", ...BRANCH_COMMANDS, ...PIPELINE_COMMANDS];
 const SET_COMMAND = /^\\set\s+([\p{L}_][\p{L}\d_]*)\s+(.*)$/isu;
 
 export function compileProgram(text: string, origin: ScriptOrigin, given: Variables): Program {
@@ -56,10 +32,12 @@ export function compileProgram(text: string, origin: ScriptOrigin, given: Variab
   const builder = new ProgramBuilder(pieces, given, origin.syntax);
   let line = origin.line ?? 1;
   try {
-    for (const piece of pieces) {
+    for (const [at, piece] of pieces.entries()) {
       line = lineInFile(origin, piece.line);
-      builder.add(piece, line);
+      builder.add(at, line);
     }
+    line = builder.batch?.line ?? line;
+    if (builder.batch) throw new ScriptFault("this \\startpipeline has no \\endpipeline");
     line = builder.blocks.at(-1)?.line ?? line;
     if (builder.blocks.length > 0) throw new ScriptFault("this \\if has no \\endif");
     if (pieces.length === 0) throw new ScriptFault("the script has no statements");
@@ -87,35 +65,62 @@ class ProgramBuilder {
   readonly instructions: Instruction[] = [];
   readonly variables: VariableTable;
   readonly blocks: IfBlock[] = [];
+  batch: Batch | undefined;
   private readonly constants = new Map<string, Operand>();
-  private previous: Piece | undefined;
+  private readonly captures: ReadonlyMap<Piece, Capture>;
 
   constructor(
-    pieces: readonly Piece[],
+    private readonly pieces: readonly Piece[],
     given: Variables,
     private readonly syntax: Syntax | undefined,
   ) {
-    const mayComeFromQuery = queriedNames(pieces);
-    this.variables = new VariableTable(mayComeFromQuery);
-    for (const name of [CLIENT_ID, ...pieces.flatMap(({ text }) => SET_COMMAND.exec(text)?.[1] ?? [])]) {
+    this.captures = findCaptures(pieces);
+    const mayComeFromQuery = queriedNames(this.captures);
+    this.variables = new VariableTable((name) => Object.hasOwn(PRESETS, name) || mayComeFromQuery(name));
+    for (const name of ["client_id", ...pieces.flatMap(({ text }) => SET_COMMAND.exec(text)?.[1] ?? [])]) {
       this.variables.declare(name);
     }
     for (const [name, value] of Object.entries(given)) {
-      if (!this.variables.has(name)) this.constants.set(name, toOperand(value));
+      if (!this.variables.slots.has(name) && !mayComeFromQuery(name)) this.constants.set(name, toOperand(value));
       this.variables.declare(name);
     }
   }
 
-  add(piece: Piece, line: number): void {
-    const { syntax } = this;
-    if (piece.fault) throw new ScriptFault(piece.fault);
-    if (piece.kind === "command") {
-      this.addCommand(piece.text, line);
-    } else {
-      const template = compileTemplate(withData(piece.text, piece.data), this.variables, this.constants, syntax);
-      this.instructions.push({ kind: "sql", line, syntax, ...template, storeAs: undefined });
-    }
-    this.previous = piece;
+  add(at: number, line: number): void {
+    const { pieces } = this;
+    const { kind, text, fault } = pieces[at];
+    if (fault) throw new ScriptFault(fault);
+    if (kind === "statement") this.addStatement(at, line);
+    else if (CAPTURE_COMMAND.test(text)) this.checkCapture(text, pieces[at - 1]);
+    else if (text !== JOINER) this.addCommand(text, line);
+  }
+
+  private addStatement(at: number, line: number): void {
+    const { pieces, syntax } = this;
+    const { text, data } = pieces[at];
+    const template = compileTemplate(withData(text, data), this.variables, this.constants, syntax);
+    const capture = this.captures.get(pieces[at]);
+    const statement: SqlInstruction = {
+      kind: "sql",
+      line,
+      syntax,
+      ...template,
+      capture,
+      storeAs: capture?.prefix,
+      batch: undefined,
+    };
+    const isJoined = isJoinedToNext(pieces, at);
+    if (isJoined) this.batch ??= this.startBatch(line, false);
+    if (this.batch) this.batch.add(statement, text);
+    else this.instructions.push(statement);
+    if (isJoined || this.batch?.isPipeline) return;
+    this.batch?.sync(line);
+    this.batch = undefined;
+  }
+
+  private startBatch(line: number, isPipeline: boolean): Batch {
+    // No script can spell this name.
+    return new Batch(this.instructions, this.variables.declare(JOINER), line, isPipeline);
   }
 
   private addCommand(text: string, line: number): void {
@@ -124,9 +129,11 @@ class ProgramBuilder {
     const name = word.toLowerCase();
     if (name === "\\set") this.addSet(text, line);
     else if (name === "\\sleep") this.addSleep(argument, line);
-    else if (name === "\\gset") this.addStore(argument);
     else if (name === "\\if") this.blocks.push({ line, test: this.addJump(line, argument), exits: [] });
-    else if (COMMANDS.includes(name)) this.endBranch(name, argument, line);
+    else if (BRANCH_COMMANDS.includes(name)) this.endBranch(name, argument, line);
+    else if (PIPELINE_COMMANDS.includes(name)) this.markPipeline(name, line);
+    else if (/^\\(set)?shell$/.test(name))
+      throw new ScriptFault(`${name} is refused: a client script runs no programs`);
     else {
       const hint = didYouMean(name, COMMANDS) || `; client scripts have ${COMMANDS.join(", ")}`;
       throw new ScriptFault(`unsupported command "${word}"${hint}`);
@@ -144,13 +151,33 @@ class ProgramBuilder {
     const match = /^([\d.]+|:\S+)\s*(us|ms|s|min|h|d)?$/i.exec(argument);
     if (!match) throw new ScriptFault("expected \\sleep NUMBER, then us, ms, s, min, h or d");
     const unitUs = TIME_UNITS[(match[2]?.toLowerCase() ?? "s") as keyof typeof TIME_UNITS];
-    this.instructions.push({ kind: "sleep", line, amount: compileExpression(match[1], this.variables), unitUs });
+    const written = compileExpression(match[1], this.variables);
+    const amount: Expression = (scope) => {
+      const value = toNumber(written(scope));
+      if (!Number.isFinite(value)) throw new ScriptFault(`cannot sleep for ${value}`);
+      return Math.max(0, value);
+    };
+    this.instructions.push({ kind: "sleep", line, amount, unitUs });
   }
 
-  private addStore(prefix: string): void {
-    if (this.previous?.kind !== "statement") throw new ScriptFault("\\gset must follow a query");
-    if (!/^\w*$/.test(prefix)) throw new ScriptFault(`expected \\gset or \\gset PREFIX, but found "${prefix}"`);
-    (this.instructions.at(-1) as SqlInstruction).storeAs = prefix;
+  private checkCapture(text: string, previous: Piece | undefined): void {
+    const [name] = text.split(/\s/);
+    const capture = previous && this.captures.get(previous);
+    if (!capture) throw new ScriptFault(`${name} must follow a query`);
+    if (this.batch) throw new ScriptFault(`${name} cannot stand in a pipeline, whose results come at its end`);
+    if (/^[\p{L}\d_]*$/u.test(capture.prefix)) return;
+    throw new ScriptFault(`expected ${name} or ${name} PREFIX, but found "${capture.prefix}"`);
+  }
+
+  private markPipeline(name: string, line: number): void {
+    if (name === "\\startpipeline") {
+      if (this.batch) throw new ScriptFault("a pipeline is already open");
+      this.batch = this.startBatch(line, true);
+    } else {
+      if (!this.batch) throw new ScriptFault(`this ${name} has no \\startpipeline`);
+      this.batch.sync(line);
+      if (name === "\\endpipeline") this.batch = undefined;
+    }
   }
 
   private addJump(line: number, condition?: string): Jump {
@@ -172,20 +199,4 @@ class ProgramBuilder {
     for (const exit of block.exits) exit.target = this.instructions.length;
     this.blocks.pop();
   }
-}
-
-/** A result's column names are known only when it runs, but each is a word of its query, unless that has a star. */
-function queriedNames(pieces: readonly Piece[]): (name: string) => boolean {
-  const queries = pieces.slice(1).flatMap(({ text }, before) => {
-    const prefix = /^\\gset\s*(\w*)/i.exec(text)?.[1];
-    if (prefix === undefined) return [];
-    const sql = pieces[before].text.toLowerCase();
-    const words = new Set(sql.match(/(?<![:\p{L}\d_])[\p{L}\d_]+/gu));
-    return [{ prefix, words, hasStar: /(select|returning|[,.])\s*\*/.test(sql) }];
-  });
-  return (name) =>
-    queries.some(
-      ({ prefix, words, hasStar }) =>
-        name.startsWith(prefix) && (hasStar || words.has(name.slice(prefix.length).toLowerCase())),
-    );
 }

@@ -30,6 +30,7 @@ export function compileTemplate(
   for (const { 0: reference, 1: name, index } of text.matchAll(REFERENCE)) {
     const quote = quotes.find(({ start, end }) => start < index && index < end)?.opening;
     if (quote !== undefined && (quote === "/*" || !variables.has(name))) continue;
+    if (!variables.has(name) && isInSubscript(text, index)) continue;
     parts.push(text.slice(position, index));
     position = index + reference.length;
     const constant = constants.get(name);
@@ -51,6 +52,9 @@ export function compileTemplate(
     parameters: parameterNames.map((name) => variables.reader(name)),
   };
 }
+
+/** As in the slice `tags[1:n]`. */
+const isInSubscript = (text: string, at: number) => text.lastIndexOf("[", at) > text.lastIndexOf("]", at);
 
 function spell(value: Operand, quote: string | undefined, syntax: Syntax | undefined): string {
   const text = operandText(value);

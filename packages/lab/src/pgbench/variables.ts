@@ -5,14 +5,15 @@ import { type Operand, ScriptFault } from "./values.js";
 export interface Scope {
   readonly values: (Operand | undefined)[];
   readonly random: Random;
+  readonly isInTransaction?: () => boolean;
 }
 
 /** Gives each variable of a script its slot in a scope, so that no name is looked up while the script runs. */
 export class VariableTable {
   readonly slots = new Map<string, number>();
 
-  /** @param mayComeFromQuery whether some `\gset` could set a variable of this name */
-  constructor(private readonly mayComeFromQuery: (name: string) => boolean) {}
+  /** @param maySetItself whether a variable of this name is preset, or some `\gset` could set it */
+  constructor(private readonly maySetItself: (name: string) => boolean) {}
 
   declare(name: string): number {
     const slot = this.slots.get(name) ?? this.slots.size;
@@ -21,7 +22,7 @@ export class VariableTable {
   }
 
   has(name: string): boolean {
-    return this.slots.has(name) || this.mayComeFromQuery(name);
+    return this.slots.has(name) || this.maySetItself(name);
   }
 
   reader(name: string): (scope: Scope) => Operand {

@@ -1,6 +1,6 @@
 import type { Value } from "@mvcc-lab/core";
 import type { Session, Statement } from "@mvcc-lab/sql";
-import type { SqlInstruction } from "../pgbench/program.js";
+import type { SqlInstruction } from "../pgbench/instructions.js";
 import { Double } from "../pgbench/values.js";
 import type { Scope } from "../pgbench/variables.js";
 
@@ -28,7 +28,7 @@ export class BoundStatement {
     if (typeof sql !== "string") this.statement = this.prepare(sql(scope));
     for (let at = 0; at < parameters.length; at++) {
       const value = parameters[at](scope);
-      this.parameters[at] = value instanceof Double ? value.value : value;
+      this.parameters[at] = value instanceof Double ? value.written : value;
     }
   }
 

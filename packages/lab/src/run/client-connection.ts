@@ -1,6 +1,7 @@
-import { DatabaseError, formatValue, Process, type Progress, Random, type Scheduler } from "@mvcc-lab/core";
+import { DatabaseError, formatValue, Process, type Progress, type Scheduler } from "@mvcc-lab/core";
 import type { Session, Statement } from "@mvcc-lab/sql";
-import { CLIENT_ID, type Instruction, type SqlInstruction } from "../pgbench/program.js";
+import type { Capture, Instruction, SqlInstruction } from "../pgbench/instructions.js";
+import { capturedRow, startScope } from "../pgbench/scope.js";
 import { isTrue, type Operand, ScriptFault, toNumber, toOperand } from "../pgbench/values.js";
 import type { Scope } from "../pgbench/variables.js";
 import { MAX_DURATION_US } from "../workload/schema.js";
@@ -29,6 +30,8 @@ export class ClientConnection {
   private arrivedAtUs = 0;
   private scriptsLeft: number;
   private gaveUp = false;
+  /** The batch whose round trip has been paid. */
+  private batch: number | undefined;
 
   /** Where the open transaction began, and with which values, so that a retry repeats it exactly. */
   private retryPosition = 0;
@@ -39,7 +42,7 @@ export class ClientConnection {
     index: number,
   ) {
     const { definition, program, run } = group;
-    const { scheduler, hardware } = run.database.machine;
+    const { scheduler, hardware, seed } = run.database.machine;
     const name = definition.connections === 1 ? definition.name : `${definition.name}#${index}`;
     this.scheduler = scheduler;
     this.process = new Process(scheduler, name, () => this.step());
@@ -47,9 +50,9 @@ export class ClientConnection {
     this.arrivals = group.arrivalsFor(index);
     this.roundTripUs = hardware.roundTripUs;
     this.scriptsLeft = definition.transactions ?? Number.POSITIVE_INFINITY;
-    this.scope = { values: [...program.initialValues], random: new Random(0) };
-    this.retryScope = { values: [...program.initialValues], random: new Random(0) };
-    this.scope.values[program.slots.get(CLIENT_ID) as number] = index;
+    const isInTransaction = () => this.session !== undefined && this.session.state !== "idle";
+    this.scope = startScope(program, { index, seed, isInTransaction });
+    this.retryScope = startScope(program, { index, seed, isInTransaction });
     this.process.sleepUntil(group.startUs);
   }
 
@@ -126,6 +129,7 @@ export class ClientConnection {
     this.scriptsLeft--;
     this.position = 0;
     this.gaveUp = false;
+    this.batch = undefined;
     this.phase = "arrived";
     return this.process.sleepUntil(this.arrivedAtUs);
   }
@@ -159,6 +163,8 @@ export class ClientConnection {
     bound.bind(this.scope);
     if (session.state === "idle") this.retryPosition = this.position;
     this.phase = "statement";
+    if (instruction.batch !== undefined && instruction.batch === this.batch) return "done";
+    this.batch = instruction.batch;
     return this.process.sleep(this.roundTripUs);
   }
 
@@ -174,7 +180,7 @@ export class ClientConnection {
       return this.process.sleep(this.roundTripUs);
     }
     if (this.position === this.retryPosition && session.state !== "idle") copyScope(this.scope, this.retryScope);
-    if (instruction.storeAs !== undefined) this.store(statement, instruction.storeAs);
+    if (instruction.capture) this.store(statement, instruction.capture);
     this.position++;
     this.phase = "script";
     return "done";
@@ -183,6 +189,7 @@ export class ClientConnection {
   private afterFailure(): Progress {
     if (this.position !== this.retryPosition) copyScope(this.retryScope, this.scope);
     this.position = this.gaveUp ? this.instructions.length : this.retryPosition;
+    this.batch = undefined;
     this.phase = "script";
     return "done";
   }
@@ -197,14 +204,13 @@ export class ClientConnection {
     return latencyUs === 0 ? this.process.sleep(1) : "done";
   }
 
-  private store({ columns, rows }: Statement, prefix: string): void {
-    if (!columns || rows.length !== 1) {
-      throw new ScriptFault(`\\gset needs exactly one row, but the statement gave ${columns ? rows.length : "none"}`);
-    }
-    columns.forEach(({ name, type }, at) => {
-      const slot = this.group.program.slots.get(prefix + name);
+  private store({ columns, rows }: Statement, capture: Capture): void {
+    const row = capturedRow(capture, columns && rows);
+    if (!row) return;
+    columns?.forEach(({ name, type }, at) => {
+      const slot = this.group.program.slots.get(capture.prefix + name);
       if (slot === undefined) return;
-      const value = rows[0][at];
+      const value = row[at];
       const isPlain = value === null || typeof value === "boolean" || /^(text|varchar|char)$/.test(type.name);
       this.scope.values[slot] = isPlain ? (value as Operand) : toOperand(formatValue(type, value));
     });

@@ -1,7 +1,7 @@
 import type { DatabaseError, EngineEvent, Readings } from "@mvcc-lab/core";
 import type { Database } from "../engines/database.js";
 import { InputError, withoutLine } from "../input/input-error.js";
-import type { Program } from "../pgbench/program.js";
+import type { Program } from "../pgbench/instructions.js";
 import type { ResolvedClient } from "../workload/definition.js";
 import { toMicroseconds } from "../workload/schema.js";
 import { type Arrivals, arrivalsOf } from "./arrivals.js";

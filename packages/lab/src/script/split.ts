@@ -130,12 +130,22 @@ class Splitter {
       return this.dropUpTo(start + 2);
     }
     this.endStatement();
+    if (this.text[start + 1] === ";") return this.passJoiner(start + 2);
     let end = this.lineEnd(start);
     while (end > start + 1 && end < this.text.length && this.text[end - 1] === "\\") end = this.lineEnd(end + 1);
     const [command] = this.text.slice(start, end).split(/(?:^|\s)--/);
     const { line } = this;
     this.pieces.push({ kind: "command", text: command.replaceAll("\\\n", " ").trim(), line, endLine: line });
     return this.dropUpTo(start + command.length);
+  }
+
+  /** `\;` joins the next statement to the last, unless that is empty. */
+  private passJoiner(end: number): number {
+    const { line } = this;
+    const emptyStatement = /\s*;/y;
+    emptyStatement.lastIndex = end;
+    if (!emptyStatement.test(this.text)) this.pieces.push({ kind: "command", text: "\\;", line, endLine: line });
+    return this.dropUpTo(end);
   }
 
   private passBlockComment(opening: string, start: number): number {

@@ -109,6 +109,8 @@ function checkVariablesAreUsed(names: readonly string[], written: WorkloadSource
   const declared = Object.keys((written.data as WorkloadDefinition).variables ?? {});
   const texts = JSON.stringify([{ ...(written.data as WorkloadDefinition), schema: undefined }, resolved.clients]);
   const referenced = [...texts.matchAll(/:([\p{L}_][\p{L}\d_]*)/gu)].map((match) => match[1]);
+  // These two take it without naming it.
+  if (/(hash\w*|permute)\s*\(/i.test(texts)) referenced.push("default_seed");
   const unused = names.find((name) => !declared.includes(name) && !referenced.includes(name));
   if (unused === undefined) return;
   const hint = didYouMean(unused, declared) || (declared.length > 0 ? `; it has ${declared.join(", ")}` : "");

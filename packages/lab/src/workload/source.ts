@@ -1,7 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, extname, isAbsolute, join } from "node:path";
 import { didYouMean } from "@mvcc-lab/core";
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import { InputError, type Place } from "../input/input-error.js";
 import { readText } from "../input/read-text.js";
 import type { ScriptOrigin } from "../pgbench/program.js";
@@ -75,6 +75,13 @@ function openFile(path: string, file: string): WorkloadSource {
 
 function toData(document: Document, file: string): unknown {
   try {
+    // An integer beyond 2^53 keeps its digits as text.
+    visit(document, {
+      Scalar(_, node) {
+        const isLong = typeof node.value === "number" && !Number.isSafeInteger(node.value);
+        if (isLong && /^-?\d+$/.test(node.source ?? "")) node.value = node.source;
+      },
+    });
     return document.toJS();
   } catch (error) {
     throw new InputError(`not valid YAML: ${(error as Error).message}`, { file });
