@@ -8,11 +8,13 @@ import {
   XMAX_COMMITTED,
   XMAX_INVALID,
   XMAX_IS_MULTI,
+  XMAX_LOCK_ONLY,
   xmaxFlags,
   xmin,
 } from "../page/tuple-header.js";
 import { type MultiXactId, NO_XID, older, precedes, type Xid } from "../page/xid.js";
 import type { Proc } from "../transactions/proc.js";
+import { SINCE } from "../versions.js";
 
 /** Fixed when a vacuum starts. What precedes a horizon may be removed or frozen; what precedes a limit must be. */
 export interface Cutoffs {
@@ -63,21 +65,25 @@ export function hasSpentXmax(view: DataView, tuple: number, cutoffs: Cutoffs): b
 
 /** What freezing would change in a tuple that is not removable, if anything. May create a MultiXact. */
 export function planFreeze(backend: Proc, view: DataView, tuple: number, cutoffs: Cutoffs): FreezePlan | undefined {
-  const freezesXmin = !isFrozen(infomask(view, tuple)) && precedes(xmin(view, tuple), cutoffs.horizon);
+  const isByPage = backend.settings.server_version >= SINCE.freezingByPage;
+  const before = isByPage ? cutoffs.horizon : cutoffs.freezeLimit;
+  const freezesXmin = !isFrozen(infomask(view, tuple)) && precedes(xmin(view, tuple), before);
   const xmax = rawXmax(view, tuple);
   const flags = xmaxFlags(view, tuple);
   if (flags & XMAX_IS_MULTI) {
-    if (mustReplaceMulti(backend, xmax, cutoffs)) return { freezesXmin, ...replaceMulti(backend, xmax, flags) };
-  } else if (xmax !== NO_XID && precedes(xmax, cutoffs.horizon)) {
+    // A MultiXact of lockers who have all finished goes in every version, however young.
+    const multiBefore = isByPage || flags & XMAX_LOCK_ONLY ? cutoffs.multiHorizon : cutoffs.multiLimit;
+    if (precedes(xmax, multiBefore) || hasMemberBefore(backend, xmax, cutoffs.freezeLimit)) {
+      return { freezesXmin, ...replaceMulti(backend, xmax, flags) };
+    }
+  } else if (xmax !== NO_XID && precedes(xmax, before)) {
     return { freezesXmin, xmax: NO_XID, flags: XMAX_INVALID };
   }
   return freezesXmin ? { freezesXmin, xmax, flags } : undefined;
 }
 
-function mustReplaceMulti({ multiXacts }: Proc, multi: MultiXactId, cutoffs: Cutoffs): boolean {
-  const hasOldMember = multiXacts.members(multi).some(({ xid }) => precedes(xid, cutoffs.freezeLimit));
-  return hasOldMember || precedes(multi, cutoffs.multiHorizon);
-}
+const hasMemberBefore = ({ multiXacts }: Proc, multi: MultiXactId, limit: Xid): boolean =>
+  multiXacts.members(multi).some(({ xid }) => precedes(xid, limit));
 
 /** Keeps only the members that still matter: running lockers, and an updater that did not abort. */
 function replaceMulti(backend: Proc, multi: MultiXactId, flags: number): { xmax: Xid; flags: number } {

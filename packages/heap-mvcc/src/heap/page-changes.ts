@@ -165,7 +165,7 @@ function resetSlot(view: DataView, slot: number, state: number, target: number):
 /** The order in which a prune record lists its slots. */
 const PRUNED_STATES = [LP_REDIRECT, LP_DEAD, LP_UNUSED];
 
-function pruneSlots(page: Page, data: RecordReader): void {
+function pruneSlots(page: Page, data: RecordReader, trims: boolean): void {
   const { view } = page;
   let pruned = 0;
   let hasGaps = false;
@@ -180,25 +180,45 @@ function pruneSlots(page: Page, data: RecordReader): void {
   if (pruned === 0) return;
   if (hasGaps) setUpper(view, pack(page, 0));
   setPrunedUpper(view, upper(view));
-  trimLinePointers(view, 0);
+  trimLinePointers(view, trims ? 0 : slotCount(view));
 }
 
-/** Data: the next prune xid; the slots redirected, dead and unused; then freeze plans, each with its slots. */
-export const PRUNE_PAGE = pageChange(8, (page, data) => {
-  const { view } = page;
-  setPruneXid(view, data.int32());
-  setPageFlag(view, PD_PAGE_FULL, false);
-  pruneSlots(page, data);
+function freeze(view: DataView, slot: number, xmax: Xid, flags: number, freezesXmin: number): void {
+  const tuple = itemAt(view, slot);
+  setXmax(view, tuple, xmax, flags);
+  if (freezesXmin) setInfomask(view, tuple, infomask(view, tuple) | XMIN_FROZEN);
+}
+
+/** Data: freeze plans, each with its slots. */
+function freezeByPlans({ view }: Page, data: RecordReader): void {
   while (data.remaining > 0) {
     const xmax = data.int32();
     const flags = data.uint16();
-    const xminFlags = data.uint16() ? XMIN_FROZEN : 0;
-    for (let count = data.int32(); count > 0; count--) {
-      const tuple = itemAt(view, data.uint16());
-      setXmax(view, tuple, xmax, flags);
-      setInfomask(view, tuple, infomask(view, tuple) | xminFlags);
-    }
+    const freezesXmin = data.uint16();
+    for (let count = data.int32(); count > 0; count--) freeze(view, data.uint16(), xmax, flags, freezesXmin);
   }
+}
+
+/** Data: the next prune xid; the slots redirected, dead and unused; then freeze plans. */
+function prune(page: Page, data: RecordReader, trims: boolean): void {
+  const { view } = page;
+  setPruneXid(view, data.int32());
+  setPageFlag(view, PD_PAGE_FULL, false);
+  pruneSlots(page, data, trims);
+  freezeByPlans(page, data);
+}
+
+export const PRUNE_PAGE = pageChange(8, (page, data) => prune(page, data, true));
+
+/** PostgreSQL 14's, which leaves unused line pointers at the end of the array. */
+export const PRUNE_UNTRIMMED = pageChange(12, (page, data) => prune(page, data, false));
+
+/** PostgreSQL 16's. */
+export const FREEZE_BY_PLANS = pageChange(13, freezeByPlans);
+
+/** Up to PostgreSQL 15. Data: for each tuple its slot, xmax, flags, and whether xmin is frozen. */
+export const FREEZE_TUPLES = pageChange(14, ({ view }, data) => {
+  while (data.remaining > 0) freeze(view, data.uint16(), data.int32(), data.uint16(), data.int32());
 });
 
 /** Frees dead line pointers that no index points at any more. */
@@ -221,6 +241,9 @@ export const HEAP_CHANGES = [
   LOCK_TUPLE,
   CONFIRM_TUPLE,
   PRUNE_PAGE,
+  PRUNE_UNTRIMMED,
+  FREEZE_BY_PLANS,
+  FREEZE_TUPLES,
   REAP_SLOTS,
   MARK_ALL_VISIBLE,
   SET_MAP_BITS,

@@ -7,9 +7,10 @@ import { infomask, isFrozen, XMIN_COMMITTED, xmin } from "../page/tuple-header.j
 import { NO_XID, precedes, type Xid } from "../page/xid.js";
 import type { HeapFile } from "../storage/heap-file.js";
 import { ALL_FROZEN, ALL_VISIBLE } from "../storage/visibility-map.js";
+import { SINCE } from "../versions.js";
 import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
 import { type Cutoffs, hasSpentXmax, isWhollyFrozen, OldestIds, planFreeze } from "./freeze.js";
-import { MARK_ALL_VISIBLE, REAP_SLOTS, SET_MAP_BITS } from "./page-changes.js";
+import { FREEZE_BY_PLANS, FREEZE_TUPLES, MARK_ALL_VISIBLE, REAP_SLOTS, SET_MAP_BITS } from "./page-changes.js";
 import { type FreezeGroup, pruner } from "./prune.js";
 
 export interface PageSurvey {
@@ -58,7 +59,7 @@ function isSeenByAll(view: DataView, tuple: number, horizon: Xid): boolean {
 
 /**
  * Prunes the page, and freezes it if it holds an id past the limits or a spent MultiXact. It is also frozen early if
- * that would leave it all-frozen and its image is being logged anyway.
+ * that would leave it all-frozen and its image is being logged anyway. Before 16 each tuple is judged by itself.
  */
 export function pruneAndFreeze(
   backend: Backend,
@@ -82,13 +83,34 @@ export function pruneAndFreeze(
   const logsImage =
     wal.imageBytes > imageBytesBefore ||
     (pruner.changesSlots ? wal.needsImage(page) : pruner.changesHeader(view) && wal.hintNeedsImage(page));
+  const version = backend.settings.server_version;
   const freezes =
+    version < SINCE.freezingByPage ||
     oldest.passLimits(cutoffs) ||
     precedes(oldest.multi, cutoffs.multiHorizon) ||
     (logsImage && unfrozen.every((slot) => canFreezeWholly(backend, page, slot, cutoffs)));
   const groups = freezes ? groupByPlan(backend, view, unfrozen, cutoffs) : [];
-  pruner.execute(backend, page, groups);
+  if (version >= SINCE.freezingInPruneRecord) pruner.execute(backend, page, groups);
+  else {
+    pruner.execute(backend, page);
+    if (groups.length > 0) freezeApart(backend, page, groups);
+  }
   return { removed: pruner.removed, frozen: groups.reduce((sum, group) => sum + group.slots.length, 0) };
+}
+
+function freezeApart({ wal, machine, settings }: Backend, page: Page, groups: readonly FreezeGroup[]): void {
+  const sharesPlans = settings.server_version >= SINCE.freezingByPage;
+  wal.begin(NO_XID).block(page, sharesPlans ? FREEZE_BY_PLANS : FREEZE_TUPLES);
+  for (const { plan, slots } of groups) {
+    const freezesXmin = Number(plan.freezesXmin);
+    if (sharesPlans) wal.int32(plan.xmax).uint16(plan.flags).uint16(freezesXmin).int32(slots.length);
+    for (const slot of slots) {
+      wal.uint16(slot);
+      if (!sharesPlans) wal.int32(plan.xmax).uint16(plan.flags).int32(freezesXmin);
+    }
+  }
+  wal.apply().end();
+  machine.work.recordsWritten++;
 }
 
 function canFreezeWholly(backend: Backend, page: Page, slot: number, cutoffs: Cutoffs): boolean {
@@ -127,5 +149,5 @@ export function markAllVisible({ wal }: Backend, file: HeapFile, page: Page, map
   const mapPage = file.visibility.pageFor(page.number);
   if (!(mapBits & ~file.visibility.bits(page.number))) return;
   wal.begin(NO_XID).block(mapPage, SET_MAP_BITS).int32(page.number).uint8(mapBits).apply();
-  wal.block(page, MARK_ALL_VISIBLE).apply().end();
+  wal.endWithHint(page, MARK_ALL_VISIBLE);
 }

@@ -158,15 +158,26 @@ export class Wal {
     return this;
   }
 
-  /** Returns the LSN of the record's end. */
-  end(): number {
+  /** Ends with a change that has no data, and that a torn write can harm only by failing the page's checksum. */
+  endWithHint(page: Page, change: PageChange): void {
+    this.block(page, change);
+    if (this.settings.data_checksums) return void this.apply().end();
+    change.apply(page, this.reader);
+    this.view.setUint16(this.blockAt + 2, 0, true);
+    // The page keeps its LSN, so that its next real change is still logged as an image.
+    this.end(this.blocks - 1);
+    this.pool().markDirty(page, 0);
+  }
+
+  /** Returns the LSN of the record's end, which its first `stamped` pages take. */
+  end(stamped = this.blocks): number {
     if (this.blocks > 0 && !this.isLogged(this.pages[0].file)) return this.discard();
     const length = this.at - this.recordAt;
     this.view.setInt32(this.recordAt, length, true);
     this.view.setUint16(this.recordAt + RECORD_HEADER_BYTES, this.blocks, true);
     this.previousLsn = this.log.insertLsn;
     const lsn = this.log.advance(maxAlign(length));
-    for (let block = 0; block < this.blocks; block++) {
+    for (let block = 0; block < stamped; block++) {
       setPageLsn(this.pages[block].view, lsn);
       this.pool().markDirty(this.pages[block], lsn);
     }

@@ -1,6 +1,7 @@
 import type { Snapshot } from "@mvcc-lab/core";
-import { type Cutoffs, older, precedes } from "@mvcc-lab/heap-mvcc";
+import { type Cutoffs, precedes } from "@mvcc-lab/heap-mvcc";
 import type { Job } from "./job.js";
+import { SINCE } from "./versions.js";
 
 export interface VacuumCutoffs extends Cutoffs {
   /** It must scan every page that is not all-frozen, so that relfrozenxid is sure to advance. */
@@ -9,6 +10,16 @@ export interface VacuumCutoffs extends Cutoffs {
   readonly hasIdsPastLimits: boolean;
   /** Who holds the horizon where it is, if anyone. */
   readonly oldestHolder: Snapshot | undefined;
+}
+
+/** How old an id must be for vacuum to have to freeze it. */
+const limitAgeFromNext = (horizonAge: number, minAge: number, maxAge: number): number =>
+  Math.max(horizonAge, Math.min(minAge, maxAge >> 1));
+
+/** A horizon that is held delays freezing, until that would leave the table due for a forced vacuum. */
+function limitAgeFromHorizon(horizonAge: number, minAge: number, maxAge: number): number {
+  const age = horizonAge + Math.min(minAge, maxAge >> 1);
+  return age > maxAge ? horizonAge : age;
 }
 
 /** The ages are capped below those that force an autovacuum, so that an ordinary vacuum gets there first. */
@@ -20,8 +31,10 @@ export function chooseCutoffs({ backend, instance, table, settings, parameters }
   const multiMaxAge = settings.autovacuum_multixact_freeze_max_age;
   const horizon = backend.refreshHorizon();
   const multiHorizon = multiXacts.horizon();
-  const freezeLimit = Math.min(xids.widen(horizon), xids.nextFull - Math.min(ages.minAge, maxAge >> 1));
-  const multiLimit = older(multiHorizon, (multiXacts.next - Math.min(ages.multiMinAge, multiMaxAge >> 1)) | 0);
+  const countsFromNext = instance.settings.server_version >= SINCE.agesFromNextId;
+  const limitAge = countsFromNext ? limitAgeFromNext : limitAgeFromHorizon;
+  const freezeLimit = xids.nextFull - limitAge(xids.nextFull - xids.widen(horizon), ages.minAge, maxAge);
+  const multiLimit = (multiXacts.next - limitAge(multiXacts.age(multiHorizon), ages.multiMinAge, multiMaxAge)) | 0;
   const oldest = procs.holders().find(({ holder }) => holder !== backend.name);
   return {
     horizon,

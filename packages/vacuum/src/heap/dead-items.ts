@@ -3,6 +3,7 @@ import { SlotSet, type Tid, tidBlock, tidSlot } from "@mvcc-lab/heap-mvcc";
 /** So few slots fit where the radix tree would keep a pointer to their bitmap. */
 const INLINE_SLOTS = 3;
 const WORD_BYTES = 8;
+export const TID_BYTES = 6;
 
 /** The dead line pointers that await a pass over the indexes, with the memory that the server's TID store would need. */
 export class DeadItems {
@@ -14,7 +15,11 @@ export class DeadItems {
   /** The same again, as a bit a slot: a pass over an index asks about every entry. */
   private readonly bitmap = new SlotSet();
 
-  constructor(tablePages: number) {
+  /** @param isArray the server lists whole TIDs, and has no tree of bitmaps */
+  constructor(
+    tablePages: number,
+    private readonly isArray = false,
+  ) {
     this.slotsByBlock = new Array(tablePages).fill(undefined);
   }
 
@@ -25,7 +30,7 @@ export class DeadItems {
     for (const slot of slots) this.bitmap.add(block, slot);
     this.count += slots.length;
     const bitmapWords = slots.length > INLINE_SLOTS ? 2 + (slots[slots.length - 1] >> 6) : 0;
-    this.memoryBytes += WORD_BYTES * (1 + bitmapWords);
+    this.memoryBytes += this.isArray ? TID_BYTES * slots.length : WORD_BYTES * (1 + bitmapWords);
   }
 
   slotsOf(block: number): readonly number[] {

@@ -10,13 +10,16 @@
  */
 import { SIZE_UNITS } from "@mvcc-lab/core";
 import { type Instance, PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
+import { TID_BYTES } from "./dead-items.js";
 import type { VacuumParameters } from "./parameters.js";
 import type { TableFacts } from "./policy.js";
 import type { VacuumSettings } from "./settings.js";
+import { SINCE } from "./versions.js";
 
-type Scaled = Pick<Instance["settings"], "model_scale">;
+type Scaled = Pick<Instance["settings"], "model_scale" | "server_version">;
 
 const BYPASS_MAX_BYTES = 32 * SIZE_UNITS.MB;
+const MAX_TIDS_PER_PAGE = 291;
 const FAILSAFE_CHECK_PAGES = (4 * SIZE_UNITS.GB) / PAGE_BYTES;
 const EAGER_REGION_PAGES = 4096;
 /** A scaled-down region must still have room for a few failures. */
@@ -54,14 +57,18 @@ export interface Limits {
   readonly paidSampleSize: number;
 }
 
+/** The array counts as full once it may not hold another page's TIDs. */
+const arrayBytes = (memoryBytes: number): number =>
+  Math.min(Math.max(memoryBytes, SIZE_UNITS.MB), SIZE_UNITS.GB) - MAX_TIDS_PER_PAGE * TID_BYTES;
+
 export function limitsOf(
-  { model_scale: scale }: Scaled,
+  { model_scale: scale, server_version: version }: Scaled,
   settings: VacuumSettings,
   parameters: VacuumParameters,
 ): Limits {
   const sampleSize = SAMPLE_PER_TARGET * settings.default_statistics_target;
   return {
-    deadItemBytes: parameters.memoryBytes / scale,
+    deadItemBytes: (version >= SINCE.deadTidTree ? parameters.memoryBytes : arrayBytes(parameters.memoryBytes)) / scale,
     bypassBytes: BYPASS_MAX_BYTES / scale,
     failsafeCheckPages: Math.ceil(FAILSAFE_CHECK_PAGES / scale),
     ringPages: Math.ceil(Math.floor(parameters.ringBytes / PAGE_BYTES) / scale),

@@ -2,6 +2,7 @@ import { Random } from "@mvcc-lab/core";
 import { ALL_FROZEN, ALL_VISIBLE } from "@mvcc-lab/heap-mvcc";
 import type { VacuumCutoffs } from "./cutoffs.js";
 import type { Job } from "./job.js";
+import { SINCE } from "./versions.js";
 
 /** A shorter run is read anyway: skipping it would only upset read-ahead. */
 const MIN_SKIPPED_RUN = 32;
@@ -37,6 +38,7 @@ export class PageChooser {
       0,
       this.regionPages - 1,
     );
+    if (job.instance.settings.server_version < SINCE.eagerScanning) return;
     if (cutoffs.isAggressive || !cutoffs.hasIdsPastLimits || pages < job.limits.eagerTablePages) return;
     const { allVisible, allFrozen } = job.table.file.visibility.count(pages);
     this.eagerSuccessesLeft = Math.floor(MAX_EAGER_SUCCESS_RATE * (allVisible - allFrozen));

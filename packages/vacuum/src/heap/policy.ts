@@ -2,6 +2,7 @@
 import type { ServiceIdentifier } from "@mvcc-lab/core/wiring";
 import type { TableOptions } from "@mvcc-lab/heap-mvcc";
 import type { VacuumSettings } from "./settings.js";
+import { SINCE } from "./versions.js";
 
 /** What autovacuum can know of a table: its rows in pg_stat_user_tables and pg_class. */
 export interface TableFacts {
@@ -30,20 +31,27 @@ export type AutovacuumPolicy = (
 
 export const AUTOVACUUM_POLICY = Symbol.for("mvcc-lab.heap.autovacuum-policy") as ServiceIdentifier<AutovacuumPolicy>;
 
-/** PostgreSQL's: each trigger is a threshold plus a share of the table. */
-export const thresholdPolicy: AutovacuumPolicy = (table, settings) => {
+/** The counts beyond which PostgreSQL acts: each a threshold plus a share of the table. */
+export function triggersOf(table: TableFacts, settings: VacuumSettings) {
   const value = (name: keyof TableOptions & keyof VacuumSettings) => (table.options[name] ?? settings[name]) as number;
   const cap = value("autovacuum_vacuum_max_threshold");
   const scaled = value("autovacuum_vacuum_threshold") + value("autovacuum_vacuum_scale_factor") * table.tuples;
-  const deadLimit = cap < 0 ? scaled : Math.min(scaled, cap);
-  // Before 18 the frozen rows count too, so a table that only grows is vacuumed ever more rarely.
-  const unfrozenShare =
-    (table.serverVersion ?? 18) >= 18 && table.pages > 0 ? 1 - Math.min(1, table.allFrozenPages / table.pages) : 1;
+  const skipsFrozen = (table.serverVersion ?? SINCE.insertTriggerSkipsFrozen) >= SINCE.insertTriggerSkipsFrozen;
+  const unfrozenShare = skipsFrozen && table.pages > 0 ? 1 - Math.min(1, table.allFrozenPages / table.pages) : 1;
   const insertBase = value("autovacuum_vacuum_insert_threshold");
-  const insertLimit = insertBase + value("autovacuum_vacuum_insert_scale_factor") * table.tuples * unfrozenShare;
-  const changeLimit = value("autovacuum_analyze_threshold") + value("autovacuum_analyze_scale_factor") * table.tuples;
+  const insertShare = value("autovacuum_vacuum_insert_scale_factor");
   return {
-    vacuum: table.deadTuples > deadLimit || (insertBase >= 0 && table.insertedSinceVacuum > insertLimit),
-    analyze: table.changedSinceAnalyze > changeLimit,
+    deadTuples: cap < 0 ? scaled : Math.min(scaled, cap),
+    inserts: insertBase < 0 ? Number.POSITIVE_INFINITY : insertBase + insertShare * table.tuples * unfrozenShare,
+    changes: value("autovacuum_analyze_threshold") + value("autovacuum_analyze_scale_factor") * table.tuples,
+  };
+}
+
+/** PostgreSQL's. */
+export const thresholdPolicy: AutovacuumPolicy = (table, settings) => {
+  const triggers = triggersOf(table, settings);
+  return {
+    vacuum: table.deadTuples > triggers.deadTuples || table.insertedSinceVacuum > triggers.inserts,
+    analyze: table.changedSinceAnalyze > triggers.changes,
   };
 };
