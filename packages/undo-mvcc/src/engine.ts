@@ -22,6 +22,7 @@ import { createExplorer } from "./explore/explorer.js";
 import { createInspection } from "./inspection/inspection.js";
 import { checkStructure } from "./inspection/structure-check.js";
 import type { UNDO_METRICS } from "./metrics.js";
+import { PAGE_BYTES } from "./pages/block.js";
 import { Parts } from "./parts.js";
 import { PurgeSystem } from "./purge/purge-system.js";
 import { recover } from "./recovery.js";
@@ -115,7 +116,7 @@ export class UndoEngine implements StorageEngine {
     return {
       tableBytes: total(clustered, "sizeBytes"),
       indexBytes: total(secondaries, "sizeBytes"),
-      largeValueBytes: 0,
+      largeValueBytes: clustered.reduce((sum, { tree }) => sum + tree.space.blobPages * PAGE_BYTES, 0),
       undoBytes: undo.heldBytes,
       deadVersions: history.records,
       peakDeadVersions: history.peakRecords,

@@ -20,10 +20,16 @@ export const duplicateEntry = (entry: string, index: string) =>
 
 export const rowTooLarge = (table: string, bytes: number, limit: number) =>
   new DatabaseError(
-    "feature_not_supported",
-    `Row size too large: a row of '${table}' needs ${bytes} bytes, a page takes rows of up to ${limit}, ` +
-      "and off-page columns are not modelled",
-    "1118",
+    "program_limit_exceeded",
+    `Row size too large: a row of '${table}' needs ${bytes} bytes with its long columns off-page, ` +
+      `and a page takes rows of up to ${limit}`,
+  );
+
+export const undoRecordTooBig = (table: string, bytes: number, limit: number) =>
+  new DatabaseError(
+    "program_limit_exceeded",
+    `Undo log record is too big: a change to '${table}' needs ${bytes} bytes, and an undo page takes ${limit}`,
+    "1713",
   );
 
 export const keyTooLong = (index: string, limit: number) =>

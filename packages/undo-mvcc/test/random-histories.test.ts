@@ -1,6 +1,6 @@
-import { PowerLoss, Random } from "@mvcc-lab/core";
+import { Random } from "@mvcc-lab/core";
 import { describe, expect, it } from "vitest";
-import { openUndo } from "./support.js";
+import { openUndo, recoverThroughCrashes, survives } from "./support.js";
 
 /*
  * One writer against a Map. Keys are so wide that a few hundred rows make trees three levels deep,
@@ -96,15 +96,6 @@ describe.each(Array.from({ length: SEEDS }, (_, at) => at + 1))("seed %i", (seed
     const random = new Random(seed, "crash");
     const { sql, database } = await openUndo(SETTINGS);
     const { disk } = database.machine;
-    const survives = (action) => {
-      try {
-        action();
-        return true;
-      } catch (error) {
-        if (error instanceof PowerLoss) return false;
-        throw error;
-      }
-    };
     sql(SCHEMA);
     let committed = new Map();
     let undone = 0;
@@ -121,13 +112,7 @@ describe.each(Array.from({ length: SEEDS }, (_, at) => at + 1))("seed %i", (seed
         if (chore) sql(chore);
       };
       while (survives(work));
-
-      const recover = () => {
-        undone += database.crash().recordsUndone;
-        disk.losePowerAfter(Number.POSITIVE_INFINITY, 0);
-      };
-      do disk.losePowerAfter(random.next() < 0.5 ? random.integer(0, 20) : Number.POSITIVE_INFINITY, random.next());
-      while (!survives(recover));
+      undone += recoverThroughCrashes(database, random).recordsUndone;
 
       expect(database.engine.checkStructure()).toEqual([]);
       const found = sql(DUMP);

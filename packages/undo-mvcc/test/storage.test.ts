@@ -55,12 +55,16 @@ describe("space", () => {
     expect(walkedBy("select id from s where k = 1; -- T1")).toBe(1);
   });
 
-  it("refuses a row that needs off-page columns, and keeps the one that it had", async () => {
+  it("refuses a row that is too long with every long column off-page, and keeps the one that it had", async () => {
     const { sql, play } = await openUndo();
-    sql("create table doc (id int primary key, body text); insert into doc values (1, repeat('a', 8000))");
-    const [{ error }] = play("update doc set body = repeat('b', 9000)");
+    const short = Array.from({ length: 140 }, (_, at) => `c${at}`);
+    sql(`create table doc (id int primary key, body text, ${short.map((name) => `${name} varchar(60)`)});
+      insert into doc (id, body) values (1, repeat('a', 8000))`);
+    const [{ error }] = play(
+      `update doc set body = repeat('b', 9000), ${short.map((name) => `${name} = repeat('c', 60)`)}`,
+    );
     expect(error.code).toBe("1118");
-    expect(error.message).toContain("off-page columns are not modelled");
+    expect(error.message).toContain("with its long columns off-page");
     expect(sql("select length(body) from doc")).toEqual([["8000"]]);
   });
 

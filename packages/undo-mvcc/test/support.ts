@@ -1,3 +1,4 @@
+import { PowerLoss } from "@mvcc-lab/core";
 import { openDatabase } from "../../../test/support.js";
 
 /** An undo database whose `sql` throws on any error, and returns the last statement's rows. */
@@ -10,6 +11,31 @@ export async function openUndo(settings = {}) {
     return steps.at(-1).rows;
   };
   return { database, play, sql, metrics: () => database.readMetrics() };
+}
+
+/** False if the power failed. */
+export function survives(action) {
+  try {
+    action();
+    return true;
+  } catch (error) {
+    if (error instanceof PowerLoss) return false;
+    throw error;
+  }
+}
+
+/** The power may fail during recovery too. Returns the report of the one that got through. */
+export function recoverThroughCrashes(database, random) {
+  const { disk } = database.machine;
+  let report: unknown;
+  do disk.losePowerAfter(random.next() < 0.5 ? random.integer(0, 20) : Number.POSITIVE_INFINITY, random.next());
+  while (
+    !survives(() => {
+      report = database.crash();
+    })
+  );
+  disk.losePowerAfter(Number.POSITIVE_INFINITY, 0);
+  return report;
 }
 
 export const leafPages = (sql, index = "PRIMARY") =>

@@ -11,18 +11,22 @@ import { unsigned } from "../records/codecs.js";
 import { RecordImage, RecordLayout } from "../records/record-layout.js";
 import { Tuple } from "../records/tuple.js";
 import type { MiniTransaction } from "../redo/mini-transaction.js";
+import type { Neighbourhood } from "../storage/extents.js";
 import type { Tablespace } from "../storage/tablespace.js";
 
 export const ROOT_PAGE = 1;
 const PAGE_NUMBER_CODEC = unsigned(4);
 
 /** The first page allocated in a tablespace is its tree's root. */
-export function allocateIndexPage(space: Tablespace, level: number): Block {
-  const block = space.allocate();
+export function allocateIndexPage(space: Tablespace, level: number, where?: Neighbourhood): Block {
+  const block = space.allocate({ ...where, isLeaf: level === 0 && space.sizeBytes > 0 });
   space.mtr.emptyIndexPage(block);
   space.mtr.writeInteger(block, LEVEL, 2, level);
   return block;
 }
+
+/** The root is no page of the leaf segment, even while it holds the records. */
+export const isInLeafSegment = (block: Block): boolean => block.number !== ROOT_PAGE && levelOf(block) === 0;
 
 export class BTree {
   readonly node: RecordLayout;

@@ -18,6 +18,7 @@ import {
   userRecords,
 } from "../pages/index-page.js";
 import type { RecordImage } from "../records/record-layout.js";
+import type { Neighbourhood } from "../storage/extents.js";
 import { allocateIndexPage, type BTree, ROOT_PAGE } from "./btree.js";
 import {
   copyRecords,
@@ -54,7 +55,7 @@ export function append(cursor: TreeCursor, image: RecordImage, reserveBytes: num
   const fits = records < 2 || roomOnHeap(cursor.block, 1) >= image.totalBytes + reserveBytes;
   if (fits && insertIfItFits(cursor, image)) return;
   if (cursor.block.number === ROOT_PAGE) raiseRoot(cursor);
-  split(cursor, image, { keptLeft: records, newPageIsLeft: false, insertsLeft: false });
+  split(cursor, image, { keptLeft: records, newPageIsLeft: false, insertsLeft: false }, { direction: "up" });
 }
 
 export function splitAndInsert(cursor: TreeCursor, image: RecordImage): void {
@@ -103,12 +104,17 @@ function planSplit({ block, record }: TreeCursor): SplitPlan {
   return position === 0 ? at(0) : atNewRecord;
 }
 
-function split(cursor: TreeCursor, image: RecordImage, { keptLeft, newPageIsLeft, insertsLeft }: SplitPlan): void {
+function split(
+  cursor: TreeCursor,
+  image: RecordImage,
+  { keptLeft, newPageIsLeft, insertsLeft }: SplitPlan,
+  where: Neighbourhood = { beside: cursor.block.number, direction: newPageIsLeft ? "down" : "up" },
+): void {
   const { tree, block } = cursor;
   const records = userRecords(block);
   const position = records.indexOf(cursor.record) + 1;
   const parent = findPointerTo(tree, block);
-  const fresh = allocateIndexPage(tree.space, levelOf(block));
+  const fresh = allocateIndexPage(tree.space, levelOf(block), where);
   const [left, right] = newPageIsLeft ? [fresh, block] : [block, fresh];
   const firstOnRight = !insertsLeft && position === keptLeft ? image : tree.imageOf(block, records[keptLeft]);
   const pointer = tree.pointerTo(right, firstOnRight);

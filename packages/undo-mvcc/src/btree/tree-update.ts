@@ -7,7 +7,7 @@ import {
   roomAfterReorganizing,
 } from "../pages/index-page.js";
 import { DELETE_MARK, RECORD_FLAGS, RecordImage } from "../records/record-layout.js";
-import { NULL_LENGTH, type Tuple } from "../records/tuple.js";
+import { OFF_PAGE, storedBytes, type Tuple } from "../records/tuple.js";
 import { deleteRecordAfter, insertIfItFits } from "./page-moves.js";
 import type { TreeCursor } from "./tree-cursor.js";
 import { MERGE_THRESHOLD_BYTES, mergeIfUseful } from "./tree-delete.js";
@@ -23,30 +23,35 @@ export function setDeleteMark({ tree, block, record }: TreeCursor, marked: boole
 
 /**
  * Turns the cursor's record from `before` into `after`, which has the same key: in place if no field changes its
- * length, else by moving it. The cursor is spent.
+ * length or its off-page value, else by moving it. The cursor is spent.
  */
 export function rewriteRecord(cursor: TreeCursor, before: Tuple, after: Tuple): void {
   const { tree, block } = cursor;
   const fieldCount = tree.leaf.fieldsStored(block.bytes, cursor.record);
   let keepsLengths = tree.leaf.fieldsNeeded(after) <= fieldCount;
   for (let field = 0; keepsLengths && field < fieldCount; field++) {
-    keepsLengths = after.fields[field].length === before.fields[field].length;
+    const { length } = after.fields[field];
+    keepsLengths = length === before.fields[field].length && (length !== OFF_PAGE || isShared(before, after, field));
   }
   if (!keepsLengths) {
-    relocate(cursor, tree.leaf.encode(after, newImage));
+    const hasOffPage = tree.space.blobPages > 0 && [before, after].some((each) => each.offPageFields().length > 0);
+    relocate(cursor, tree.leaf.encode(after, newImage), hasOffPage);
     return;
   }
   for (let field = 0, at = cursor.record; field < fieldCount; field++) {
     const { source, start, length } = after.fields[field];
-    if (length === NULL_LENGTH) continue;
-    const old = before.fields[field];
-    if (source !== old.source || start !== old.start) tree.mtr.write(block, at, source, start, length);
-    at += length;
+    if (length > 0 && !isShared(before, after, field)) tree.mtr.write(block, at, source, start, length);
+    at += storedBytes(length);
   }
   if (after.deleteMarked !== before.deleteMarked) setDeleteMark(cursor, after.deleteMarked);
 }
 
-function relocate(cursor: TreeCursor, image: RecordImage): void {
+const isShared = (before: Tuple, after: Tuple, field: number): boolean =>
+  after.fields[field].source === before.fields[field].source &&
+  after.fields[field].start === before.fields[field].start;
+
+/** InnoDB looks for a merge only on its slow path, which it takes for a page that overflows or underflows, and for off-page columns. */
+function relocate(cursor: TreeCursor, image: RecordImage, hasOffPage: boolean): void {
   const { tree, block } = cursor;
   const oldBytes = tree.imageOf(block, cursor.record).totalBytes;
   const room = oldBytes + roomAfterReorganizing(block, 1);
@@ -60,5 +65,5 @@ function relocate(cursor: TreeCursor, image: RecordImage): void {
   const fits = insertIfItFits(cursor, image);
   if (!fits) splitAndInsert(cursor, image);
   moveLocks(block, cursor.block, new Map([[INFIMUM_HEAP_NUMBER, cursor.heapNumber]]));
-  if (fits && (overflows || underflows)) mergeIfUseful(tree, block);
+  if (fits && (overflows || underflows || hasOffPage)) mergeIfUseful(tree, block);
 }

@@ -3,6 +3,7 @@
  * after, so a schema change is atomic.
  */
 import type { Relation, View } from "@mvcc-lab/core";
+import { isInLeafSegment } from "../btree/btree.js";
 import type { Storage } from "../storage/storage.js";
 import type { Tablespace } from "../storage/tablespace.js";
 import { NO_TRX } from "../transactions/trx.js";
@@ -106,6 +107,7 @@ export class Dictionary {
       definition,
       storage: { space: this.storage.open(spaceId), builtBy: NO_TRX },
     }));
+    for (const { storage } of trees) storage.space.placePages(isInLeafSegment);
     return this.openTable({ ...stored, trees });
   }
 

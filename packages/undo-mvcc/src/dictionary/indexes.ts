@@ -14,6 +14,7 @@ import { codecFor, unsigned } from "../records/codecs.js";
 import { InstantLayout } from "../records/instant-layout.js";
 import { RecordLayout } from "../records/record-layout.js";
 import { Tuple } from "../records/tuple.js";
+import { OffPageValues } from "../storage/off-page-values.js";
 import type { Tablespace } from "../storage/tablespace.js";
 import { pointsAtInsert, ROLL_POINTER_BYTES, readRollPointer, type UndoAddress } from "../undo/undo-address.js";
 import { type IndexField, type KeyPart, keyPartsOf } from "./key-parts.js";
@@ -65,6 +66,8 @@ export abstract class UndoIndex implements Index {
   /** The field that holds the whole of each column, or NO_FIELD. */
   readonly fieldOfColumn: readonly number[];
   readonly derivedFields: readonly DerivedField[];
+  /** Only a clustered index has any. */
+  readonly offPage: OffPageValues;
   /** Scratch space, not to be held across a wait. */
   readonly probe: TreeCursor;
   readonly entry: Tuple;
@@ -89,6 +92,7 @@ export abstract class UndoIndex implements Index {
     }
     this.fieldOfColumn = fieldOfColumn;
     this.derivedFields = derivedFieldsOf(fields.slice(0, declared));
+    this.offPage = new OffPageValues(tree.space);
     this.probe = new TreeCursor(tree);
     this.entry = this.newTuple();
   }
@@ -99,8 +103,9 @@ export abstract class UndoIndex implements Index {
     return primary ? "PRIMARY" : (localName ?? name.slice(name.indexOf(".") + 1));
   }
 
-  newTuple(): Tuple {
-    return new Tuple(this.fields.length);
+  /** @param reads whether fetching its off-page values counts as reading their pages */
+  newTuple(reads: "counted" | "uncounted" = "counted"): Tuple {
+    return new Tuple(this.fields.length, reads === "counted" ? this.offPage.read : this.offPage.peek);
   }
 
   /** Whether a change of this column may move a record. */
@@ -118,13 +123,14 @@ export abstract class UndoIndex implements Index {
     const source = this.table.clustered.fieldOfColumn[column];
     const compareStarts: typeof compareBytes = (left, leftAt, leftLength, right, rightAt, rightLength) =>
       compareBytes(left, leftAt, Math.min(leftLength, prefixBytes), right, rightAt, Math.min(rightLength, prefixBytes));
-    return before.compareField(source, after, source, compareStarts) !== 0;
+    return before.compareField(source, after, source, compareStarts, prefixBytes) !== 0;
   }
 
   /** Sets a field of `target` from a version of the row. Throws if an expression does. */
   derive({ field, derive }: DerivedField, version: Tuple, target: Tuple): void {
     const { derivedFrom } = this;
-    this.table.clustered.decode(version, derive.columns, derivedFrom);
+    const { column, prefixBytes } = this.fields[field];
+    this.table.clustered.decode(version, derive.columns, derivedFrom, column < 0 ? undefined : prefixBytes);
     target.set(field, this.fields[field].codec, derive.evaluate(derivedFrom));
   }
 }
@@ -179,11 +185,11 @@ export class ClusteredIndex extends UndoIndex {
     for (let at = 0; at < derivedFields.length; at++) this.derive(derivedFields[at], version, version);
   }
 
-  /** Fills in these columns of the row. A virtual one is null. */
-  decode(version: Tuple, columns: readonly number[], row: Row): Row {
+  /** Fills in these columns of the row. A virtual one is null, and an off-page one is cut at `maxBytes`. */
+  decode(version: Tuple, columns: readonly number[], row: Row, maxBytes?: number): Row {
     for (const column of columns) {
       const field = this.fieldOfColumn[column];
-      row[column] = field === NO_FIELD ? null : version.get(field, this.fields[field].codec);
+      row[column] = field === NO_FIELD ? null : version.get(field, this.fields[field].codec, maxBytes);
     }
     return row;
   }

@@ -11,6 +11,8 @@ import type {
 import { type Codec, codecFor } from "../records/codecs.js";
 import type { Field } from "../records/record-layout.js";
 
+export const MAX_KEY_BYTES = 3072;
+
 /** One field of an index's records. */
 export interface IndexField extends Field {
   /** A position in the table, or a negative number that says why there is none. */

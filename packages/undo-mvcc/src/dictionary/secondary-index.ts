@@ -52,7 +52,7 @@ export class SecondaryIndex extends UndoIndex {
     const { sourceFields } = this;
     entry.clear();
     for (let field = 0; field < sourceFields.length; field++) {
-      if (sourceFields[field] !== NO_FIELD) entry.share(field, version, sourceFields[field]);
+      if (sourceFields[field] !== NO_FIELD) entry.shareValue(field, version, sourceFields[field]);
     }
     for (let at = 0; at < derived.length; at++) this.derive(derived[at], version, entry);
     return entry;

@@ -4,6 +4,7 @@ import { newTableLock } from "../locks/table-locks.js";
 import { recordCount } from "../pages/index-page.js";
 import { AutoIncrement } from "./auto-increment.js";
 import { ClusteredIndex, type IndexStorage, type IndexTools, ROW_ID_CODEC, type UndoIndex } from "./indexes.js";
+import { MAX_KEY_BYTES } from "./key-parts.js";
 import type { StoredField } from "./row-format.js";
 import { SecondaryIndex } from "./secondary-index.js";
 
@@ -65,6 +66,13 @@ export class UndoTable implements Table {
 
   get allIndexes(): UndoIndex[] {
     return [this.clustered, ...this.secondaries];
+  }
+
+  /** The most bytes of a clustered field that any key has use for. */
+  indexedBytes(field: number): number {
+    const column = this.clustered.columnOfField[field];
+    const parts = this.allIndexes.flatMap(({ fields, definition }) => fields.slice(0, definition.columns.length));
+    return Math.max(0, ...parts.map((part) => (part.column === column ? (part.prefixBytes ?? MAX_KEY_BYTES) : 0)));
   }
 
   /** For a table with a hidden key. The first call goes on from the highest one in the table. */

@@ -1,6 +1,7 @@
 import { mapPages, type PageMap, type SpaceUse } from "@mvcc-lab/core";
 import type { BTree } from "../btree/btree.js";
 import type { Dictionary } from "../dictionary/dictionary.js";
+import { isBlobPage, MAX_PART_BYTES, partLengthOf } from "../pages/blob-page.js";
 import { type Block, PAGE_BYTES } from "../pages/block.js";
 import { INFIMUM, liveBytes, recordAfter, roomAfterReorganizing, SUPREMUM } from "../pages/index-page.js";
 import { isDeleteMarked, RecordImage } from "../records/record-layout.js";
@@ -10,6 +11,8 @@ const UNUSED_PAGE: SpaceUse = { live: 0, dead: 0, free: PAGE_BYTES, frozen: 0 };
 
 /** Only delete-marked records are dead here, since superseded versions are in the undo log. Nothing is ever frozen. */
 export function measurePage(tree: BTree, block: Block): SpaceUse {
+  if (isBlobPage(block))
+    return { ...UNUSED_PAGE, live: partLengthOf(block), free: MAX_PART_BYTES - partLengthOf(block) };
   const image = new RecordImage();
   let dead = 0;
   for (let record = recordAfter(block, INFIMUM); record !== SUPREMUM; record = recordAfter(block, record)) {

@@ -45,7 +45,7 @@ export function listVersions(
 ): RowVersion[] {
   const walk = uncountedWalk(transactions, undo);
   const keyCanChange = key.columns.some((column) => index.fieldOfColumn[column] >= index.keyFields);
-  const newest = index.newTuple();
+  const newest = index.newTuple("uncounted");
   const rows = index.tree.levels()[0].flatMap((block) =>
     userRecords(block)
       .map((record) => ({ index, block, record }))
@@ -69,7 +69,7 @@ function uncountedWalk(transactions: TrxSystem, undo: UndoSystem): Walk {
   return { transactions, versions, counters };
 }
 
-function readNewest({ index, block, record }: StoredRow, version = index.newTuple()): Tuple {
+function readNewest({ index, block, record }: StoredRow, version = index.newTuple("uncounted")): Tuple {
   index.tree.leaf.parse(block.bytes, record, version);
   return version;
 }

@@ -90,10 +90,10 @@ function distinctPrefixes(index: UndoIndex): number[] {
   return counts;
 }
 
-/** Exact and current, where the server's are sampled by ANALYZE TABLE. */
+/** Exact and current, where the server's are sampled by ANALYZE TABLE. BLOB pages count as leaves. */
 function indexStatistics(index: UndoIndex) {
-  const levels = index.tree.levels();
-  const leaves = levels[0].length;
+  const leaves = index.tree.levels()[0].length;
+  const { leafPages, reservedPages } = index.tree.space.extents;
   const prefixes = distinctPrefixes(index).map((value, last) => ({
     name: `n_diff_pfx${String(last + 1).padStart(2, "0")}`,
     value,
@@ -102,8 +102,8 @@ function indexStatistics(index: UndoIndex) {
   }));
   return [
     ...prefixes,
-    { name: "n_leaf_pages", value: leaves, sampled: null, description: "Number of leaf pages in the index" },
-    { name: "size", value: levels.flat().length, sampled: null, description: "Number of pages in the index" },
+    { name: "n_leaf_pages", value: leafPages || 1, sampled: null, description: "Number of leaf pages in the index" },
+    { name: "size", value: reservedPages, sampled: null, description: "Number of pages in the index" },
   ].map((statistic) => ({ index, ...statistic }));
 }
 

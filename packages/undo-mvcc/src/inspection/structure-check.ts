@@ -11,6 +11,7 @@ import { offsetOf } from "../undo/undo-address.js";
 import type { UndoSystem } from "../undo/undo-system.js";
 import { INSERT, UndoRecordReader } from "../versions/undo-record.js";
 import { ExpectedEntries, type Need } from "./expected-entries.js";
+import { checkOffPageValues } from "./off-page-check.js";
 import { formatKey } from "./page-functions.js";
 
 type Faults = Generator<string>;
@@ -22,6 +23,8 @@ export function checkStructure(dictionary: Dictionary, transactions: TrxSystem, 
       [...faults].map((fault) => `${table.name}.${index.name}: ${fault}`);
     const treeFaults = table.allIndexes.flatMap((index) => inIndex(index, checkTree(index)));
     if (treeFaults.length > 0) return treeFaults;
+    const valueFaults = inIndex(table.clustered, checkOffPageValues(table, transactions, undo));
+    if (valueFaults.length > 0) return valueFaults;
     const entries = table.secondaries.map((index) => new ExpectedEntries(index));
     const rowFaults = inIndex(table.clustered, checkRows(table, entries, transactions, undo));
     return [...rowFaults, ...entries.flatMap((expected) => inIndex(expected.index, expected.check(mayHaveGarbage)))];
@@ -32,7 +35,7 @@ function* checkTree(index: UndoIndex): Faults {
   const { tree } = index;
   const levels = tree.levels();
   const pages = levels.flat();
-  if (pages.length * PAGE_BYTES !== tree.space.sizeBytes - tree.space.freeBytes)
+  if ((pages.length + tree.space.blobPages) * PAGE_BYTES !== tree.space.sizeBytes - tree.space.freeBytes)
     yield "a page is neither used nor free";
   for (const block of pages) {
     if (!tree.space.isUsed(block.number)) yield `page ${block.number} is free but in the tree`;
@@ -113,7 +116,7 @@ function* checkRows(
   transactions: TrxSystem,
   undo: UndoSystem,
 ): Faults {
-  const version = clustered.newTuple();
+  const version = clustered.newTuple("uncounted");
   const record = new UndoRecordReader();
   const isSettled = (trxId: number) =>
     transactions.oldestView

@@ -7,6 +7,8 @@ export const PAGE_NUMBER = 4;
 export const PAGE_PREVIOUS = 8;
 export const PAGE_NEXT = 12;
 export const PAGE_LSN = 16;
+/** Set only on BLOB pages. */
+export const PAGE_TYPE = 24;
 export const PAGE_SPACE = 34;
 export const PAGE_BODY = 38;
 export const PAGE_TRAILER = PAGE_BYTES - 8;

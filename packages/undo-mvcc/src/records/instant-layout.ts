@@ -41,7 +41,7 @@ export class InstantLayout extends RecordLayout {
 
   override fieldsNeeded(tuple: Tuple): number {
     let count = this.fields.length;
-    while (count > this.coreFields && tuple.compareField(count - 1, this.fillers, count - 1) === 0) count--;
+    while (count > this.coreFields && this.isFiller(tuple, count - 1)) count--;
     return count;
   }
 
@@ -77,6 +77,10 @@ export class InstantLayout extends RecordLayout {
     bytes[at] = added < LONG_COUNT ? added : LONG_COUNT + (added % LONG_COUNT);
     if (added >= LONG_COUNT) bytes[at - 1] = Math.floor(added / LONG_COUNT);
     return image;
+  }
+
+  private isFiller(tuple: Tuple, field: number): boolean {
+    return !tuple.isOffPage(field) && tuple.compareField(field, this.fillers, field) === 0;
   }
 
   private layoutFor(stored: number): RecordLayout {

@@ -3,11 +3,12 @@
  *
  *     ... lengths of varying fields | null bits | flags, owned | heap number, status | next ^ field | field ...
  *
- * Off-page columns are left out, so a record must fit in half a page.
+ * A field whose length has the off-page flag holds a reference to its value.
  */
 import { compareBytes, copyBytes, readUint16 } from "./bytes.js";
 import type { Codec } from "./codecs.js";
-import { NULL_LENGTH, type Tuple } from "./tuple.js";
+import { REFERENCE_BYTES } from "./off-page-reference.js";
+import { NULL_LENGTH, OFF_PAGE, storedBytes, type Tuple } from "./tuple.js";
 
 export const RECORD_HEADER_BYTES = 5;
 /** How far before the origin each part of the header is. */
@@ -20,6 +21,7 @@ export const DELETE_MARK = 0x20;
 export const INSTANT_FLAG = 0x40;
 export const OWNED_MASK = 0x0f;
 export const TWO_BYTE_LENGTH = 0x80;
+const OFF_PAGE_FLAG = 0x40;
 export const MAX_SHORT_FIELD_BYTES = 255;
 
 export const isDeleteMarked = (bytes: Buffer, origin: number): boolean =>
@@ -117,7 +119,7 @@ export class RecordLayout {
     for (let field = 0, at = origin; field < fieldCount; field++) {
       const length = (!hasNulls && fixedBytes[field]) || this.measureField(bytes, origin, field);
       tuple.point(field, bytes, at, length);
-      if (length > 0) at += length;
+      at += storedBytes(length);
     }
     tuple.deleteMarked = isDeleteMarked(bytes, origin);
   }
@@ -128,7 +130,7 @@ export class RecordLayout {
     const fixedOffset = this.fixedOffsets[target];
     if (fixedOffset >= 0 && !this.mayHaveNulls(bytes, origin)) return origin + fixedOffset;
     let at = origin;
-    for (let field = 0; field < target; field++) at += Math.max(0, this.measureField(bytes, origin, field));
+    for (let field = 0; field < target; field++) at += storedBytes(this.measureField(bytes, origin, field));
     return at;
   }
 
@@ -184,10 +186,11 @@ export class RecordLayout {
         continue;
       }
       const lengthBytes = this.lengthBytes(field, length);
-      if (lengthBytes === 2) bytes[--lengthAt] = TWO_BYTE_LENGTH | (length >> 8);
-      if (lengthBytes > 0) bytes[--lengthAt] = length;
-      copyBytes(source, start, bytes, at, length);
-      at += length;
+      const stored = length === OFF_PAGE ? REFERENCE_BYTES : length;
+      if (lengthBytes === 2) bytes[--lengthAt] = TWO_BYTE_LENGTH | (length === OFF_PAGE ? OFF_PAGE_FLAG : length >> 8);
+      if (lengthBytes > 0) bytes[--lengthAt] = stored;
+      copyBytes(source, start, bytes, at, stored);
+      at += stored;
     }
     return image;
   }
@@ -205,7 +208,7 @@ export class RecordLayout {
 
   private lengthBytes(field: number, length: number): number {
     if (this.fixedBytes[field] > 0 || length === NULL_LENGTH) return 0;
-    return length >= TWO_BYTE_LENGTH && this.mayBeLong[field] ? 2 : 1;
+    return (length >= TWO_BYTE_LENGTH || length === OFF_PAGE) && this.mayBeLong[field] ? 2 : 1;
   }
 
   /** Fields must be measured in order. */
@@ -215,12 +218,13 @@ export class RecordLayout {
     if (fixedBytes > 0) return fixedBytes;
     const first = bytes[origin - ++this.headerRead];
     if (first < TWO_BYTE_LENGTH || !this.mayBeLong[field]) return first;
-    return ((first - TWO_BYTE_LENGTH) << 8) | bytes[origin - ++this.headerRead];
+    const second = bytes[origin - ++this.headerRead];
+    return first & OFF_PAGE_FLAG ? OFF_PAGE : ((first - TWO_BYTE_LENGTH) << 8) | second;
   }
 }
 
 export function dataBytes(tuple: Tuple, fieldCount: number): number {
   let total = 0;
-  for (let field = 0; field < fieldCount; field++) total += Math.max(0, tuple.fields[field].length);
+  for (let field = 0; field < fieldCount; field++) total += storedBytes(tuple.fields[field].length);
   return total;
 }

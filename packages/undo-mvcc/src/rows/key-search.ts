@@ -80,7 +80,7 @@ export class KeySearch {
     for (let part = 0; part < to.columns.length; part++) {
       const field = index.fieldOfColumn[to.columns[part]];
       if (this.sharesBytes[part]) {
-        sought.share(field, version, from.table.clustered.fieldOfColumn[from.columns[part]]);
+        sought.shareValue(field, version, from.table.clustered.fieldOfColumn[from.columns[part]]);
         continue;
       }
       const value = carry(version, from, to, part);

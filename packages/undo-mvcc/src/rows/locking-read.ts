@@ -102,8 +102,10 @@ export class LockingRead {
 
   private offerRow(isPastEnd: boolean): Visit {
     if (isPastEnd) return "stop";
-    this.scan.parseVersion(this.scan.rowCursor);
-    return this.scan.offerVersion();
+    const { scan } = this;
+    if (this.strength === EXCLUSIVE && scan.clustered.tree.space.blobPages > 0) scan.readUnusedValues();
+    scan.parseVersion(scan.rowCursor);
+    return scan.offerVersion();
   }
 
   private get triesCommittedVersion(): boolean {

@@ -2,19 +2,13 @@
 import type { DatabaseError } from "@mvcc-lab/core";
 import { MARIADB_DIALECT } from "../dialect.js";
 import { type ClusteredIndex, NO_FIELD, TRX_ID_BYTES, type UndoIndex } from "../dictionary/indexes.js";
-import { duplicateEntry, keyTooLong, rowTooLarge } from "../errors.js";
-import { MAX_RECORD_BYTES } from "../pages/index-page.js";
+import { MAX_KEY_BYTES } from "../dictionary/key-parts.js";
+import { duplicateEntry, keyTooLong } from "../errors.js";
 import { writeInteger } from "../records/bytes.js";
+import { firstPageOf, valueLengthOf } from "../records/off-page-reference.js";
 import { dataBytes } from "../records/record-layout.js";
 import type { Tuple } from "../records/tuple.js";
 import { ROLL_POINTER_BYTES, type UndoAddress, writeRollPointer } from "../undo/undo-address.js";
-
-const MAX_KEY_BYTES = 3072;
-
-export function checkRowSize(index: ClusteredIndex, version: Tuple): void {
-  const bytes = index.tree.leaf.recordBytes(version);
-  if (bytes > MAX_RECORD_BYTES) throw rowTooLarge(index.table.name, bytes, MAX_RECORD_BYTES);
-}
 
 export function checkKeySize(index: UndoIndex, entry: Tuple): void {
   if (dataBytes(entry, index.definition.columns.length) > MAX_KEY_BYTES) throw keyTooLong(index.name, MAX_KEY_BYTES);
@@ -37,6 +31,8 @@ export function stampVersion(
 
 export function formatField(index: UndoIndex, tuple: Tuple, field: number): string {
   const { codec, type } = index.fields[field];
+  const bytes = tuple.fields[field];
+  if (tuple.isOffPage(field)) return `<${valueLengthOf(bytes)} bytes off-page, from page ${firstPageOf(bytes)}>`;
   const value = tuple.get(field, codec);
   if (value === null) return "NULL";
   return type ? MARIADB_DIALECT.formatValue(type, value) : String(value);

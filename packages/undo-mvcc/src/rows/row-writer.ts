@@ -17,8 +17,9 @@ import { DELETE, INSERT, REVIVE, UPDATE } from "../versions/undo-record.js";
 import type { Cascade, ChildWriter } from "./child-actions.js";
 import type { ForeignKeys } from "./foreign-keys.js";
 import { addEntry, insertAt, markEntry, mayInsertAfter, type WriteOutcome } from "./index-entries.js";
+import { chooseLeaving, handOver, moveOffPage, NO_FIELDS } from "./off-page-columns.js";
 import type { RecordLocker } from "./record-locking.js";
-import { checkKeySize, checkRowSize, duplicateIn, stampVersion } from "./row-checks.js";
+import { checkKeySize, duplicateIn, stampVersion } from "./row-checks.js";
 import type { UndoWriter } from "./undo-writer.js";
 
 /** Scratch space, never in use across calls. */
@@ -39,6 +40,8 @@ export class RowWriter implements ChildWriter {
   private readonly after: Tuple;
   private readonly changedFields: number[] = [];
   private changedCount = 0;
+  /** The fields of `after` that are yet to be moved off-page. */
+  private leaving = NO_FIELDS;
 
   private step = 0;
   private marksOld = false;
@@ -81,8 +84,8 @@ export class RowWriter implements ChildWriter {
     this.tryExpressions();
     if (clustered.hasRowId) after.set(0, ROW_ID_CODEC, this.table.takeRowId());
     stampVersion(clustered, after, NO_TRX, true, 0, NO_UNDO);
-    checkRowSize(clustered, after);
     checkKeySize(clustered, after);
+    this.leaving = chooseLeaving(clustered, after);
     this.table.autoIncrement.noteRow(values);
     this.plan(ADD_ROW, false, true, true);
   }
@@ -100,7 +103,10 @@ export class RowWriter implements ChildWriter {
       const field = clustered.fieldOfColumn[columns[at]];
       if (field === NO_FIELD) continue;
       after.set(field, clustered.tree.leaf.codecs[field], values[columns[at]]);
-      if (after.compareField(field, before, field) === 0) continue;
+      if (after.compareField(field, before, field) === 0) {
+        if (before.isOffPage(field)) after.share(field, before, field);
+        continue;
+      }
       changedFields[this.changedCount++] = field;
       changesKey ||= field < clustered.keyFields;
       changesIndex ||= table.indexedFields.includes(field);
@@ -111,19 +117,19 @@ export class RowWriter implements ChildWriter {
       changesKey = this.cutKeyPrefixes() || changesKey;
       this.tryExpressions();
     }
-    if (changesLength) checkRowSize(clustered, after);
     if (changesKey) checkKeySize(clustered, after);
+    this.leaving = changesLength ? chooseLeaving(clustered, after) : NO_FIELDS;
     table.autoIncrement.noteRow(values, columns);
 
     if (changesKey) {
       // A new key is another place in the tree: the old record is deleted and a new one inserted.
       for (let field = 0; field < clustered.columnOfField.length; field++) after.own(field);
-      this.markDeleted(row);
+      this.markDeleted(row, after);
       this.plan(LEAVE_ROW, true, true, true);
     } else {
       if (changesIndex) this.keepIndexedFields(true);
-      this.undo.write(UPDATE, before, after, changedFields, this.changedCount, changesIndex);
-      rewriteRecord(row, before, after);
+      this.undo.write(UPDATE, before, after, changedFields, this.addLeaving(), changesIndex);
+      rewriteRecord(row, before, this.recordAt(row));
       this.mtr.commit();
       this.plan(FIRST_SECONDARY_STEP, changesIndex, changesIndex, false);
     }
@@ -155,6 +161,21 @@ export class RowWriter implements ChildWriter {
     this.addsNew = addsNew;
     this.touchesEveryIndex = touchesEveryIndex;
     this.checksKeys = (marksOld || addsNew) && this.keys.begin();
+  }
+
+  /** An unchanged field that leaves the page is logged too, so that a rollback frees it. Returns how many are logged. */
+  private addLeaving(): number {
+    const { changedFields, changedCount, leaving } = this;
+    let count = changedCount;
+    for (let at = 0; at < leaving.length; at++) {
+      if (!changedFields.slice(0, changedCount).includes(leaving[at])) changedFields[count++] = leaving[at];
+    }
+    return count;
+  }
+
+  /** The new version as its page is to hold it. */
+  private recordAt({ block }: TreeCursor): Tuple {
+    return moveOffPage(this.clustered, this.after, this.leaving, block.number);
   }
 
   /** An expression that fails must do so before anything is written, since a rollback will compute it too. */
@@ -192,7 +213,8 @@ export class RowWriter implements ChildWriter {
     }
   }
 
-  private markDeleted(row: TreeCursor): void {
+  /** @param heir the row under its new key */
+  private markDeleted(row: TreeCursor, heir?: Tuple): void {
     const { before, clustered } = this;
     const marked = clustered.entry;
     this.keepIndexedFields(false);
@@ -200,6 +222,7 @@ export class RowWriter implements ChildWriter {
     for (let field = 0; field < before.fields.length; field++) marked.share(field, before, field);
     marked.deleteMarked = true;
     this.undo.write(DELETE, before, marked, this.changedFields, 0, true);
+    if (heir) handOver(clustered, row, heir);
     rewriteRecord(row, before, marked);
     this.mtr.commit();
   }
@@ -227,7 +250,7 @@ export class RowWriter implements ChildWriter {
     if (!probe.find(after)) {
       if (!mayInsertAfter(locks, trx, probe)) return locks.wait(trx);
       this.undo.write(INSERT, after, after, this.changedFields, 0, false);
-      insertAt(probe, after);
+      insertAt(probe, this.recordAt(probe));
       return "done";
     }
     const mode = (trx.updatesDuplicates ? EXCLUSIVE : SHARED) | RECORD_ONLY;
@@ -246,10 +269,11 @@ export class RowWriter implements ChildWriter {
     row.parse(deleted);
     let count = 0;
     for (let field = clustered.rollPointerField + 1; field < after.fields.length; field++) {
-      if (after.compareField(field, deleted, field) !== 0) revivedFields[count++] = field;
+      const isOffPage = deleted.isOffPage(field) || after.isOffPage(field) || this.leaving.includes(field);
+      if (isOffPage || after.compareField(field, deleted, field) !== 0) revivedFields[count++] = field;
     }
     this.undo.write(REVIVE, deleted, after, revivedFields, count, false);
-    rewriteRecord(row, deleted, after);
+    rewriteRecord(row, deleted, this.recordAt(row));
   }
 
   private stepIn(index: SecondaryIndex): WriteOutcome {

@@ -87,6 +87,15 @@ export class ScanContext {
     this.clustered.tree.leaf.parse(block.bytes, record, this.version, this.fieldsUsed);
   }
 
+  /** For an exclusive lock InnoDB fetches the whole row, with the off-page values that the statement has no use for. */
+  readUnusedValues(): void {
+    const { entry, offPage, columnOfField } = this.clustered;
+    this.rowCursor.parse(entry);
+    for (const field of entry.offPageFields()) {
+      if (columnOfField[field] >= 0 && !this.rowFields.includes(field)) offPage.touch(entry.fields[field]);
+    }
+  }
+
   decodeVersion(): void {
     decodeColumns(this.clustered, this.version, this.rowFields, this.row);
   }

@@ -8,6 +8,8 @@ import type { Dictionary } from "../dictionary/dictionary.js";
 import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { UndoTable } from "../dictionary/table.js";
 import type { Counters, Meters } from "../metrics.js";
+import type { Block } from "../pages/block.js";
+import { DISOWNED, REFERENCE_FLAGS } from "../records/off-page-reference.js";
 import type { Tuple } from "../records/tuple.js";
 import type { MiniTransaction } from "../redo/mini-transaction.js";
 import type { PageCleaner } from "../storage/page-cleaner.js";
@@ -19,6 +21,7 @@ import type { UndoSystem } from "../undo/undo-system.js";
 import { DELETE, INSERT, REVIVE, UndoRecordReader, UPDATE } from "../versions/undo-record.js";
 import type { Versions } from "../versions/versions.js";
 import { insertAt, reviveEntry } from "./index-entries.js";
+import { freeOwned, takeBack } from "./off-page-columns.js";
 
 interface Scratch {
   readonly row: TreeCursor;
@@ -81,18 +84,28 @@ export class UndoApplier {
     this.work.recordsWritten++;
     // If purge came for the deleted record while it was revived, it will not come again.
     const isPurgeable = type === REVIVE && this.purgeView.judge(clustered.writerOf(old)).visible;
+    if (clustered.tree.space.blobPages > 0) {
+      if (type === DELETE) takeBack(clustered, row, current);
+      else freeOwned(clustered, current, "rollback", type === INSERT ? undefined : changedFields);
+      if (isPurgeable) freeOwned(clustered, old, "purge");
+    }
     if (type === INSERT || isPurgeable) removeRecord(row);
     else rewriteRecord(row, current, old);
   }
 
-  /** Removes the delete-marked records that a committed change left behind, unless a later version has use for them. */
+  /**
+   * Removes the delete-marked records that a committed change left behind, unless a later version has use for them,
+   * and frees the off-page values that it replaced.
+   */
   purge(address: UndoAddress): void {
     const { record } = this;
     const table = this.open(address);
-    if (!table || !record.hasIndexedFields) return;
+    if (!table || !(record.hasIndexedFields || record.hasOffPageFields)) return;
     const { clustered } = table;
     const { row, current, old } = this.scratchFor(table);
     record.readOldVersion(clustered, old);
+    if (record.hasOffPageFields) this.freeReplaced(table, old, this.undo.read(address));
+    if (!record.hasIndexedFields) return;
     record.readIndexedFields(old);
 
     const { type, changedFields } = record;
@@ -105,7 +118,17 @@ export class UndoApplier {
     }
     if (type !== DELETE || !row.find(old) || !row.deleteMarked) return;
     row.parse(current);
-    if (clustered.undoOf(current) === address) this.remove(row);
+    if (clustered.undoOf(current) !== address) return;
+    if (clustered.tree.space.blobPages > 0) freeOwned(clustered, current, "purge");
+    this.remove(row);
+  }
+
+  /** The undo record disowns what is freed, since after a crash it may be purged a second time. */
+  private freeReplaced({ clustered }: UndoTable, old: Tuple, undoPage: Block): void {
+    const fields = this.record.changedFields.filter((field) => old.isOffPage(field));
+    freeOwned(clustered, old, "purge", fields);
+    for (const field of fields) this.mtr.writeInteger(undoPage, old.fields[field].start + REFERENCE_FLAGS, 1, DISOWNED);
+    this.mtr.commit();
   }
 
   /** Undefined for an index that is newer than the change, and never had the entry. */

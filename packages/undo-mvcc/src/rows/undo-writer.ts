@@ -1,5 +1,5 @@
 import type { UndoTable } from "../dictionary/table.js";
-import { rowTooLarge } from "../errors.js";
+import { undoRecordTooBig } from "../errors.js";
 import { MAX_UNDO_RECORD_BYTES } from "../pages/undo-page.js";
 import type { Tuple } from "../records/tuple.js";
 import type { Trx } from "../transactions/trx.js";
@@ -27,10 +27,10 @@ export class UndoWriter {
     const { clustered, computedIndexes } = table;
     undoRecord.start(type, trx.undoCount, table.id, clustered, older);
     if (type !== INSERT) undoRecord.addChangedFields(older, fields, count);
-    if (leavesEntries) undoRecord.addIndexedFields(older, table.keptFields);
+    if (leavesEntries) undoRecord.addIndexedFields(older, table);
     if (leavesEntries && computedIndexes.length > 0) undoRecord.addComputedKeys(older, computedIndexes);
     if (undoRecord.length > MAX_UNDO_RECORD_BYTES)
-      throw rowTooLarge(table.name, undoRecord.length, MAX_UNDO_RECORD_BYTES);
+      throw undoRecordTooBig(table.name, undoRecord.length, MAX_UNDO_RECORD_BYTES);
     trx.undo ??= this.undo.startLog(trx.id);
     const segment = trx.undo;
     const address = segment.append(undoRecord.bytes, undoRecord.length);

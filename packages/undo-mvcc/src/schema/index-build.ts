@@ -6,7 +6,7 @@ import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import { PAGE_BYTES } from "../pages/block.js";
 import { compareBytes } from "../records/bytes.js";
 import { NULL_LENGTH, type Tuple } from "../records/tuple.js";
-import { checkRowSize, stampVersion } from "../rows/row-checks.js";
+import { stampVersion } from "../rows/row-checks.js";
 import type { UndoSettings } from "../settings.js";
 import type { PageCleaner } from "../storage/page-cleaner.js";
 import { NO_TRX } from "../transactions/trx.js";
@@ -108,7 +108,7 @@ export class IndexBuilder {
       version.clear();
       if (copiesBytes) {
         for (const column of index.storedColumns)
-          version.share(index.fieldOfColumn[column], old, source.fieldOfColumn[column]);
+          version.shareValue(index.fieldOfColumn[column], old, source.fieldOfColumn[column]);
       } else {
         const values = source.decode(old, columns, []);
         index.encode(convert?.(values) ?? values, version);
@@ -116,7 +116,6 @@ export class IndexBuilder {
       if (index.hasRowId) version.set(0, ROW_ID_CODEC, rowId++);
       stampVersion(index, version, NO_TRX, true, 0, NO_UNDO);
       checkNulls(index, version);
-      checkRowSize(index, version);
       return version;
     };
     const key = index.definition.columns.map((column) => source.fieldOfColumn[column]);

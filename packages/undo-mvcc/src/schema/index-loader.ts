@@ -1,9 +1,10 @@
 import { TreeCursor } from "../btree/tree-cursor.js";
 import { append, insertAfter, UPDATE_RESERVE_BYTES } from "../btree/tree-insert.js";
-import type { UndoIndex } from "../dictionary/indexes.js";
+import { ClusteredIndex, type UndoIndex } from "../dictionary/indexes.js";
 import { PAGE_BYTES } from "../pages/block.js";
 import { RecordImage } from "../records/record-layout.js";
 import type { Tuple } from "../records/tuple.js";
+import { chooseLeaving, moveOffPage } from "../rows/off-page-columns.js";
 import { checkKeySize, duplicateIn } from "../rows/row-checks.js";
 import type { PageCleaner } from "../storage/page-cleaner.js";
 
@@ -29,14 +30,14 @@ export class IndexLoader {
 
   /** The rows are in the index's order. */
   appendSorted(rows: readonly number[], entryOf: EntryOf): void {
-    for (const row of rows) this.append(entryOf(row));
+    for (const row of rows) this.append(this.fit(entryOf(row)));
   }
 
   sortAndAppend(rows: readonly number[], entryOf: EntryOf): void {
     const { leaf, keyFields, work } = this.index.tree;
     const entry = this.index.newTuple();
     const records = rows.map((row) => {
-      const { bytes, origin, totalBytes } = leaf.encode(entryOf(row), this.image);
+      const { bytes, origin, totalBytes } = leaf.encode(this.fit(entryOf(row)), this.image);
       return { bytes: Buffer.from(bytes.subarray(0, totalBytes)), origin };
     });
     records.sort((a, b) => {
@@ -55,13 +56,23 @@ export class IndexLoader {
     const { index, cursor, image } = this;
     const { unique, columns } = index.definition;
     for (const row of rows) {
-      const entry = entryOf(row);
+      const entry = this.fit(entryOf(row));
       if (unique && columns.length > 0) cursor.seek(entry, columns.length, true);
       this.check(entry);
       cursor.find(entry);
       insertAfter(cursor, index.tree.leaf.encode(entry, image));
       this.finishEntry();
     }
+  }
+
+  /** Makes a record that a page can hold. Which columns are off-page is decided anew. */
+  private fit(entry: Tuple): Tuple {
+    const { index } = this;
+    checkKeySize(index, entry);
+    if (!(index instanceof ClusteredIndex)) return entry;
+    const record = moveOffPage(index, entry, chooseLeaving(index, entry));
+    if (record !== entry) this.commit();
+    return record;
   }
 
   private append(entry: Tuple): void {
@@ -77,14 +88,17 @@ export class IndexLoader {
     if (uniqueFields > 0 && cursor.onUserRecord && !entry.hasNullIn(uniqueFields)) {
       if (cursor.compare(entry, uniqueFields) === 0) throw duplicateIn(index, entry);
     }
-    checkKeySize(index, entry);
   }
 
   private finishEntry(): void {
     const { tree, storage } = this.index;
     if (!tree.clustered) tree.noteChangeBy(this.cursor.block, storage.builtBy);
     tree.work.recordsWritten++;
-    tree.mtr.commit();
+    this.commit();
+  }
+
+  private commit(): void {
+    this.index.tree.mtr.commit();
     this.cleaner.makeLogRoom();
   }
 }

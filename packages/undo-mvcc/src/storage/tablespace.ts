@@ -1,12 +1,14 @@
 /**
  * A file of pages, and which of them are in use. Every 16,384th page holds a bitmap of the pages that follow it.
- * Page 0 also holds the file's size and some numbers for the file's owner. Extents are left out: a file grows by a page.
+ * Page 0 also holds the file's size and some numbers for the file's owner. A file grows by a page, and `Extents` says what InnoDB would reserve.
  */
 import type { BufferPool, PagedFile } from "@mvcc-lab/core";
 import type { MidpointLru } from "../buffer/midpoint-lru.js";
+import { isBlobPage } from "../pages/blob-page.js";
 import { Block, PAGE_BODY, PAGE_BYTES } from "../pages/block.js";
 import { readUint64 } from "../records/bytes.js";
 import type { MiniTransaction } from "../redo/mini-transaction.js";
+import { Extents, type Placement } from "./extents.js";
 
 const FILE_PAGES = PAGE_BODY + 8;
 const OWNER_NUMBERS = 64;
@@ -17,6 +19,9 @@ const BITMAP = 12_288;
 export class Tablespace {
   /** Index this directly only to inspect: `read` is what counts the access. */
   readonly blocks: Block[];
+  /** Knows only the pages that were allocated with a placement, which are those of indexes. */
+  readonly extents = new Extents();
+  blobPages = 0;
   private freePages: number[] = [];
 
   constructor(
@@ -43,11 +48,12 @@ export class Tablespace {
   }
 
   /** An empty page: the one freed last, or a new one at the end. */
-  allocate(): Block {
+  allocate(placement?: Placement): Block {
     const pageNumber = this.freePages.pop() ?? this.grow();
     const block = this.blocks[pageNumber];
     this.markUsed(pageNumber, true);
     this.initialize(block);
+    if (placement) this.extents.place(pageNumber, placement);
     return block;
   }
 
@@ -55,6 +61,16 @@ export class Tablespace {
     this.markUsed(block.number, false);
     this.mtr.freePage(block);
     this.freePages.push(block.number);
+    this.extents.release(block.number);
+  }
+
+  /** After a restart, lays an index's pages out afresh. */
+  placePages(isLeaf: (block: Block) => boolean): void {
+    for (const block of this.blocks) {
+      if (block.number % PAGES_PER_BITMAP === 0 || !this.isUsed(block.number)) continue;
+      if (isBlobPage(block)) this.blobPages++;
+      this.extents.place(block.number, { isLeaf: isBlobPage(block) || isLeaf(block) });
+    }
   }
 
   isUsed(pageNumber: number): boolean {

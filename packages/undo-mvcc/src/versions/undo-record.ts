@@ -6,14 +6,18 @@
  * An insert's has only the key. An update's holds the old values of just the fields that it changed. If the change
  * leaves secondary entries behind, every indexed field follows, for purge to find them by, and then the value of
  * each expression that is a key, under the tablespace of its index.
+ *
+ * An off-page field that was changed is logged as its reference. One that is indexed is logged as the start of its
+ * value: after a crash purge may go over the record again, when a later one has freed the value.
  */
 
 import { type ClusteredIndex, TRX_ID_BYTES } from "../dictionary/indexes.js";
 import type { SecondaryIndex } from "../dictionary/secondary-index.js";
+import type { UndoTable } from "../dictionary/table.js";
 import type { Block } from "../pages/block.js";
 import { FRAME_BYTES } from "../pages/undo-page.js";
 import { ByteReader, copyBytes, writeVarint } from "../records/bytes.js";
-import type { FieldBytes, Tuple } from "../records/tuple.js";
+import { type FieldBytes, OFF_PAGE, storedBytes, type Tuple } from "../records/tuple.js";
 import { ROLL_POINTER_BYTES } from "../undo/undo-address.js";
 
 export const INSERT = 11;
@@ -25,7 +29,10 @@ export const DELETE = 14;
 const TYPE_MASK = 0x0f;
 const HAS_INDEXED_FIELDS = 0x10;
 const HAS_COMPUTED_KEYS = 0x20;
+const HAS_OFF_PAGE_FIELDS = 0x40;
 const MAX_NUMBER_BYTES = 5;
+/** In place of a field's length, and longer than any that an undo page has room for. */
+const OFF_PAGE_MARK = 0x4000;
 
 export class UndoRecordBuilder {
   bytes = Buffer.allocUnsafe(256);
@@ -42,20 +49,28 @@ export class UndoRecordBuilder {
       this.putBytes(version.fields[index.trxIdField]);
       this.putBytes(version.fields[index.rollPointerField]);
     }
-    for (let field = 0; field < index.keyFields; field++) this.putField(version, field);
+    for (let field = 0; field < index.keyFields; field++) this.putField(version.fields[field]);
   }
 
   addChangedFields(version: Tuple, fields: readonly number[], count: number): void {
     this.putNumber(count);
     for (let at = 0; at < count; at++) {
       this.putNumber(fields[at]);
-      this.putField(version, fields[at]);
+      this.putField(version.fields[fields[at]]);
     }
   }
 
-  addIndexedFields(version: Tuple, fields: readonly number[]): void {
+  addIndexedFields(version: Tuple, table: UndoTable): void {
+    const { keptFields } = table;
     this.bytes[0] |= HAS_INDEXED_FIELDS;
-    this.addChangedFields(version, fields, fields.length);
+    this.putNumber(keptFields.length);
+    for (let at = 0; at < keptFields.length; at++) {
+      const field = keptFields[at];
+      this.putNumber(field);
+      this.putField(
+        version.isOffPage(field) ? version.bytesOf(field, table.indexedBytes(field)) : version.fields[field],
+      );
+    }
   }
 
   addComputedKeys(version: Tuple, indexes: readonly SecondaryIndex[]): void {
@@ -68,9 +83,10 @@ export class UndoRecordBuilder {
     }
   }
 
-  private putField({ fields }: Tuple, field: number): void {
-    this.putNumber(fields[field].length + 1);
-    this.putBytes(fields[field]);
+  private putField(field: FieldBytes): void {
+    if (field.length === OFF_PAGE) this.bytes[0] |= HAS_OFF_PAGE_FIELDS;
+    this.putNumber(field.length === OFF_PAGE ? OFF_PAGE_MARK : field.length + 1);
+    this.putBytes(field);
   }
 
   private putNumber(value: number): void {
@@ -79,10 +95,10 @@ export class UndoRecordBuilder {
   }
 
   private putBytes({ source, start, length }: FieldBytes): void {
-    if (length <= 0) return;
-    this.makeRoom(length);
-    copyBytes(source, start, this.bytes, this.length, length);
-    this.length += length;
+    const stored = storedBytes(length);
+    this.makeRoom(stored);
+    copyBytes(source, start, this.bytes, this.length, stored);
+    this.length += stored;
   }
 
   private makeRoom(bytes: number): void {
@@ -96,6 +112,7 @@ export class UndoRecordReader extends ByteReader {
   undoNumber = 0;
   tableId = 0;
   hasIndexedFields = false;
+  hasOffPageFields = false;
   /** The fields that `readOldVersion` and `readIndexedFields` found. */
   readonly changedFields: number[] = [];
   readonly indexedFields: number[] = [];
@@ -107,6 +124,7 @@ export class UndoRecordReader extends ByteReader {
     const typeByte = this.byte();
     this.type = typeByte & TYPE_MASK;
     this.hasIndexedFields = (typeByte & HAS_INDEXED_FIELDS) !== 0;
+    this.hasOffPageFields = (typeByte & HAS_OFF_PAGE_FIELDS) !== 0;
     this.hasComputedKeys = (typeByte & HAS_COMPUTED_KEYS) !== 0;
     this.undoNumber = this.varint();
     this.tableId = this.varint();
@@ -147,12 +165,13 @@ export class UndoRecordReader extends ByteReader {
     if (fields.length !== count) fields.length = count;
     for (let at = 0; at < count; at++) {
       fields[at] = this.varint();
-      this.pointField(version, fields[at], this.varint() - 1);
+      const mark = this.varint();
+      this.pointField(version, fields[at], mark === OFF_PAGE_MARK ? OFF_PAGE : mark - 1);
     }
   }
 
   private pointField(version: Tuple, field: number, length: number): void {
     version.point(field, this.bytes, this.at, length);
-    if (length > 0) this.at += length;
+    this.at += storedBytes(length);
   }
 }
