@@ -13,24 +13,24 @@ const SOURCES = readdirSync(inPackages("")).flatMap((folder) => {
   }));
 });
 
-const LONG = "**/*.long.test.ts";
+/** Replays of recordings and of random histories, and whatever else takes long. */
+const LONG = ["test/{reference,proof}/**/*.test.ts", "{test,packages/*/test}/**/*.long.test.ts"];
 const limits = { testTimeout: 300_000, hookTimeout: 300_000 };
 
 const fromSource = {
   resolve: { alias: SOURCES },
-  test: { ...limits, name: "source", include: ["packages/*/test/**/*.test.{ts,tsx}"], exclude: [LONG] },
+  test: { ...limits, name: "source", include: ["packages/*/test/**/*.test.{ts,tsx}"], exclude: LONG },
 };
 
 /** Built packages load natively: much faster than transformed, and the same code that users and plug-ins get. */
-const built = (include, exclude) => ({
-  test: { ...limits, name: "built", include, exclude, server: { deps: { external: [/\/dist\//] } } },
+const built = (name, include, exclude) => ({
+  test: { ...limits, name, include, exclude, server: { deps: { external: [/\/dist\//] } } },
 });
 
 export default defineConfig(({ mode }) => ({
   test: {
     globalSetup: ["test/build-first.ts", "test/announce-skips.ts"],
     maxWorkers: "100%",
-    projects:
-      mode === "long" ? [built([`{test,packages}/${LONG}`], [])] : [fromSource, built(["test/**/*.test.ts"], [LONG])],
+    projects: [fromSource, built("built", ["test/**/*.test.ts"], LONG), { ...built("long", LONG, []), mode }],
   },
 }));
