@@ -97,6 +97,10 @@ export type ErrorCase =
   | "column-count"
   | "set-operation-width"
   | "unknown-label"
+  | "no-partition"
+  | "partitioned-foreign-key"
+  | "other-partition"
+  | "key-lacks-partition-column"
   | "unknown-index-hint";
 
 /** A statement failed as it would on a real server. Any other exception is a bug. */

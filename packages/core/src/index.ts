@@ -6,6 +6,7 @@ export * from "./contracts/engine.js";
 export * from "./contracts/explorer.js";
 export * from "./contracts/inspection.js";
 export * from "./contracts/maintenance.js";
+export * from "./contracts/partitions.js";
 export * from "./contracts/plugin.js";
 export * from "./contracts/schema.js";
 export * from "./contracts/sequences.js";

@@ -95,6 +95,10 @@ const CASE_NUMBERS: Record<ErrorCase, number> = {
   "column-count": 1241,
   "set-operation-width": 1222,
   "unknown-label": 1265,
+  "no-partition": 1526,
+  "partitioned-foreign-key": 1506,
+  "other-partition": 1748,
+  "key-lacks-partition-column": 1503,
   "unknown-index-hint": 1176,
 };
 

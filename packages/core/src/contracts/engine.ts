@@ -68,6 +68,8 @@ export type EngineFeature =
   | "partial-indexes"
   | "nulls-not-distinct"
   | "unlogged-tables"
+  /** Its cursors ask `Assignments.movesRow`. */
+  | "moving-rows"
   | "column-storage"
   /** A locking clause may reach the side of an outer join that can be missing. */
   | "outer-join-locks"

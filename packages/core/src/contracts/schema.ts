@@ -1,5 +1,6 @@
 import type { Routine } from "../time/process.js";
 import type { DataType, Row, StoredTypeName, Value } from "../values/types.js";
+import type { Partitioning, PartitionOf } from "./partitions.js";
 
 /* Definitions are plain JSON, so that an engine can log them. SQL text in them is the SQL layer's to read. */
 
@@ -115,6 +116,8 @@ export interface ForeignKey {
   readonly matchFull?: boolean;
   /** When it is checked until SET CONSTRAINTS says otherwise. Without it, the key cannot be deferred. */
   readonly deferrable?: "immediate" | "deferred";
+  /** It is on a partitioned table or a partition, or refers to one. No engine enforces such a key. */
+  readonly partitioned?: boolean;
   /** The rows that were there when it was added have not been checked. */
   readonly notValid?: boolean;
 }
@@ -145,6 +148,9 @@ export interface TableDefinition {
   readonly syntax?: "mysql";
   /** In MySQL, the collation of the text columns that name none. */
   readonly collation?: string;
+  /** It holds no rows, and an engine that knows so counts no space for it. */
+  readonly partitioning?: Partitioning;
+  readonly partitionOf?: PartitionOf;
 }
 
 export interface Table {

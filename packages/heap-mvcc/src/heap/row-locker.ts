@@ -1,7 +1,7 @@
 import { DatabaseError, invariant, type Page, type WaitPolicy } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
-import { NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
+import { IN_OTHER_PARTITION, NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { tupleAt } from "../page/heap-page.js";
 import {
   ctid,
@@ -157,6 +157,7 @@ export class RowLocker {
     for (let tid = this.tid; ctid(page.view, tuple) !== tid; ) {
       const updater = updaterOf(backend, page.view, tuple);
       tid = ctid(page.view, tuple);
+      if (tid === IN_OTHER_PARTITION) break;
       page = this.table.file.read(tidBlock(tid));
       tuple = tupleAt(page.view, tidSlot(tid));
       if (tuple === 0 || xmin(page.view, tuple) !== updater || clog.status(updater) === ABORTED) break;
@@ -177,6 +178,9 @@ export class RowLocker {
     this.expectedXmin = updaterOf(this.backend, view, tuple);
     this.tid = ctid(view, tuple);
     this.hasMovedOn = true;
+    if (this.tid !== IN_OTHER_PARTITION) return;
+    const message = "tuple to be locked was already moved to another partition due to concurrent update";
+    throw new DatabaseError("serialization_failure", message);
   }
 
   /** Walks the ctid chain to a version that no finished transaction has replaced. */

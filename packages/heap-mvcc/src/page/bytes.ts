@@ -66,6 +66,8 @@ export const TID_BYTES = 6;
 const PER_BLOCK = TID_BLOCK_FACTOR;
 
 export const makeTid = (block: number, slot: number): Tid => block * PER_BLOCK + slot;
+/** The ctid of a row that an update has moved to another partition. */
+export const IN_OTHER_PARTITION: Tid = makeTid(0xffff_ffff, 0xfffd);
 export const tidBlock = (tid: Tid): number => (tid / PER_BLOCK) | 0;
 export const tidSlot = (tid: Tid): number => tid & 0xffff;
 
@@ -73,7 +75,7 @@ export const readBlock = (view: DataView, at: number): number =>
   (view.getUint16(at, true) << 16) | view.getUint16(at + 2, true);
 
 export const readSlot = (view: DataView, at: number): number => view.getUint16(at + 4, true);
-export const readTid = (view: DataView, at: number): Tid => makeTid(readBlock(view, at), readSlot(view, at));
+export const readTid = (view: DataView, at: number): Tid => makeTid(readBlock(view, at) >>> 0, readSlot(view, at));
 
 export function writeBlock(view: DataView, at: number, block: number): void {
   view.setUint16(at, block >>> 16, true);

@@ -11,7 +11,7 @@ interface Line {
   readonly below: readonly Line[];
 }
 
-const notes = new WeakMap<object, Note>();
+const notes = new WeakMap<object, Note | (() => Note)>();
 
 /** With no text, the part shows as its first input, and the others go below that. */
 export function explained<Part extends object>(part: Part, text: string | undefined, ...inputs: object[]): Part {
@@ -19,8 +19,15 @@ export function explained<Part extends object>(part: Part, text: string | undefi
   return part;
 }
 
+/** For a part whose inputs are many, and turn on the statement's parameters. */
+export function explainedLater<Part extends object>(part: Part, text: string, inputs: () => object[]): Part {
+  notes.set(part, () => ({ text, inputs: inputs() }));
+  return part;
+}
+
 function linesOf(part: object): Line[] {
-  const note = notes.get(part);
+  const kept = notes.get(part);
+  const note = typeof kept === "function" ? kept() : kept;
   if (!note) return part instanceof Stage ? linesOf(part.input) : [];
   const lines = note.inputs.flatMap(linesOf);
   if (note.text !== undefined) return [{ text: note.text, below: lines }];

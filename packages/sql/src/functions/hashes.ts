@@ -12,8 +12,8 @@ const INITIAL_WORD = 0x9e3779b9 + 3_923_095;
 const BLOCK_BYTES = 12;
 
 /** Bob Jenkins's lookup3, with PostgreSQL's start. It stirs three words, each step taking the next of them in turn. */
-function jenkinsHash(text: string, seed: bigint): Int32Array {
-  const bytes = Buffer.from(text);
+function jenkinsHash(data: string | Uint8Array, seed: bigint): Int32Array {
+  const bytes = Buffer.from(data);
   const state = new Int32Array(3).fill(INITIAL_WORD + bytes.length);
   const mix = () => {
     for (const [step, bits] of MIXING_ROTATIONS.entries()) {
@@ -47,6 +47,12 @@ function jenkinsHash(text: string, seed: bigint): Int32Array {
   return state;
 }
 
+/** The 64 bits, with no sign. */
+export function extendedHash(data: string | Uint8Array, seed: bigint): bigint {
+  const [, high, low] = jenkinsHash(data, seed);
+  return (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0);
+}
+
 const digest = (algorithm: string) => (data: string | Uint8Array) => createHash(algorithm).update(data).digest();
 const inHex = (algorithm: string) =>
   (["text", "bytea"] as const).map((type) =>
@@ -57,10 +63,9 @@ const SHA2_BITS = [224, 256, 384, 512];
 export const HASH_FUNCTIONS: Overloads = {
   hashtext: [pure(["text"], "integer", (text: string) => jenkinsHash(text, 0n)[2])],
   hashtextextended: [
-    pure(["text", "bigint"], "bigint", (text: string, seed: Integer) => {
-      const [, high, low] = jenkinsHash(text, BigInt(seed));
-      return narrowInteger((BigInt(high) << 32n) | BigInt(low >>> 0));
-    }),
+    pure(["text", "bigint"], "bigint", (text: string, seed: Integer) =>
+      narrowInteger(BigInt.asIntN(64, extendedHash(text, BigInt(seed)))),
+    ),
   ],
   md5: inHex("md5"),
   sha1: inHex("sha1"),

@@ -93,6 +93,8 @@ function clock(returns: DataType, read: (timestamp: Integer) => Value): (AnySign
   ];
 }
 
+/** Counted from the year 0. */
+const DAYS_BEFORE_2000 = 730_485;
 const MYSQL_NOW = clock(DATETIME, (timestamp) => timestamp);
 const today = clock(DATE, dateOfTimestamp).slice(0, 1);
 const timeNow = clock(TIME, (timestamp) => elapsedIn(timestamp, DAY_US));
@@ -121,6 +123,10 @@ export const MYSQL_TIME_FUNCTIONS: Overloads = {
   curtime: timeNow,
   utc_time: timeNow,
   unix_timestamp: [clock({ name: "bigint" }, unixSeconds)[0], ofMoment([], "bigint", unixSeconds)],
+  to_days: [ofMoment([], "bigint", (moment: Integer) => dateOfTimestamp(moment) + DAYS_BEFORE_2000)],
+  to_seconds: [
+    ofMoment([], "bigint", (moment: Integer) => Math.floor(Number(moment) / 1e6) + DAYS_BEFORE_2000 * 86_400),
+  ],
   from_unixtime: [
     pure(["double"], DATETIME, (seconds: number) => (seconds < 0 ? null : timestampOfUnixSeconds(seconds))),
     pure(["double", "text"], "text", (seconds: number, template: string) =>

@@ -63,7 +63,7 @@ function keyInPrimary({ indexes }: Table, position: number): IndexKey {
 }
 
 /** Expressions have negative keys, the same for the same expression. */
-function keyOfExpression(node: Node, range: Range, { ranges, indexed }: Scope): number {
+export function keyOfExpression(node: Node, range: Range, { ranges, indexed }: Scope): number {
   return ranges.seeing([range], () => {
     const bare = withoutIdleCast(node, ranges);
     if ("ColumnRef" in bare) return ranges.find(bare.ColumnRef) as number;

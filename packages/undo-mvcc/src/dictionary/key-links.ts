@@ -20,8 +20,8 @@ export interface KeyLink {
 }
 
 /** InnoDB has neither deferred checks nor SET DEFAULT. */
-export const isEnforced = ({ deferrable, onDelete, onUpdate }: ForeignKey): boolean =>
-  !deferrable && onDelete !== "set default" && onUpdate !== "set default";
+export const isEnforced = ({ deferrable, partitioned, onDelete, onUpdate }: ForeignKey): boolean =>
+  !deferrable && !partitioned && onDelete !== "set default" && onUpdate !== "set default";
 
 /** PostgreSQL's schemas may list the columns in another order than any index has them. */
 function endIn(table: UndoTable, columns: readonly number[]): KeyEnd {

@@ -58,6 +58,12 @@ export class StatementSerials {
   /** Taking a value may mean a wait, so this one is provisional: `admit` has the last word. */
   next(table: UndoTable, column: number): number {
     const { autoIncrement } = table;
+    if (table.definition.partitioning) {
+      // Its rows go to other tables, so none of its own will settle the value.
+      const value = autoIncrement.peek(column);
+      autoIncrement.restart(column, value + 1);
+      return value;
+    }
     if (column === autoIncrement.columns[0]) {
       const reserved = this.reservationIn(table);
       reserved.isAsking = true;

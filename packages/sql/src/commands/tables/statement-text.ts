@@ -36,6 +36,13 @@ export class StatementText {
     return this.cut(start, closing(tokens, open) + 1);
   }
 
+  /** The call or the parenthesized expression that starts at a location. */
+  callAt(location = 0): string {
+    const from = this.offsetOf(location);
+    const start = this.tokens.findIndex((token) => token.start >= from);
+    return this.cut(start, closing(this.tokens, this.find("(", location)) + 1);
+  }
+
   /** Of CREATE INDEX. */
   indexPredicate(): string {
     return this.restOfItem(findWords(this.tokens, "where"));

@@ -4,6 +4,8 @@ import type {
   ColumnDefinition,
   ForeignKey,
   IndexDefinition,
+  Partitioning,
+  PartitionOf,
   StorageOptions,
   Table,
   TableDefinition,
@@ -43,6 +45,8 @@ export class TableDraft implements TableDefinition {
   leftOutConstraints: string[];
   unlogged: boolean;
   collation: string | undefined;
+  partitioning: Partitioning | undefined;
+  partitionOf: PartitionOf | undefined;
 
   /** One for each column. */
   origins: Origin[];
@@ -61,6 +65,8 @@ export class TableDraft implements TableDefinition {
   concurrently = false;
   /** Whether the rows are to be written anew, though no value changes. */
   rewrites = false;
+  /** Whether the statement says ONLY, so that no partition follows, or is itself following a parent. */
+  reach: "all" | "only" | "from parent" = "all";
   /** Told once the change has been made. */
   readonly leftOut: LeftOut[] = [];
 
@@ -88,6 +94,8 @@ export class TableDraft implements TableDefinition {
     this.leftOutConstraints = [...(old?.leftOutConstraints ?? [])];
     this.unlogged = old?.unlogged ?? false;
     this.collation = old?.collation;
+    this.partitioning = old?.partitioning;
+    this.partitionOf = old?.partitionOf;
     this.origins = this.columns.map((_, source) => ({ source }));
     this.keptIndexes = new Map(table?.indexes.map(({ definition }) => [definition.name, definition]));
   }
@@ -106,6 +114,8 @@ export class TableDraft implements TableDefinition {
       ...(unlogged && { unlogged }),
       ...(this.syntax && { syntax: this.syntax }),
       ...(collation !== undefined && { collation }),
+      ...(this.partitioning && { partitioning: this.partitioning }),
+      ...(this.partitionOf && { partitionOf: this.partitionOf }),
     };
   }
 
