@@ -66,6 +66,7 @@ describe("before it connects, verify refuses", () => {
     ["reindex database", "REINDEX DATABASE"],
     ["select crash()", "crash()"],
     ["select consume_xids(1000000)", "consume_xids()"],
+    ["select consume_multixacts(1000000, 2)", "consume_multixacts()"],
     ["create table t (n int default pg_reload_conf())", "pg_reload_conf()"],
     ["prepare transaction 'left'", "two-phase commit"],
     ["drop schema public cascade", "a statement on a schema"],
@@ -141,6 +142,7 @@ describe("before it connects, verify refuses", () => {
     [{ holders: [{ kind: "replication-slot" }] }, '"holders"'],
     [{ events: [{ at: "1s", kind: "crash" }] }, '"events"'],
     [{ background_xid_rate: 10 }, '"background_xid_rate"'],
+    [{ background_multixacts: { rate: 10 } }, '"background_multixacts"'],
     [{ variables: { table: "shop.a" }, clients: [{ script: "delete from :table;" }] }, '"shop.a" lies outside'],
     [{ clients: [{ script: "\\set n random(1, 9)\ndelete from shop.a_:n;" }] }, "lies outside"],
   ])("a workload with %j", async (part, cause) => {

@@ -44,6 +44,15 @@ export class Waits implements QueuedWaiter<Waits> {
 
   constructor(readonly backend: LockingProc) {}
 
+  get awaitedXid(): Xid {
+    return this.xid;
+  }
+
+  /** Whether it waits in some backend's `endOfTransaction`. */
+  get awaitsEnd(): boolean {
+    return this.request?.queue.holders.some((holder) => holder === holder.owner.virtualXid) ?? false;
+  }
+
   blockers(): Waits[] {
     return this.isVictim ? [] : this.awaited();
   }

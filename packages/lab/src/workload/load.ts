@@ -52,6 +52,7 @@ export function loadWorkload(
     }),
     events: checked.events,
     background_xid_rate: checked.background_xid_rate,
+    ...(checked.background_multixacts && { background_multixacts: checked.background_multixacts }),
   };
   if (clients.length === 0 && (definition.duration === undefined || (definition.setup === "" && schema.length === 0))) {
     throw new InputError("the workload needs clients, or a setup and a duration", source.placeOf(["clients"]));

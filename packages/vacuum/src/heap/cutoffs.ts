@@ -28,7 +28,7 @@ export function chooseCutoffs({ backend, instance, table, settings, parameters }
   const { ages } = parameters;
   const { frozenXid, minMulti } = catalog.classOf(table.file.node);
   const maxAge = settings.autovacuum_freeze_max_age;
-  const multiMaxAge = settings.autovacuum_multixact_freeze_max_age;
+  const multiMaxAge = multiXacts.space.freezeMaxAge(settings.autovacuum_multixact_freeze_max_age);
   const horizon = backend.refreshHorizon();
   const multiHorizon = multiXacts.horizon();
   const countsFromNext = instance.settings.server_version >= SINCE.agesFromNextId;
