@@ -3,7 +3,7 @@ const ORDERS = {
   "packages/heap-mvcc/src": [
     "settings|metrics|signal",
     ...["page", "schema", "wal", "transactions", "locks", "visibility", "ssi", "storage", "backend", "btree"],
-    ...["catalog", "heap", "indexes", "access", "session", "recovery", "inspection", "explore"],
+    ...["catalog", "heap", "indexes", "toast", "access", "session", "recovery", "inspection", "explore"],
     ...["instance", "engine", "component", "index"],
   ],
   "packages/undo-mvcc/src": [

@@ -47,6 +47,7 @@ const FEATURES: ReadonlySet<EngineFeature> = new Set([
   "partial-indexes",
   "nulls-not-distinct",
   "unlogged-tables",
+  "column-storage",
 ] as const);
 
 /** PostgreSQL 18's storage: one database of heap tables and B-tree indexes. */
@@ -163,15 +164,13 @@ export class HeapEngine implements StorageEngine {
 
   readMetrics(): Readings<typeof ENGINE_METRICS & typeof HEAP_METRICS> {
     const { counters, catalog, xids, multiXacts, wal } = this.instance;
-    let tablePages = 0;
-    for (const file of catalog.heapFiles.values()) tablePages += file.main.pageCount;
-    let indexPages = 0;
-    for (const tree of catalog.trees.values()) indexPages += tree.file.pageCount;
+    const pages = catalog.countPages();
     const levels = {
-      tableBytes: tablePages * PAGE_BYTES,
-      largeValueBytes: 0,
-      indexBytes: indexPages * PAGE_BYTES,
+      tableBytes: (pages.rows + pages.largeValues) * PAGE_BYTES,
+      largeValueBytes: pages.largeValues * PAGE_BYTES,
+      indexBytes: pages.indexes * PAGE_BYTES,
       undoBytes: 0,
+      deadChunks: catalog.chunkCounters.deadVersions,
       xidAge: xids.age,
       peakXidAge: xids.peakAge,
       multiXactAge: multiXacts.age(multiXacts.oldest),

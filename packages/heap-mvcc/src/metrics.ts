@@ -19,6 +19,12 @@ export const HEAP_METRICS = {
     "Updates that would have been HOT, given room on the page.",
   ),
   versionsPruned: countedMetric("counter", "count", "versions pruned", "Dead tuples that clients removed in passing."),
+  deadChunks: countedMetric(
+    "gauge",
+    "count",
+    "dead TOAST chunks",
+    "n_dead_tup of the TOAST tables. They are not among the dead versions.",
+  ),
   indexEntriesDeleted: countedMetric(
     "counter",
     "count",

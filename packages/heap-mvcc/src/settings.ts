@@ -26,6 +26,13 @@ export const HEAP_SETTINGS = {
     choices: ["on", "off", "local", "remote_write", "remote_apply"],
     description: "Whether a commit waits for its log record to be flushed. All but off mean that it does.",
   },
+  default_toast_compression: {
+    kind: "enum",
+    scope: "session",
+    default: "pglz",
+    choices: ["pglz", "lz4"],
+    description: "How a large value is compressed, unless its column says.",
+  },
   wal_writer_delay: {
     kind: "integer",
     unit: "ms",

@@ -58,18 +58,6 @@ it("freezes some all-visible pages of a large table eagerly", async () => {
   expect(await frozenPages(0.03)).toBeGreaterThanOrEqual(0.2 * 9000);
 });
 
-it("refuses a row that the server would toast, unless toast_tuple_target lets it stay", async () => {
-  const { play, value } = await openHeap();
-  const [, refused] = play("create table t (body text); insert into t values (repeat('x', 3000));");
-  expect(refused.error.message).toMatch(/3028 bytes.*toast_tuple_target.*TOAST is not modelled/);
-  expect(
-    value(
-      "alter table t set (toast_tuple_target = 8160); insert into t values (repeat('x', 3000)); select length(body) from t;",
-    ),
-  ).toBe(3000);
-  expect(play("update t set body = repeat('x', 1000000);")[0].error.message).toMatch(/TOAST is not modelled/);
-});
-
 it("VACUUM VERBOSE names the connection that holds it back", async () => {
   const { rows, play } = await openHeap();
   rows(`${accounts(100)}\nbegin isolation level repeatable read; select 1; -- T1\ndelete from account where id <= 40;`);

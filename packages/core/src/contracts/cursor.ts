@@ -16,6 +16,8 @@ export type ScanIntent =
 export interface Assignments {
   /** The positions that the statement sets. */
   readonly columns: readonly number[];
+  /** Those of them that may be given their own stored value back, as by `set body = coalesce($1, body)`. */
+  readonly mayKeep?: readonly number[];
   /** Stores the new value of each of `columns` in `changed`, by position. It may be asked again for a newer version. */
   compute(row: Row, changed: Row): void;
 }

@@ -12,8 +12,10 @@ import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { HeapWriter, type WriteOutcome } from "../heap/heap-writer.js";
 import { type LockOutcome, RowLocker } from "../heap/row-locker.js";
 import { makeTid, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
+import { Toaster } from "../toast/toaster.js";
 import { FOR_UPDATE, ROW_LOCK_MODES, type RowLockMode } from "../transactions/row-lock-modes.js";
 import { Changes, concurrentChange, IndexWriter, RowReader } from "./row-io.js";
+import { ToastedRows } from "./toasted-rows.js";
 import { IndexSource, Pin, SequentialSource, SortedSource, type TupleSource } from "./tuple-sources.js";
 
 /**
@@ -28,6 +30,7 @@ export class HeapCursor implements Cursor, PinHolder {
   private readonly usualSource: TupleSource;
   private source: TupleSource;
   private readonly reader: RowReader;
+  private readonly toasted: ToastedRows | undefined;
   private readonly writer: HeapWriter;
   private readonly locker: RowLocker;
   private readonly changes: Changes | undefined;
@@ -57,7 +60,8 @@ export class HeapCursor implements Cursor, PinHolder {
     this.source = this.usualSource;
     this.reader = new RowReader(table, plan.columns);
     this.row = this.reader.row;
-    this.writer = new HeapWriter(backend, table);
+    this.toasted = ToastedRows.of(backend, table, plan.columns, this.row);
+    this.writer = new HeapWriter(backend, table, new Toaster(backend, table));
     this.locker = new RowLocker(
       backend,
       table,
@@ -88,8 +92,14 @@ export class HeapCursor implements Cursor, PinHolder {
       this.backend.counters.rowsRead++;
       this.current.moveTo(source.page);
       this.slot = source.slot;
-      this.reader.read(source.page, source.slot);
-      if (filter && !filter(this.row)) continue;
+      if (this.toasted?.open(source.page, source.slot)) {
+        this.reader.readSystemColumns(this.address());
+        if (filter && !filter(this.toasted.lazy)) continue;
+        this.toasted.fetchRest();
+      } else {
+        this.reader.read(source.page, source.slot);
+        if (filter && !filter(this.row)) continue;
+      }
       this.stage = "found";
       return "row";
     }

@@ -1,4 +1,4 @@
-import { DatabaseError, type Inserter, type InsertOutcome, type InsertPlan, type Row } from "@mvcc-lab/core";
+import { DatabaseError, type Inserter, type InsertOutcome, type InsertPlan, type Page, type Row } from "@mvcc-lab/core";
 import type { Backend, PinHolder } from "../backend/backend.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { HeapWriter } from "../heap/heap-writer.js";
@@ -10,10 +10,12 @@ import { makeTid, NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { itemAt } from "../page/slotted-page.js";
 import { xmin } from "../page/tuple-header.js";
 import { NO_XID } from "../page/xid.js";
+import { Toaster } from "../toast/toaster.js";
 import { FOR_NO_KEY_UPDATE, FOR_UPDATE, type RowLockMode } from "../transactions/row-lock-modes.js";
 import { undecidedWriter } from "../visibility/tuple-fate.js";
 import { judgeVisibility } from "../visibility/visibility.js";
 import { Changes, concurrentChange, IndexWriter, RowReader } from "./row-io.js";
+import { ToastedRows } from "./toasted-rows.js";
 import { Pin } from "./tuple-sources.js";
 
 interface Arbiter {
@@ -29,6 +31,7 @@ export class HeapInserter implements Inserter, PinHolder {
   readonly row: Row;
   private readonly table: HeapTable;
   private readonly reader: RowReader;
+  private readonly toasted: ToastedRows | undefined;
   private readonly writer: HeapWriter;
   private readonly locker: RowLocker;
   private readonly arbiters: readonly Arbiter[];
@@ -48,12 +51,11 @@ export class HeapInserter implements Inserter, PinHolder {
     const table = plan.table as HeapTable;
     const update = plan.onConflict?.update;
     this.table = table;
-    this.reader = new RowReader(
-      table,
-      [...table.definition.columns, ...table.systemColumns].map((_, column) => column),
-    );
+    const columns = [...table.definition.columns, ...table.systemColumns].map((_, column) => column);
+    this.reader = new RowReader(table, columns);
     this.row = this.reader.row;
-    this.writer = new HeapWriter(backend, table);
+    this.toasted = ToastedRows.of(backend, table, columns, this.row);
+    this.writer = new HeapWriter(backend, table, new Toaster(backend, table));
     this.locker = new RowLocker(backend, table, "wait", false);
     const arbiters = (plan.onConflict?.arbiters ?? []) as HeapIndex[];
     this.arbiters = arbiters.map((index) => ({ index, scan: new IndexScan(backend, index, true, false) }));
@@ -154,13 +156,23 @@ export class HeapInserter implements Inserter, PinHolder {
       throw concurrentChange("updated");
     }
     if (!changes) return "skipped";
-    this.reader.read(page, slot);
-    if (this.plan.onConflict?.update?.filter?.(this.row) === false) return "skipped";
-    changes.compute(this.row);
+    if (!this.computeChanges(changes, page, slot)) return "skipped";
     this.pin.moveTo(page);
     if (writer.update(page, slot, changes) === "wait") return "wait";
     this.conflict = NO_TID;
     if (!writer.wasHot) this.afterUpdate.start(writer.newTid);
     return this.finishUpdate();
+  }
+
+  /** False if the update's condition rejects the row. */
+  private computeChanges(changes: Changes, page: Page, slot: number): boolean {
+    const toasted = this.toasted?.open(page, slot) ? this.toasted : undefined;
+    if (toasted) this.reader.readSystemColumns(this.conflict);
+    else this.reader.read(page, slot);
+    const row = toasted?.lazy ?? this.row;
+    if (this.plan.onConflict?.update?.filter?.(row) === false) return false;
+    changes.compute(row);
+    toasted?.peekRest();
+    return true;
   }
 }

@@ -2,6 +2,7 @@
 import { type Assignments, DatabaseError, type Page, type Progress, type Row } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
+import { fetchColumns } from "../indexes/chunk-scan.js";
 import { insertEntry } from "../indexes/insert.js";
 import { makeTid, NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { itemAt } from "../page/slotted-page.js";
@@ -51,6 +52,7 @@ export class Changes implements ColumnChanges {
   readonly columns: readonly number[];
   readonly values: Row;
   readonly assigned: Uint8Array;
+  private readonly mayKeep: readonly number[];
 
   constructor(
     table: HeapTable,
@@ -61,10 +63,15 @@ export class Changes implements ColumnChanges {
     this.assigned = Uint8Array.from(table.definition.columns, (_, column) =>
       Number(assignments.columns.includes(column)),
     );
+    this.mayKeep = table.varlenasAmong(assignments.mayKeep ?? []);
   }
 
   compute(row: Row): void {
-    this.assignments.compute(row, this.values);
+    const { mayKeep, values, assigned } = this;
+    this.assignments.compute(row, values);
+    // A value that comes back untouched is copied as it is stored, and so keeps its chunks.
+    for (let each = 0; each < mayKeep.length; each++)
+      assigned[mayKeep[each]] = Number(values[mayKeep[each]] !== row[mayKeep[each]]);
   }
 
   applyTo(row: Row): void {
@@ -78,6 +85,8 @@ export class IndexWriter {
   private tid: Tid = NO_TID;
   private next = 0;
   private readonly isUnchanged: readonly boolean[];
+  /** What the indexes read and the update does not give, and may therefore have to come from TOAST. */
+  private readonly fetched: readonly number[];
 
   /** @param changes the update that makes the tuples, if it is one */
   constructor(
@@ -88,6 +97,8 @@ export class IndexWriter {
     this.isUnchanged = table.readyIndexes.map(
       ({ entries }) => changes !== undefined && !entries.keyInputs.some((column) => changes.assigned[column]),
     );
+    const inputs = changes && table.toast ? table.readyIndexes.flatMap(({ entries }) => entries.inputs) : [];
+    this.fetched = table.varlenasAmong(inputs.filter((column) => !changes?.assigned[column]));
   }
 
   get isUnderWay(): boolean {
@@ -97,6 +108,9 @@ export class IndexWriter {
   start(tid: Tid): void {
     this.tid = tid;
     this.next = 0;
+    if (this.fetched.length === 0) return;
+    const page = this.table.file.main.pages[tidBlock(tid)];
+    fetchColumns(this.backend, this.table, page, itemAt(page.view, tidSlot(tid)), this.fetched);
   }
 
   abandon(): void {

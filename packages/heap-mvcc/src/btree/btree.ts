@@ -148,10 +148,16 @@ export class BTree {
   descend(key: SearchKey): Page {
     let page = this.read(this.root);
     for (let level = levelOf(page.view); level > 0; level--) {
-      const { view } = page;
       this.path[level] = page.number;
-      page = this.read(downlink(view, itemAt(view, this.search(key, view, firstDataSlot(view) + 1, false) - 1)));
+      page = this.read(this.childFor(key, page.view));
     }
+    return page;
+  }
+
+  /** Like `descend`, but nothing is counted. */
+  peek(key: SearchKey): Page {
+    let page = this.file.pages[this.root];
+    while (levelOf(page.view) > 0) page = this.file.pages[this.childFor(key, page.view)];
     return page;
   }
 
@@ -187,6 +193,10 @@ export class BTree {
       const page = this.read(block);
       if (this.isRecyclable(page)) return page;
     }
+  }
+
+  private childFor(key: SearchKey, view: DataView): number {
+    return downlink(view, itemAt(view, this.search(key, view, firstDataSlot(view) + 1, false) - 1));
   }
 
   /**

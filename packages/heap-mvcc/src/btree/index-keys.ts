@@ -1,7 +1,8 @@
-import type { ColumnDefinition, IndexKey, Page, Value } from "@mvcc-lab/core";
+import type { CompressionMethod, IndexKey, Page, Value } from "@mvcc-lab/core";
 import { maxAlign, readBlock, type Tid, writeBlock, writeTid, zeroBytes } from "../page/bytes.js";
-import { DatumFormat, VARLENA } from "../page/datum.js";
+import { DatumFormat, type StoredColumn, VARLENA } from "../page/datum.js";
 import { NULL_START } from "../page/tuple-layout.js";
+import { compress } from "../page/varlena.js";
 import {
   ITEM_HAS_NULLS,
   ITEM_HAS_VARWIDTH,
@@ -14,6 +15,8 @@ import {
 } from "./index-tuple.js";
 
 export const MAX_INDEX_COLUMNS = 32;
+/** A larger value is compressed, if its column allows it. */
+export const MAX_UNCOMPRESSED_BYTES = 510;
 const HEADER_WITH_NULLS_BYTES = 16;
 
 const keyAt = (info: number): number => (info & ITEM_HAS_NULLS ? HEADER_WITH_NULLS_BYTES : ITEM_HEADER_BYTES);
@@ -27,6 +30,15 @@ function finishItem(view: DataView, item: number, end: number, flags: number): n
   zeroBytes(view, end, item + size);
   setItemInfo(view, item, flags | size);
   return size;
+}
+
+/** Returns where it ends. */
+function writeValue(format: DatumFormat, to: Page, at: number, value: Value, defaultMethod: CompressionMethod): number {
+  const end = format.write(to, at, value);
+  const start = format.start(to.view, at);
+  if (end - start <= MAX_UNCOMPRESSED_BYTES || format.storage === "plain" || format.storage === "external") return end;
+  const compressed = compress(to.bytes.subarray(start, end), format.compression ?? defaultMethod);
+  return compressed ? start + compressed.copy(to.bytes, start) : end;
 }
 
 /** Most keys start with an integer, and it settles most comparisons. */
@@ -48,14 +60,18 @@ export class IndexKeys {
   private readonly startsWithInt4: boolean;
   private readonly starts: Int32Array;
 
-  /** @param types those of the keys, then of the included columns */
-  constructor(types: readonly ColumnDefinition["type"][], keys: readonly IndexKey[]) {
+  /** @param columns the keys, then the included columns */
+  constructor(columns: readonly StoredColumn[], keys: readonly IndexKey[]) {
     this.count = keys.length;
     this.descends = keys.map((key) => key.descending ?? false);
     this.hasNullsFirst = keys.map((key, column) => key.nullsFirst ?? this.descends[column]);
-    this.formats = types.map((type) => new DatumFormat(type));
+    this.formats = columns.map((column) => new DatumFormat(column));
     this.startsWithInt4 = this.formats[0].encoding === "int4" && !this.descends[0];
-    this.starts = new Int32Array(types.length);
+    this.starts = new Int32Array(columns.length);
+  }
+
+  get hasVarlena(): boolean {
+    return this.formats.some((format) => format.isVarlena);
   }
 
   get canDeduplicate(): boolean {
@@ -76,13 +92,14 @@ export class IndexKeys {
     return this.copyColumns(heap, columns.length, to, item);
   }
 
-  /** Like `copyEntry`, for values that are stored nowhere. */
-  writeEntry(values: readonly Value[], tid: Tid, to: Page, item: number): number {
+  /** Like `copyEntry`, for values that are stored nowhere, or may have to be compressed. */
+  writeEntry(values: readonly Value[], tid: Tid, to: Page, item: number, method: CompressionMethod): number {
     for (const [column, value] of values.entries()) this.starts[column] = value === null ? NULL_START : 0;
     writeTid(to.view, item, tid);
     const flags = this.writeNulls(values.length, to.view, item);
     let at = item + keyAt(flags);
-    for (const [column, value] of values.entries()) if (value !== null) at = this.formats[column].write(to, at, value);
+    for (const [column, value] of values.entries())
+      if (value !== null) at = writeValue(this.formats[column], to, at, value, method);
     return finishItem(to.view, item, at, flags);
   }
 

@@ -4,15 +4,15 @@
  */
 import type { BufferPool, RowExpression, RowExpressions, StoredExpression, TableDefinition } from "@mvcc-lab/core";
 import { BTree, TreeStorage } from "../btree/btree.js";
-import type { Counters } from "../metrics.js";
+import { Counters } from "../metrics.js";
 import { NO_XID } from "../page/xid.js";
-import type { CatalogEntry, ClassStatistics } from "../schema/entries.js";
+import type { CatalogEntry, ClassStatistics, TableEntry } from "../schema/entries.js";
 import { HeapFile } from "../storage/heap-file.js";
 import type { Proc, TransactionSystem } from "../transactions/proc.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
 import { type Compile, IndexEntries } from "./index-entries.js";
-import { HeapIndex, HeapTable, TableState } from "./relations.js";
-import { type BuildTable, type CatalogChange, SchemaView } from "./schema-view.js";
+import { HeapIndex, HeapTable, type Kin, TableState } from "./relations.js";
+import { type BuildTable, type CatalogChange, SchemaView, type TableParts } from "./schema-view.js";
 
 /** A transaction's latest change, and those before it. Never altered, so a savepoint need only keep the one it found. */
 export class CatalogChanges implements Iterable<CatalogChange> {
@@ -59,7 +59,11 @@ export class Catalog {
   readonly heapFiles = new Map<number, HeapFile>();
   readonly trees = new Map<number, TreeStorage>();
 
+  /** Dead chunks are counted here, since they are no versions of rows. */
+  readonly chunkCounters = new Counters();
+
   private entries = new Map<number, CatalogEntry>();
+  private readonly toastNodes = new Set<number>();
   private readonly states = new Map<number, TableState>();
   private committedView: SchemaView | undefined = undefined;
   private commits = 0;
@@ -148,6 +152,18 @@ export class Catalog {
     return file;
   }
 
+  /** Of all the files that there are, uncommitted ones too. The index of a TOAST table that never had a chunk is left out. */
+  countPages(): { rows: number; largeValues: number; indexes: number } {
+    const pages = { rows: 0, largeValues: 0, indexes: 0 };
+    for (const { node, main } of this.heapFiles.values())
+      pages[this.toastNodes.has(node) ? "largeValues" : "rows"] += main.pageCount;
+    for (const { node, file } of this.trees.values()) {
+      if (!this.toastNodes.has(node)) pages.indexes += file.pageCount;
+      else if (file.pageCount > 1) pages.largeValues += file.pageCount;
+    }
+    return pages;
+  }
+
   save(): SavedCatalog {
     return { nextOid: this.nextOid, entries: [...this.entries], classes: [...this.classes] };
   }
@@ -166,7 +182,13 @@ export class Catalog {
   private removeNode(node: number): void {
     const { pool } = this;
     for (const fork of Object.values(FORKS)) pool.remove(pool.open(fileIdOf(node, fork)));
-    for (const byNode of [this.classes, this.heapFiles, this.trees, this.transactions.wal.unloggedNodes])
+    for (const byNode of [
+      this.classes,
+      this.heapFiles,
+      this.trees,
+      this.toastNodes,
+      this.transactions.wal.unloggedNodes,
+    ])
       byNode.delete(node);
   }
 
@@ -183,19 +205,25 @@ export class Catalog {
     return view;
   }
 
-  private readonly buildTable: BuildTable = (oid, entry, indexes) => {
+  private readonly buildTable: BuildTable = (table, toast) => {
+    const owner = table.entry.definition;
+    return this.build(table, { toast: toast && this.build(toast, { owner }) });
+  };
+
+  private build({ oid, entry, indexes }: TableParts, kin: Kin): HeapTable {
     const { pool } = this;
     const { wal, xids, procs } = this.transactions;
     const horizon = () => xids.widen(procs.horizon());
-    const table = new HeapTable(oid, entry, this.heapFile(entry.node), this.stateOf(oid));
+    const table = new HeapTable(oid, entry, this.heapFile(entry.node), this.stateOf(oid, entry), kin);
     for (const [indexOid, index] of indexes) {
       const storage = this.trees.get(index.node) ?? new TreeStorage(pool, wal, index.node);
       this.trees.set(index.node, storage);
       const entries = new IndexEntries(table.definition, table.layout, index.definition, this.compile);
       table.addIndex(new HeapIndex(indexOid, index, table, entries, new BTree(pool, horizon, storage, entries.keys)));
     }
+    if (kin.owner) for (const member of [table, ...table.indexes]) this.toastNodes.add(member.entry.node);
     return table;
-  };
+  }
 
   private readonly compile: Compile = (table, expression) => {
     const known = this.compiled.get(table) ?? new Map<StoredExpression, RowExpression>();
@@ -204,8 +232,8 @@ export class Catalog {
     return compiled;
   };
 
-  private stateOf(oid: number): TableState {
-    const state = this.states.get(oid) ?? new TableState(this.counters);
+  private stateOf(oid: number, { ownerOid }: TableEntry): TableState {
+    const state = this.states.get(oid) ?? new TableState(ownerOid === undefined ? this.counters : this.chunkCounters);
     this.states.set(oid, state);
     return state;
   }

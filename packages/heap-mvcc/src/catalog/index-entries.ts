@@ -1,5 +1,6 @@
 import {
   COMPUTED_KEY,
+  type CompressionMethod,
   type IndexDefinition,
   type Page,
   type Row,
@@ -7,9 +8,10 @@ import {
   type StoredExpression,
   type TableDefinition,
 } from "@mvcc-lab/core";
-import { IndexKeys } from "../btree/index-keys.js";
+import { IndexKeys, MAX_UNCOMPRESSED_BYTES } from "../btree/index-keys.js";
 import type { AlteredLayout } from "../page/altered-layout.js";
 import type { Tid } from "../page/bytes.js";
+import { hasExternal } from "../page/tuple-header.js";
 import { TupleLayout } from "../page/tuple-layout.js";
 
 export type Compile = (table: TableDefinition, expression: StoredExpression) => RowExpression;
@@ -31,6 +33,7 @@ export class IndexEntries {
   private readonly predicate: RowExpression | undefined;
   /** Set if an entry is made by copying bytes, with no need to decode them. */
   private readonly copiesFrom: TupleLayout | undefined;
+  private readonly hasVarlena: boolean;
   private readonly row: Row;
 
   constructor(
@@ -44,10 +47,11 @@ export class IndexEntries {
     this.predicate = where && compile(table, where);
     this.keyInputs = ascending(columns.flatMap((column, key) => this.expressions[key]?.columns ?? column));
     this.inputs = ascending([...this.keyInputs, ...include, ...(this.predicate?.columns ?? [])]);
-    const types = this.columns.map((column, key) => (keys[key]?.expression ?? table.columns[column]).type);
+    const stored = this.columns.map((column, key) => keys[key]?.expression ?? table.columns[column]);
     const orders = columns.map((_, key) => keys[key] ?? {});
-    this.keys = new IndexKeys(types, orders);
-    this.paddedKeyLength = Math.max(...types.map((type) => (type.name === "char" ? (type.length ?? 0) : 0)));
+    this.keys = new IndexKeys(stored, orders);
+    this.hasVarlena = this.keys.hasVarlena;
+    this.paddedKeyLength = Math.max(...stored.map(({ type }) => (type.name === "char" ? (type.length ?? 0) : 0)));
     this.copiesFrom = layout instanceof TupleLayout && !columns.includes(COMPUTED_KEY) ? layout : undefined;
     this.row = table.columns.map(() => null);
   }
@@ -70,15 +74,16 @@ export class IndexEntries {
     return this.expressions.map((expression, key) => (expression ? expression.evaluate(row) : row[this.columns[key]]));
   }
 
-  /** Writes the entry for a heap tuple, and returns its size. */
-  form(page: Page, tuple: number, tid: Tid, to: Page, item: number): number {
+  /** Writes the entry for a heap tuple, and returns its size. It holds a large value itself, never a TOAST pointer. */
+  form(page: Page, tuple: number, tid: Tid, to: Page, item: number, method: CompressionMethod = "pglz"): number {
     const { copiesFrom, inputs, columns, row } = this;
-    if (copiesFrom) {
+    if (copiesFrom && !(this.hasVarlena && hasExternal(page.view, tuple))) {
       copiesFrom.locate(page.view, tuple, inputs[inputs.length - 1] + 1);
-      return this.keys.copyEntry(page.view, copiesFrom.starts, columns, tid, to.view, item);
+      const size = this.keys.copyEntry(page.view, copiesFrom.starts, columns, tid, to.view, item);
+      if (size <= MAX_UNCOMPRESSED_BYTES) return size;
     }
     this.layout.decode(page, tuple, inputs, row);
     const included = columns.slice(this.keys.count).map((column) => row[column]);
-    return this.keys.writeEntry([...this.keyOf(row), ...included], tid, to, item);
+    return this.keys.writeEntry([...this.keyOf(row), ...included], tid, to, item, method);
   }
 }

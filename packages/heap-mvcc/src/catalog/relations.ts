@@ -4,6 +4,7 @@ import {
   type Index,
   type IndexDefinition,
   type OutputColumn,
+  type Page,
   type Relation,
   type Table,
   type TableDefinition,
@@ -13,16 +14,18 @@ import { TableLock } from "../locks/table-locks.js";
 import type { Counters } from "../metrics.js";
 import { AlteredLayout } from "../page/altered-layout.js";
 import { PAGE_BYTES } from "../page/bytes.js";
+import { hasExternal } from "../page/tuple-header.js";
 import { TupleLayout } from "../page/tuple-layout.js";
+import { isPointer, pointerIn, type ToastPointer } from "../page/varlena.js";
 import type { IndexEntry, TableEntry } from "../schema/entries.js";
 import { INDEX_OPTIONS, parseOptions, TABLE_OPTIONS, type TableOptions } from "../schema/options.js";
 import { TableStatistics } from "../schema/table-statistics.js";
+import { splitOptions, toastOptionsOf } from "../schema/toast.js";
 import { PredicateLocks } from "../ssi/predicate-locks.js";
 import type { HeapFile } from "../storage/heap-file.js";
+import { assembleValue } from "./chunks.js";
 import type { IndexEntries } from "./index-entries.js";
 
-/** Above this the server starts to compress or move a tuple's values, until it is down to `toast_tuple_target`. */
-const TOAST_THRESHOLD_BYTES = 2032;
 const DEFAULT_INDEX_FILLFACTOR = 90;
 
 const SYSTEM_COLUMNS: readonly OutputColumn[] = [
@@ -48,15 +51,24 @@ export class TableState {
   }
 }
 
+/** A table's TOAST table, or a TOAST table's owner. */
+export interface Kin {
+  readonly toast?: HeapTable;
+  readonly owner?: TableDefinition;
+}
+
 export class HeapTable implements Table {
   readonly kind = "table";
   readonly systemColumns = SYSTEM_COLUMNS;
   readonly definition: TableDefinition;
   readonly layout: TupleLayout | AlteredLayout;
+  /** The layout by attribute, dropped ones included. */
+  readonly stored: TupleLayout;
+  readonly toast: HeapTable | undefined;
+  readonly owner: TableDefinition | undefined;
   readonly options: TableOptions;
   /** The room that the fillfactor keeps on each page for updates. */
   readonly reservedBytes: number;
-  readonly untoastedBytes: number;
   readonly lock: TableLock;
   readonly predicateLocks: PredicateLocks;
   readonly statistics: TableStatistics;
@@ -73,18 +85,62 @@ export class HeapTable implements Table {
     readonly entry: TableEntry,
     readonly file: HeapFile,
     state: TableState,
+    { toast, owner }: Kin,
   ) {
     this.definition = entry.definition;
-    this.layout = entry.attributes ? new AlteredLayout(entry.attributes) : new TupleLayout(this.definition.columns);
-    this.options = parseOptions(TABLE_OPTIONS, this.definition.options);
+    this.toast = toast;
+    this.owner = owner;
+    const { columns, options } = this.definition;
+    const fetch = toast && ((pointer: ToastPointer) => assembleValue(toast, pointer));
+    this.layout = entry.attributes
+      ? new AlteredLayout(entry.attributes, columns, fetch)
+      : new TupleLayout(columns, fetch);
+    this.stored = this.layout instanceof AlteredLayout ? this.layout.stored : this.layout;
+    this.options = parseOptions(TABLE_OPTIONS, owner ? toastOptionsOf(owner) : splitOptions(options).own);
     this.reservedBytes = Math.floor((PAGE_BYTES * (100 - (this.options.fillfactor ?? 100))) / 100);
-    this.untoastedBytes = Math.max(TOAST_THRESHOLD_BYTES, this.options.toast_tuple_target ?? 0);
     this.lock = state.lock;
     this.predicateLocks = state.predicateLocks;
     this.statistics = state.statistics;
     for (const { columns, summarizes } of this.definition.unbuiltIndexes ?? []) {
       if (!summarizes) addMissing(this.indexedColumns, columns);
     }
+  }
+
+  /** What a reader would call it. */
+  get title(): string {
+    return this.owner ? `${this.owner.name} (TOAST)` : this.definition.name;
+  }
+
+  /** Most TOAST tables never get a chunk. They are vacuumed like any other, but left out of metrics and events. */
+  get isIdleToast(): boolean {
+    return this.owner !== undefined && this.chunkIndex.tree.file.pageCount <= 1;
+  }
+
+  /** Of a TOAST table. It has a second, invalid one only during or after a concurrent REINDEX. */
+  get chunkIndex(): HeapIndex {
+    return this.indexes.find(({ definition }) => !definition.invalid) as HeapIndex;
+  }
+
+  varlenasAmong(columns: readonly number[]): number[] {
+    return columns.filter((column) => this.stored.formats[this.attributeOf(column)].isVarlena);
+  }
+
+  /** A column's value as it is stored. */
+  datumAt(page: Page, tuple: number, column: number): Buffer | null {
+    const place = this.attributeOf(column);
+    const datum = this.stored.datumAt(page, tuple, place);
+    return datum === undefined ? (this.layout as AlteredLayout).missingDatums[place] : datum;
+  }
+
+  pointerAt(page: Page, tuple: number, column: number): ToastPointer | undefined {
+    const datum = this.stored.formats[this.attributeOf(column)].isVarlena ? this.datumAt(page, tuple, column) : null;
+    return datum && isPointer(datum[0]) ? pointerIn(datum) : undefined;
+  }
+
+  /** Those in dropped columns too. */
+  pointersOf(page: Page, tuple: number): ToastPointer[] {
+    const datums = hasExternal(page.view, tuple) ? this.stored.split(page, tuple) : [];
+    return this.stored.placesOfPointers(datums).map((place) => pointerIn(datums[place] as Buffer));
   }
 
   /** A column's place in the tuples, which no change to the table moves. */

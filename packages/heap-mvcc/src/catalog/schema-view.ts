@@ -1,16 +1,34 @@
 import type { CatalogEntry, IndexEntry, TableEntry } from "../schema/entries.js";
-import type { HeapRelation, HeapTable } from "./relations.js";
+import type { HeapIndex, HeapRelation, HeapTable } from "./relations.js";
 
 /** A null entry is a drop. */
 export type CatalogChange = readonly [oid: number, entry: CatalogEntry | null];
 
-/** Builds a table together with its indexes, which come oldest first. */
-export type BuildTable = (oid: number, entry: TableEntry, indexes: readonly [number, IndexEntry][]) => HeapTable;
+export interface TableParts {
+  readonly oid: number;
+  readonly entry: TableEntry;
+  /** Oldest first. */
+  readonly indexes: readonly [number, IndexEntry][];
+}
+
+export type BuildTable = (table: TableParts, toast: TableParts | undefined) => HeapTable;
+
+type Family = ReadonlyMap<number, CatalogEntry | null>;
 
 export const nameOf = (entry: CatalogEntry): string => (entry.kind === "view" ? entry.name : entry.definition.name);
 
 const entryOf = (relation: HeapRelation): CatalogEntry => (relation.kind === "view" ? relation : relation.entry);
 const byOid = ([a]: readonly [number, unknown], [b]: readonly [number, unknown]): number => a - b;
+
+const membersOf = (table: HeapTable | undefined): (HeapTable | HeapIndex)[] =>
+  table ? [table, ...table.indexes, ...membersOf(table.toast)] : [];
+
+function partsOf(oid: number, family: Family): TableParts {
+  const indexes = [...family].filter(
+    (member): member is [number, IndexEntry] => member[1]?.kind === "index" && member[1].tableOid === oid,
+  );
+  return { oid, entry: family.get(oid) as TableEntry, indexes: indexes.sort(byOid) };
+}
 
 /** The relations that a transaction sees: the committed ones, or its own changes laid over those. */
 export class SchemaView {
@@ -48,18 +66,18 @@ export class SchemaView {
     return this.listed;
   }
 
+  /** TOAST tables included. */
   get tables(): readonly HeapTable[] {
     this.listedTables ??= this.all.filter((relation) => relation.kind === "table");
     return this.listedTables;
   }
 
-  /** A table and its indexes refer to each other, so a change to one of them rebuilds them all, and nothing else. */
+  /** A table, its indexes and its TOAST table refer to each other, so a change to one of them rebuilds them all, and nothing else. */
   apply(changes: Iterable<CatalogChange>): void {
     const families = new Map<number, Map<number, CatalogEntry | null>>();
-    for (const [oid, entry] of changes) {
-      const old = this.withOid(oid);
-      const known = entry ?? (old && entryOf(old));
-      const head = known?.kind === "index" ? known.tableOid : oid;
+    const entries = new Map(changes);
+    for (const [oid, entry] of entries) {
+      const head = this.headOf(oid, entries);
       families.set(head, (families.get(head) ?? this.familyOf(head)).set(oid, entry));
     }
     // Names may change hands, so all go before any comes.
@@ -68,9 +86,16 @@ export class SchemaView {
     this.listed = this.listedTables = undefined;
   }
 
+  private headOf(oid: number, changes: Family): number {
+    const old = this.withOid(oid);
+    const known = changes.get(oid) ?? (old && entryOf(old));
+    if (known?.kind === "index") return this.headOf(known.tableOid, changes);
+    return (known?.kind === "table" ? known.ownerOid : undefined) ?? oid;
+  }
+
   private familyOf(oid: number): Map<number, CatalogEntry | null> {
     const head = this.withOid(oid);
-    const members = head?.kind === "table" ? [head, ...head.indexes] : [];
+    const members = head?.kind === "table" ? membersOf(head) : [];
     return new Map(members.map((member) => [member.oid, member.entry]));
   }
 
@@ -83,13 +108,13 @@ export class SchemaView {
     else this.oids.delete(name);
   }
 
-  private addFamily(head: number, family: ReadonlyMap<number, CatalogEntry | null>): void {
+  private addFamily(head: number, family: Family): void {
     const entry = family.get(head);
     if (entry?.kind === "view") this.add(head, entry);
     else if (entry?.kind === "table") {
-      const indexes = [...family].filter((member): member is [number, IndexEntry] => member[1]?.kind === "index");
-      const table = this.buildTable(head, entry, indexes.sort(byOid));
-      for (const member of [table, ...table.indexes]) this.add(member.oid, member);
+      const toast = [...family].find(([oid, member]) => oid !== head && member?.kind === "table");
+      const table = this.buildTable(partsOf(head, family), toast && partsOf(toast[0], family));
+      for (const member of membersOf(table)) this.add(member.oid, member);
     }
     if (!this.below) for (const [oid, member] of family) if (!member) this.relations.delete(oid);
   }

@@ -29,5 +29,5 @@ function mapLargestTable(system: TransactionSystem, catalog: Catalog, cells: num
   if (!largest) return undefined;
   const { pages } = largest.file.main;
   const backend = onlooker(system);
-  return mapPages(largest.definition.name, pages.length, cells, (block) => measurePage(backend, pages[block]));
+  return mapPages(largest.title, pages.length, cells, (block) => measurePage(backend, pages[block]));
 }

@@ -31,6 +31,9 @@ export function describePage(system: TransactionSystem, table: HeapTable, block:
     rows,
     notes: [
       ...slots.flatMap((slot) => describeChain(view, slot)),
+      ...(slots.some((slot) => tupleAt(view, slot) !== 0 && Header.hasExternal(view, tupleAt(view, slot)))
+        ? [`TOAST values lie in ${table.toast?.definition.name}`]
+        : []),
       ...(hints.length > 0 ? [`hint bits: ${hints.join(", ")}`] : []),
     ],
   };

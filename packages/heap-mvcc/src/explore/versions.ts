@@ -1,4 +1,4 @@
-import type { Row, RowKey, RowVersion, Verdict } from "@mvcc-lab/core";
+import { DatabaseError, type Row, type RowKey, type RowVersion, type Verdict } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
 import * as Header from "../page/tuple-header.js";
@@ -19,8 +19,7 @@ export function listVersions(
   const row: Row = [];
   const found: StoredTuple[] = [];
   for (const tuple of storedTuples(table)) {
-    table.layout.decode(tuple.page, tuple.at, key.columns, row);
-    if (key.hasKey((column) => row[column])) found.push(tuple);
+    if (readKey(table, tuple, key, row) && key.hasKey((column) => row[column])) found.push(tuple);
   }
   const judges = readers.map(withSnapshot);
   return newestFirst(system, found).map((tuple) => {
@@ -32,6 +31,17 @@ export function listVersions(
       verdicts: judges.map((judge) => withIds(judgeVisibility(judge, copyOf(tuple.page), tuple.at), judge, ids)),
     };
   });
+}
+
+/** False for a dead version whose key lay in TOAST, and has been vacuumed away. */
+function readKey({ layout }: HeapTable, { page, at }: StoredTuple, { columns }: RowKey, row: Row): boolean {
+  try {
+    layout.decode(page, at, columns, row);
+    return true;
+  } catch (error) {
+    if (error instanceof DatabaseError) return false;
+    throw error;
+  }
 }
 
 /** A backend that holds no snapshot is judged by the one that its next statement would take. */

@@ -1,16 +1,15 @@
 /** Insert, update and delete of one tuple. No version is ever overwritten: it gets an xmax, and perhaps a successor. */
-import type { Page, Row } from "@mvcc-lab/core";
+import { DatabaseError, type Page, type Row } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
 import { commonPrefix, commonSuffix, makeTid, maxAlign, NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
-import { rowTooWide } from "../page/datum.js";
 import { heapFreeBytes, MAX_TUPLE_BYTES, nextFreeSlot } from "../page/heap-page.js";
 import { itemAt, linePointer, lpLength, lpOffset, slotCount } from "../page/slotted-page.js";
 import {
   dataOffset,
-  HAS_VARWIDTH,
   HEAP_ONLY,
   HOT_UPDATED,
+  hasExternal,
   infomask,
   infomask2,
   KEYS_UPDATED,
@@ -28,6 +27,7 @@ import {
 } from "../page/tuple-header.js";
 import { type ColumnChanges, draft } from "../page/tuple-layout.js";
 import { NO_XID, type Xid } from "../page/xid.js";
+import { TOAST_THRESHOLD_BYTES } from "../schema/toast.js";
 import { WHOLE_RELATION } from "../ssi/predicate-locks.js";
 import { NO_BLOCK } from "../storage/free-space-map.js";
 import { ALL_FROZEN, ALL_VISIBLE } from "../storage/visibility-map.js";
@@ -49,7 +49,25 @@ import { blockersAmong, holdersOf, NextXmax } from "./xmax.js";
 /** "done", "wait" for a holder of the row, or why this version cannot be changed. */
 export type WriteOutcome = "done" | "wait" | Exclude<Availability, "free" | "held">;
 
+/** What becomes of the values that are too large for their row. The first two leave the row in `draft`, and return its length. */
+export interface LargeValues {
+  /** Makes the row in `draft` small enough. */
+  fit(): number;
+  /** The same for a tuple's next version, and deletes the values that it does not take over. */
+  replace(page: Page, tuple: number): number;
+  release(page: Page, tuple: number): void;
+}
+
+const MAX_REWRITE_GROWTH_PAGES = 64;
+
+export function refuseTooBig(length: number): number {
+  if (length <= MAX_TUPLE_BYTES) return length;
+  const message = `row is too big: size ${maxAlign(length)}, maximum size ${MAX_TUPLE_BYTES}`;
+  throw new DatabaseError("program_limit_exceeded", message);
+}
+
 const nextXmax = new NextXmax();
+const interimXmax = new NextXmax();
 
 export class HeapWriter {
   /** Where the last insert or update put its tuple. */
@@ -58,14 +76,16 @@ export class HeapWriter {
   /** The lock that the last update or delete needed. */
   mode: RowLockMode = FOR_UPDATE;
 
+  /** @param largeValues none for a TOAST table, whose own tuples always fit */
   constructor(
     private readonly backend: Backend,
     private readonly table: HeapTable,
+    private readonly largeValues?: LargeValues,
   ) {}
 
   insert(values: Row): void {
     const { backend, table } = this;
-    const length = this.checkWidth(table.layout.form(values));
+    const length = this.form(values);
     const xid = backend.xidForWrite(table.file.main);
     const page = table.file.pageWithRoom(backend.slot, length, table.reservedBytes);
     backend.ssi.checkWrite(backend, table.predicateLocks, WHOLE_RELATION);
@@ -74,11 +94,11 @@ export class HeapWriter {
   }
 
   /** For a rewrite, whose rows keep their order and are news to nobody. */
-  append(values: Row): void {
+  append(values: Row, maxGrowth = MAX_REWRITE_GROWTH_PAGES): void {
     const { backend, table } = this;
-    const length = this.checkWidth(table.layout.form(values));
+    const length = this.form(values);
     const previous = this.newTid === NO_TID ? NO_BLOCK : tidBlock(this.newTid);
-    const page = table.file.nextPageWithRoom(previous, length, table.reservedBytes);
+    const page = table.file.nextPageWithRoom(previous, length, table.reservedBytes, maxGrowth);
     this.insertDraft(page, backend.xidForWrite(page.file), length);
   }
 
@@ -100,6 +120,7 @@ export class HeapWriter {
     if (outcome !== "done") return outcome;
     const { xmax, flags } = nextXmax.compute(backend, page.view, itemAt(page.view, slot), FOR_UPDATE, true);
     backend.wal.begin(xid).block(page, DELETE_TUPLE).uint16(slot).int32(xmax).uint16(flags).apply().end();
+    if (hasExternal(page.view, itemAt(page.view, slot))) this.largeValues?.release(page, itemAt(page.view, slot));
     this.finishOldTuple(page, slot);
     backend.counts.of(table.statistics).deleted++;
     return "done";
@@ -109,22 +130,30 @@ export class HeapWriter {
     const { backend, table } = this;
     const { view } = page;
     const old = itemAt(view, slot);
-    const length = this.checkWidth(table.layout.formChanged(page, old, changes));
+    let length = table.layout.formChanged(page, old, changes);
     const changesIndex = table.layout.differs(view, table.indexedColumns, changes);
     this.mode = changesIndex && table.layout.differs(view, table.keyColumns, changes) ? FOR_UPDATE : FOR_NO_KEY_UPDATE;
     const xid = backend.xidForWrite(page.file);
     const outcome = this.claim(page, slot);
     if (outcome !== "done") return outcome;
 
+    const needsToast = length > TOAST_THRESHOLD_BYTES || hasExternal(view, old);
+    if (needsToast) length = refuseTooBig(this.largeValues?.replace(page, old) ?? length);
     const staysOnPage = maxAlign(length) <= heapFreeBytes(view);
     this.wasHot = staysOnPage && !changesIndex;
     const inheritedXmax = this.markDraftAsUpdate(view, old);
     nextXmax.compute(backend, view, old, this.mode, true);
+    if (needsToast || !staysOnPage) this.lockForNow(page, slot, xid);
     if (staysOnPage) this.updateWithinPage(page, slot, xid, length, inheritedXmax);
     else this.moveToOtherPage(page, slot, xid, length, inheritedXmax);
     this.finishOldTuple(page, slot);
     this.countUpdate(staysOnPage, changesIndex);
     return "done";
+  }
+
+  private form(values: Row): number {
+    const length = this.table.layout.form(values);
+    return length <= TOAST_THRESHOLD_BYTES ? length : refuseTooBig(this.largeValues?.fit() ?? length);
   }
 
   /** Waits until no other transaction holds the version in a conflicting mode. */
@@ -196,13 +225,17 @@ export class HeapWriter {
     this.finishNewTuple(page);
   }
 
+  /** The server lets go of the page while it sees to TOAST or looks for another page, and locks the old version for that time. */
+  private lockForNow(page: Page, slot: number, xid: Xid): void {
+    const { backend } = this;
+    const { xmax, flags } = interimXmax.compute(backend, page.view, itemAt(page.view, slot), this.mode, false);
+    backend.wal.begin(xid).block(page, LOCK_TUPLE).uint16(slot).int32(xmax).uint16(flags).apply().end();
+  }
+
   private moveToOtherPage(page: Page, slot: number, xid: Xid, length: number, inheritedXmax: Xid): void {
     const { backend, table } = this;
     const { wal } = backend;
     const { xmax, flags } = nextXmax;
-    // The server lets go of the page while it looks for another, so it locks the old version for that time.
-    const lock = nextXmax.compute(backend, page.view, itemAt(page.view, slot), this.mode, false);
-    wal.begin(xid).block(page, LOCK_TUPLE).uint16(slot).int32(lock.xmax).uint16(lock.flags).apply().end();
     const newPage = table.file.pageWithRoom(backend.slot, length, table.reservedBytes);
     wal.begin(xid);
     this.logDraft(newPage, length, inheritedXmax);
@@ -257,13 +290,5 @@ export class HeapWriter {
       counts.hotUpdated++;
       counters.hotUpdates++;
     }
-  }
-
-  /** Past this width the server would compress values or move them out of line, and every size would be wrong. */
-  private checkWidth(length: number): number {
-    const limit = infomask(draft.view, 0) & HAS_VARWIDTH ? this.table.untoastedBytes : MAX_TUPLE_BYTES;
-    if (length <= limit) return length;
-    const remedy = length <= MAX_TUPLE_BYTES ? ` (raise toast_tuple_target to store up to ${MAX_TUPLE_BYTES})` : "";
-    throw rowTooWide(`${length} bytes, where table "${this.table.definition.name}" keeps ${limit} inline${remedy}`);
   }
 }

@@ -230,7 +230,7 @@ export function pruneIfWorthwhile(backend: Backend, table: HeapTable, page: Page
   if (!(pageFlags(view) & PD_PAGE_FULL) && heapFreeBytes(view) >= Math.max(table.reservedBytes, MIN_FREE_BYTES)) return;
   pruner.plan(backend, table.file, page, NO_XID, false);
   pruner.execute(backend, page);
-  backend.counters.versionsPruned += pruner.removed;
+  if (!table.owner) backend.counters.versionsPruned += pruner.removed;
   // A dead line pointer still counts as a dead tuple, since it still needs a vacuum.
   if (pruner.removed > pruner.newlyDead) table.statistics.deadTuples -= pruner.removed - pruner.newlyDead;
 }

@@ -3,14 +3,12 @@ import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
 import { AlteredLayout } from "../page/altered-layout.js";
 import { copyBytes, makeTid, maxAlign, type Tid } from "../page/bytes.js";
-import { rowTooWide } from "../page/datum.js";
-import { heapFreeBytes, MAX_TUPLE_BYTES, tupleAt } from "../page/heap-page.js";
+import { heapFreeBytes, tupleAt } from "../page/heap-page.js";
 import { allocateItem, initPage, linePointer, lpLength, slotCount } from "../page/slotted-page.js";
 import {
   COLUMN_COUNT_MASK,
   ctid,
-  HAS_NULL,
-  HAS_VARWIDTH,
+  hasExternal,
   INFOMASK2,
   infomask,
   infomask2,
@@ -23,27 +21,27 @@ import {
   XMIN_FROZEN,
   xmin,
 } from "../page/tuple-header.js";
-import { draft } from "../page/tuple-layout.js";
+import { draft, SHAPE_FLAGS } from "../page/tuple-layout.js";
 import { precedes } from "../page/xid.js";
+import { TOAST_THRESHOLD_BYTES } from "../schema/toast.js";
 import { BulkWriter } from "../storage/bulk-writer.js";
 import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
 import { type Cutoffs, planFreeze } from "./freeze.js";
+import { refuseTooBig } from "./heap-writer.js";
 
 interface Version {
   readonly page: Page;
   readonly slot: number;
+  readonly isLive: boolean;
 }
 
-const SHAPE_FLAGS = HAS_NULL | HAS_VARWIDTH;
-
-/** Leaves the tuple in `draft` with its xids and their flags as they are, and returns its length. */
-function reformWithHeader(layout: AlteredLayout, page: Page, tuple: number): number {
-  const length = layout.reform(page, tuple);
-  if (length > MAX_TUPLE_BYTES) throw rowTooWide(`${length} bytes do not fit a page`);
-  copyBytes(page.view, tuple, draft.view, 0, INFOMASK2);
-  setInfomask(draft.view, 0, (infomask(page.view, tuple) & ~SHAPE_FLAGS) | infomask(draft.view, 0));
-  return length;
+export interface ValueCopier {
+  /** Moves the large values of the row in `draft` to the new files. Leaves the row there, and returns its length. */
+  copy(isLive: boolean): number;
 }
+
+const isLarge = (view: DataView, tuple: number, length: number): boolean =>
+  length > TOAST_THRESHOLD_BYTES || hasExternal(view, tuple);
 
 /**
  * Copies the versions that anyone may still see into a new file, frozen where they can be. An updated version must
@@ -63,6 +61,7 @@ export class TableRewriter {
     private readonly backend: Backend,
     private readonly target: HeapTable,
     private readonly cutoffs: Cutoffs,
+    private readonly largeValues: ValueCopier,
   ) {
     this.writer = new BulkWriter(backend, backend.pool);
   }
@@ -84,8 +83,9 @@ export class TableRewriter {
       if (deleter !== undefined) this.recentlyDead++;
       const hasSuccessor = deleter !== undefined && ctid(view, tuple) !== makeTid(page.number, slot);
       const key = hasSuccessor ? `${ctid(view, tuple)}/${deleter}` : "";
-      if (hasSuccessor && !this.newPlaces.has(key)) this.heldBack.set(key, { page, slot });
-      else this.copyWithPredecessors({ page, slot }, this.newPlaces.get(key));
+      const version = { page, slot, isLive: deleter === undefined };
+      if (hasSuccessor && !this.newPlaces.has(key)) this.heldBack.set(key, version);
+      else this.copyWithPredecessors(version, this.newPlaces.get(key));
     }
   }
 
@@ -112,10 +112,9 @@ export class TableRewriter {
   private copy(from: Version, successor: Tid | undefined): Tid {
     const { layout } = this.target;
     const old = tupleAt(from.page.view, from.slot);
-    const isReformed = layout instanceof AlteredLayout;
-    const length = isReformed
-      ? reformWithHeader(layout, from.page, old)
-      : lpLength(linePointer(from.page.view, from.slot));
+    const oldLength = lpLength(linePointer(from.page.view, from.slot));
+    const isReformed = layout instanceof AlteredLayout || isLarge(from.page.view, old, oldLength);
+    const length = isReformed ? this.reform(from, old) : oldLength;
     const { view, number } = this.pageWithRoom(length);
     const slot = slotCount(view) + 1;
     const tuple = allocateItem(view, slot, length);
@@ -128,6 +127,15 @@ export class TableRewriter {
     if (plan?.freezesXmin) setInfomask(view, tuple, infomask(view, tuple) | XMIN_FROZEN);
     this.backend.machine.work.recordsWritten++;
     return makeTid(number, slot);
+  }
+
+  /** Leaves the tuple in `draft` with its xids and their flags as they are, and returns its length. */
+  private reform({ page, isLive }: Version, tuple: number): number {
+    let length = this.target.layout.reform(page, tuple);
+    if (isLarge(draft.view, 0, length)) length = refuseTooBig(this.largeValues.copy(isLive));
+    copyBytes(page.view, tuple, draft.view, 0, INFOMASK2);
+    setInfomask(draft.view, 0, (infomask(page.view, tuple) & ~SHAPE_FLAGS) | infomask(draft.view, 0));
+    return length;
   }
 
   private pageWithRoom(length: number): Page {

@@ -1,5 +1,5 @@
 /** CREATE INDEX: reads the table, sorts the entries, and fills pages from the left, each level as it is needed. */
-import { DatabaseError, type Page, type Routine } from "@mvcc-lab/core";
+import { type CompressionMethod, DatabaseError, type Page, type Routine } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import { appendItem, BTP_LEAF, BTP_ROOT, initTreePage, NO_PAGE, USABLE_BYTES } from "../btree/btree-page.js";
 import { downlink, isPosting, itemBytes, keyBytes, postingBytes, writeBareDownlink } from "../btree/index-tuple.js";
@@ -15,6 +15,7 @@ import { precedes } from "../page/xid.js";
 import { BulkWriter } from "../storage/bulk-writer.js";
 import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
 import { judgeVisibility } from "../visibility/visibility.js";
+import { fetchColumns } from "./chunk-scan.js";
 import { checkEntrySize } from "./insert.js";
 
 /** A tenth of a page: the room that the default fillfactor leaves. */
@@ -73,7 +74,7 @@ class Spool {
       if (!index.entries.admits(page, tuple)) continue;
       if (isHeapOnly(view, tuple)) roots ??= chainRoots(backend, view);
       if (isDeleted) this.deleted.add(this.used);
-      this.add(index, page, tuple, makeTid(page.number, roots?.[slot] ?? slot));
+      this.add(backend, index, page, tuple, makeTid(page.number, roots?.[slot] ?? slot));
     }
     backend.machine.work.versionsChecked += slotCount(view);
   }
@@ -82,18 +83,29 @@ class Spool {
     for (const { slot, root } of visibleVersions(backend, page)) {
       const tuple = tupleAt(page.view, slot);
       this.liveTuples++;
-      if (index.entries.admits(page, tuple)) this.add(index, page, tuple, root);
+      if (index.entries.admits(page, tuple)) this.add(backend, index, page, tuple, root);
     }
   }
 
-  private add(index: HeapIndex, heap: Page, tuple: number, tid: Tid): void {
+  private add(backend: Backend, index: HeapIndex, heap: Page, tuple: number, tid: Tid): void {
+    fetchColumns(backend, index.table, heap, tuple, index.entries.inputs);
     if (this.used + 2 * PAGE_BYTES > this.memory.bytes.length) {
       const larger = scratchPage(2 * this.memory.bytes.length);
       larger.bytes.set(this.memory.bytes);
       this.memory = larger;
     }
     this.items.push(this.used);
-    this.used += checkEntrySize(index, index.entries.form(heap, tuple, tid, this.memory, this.used));
+    this.used += checkEntrySize(
+      index,
+      index.entries.form(
+        heap,
+        tuple,
+        tid,
+        this.memory,
+        this.used,
+        backend.settings.default_toast_compression as CompressionMethod,
+      ),
+    );
   }
 }
 
@@ -187,7 +199,8 @@ export function* buildIndex(backend: Backend, index: HeapIndex, mode: BuildMode)
   for (let block = 0, end = table.file.main.pageCount; block < end; block++) {
     const page = ring.read(table.file.main, block);
     if (mode === "concurrent") spool.addVisible(backend, index, page);
-    else spool.addPage(backend, index, page, horizon);
+    // The lock does not keep a dead version's chunks from being vacuumed, as soon as the horizon has passed it.
+    else spool.addPage(backend, index, page, table.toast?.isIdleToast === false ? backend.refreshHorizon() : horizon);
     if (machine.payIfSliceIsOver() === "wait") yield;
   }
   const {

@@ -1,4 +1,4 @@
-import { DatabaseError, type Page, type Progress, SQLSTATES } from "@mvcc-lab/core";
+import { type CompressionMethod, DatabaseError, type Page, type Progress, SQLSTATES } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import { BEFORE_EQUALS, type BTree, SearchKey } from "../btree/btree.js";
 import {
@@ -51,7 +51,10 @@ export function insertEntry(
   const heap = index.table.file.main.pages[tidBlock(tid)];
   const tuple = itemAt(heap.view, slot);
   if (!entries.admits(heap, tuple)) return "done";
-  const size = checkEntrySize(index, entries.form(heap, tuple, tid, entry.page, 0));
+  const size = checkEntrySize(
+    index,
+    entries.form(heap, tuple, tid, entry.page, 0, backend.settings.default_toast_compression as CompressionMethod),
+  );
   const checksUnique = index.mustBeUnique(entry.page.view, 0);
   if (tree.root === NO_PAGE) plantRoot(backend, tree);
   entry.columns = tree.keys.count;

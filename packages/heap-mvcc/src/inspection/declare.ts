@@ -43,6 +43,9 @@ export function tabular(
   };
 }
 
+/** The oid 0, as a regclass prints it. */
+export const NO_RELATION = "-";
+
 export const badArgument = (message: string): DatabaseError => new DatabaseError("invalid_parameter_value", message);
 
 export const schemaOf = ({ transaction, catalog }: HeapConnection): SchemaView =>

@@ -2,6 +2,7 @@ import type { Inspection } from "@mvcc-lab/core";
 import { scalar } from "./declare.js";
 import { PAGE_FUNCTIONS, PAGE_TABLE_FUNCTIONS } from "./page-functions.js";
 import { SPACE_FUNCTIONS, SPACE_TABLE_FUNCTIONS } from "./space-functions.js";
+import { STORAGE_FUNCTIONS } from "./storage-functions.js";
 import { SYSTEM_VIEWS } from "./system-views.js";
 import { TRANSACTION_FUNCTIONS, TRANSACTION_TABLE_FUNCTIONS } from "./transaction-functions.js";
 
@@ -13,6 +14,7 @@ const version = scalar(
 
 export const INSPECTION: Inspection = {
   functions: { ...PAGE_FUNCTIONS, ...SPACE_FUNCTIONS, ...TRANSACTION_FUNCTIONS, version },
+  storageFunctions: STORAGE_FUNCTIONS,
   tableFunctions: { ...PAGE_TABLE_FUNCTIONS, ...SPACE_TABLE_FUNCTIONS, ...TRANSACTION_TABLE_FUNCTIONS },
   views: SYSTEM_VIEWS,
   extensions: ["pageinspect", "pgstattuple", "pg_freespacemap", "pg_visibility"],

@@ -15,7 +15,6 @@ import {
   pivotTid,
 } from "../btree/index-tuple.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
-import { AlteredLayout } from "../page/altered-layout.js";
 import { PAGE_BYTES, readTid, type Tid } from "../page/bytes.js";
 import { asOnServer } from "../page/compaction.js";
 import {
@@ -48,6 +47,7 @@ import {
   xmin,
 } from "../page/tuple-header.js";
 import { NULL_START } from "../page/tuple-layout.js";
+import { isPointer } from "../page/varlena.js";
 import {
   badArgument,
   copyOfPage,
@@ -104,8 +104,8 @@ function heapItems(bytes: Value, contents: (page: Page, tuple: number, end: numb
   });
 }
 
-function attributes(table: HeapTable, page: Page, tuple: number, end: number): Value {
-  const layout = table.layout instanceof AlteredLayout ? table.layout.stored : table.layout;
+function attributes(table: HeapTable, page: Page, tuple: number, end: number, detoasts: boolean): Value {
+  const layout = table.stored;
   const mismatch = () => badArgument(`the page's tuples do not fit the columns of "${table.definition.name}"`);
   const count = infomask2(page.view, tuple) & COLUMN_COUNT_MASK;
   if (count > layout.formats.length || (count < layout.formats.length && layout === table.layout)) throw mismatch();
@@ -117,7 +117,10 @@ function attributes(table: HeapTable, page: Page, tuple: number, end: number): V
   return layout.formats.map((format, column) => {
     const start = column < count ? layout.starts[column] : NULL_START;
     if (start !== NULL_START && format.end(page.view, start) > end) throw mismatch();
-    return start === NULL_START ? null : slice(page, start, format.end(page.view, start));
+    if (start === NULL_START) return null;
+    if (detoasts && format.isVarlena && isPointer(page.bytes[start]))
+      return Uint8Array.from(format.expand(page, start));
+    return slice(page, start, format.end(page.view, start));
   });
 }
 
@@ -207,9 +210,9 @@ export const PAGE_TABLE_FUNCTIONS = {
   heap_page_item_attrs: tabular(
     ["bytea", "regclass", "boolean"],
     { ...HEAP_ITEM_COLUMNS, t_attrs: "bytea[]" },
-    (connection, [bytes, name]) => {
+    (connection, [bytes, name, detoasts]) => {
       const table = tableNamed(connection, name);
-      return heapItems(bytes, (page, tuple, end) => attributes(table, page, tuple, end));
+      return heapItems(bytes, (page, tuple, end) => attributes(table, page, tuple, end, detoasts === true));
     },
     1,
   ),

@@ -1,5 +1,5 @@
 /** Sizes, and the pgstattuple, pg_freespacemap and pg_visibility extensions. */
-import type { Row } from "@mvcc-lab/core";
+import type { Row, Value } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import { firstDataSlot, isDeleted, isMarkedDead, levelOf } from "../btree/btree-page.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
@@ -14,9 +14,10 @@ import {
   pageFlags,
   slotCount,
 } from "../page/slotted-page.js";
+import type { HeapConnection } from "../session/connection.js";
 import { ALL_FROZEN, ALL_VISIBLE } from "../storage/visibility-map.js";
 import { mayBeLive } from "../visibility/tuple-fate.js";
-import { forkOf, relationNamed, scalar, slotsOf, tableNamed, tabular } from "./declare.js";
+import { forkOf, NO_RELATION, relationNamed, scalar, slotsOf, tableNamed, tabular } from "./declare.js";
 
 /** An unlogged index has an "init" fork, with the meta page that a crash resets it to. */
 const initForkPages = (relation: HeapTable | HeapIndex): number =>
@@ -27,6 +28,14 @@ const allForksBytes = (relation: HeapTable | HeapIndex): number =>
   ["main", "fsm", "vm", "init"].reduce((sum, fork) => sum + forkBytes(relation, fork), 0);
 const indexesBytes = (relation: HeapTable | HeapIndex): number =>
   relation.kind === "table" ? relation.indexes.reduce((sum, index) => sum + allForksBytes(index), 0) : 0;
+/** With its TOAST table, and that one's index. */
+function tableBytes(relation: HeapTable | HeapIndex): number {
+  const toast = relation.kind === "table" ? relation.toast : undefined;
+  return allForksBytes(relation) + (toast ? allForksBytes(toast) + indexesBytes(toast) : 0);
+}
+/** Null for the `reltoastrelid` of a table that has no TOAST table. */
+const measure = (connection: HeapConnection, name: Value, bytesOf: (relation: HeapTable | HeapIndex) => number) =>
+  name === NO_RELATION ? null : bytesOf(relationNamed(connection, name));
 const freeSpaceOf = (relation: HeapTable | HeapIndex) =>
   (relation.kind === "table" ? relation.file : relation.tree).freeSpace;
 
@@ -68,17 +77,14 @@ export const SPACE_FUNCTIONS = {
   pg_relation_size: scalar(
     ["regclass", "text"],
     "bigint",
-    (connection, [name, fork = "main"]) => forkBytes(relationNamed(connection, name), fork as string),
+    (connection, [name, fork = "main"]) => measure(connection, name, (relation) => forkBytes(relation, fork as string)),
     1,
   ),
-  pg_table_size: scalar(["regclass"], "bigint", (connection, [name]) => allForksBytes(relationNamed(connection, name))),
-  pg_indexes_size: scalar(["regclass"], "bigint", (connection, [name]) =>
-    indexesBytes(relationNamed(connection, name)),
+  pg_table_size: scalar(["regclass"], "bigint", (connection, [name]) => measure(connection, name, tableBytes)),
+  pg_indexes_size: scalar(["regclass"], "bigint", (connection, [name]) => measure(connection, name, indexesBytes)),
+  pg_total_relation_size: scalar(["regclass"], "bigint", (connection, [name]) =>
+    measure(connection, name, (relation) => tableBytes(relation) + indexesBytes(relation)),
   ),
-  pg_total_relation_size: scalar(["regclass"], "bigint", (connection, [name]) => {
-    const relation = relationNamed(connection, name);
-    return allForksBytes(relation) + indexesBytes(relation);
-  }),
   pg_freespace: scalar(["regclass", "bigint"], "smallint", (connection, [name, block]) =>
     freeSpaceOf(relationNamed(connection, name)).recordedBytes(Math.max(0, Number(block))),
   ),

@@ -30,6 +30,7 @@ import { precedes } from "../page/xid.js";
 import { ALL_VISIBLE } from "../storage/visibility-map.js";
 import { fateOf } from "../visibility/tuple-fate.js";
 import { copyOfPage, slotsOf } from "./declare.js";
+import { checkToast } from "./toast-check.js";
 import { checkTree, type LeafEntry, type Report } from "./tree-check.js";
 
 export function checkStructure(backend: Backend, catalog: Catalog): string[] {
@@ -47,7 +48,10 @@ export function checkStructure(backend: Backend, catalog: Catalog): string[] {
       checkSlots(page, block, report);
       checkHeapPage(backend, catalog, table, page, block, report);
     }
-    for (const index of table.readyIndexes) {
+    const faultsBefore = faults.length;
+    if (table.toast) checkToast(backend, table, table.toast, report);
+    // The keys of a row that has lost a value cannot be read.
+    for (const index of faults.length > faultsBefore ? [] : table.readyIndexes) {
       const reportIndex = reporter(index.definition.name);
       for (const page of index.tree.file.pages.slice(1))
         if (!isDeleted(page.view)) checkSlots(page, page.number, reportIndex);

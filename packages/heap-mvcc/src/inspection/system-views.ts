@@ -1,7 +1,8 @@
 import { CLOCK_START, HIDDEN_VIEW_PREFIX, type Row } from "@mvcc-lab/core";
 import type { Catalog } from "../catalog/catalog.js";
 import type { HeapIndex, HeapRelation, HeapTable } from "../catalog/relations.js";
-import { schemaOf, tabular } from "./declare.js";
+import { splitOptions } from "../schema/toast.js";
+import { NO_RELATION, schemaOf, tabular } from "./declare.js";
 
 /* An oid column is a regclass, so that it can be compared with one and passed to the size functions. */
 
@@ -28,53 +29,57 @@ function statisticsRow({ definition, indexes, statistics: s }: HeapTable): Row {
   return [definition.name, ...splitName(definition.name), ...scans, ...written, ...estimates, ...history];
 }
 
-const statisticsView = tabular(
-  [],
-  {
-    relid: "regclass",
-    schemaname: "text",
-    relname: "text",
-    seq_scan: "bigint",
-    seq_tup_read: "bigint",
-    idx_scan: "bigint",
-    idx_tup_fetch: "bigint",
-    n_tup_ins: "bigint",
-    n_tup_upd: "bigint",
-    n_tup_del: "bigint",
-    n_tup_hot_upd: "bigint",
-    n_tup_newpage_upd: "bigint",
-    n_live_tup: "bigint",
-    n_dead_tup: "bigint",
-    n_mod_since_analyze: "bigint",
-    n_ins_since_vacuum: "bigint",
-    last_vacuum: "timestamptz",
-    last_autovacuum: "timestamptz",
-    last_analyze: "timestamptz",
-    last_autoanalyze: "timestamptz",
-    vacuum_count: "bigint",
-    autovacuum_count: "bigint",
-    analyze_count: "bigint",
-    autoanalyze_count: "bigint",
-    total_vacuum_time: "double",
-    total_autovacuum_time: "double",
-    total_analyze_time: "double",
-    total_autoanalyze_time: "double",
-  },
-  (connection) => schemaOf(connection).tables.map(statisticsRow),
-);
+const statisticsView = (isListed: (table: HeapTable) => boolean) =>
+  tabular(
+    [],
+    {
+      relid: "regclass",
+      schemaname: "text",
+      relname: "text",
+      seq_scan: "bigint",
+      seq_tup_read: "bigint",
+      idx_scan: "bigint",
+      idx_tup_fetch: "bigint",
+      n_tup_ins: "bigint",
+      n_tup_upd: "bigint",
+      n_tup_del: "bigint",
+      n_tup_hot_upd: "bigint",
+      n_tup_newpage_upd: "bigint",
+      n_live_tup: "bigint",
+      n_dead_tup: "bigint",
+      n_mod_since_analyze: "bigint",
+      n_ins_since_vacuum: "bigint",
+      last_vacuum: "timestamptz",
+      last_autovacuum: "timestamptz",
+      last_analyze: "timestamptz",
+      last_autoanalyze: "timestamptz",
+      vacuum_count: "bigint",
+      autovacuum_count: "bigint",
+      analyze_count: "bigint",
+      autoanalyze_count: "bigint",
+      total_vacuum_time: "double",
+      total_autovacuum_time: "double",
+      total_analyze_time: "double",
+      total_autoanalyze_time: "double",
+    },
+    (connection) => schemaOf(connection).tables.filter(isListed).map(statisticsRow),
+  );
 
 function classRow(catalog: Catalog, relation: HeapRelation): Row {
   if (relation.kind === "view")
-    return [relation.name, splitName(relation.name)[1], "v", 0, 0, -1, 0, 0, false, 0, 0, null];
+    return [relation.name, splitName(relation.name)[1], "v", 0, 0, -1, 0, 0, false, 0, 0, null, NO_RELATION];
   const { node, definition } = relation.entry;
   const { pages, tuples, allVisible, allFrozen, frozenXid, minMulti } = catalog.classOf(node);
   const isTable = relation.kind === "table";
-  const options = Object.entries(definition.options).map(([name, value]) => `${name}=${value}`);
+  const owner = isTable ? relation.owner : undefined;
+  const written = owner ? splitOptions(owner.options).toast : splitOptions(definition.options).own;
+  const options = Object.entries(written).map(([name, value]) => `${name}=${value}`);
   return [
-    ...[definition.name, splitName(definition.name)[1], isTable ? "r" : "i", node],
+    ...[definition.name, splitName(definition.name)[1], owner ? "t" : isTable ? "r" : "i", node],
     ...[pages, Math.fround(tuples), allVisible, allFrozen],
     ...(isTable ? [relation.indexes.length > 0, frozenXid >>> 0, minMulti >>> 0] : [false, 0, 0]),
     options.length > 0 ? `{${options.join(",")}}` : null,
+    (isTable ? relation.toast?.definition.name : undefined) ?? NO_RELATION,
   ];
 }
 
@@ -83,8 +88,8 @@ function indexRow({ definition: { name, unique, primary, invalid }, table, entry
 }
 
 export const SYSTEM_VIEWS = {
-  pg_stat_user_tables: statisticsView,
-  pg_stat_all_tables: statisticsView,
+  pg_stat_user_tables: statisticsView(({ owner }) => !owner),
+  pg_stat_all_tables: statisticsView(() => true),
 
   pg_class: tabular(
     [],
@@ -101,6 +106,7 @@ export const SYSTEM_VIEWS = {
       relfrozenxid: "xid",
       relminmxid: "xid",
       reloptions: "text",
+      reltoastrelid: "regclass",
     },
     (connection) =>
       schemaOf(connection)

@@ -7,9 +7,10 @@
  */
 import type { ColumnDefinition, Page, Row, Value } from "@mvcc-lab/core";
 import { copyBytes, scratchPage } from "./bytes.js";
-import { DatumFormat } from "./datum.js";
+import { DatumFormat, grow, withView } from "./datum.js";
 import { COLUMN_COUNT_MASK, infomask2 } from "./tuple-header.js";
-import { type ColumnChanges, draft, NULL_START, TupleLayout } from "./tuple-layout.js";
+import { type ColumnChanges, type Datums, draft, NULL_START, TupleLayout } from "./tuple-layout.js";
+import type { FetchValue } from "./varlena.js";
 
 /** A place in the table's tuples. A column keeps its place for life, and no other gets it afterwards. */
 export interface Attribute {
@@ -24,13 +25,7 @@ export interface Attribute {
 const widened = scratchPage();
 
 export function encodeMissing(type: Attribute["type"], value: Value): string | undefined {
-  return value === null ? undefined : draft.bytes.toString("hex", 0, new DatumFormat(type).write(draft, 0, value));
-}
-
-function decodeMissing(format: DatumFormat, missing: string | undefined): Value {
-  if (missing === undefined) return null;
-  widened.bytes.write(missing, "hex");
-  return format.read(widened, 0);
+  return value === null ? undefined : new DatumFormat({ type }).encode(value).toString("hex");
 }
 
 /** Stands in for the `TupleLayout` of a table whose tuples differ from its rows. */
@@ -40,19 +35,28 @@ export class AlteredLayout {
   readonly sameSuffix = 0;
   /** By column. */
   private readonly places: number[] = [];
-  private readonly columns: readonly number[];
   private readonly dropped: readonly number[];
+  readonly missingDatums: Datums;
   private readonly missing: Row;
   /** What the last `formChanged` started from. */
   private old = widened.view;
   private changes: ColumnChanges = { columns: [], assigned: new Uint8Array(), values: [] };
 
-  constructor(private readonly attributes: readonly Attribute[]) {
-    this.stored = new TupleLayout(attributes);
+  constructor(
+    private readonly attributes: readonly Attribute[],
+    columns: readonly ColumnDefinition[],
+    fetch: FetchValue | undefined,
+  ) {
+    this.stored = new TupleLayout(
+      attributes.map(({ type, column }) => (column === undefined ? { type } : columns[column])),
+      fetch,
+    );
     for (const [place, { column }] of attributes.entries()) if (column !== undefined) this.places[column] = place;
-    this.columns = [...this.places.keys()];
     this.dropped = [...attributes.keys()].filter((place) => attributes[place].column === undefined);
-    this.missing = attributes.map(({ missing }, place) => decodeMissing(this.stored.formats[place], missing));
+    this.missingDatums = attributes.map(({ missing }) => (missing === undefined ? null : Buffer.from(missing, "hex")));
+    this.missing = this.missingDatums.map(
+      (datum, place) => datum && this.stored.formats[place].read(withView(datum), 0),
+    );
   }
 
   decode(page: Page, tuple: number, columns: readonly number[], row: Row): void {
@@ -73,14 +77,15 @@ export class AlteredLayout {
 
   /** Builds a tuple anew in `draft`, with its missing values and without its dropped ones. Returns its length. */
   reform(page: Page, tuple: number): number {
-    const row: Row = [];
-    this.decode(page, tuple, this.columns, row);
-    return this.form(row);
+    const present = this.stored.split(page, tuple);
+    const datums = [...present, ...this.missingDatums.slice(present.length)];
+    for (const place of this.dropped) datums[place] = null;
+    return this.stored.join(datums);
   }
 
   formChanged(page: Page, tuple: number, { columns, assigned, values }: ColumnChanges): number {
     const isCurrent = this.hasCurrentShape(page.view, tuple);
-    if (!isCurrent) copyBytes(draft.view, 0, widened.view, 0, this.reform(page, tuple));
+    if (!isCurrent) this.widen(page, tuple);
     this.old = isCurrent ? page.view : widened.view;
     this.changes = {
       columns: this.placesOf(columns),
@@ -92,6 +97,12 @@ export class AlteredLayout {
 
   differs(_: DataView, columns: readonly number[]): boolean {
     return this.stored.differs(this.old, this.placesOf(columns), this.changes);
+  }
+
+  private widen(page: Page, tuple: number): void {
+    const length = this.reform(page, tuple);
+    if (length > widened.bytes.length) grow(widened, length);
+    copyBytes(draft.view, 0, widened.view, 0, length);
   }
 
   private hasCurrentShape(view: DataView, tuple: number): boolean {

@@ -1,5 +1,5 @@
 /** Each type's encoding, width and alignment, as pg_type has them. */
-import type { DataType, StoredTypeName } from "@mvcc-lab/core";
+import type { ColumnStorage, DataType, StoredTypeName } from "@mvcc-lab/core";
 
 export type Encoding =
   | "bool"
@@ -52,4 +52,9 @@ export function storageOf(type: DataType): (typeof STORAGE)[StoredTypeName] {
   if (type.element) return ["packed", VARLENA, Math.max(4, storageOf(type.element)[2])];
   if (type.mysql === "bit") return ["packed", VARLENA, 4];
   return type.unsigned && type.bytes === 8 ? ["uint8", 8, 8] : STORAGE[type.name as StoredTypeName];
+}
+
+export function defaultStorageOf(type: DataType): ColumnStorage {
+  if (storageOf(type)[1] !== VARLENA) return "plain";
+  return type.name === "numeric" || type.name === "inet" || type.name === "cidr" ? "main" : "extended";
 }

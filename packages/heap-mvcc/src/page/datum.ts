@@ -1,23 +1,24 @@
 /**
  * One column's value as bytes, the same in heap and index tuples. Fixed-width values are aligned to their type.
- * A varlena of up to 126 bytes has a one-byte header and no alignment; a longer one has four bytes, aligned.
- * Nothing is compressed or moved out of line.
+ * A varlena is written short or long, and read in any of the forms that varlena.ts shows.
  */
 import {
   type BytesComparator,
+  type ColumnDefinition,
+  type ColumnStorage,
   type Comparator,
+  type CompressionMethod,
   collatedBytesOrder,
   collationRules,
   comparatorFor,
   DatabaseError,
   type DataType,
   narrowInteger,
-  type Page,
   type Value,
 } from "@mvcc-lab/core";
 import { arrayPacking, type ElementFormat } from "./array.js";
 import { commonPrefix, copyBytes, zeroBytes } from "./bytes.js";
-import { type Encoding, storageOf, VARLENA } from "./datum-storage.js";
+import { defaultStorageOf, type Encoding, storageOf, VARLENA } from "./datum-storage.js";
 import { JSONB_PACKING } from "./jsonb.js";
 import { numericWords, readNumeric } from "./numeric.js";
 import {
@@ -28,18 +29,30 @@ import {
   mysqlBitPacking,
   type Packing,
 } from "./packed.js";
+import * as Varlena from "./varlena.js";
 
 export { VARLENA };
 
-type Bytes = Pick<Page, "bytes" | "view">;
+/** A page, or working memory. That is replaced by a larger copy when a value would not fit. */
+export interface Bytes {
+  bytes: Buffer;
+  view: DataView;
+}
 
-const MAX_SHORT_VARLENA_BYTES = 126;
-const LONG_HEADER_BYTES = 4;
+export interface StoredColumn extends Pick<ColumnDefinition, "storage" | "compression"> {
+  readonly type: DataType;
+  /** As in a chunk, and in a value that has just been computed. */
+  readonly hasLongHeader?: boolean;
+}
+
+const { LONG_HEADER_BYTES, POINTER_BYTES } = Varlena;
+/** An index has at most 32 columns, and none of fixed width takes more than 24 bytes. */
+const ROOM_FOR_KEYS = 32 * 24;
 const BLANK = 0x20;
 const WORD = 2 ** 32;
 
 function packingOf(type: DataType): Packing {
-  if (type.element) return arrayPacking(type.element, new DatumFormat(type.element).asElement());
+  if (type.element) return arrayPacking(type.element, new DatumFormat({ type: type.element }).asElement());
   if (type.name === "enum") return enumPacking(type);
   if (type.name === "interval") return INTERVAL_PACKING;
   if (type.name === "bit" || type.name === "varbit") return BITS_PACKING;
@@ -47,7 +60,7 @@ function packingOf(type: DataType): Packing {
   return type.mysql === "bit" ? mysqlBitPacking(type) : addressPacking(type);
 }
 
-const withView = (bytes: Buffer): Bytes => ({
+export const withView = (bytes: Buffer): Bytes => ({
   bytes,
   view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
 });
@@ -57,21 +70,20 @@ const withBytes = (view: DataView): Bytes => ({
   bytes: Buffer.from(view.buffer, view.byteOffset, view.byteLength),
 });
 const compareNumerics = comparatorFor({ name: "numeric" });
-const isShort = (view: DataView, at: number): boolean => (view.getUint8(at) & 1) === 1;
+const isShort = (view: DataView, at: number): boolean => Varlena.isShort(view.getUint8(at));
 const contentAt = (view: DataView, at: number): number => at + (isShort(view, at) ? 1 : LONG_HEADER_BYTES);
 
 /** NaN sorts after every number. */
 const compareFloats = (a: number, b: number): number =>
   a < b ? -1 : a > b ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
 
-export function rowTooWide(detail: string): DatabaseError {
-  return new DatabaseError("feature_not_supported", `row is too wide: ${detail}, and TOAST is not modelled`);
-}
-
 export class DatumFormat {
   readonly encoding: Encoding;
   readonly width: number;
+  readonly storage: ColumnStorage;
+  readonly compression: CompressionMethod | undefined;
   private readonly alignment: number;
+  private readonly maxShortBytes: number;
   private readonly paddedLength: number;
   private readonly packing: Packing | undefined;
   /** For the types whose bytes say nothing of their order. */
@@ -80,8 +92,14 @@ export class DatumFormat {
   /** Whether equal values always have equal bytes. 1.0 and 1.00 do not, nor do 0 and -0, or '1 day' and '24 hours'. */
   readonly equalMeansIdentical: boolean;
 
-  constructor(type: DataType) {
+  constructor(
+    { type, storage = defaultStorageOf(type), compression, hasLongHeader }: StoredColumn,
+    private readonly fetch?: Varlena.FetchValue,
+  ) {
     [this.encoding, this.width, this.alignment] = storageOf(type);
+    this.storage = this.width === VARLENA ? storage : "plain";
+    this.compression = compression;
+    this.maxShortBytes = hasLongHeader ? -1 : Varlena.MAX_SHORT_CONTENT_BYTES;
     this.paddedLength = type.name === "char" ? (type.length ?? 0) : 0;
     this.packing = this.encoding === "packed" ? packingOf(type) : undefined;
     this.order = this.packing || type.labels ? comparatorFor(type) : undefined;
@@ -90,21 +108,26 @@ export class DatumFormat {
     this.equalMeansIdentical = !folds && !/^(numeric|real|double|interval|jsonb|array)$/.test(type.name);
   }
 
+  get isVarlena(): boolean {
+    return this.width === VARLENA;
+  }
+
   /** The same values, as an array holds them. */
   asElement(): ElementFormat {
     const { alignment, packing } = this;
     const width = this.width === VARLENA ? undefined : this.width;
     if (packing) return { width, alignment, ...packing };
     const pack = (value: Value) => {
-      const room = width ?? 3 * (value as string).length + this.paddedLength + 2 * LONG_HEADER_BYTES;
+      const room = width ?? 3 * (value as string).length + this.paddedLength + 3 * LONG_HEADER_BYTES;
       const draft = withView(Buffer.allocUnsafe(room));
       const end = this.write(draft, 0, value);
       return draft.bytes.subarray(width ? 0 : contentAt(draft.view, 0), end);
     };
     const unpack = (content: Buffer) => {
       if (width) return this.read(withView(content), 0);
-      const draft = withView(Buffer.allocUnsafe(LONG_HEADER_BYTES + content.length));
-      draft.bytes.set(content, this.writeHeader(draft.view, 0, content.length));
+      const draft = withView(Buffer.allocUnsafe(2 * LONG_HEADER_BYTES + content.length));
+      const start = this.writeHeader(draft, 0, content.length);
+      draft.bytes.set(content, start);
       return this.read(draft, 0);
     };
     return { width, alignment, pack, unpack };
@@ -117,11 +140,37 @@ export class DatumFormat {
 
   end(view: DataView, start: number): number {
     if (this.width !== VARLENA) return start + this.width;
-    return start + (isShort(view, start) ? view.getUint8(start) >> 1 : view.getInt32(start, true) >> 2);
+    const first = view.getUint8(start);
+    if (!Varlena.isShort(first)) return start + (view.getInt32(start, true) >> 2);
+    return start + (Varlena.isPointer(first) ? POINTER_BYTES : first >> 1);
+  }
+
+  /** Where a stored value would start, if it were put after `at`. */
+  startOf(datum: Uint8Array, at: number): number {
+    return this.width === VARLENA && Varlena.isShort(datum[0]) ? at : (at + this.alignment - 1) & -this.alignment;
+  }
+
+  /** A value by itself, as it would be stored before any compression. */
+  encode(value: Value): Buffer {
+    const memory = withView(Buffer.allocUnsafe(Math.max(this.width, 0)));
+    const end = this.write(memory, 0, value);
+    return memory.bytes.subarray(0, end);
+  }
+
+  /** A varlena in its short or long form, fetched and decompressed if need be. */
+  expand({ view }: Pick<Bytes, "view">, start: number): Buffer {
+    if (!Varlena.isPointer(view.getUint8(start))) {
+      return Varlena.decompress(withBytes(view).bytes.subarray(start, this.end(view, start)));
+    }
+    if (!this.fetch) throw Varlena.corrupted("a TOAST pointer stands where there is no TOAST table");
+    return Varlena.decompress(this.fetch(Varlena.readPointer(view, start)));
   }
 
   read(page: Bytes, start: number): Value {
     const { view } = page;
+    if (this.width === VARLENA && Varlena.isToasted(view.getUint8(start))) {
+      return this.read(withView(this.expand(page, start)), 0);
+    }
     switch (this.encoding) {
       case "int4":
         return view.getInt32(start, true);
@@ -224,6 +273,8 @@ export class DatumFormat {
   }
 
   private compareVarlenas(a: DataView, aStart: number, b: DataView, bStart: number): number {
+    if (Varlena.isCompressed(a.getUint8(aStart))) return this.compare(this.expandedView(a, aStart), 0, b, bStart);
+    if (Varlena.isCompressed(b.getUint8(bStart))) return this.compare(a, aStart, this.expandedView(b, bStart), 0);
     const aAt = contentAt(a, aStart);
     const bAt = contentAt(b, bStart);
     const aEnd = this.contentEnd(a, aStart);
@@ -231,6 +282,10 @@ export class DatumFormat {
     if (this.encoding === "numeric") return compareNumerics(readNumeric(a, aAt, aEnd), readNumeric(b, bAt, bEnd));
     if (this.collated) return this.collated(bytesOf(a), aAt, aEnd - aAt, bytesOf(b), bAt, bEnd - bAt);
     return compareBytes(a, aAt, aEnd - aAt, b, bAt, bEnd - bAt);
+  }
+
+  private expandedView(view: DataView, start: number): DataView {
+    return withView(this.expand({ view }, start)).view;
   }
 
   /** The blanks that pad a `char` are no part of its value. */
@@ -241,33 +296,37 @@ export class DatumFormat {
     return end;
   }
 
-  private writeVarlena({ bytes, view }: Bytes, at: number, value: Value): number {
+  private writeVarlena(to: Bytes, at: number, value: Value): number {
     if (this.encoding === "bytea" || this.packing) {
       const content = this.packing?.pack(value) ?? (value as Uint8Array);
-      const start = this.writeHeader(view, at, content.length);
-      bytes.set(content, start);
+      const start = this.writeHeader(to, at, content.length);
+      to.bytes.set(content, start);
       return start + content.length;
     }
     if (this.encoding === "numeric") {
       const words = numericWords(value as string);
-      const start = this.writeHeader(view, at, 2 * words.length);
-      for (let word = 0; word < words.length; word++) view.setUint16(start + 2 * word, words[word], true);
+      const start = this.writeHeader(to, at, 2 * words.length);
+      for (let word = 0; word < words.length; word++) to.view.setUint16(start + 2 * word, words[word], true);
       return start + 2 * words.length;
     }
     const text = value as string;
     const length = Buffer.byteLength(text);
     const characters = length === text.length || this.paddedLength === 0 ? text.length : [...text].length;
     const blanks = Math.max(0, this.paddedLength - characters);
-    const start = this.writeHeader(view, at, length + blanks);
+    const start = this.writeHeader(to, at, length + blanks);
+    const { bytes } = to;
     if (length > 0) bytes.write(text, start);
     for (let blank = 0; blank < blanks; blank++) bytes[start + length + blank] = BLANK;
     return start + length + blanks;
   }
 
   /** Returns where the content goes. */
-  private writeHeader(view: DataView, at: number, contentBytes: number): number {
-    if (contentBytes <= MAX_SHORT_VARLENA_BYTES) {
-      view.setUint8(reserve(view, at, contentBytes + 1), ((contentBytes + 1) << 1) | 1);
+  private writeHeader(to: Bytes, at: number, contentBytes: number): number {
+    const mostEnd = at + this.alignment + LONG_HEADER_BYTES + contentBytes;
+    if (mostEnd > to.bytes.length) grow(to, mostEnd);
+    const { view } = to;
+    if (contentBytes <= this.maxShortBytes) {
+      view.setUint8(at, ((contentBytes + 1) << 1) | 1);
       return at + 1;
     }
     const start = this.pad(view, at, contentBytes + LONG_HEADER_BYTES);
@@ -282,9 +341,17 @@ export class DatumFormat {
   }
 }
 
+/** Leaves room after `needed` for the values of fixed width that may follow. */
+export function grow(memory: Bytes, needed: number): void {
+  const larger = Buffer.allocUnsafe(needed + (needed >> 2) + ROOM_FOR_KEYS);
+  memory.bytes.copy(larger);
+  Object.assign(memory, withView(larger));
+}
+
+/** A heap tuple's draft grows in time, so only an index entry can run out of room. */
 function reserve(view: DataView, at: number, length: number): number {
-  if (at + length > view.byteLength) throw rowTooWide(`${at + length} bytes or more do not fit a page`);
-  return at;
+  if (at + length <= view.byteLength) return at;
+  throw new DatabaseError("program_limit_exceeded", `index row requires ${at + length} bytes, which no page holds`);
 }
 
 function compareBytes(a: DataView, aAt: number, aLength: number, b: DataView, bAt: number, bLength: number): number {

@@ -13,6 +13,7 @@ const DATA_OFFSET = 22;
 
 export const HAS_NULL = 0x0001;
 export const HAS_VARWIDTH = 0x0002;
+export const HAS_EXTERNAL = 0x0004;
 export const XMAX_KEYSHR_LOCK = 0x0010;
 export const COMBO_CID = 0x0020;
 export const XMAX_EXCL_LOCK = 0x0040;
@@ -70,6 +71,8 @@ export function setXmax(view: DataView, at: number, xmax: Xid, flags: number): v
 }
 
 export const isFrozen = (mask: number): boolean => (mask & XMIN_FROZEN) === XMIN_FROZEN;
+/** Whether it points at a value in TOAST. */
+export const hasExternal = (view: DataView, at: number): boolean => (infomask(view, at) & HAS_EXTERNAL) !== 0;
 export const isHeapOnly = (view: DataView, at: number): boolean => (infomask2(view, at) & HEAP_ONLY) !== 0;
 
 /** Whether a HOT chain goes on from here. It does not if the update, or the tuple itself, is known to have aborted. */

@@ -11,6 +11,10 @@ export interface TableEntry {
   readonly serialsId: number;
   /** What its tuples hold, if that is not simply its columns. */
   readonly attributes?: readonly Attribute[];
+  /** Set for a TOAST table: the table whose large values it holds. */
+  readonly ownerOid?: number;
+  /** The values in a TOAST table that VACUUM FULL wrote for dead versions, and that no delete will reach. */
+  readonly strandedValues?: readonly number[];
 }
 
 export interface IndexEntry {

@@ -45,6 +45,16 @@ export const TABLE_OPTIONS = {
   autovacuum_multixact_freeze_table_age: integer(0, 2e9),
 } as const satisfies SettingDefinitions;
 
+/** What `WITH` takes on a table: its own options, and those that steer the vacuum of its TOAST table. */
+export const TABLE_AND_TOAST_OPTIONS: SettingDefinitions = {
+  ...TABLE_OPTIONS,
+  ...Object.fromEntries(
+    Object.entries(TABLE_OPTIONS)
+      .filter(([name]) => /^(auto)?vacuum_(?!analyze)/.test(name))
+      .map(([name, definition]) => [`toast.${name}`, definition]),
+  ),
+};
+
 export const INDEX_OPTIONS = { fillfactor: integer(10, 100), deduplicate_items: BOOLEAN } satisfies SettingDefinitions;
 
 export type TableOptions = Partial<SettingValues<typeof TABLE_OPTIONS>>;

@@ -12,12 +12,14 @@ import {
 import type { Backend } from "../backend/backend.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { HeapWriter } from "../heap/heap-writer.js";
+import { fetchColumns } from "../indexes/chunk-scan.js";
 import { type Attribute, encodeMissing } from "../page/altered-layout.js";
 import { tupleAt } from "../page/heap-page.js";
 import { slotCount } from "../page/slotted-page.js";
+import { Toaster } from "../toast/toaster.js";
 import { fateOf } from "../visibility/tuple-fate.js";
 import { awaitName, current, edit, lock, refuseTooManyAttributes } from "./catalog-edits.js";
-import { rebuildIndex, recordSize, replaceStorage } from "./schema-changes.js";
+import { addToastTable, rebuildIndex, recordSize, replaceStorage } from "./schema-changes.js";
 import type { HeapTransaction } from "./transaction.js";
 
 export function* alterTable(transaction: HeapTransaction, change: TableChange): Routine {
@@ -35,6 +37,7 @@ export function* alterTable(transaction: HeapTransaction, change: TableChange): 
     if (indexes[each] !== entry.definition) edit(transaction, oid, { ...entry, definition: indexes[each] });
   }
   table.file.invalidate();
+  yield* addToastTable(transaction, current(transaction, table));
 
   const altered = current(transaction, table);
   if (rewrites) return yield* rewrite(transaction, table, altered, change);
@@ -98,7 +101,7 @@ function* rewrite(transaction: HeapTransaction, old: HeapTable, altered: HeapTab
   const newSerials = serials.filter((column) => sources[column] === undefined);
   let rows = 0;
   yield* replaceStorage(transaction, altered, (target) => {
-    const writer = new HeapWriter(backend, target);
+    const writer = new HeapWriter(backend, target, new Toaster(backend, target, true));
     return forEachLatestRow(backend, old, (row) => {
       const values = (change.convert ?? rearrange)(row);
       for (const column of newSerials) values[column] ??= transaction.nextSerial(target, column);
@@ -127,6 +130,7 @@ function* forEachLatestRow(backend: Backend, table: HeapTable, visit: (row: Row)
       const fate = tuple === 0 ? "dead" : fateOf(backend, page, tuple);
       if (fate !== "live" && fate !== "inserting") continue;
       const row: Row = [];
+      fetchColumns(backend, table, page, tuple, columns);
       table.layout.decode(page, tuple, columns, row);
       visit(row);
     }

@@ -1,5 +1,5 @@
 /** The steps that every schema change is made of. */
-import { DatabaseError, type Routine, SQLSTATES, type TableLockMode } from "@mvcc-lab/core";
+import { DatabaseError, type Relation, type Routine, SQLSTATES, type TableLockMode } from "@mvcc-lab/core";
 import type { CatalogEditor } from "../catalog/catalog.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { nameOf } from "../catalog/schema-view.js";
@@ -20,12 +20,19 @@ export function current<Found extends HeapTable | HeapIndex>(transaction: HeapTr
   return found as Found;
 }
 
+export const ownerOf = ({ schema }: HeapTransaction, { entry: { ownerOid } }: HeapTable): HeapTable | undefined =>
+  ownerOid === undefined ? undefined : (schema.withOid(ownerOid) as HeapTable | undefined);
+
 export function* lock<Found extends HeapTable | HeapIndex>(
   transaction: HeapTransaction,
   relation: Found,
   mode: TableLockMode,
 ): Routine<Found> {
-  yield* transaction.lockTable(relation.kind === "table" ? relation : relation.table, mode, false);
+  const table = (relation.kind === "index" ? relation.table : relation) as HeapTable;
+  // Writers of chunks wait only for the owner's lock.
+  const owner = ownerOf(transaction, table);
+  if (owner) yield* transaction.lockTable(owner, mode, false);
+  yield* transaction.lockTable(table, mode, false);
   transaction.backend.xidForWrite();
   return current(transaction, relation);
 }
@@ -45,6 +52,13 @@ export function* awaitName(transaction: HeapTransaction, name: string): Routine 
   }
   if (transaction.findRelation(name))
     throw new DatabaseError("duplicate_table", `relation "${name}" already exists`, code);
+}
+
+/** SQL may read a TOAST table, and vacuum or reindex it. */
+export function refuseToastTable(relation: Relation): void {
+  const table = (relation.kind === "index" ? relation.table : relation) as Partial<HeapTable>;
+  if (table.owner)
+    throw new DatabaseError("wrong_object_type", `cannot change TOAST relation "${table.definition?.name}"`);
 }
 
 export function refuseTooManyColumns(count: number, limit: number, what: string): void {

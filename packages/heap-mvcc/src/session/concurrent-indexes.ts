@@ -16,7 +16,7 @@ import { COMPUTED_KEY, type IndexChange, type IndexDefinition, type Routine } fr
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { validateIndex } from "../indexes/validate.js";
 import type { IndexEntry } from "../schema/entries.js";
-import { current, edit, lock } from "./catalog-edits.js";
+import { current, edit, lock, ownerOf } from "./catalog-edits.js";
 import { PHASE_LOCK, Phases } from "./phases.js";
 import { addIndex, asValid, fillIndex, recordSize } from "./schema-changes.js";
 import type { HeapTransaction } from "./transaction.js";
@@ -26,7 +26,8 @@ const MAX_NAME_BYTES = 63;
 export function* changeConcurrently(transaction: HeapTransaction, change: IndexChange): Routine {
   const target = (change.kind === "create-index" ? change.table : change.relation) as HeapTable | HeapIndex;
   const relation = yield* lock(transaction, target, PHASE_LOCK);
-  const steps = new IndexSteps(transaction, relation.kind === "table" ? relation : relation.table);
+  const table = relation.kind === "table" ? relation : relation.table;
+  const steps = new IndexSteps(transaction, ownerOf(transaction, table) ?? table);
   try {
     if (change.kind === "create-index") yield* steps.create(change.index);
     else if (change.kind === "drop") yield* steps.drop(relation as HeapIndex);
@@ -36,7 +37,8 @@ export function* changeConcurrently(transaction: HeapTransaction, change: IndexC
   }
 }
 
-function validIndexes({ backend: { client } }: HeapTransaction, { indexes }: HeapTable): HeapIndex[] {
+function validIndexes({ backend: { client } }: HeapTransaction, table: HeapTable): HeapIndex[] {
+  const indexes = [...table.indexes, ...(table.toast?.indexes ?? [])];
   for (const { definition } of indexes) {
     if (definition.invalid) client.notice(`skipping reindex of invalid index "${definition.name}"`);
   }
@@ -77,9 +79,11 @@ class IndexSteps {
   *rebuild(originals: readonly HeapIndex[]): Routine {
     if (originals.length === 0) return;
     const copies: HeapIndex[] = [];
-    for (const { definition } of originals) {
+    for (const { definition, table } of originals) {
+      // That may be the TOAST table. Whoever writes to it holds a lock on its owner, and so is waited for.
+      yield* lock(this.transaction, table, PHASE_LOCK);
       const copy = asSpare(definition, this.freeName(definition.name, "ccnew"));
-      copies.push(yield* addIndex(this.transaction, this.table, copy, "live"));
+      copies.push(yield* addIndex(this.transaction, table, copy, "live"));
     }
     yield* this.complete(copies);
     for (const [each, original] of originals.entries()) {
@@ -92,13 +96,13 @@ class IndexSteps {
 
   /** Takes new indexes up to where they can be marked valid. The snapshots of its two passes hold the horizon. */
   private *complete(indexes: readonly HeapIndex[]): Routine {
-    const { transaction, phases, table } = this;
+    const { transaction, phases } = this;
     const { backend } = transaction;
     yield* phases.next();
     yield* phases.outwait("writers");
     for (const index of indexes) {
       this.takeSnapshot(index);
-      recordSize(transaction, table, yield* fillIndex(transaction, current(transaction, index), "concurrent"));
+      recordSize(transaction, index.table, yield* fillIndex(transaction, current(transaction, index), "concurrent"));
       this.amend(index, { unready: undefined });
       yield* phases.next();
     }

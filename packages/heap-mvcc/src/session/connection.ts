@@ -3,6 +3,7 @@ import { HeapCursor } from "../access/cursor.js";
 import { HeapInserter } from "../access/inserter.js";
 import type { Backend } from "../backend/backend.js";
 import type { Catalog } from "../catalog/catalog.js";
+import { refuseToastTable } from "./catalog-edits.js";
 import type { HeapTransaction } from "./transaction.js";
 
 export class HeapConnection implements Connection {
@@ -26,10 +27,12 @@ export class HeapConnection implements Connection {
   }
 
   prepareScan(plan: ScanPlan): Cursor {
+    if (plan.intent.kind !== "read") refuseToastTable(plan.table);
     return new HeapCursor(this.backend, plan);
   }
 
   prepareInsert(plan: InsertPlan): Inserter {
+    refuseToastTable(plan.table);
     return new HeapInserter(this.backend, plan);
   }
 

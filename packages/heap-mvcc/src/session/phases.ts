@@ -8,6 +8,7 @@ import type { HeapTransaction } from "./transaction.js";
 
 /** It keeps out vacuum and other schema changes, but no query or write. */
 export const PHASE_LOCK = "share update exclusive";
+const PHASE_MODE = TABLE_LOCK_MODES.indexOf(PHASE_LOCK);
 
 export class Phases {
   private readonly backend: Backend;
@@ -19,17 +20,20 @@ export class Phases {
     this.backend = transaction.backend;
   }
 
-  /** Commits, and begins the next transaction without ever letting go of the table. */
+  /** Commits, and begins the next transaction without ever letting go of the table, or of its TOAST table. */
   *next(): Routine {
     const { transaction, backend, table } = this;
-    const bridge = table.lock.queue.request(backend.waits, TABLE_LOCK_MODES.indexOf(PHASE_LOCK));
+    const held = [table, table.toast].filter(
+      (each): each is HeapTable => !!each && backend.tableLocks.has(each.lock, PHASE_MODE),
+    );
+    const bridges = held.map(({ lock }) => lock.queue.request(backend.waits, PHASE_MODE));
     try {
       if (backend.machine.pay() === "wait") yield;
       while (transaction.commit() === "wait") yield;
       transaction.begin(transaction.mode);
-      yield* transaction.lockTable(table, PHASE_LOCK, false);
+      for (const each of held) yield* transaction.lockTable(each, PHASE_LOCK, false);
     } finally {
-      bridge.queue.release(bridge);
+      for (const bridge of bridges) bridge.queue.release(bridge);
     }
   }
 

@@ -11,7 +11,8 @@ import { MAX_INDEX_COLUMNS } from "../btree/index-keys.js";
 import type { HeapIndex, HeapRelation, HeapTable } from "../catalog/relations.js";
 import { type BuildMode, buildIndex } from "../indexes/build.js";
 import type { CatalogEntry, IndexEntry } from "../schema/entries.js";
-import { acceptOptions, INDEX_OPTIONS, TABLE_OPTIONS } from "../schema/options.js";
+import { acceptOptions, INDEX_OPTIONS, TABLE_AND_TOAST_OPTIONS } from "../schema/options.js";
+import { needsToastTable, toastIndexFor, toastTableFor } from "../schema/toast.js";
 import { awaitName, current, edit, lock, refuseTooManyAttributes, refuseTooManyColumns } from "./catalog-edits.js";
 import type { HeapTransaction } from "./transaction.js";
 
@@ -39,7 +40,11 @@ export function* changeSchema(transaction: HeapTransaction, change: SchemaChange
       const relation = yield* lock(transaction, change.relation as HeapTable | HeapIndex, "access exclusive");
       for (const index of relation.kind === "table" ? relation.indexes : [relation])
         yield* rebuildIndex(transaction, index);
-      return;
+      if (relation.kind === "index" || !relation.toast) return;
+      return yield* rebuildIndex(
+        transaction,
+        (yield* lock(transaction, relation.toast, "access exclusive")).chunkIndex,
+      );
     }
     case "set-options": {
       const relation = yield* lock(transaction, change.relation as HeapTable | HeapIndex, "share update exclusive");
@@ -55,6 +60,7 @@ export function* replaceStorage(
   fill: (emptied: HeapTable) => Routine,
   serialsId = table.entry.serialsId,
 ): Routine {
+  if (table.toast) yield* replaceToastStorage(transaction, table.toast, table);
   table.predicateLocks.promoteTo(table.predicateLocks);
   edit(transaction, table.oid, { ...table.entry, node: transaction.catalog.createNode(table.definition), serialsId });
   yield* fill(current(transaction, table));
@@ -63,6 +69,33 @@ export function* replaceStorage(
     const { invalid, unique } = index.definition;
     yield* rebuildIndex(transaction, index, invalid && unique ? "unchecked" : "locked");
   }
+}
+
+function* replaceToastStorage(transaction: HeapTransaction, seen: HeapTable, owner: HeapTable): Routine {
+  const toast = yield* lock(transaction, seen, "access exclusive");
+  const definition = toastTableFor(owner.oid, owner.definition);
+  edit(transaction, toast.oid, { ...toast.entry, definition, strandedValues: undefined });
+  for (const index of toast.indexes) if (index !== toast.chunkIndex) edit(transaction, index.oid, null);
+  yield* replaceStorage(transaction, current(transaction, toast), function* () {});
+}
+
+/** Gives a table its TOAST table, if it needs one and has none. */
+export function* addToastTable(transaction: HeapTransaction, owner: HeapTable): Routine {
+  if (owner.toast || !needsToastTable(owner.definition)) return;
+  const { catalog } = transaction;
+  const definition = toastTableFor(owner.oid, owner.definition);
+  const oid = catalog.nextOid++;
+  const node = catalog.createNode(definition);
+  edit(transaction, oid, { kind: "table", definition, node, serialsId: oid, ownerOid: owner.oid });
+  yield* createIndex(transaction, transaction.schema.withOid(oid) as HeapTable, toastIndexFor(definition));
+}
+
+export function noteStrandedValues(
+  transaction: HeapTransaction,
+  { toast }: HeapTable,
+  values: readonly number[],
+): void {
+  if (toast && values.length > 0) edit(transaction, toast.oid, { ...toast.entry, strandedValues: values });
 }
 
 function oidOfView({ schema }: HeapTransaction, name: string): number | undefined {
@@ -82,10 +115,11 @@ function* createTable(
 ): Routine {
   const { client } = transaction.backend;
   refuseTooManyAttributes(table.columns.length);
-  const options = acceptOptions(TABLE_OPTIONS, table.options, (message) => client.notice(message));
+  const options = acceptOptions(TABLE_AND_TOAST_OPTIONS, table.options, (message) => client.notice(message));
   const oid = yield* claimName(transaction, table.name);
   const node = transaction.catalog.createNode(table);
   edit(transaction, oid, { kind: "table", definition: { ...table, options }, node, serialsId: oid });
+  yield* addToastTable(transaction, transaction.schema.withOid(oid) as HeapTable);
   for (const index of indexes) yield* createIndex(transaction, transaction.schema.withOid(oid) as HeapTable, index);
 }
 
@@ -164,6 +198,7 @@ function* drop(transaction: HeapTransaction, target: HeapRelation): Routine {
     relation.table.file.invalidate();
   } else {
     transaction.backend.ssi.checkWriteAll(transaction.backend, relation.predicateLocks);
+    if (relation.toast) yield* drop(transaction, relation.toast);
     for (const index of relation.indexes) edit(transaction, index.oid, null);
   }
   edit(transaction, relation.oid, null);
@@ -184,7 +219,7 @@ function setOptions(
   set: StorageOptions,
   reset: readonly string[],
 ): void {
-  const known = relation.kind === "table" ? TABLE_OPTIONS : INDEX_OPTIONS;
+  const known = relation.kind === "table" ? TABLE_AND_TOAST_OPTIONS : INDEX_OPTIONS;
   const accepted = acceptOptions(known, set, (message) => transaction.backend.client.notice(message));
   const kept = Object.entries(relation.definition.options).filter(([name]) => !reset.includes(name));
   const options = { ...Object.fromEntries(kept), ...accepted };

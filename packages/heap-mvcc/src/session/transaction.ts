@@ -30,6 +30,7 @@ import { ABORTED } from "../transactions/clog.js";
 import type { Subtransaction } from "../transactions/proc.js";
 import { ABORT_RECORD, COMMIT_RECORD } from "../wal/record.js";
 import { alterTable } from "./alter-table.js";
+import { refuseToastTable } from "./catalog-edits.js";
 import { changeConcurrently } from "./concurrent-indexes.js";
 import { changeSchema } from "./schema-changes.js";
 
@@ -103,21 +104,27 @@ export class HeapTransaction implements Transaction {
   }
 
   relations(): (Table | View)[] {
-    return this.schema.all.filter((relation) => relation.kind !== "index");
+    return this.schema.all.filter(
+      (relation) => relation.kind === "view" || (relation.kind === "table" && !relation.owner),
+    ) as (Table | View)[];
   }
 
   changeSchema(change: SchemaChange): Routine {
     if ("relation" in change) this.refuseIfScanned(change.relation);
     else if (change.kind === "truncate" || change.kind === "create-index") this.refuseIfScanned(change.table);
+    if (change.kind === "drop" || change.kind === "set-options") refuseToastTable(change.relation);
+    if (change.kind === "truncate" || change.kind === "create-index") refuseToastTable(change.table);
     return changeSchema(this, change);
   }
 
   alterTable(change: TableChange): Routine {
     this.refuseIfScanned(change.table);
+    refuseToastTable(change.table);
     return alterTable(this, change);
   }
 
   changeConcurrently(change: IndexChange): Routine {
+    if (change.kind !== "reindex") refuseToastTable("table" in change ? change.table : change.relation);
     this.mode = UTILITY_MODE;
     return changeConcurrently(this, change);
   }

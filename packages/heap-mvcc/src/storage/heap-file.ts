@@ -17,8 +17,6 @@ function roomFor(tupleBytes: number, reservedBytes: number): number {
   return Math.min(length + reservedBytes, Math.max(length, NEARLY_EMPTY_BYTES));
 }
 
-const MAX_EXTENSION_PAGES = 64;
-
 /** The block into which one connection last put a tuple, and which it tries first. */
 interface InsertionTarget {
   block: number;
@@ -94,16 +92,16 @@ export class HeapFile {
   }
 
   /**
-   * For a rewrite, which fills a new file from the front. The file doubles whenever it is full, by 64 pages at most,
+   * For a rewrite, which fills a new file from the front. The file doubles whenever it is full, by `maxGrowth` pages at most,
    * so it is left with blank pages at its end.
    * @param previous the block of the tuple before, or NO_BLOCK
    */
-  nextPageWithRoom(previous: number, tupleBytes: number, reservedBytes: number): Page {
+  nextPageWithRoom(previous: number, tupleBytes: number, reservedBytes: number, maxGrowth: number): Page {
     const { main } = this;
     const page = previous === NO_BLOCK ? undefined : this.read(previous);
     if (page && heapFreeBytes(page.view) >= roomFor(tupleBytes, reservedBytes)) return page;
     const block = page ? previous + 1 : 0;
-    const end = block < main.pageCount ? 0 : block + Math.max(1, Math.min(block, MAX_EXTENSION_PAGES));
+    const end = block < main.pageCount ? 0 : block + Math.max(1, Math.min(block, maxGrowth));
     while (main.pageCount < end) this.pool.extend(main);
     return this.inUse(main.pages[block]);
   }

@@ -13,6 +13,7 @@ const LESSONS = [
   "row-locks",
   "hot",
   "vacuum",
+  "toast",
   "undo-chains",
   "lost-update",
   "write-skew",

@@ -18,9 +18,19 @@ const NOTEWORTHY_SHARE = 0.1;
 const GRAVE_EVENT = /^(crash|wraparound-.*)$/;
 
 export const findingsOf = (runs: Runs): string[] =>
-  [compareSpace, growth, backlog, graveEvents, writes, hotUpdates, reads, conflicts, failures, timing].flatMap(
-    (finding) => finding(runs),
-  );
+  [
+    compareSpace,
+    growth,
+    largeValues,
+    backlog,
+    graveEvents,
+    writes,
+    hotUpdates,
+    reads,
+    conflicts,
+    failures,
+    timing,
+  ].flatMap((finding) => finding(runs));
 
 const onEach = (runs: Runs, describe: (run: EngineRun) => string) =>
   listOf(runs.map((run) => `${describe(run)} on ${run.engine}`));
@@ -61,6 +71,14 @@ function describeGrowth({ engine, samples, summary }: EngineRun): string {
   const ending = endBytes === peakBytes ? "and was that large at the end" : `and ended at ${formatBytes(endBytes)}`;
   const rise = `from ${formatBytes(startBytes)} to ${formatBytes(peakBytes)}`;
   return `On ${engine}, space grew ${rise}, with ${share === 1 ? "all" : percent(share)} of the growth in ${place}, ${ending}.`;
+}
+
+function largeValues(all: Runs): string[] {
+  const runs = all.filter(({ summary }) => summary.largeValueBytes > 0);
+  if (runs.length === 0) return [];
+  const describe = ({ samples: [first], summary: { largeValueBytes, tableBytes } }: EngineRun) =>
+    `from ${formatBytes(first.largeValueBytes)} to ${formatBytes(largeValueBytes)} (${percent(largeValueBytes / tableBytes)} of the table size)`;
+  return [`Large values, which lie outside their rows, went ${onEach(runs, describe)}.`];
 }
 
 function backlog(runs: Runs): string[] {

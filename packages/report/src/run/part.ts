@@ -15,7 +15,7 @@ import { findingsOf, perTransaction } from "./findings.js";
 type Runs = readonly EngineRun[];
 
 const CHARTED = [
-  ...["deadVersions", "tableBytes", "indexBytes", "undoBytes", "versionsPerRead"],
+  ...["deadVersions", "tableBytes", "largeValueBytes", "indexBytes", "undoBytes", "versionsPerRead"],
   ...["logBytes", "pageWriteBytes", "cleanupIoBytes", "transactionsPerSecond", "latencyP99Us"],
 ];
 

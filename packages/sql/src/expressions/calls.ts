@@ -16,6 +16,7 @@ import { isMysqlType } from "../types/leniency.js";
 import { coerce, coerceToBoolean, isLenient, tryCoerce } from "./coerce.js";
 import { choose, firstNotNull } from "./conditionals.js";
 import type { Scope } from "./scope.js";
+import { compileStorageCall } from "./stored-values.js";
 
 /** Families that the real servers have, so that a call of one is not taken for a slip of the keyboard. */
 const KNOWN_ELSEWHERE =
@@ -45,6 +46,8 @@ export function compileCall(call: FuncCall, scope: Scope): Expression {
     fail("wrong_object_type", `${name} is not an aggregate function`, call);
   }
   only(call, "funcname", "args", "funcformat");
+  const ofStorage = own(scope.compilation.inspection.storageFunctions ?? {}, name);
+  if (ofStorage && call.args?.length === 1) return compileStorageCall(ofStorage, call, call.args[0], scope);
   const args = compileArguments(name, call.args ?? [], scope);
   const inspected = inspecting && coerceArguments(inspecting, args, scope);
   if (inspected) {

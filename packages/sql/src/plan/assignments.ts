@@ -8,6 +8,7 @@ import type { Evaluate, Expression } from "../evaluate/expression.js";
 import { emptyRow } from "../execute/row-source.js";
 import { coerceToColumn } from "../expressions/coerce.js";
 import type { Scope } from "../expressions/scope.js";
+import { columnsPassedOn } from "../expressions/stored-values.js";
 import { compileRowSubquery } from "../expressions/subqueries.js";
 import { only, unwrapAll } from "../parse/ast.js";
 import { parseExpression } from "../parse/parser.js";
@@ -18,7 +19,8 @@ type AfterAssigning = (row: Row, changed: Row) => void;
 
 export function compileAssignments(list: readonly Node[] | undefined, table: Table, scope: Scope): Assignments {
   const { columns: definitions } = table.definition;
-  const values = readSetList(unwrapAll(list, "ResTarget"), table, scope);
+  const targets = unwrapAll(list, "ResTarget");
+  const values = readSetList(targets, table, scope);
   const set = [...values.keys()];
   const evaluators = [...values.values()];
   const stamped = [...definitions.keys()].filter((at) => definitions[at].stampedOnUpdate && !values.has(at));
@@ -36,6 +38,7 @@ export function compileAssignments(list: readonly Node[] | undefined, table: Tab
   const seesEarlier = scope.compilation.syntax === "mysql" && set.length > 1;
   return {
     columns,
+    mayKeep: targets.flatMap((target) => ownValueIn(target, table, scope)),
     compute(row, changed) {
       // In MySQL, `set a = a + 1, b = a` gives `b` the new `a`.
       const seen = seesEarlier ? row.slice() : row;
@@ -46,6 +49,12 @@ export function compileAssignments(list: readonly Node[] | undefined, table: Tab
       for (let at = 0; at < steps.length; at++) steps[at](row, changed);
     },
   };
+}
+
+/** The column's position, if the value that it is set to may be its own. */
+function ownValueIn({ name = "", val }: ResTarget, table: Table, { ranges }: Scope): number[] {
+  const position = columnPosition(table.definition, name);
+  return columnsPassedOn(val).some((column) => ranges.find(column) === position) ? [position] : [];
 }
 
 function readSetList(targets: readonly ResTarget[], table: Table, scope: Scope): Map<number, Evaluate> {

@@ -85,7 +85,7 @@ export function remembering(assignments: Assignments, watcher: WriteWatcher | un
     for (const column of watcher.columns) before[column] = row[column];
     assignments.compute(row, changed);
   };
-  return { assignments: { columns: assignments.columns, compute }, before };
+  return { assignments: { ...assignments, compute }, before };
 }
 
 /** By the engine's word if it gives one, and otherwise by the primary key. */

@@ -36,9 +36,10 @@ export class Autovacuum {
     this.instance = engine.instance;
   }
 
-  /** The tables that wait for a worker. */
+  /** The tables that wait for a worker. It sees to TOAST tables last. */
   private dueTables(): HeapTable[] {
-    return this.instance.catalog.viewWith(undefined).tables.filter((table) => this.needsOf(table) !== undefined);
+    const due = this.instance.catalog.viewWith(undefined).tables.filter((table) => this.needsOf(table) !== undefined);
+    return [...due.filter(({ owner }) => !owner), ...due.filter(({ owner }) => owner)];
   }
 
   *launch(process: Process): Routine {
@@ -107,8 +108,9 @@ export class Autovacuum {
     const parameters = automaticParameters(this.settings, table.options, needs.preventsWraparound);
     const assignment = { table, parameters, budget: this.budgetFor(table) };
     if (needs.vacuum && (yield* runner.run(connection, "vacuum", assignment))) {
-      runner.counters.cleanupRuns++;
-      if (needs.preventsWraparound) runner.counters.antiWraparoundVacuums++;
+      if (!table.owner) runner.counters.cleanupRuns++;
+      else if (!table.isIdleToast) runner.counters.toastAutovacuums++;
+      if (needs.preventsWraparound && !table.isIdleToast) runner.counters.antiWraparoundVacuums++;
     }
     if (needs.analyze && (yield* runner.run(connection, "analyze", assignment))) runner.counters.autoanalyzeRuns++;
   }
@@ -128,7 +130,7 @@ export class Autovacuum {
     };
   }
 
-  private needsOf({ oid, definition, options, statistics, file }: HeapTable): Needs | undefined {
+  private needsOf({ oid, definition, options, statistics, file, owner }: HeapTable): Needs | undefined {
     if (this.claimed.has(oid)) return undefined;
     const { settings } = this;
     const { catalog, xids, multiXacts } = this.instance;
@@ -154,7 +156,8 @@ export class Autovacuum {
       serverVersion: this.instance.settings.server_version,
     });
     const isEnabled = settings.autovacuum && (options.autovacuum_enabled !== false || preventsWraparound);
-    const { vacuum, analyze } = isEnabled ? this.policy(facts, settings) : { vacuum: false, analyze: false };
+    const verdict = isEnabled ? this.policy(facts, settings) : { vacuum: false, analyze: false };
+    const [vacuum, analyze] = [verdict.vacuum, verdict.analyze && !owner];
     return vacuum || analyze || preventsWraparound
       ? { vacuum: vacuum || preventsWraparound, analyze, preventsWraparound }
       : undefined;

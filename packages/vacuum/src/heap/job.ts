@@ -49,7 +49,7 @@ export class Job {
 
   get activity(): string {
     const progress = this.pagesInPhase > 0 ? ` ${Math.floor((100 * this.pagesDone) / this.pagesInPhase)}%` : "";
-    return `${this.phase}${progress} ${this.table.definition.name}`;
+    return `${this.phase}${progress} ${this.table.title}`;
   }
 
   enter(phase: string, pagesInPhase: number, pagesDone = 0): void {

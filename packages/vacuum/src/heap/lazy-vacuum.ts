@@ -85,7 +85,7 @@ export class LazyVacuum {
       const { removed, frozen } = pruneAndFreeze(backend, table.file, page, cutoffs, table.readyIndexes.length === 0);
       tally.removed += removed;
       tally.frozen += frozen;
-      job.counters.versionsCleaned += removed;
+      if (!table.owner) job.counters.versionsCleaned += removed;
       job.counters.tuplesFrozen += frozen;
       survey = surveyPage(backend, page, cutoffs.horizon, this.oldest);
       markAllVisible(backend, table.file, page, survey.mapBits);

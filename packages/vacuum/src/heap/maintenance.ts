@@ -1,19 +1,36 @@
-import type {
-  CLEANUP_METRICS,
-  CleanupRequest,
-  Connection,
-  Maintenance,
-  Readings,
-  Routine,
-  Settings,
+import {
+  type CLEANUP_METRICS,
+  type CleanupRequest,
+  type Connection,
+  DatabaseError,
+  type Maintenance,
+  type Readings,
+  type Routine,
+  type Settings,
 } from "@mvcc-lab/core";
-import { type HeapConnection, type HeapEngine, PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
+import { type HeapConnection, type HeapEngine, type HeapTable, PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import { Autovacuum } from "./autovacuum.js";
 import { JobRunner, type Task } from "./job-runner.js";
 import type { VACUUM_METRICS } from "./metrics.js";
-import { manualParameters, refuseUnknownOptions } from "./parameters.js";
+import { flagOf, manualParameters, refuseUnknownOptions } from "./parameters.js";
 import type { AutovacuumPolicy } from "./policy.js";
 import { VACUUM_SETTINGS, type VacuumSettings } from "./settings.js";
+
+/** A plain vacuum goes on to the TOAST table, in a transaction of its own. A full one has rewritten that already. */
+function tasksFor(table: HeapTable, request: CleanupRequest): [Task, HeapTable][] {
+  const [main, toast] = ["process_main", "process_toast"].map(
+    (name) => request.vacuum && flagOf(request, name) !== false,
+  );
+  if (request.full && !toast)
+    throw new DatabaseError("feature_not_supported", "PROCESS_TOAST required with VACUUM FULL");
+  if (request.full && (table.owner || !main)) {
+    throw new DatabaseError("feature_not_supported", "VACUUM FULL of a TOAST table by itself is not supported");
+  }
+  const tasks: [Task, HeapTable][] = main ? [[request.full ? "vacuum full" : "vacuum", table]] : [];
+  if (toast && table.toast && !request.full) tasks.push(["vacuum", table.toast]);
+  if (request.analyze && !table.owner) tasks.push(["analyze", table]);
+  return tasks;
+}
 
 export class HeapMaintenance implements Maintenance {
   private readonly runner: JobRunner;
@@ -40,16 +57,15 @@ export class HeapMaintenance implements Maintenance {
     const { instance } = this.engine;
     const settings = connection.client.settings.of(VACUUM_SETTINGS);
     const schema = instance.catalog.viewWith(connection.transaction?.changes);
-    const tasks: Task[] = request.vacuum ? [request.full ? "vacuum full" : "vacuum"] : [];
-    if (request.analyze) tasks.push("analyze");
     const budget = {
       delayMs: () => (request.full ? 0 : settings.vacuum_cost_delay),
       limit: () => settings.vacuum_cost_limit,
     };
-    for (const table of request.tables.length > 0 ? request.tables.map((name) => schema.named(name)) : schema.tables) {
-      if (table?.kind !== "table") continue;
-      const assignment = { table, parameters: manualParameters(settings, table.options, request), budget };
-      for (const task of tasks) {
+    const named = request.tables.map((name) => schema.named(name));
+    for (const target of named.length > 0 ? named : schema.tables.filter(({ owner }) => !owner)) {
+      if (target?.kind !== "table") continue;
+      for (const [task, table] of tasksFor(target, request)) {
+        const assignment = { table, parameters: manualParameters(settings, table.options, request), budget };
         if (yield* this.runner.run(connection, task, assignment)) continue;
         connection.client.notice(`skipping ${task} of "${table.definition.name}": it is locked, or has been dropped`);
       }

@@ -36,6 +36,12 @@ export const VACUUM_METRICS = {
     "anti-wraparound vacuums",
     "Autovacuums that xid or MultiXact age forced.",
   ),
+  toastAutovacuums: countedMetric(
+    "counter",
+    "count",
+    "TOAST autovacuums",
+    "Autovacuums of TOAST tables that have held a chunk. They are not among the cleanup runs.",
+  ),
   autoanalyzeRuns: countedMetric("counter", "count", "autoanalyze runs", "Automatic analyzes finished."),
 } satisfies MetricDefinitions;
 
@@ -51,5 +57,6 @@ export class VacuumCounters {
   indexPasses = 0;
   tuplesFrozen = 0;
   antiWraparoundVacuums = 0;
+  toastAutovacuums = 0;
   autoanalyzeRuns = 0;
 }

@@ -27,17 +27,21 @@ const FREEZE_ALL: FreezeAges = { minAge: 0, tableAge: 0, multiMinAge: 0, multiTa
 
 const FLAG = VACUUM_SETTINGS.vacuum_truncate;
 const INDEX_CLEANUP = { kind: "enum", default: "auto", choices: ["auto", "on", "off"], description: "" } as const;
-/** The last three ask for what makes no difference here. */
+/** The last two ask for what makes no difference here. */
 const COMMAND_OPTIONS = [
   "index_cleanup",
   "truncate",
   "disable_page_skipping",
   "skip_locked",
   "buffer_usage_limit",
-  "parallel",
+  "process_main",
   "process_toast",
+  "parallel",
   "skip_database_stats",
 ];
+
+export const flagOf = ({ options }: CleanupRequest, name: string): boolean | undefined =>
+  name in options ? parseSetting(name, FLAG, options[name]) === true : undefined;
 
 export function refuseUnknownOptions({ options }: CleanupRequest): void {
   const unknown = Object.keys(options).find((name) => !COMMAND_OPTIONS.includes(name));
@@ -81,7 +85,7 @@ export function manualParameters(
 ): VacuumParameters {
   const { options } = request;
   const usual = automaticParameters(settings, table, false);
-  const flag = (name: string) => (name in options ? parseSetting(name, FLAG, options[name]) === true : undefined);
+  const flag = (name: string) => flagOf(request, name);
   const ringKb = options.buffer_usage_limit ?? settings.vacuum_buffer_usage_limit;
   return {
     ...usual,

@@ -30,6 +30,7 @@ function culprit({ instance, startUs }: Job, { oldestHolder, horizon }: VacuumCu
 export function reportVacuum(job: Job, cutoffs: VacuumCutoffs, tally: Tally, command = "vacuum"): void {
   const { table, parameters, instance, usage } = job;
   job.account();
+  if (table.isIdleToast && tally.pagesRemoved === 0) return;
   const { name } = table.definition;
   const xidAge = instance.xids.nextFull - instance.catalog.classOf(table.file.node).frozenXid;
   const horizonAge = (instance.xids.next - cutoffs.horizon) | 0;
@@ -51,10 +52,11 @@ export function reportVacuum(job: Job, cutoffs: VacuumCutoffs, tally: Tally, com
     tally.frozen > 0 && `froze ${tally.frozen}`,
     tally.pagesRemoved > 0 && `gave back ${tally.pagesRemoved} pages`,
   ].filter(Boolean);
-  const title = `${kind === "vacuum" ? command : kind} ${name}`;
+  const title = `${kind === "vacuum" ? command : kind} ${table.title}`;
   const message = `${title}: ${outcomes.join(", ")}${traits.length > 0 ? ` (${traits.join(", ")})` : ""}`;
   const details = {
     table: name,
+    ...(table.owner ? { toastOf: table.owner.name } : {}),
     ...tally,
     ...usage,
     ...(heldBy === undefined ? {} : { heldBy }),

@@ -27,7 +27,8 @@ export function* truncateTail(job: Job, pages: number, usedPages: number): Routi
   let end = pages;
   while (end > usedPages && table.lock.queue.waiting.length === 0 && isEmptyPage(table.file.read(end - 1).view)) {
     end--;
-    yield* job.sleep(0);
+    // Those who write chunks do not wait for the lock, so none may come between the look and the cut.
+    if (!table.owner) yield* job.sleep(0);
   }
   if (end < pages) table.file.truncate(end);
 }

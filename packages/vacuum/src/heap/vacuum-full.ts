@@ -1,5 +1,5 @@
 import type { Routine } from "@mvcc-lab/core";
-import { type HeapTable, replaceStorage, TableRewriter } from "@mvcc-lab/heap-mvcc";
+import { type HeapTable, noteStrandedValues, replaceStorage, TableRewriter, ToastCopier } from "@mvcc-lab/heap-mvcc";
 import { chooseCutoffs } from "./cutoffs.js";
 import type { Job } from "./job.js";
 import { newTally, reportVacuum } from "./report.js";
@@ -13,10 +13,12 @@ export function* vacuumFull(job: Job): Routine {
   const tally = newTally();
 
   function* copyInto(target: HeapTable): Routine {
-    const rewriter = new TableRewriter(backend, target, cutoffs);
+    const largeValues = new ToastCopier(backend, table, target);
+    const rewriter = new TableRewriter(backend, target, cutoffs, largeValues);
     job.enter("rewriting", main.pageCount);
     for (let block = 0; block < main.pageCount; block++) rewriter.copyPage(yield* job.read(main, block));
     rewriter.finish();
+    noteStrandedValues(transaction, target, largeValues.stranded);
     const pages = target.file.main.pageCount;
     const frozenXid = Math.max(catalog.classOf(table.file.node).frozenXid, xids.widen(cutoffs.freezeLimit));
     catalog.updateClass(target.file.node, { pages, tuples: rewriter.kept, frozenXid, minMulti: cutoffs.multiLimit });

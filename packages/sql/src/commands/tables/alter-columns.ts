@@ -110,7 +110,7 @@ export function respellExpressions(draft: TableDraft, replacement: (column: stri
 
 export function retypeColumn(draft: TableDraft, name: string, type: ColumnDefinition["type"], usingSql?: string) {
   const position = columnPosition(draft, name);
-  draft.change(name, { type });
+  draft.change(name, { type, storage: undefined, compression: undefined });
   draft.origins[position] = { ...draft.origins[position], usingSql };
   changeIndexExpressions(draft, ({ sql }) => storeExpression(draft.session, draft, sql));
 }

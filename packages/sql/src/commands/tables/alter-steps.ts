@@ -6,6 +6,7 @@ import { constructName, unwrap } from "../../parse/ast.js";
 import type { MysqlClause } from "../../parse/mysql-tables.js";
 import { withCollation } from "../../types/collations.js";
 import { dropColumn, moveColumn, renameColumn, replaceColumn, retypeColumn } from "./alter-columns.js";
+import { setCompression, setStorage } from "./column-storage.js";
 import { addColumn, readType } from "./columns.js";
 import { dropConstraint, noSuchConstraint, renameIndex, validateConstraint } from "./constraints.js";
 import { addTableConstraint, setUnlogged } from "./create-table.js";
@@ -24,7 +25,7 @@ type Apply = (
 
 /** These steer the planner or place files, or switch what is left out anyway. */
 const PASSED_OVER =
-  /^AT_(ChangeOwner|SetStatistics|(Set|Reset)Options|SetStorage|SetCompression|ClusterOn|DropCluster|SetTableSpace|ReplicaIdentity|(En|Dis)able.*(Trig|Rule).*|(Disable|Force|NoForce)RowSecurity|DropInherit|AddOf|DropOf)$/;
+  /^AT_(ChangeOwner|SetStatistics|(Set|Reset)Options|ClusterOn|DropCluster|SetTableSpace|ReplicaIdentity|(En|Dis)able.*(Trig|Rule).*|(Disable|Force|NoForce)RowSecurity|DropInherit|AddOf|DropOf)$/;
 
 const STEPS: Partial<Record<AlterTableType, Apply>> = {
   AT_AddColumn(draft, { def, missing_ok: missingOk }, text, { column: mysql }) {
@@ -46,6 +47,8 @@ const STEPS: Partial<Record<AlterTableType, Apply>> = {
   },
   AT_ColumnDefault: (draft, { name, def }, text) =>
     setDefault(draft, name, def && text.clauseAround("default", locationOf(def))),
+  AT_SetStorage: (draft, { name, def }) => setStorage(draft, name, unwrap(def, "String").sval ?? ""),
+  AT_SetCompression: (draft, { name, def }) => setCompression(draft, name, unwrap(def, "String").sval ?? ""),
   AT_SetNotNull: (draft, { name }) => draft.change(name, { notNull: true }),
   AT_DropNotNull(draft, { name }) {
     const position = columnPosition(draft, name);

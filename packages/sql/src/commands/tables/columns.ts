@@ -12,6 +12,7 @@ import { honoursCollation } from "../../types/collations.js";
 import { describeType, opaqueType } from "../../types/data-types.js";
 import { isKnownOpaque, resolveType } from "../../types/resolve.js";
 import { asBasicType, isStorable } from "../../types/storage.js";
+import { setCompression, setStorage } from "./column-storage.js";
 import { addConstraint, withAttributes } from "./constraints.js";
 import { makeSerial, setDefault } from "./serials.js";
 import type { StatementText } from "./statement-text.js";
@@ -91,6 +92,8 @@ export function describeColumn(draft: TableDraft, column: ColumnDef, text: State
   if (/^(small|big)?serial[248]?$/.test(lastName(typeName?.names))) {
     makeSerial(draft, name, "by-default");
   }
+  if (column.storage_name) setStorage(draft, name, column.storage_name);
+  if (column.compression) setCompression(draft, name, column.compression);
   if (mysql?.stamped) draft.change(name, { stampedOnUpdate: true });
 }
 

@@ -8,17 +8,38 @@ import { keysOf } from "./stand-ins.js";
 import type { TableDraft } from "./table-draft.js";
 
 /** The bits of `TableLikeClause.options`. */
-const INCLUDING = { constraints: 1 << 2, defaults: 1 << 3, generated: 1 << 4, identity: 1 << 5, indexes: 1 << 6 };
-const INHERITED = INCLUDING.constraints | INCLUDING.defaults | INCLUDING.generated;
+const INCLUDING = {
+  compression: 1 << 1,
+  constraints: 1 << 2,
+  defaults: 1 << 3,
+  generated: 1 << 4,
+  identity: 1 << 5,
+  indexes: 1 << 6,
+  storage: 1 << 8,
+};
+const INHERITED =
+  INCLUDING.constraints | INCLUDING.defaults | INCLUDING.generated | INCLUDING.storage | INCLUDING.compression;
 
 function copyDefinition(draft: TableDraft, { definition }: Table, including: number, merges: boolean): void {
-  for (const { name, type, notNull, defaultSql, stampedOnUpdate, generated, serial } of definition.columns) {
+  for (const {
+    name,
+    type,
+    notNull,
+    defaultSql,
+    stampedOnUpdate,
+    generated,
+    serial,
+    storage,
+    compression,
+  } of definition.columns) {
     if (!merges || !draft.hasColumn(name)) addPlainColumn(draft, name, type);
     const copied: Partial<ColumnDefinition> = {
       ...(notNull && { notNull }),
       ...(including & INCLUDING.defaults && { defaultSql, stampedOnUpdate }),
       ...(including & INCLUDING.generated && { generated }),
       ...(including & (INCLUDING.identity | INCLUDING.defaults) && { serial }),
+      ...(including & INCLUDING.storage && storage && { storage }),
+      ...(including & INCLUDING.compression && compression && { compression }),
     };
     draft.change(name, copied);
   }
