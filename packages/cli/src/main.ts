@@ -8,11 +8,9 @@ const OPTIMIZE_PARSER_LATE = "--wasm-tiering-budget=1000000000";
 /** Runs the command line, and returns its exit code. */
 export async function main(args: readonly string[]): Promise<number> {
   if (process.env.MVCC_LAB_DEBUG) process.setSourceMapsEnabled(true);
-  // A reader that leaves early, as `head` does, is no error.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-    process.exit(EXIT.done);
-  });
+  process.stdout.on("error", leaveUnheard);
+  // Messages are lost then, but the results and the exit code are not.
+  process.stderr.on("error", () => {});
   let exitCode: number = EXIT.done;
   const program = buildProgram((code) => {
     exitCode = code;
@@ -25,6 +23,13 @@ export async function main(args: readonly string[]): Promise<number> {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
     return report(error as Error);
   }
+}
+
+/** A reader that leaves early, as `head` does, is no error. */
+function leaveUnheard({ code, message }: NodeJS.ErrnoException): never {
+  if (code === "EPIPE") process.exit(EXIT.done);
+  console.error(`error: cannot write to standard output: ${code === "ENOSPC" ? "the disk is full" : message}`);
+  process.exit(EXIT.badInput);
 }
 
 async function report(error: Error): Promise<number> {

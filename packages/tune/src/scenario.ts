@@ -6,6 +6,7 @@ import type { Scenario } from "./model/workload.js";
 import type { CheckedOptions, TuneOptions } from "./options.js";
 import { span } from "./output/words.js";
 import { completeProfile, ratesFrom } from "./profile.js";
+import { checkPlausible } from "./sources/doubts.js";
 import { type History, readHistory } from "./sources/history.js";
 import { readStatsFile } from "./sources/stats-file.js";
 
@@ -18,7 +19,11 @@ export async function gatherHistory(
   checked: CheckedOptions,
   note: Note,
 ): Promise<History | undefined> {
-  if (statsFile !== undefined) return readHistory(readStatsFile(statsFile, checked, note), statsFile, note);
+  if (statsFile !== undefined) {
+    const history = readHistory(readStatsFile(statsFile, checked, note), statsFile, note);
+    checkPlausible(history.facts, checked.given, statsFile);
+    return history;
+  }
   const { table, intervalSeconds = DEFAULT_INTERVAL_SECONDS } = checked;
   if (postgres === undefined || table === undefined) return undefined;
   const { sampleServer } = await import("./sources/server.js");

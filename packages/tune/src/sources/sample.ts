@@ -76,10 +76,19 @@ export function sampleReader(headings: readonly string[], headerPlace: Place): S
   };
 }
 
-/** reltuples is -1 before the first vacuum. "1.234" is refused, since it may be a thousand times what it seems. */
+/** Thousands set apart, or lakhs. A single dot does not count: "1.234" may be a thousand times what it seems. */
+const GROUPED = /^\d{1,3}(?:(?:[,'’_\s]\d{3})+|(?:,\d\d)+,\d{3}|(?:\.\d{3}){2,}|\.\d{3}(?=,))(?=$|[.,]0{1,2}$)/;
+const SCIENTIFIC = /^\d(?:[.,](\d+))?e\+?(\d{1,2})$/i;
+
+/** reltuples is -1 before the first vacuum. */
 function parseCount(cell: string, heading: string, place: Place): number {
-  const plain = /^\d{1,3}([,'_\s]\d{3})+$/.test(cell) ? cell.replace(/\D/g, "") : cell;
-  if (/^(-1|\+?\d{1,18}(\.0{1,2})?)$/.test(plain)) return Math.max(0, Number(plain));
+  const plain = cell.replace(GROUPED, (digits) => digits.replace(/\D/g, "")).replace(/[.,]0{1,2}$/, "");
+  if (/^(-1|\+?\d{1,18})$/.test(plain)) return Math.max(0, Number(plain));
   if (columnKey(heading) === "reltuples" && Number.isFinite(Number(cell))) return Math.max(0, Number(cell));
-  throw new InputError(`${heading} is "${cell}", where a whole number in plain digits was expected`, place);
+  const [, decimals = "", exponent] = SCIENTIFIC.exec(cell) ?? [];
+  const value = Number(cell.replace(",", "."));
+  const hasLostDigits = decimals.length < Number(exponent);
+  if (exponent !== undefined && !hasLostDigits && Number.isInteger(value)) return value;
+  const cause = hasLostDigits ? "which may have lost digits: save it" : "where a whole number was expected,";
+  throw new InputError(`${heading} is "${cell}", ${cause} in plain digits`, place);
 }

@@ -3,19 +3,19 @@ import { didYouMean } from "@mvcc-lab/core";
 import { InputError, type Place, readText } from "@mvcc-lab/lab/toolkit";
 import { CsvError, parse } from "csv-parse/sync";
 import type { TableName } from "../table-name.js";
+import { checkCumulative } from "./doubts.js";
 import { columnKey, isHeader, type SampleReader, type StatsSample, sampleReader } from "./sample.js";
+import { readTimes, type TimeCell } from "./times.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const TIME_HEADING =
-  /^(now|ts|time|timestamp|date|epoch|extract|datepart|(collected|sampled|captured|taken)(at)?|(sample|snapshot)time|(current|clock|statement|transaction|local)timestamp)$/;
-const ISO_TIME = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?$/i;
+  /^(now|ts|time|timestamp|date|datetime|epoch|extract|datepart|(collected|sampled|captured|taken)(at)?|(sample|snapshot)time|(current|clock|statement|transaction|local)timestamp)$/;
 const WATCH_TITLE = /\(every ([\d.]+)s\)$/;
-/** Epoch seconds stay below this for three thousand years, so a larger number is milliseconds. */
-const MAX_EPOCH_SECONDS = 1e11;
 
 interface Layout {
   readonly width: number;
-  readonly timeAt: number;
+  /** One column, or a date's and a clock's, or none. */
+  readonly timeAt: readonly number[];
   readonly read: SampleReader;
 }
 
@@ -29,14 +29,14 @@ export interface StatsFileOptions {
 export function readStatsFile(file: string, options: StatsFileOptions, note: (text: string) => void): StatsSample[] {
   const text = readText(file);
   const tables = new Map<string, StatsSample[]>();
+  const times = new Map<StatsSample, TimeCell>();
   let layout: Layout | undefined;
   let { intervalSeconds } = options;
   let cutShort: InputError | undefined;
 
   forEachRecord(text, file, (cells, place) => {
     if (isHeader(cells)) {
-      const timeAt = cells.findIndex((cell) => TIME_HEADING.test(columnKey(cell)));
-      layout = { width: cells.length, timeAt, read: sampleReader(cells, place) };
+      layout = { width: cells.length, timeAt: findTime(cells.map(columnKey)), read: sampleReader(cells, place) };
       return;
     }
     const title = WATCH_TITLE.exec(cells.findLast((cell) => cell !== "") ?? "");
@@ -48,8 +48,9 @@ export function readStatsFile(file: string, options: StatsFileOptions, note: (te
       cutShort = new InputError(`${cells.length} fields, where the header has ${layout.width}`, place);
       return;
     }
-    const isTimed = layout.timeAt >= 0;
-    const sample = layout.read(cells, isTimed ? parseTime(cells[layout.timeAt], place) : 0, place);
+    const isTimed = layout.timeAt.length > 0;
+    const sample = layout.read(cells, 0, place);
+    if (isTimed) times.set(sample, { text: timeText(cells, layout), place });
     const key = JSON.stringify([sample.schema, sample.name]);
     const samples = tables.get(key) ?? [];
     tables.set(key, samples);
@@ -63,10 +64,31 @@ export function readStatsFile(file: string, options: StatsFileOptions, note: (te
   });
 
   if (cutShort) note(`The last line of statistics was left out, as cut short (${cutShort.message}).`);
-  const samples = chooseTable([...tables.values()], options.table, file).sort((a, b) => a.timeSeconds - b.timeSeconds);
+  const chosen = chooseTable([...tables.values()], options.table, file);
+  const samples = withTimes(chosen, times, note).sort((a, b) => a.timeSeconds - b.timeSeconds);
   const distinct = samples.filter((sample, at) => sample.timeSeconds !== samples[at - 1]?.timeSeconds);
   if (distinct.length < 2) throw new InputError("rates need two samples or more, taken at different times", { file });
+  checkCumulative(distinct, file);
   return distinct;
+}
+
+function findTime(keys: readonly string[]): number[] {
+  const pair = [keys.indexOf("date"), keys.indexOf("time")];
+  const positions = pair.includes(-1) ? [keys.findIndex((key) => TIME_HEADING.test(key))] : pair;
+  return positions.filter((at) => at >= 0);
+}
+
+function timeText(cells: readonly string[], { timeAt }: Layout): string {
+  const [date, time] = timeAt.map((at) => cells[at]);
+  if (time === undefined) return date;
+  return /^\d\d?:/.test(time) ? `${date} ${time}` : time;
+}
+
+function withTimes(samples: StatsSample[], cells: ReadonlyMap<StatsSample, TimeCell>, note: (text: string) => void) {
+  const timed = samples.flatMap((sample) => cells.get(sample) ?? []);
+  if (timed.length === 0) return samples;
+  if (timed.length < samples.length) throw new InputError("only some of the samples have a time", timed[0].place);
+  return readTimes(timed, note).map((timeSeconds, at) => ({ ...samples[at], timeSeconds }));
 }
 
 function forEachRecord(text: string, file: string, visit: (cells: string[], place: Place) => void): void {
@@ -89,14 +111,6 @@ function forEachRecord(text: string, file: string, visit: (cells: string[], plac
   } catch (error) {
     throw error instanceof CsvError ? new InputError(error.message, { file }) : error;
   }
-}
-
-function parseTime(cell: string, place: Place): number {
-  if (/^\d+(\.\d+)?$/.test(cell)) return Number(cell) / (Number(cell) > MAX_EPOCH_SECONDS ? 1000 : 1);
-  const [, day, time, hours = "+00", minutes = "00"] = ISO_TIME.exec(cell) ?? [];
-  const milliseconds = Date.parse(`${day}T${time}${hours}:${minutes}`);
-  if (day !== undefined && !Number.isNaN(milliseconds)) return milliseconds / 1000;
-  throw new InputError(`the time "${cell}" is neither epoch seconds nor like 2026-01-31 23:59:00+00`, place);
 }
 
 function chooseTable(tables: StatsSample[][], wanted: TableName | undefined, file: string): StatsSample[] {
