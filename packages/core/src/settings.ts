@@ -69,6 +69,12 @@ export function settingsIn(declared: SettingDefinitions, version?: SettingValue)
   return Object.fromEntries(all.filter(([, setting]) => !setting.isLacking));
 }
 
+/** Of the versions that an engine models, the closest to a real server's. */
+export function nearestVersion(declared: SettingDefinitions, major: number): number {
+  const { min, max } = declared[SERVER_VERSION] as NumberSetting;
+  return Math.min(Math.max(major, min), max);
+}
+
 /** The refusal of a setting that only later versions have. */
 export function lackedSetting(name: string, { older = [] }: SettingDefinition, version: SettingValue): DatabaseError {
   const since = Math.max(...older.filter(({ isLacking }) => isLacking).map(({ upTo }) => upTo)) + 1;

@@ -1,4 +1,4 @@
-import { didYouMean, parseQuantity, type SettingValue } from "@mvcc-lab/core";
+import { didYouMean, parseQuantity, SERVER_VERSION, type SettingValue } from "@mvcc-lab/core";
 import type { Duration, MachineDefinition } from "@mvcc-lab/lab/toolkit";
 import { InputError } from "@mvcc-lab/lab/toolkit";
 import { checkFigures, checkRange, type TableFigures, type TableProfile } from "./profile.js";
@@ -14,6 +14,8 @@ export interface TuneOptions extends Partial<Omit<TableFigures, "longestTransact
   readonly staleSlot?: boolean;
   /** The current ones: the server's, the table's storage parameters, and `machine.read_latency` or `machine.write_latency`. */
   readonly settings?: Readonly<Record<string, SettingValue>>;
+  /** PostgreSQL's major version, 14 to 19. By default that of `statsFile` or `postgres`, or else 18. */
+  readonly serverVersion?: number | string;
   /** A CSV file of pg_stat_user_tables over time. */
   readonly statsFile?: string;
   /** The URL of a server to take two samples from. */
@@ -56,7 +58,7 @@ function checkMachine(entries: [string, SettingValue][]): Partial<MachineDefinit
 
 /** All that can be checked before a file is read or a server asked. */
 export function checkOptions(options: TuneOptions) {
-  const { statsFile, postgres, table, scale, deadTupleGoal = 0.1 } = options;
+  const { statsFile, postgres, table, scale, serverVersion, deadTupleGoal = 0.1 } = options;
   if (statsFile !== undefined && postgres !== undefined) throw new InputError("give --stats or --postgres, not both");
   if (postgres !== undefined && table === undefined) throw new InputError("--postgres needs --table");
   checkRange("--dead-goal", deadTupleGoal, 1e-9, 1);
@@ -73,7 +75,10 @@ export function checkOptions(options: TuneOptions) {
   return {
     given,
     table: table === undefined ? undefined : parseTableName(table),
-    settings: checkSettings(Object.fromEntries(entries.filter((entry) => !isMachine(entry))), "--set"),
+    settings: {
+      ...checkSettings(Object.fromEntries(entries.filter((entry) => !isMachine(entry))), "--set"),
+      ...(serverVersion !== undefined && checkSettings({ [SERVER_VERSION]: serverVersion }, "--server-version")),
+    },
     machine: checkMachine(entries.filter(isMachine)),
     intervalSeconds: seconds("--interval", options.interval, 1),
     durationSeconds: seconds("--duration", options.duration, 60),

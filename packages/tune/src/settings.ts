@@ -3,7 +3,12 @@ import {
   DatabaseError,
   didYouMean,
   formatSetting,
+  lackedSetting,
+  nearestVersion,
   parseSetting,
+  SERVER_VERSION,
+  Settings,
+  settingsIn,
   type SettingDefinitions,
   type SettingValue,
 } from "@mvcc-lab/core";
@@ -37,9 +42,40 @@ export function checkSettings(written: TuneSettings, origin: string): TuneSettin
   return Object.fromEntries(Object.entries(written).map(check));
 }
 
+export const versionOf = (settings: TuneSettings): number =>
+  Number(settings[SERVER_VERSION] ?? KNOWN[SERVER_VERSION].default);
+
+export const nearestModelled = (version: number): number => nearestVersion(KNOWN, version);
+
+/**
+ * The server's settings, and over them those that were given. With another version given, those of the server's that
+ * it lacks are dropped. One that was given is refused.
+ */
+export function combineSettings(
+  observed: TuneSettings | undefined = {},
+  given: TuneSettings,
+  note: (assumption: string) => void,
+): TuneSettings {
+  const all = { ...observed, ...given };
+  const version = versionOf(all);
+  const available = settingsIn(KNOWN, version);
+  if (SERVER_VERSION in observed && versionOf(observed) !== version) {
+    note(`The server runs PostgreSQL ${versionOf(observed)}, and the model is of ${version} (--server-version).`);
+  }
+  const isAvailable = ([name]: [string, SettingValue]) => {
+    if (Object.hasOwn(available, name)) return true;
+    if (name in given) throw new InputError(lackedSetting(name, KNOWN[name], version).message, { file: "--set" });
+    note(`PostgreSQL ${version} has no ${name}, so the server's value is left out.`);
+    return false;
+  };
+  return Object.fromEntries(Object.entries(all).filter(isAvailable));
+}
+
 /** What autovacuum goes by, once the defaults and the settings that stand in for others are resolved. */
 export function effectiveSettings(settings: TuneSettings) {
-  const value = (name: string) => (settings[name] ?? KNOWN[name].default) as number;
+  const defaults = new Settings(KNOWN);
+  defaults.set(SERVER_VERSION, versionOf(settings));
+  const value = (name: string) => (settings[name] ?? defaults.of(KNOWN)[name]) as number;
   const orElse = (name: string, fallback: string, least: number) => value(value(name) < least ? fallback : name);
   return {
     scaleFactor: value("autovacuum_vacuum_scale_factor"),

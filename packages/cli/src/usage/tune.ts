@@ -45,6 +45,7 @@ export const declareTune: Declaration = (program, onExit) =>
     .option("--longest-transaction <time>", "in this database, such as 2h")
     .option("--stale-slot", "a replication slot holds the horizon, and never advances")
     .option("--xid-rate <rate>", "transaction ids a second in the whole cluster", parseAmount)
+    .option("--server-version <n>", "PostgreSQL's, 14 to 19 (default: the server's or the file's, or else 18)")
     .option("--set <name=value>", "a current setting or storage parameter (repeatable)", collectAssignment)
     .optionsGroup("The simulation:")
     .option("--dead-goal <share>", "most dead tuples to put up with, as a share of the rows (default: 10%)", parseShare)

@@ -1,11 +1,11 @@
 /** What the model takes for granted, beyond the figures that nobody gave. */
-import { DEFAULT_HARDWARE } from "@mvcc-lab/core";
+import { DEFAULT_HARDWARE, SERVER_VERSION } from "@mvcc-lab/core";
 import { formatCount } from "@mvcc-lab/lab/toolkit";
 import { totalSeconds, WARM_UP_SHARE } from "../model/phases.js";
 import { isCoarse, longTransactionPeriod, rowsAfter } from "../model/plan.js";
 import { leastWidthBytes, type Scenario } from "../model/workload.js";
 import { amount, counted, listed, span } from "../output/words.js";
-import { describeSettings, effectiveSettings, type TuneSettings } from "../settings.js";
+import { describeSettings, effectiveSettings, type TuneSettings, versionOf } from "../settings.js";
 import type { History } from "../sources/history.js";
 
 const only = (applies: boolean, text: string) => (applies ? [text] : []);
@@ -21,11 +21,13 @@ export function tableAssumptions({ profile, plan, machine }: Scenario, changes: 
     "every index is a B-tree on one number",
     "nobody reads",
   ]);
-  const given = Object.keys(settings).length > 0 ? `, apart from ${describeSettings(settings)}` : "";
+  const { [SERVER_VERSION]: version, ...others } = settings;
+  const given = Object.keys(others).length > 0 ? `, apart from ${describeSettings(others)}` : "";
   const readLatency = machine.read_latency ?? `${DEFAULT_HARDWARE.readLatencyUs}us`;
   const finalRows = rowsAfter(profile, plan.seconds);
   return [
-    `Settings are PostgreSQL 18's defaults${given} (--set).`,
+    ...only(version === undefined, `The server runs PostgreSQL ${versionOf(settings)} (--server-version).`),
+    `Settings are PostgreSQL ${versionOf(settings)}'s defaults${given} (--set).`,
     `${pattern[0].toUpperCase()}${pattern.slice(1)}.`,
     ...only(
       profile.rowWidthBytes < leastWidthBytes(profile),

@@ -1,7 +1,7 @@
 /** What can be changed, when it is worth trying, and what counts as a gain. Every judgement is made on a run's outcome. */
 import type { Outcome } from "../model/outcome.js";
 import { DAY_SECONDS } from "../model/plan.js";
-import { effectiveSettings, type TuneSettings } from "../settings.js";
+import { effectiveSettings, type TuneSettings, versionOf } from "../settings.js";
 
 /** Where the search stands. */
 interface Standing {
@@ -25,7 +25,8 @@ export interface Lever {
 export const MAX_BUSY_SHARE = 0.5;
 const MAX_PAGE_FULL_SHARE = 0.1;
 const MAX_COST_LIMIT = 10_000;
-const MAX_WORK_MEM_KB = 4 * 2 ** 20;
+/** Before 17, vacuum uses no more than 1 GB for dead TIDs. */
+const maxWorkMemKb = (settings: TuneSettings) => (versionOf(settings) < 17 ? 1 : 4) * 2 ** 20;
 const SCALE_FACTORS = [0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002];
 
 /** A smaller difference could be noise, and would not repay a change. */
@@ -55,7 +56,7 @@ const memory: Lever = {
   aim: "read each index once a vacuum",
   propose({ settings, outcome }) {
     const { memoryKb } = effectiveSettings(settings);
-    const wantedKb = Math.min(MAX_WORK_MEM_KB, 2 ** Math.ceil(Math.log2(memoryKb * outcome.indexPassesPerVacuum)));
+    const wantedKb = Math.min(maxWorkMemKb(settings), 2 ** Math.ceil(Math.log2(memoryKb * outcome.indexPassesPerVacuum)));
     return outcome.indexPassesPerVacuum > 1.5 && wantedKb > memoryKb ? [{ autovacuum_work_mem: wantedKb }] : [];
   },
   helps: (before, after) => falls(before.indexPassesPerVacuum, after.indexPassesPerVacuum),

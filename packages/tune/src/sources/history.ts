@@ -1,9 +1,10 @@
 /** What a table's samples tell of it. */
+import { SERVER_VERSION } from "@mvcc-lab/core";
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import { formatCount, InputError } from "@mvcc-lab/lab/toolkit";
 import { averagePhase, type Phase } from "../model/phases.js";
 import { ratesFrom, type TableProfile, TUPLE_OVERHEAD_BYTES } from "../profile.js";
-import { checkSettings, effectiveSettings, isKnownSetting, type TuneSettings } from "../settings.js";
+import { checkSettings, effectiveSettings, isKnownSetting, nearestModelled, type TuneSettings } from "../settings.js";
 import { findHolds, type Hold, holderOf } from "./holds.js";
 import { growthOf, type Interval, splitAtResets } from "./intervals.js";
 import type { StatsSample } from "./sample.js";
@@ -29,7 +30,6 @@ export interface History {
   readonly unbroken: readonly Interval[];
 }
 
-const MODELLED_VERSION = 18;
 /** Half of autovacuum_multixact_freeze_max_age's default. */
 const NOTABLE_MULTIXACT_AGE = 200_000_000;
 /** Fewer updates than this say little about a share. */
@@ -149,11 +149,13 @@ function settingsOf(sample: StatsSample, origin: string, note: Note): TuneSettin
   const pairs = (text = "") => new Map([...text.matchAll(/(\w+)=(\S+)/g)].map(([, name, value]) => [name, value]));
   const [server, table] = [pairs(sample.serverSettings), pairs(sample.tableOptions)];
   const version = Math.floor(Number(server.get("server_version_num")) / 10_000);
-  if (version < MODELLED_VERSION) {
-    note(
-      `The server runs PostgreSQL ${version}. The model is ${MODELLED_VERSION} without its trigger cap and eager freezing.`,
-    );
-    server.set("autovacuum_vacuum_max_threshold", "-1").set("vacuum_max_eager_freeze_failure_rate", "0");
+  if (version > 0) {
+    const modelled = nearestModelled(version);
+    if (modelled !== version) note(`The server runs PostgreSQL ${version}. The nearest that is modelled is ${modelled}.`);
+    server.set(SERVER_VERSION, String(modelled));
+  }
+  if (Number(server.get("autovacuum_max_parallel_workers")) > 0) {
+    note("The server may vacuum several indexes at once (autovacuum_max_parallel_workers). The model takes one at a time.");
   }
   // A table may ask to be frozen sooner than the server's setting, but not later.
   const maxAge = "autovacuum_freeze_max_age";

@@ -24,7 +24,6 @@ export const postgresDriver: Driver = {
   connect: (address, purpose) => PostgresServer.connect(address, purpose),
 };
 
-const MODELLED_VERSION = 18;
 const FIRST_VERSION_THAT_FLUSHES = 15;
 const QUICK_DEADLOCK_CHECK_MS = 10;
 const MAX_DROPPED_AT_ONCE = 50;
@@ -197,7 +196,6 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
     this.deadlockCheckMs = hurries ? QUICK_DEADLOCK_CHECK_MS : Number(deadlockMs);
     if (hurries) this.sessionSettings = { ...SESSION_SETTINGS, deadlock_timeout: QUICK_DEADLOCK_CHECK_MS };
     const notes = [
-      this.majorVersion !== MODELLED_VERSION && `The model is of PostgreSQL ${MODELLED_VERSION}.`,
       !/^(C|POSIX)\b/.test(`${collation}`) && `The server sorts text by ${collation}, and the model by code point.`,
       holders !== "0" && `Other transactions or slots (${holders}) held back cleanup on the server at the start.`,
       this.purpose === "workload" && "The real log bytes are those of the whole server.",
