@@ -7,10 +7,10 @@ import {
   nearestVersion,
   parseSetting,
   SERVER_VERSION,
-  Settings,
-  settingsIn,
   type SettingDefinitions,
+  Settings,
   type SettingValue,
+  settingsIn,
 } from "@mvcc-lab/core";
 import { TABLE_OPTIONS } from "@mvcc-lab/heap-mvcc";
 import { heapEngine, InputError, settingsOf } from "@mvcc-lab/lab/toolkit";

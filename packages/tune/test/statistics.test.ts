@@ -120,8 +120,7 @@ describe("the collecting query's columns", () => {
     const server = "autovacuum_vacuum_scale_factor=0.1 autovacuum_worker_slots=16 server_version_num=160004";
     expect(read(file(",,,", `${table},${server}`)).facts.settings).toEqual({
       autovacuum_vacuum_scale_factor: 0.01,
-      autovacuum_vacuum_max_threshold: -1,
-      vacuum_max_eager_freeze_failure_rate: 0,
+      server_version: 16,
     });
   });
 });

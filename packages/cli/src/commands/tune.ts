@@ -5,7 +5,16 @@ import { checkWritable, writeOutput } from "../output-file.js";
 import { outputWidth } from "../terminal.js";
 
 type SharedFlags =
-  "postgres" | "table" | "interval" | "rows" | "indexes" | "longestTransaction" | "staleSlot" | "duration" | "scale" | "serverVersion";
+  | "postgres"
+  | "table"
+  | "interval"
+  | "rows"
+  | "indexes"
+  | "longestTransaction"
+  | "staleSlot"
+  | "duration"
+  | "scale"
+  | "serverVersion";
 
 interface TuneFlags extends Pick<TuneOptions, SharedFlags> {
   readonly stats?: string;

@@ -56,7 +56,7 @@ export class HeapCursor implements Cursor, PinHolder {
     const isCovered = intent.kind === "read" && index?.covers(plan.columns) === true;
     this.usualSource = index
       ? new IndexSource(backend, index, plan.direction === "forward", isCovered, intent.kind !== "read")
-      : new SequentialSource(backend, table);
+      : new SequentialSource(backend, table, intent.kind !== "read");
     this.source = this.usualSource;
     this.reader = new RowReader(table, plan.columns);
     this.row = this.reader.row;

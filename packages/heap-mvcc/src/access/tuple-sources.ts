@@ -4,6 +4,7 @@ import type { Backend } from "../backend/backend.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
 import { ALL_DEAD, chainStart, findVisible, prefetchChain } from "../heap/hot-chain.js";
 import { pruneIfWorthwhile } from "../heap/prune.js";
+import { markAfterRead } from "../heap/vacuum-page.js";
 import { IndexScan } from "../indexes/index-scan.js";
 import { makeTid, NO_TID, PAGE_BYTES, scratchPage, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { tupleAt } from "../page/heap-page.js";
@@ -56,6 +57,7 @@ export class SequentialSource implements TupleSource {
   constructor(
     private readonly backend: Backend,
     private readonly table: HeapTable,
+    private readonly isForWrite = true,
   ) {}
 
   open(): void {
@@ -86,7 +88,7 @@ export class SequentialSource implements TupleSource {
   private readPage(page: Page): void {
     const { backend } = this;
     const { view } = page;
-    pruneIfWorthwhile(backend, this.table, page);
+    if (pruneIfWorthwhile(backend, this.table, page) && !this.isForWrite) markAfterRead(backend, this.table.file, page);
     this.pin.moveTo(page);
     this.page = page;
     this.count = this.returned = 0;
@@ -159,7 +161,7 @@ export class IndexSource implements TupleSource {
     if (pin.page === NOWHERE || pin.page.number !== tidBlock(tid)) {
       if (this.isForWrite && this.fetches === 1) prefetchChain(table.file.main.views[tidBlock(tid)], tidSlot(tid));
       const page = table.file.read(tidBlock(tid));
-      pruneIfWorthwhile(backend, table, page);
+      if (pruneIfWorthwhile(backend, table, page) && !this.isForWrite) markAfterRead(backend, table.file, page);
       pin.moveTo(page);
     }
     this.page = pin.page;

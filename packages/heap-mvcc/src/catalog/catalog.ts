@@ -2,11 +2,13 @@
  * What relations exist. A transaction's schema changes lie over the committed entries, unseen by others, until its
  * commit record is durable. The catalog is kept in checkpoints and the log, not in tables, so it needs no vacuum.
  */
+
 import type { BufferPool, RowExpression, RowExpressions, StoredExpression, TableDefinition } from "@mvcc-lab/core";
 import { BTree, TreeStorage } from "../btree/btree.js";
 import { Counters } from "../metrics.js";
 import { NO_XID } from "../page/xid.js";
 import type { CatalogEntry, ClassStatistics, TableEntry } from "../schema/entries.js";
+import type { HeapSettings } from "../settings.js";
 import { HeapFile } from "../storage/heap-file.js";
 import type { Proc, TransactionSystem } from "../transactions/proc.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
@@ -70,7 +72,7 @@ export class Catalog {
   private readonly compiled = new WeakMap<TableDefinition, Map<StoredExpression, RowExpression>>();
 
   constructor(
-    private readonly transactions: TransactionSystem,
+    private readonly transactions: TransactionSystem & { readonly settings: HeapSettings },
     private readonly pool: BufferPool,
     private readonly counters: Counters,
     private readonly expressions: RowExpressions,
@@ -212,9 +214,16 @@ export class Catalog {
 
   private build({ oid, entry, indexes }: TableParts, kin: Kin): HeapTable {
     const { pool } = this;
-    const { wal, xids, procs } = this.transactions;
+    const { wal, xids, procs, settings } = this.transactions;
     const horizon = () => xids.widen(procs.horizon());
-    const table = new HeapTable(oid, entry, this.heapFile(entry.node), this.stateOf(oid, entry), kin);
+    const table = new HeapTable(
+      oid,
+      entry,
+      this.heapFile(entry.node),
+      this.stateOf(oid, entry),
+      kin,
+      settings.server_version,
+    );
     for (const [indexOid, index] of indexes) {
       const storage = this.trees.get(index.node) ?? new TreeStorage(pool, wal, index.node);
       this.trees.set(index.node, storage);

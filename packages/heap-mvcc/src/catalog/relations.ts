@@ -1,4 +1,5 @@
 /** Relations as one transaction sees them. Each is rebuilt when its catalog entry changes, over the same storage. */
+
 import {
   COMPUTED_KEY,
   type Index,
@@ -23,6 +24,7 @@ import { TableStatistics } from "../schema/table-statistics.js";
 import { splitOptions, toastOptionsOf } from "../schema/toast.js";
 import { PredicateLocks } from "../ssi/predicate-locks.js";
 import type { HeapFile } from "../storage/heap-file.js";
+import { SINCE } from "../versions.js";
 import { assembleValue } from "./chunks.js";
 import type { IndexEntries } from "./index-entries.js";
 
@@ -86,6 +88,7 @@ export class HeapTable implements Table {
     readonly file: HeapFile,
     state: TableState,
     { toast, owner }: Kin,
+    version: number,
   ) {
     this.definition = entry.definition;
     this.toast = toast;
@@ -102,7 +105,7 @@ export class HeapTable implements Table {
     this.predicateLocks = state.predicateLocks;
     this.statistics = state.statistics;
     for (const { columns, summarizes } of this.definition.unbuiltIndexes ?? []) {
-      if (!summarizes) addMissing(this.indexedColumns, columns);
+      if (!summarizes || version < SINCE.hotDespiteBrin) addMissing(this.indexedColumns, columns);
     }
   }
 

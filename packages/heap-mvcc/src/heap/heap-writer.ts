@@ -1,4 +1,5 @@
 /** Insert, update and delete of one tuple. No version is ever overwritten: it gets an xmax, and perhaps a successor. */
+
 import { DatabaseError, type Page, type Row } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
@@ -32,6 +33,7 @@ import { WHOLE_RELATION } from "../ssi/predicate-locks.js";
 import { NO_BLOCK } from "../storage/free-space-map.js";
 import { ALL_FROZEN, ALL_VISIBLE } from "../storage/visibility-map.js";
 import { FOR_NO_KEY_UPDATE, FOR_UPDATE, type RowLockMode } from "../transactions/row-lock-modes.js";
+import { SINCE } from "../versions.js";
 import { type Availability, availabilityOf } from "../visibility/tuple-fate.js";
 import { isNewToTransaction } from "../visibility/visibility.js";
 import {
@@ -39,6 +41,7 @@ import {
   DELETE_TUPLE,
   INSERT_FIRST_TUPLE,
   INSERT_TUPLE,
+  invitePruning,
   LOCK_TUPLE,
   LOGGED_FROM,
   MOVE_TUPLE,
@@ -98,7 +101,8 @@ export class HeapWriter {
     const { backend, table } = this;
     const length = this.form(values);
     const previous = this.newTid === NO_TID ? NO_BLOCK : tidBlock(this.newTid);
-    const page = table.file.nextPageWithRoom(previous, length, table.reservedBytes, maxGrowth);
+    const growth = backend.settings.server_version >= SINCE.bulkExtension ? maxGrowth : 1;
+    const page = table.file.nextPageWithRoom(previous, length, table.reservedBytes, growth);
     this.insertDraft(page, backend.xidForWrite(page.file), length);
   }
 
@@ -262,6 +266,9 @@ export class HeapWriter {
   }
 
   private finishNewTuple(page: Page): void {
+    if (this.backend.settings.server_version >= SINCE.readsMarkPages) {
+      invitePruning(page.view, xmin(page.view, itemAt(page.view, tidSlot(this.newTid))));
+    }
     setCommandId(page.view, itemAt(page.view, tidSlot(this.newTid)), this.backend.commands.current, false);
     this.table.file.noteChange(page.number, tidSlot(this.newTid), ALL_VISIBLE | ALL_FROZEN);
     this.backend.machine.work.recordsWritten++;

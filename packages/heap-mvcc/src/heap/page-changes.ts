@@ -63,12 +63,16 @@ function stampNewTuple(view: DataView, tuple: number, xid: Xid, xmax: Xid): void
   setXmax(view, tuple, xmax, xmaxFlags(view, tuple));
 }
 
+export function invitePruning(view: DataView, xid: Xid): void {
+  if (pruneXid(view) === NO_XID || precedes(xid, pruneXid(view))) setPruneXid(view, xid);
+}
+
 /** Data: slot, xmax, flags. Returns the slot. */
 function expire(view: DataView, data: RecordReader): number {
   const slot = data.uint16();
   setXmax(view, itemAt(view, slot), data.int32(), data.uint16());
   setPageFlag(view, PD_ALL_VISIBLE, false);
-  if (pruneXid(view) === NO_XID || precedes(data.xid, pruneXid(view))) setPruneXid(view, data.xid);
+  invitePruning(view, data.xid);
   return slot;
 }
 

@@ -6,6 +6,7 @@
  *     pruned                                 index -> 1 redirect ------------------> 3 [v3]     2 unused
  *     deleted, and pruned again              index -> 1 dead                                    2 and 3 unused
  */
+
 import type { Page } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
@@ -26,14 +27,15 @@ import {
   setPruneXid,
   slotCount,
 } from "../page/slotted-page.js";
-import { infomask, isHeapOnly, XMAX_INVALID, XMIN_COMMITTED } from "../page/tuple-header.js";
+import { infomask, isHeapOnly, XMAX_INVALID, XMIN_COMMITTED, xmin } from "../page/tuple-header.js";
 import { NO_XID, precedes, type Xid } from "../page/xid.js";
 import type { HeapFile } from "../storage/heap-file.js";
+import { SINCE } from "../versions.js";
 import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
 import type { Wal } from "../wal/wal.js";
 import type { FreezePlan } from "./freeze.js";
 import { chainNext, chainStart } from "./hot-chain.js";
-import { PRUNE_PAGE } from "./page-changes.js";
+import { PRUNE_PAGE, PRUNE_UNTRIMMED } from "./page-changes.js";
 
 const MIN_FREE_BYTES = Math.floor(PAGE_BYTES / 10);
 const SETTLED_AND_LIVE = XMIN_COMMITTED | XMAX_INVALID;
@@ -145,7 +147,8 @@ class Pruner {
       wal.markHinted(page);
       return;
     }
-    wal.begin(NO_XID).block(page, PRUNE_PAGE).int32(this.nextPruneXid);
+    const change = backend.settings.server_version >= SINCE.pruningTrimsSlots ? PRUNE_PAGE : PRUNE_UNTRIMMED;
+    wal.begin(NO_XID).block(page, change).int32(this.nextPruneXid);
     this.redirects.log(wal, 2);
     this.dead.log(wal, 1);
     this.unused.log(wal, 1);
@@ -161,20 +164,27 @@ class Pruner {
   private examine(backend: Backend, page: Page, slot: number, horizon: Xid): void {
     const tuple = itemAt(page.view, slot);
     const fate = fateOf(backend, page, tuple);
-    if (fate === "live" || fate === "inserting") return;
+    if (fate === "live") return;
+    if (fate === "inserting") {
+      if (backend.settings.server_version >= SINCE.readsMarkPages) this.comeBackAfter(xmin(page.view, tuple));
+      return;
+    }
     let isDead = fate === "dead";
     if (!isDead) {
       const deleter = updaterOf(backend, page.view, tuple);
       isDead =
         fate === "deleted" && (horizon === NO_XID ? backend.isBehindHorizon(deleter) : precedes(deleter, horizon));
-      if (!isDead && (this.nextPruneXid === NO_XID || precedes(deleter, this.nextPruneXid)))
-        this.nextPruneXid = deleter;
+      if (!isDead) this.comeBackAfter(deleter);
       if (fate === "deleting") return;
     }
     this.states[slot] = isDead ? DEAD : RECENTLY_DEAD;
     this.deleted.add(slot);
     if (isDead) this.doomed.add(slot);
     if (!isHeapOnly(page.view, tuple)) this.roots.add(slot);
+  }
+
+  private comeBackAfter(xid: Xid): void {
+    if (this.nextPruneXid === NO_XID || precedes(xid, this.nextPruneXid)) this.nextPruneXid = xid;
   }
 
   /** Nothing leads back from a tuple to its redirect. A first comparison rules out most line pointers. */
@@ -222,15 +232,17 @@ class Pruner {
 
 export const pruner = new Pruner();
 
-/** Any scan prunes a page that is short of room, once its hint says that something on it has died. */
-export function pruneIfWorthwhile(backend: Backend, table: HeapTable, page: Page): void {
+/** Any scan prunes a page that is short of room, once its hint says that something on it has died. Says if it did. */
+export function pruneIfWorthwhile(backend: Backend, table: HeapTable, page: Page): boolean {
   const { view } = page;
   const hint = pruneXid(view);
-  if (hint === NO_XID || !backend.isBehindHorizon(hint) || page.pins > 0) return;
-  if (!(pageFlags(view) & PD_PAGE_FULL) && heapFreeBytes(view) >= Math.max(table.reservedBytes, MIN_FREE_BYTES)) return;
+  if (hint === NO_XID || !backend.isBehindHorizon(hint) || page.pins > 0) return false;
+  if (!(pageFlags(view) & PD_PAGE_FULL) && heapFreeBytes(view) >= Math.max(table.reservedBytes, MIN_FREE_BYTES))
+    return false;
   pruner.plan(backend, table.file, page, NO_XID, false);
   pruner.execute(backend, page);
   if (!table.owner) backend.counters.versionsPruned += pruner.removed;
   // A dead line pointer still counts as a dead tuple, since it still needs a vacuum.
   if (pruner.removed > pruner.newlyDead) table.statistics.deadTuples -= pruner.removed - pruner.newlyDead;
+  return true;
 }

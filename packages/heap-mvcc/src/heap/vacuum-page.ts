@@ -1,7 +1,7 @@
 /** Vacuum's steps on one heap page. Which pages get them, and when, is the vacuum package's affair. */
 import type { Page } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
-import { tupleAt } from "../page/heap-page.js";
+import { heapFreeBytes, tupleAt } from "../page/heap-page.js";
 import { LP_DEAD, LP_NORMAL, LP_UNUSED, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
 import { infomask, isFrozen, XMIN_COMMITTED, xmin } from "../page/tuple-header.js";
 import { NO_XID, precedes, type Xid } from "../page/xid.js";
@@ -141,6 +141,15 @@ export function reapDeadSlots({ machine, wal }: Backend, page: Page, slots: read
   for (const slot of slots) wal.uint16(slot);
   wal.apply().end();
   machine.work.recordsWritten++;
+}
+
+/** For a page that a scan has just pruned, if its statement leaves the table alone. It never freezes. */
+export function markAfterRead(backend: Backend, file: HeapFile, page: Page): void {
+  if (backend.settings.server_version < SINCE.readsMarkPages || file.visibility.bits(page.number) & ALL_VISIBLE) return;
+  if (!(surveyPage(backend, page, backend.procs.horizon()).mapBits & ALL_VISIBLE)) return;
+  markAllVisible(backend, file, page, ALL_VISIBLE);
+  // Vacuum may skip the page from now on, and would never learn of its room.
+  file.freeSpace.record(page.number, heapFreeBytes(page.view));
 }
 
 /** The map grows to cover the page even if no bit is set. */

@@ -1,6 +1,8 @@
 /** The storage parameters of `WITH (...)` and `ALTER TABLE ... SET`. */
 import {
+  type Client,
   didYouMean,
+  lackedSetting,
   type NumberSetting,
   parseSetting,
   type SettingDefinition,
@@ -8,7 +10,7 @@ import {
   type SettingValues,
   type StorageOptions,
 } from "@mvcc-lab/core";
-import { INT_MAX } from "../settings.js";
+import { HEAP_SETTINGS, INT_MAX } from "../settings.js";
 
 /* An option that is not set has no default of its own: a server setting or a constant applies. */
 const integer = (min: number, max: number): NumberSetting => ({
@@ -20,6 +22,7 @@ const integer = (min: number, max: number): NumberSetting => ({
 });
 const real = (min: number, max: number): NumberSetting => ({ ...integer(min, max), kind: "real" });
 const BOOLEAN = { kind: "boolean", default: true, description: "" } as const;
+const SINCE_18 = { older: [{ upTo: 17, isLacking: true }] } as const;
 
 export const TABLE_OPTIONS = {
   fillfactor: integer(10, 100),
@@ -27,9 +30,9 @@ export const TABLE_OPTIONS = {
   autovacuum_enabled: BOOLEAN,
   vacuum_truncate: BOOLEAN,
   vacuum_index_cleanup: { kind: "enum", default: "auto", choices: ["auto", "on", "off"], description: "" },
-  vacuum_max_eager_freeze_failure_rate: real(0, 1),
+  vacuum_max_eager_freeze_failure_rate: { ...real(0, 1), ...SINCE_18 },
   autovacuum_vacuum_threshold: integer(0, INT_MAX),
-  autovacuum_vacuum_max_threshold: integer(-1, INT_MAX),
+  autovacuum_vacuum_max_threshold: { ...integer(-1, INT_MAX), ...SINCE_18 },
   autovacuum_vacuum_scale_factor: real(0, 100),
   autovacuum_vacuum_insert_threshold: integer(-1, INT_MAX),
   autovacuum_vacuum_insert_scale_factor: real(0, 100),
@@ -71,15 +74,15 @@ export function parseOptions<Known extends SettingDefinitions>(
   return Object.fromEntries(Object.entries(options).map(parse));
 }
 
-/** Checks the options that this engine has, and leaves out the rest with a notice. */
-export function acceptOptions(
-  known: SettingDefinitions,
-  options: StorageOptions,
-  notice: (message: string) => void,
-): StorageOptions {
+/** Checks the options that this engine has, refuses those of later versions, and leaves out the rest with a notice. */
+export function acceptOptions(known: SettingDefinitions, options: StorageOptions, client: Client): StorageOptions {
+  const version = client.settings.of(HEAP_SETTINGS).server_version;
   const accepted = Object.entries(options).filter(([name]) => {
-    if (!Object.hasOwn(known, name))
-      notice(`storage option "${name}" is ignored${didYouMean(name, Object.keys(known))}`);
+    if (!Object.hasOwn(known, name)) {
+      client.notice(`storage option "${name}" is ignored${didYouMean(name, Object.keys(known))}`);
+    } else if (known[name].older?.some(({ upTo, isLacking }) => isLacking && version <= upTo)) {
+      throw lackedSetting(name, known[name], version);
+    }
     return Object.hasOwn(known, name);
   });
   parseOptions(known, Object.fromEntries(accepted));

@@ -115,7 +115,7 @@ function* createTable(
 ): Routine {
   const { client } = transaction.backend;
   refuseTooManyAttributes(table.columns.length);
-  const options = acceptOptions(TABLE_AND_TOAST_OPTIONS, table.options, (message) => client.notice(message));
+  const options = acceptOptions(TABLE_AND_TOAST_OPTIONS, table.options, client);
   const oid = yield* claimName(transaction, table.name);
   const node = transaction.catalog.createNode(table);
   edit(transaction, oid, { kind: "table", definition: { ...table, options }, node, serialsId: oid });
@@ -136,7 +136,7 @@ export function* addIndex(
 ): Routine<HeapIndex> {
   const { client } = transaction.backend;
   refuseTooManyColumns(index.columns.length + (index.include?.length ?? 0), MAX_INDEX_COLUMNS, "an index");
-  const options = acceptOptions(INDEX_OPTIONS, index.options, (message) => client.notice(message));
+  const options = acceptOptions(INDEX_OPTIONS, index.options, client);
   const oid = yield* claimName(transaction, index.name);
   return emptyIndex(transaction, oid, table, { ...index, options }, unready);
 }
@@ -220,7 +220,7 @@ function setOptions(
   reset: readonly string[],
 ): void {
   const known = relation.kind === "table" ? TABLE_AND_TOAST_OPTIONS : INDEX_OPTIONS;
-  const accepted = acceptOptions(known, set, (message) => transaction.backend.client.notice(message));
+  const accepted = acceptOptions(known, set, transaction.backend.client);
   const kept = Object.entries(relation.definition.options).filter(([name]) => !reset.includes(name));
   const options = { ...Object.fromEntries(kept), ...accepted };
   edit(transaction, relation.oid, {

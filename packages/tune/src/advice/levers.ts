@@ -56,7 +56,10 @@ const memory: Lever = {
   aim: "read each index once a vacuum",
   propose({ settings, outcome }) {
     const { memoryKb } = effectiveSettings(settings);
-    const wantedKb = Math.min(maxWorkMemKb(settings), 2 ** Math.ceil(Math.log2(memoryKb * outcome.indexPassesPerVacuum)));
+    const wantedKb = Math.min(
+      maxWorkMemKb(settings),
+      2 ** Math.ceil(Math.log2(memoryKb * outcome.indexPassesPerVacuum)),
+    );
     return outcome.indexPassesPerVacuum > 1.5 && wantedKb > memoryKb ? [{ autovacuum_work_mem: wantedKb }] : [];
   },
   helps: (before, after) => falls(before.indexPassesPerVacuum, after.indexPassesPerVacuum),

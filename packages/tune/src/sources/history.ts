@@ -151,11 +151,14 @@ function settingsOf(sample: StatsSample, origin: string, note: Note): TuneSettin
   const version = Math.floor(Number(server.get("server_version_num")) / 10_000);
   if (version > 0) {
     const modelled = nearestModelled(version);
-    if (modelled !== version) note(`The server runs PostgreSQL ${version}. The nearest that is modelled is ${modelled}.`);
+    if (modelled !== version)
+      note(`The server runs PostgreSQL ${version}. The nearest that is modelled is ${modelled}.`);
     server.set(SERVER_VERSION, String(modelled));
   }
   if (Number(server.get("autovacuum_max_parallel_workers")) > 0) {
-    note("The server may vacuum several indexes at once (autovacuum_max_parallel_workers). The model takes one at a time.");
+    note(
+      "The server may vacuum several indexes at once (autovacuum_max_parallel_workers). The model takes one at a time.",
+    );
   }
   // A table may ask to be frozen sooner than the server's setting, but not later.
   const maxAge = "autovacuum_freeze_max_age";

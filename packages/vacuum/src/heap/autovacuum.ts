@@ -9,12 +9,14 @@ import type { JobRunner } from "./job-runner.js";
 import { atFullSize } from "./model-scale.js";
 import { automaticParameters } from "./parameters.js";
 import type { AutovacuumPolicy } from "./policy.js";
+import { scoreOf } from "./priority.js";
 import type { VacuumSettings } from "./settings.js";
 
 interface Needs {
   readonly vacuum: boolean;
   readonly analyze: boolean;
   readonly preventsWraparound: boolean;
+  readonly score: number;
 }
 
 const hasOwnBudget = ({ options }: HeapTable): boolean =>
@@ -36,10 +38,13 @@ export class Autovacuum {
     this.instance = engine.instance;
   }
 
-  /** The tables that wait for a worker. It sees to TOAST tables last. */
+  /** The tables that wait for a worker. Among equal scores, it sees to TOAST tables last. */
   private dueTables(): HeapTable[] {
-    const due = this.instance.catalog.viewWith(undefined).tables.filter((table) => this.needsOf(table) !== undefined);
-    return [...due.filter(({ owner }) => !owner), ...due.filter(({ owner }) => owner)];
+    const due = this.instance.catalog.viewWith(undefined).tables.flatMap((table) => {
+      const needs = this.needsOf(table);
+      return needs ? { table, score: needs.score, isToast: Number(table.owner !== undefined) } : [];
+    });
+    return due.sort((a, b) => b.score - a.score || a.isToast - b.isToast).map(({ table }) => table);
   }
 
   *launch(process: Process): Routine {
@@ -139,9 +144,9 @@ export class Autovacuum {
     // A table may ask to be frozen sooner than the server's setting, but not later.
     const maxAge = (name: "autovacuum_freeze_max_age" | "autovacuum_multixact_freeze_max_age") =>
       Math.min(options[name] ?? settings[name], settings[name]);
-    const preventsWraparound =
-      xidAge > maxAge("autovacuum_freeze_max_age") ||
-      multiXacts.age(minMulti) > maxAge("autovacuum_multixact_freeze_max_age");
+    const ofXids = { age: xidAge, forced: maxAge("autovacuum_freeze_max_age") };
+    const ofMultiXacts = { age: multiXacts.age(minMulti), forced: maxAge("autovacuum_multixact_freeze_max_age") };
+    const preventsWraparound = ofXids.age > ofXids.forced || ofMultiXacts.age > ofMultiXacts.forced;
     const { deadTuples, insertedSinceVacuum, changedSinceAnalyze } = statistics;
     const facts = atFullSize(this.instance.settings, {
       name: definition.name,
@@ -158,8 +163,8 @@ export class Autovacuum {
     const isEnabled = settings.autovacuum && (options.autovacuum_enabled !== false || preventsWraparound);
     const verdict = isEnabled ? this.policy(facts, settings) : { vacuum: false, analyze: false };
     const [vacuum, analyze] = [verdict.vacuum, verdict.analyze && !owner];
-    return vacuum || analyze || preventsWraparound
-      ? { vacuum: vacuum || preventsWraparound, analyze, preventsWraparound }
-      : undefined;
+    if (!(vacuum || analyze || preventsWraparound)) return undefined;
+    const score = scoreOf(owner ? { ...facts, changedSinceAnalyze: 0 } : facts, ofXids, ofMultiXacts, settings);
+    return { vacuum: vacuum || preventsWraparound, analyze, preventsWraparound, score };
   }
 }

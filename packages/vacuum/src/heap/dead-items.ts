@@ -18,7 +18,7 @@ export class DeadItems {
   /** @param isArray the server lists whole TIDs, and has no tree of bitmaps */
   constructor(
     tablePages: number,
-    private readonly isArray = false,
+    private readonly isArray: boolean,
   ) {
     this.slotsByBlock = new Array(tablePages).fill(undefined);
   }

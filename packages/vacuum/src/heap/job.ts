@@ -4,6 +4,7 @@ import type { VacuumCounters } from "./metrics.js";
 import { Debt, type Limits, limitsOf } from "./model-scale.js";
 import type { VacuumParameters } from "./parameters.js";
 import { VACUUM_SETTINGS, type VacuumSettings } from "./settings.js";
+import { SINCE } from "./versions.js";
 
 /** Asked at each page, so that a changed setting, or another worker starting, takes effect at once. */
 export interface CostBudget {
@@ -78,7 +79,8 @@ export class Job {
       throw new DatabaseError("lock_not_available", "a client is waiting for its lock");
     }
     this.pagesDone = Math.min(this.pagesDone + 1, this.pagesInPhase);
-    return this.isInFailsafe ? pool.read(file, block) : this.ring.read(file, block);
+    const leavesRing = this.isInFailsafe && this.instance.settings.server_version >= SINCE.failsafeLeavesRing;
+    return leavesRing ? pool.read(file, block) : this.ring.read(file, block);
   }
 
   *sleep(durationUs: number): Routine {

@@ -25,6 +25,7 @@ import type { Job } from "./job.js";
 import { PageChooser } from "./page-chooser.js";
 import { newTally, reportVacuum } from "./report.js";
 import { truncateTail } from "./truncate.js";
+import { SINCE } from "./versions.js";
 
 /** The indexes are left alone when fewer of the table's pages than this have dead line pointers. */
 const BYPASS_PAGE_SHARE = 0.02;
@@ -41,11 +42,14 @@ export class LazyVacuum {
   private usedPages = 0;
 
   constructor(private readonly job: Job) {
+    const version = job.instance.settings.server_version;
     this.cutoffs = chooseCutoffs(job);
     this.pages = job.table.file.main.pageCount;
     this.chooser = new PageChooser(job, this.cutoffs, this.pages);
-    this.deadItems = new DeadItems(this.pages);
-    this.oldest = new OldestIds(this.cutoffs.horizon, this.cutoffs.multiHorizon);
+    this.deadItems = new DeadItems(this.pages, version < SINCE.deadTidTree);
+    const { horizon, multiHorizon, freezeLimit, multiLimit } = this.cutoffs;
+    this.oldest =
+      version >= SINCE.exactFrozenXid ? new OldestIds(horizon, multiHorizon) : new OldestIds(freezeLimit, multiLimit);
     this.cleansIndexes = job.parameters.indexCleanup !== "off";
   }
 
@@ -163,7 +167,8 @@ export class LazyVacuum {
     const { live, pagesScanned } = this.tally;
     const before = job.instance.catalog.classOf(job.table.file.node);
     if (pagesScanned >= pages) return live;
-    if (pagesScanned <= 1 || (before.pages === pages && pagesScanned < 0.02 * pages)) return before.tuples;
+    const sawFew = pagesScanned <= 1 || (before.pages === pages && pagesScanned < 0.02 * pages);
+    if (sawFew && job.instance.settings.server_version >= SINCE.steadyRowEstimate) return before.tuples;
     if (before.tuples < 0 || before.pages === 0) return Math.round((live / pagesScanned) * pages);
     return Math.round((before.tuples / before.pages) * (pages - pagesScanned) + live);
   }

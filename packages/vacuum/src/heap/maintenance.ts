@@ -52,7 +52,7 @@ export class HeapMaintenance implements Maintenance {
   }
 
   *run(client: Connection, request: CleanupRequest): Routine {
-    refuseUnknownOptions(request);
+    refuseUnknownOptions(request, this.engine.instance.settings.server_version);
     const connection = client as HeapConnection;
     const { instance } = this.engine;
     const settings = connection.client.settings.of(VACUUM_SETTINGS);

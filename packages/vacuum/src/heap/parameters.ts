@@ -2,6 +2,7 @@
 import { type CleanupRequest, DatabaseError, didYouMean, parseSetting } from "@mvcc-lab/core";
 import type { TableOptions } from "@mvcc-lab/heap-mvcc";
 import { VACUUM_SETTINGS, type VacuumSettings } from "./settings.js";
+import { SINCE } from "./versions.js";
 
 interface FreezeAges {
   readonly minAge: number;
@@ -43,7 +44,14 @@ const COMMAND_OPTIONS = [
 export const flagOf = ({ options }: CleanupRequest, name: string): boolean | undefined =>
   name in options ? parseSetting(name, FLAG, options[name]) === true : undefined;
 
-export function refuseUnknownOptions({ options }: CleanupRequest): void {
+const LATER_OPTIONS = ["buffer_usage_limit", "process_main", "skip_database_stats"];
+
+export function refuseUnknownOptions({ options }: CleanupRequest, version: number): void {
+  const tooNew = version < SINCE.laterOptions && LATER_OPTIONS.find((name) => name in options);
+  if (tooNew) {
+    const message = `server_version ${version} has no VACUUM option "${tooNew}", which came with ${SINCE.laterOptions}`;
+    throw new DatabaseError("syntax_error", message);
+  }
   const unknown = Object.keys(options).find((name) => !COMMAND_OPTIONS.includes(name));
   if (unknown === undefined) return;
   throw new DatabaseError(

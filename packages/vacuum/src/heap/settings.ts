@@ -10,6 +10,11 @@ const integer = (value: number, min: number, max: number, description: string): 
 });
 const real = (...args: Parameters<typeof integer>): NumberSetting => ({ ...integer(...args), kind: "real" });
 const session = (setting: NumberSetting): NumberSetting => ({ ...setting, scope: "session" });
+/** With all of them at zero, as before 19, a worker takes its tables in the catalog's order. */
+const weight = (reason: string): NumberSetting => ({
+  ...real(1, 0, 10, `How much ${reason} when a worker puts its tables in order.`),
+  older: [{ upTo: 18, isLacking: true, default: 0 }],
+});
 
 export const VACUUM_SETTINGS = {
   autovacuum: { kind: "boolean", default: true, description: "Off leaves only the vacuums that prevent wraparound." },
@@ -27,6 +32,11 @@ export const VACUUM_SETTINGS = {
   autovacuum_analyze_scale_factor: real(0.1, 0, 100, "Share of the table's rows added to that threshold."),
   autovacuum_freeze_max_age: integer(2e8, 100_000, 2e9, "Xid age that forces a vacuum."),
   autovacuum_multixact_freeze_max_age: integer(4e8, 10_000, 2e9, "MultiXact age that forces a vacuum."),
+  autovacuum_vacuum_score_weight: weight("dead tuples count"),
+  autovacuum_vacuum_insert_score_weight: weight("inserts count"),
+  autovacuum_analyze_score_weight: weight("changes since the last analyze count"),
+  autovacuum_freeze_score_weight: weight("xid age counts"),
+  autovacuum_multixact_freeze_score_weight: weight("MultiXact age counts"),
   autovacuum_vacuum_cost_delay: {
     ...real(2, -1, 100, "Sleep at the cost limit. -1 takes vacuum_cost_delay."),
     unit: "ms",

@@ -8,14 +8,12 @@ export const SINCE = {
   agesFromNextId: 16,
   /** The failsafe gives up the buffer ring. */
   failsafeLeavesRing: 16,
-  /** The options BUFFER_USAGE_LIMIT and SKIP_DATABASE_STATS. */
-  ringOption: 16,
+  /** The options BUFFER_USAGE_LIMIT, PROCESS_MAIN and SKIP_DATABASE_STATS. */
+  laterOptions: 16,
   /** Dead TIDs are kept in a radix tree. Before, in an array of 1 GB at most. */
   deadTidTree: 17,
   /** The insert trigger leaves out the frozen share of the table. */
   insertTriggerSkipsFrozen: 18,
   /** An ordinary vacuum reads some all-visible pages, to freeze them. */
   eagerScanning: 18,
-  /** A worker takes the neediest table first. Before, it took them in the catalog's order. */
-  tablePriorities: 19,
 } as const;

@@ -1,4 +1,13 @@
-import { DatabaseError, formatSetting, nearestVersion, parseSetting, SERVER_VERSION, type SettingDefinitions, settingsIn, type SettingValue } from "@mvcc-lab/core";
+import {
+  DatabaseError,
+  formatSetting,
+  nearestVersion,
+  parseSetting,
+  SERVER_VERSION,
+  type SettingDefinitions,
+  type SettingValue,
+  settingsIn,
+} from "@mvcc-lab/core";
 import { settingsOf } from "@mvcc-lab/lab/toolkit";
 import type { Driver, RealServer } from "../contracts/real-server.js";
 
@@ -22,12 +31,19 @@ function changedFromDefaults(declared: SettingDefinitions, asked: Readonly<Value
 }
 
 /** The server's own, whichever the input asks for. */
-function agreeOnVersion(declared: SettingDefinitions, server: RealServer, asked: Values, agreed: AgreedSettings): number {
+function agreeOnVersion(
+  declared: SettingDefinitions,
+  server: RealServer,
+  asked: Values,
+  agreed: AgreedSettings,
+): number {
   const real = Math.floor(Number(server.settings.get("server_version_num")) / 10_000);
   const version = nearestVersion(declared, real);
   if (version !== real) agreed.notes.push(`The model is of version ${version}, the nearest that it has.`);
   if ((asked[SERVER_VERSION] ?? version) !== version) {
-    agreed.notes.push(`${SERVER_VERSION} = ${asked[SERVER_VERSION]} is not this server's, so the model ran as ${version}.`);
+    agreed.notes.push(
+      `${SERVER_VERSION} = ${asked[SERVER_VERSION]} is not this server's, so the model ran as ${version}.`,
+    );
   }
   if (version !== declared[SERVER_VERSION].default) agreed.model[SERVER_VERSION] = String(version);
   return version;
@@ -56,7 +72,9 @@ export function agreeOnSettings(driver: Driver, server: RealServer, asked: Reado
       agreed.notes.push(`The model cannot take the server's ${name} = ${text}, and keeps its default.`);
     }
     const wanted = changes[name] ?? value;
-    if (wanted !== value) {
+    if ("min" in setting && Number(wanted) < setting.min) {
+      agreed.notes.push(`${server.product} cannot take so small a ${name}, so both ran with its own.`);
+    } else if (wanted !== value) {
       const isForSessions = text !== undefined && driver.sessionSetting.test(name);
       const reach = isForSessions ? agreed.onSessions : driver.tableSetting?.test(name) ? agreed.onTables : undefined;
       if (reach) {
