@@ -6,6 +6,7 @@ import type { Scenario } from "./model/workload.js";
 import type { CheckedOptions, TuneOptions } from "./options.js";
 import { span } from "./output/words.js";
 import { completeProfile, ratesFrom } from "./profile.js";
+import { combineSettings } from "./settings.js";
 import { checkPlausible } from "./sources/doubts.js";
 import { type History, readHistory } from "./sources/history.js";
 import { readStatsFile } from "./sources/stats-file.js";
@@ -36,7 +37,7 @@ export function buildScenario(checked: CheckedOptions, history: History | undefi
   const facts = history?.facts;
   const table = facts?.table ?? checked.table;
   const profile = completeProfile(
-    { ...facts, ...given, table, settings: { ...facts?.settings, ...checked.settings } },
+    { ...facts, ...given, table, settings: combineSettings(facts?.settings, checked.settings, note) },
     note,
   );
   const phases = (history?.phases ?? [{ ...profile, seconds: 0 }]).map((phase) => ({
