@@ -8,7 +8,7 @@ create table article (id int primary key, views int, body text);
 insert into article values (1, 0, repeat('la ', 4000));
 insert into article select 2, 0, string_agg(md5(n::text), '')
   from generate_series(1, 400) as n;
-\page article 0
+\versions article 1
 
 -- An update of another column copies only the pointer. Both versions share
 -- the one value.
