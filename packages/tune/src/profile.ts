@@ -95,7 +95,7 @@ export function completeProfile(known: Partial<TableProfile>, assume: (assumptio
   };
   if (known.table === undefined) assume('The table is called "my_table" (--table).');
   const width = figure("rowWidthBytes", DEFAULT_WIDTH_BYTES, `A row holds ${DEFAULT_WIDTH_BYTES} bytes of data`);
-  if (width > MAX_WIDTH_BYTES) assume(`Rows are cut to ${MAX_WIDTH_BYTES} bytes, since TOAST is not modelled.`);
+  if (width > MAX_WIDTH_BYTES) assume(`Rows are cut to ${MAX_WIDTH_BYTES} bytes, since tune leaves TOAST out.`);
   const indexedUpdateShare = figure("indexedUpdateShare", 0, "No update changes an indexed column", isUpdated);
   const leastIndexes = indexedUpdateShare > 0 && isUpdated ? 2 : 1;
   const needed = leastIndexes === 1 ? "a primary key" : "a primary key and an index on the column that changes";

@@ -83,7 +83,13 @@ export const leastWidthBytes = ({ indexes }: TableProfile): number => 21 + 4 * M
 
 function tableSetup(profile: TableProfile): string[] {
   const { keys, values } = rowShape(profile);
-  const columns = ["id bigint", "stamp bigint", "counter int", ...keys.map((key) => `${key} int`), "padding text"];
+  const columns = [
+    "id bigint",
+    "stamp bigint",
+    "counter int",
+    ...keys.map((key) => `${key} int`),
+    "padding text storage plain",
+  ];
   const options = Object.entries({ ...profile.settings, fillfactor: ":fillfactor" })
     .filter(([name]) => !isServerSetting(name))
     .map(([name, value]) => `${name} = ${value}`);

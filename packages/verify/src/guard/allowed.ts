@@ -60,6 +60,7 @@ export const FUNCTIONS = words(`
   pg_current_xact_id pg_current_xact_id_if_assigned pg_current_snapshot pg_snapshot_xmin pg_snapshot_xmax pg_xact_status
   pg_current_wal_lsn pg_current_wal_insert_lsn pg_current_wal_flush_lsn pg_wal_lsn_diff
   page_header heap_page_items heap_page_item_attrs heap_tuple_infomask_flags
+  pg_column_size pg_column_compression pg_column_toast_chunk_id
   lastval num_nulls num_nonnulls hashtext hashtextextended format to_char to_date initcap translate overlay decode
   sha256 bit_length quote_ident quote_literal isfinite date_bin similar_to_escape
   unnest cardinality generate_subscripts string_to_array to_json to_jsonb row_to_json
@@ -103,6 +104,6 @@ export const SYSTEM_VIEWS = words(`
 
 /** The settings that one connection can change for itself alone. */
 export const POSTGRES_SESSION_SETTING =
-  /^((default_)?transaction_(isolation|read_only|deferrable)|synchronous_commit|(deadlock|lock|statement|transaction|idle_in_transaction_session)_timeout|enable_\w+|(join|from)_collapse_limit|(random|seq)_page_cost|plan_cache_mode|jit|client_min_messages|session_replication_role|vacuum_\w+|(maintenance_)?work_mem|default_statistics_target)$/;
+  /^((default_)?transaction_(isolation|read_only|deferrable)|synchronous_commit|(deadlock|lock|statement|transaction|idle_in_transaction_session)_timeout|enable_\w+|(join|from)_collapse_limit|(random|seq)_page_cost|plan_cache_mode|jit|client_min_messages|session_replication_role|vacuum_\w+|(maintenance_)?work_mem|default_statistics_target|default_toast_compression)$/;
 export const MYSQL_SESSION_SETTING =
   /^(autocommit|tx_(isolation|read_only)|(innodb_)?lock_wait_timeout|innodb_snapshot_isolation|max_statement_time|idle_transaction_timeout|foreign_key_checks)$/;

@@ -29,7 +29,7 @@ export interface Tools {
   addsNow(table: string, key: ForeignKey): boolean;
 }
 
-const STORAGE_OPTION = /^(fillfactor|deduplicate_items|(toast\.)?(auto)?vacuum_\w+)$/;
+const STORAGE_OPTION = /^(fillfactor|toast_tuple_target|deduplicate_items|(toast\.)?(auto)?vacuum_\w+)$/;
 
 const joined = (...parts: (string | false | undefined)[]) => parts.filter(Boolean).join(" ");
 const listOf = ({ columns }: TableDefinition, positions: readonly number[]) =>
@@ -39,6 +39,15 @@ const known = (options: StorageOptions) => Object.entries(options).filter(([name
 function optionList(head: string, options: StorageOptions): string | undefined {
   const list = known(options).map(([name, value]) => `${name} = ${pg.escapeLiteral(value)}`);
   return list.length > 0 ? `${head} (${list.join(", ")})` : undefined;
+}
+
+/** As steps of ALTER TABLE, since CREATE TABLE takes STORAGE only from version 16 on. A new type resets both. */
+function storageChanges({ name, storage, compression }: ColumnDefinition, before?: ColumnDefinition): string[] {
+  const changes = [
+    storage !== before?.storage && `set storage ${storage ?? "default"}`,
+    compression !== before?.compression && `set compression ${compression ?? "default"}`,
+  ];
+  return changes.flatMap((change) => (change ? `alter ${quoteName(name)} ${change}` : []));
 }
 
 export class TableWriter {
@@ -54,6 +63,9 @@ export class TableWriter {
     const options = optionList("with", { ...this.tools.options, ...definition.options });
     return [
       joined("create", definition.unlogged && "unlogged", `table ${this.nameOf(definition)} (${columns})`, options),
+      ...definition.columns
+        .flatMap((column) => storageChanges(column))
+        .map((change) => `alter table ${this.nameOf(definition)} ${change}`),
       ...additions,
     ];
   }
@@ -79,7 +91,7 @@ export class TableWriter {
     const changes = droppedColumns(effect).map((name) => `drop ${quoteName(name)} cascade`);
     for (const [at, column] of after.columns.entries()) {
       const source = effect.sources[at];
-      if (source === undefined) changes.push(`add ${this.column(after, column)}`);
+      if (source === undefined) changes.push(`add ${this.column(after, column)}`, ...storageChanges(column));
       else changes.push(...this.alterColumn(after, before.columns[source], column));
     }
     const reset = known(before.options).filter(([name]) => !Object.hasOwn(after.options, name));
@@ -109,7 +121,8 @@ export class TableWriter {
       isIdentity(after) && !isIdentity(before) && `add ${identity(after)}`,
     ];
     const renames = before.name === after.name ? [] : [`rename ${quoteName(before.name)} to ${name}`];
-    return [...renames, ...changes.flatMap((change) => (change ? `alter ${name} ${change}` : []))];
+    const storage = storageChanges(after, oldType === type ? before : undefined);
+    return [...renames, ...changes.flatMap((change) => (change ? `alter ${name} ${change}` : [])), ...storage];
   }
 
   private column(table: TableDefinition, column: ColumnDefinition): string {

@@ -9,12 +9,12 @@ const DERIVED_METRICS: MetricDefinitions = {
 
 /** In the order of the table. An engine that lacks one has no row for it. */
 const COMPARED = [
-  ...["transactions", "failedTransactions", "retries", "tableBytes", "indexBytes", "deadVersions", "peakDeadVersions"],
-  ...["hotShare", "cleanupRuns", "historyLength", "peakHistoryLength", "logBytes"],
+  ...["transactions", "failedTransactions", "retries", "tableBytes", "largeValueBytes", "indexBytes"],
+  ...["deadVersions", "peakDeadVersions", "hotShare", "cleanupRuns", "historyLength", "peakHistoryLength", "logBytes"],
   ...["transactionsPerSecond", "latencyP50Us", "latencyP99Us"],
 ];
 const PACE_TOLERANCE = 0.05;
-const SHOWN_UNLESS_ZERO = ["failedTransactions", "retries"];
+const SHOWN_UNLESS_ZERO = ["failedTransactions", "retries", "largeValueBytes"];
 
 export function compareFigures({ summary, metrics }: EngineRun, measured: Readings): FigureComparison[] {
   const modelled = withHotShare({ ...summary, retries: summary.serializationRetries + summary.deadlockRetries });
@@ -22,7 +22,7 @@ export function compareFigures({ summary, metrics }: EngineRun, measured: Readin
   return COMPARED.filter((name) => name in modelled).flatMap((name) => {
     const { label, unit, basis } = DERIVED_METRICS[name] ?? metrics[name];
     const [model, real = null] = [modelled[name], reals[name] as number | undefined];
-    if (SHOWN_UNLESS_ZERO.includes(name) && model === 0 && real === 0) return [];
+    if (SHOWN_UNLESS_ZERO.includes(name) && model === 0 && !real) return [];
     const difference = model === real ? 0 : real ? (model - real) / real : null;
     return { name, label, unit, basis, model, real, difference };
   });
