@@ -1,5 +1,6 @@
 // Long seeded scripts that end by measuring sizes, dead versions and log volume.
 import { dice } from "./random.mjs";
+import { TABLE_SCENARIOS } from "./tables.mjs";
 
 function open(engine, { rows, pad, fillfactor, indexed }) {
   const log =
@@ -108,4 +109,5 @@ const SCENARIOS = {
 };
 
 export const storageScenarios = Object.keys(SCENARIOS);
-export const storageScript = (name, engine, seed) => `${SCENARIOS[name](engine, dice(seed)).lines.join("\n")}\n`;
+export const storageScript = (name, engine, seed) =>
+  `${(SCENARIOS[name] ?? TABLE_SCENARIOS[name])(engine, dice(seed)).lines.join("\n")}\n`;
