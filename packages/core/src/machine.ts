@@ -27,7 +27,7 @@ export const DEFAULT_HARDWARE: Hardware = {
 
 export interface MachineOptions {
   readonly hardware?: Hardware;
-  readonly costs?: CostTable;
+  readonly costs?: Partial<CostTable>;
   readonly seed?: number;
   /** Whether the disk keeps what is written to it. Without a crash nobody reads it back, so counting is enough. */
   readonly canCrash?: boolean;
@@ -73,13 +73,13 @@ export class Machine {
 
   constructor({
     hardware = DEFAULT_HARDWARE,
-    costs = DEFAULT_COSTS,
+    costs,
     seed = 1,
     canCrash = true,
     memory = new SimulatedMemory(),
   }: MachineOptions = {}) {
     this.hardware = hardware;
-    this.costs = costs;
+    this.costs = { ...DEFAULT_COSTS, ...costs };
     this.seed = seed;
     this.memory = memory;
     this.disk = new Disk(canCrash, memory);

@@ -7,7 +7,7 @@ import { openHeap } from "./support.js";
 const noise = (blocks, salt = "0") =>
   `(select string_agg(md5((${salt} * 1000 + i)::text), '') from generate_series(1, ${blocks}) as i)`;
 const documents = (options = "", kind = "") => `
-  create ${kind} table t (id int primary key, views int, body text) ${options && `with (${options})`};
+  create ${kind} table t (id int primary key, views int, body text storage external) ${options && `with (${options})`};
   insert into t select n, 0, ${noise(200, "n")} from generate_series(1, 50) as n;`;
 const ofToast = (column) =>
   `select s.${column} from pg_stat_all_tables as s join pg_class as c on s.relid = c.reltoastrelid where c.relname = 't';`;
@@ -39,7 +39,7 @@ it("fetches a value only for a statement that uses it", async () => {
   expect(fetches("select id from t where body like '%x%';")).toBe(50);
 });
 
-const EDIT = "\\set id random(1, 50)\nupdate t set body = reverse(body) where id = :id;";
+const EDIT = "\\set id random(1, 50)\nupdate t set body = body || '' where id = :id;";
 const edit = (options, overrides = {}) =>
   run(
     "heap",

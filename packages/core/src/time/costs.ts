@@ -17,6 +17,8 @@ export class Work {
   /** Rows, index entries and undo records written, changed or removed. */
   recordsWritten = 0;
   rowLocks = 0;
+  /** Bytes offered to a compressor as slow as pglz. */
+  bytesCompressed = 0;
 }
 
 /** Processor microseconds for each unit of work. One table serves every engine, so only the counts differ. */
@@ -36,6 +38,7 @@ export const DEFAULT_COSTS: CostTable = {
   versionsRebuilt: 0,
   recordsWritten: 0.37,
   rowLocks: 0.26,
+  bytesCompressed: 0.027,
 };
 
 export function priceUs(work: Work, costs: CostTable): number {
@@ -48,6 +51,7 @@ export function priceUs(work: Work, costs: CostTable): number {
     work.versionsChecked * costs.versionsChecked +
     work.versionsRebuilt * costs.versionsRebuilt +
     work.recordsWritten * costs.recordsWritten +
-    work.rowLocks * costs.rowLocks
+    work.rowLocks * costs.rowLocks +
+    work.bytesCompressed * costs.bytesCompressed
   );
 }

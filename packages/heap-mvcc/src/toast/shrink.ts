@@ -9,7 +9,7 @@
  *     3  compress the columns of storage "main"
  *     4  move those out too, but only until the row fits a page
  */
-import type { ColumnStorage, CompressionMethod } from "@mvcc-lab/core";
+import type { ColumnStorage, CompressionMethod, Work } from "@mvcc-lab/core";
 import { maxAlign } from "../page/bytes.js";
 import { MAX_TUPLE_BYTES } from "../page/heap-page.js";
 import type { Datums, TupleLayout } from "../page/tuple-layout.js";
@@ -22,11 +22,16 @@ const NONE = -1;
 interface Rules {
   readonly targetBytes: number;
   readonly defaultMethod: CompressionMethod;
+  readonly work: Work;
   /** Stores the value at this place in chunks, and returns its pointer. Undefined without a TOAST table. */
   readonly moveOut: ((datum: Buffer, place: number) => Buffer) | undefined;
 }
 
-export function shrink(layout: TupleLayout, datums: Datums, { targetBytes, defaultMethod, moveOut }: Rules): void {
+export function shrink(
+  layout: TupleLayout,
+  datums: Datums,
+  { targetBytes, defaultMethod, work, moveOut }: Rules,
+): void {
   const { formats } = layout;
   const tried = new Set<number>();
   const at = (place: number) => datums[place] as Buffer;
@@ -47,7 +52,9 @@ export function shrink(layout: TupleLayout, datums: Datums, { targetBytes, defau
   function tryToCompress(place: number): void {
     const { storage, compression = defaultMethod } = formats[place];
     tried.add(place);
-    if (storage !== "external") datums[place] = compress(at(place), compression) ?? at(place);
+    if (storage === "external") return;
+    if (compression === "pglz") work.bytesCompressed += at(place).length;
+    datums[place] = compress(at(place), compression) ?? at(place);
   }
 
   function moveOutUntil(limit: number, storages: readonly ColumnStorage[]): void {

@@ -52,6 +52,7 @@ export class Toaster implements LargeValues {
     shrink(stored, datums, {
       targetBytes: options.toast_tuple_target ?? TOAST_THRESHOLD_BYTES,
       defaultMethod: this.backend.settings.default_toast_compression as CompressionMethod,
+      work: this.backend.machine.work,
       moveOut: toast && moveOut,
     });
     return stored.join(datums);

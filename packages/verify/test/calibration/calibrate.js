@@ -19,6 +19,8 @@ const SERVERS = [
   { plugin: undoEngine, pid: MVCC_LAB_TEST_MYSQL_PID, url: { mysql: MVCC_LAB_TEST_MYSQL } },
 ];
 const UNITS = Object.keys(DEFAULT_COSTS);
+/** No workload here compresses anything, so that is measured by itself. */
+const FITTED = UNITS.filter((unit) => unit !== "bytesCompressed");
 const CLOCK_TICK_US = 10_000;
 /** The model pays for flushes apart, as waits. */
 const NO_FLUSH = { synchronous_commit: "off", innodb_flush_log_at_trx_commit: 0 };
@@ -79,17 +81,17 @@ for (const [name, workload] of Object.entries(WORKLOADS)) {
 }
 
 // Least squares on the relative error, with no negative price.
-const shares = new Matrix(points.map(({ work, realUs }) => UNITS.map((unit) => work[unit] / realUs)));
+const shares = new Matrix(points.map(({ work, realUs }) => FITTED.map((unit) => work[unit] / realUs)));
 const prices = fcnnlsVector(
   shares,
   points.map(() => 1),
 ).K.to1DArray();
-const fitted = Object.fromEntries(UNITS.map((unit, at) => [unit, Number(prices[at].toPrecision(2))]));
+const fitted = Object.fromEntries(FITTED.map((unit, at) => [unit, Number(prices[at].toPrecision(2))]));
 
 const print = (rows) => console.log(`${alignColumns(rows, { alignsRight: (column) => column > 0 }).join("\n")}\n`);
 print([
   ["µs for each of", "fitted", "in use"],
-  ...UNITS.map((unit) => [unit, `${fitted[unit]}`, `${DEFAULT_COSTS[unit]}`]),
+  ...FITTED.map((unit) => [unit, `${fitted[unit]}`, `${DEFAULT_COSTS[unit]}`]),
 ]);
 print([
   ["", ...SERVERS.flatMap(({ plugin }) => [`${plugin.name}: real ms`, "in use / real"])],
