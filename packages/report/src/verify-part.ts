@@ -50,12 +50,15 @@ function describeServerSettings({ server, settings }: Comparison): Block[] {
 
 function scriptFindings({ engine, server, steps }: ScriptComparison): string[] {
   const differing = steps.flatMap(({ differences }, at) => (differences.length > 0 ? `${at + 1}` : []));
+  const sent = steps.filter(({ unsent }) => !unsent).length;
+  const rest = sent < steps.length ? ` Not sent, and so not compared: ${counted(steps.length - sent, "step")}.` : "";
   const subject = `The ${engine} engine agreed with ${server}`;
-  if (differing.length === 0) return [`${subject} on every step (${counted(steps.length, "step")} in all).`];
+  if (differing.length === 0)
+    return [`${subject} on every step${rest && " that was sent"} (${counted(sent, "step")} in all).${rest}`];
   const more = differing.length - MAX_STEPS_NAMED;
   const named = listOf([...differing.slice(0, MAX_STEPS_NAMED), ...(more > 0 ? [`${more} more`] : [])]);
-  const tally = `${steps.length - differing.length} of ${counted(steps.length, "step")}`;
-  return [`${subject} on ${tally}. They differed at ${differing.length > 1 ? "steps" : "step"} ${named}.`];
+  const tally = `${sent - differing.length} of ${counted(sent, "step")}`;
+  return [`${subject} on ${tally}. They differed at ${differing.length > 1 ? "steps" : "step"} ${named}.${rest}`];
 }
 
 function describeOutcome({ blocked, finishedAt, rows, count, error }: StepOutcome): string {
@@ -69,12 +72,12 @@ function describeOutcome({ blocked, finishedAt, rows, count, error }: StepOutcom
 }
 
 function describeSteps({ steps }: ScriptComparison): Block[] {
-  const rows = steps.map(({ session, sql, model, real, differences }, at) => [
+  const rows = steps.map(({ session, sql, model, real, differences, unsent }, at) => [
     `${at + 1}`,
     session,
     sql.replace(/\s*\n\s*/g, " "),
     describeOutcome(model),
-    describeOutcome(real),
+    unsent ? "not sent" : describeOutcome(real),
     differences.length > 0 ? `≠ ${differences.join(", ")}` : "",
   ]);
   return table(["step", "connection", "statement", "model", "real", "difference"], rows, 6);

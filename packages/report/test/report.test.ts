@@ -33,6 +33,14 @@ describe("results that the first release saved", () => {
     verification.comparisons[0].steps[1].differences = ["count"];
     expect(open(verification).findings).toMatch(/heap engine agreed with PostgreSQL .* They differed at step 2\./);
   });
+
+  it("count no step that was not sent as an agreement", () => {
+    const verification = saved("verify-script");
+    verification.comparisons[0].steps[1].unsent = true;
+    const { findings, texts } = open(verification);
+    expect(findings).toMatch(/every step that was sent .* Not sent, and so not compared: 1 step\./);
+    expect(texts("td")).toContain("not sent");
+  });
 });
 
 describe("a run's report", () => {
