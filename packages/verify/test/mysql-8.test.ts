@@ -28,6 +28,12 @@ it.each([
   ["create index if not exists i on t (a)", /^alter table t add key i \(a\)$/],
   ["create table u (s citext)", /collate utf8mb4_0900_as_ci/],
   ["select * from information_schema.global_status", /from performance_schema.global_status/],
+  ["-- dialect: mysql\ncreate table u (id uuid primary key, host inet6)", /id char\(36\).*host varchar\(43\)/],
+  ["alter table t add c int default 5, add d varchar(9) default 'it''s'", /default 5 after.*default '.*s' after/],
+  ["create table u (s text default 'a', n int default 1 + 1)", /default \('a'\).*default \(\(1 \+ 1\)\)/],
+  ["create table u (ok boolean check (ok))", /check \(\(ok\) <> 0\)/],
+  ["create table u (j jsonb); select 1 from u where j = '[1]'", /j as json\) = cast\('\[1\]' as json\)/],
+  ["select lpad('a', 3)", /lpad\('a', 3, ' '\)/],
   ["select @@tx_isolation", /^select @@transaction_isolation/],
   ["set tx_isolation = 'SERIALIZABLE'", /^set session transaction_isolation/],
 ])("writes %s for MySQL 8", (sql, sent) => {
@@ -37,6 +43,7 @@ it.each([
 it.each([
   ["insert into t values (1) returning id", "INSERT ... RETURNING"],
   ["update t set a = b, b = a", "assignments that read each other's columns"],
+  ["create table u (p int check (p > 0) references t on delete set null)", "a check on a column that a foreign key"],
   ["create sequence s; select nextval('s')", "a sequence"],
   ["set statement_timeout = 100", "max_statement_time"],
   ["set innodb_snapshot_isolation = on", "innodb_snapshot_isolation"],

@@ -9,7 +9,7 @@ import { joined, quoteName } from "./quoting.js";
 
 const SAME = words(`
   abs sign round floor ceil ceiling mod power pow sqrt exp ln log10 sin cos pi rand truncate
-  char_length character_length octet_length bit_length lower upper substring substr left right lpad rpad repeat reverse
+  char_length character_length octet_length bit_length lower upper substring substr left right repeat reverse
   replace ascii md5 concat_ws if ifnull date uuid sleep last_insert_id hex unhex find_in_set field instr locate
   substring_index unix_timestamp from_unixtime utc_timestamp curdate datediff date_format year month day hour minute
   second json_valid json_extract json_unquote json_quote json_set json_insert json_replace json_remove json_contains
@@ -50,6 +50,11 @@ const trimming =
   (name: string): Spelling =>
   (args, { list }) =>
     args.length === 1 && `${name}(${list(args)})`;
+/** MySQL 8 has no default for the filler. */
+const padding =
+  (name: string): Spelling =>
+  (args, { list }) =>
+    `${name}(${list(args)}${args.length === 2 ? ", ' '" : ""})`;
 const shifting =
   (sign: string): Spelling =>
   ([moment, interval], operands) =>
@@ -71,6 +76,8 @@ const SPELLINGS = new Map<string, Spelling>(
     btrim: trimming("trim"),
     ltrim: trimming("ltrim"),
     rtrim: trimming("rtrim"),
+    lpad: padding("lpad"),
+    rpad: padding("rpad"),
     trunc: ([value, digits], { write }) => `truncate(${write(value)}, ${digits ? write(digits) : 0})`,
     div: ([left, right], { write }) => `(${write(left)} div ${write(right)})`,
     chr: (args, { list }) => `convert(char(${list(args)} using utf32) using utf8mb4)`,
@@ -88,7 +95,7 @@ const SPELLINGS = new Map<string, Spelling>(
       /^(year|month|day|hour|minute)$/.test(literalText(field)) &&
       `extract(${literalText(field)} from ${write(moment)})`,
     jsonb_typeof: (args, { list }) =>
-      `(case when json_type(${list(args)}) in ('INTEGER', 'DOUBLE', 'DECIMAL') then 'number' else lower(json_type(${list(args)})) end)`,
+      `(case when json_type(${list(args)}) in ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL') then 'number' else lower(json_type(${list(args)})) end)`,
     jsonb_set: ([json, path, value, creates], { write }) =>
       !creates && `json_set(${write(json)}, ${jsonPath(path, true)}, json_extract(${write(value)}, '$'))`,
     to_jsonb: (args, { list }) => `json_extract(json_array(${list(args)}), '$[0]')`,

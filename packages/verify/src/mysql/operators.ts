@@ -16,7 +16,12 @@ export function writeOperation(operator: string, left: Node | undefined, right: 
   const [leftType, rightType] = [typeOf(left), typeOf(right)];
   const has = (pattern: RegExp) => [leftType, rightType].find((type) => type && pattern.test(type.name));
   const [first, second] = [() => write(left, rightType), () => write(right, leftType)];
-  if (operator === "=" || operator === "<>") return `${first()} ${operator} ${second()}`;
+  if (operator === "=" || operator === "<>") {
+    // MySQL 8 would take the text of a document for one JSON string.
+    const side = (sql: string) =>
+      operands.draft.flavor === "MySQL 8" && has(/^jsonb$/) ? `cast(${sql} as json)` : sql;
+    return `${side(first())} ${operator} ${side(second())}`;
+  }
   if (/^(->>?|#>>?|\?|@>|<@)$/.test(operator) && !has(/^array$/)) return jsonOperation(operator, left, right, operands);
   if (/^[+-]$/.test(operator) && has(/^(date|time|interval)/)) return timeOperation(operator, left, right, operands);
 

@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseSetting, type Readings, type SettingValue } from "@mvcc-lab/core";
-import { settingsOf, undoEngine } from "@mvcc-lab/lab/toolkit";
+import { InputError, settingsOf, undoEngine } from "@mvcc-lab/lab/toolkit";
 import type { Address } from "@mvcc-lab/servers";
 import { MYSQL, MysqlConnection } from "@mvcc-lab/servers";
 import type { Driver, Purpose, RealServer, RealSession } from "../contracts/real-server.js";
 import { ScratchOwner } from "../contracts/scratch-owner.js";
 import type { Translation } from "../contracts/writer.js";
 import { MYSQL_SESSION_SETTING } from "../guard/allowed.js";
+import { variableName } from "./flavor.js";
 import { quoteName } from "./quoting.js";
 import { type Housekeeping, MysqlSession } from "./session.js";
 import { MysqlWriter } from "./writer.js";
@@ -30,6 +31,7 @@ const WORKLOAD_NOTES = [
 const PURGE_PATIENCE_MS = 1500;
 const MAX_PURGE_WAIT_MS = 60_000;
 const POLL_MS = 20;
+const UNIQUE_PARENTS = "restrict_fk_on_non_standard_key";
 const MAX_RECURSION = 2 ** 32 - 1;
 
 class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, Housekeeping {
@@ -86,7 +88,9 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
   async openSession(settings: Readonly<Record<string, SettingValue>>): Promise<RealSession> {
     const connection = await this.connect();
     for (const [name, value] of Object.entries(settings)) {
-      await connection.query(`set session ${name} = ${parseSetting(name, settingsOf(undoEngine)[name], value)}`);
+      const variable = variableName(name, this.isMariaDb ? "MariaDB" : "MySQL 8");
+      if (!variable) throw new InputError(`refused for MySQL: the setting ${name}, which only MariaDB has`);
+      await connection.query(`set session ${variable} = ${parseSetting(name, settingsOf(undoEngine)[name], value)}`);
     }
     const idleTimeout = settings.idle_transaction_timeout ?? this.settings.get("idle_transaction_timeout");
     return new MysqlSession(connection, this, Number.parseInt(`${idleTimeout}`, 10) > 0);
@@ -176,6 +180,8 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
     await connection.query(
       `set session autocommit = 1, time_zone = '+00:00', group_concat_max_len = ${2 ** 30}, ${byProduct}`,
     );
+    // From 8.4 on, MySQL wants a foreign key's parent unique.
+    if (this.settings.has(UNIQUE_PARENTS)) await connection.query(`set session ${UNIQUE_PARENTS} = off`);
     await connection.query("set session transaction isolation level repeatable read");
     return connection;
   }

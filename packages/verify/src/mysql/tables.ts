@@ -95,13 +95,14 @@ export class TableWriter {
       const formula = generated && write("formula", generated.sql);
       const given = column.serial ? undefined : (defaultSql ?? type.domain?.defaultSql);
       const value = given === undefined ? undefined : write("default", given);
+      const written = columnType(type, flavor, context, length);
       const mayBeNull = !(notNull || type.domain?.notNull) || (generated && flavor === "MariaDB");
       return joined(
         quoteName(name),
-        columnType(type, flavor, context, length),
+        written,
         formula && `as (${formula}) ${generated.stored ? "stored" : "virtual"}`,
         mayBeNull ? type.mysql === "timestamp" && !generated && "null" : "not null",
-        value !== undefined && value !== "null" && `default (${value})`,
+        value !== undefined && value !== "null" && `default ${defaultValue(value, written, flavor)}`,
         column === counted && "auto_increment",
         stampedOnUpdate && `on update now(${type.precision ?? 6})`,
       );
@@ -135,7 +136,11 @@ export class TableWriter {
       const condition = this.stored(sql, table, { value });
       if (counted !== undefined && condition.includes(quoteName(counted)))
         unsupported("a check on an AUTO_INCREMENT column");
-      return constraint(table, name, "constraint", `check (${condition})`);
+      if (this.flavor === "MariaDB") return constraint(table, name, "constraint", `check (${condition})`);
+      if (columnsSetByKeys(table).some((column) => condition.includes(quoteName(column))))
+        unsupported("a check on a column that a foreign key sets, which only MariaDB allows,");
+      // MySQL 8 takes neither a column nor a CASE for a condition.
+      return constraint(table, name, "constraint", `check ((${condition}) <> 0)`);
     };
     return [
       ...indexes.flatMap(
@@ -190,6 +195,17 @@ export class TableWriter {
     );
   }
 }
+
+/** MySQL 8 rebuilds a table to add a column whose default is in parentheses, but a long type can have no other. */
+function defaultValue(sql: string, type: string, flavor: Flavor): string {
+  const isLiteral = /^(true|false|-?[\d.]+|'([^'\\]|''|\\.)*')$/s.test(sql);
+  return flavor === "MySQL 8" && isLiteral && !/^\w*(text|blob|json)/.test(type) ? sql : `(${sql})`;
+}
+
+const columnsSetByKeys = ({ columns, foreignKeys = [] }: TableDefinition): string[] =>
+  foreignKeys
+    .filter(({ onDelete, onUpdate }) => onDelete === "set null" || onUpdate === "set null" || onUpdate === "cascade")
+    .flatMap((key) => key.columns.map((at) => columns[at].name));
 
 /** MySQL wants a constraint's name to be the only one in the database. */
 function constraint(table: TableDefinition, name: string, kind: string, body: string): Part {
