@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { closeSync, existsSync, openSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { cli, scratchFolder } from "../../../test/support.js";
@@ -28,6 +28,13 @@ it.each([
 ])("refuses what is past a limit, with %j (case %#)", (env, workload, message) => {
   const { status, stderr } = runWith(env, workload);
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+});
+
+it.skipIf(!existsSync("/dev/full"))("says that the disk is full when standard output is", () => {
+  const full = openSync("/dev/full", "w");
+  const { status, stderr } = cli(["list"], { stdio: ["ignore", full, "pipe"] });
+  closeSync(full);
+  expect([status, stderr]).toEqual([2, "error: cannot write to standard output: the disk is full\n"]);
 });
 
 it("stops a run that exhausts its memory, and writes the results so far", () => {

@@ -8,7 +8,7 @@ export { formatBytes, formatClock, formatCount, formatDuration, formatMetric } f
 export { chooseMetrics } from "./output/summary.js";
 export { alignColumns, printable } from "./output/terminal-text.js";
 export type { Capture, Instruction, Program, SqlInstruction } from "./pgbench/instructions.js";
-export { CLIENT_ID, compileProgram } from "./pgbench/program.js";
+export { compileProgram } from "./pgbench/program.js";
 export { capturedRow, startScope } from "./pgbench/scope.js";
 export { Double, isTrue, type Operand, operandText, ScriptFault, toNumber, toOperand } from "./pgbench/values.js";
 export type { Scope } from "./pgbench/variables.js";

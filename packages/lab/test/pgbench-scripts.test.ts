@@ -65,6 +65,12 @@ describe("variables", () => {
     ));
 });
 
+it("lets time pass when scripts without SQL arrive faster than any clock", async () => {
+  const workload = { duration: "1ms", clients: [{ rate: 1e300, script: "\\set n 1" }] };
+  const { runs } = await runWorkload(workload, { engines: ["heap"], threads: false });
+  expect(runs[0].summary.transactions).toBeCloseTo(1000, -1);
+});
+
 describe("statements that are sent together", () => {
   const [BUMP, FAIL] = ["update t set v = v + 1 where id = 1", "insert into t values (2, 0)"];
   const pipeline = (...lines) => ["\\startpipeline", ...lines, "\\endpipeline"].join("\n");

@@ -13,6 +13,11 @@ describe.each(ENGINES)("on %s", (engine) => {
     expect(await outcomes(script)).toEqual(["statement timeout", "3"]);
   });
 
+  test.each(["1e10", "1e300"])("a sleep of %s seconds names the limit, and leaves the clock alone", async (seconds) => {
+    const [sleep, clock] = await play(engine, `select pg_sleep(${seconds}); ${SECONDS}`);
+    expect([sleep.error.message, clock.rows]).toEqual([expect.stringContaining("100 years at most"), [["0"]]]);
+  });
+
   test.each([
     ["a row", "update t set v = 1 where id = 2", "update t set v = v + 5"],
     ["a table", "select count(*) from t where id < 0", "drop table t"],

@@ -191,6 +191,22 @@ for (const server of [POSTGRES, MYSQL]) {
       expect(collisions.failedTransactions.difference).toBe(0);
     });
 
+    it("gives a client script pgbench's variables, 64 bits, and one transaction for joined statements", async () => {
+      const script = `\\set k hash(:scale, :random_seed)
+        insert into keyed values (:k) \\; select n as found from keyed where n = :k \\; select 1 as found where false \\aset
+        \\set checked 1 / case when :found - 1 = :k - 1 then 1 else 0 end
+        delete from keyed \\; insert into keyed values (1), (1);`;
+      const count = "select count(*) as n from keyed \\gset\n\\set checked 1 / :n";
+      const { transactions, failedTransactions } = await compare(server, {
+        setup: "create table keyed (n bigint primary key);",
+        clients: [
+          { transactions: 1, script },
+          { start: "2s", transactions: 1, script: count },
+        ],
+      });
+      expect([transactions.real, failedTransactions.real]).toEqual([1, 1]);
+    });
+
     it("retries a transaction that loses a deadlock", async () => {
       const script = `\\set other 1 - :client_id
         begin;
@@ -327,6 +343,16 @@ describePostgres("on PostgreSQL", () => {
 });
 
 describeMysql("on MariaDB", () => {
+  it("keeps an unsigned counter, and where it starts", async () => {
+    const steps = await play(
+      MYSQL,
+      `create table slip (id bigint unsigned not null auto_increment primary key, v int) engine=InnoDB auto_increment=10;
+      insert into slip (v) values (1);
+      select id from slip;`,
+    );
+    expect([different(steps), steps[2].real.rows]).toEqual([[], [["10"]]]);
+  });
+
   it("holds purge back until a script says VACUUM", async () => {
     const history = "select count from information_schema.innodb_metrics where name = 'trx_rseg_history_len';";
     const script = `create table t (id int primary key, n int); insert into t values (1, 0); vacuum;

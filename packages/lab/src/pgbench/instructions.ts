@@ -15,7 +15,6 @@ export interface SqlInstruction extends SqlTemplate {
   readonly line: number;
   readonly syntax: Syntax | undefined;
   readonly capture: Capture | undefined;
-  readonly storeAs?: string;
   /** Statements with the same number are sent together, in one round trip. */
   readonly batch: number | undefined;
 }

@@ -21,7 +21,6 @@ export interface ScriptOrigin extends Place {
   readonly syntax?: Syntax;
 }
 
-export const CLIENT_ID = "client_id";
 const BRANCH_COMMANDS = ["\\elif", "\\else", "\\endif"];
 const PIPELINE_COMMANDS = ["\\startpipeline", "\\syncpipeline", "\\endpipeline"];
 const COMMANDS = ["\\set", "\\sleep", "\\gset", "\\aset", "\\if", ...BRANCH_COMMANDS, ...PIPELINE_COMMANDS];
@@ -106,7 +105,6 @@ class ProgramBuilder {
       syntax,
       ...template,
       capture,
-      storeAs: capture?.prefix,
       batch: undefined,
     };
     const isJoined = isJoinedToNext(pieces, at);

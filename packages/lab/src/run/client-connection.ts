@@ -28,6 +28,7 @@ export class ClientConnection {
   private rollback: Statement | undefined;
   private position = 0;
   private arrivedAtUs = 0;
+  private startedAtUs = 0;
   private scriptsLeft: number;
   private gaveUp = false;
   /** The batch whose round trip has been paid. */
@@ -105,6 +106,7 @@ export class ClientConnection {
         return this.awaitArrival();
       case "arrived":
         this.group.scriptStarted();
+        this.startedAtUs = this.scheduler.nowUs;
         this.phase = "script";
         return "done";
       case "rollback":
@@ -201,7 +203,7 @@ export class ClientConnection {
     this.phase = "between";
     this.group.run.onScriptEnd();
     // A script that took no time would otherwise repeat for ever at one instant.
-    return latencyUs === 0 ? this.process.sleep(1) : "done";
+    return this.scheduler.nowUs === this.startedAtUs ? this.process.sleep(1) : "done";
   }
 
   private store({ columns, rows }: Statement, capture: Capture): void {

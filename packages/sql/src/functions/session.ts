@@ -61,10 +61,17 @@ function timeOrderedUuid(session: SessionState): string {
   return drawUuid(session, 7, unixMs.toString(16).padStart(12, "0") + counter.toString(16).padStart(4, "0"));
 }
 
+const MAX_SCRIPT_US = 100 * 365.25 * 86_400 * SECOND_US;
+
 /** The statement sleeps once its rows are done, still holding its snapshot and locks. */
 const sleep = (result: "" | 0) => (session: SessionState) => (seconds: number) => {
   if (!Number.isFinite(seconds)) fail("invalid_parameter_value", `cannot sleep for ${seconds} seconds`);
   session.sleepUs += Math.max(0, seconds) * SECOND_US;
+  const { machine, process, sleepUs } = session;
+  // A workload's clients may sleep past the end of their run. A script has no end but its last statement.
+  if (!machine.workTakesTime && Math.min(machine.nowUs + sleepUs, process.deadlineUs) > MAX_SCRIPT_US) {
+    fail("program_limit_exceeded", `cannot sleep for ${seconds} seconds: a script lasts 100 years at most`);
+  }
   return result;
 };
 

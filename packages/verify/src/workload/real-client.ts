@@ -1,7 +1,8 @@
 import { Random, TIME_UNITS } from "@mvcc-lab/core";
 import type { Arrivals, Latencies, ResolvedClient, Scope } from "@mvcc-lab/lab/toolkit";
 import {
-  CLIENT_ID,
+  type Capture,
+  capturedRow,
   Double,
   InputError,
   type Instruction,
@@ -10,6 +11,7 @@ import {
   type Program,
   ScriptFault,
   type SqlInstruction,
+  startScope,
   toMicroseconds,
   toNumber,
   toOperand,
@@ -45,9 +47,9 @@ export class RealClient {
     private readonly program: Program,
     private session: RealSession,
     index: number,
+    seed: number,
   ) {
-    this.scope = { values: [...program.initialValues], random: new Random(0) };
-    this.scope.values[program.slots.get(CLIENT_ID) as number] = index;
+    this.scope = startScope(program, { index, seed, isInTransaction: () => this.session.inTransaction });
   }
 
   async serve(arrivals: Arrivals): Promise<void> {
@@ -112,12 +114,12 @@ export class RealClient {
     sql,
     parameters,
     line,
-    storeAs,
+    capture,
     syntax,
   }: SqlInstruction): Promise<"done" | "retry" | "give-up"> {
     const { run, scope, session } = this;
     const place = { file: this.program.file, line };
-    const values = parameters.map((parameter) => parameter(scope));
+    const values = parameters.map((parameter) => asWritten(parameter(scope)));
     const text = typeof sql === "string" ? sql : sql(scope);
     this.sentNothing = false;
     const outcome = await session.run(
@@ -126,7 +128,7 @@ export class RealClient {
     );
     const { error } = outcome;
     if (!error) {
-      if (storeAs !== undefined) this.store(outcome, storeAs);
+      if (capture) this.store(outcome, capture);
       return "done";
     }
     if (INVALID_SQL.test(error.sqlState)) throw this.fault(error.message);
@@ -140,10 +142,9 @@ export class RealClient {
     return "give-up";
   }
 
-  private store({ columns = [], rows = [] }: RealOutcome, prefix: string): void {
-    if (rows.length !== 1) throw new ScriptFault(`\\gset needs exactly one row, but the statement gave ${rows.length}`);
-    for (const [at, value] of rows[0].entries()) {
-      const slot = this.program.slots.get(prefix + columns[at]);
+  private store({ columns = [], rows }: RealOutcome, capture: Capture): void {
+    for (const [at, value] of capturedRow(capture, rows)?.entries() ?? []) {
+      const slot = this.program.slots.get(capture.prefix + columns[at]);
       if (slot !== undefined) this.scope.values[slot] = value === null ? null : toOperand(value);
     }
   }
@@ -155,13 +156,17 @@ export class RealClient {
   }
 }
 
-function copyOf({ values, random }: Scope): Scope {
-  const copy = { values: [...values], random: new Random(0) };
-  copy.random.copy(random);
+function copyOf(scope: Scope): Scope {
+  const copy = { ...scope, values: [...scope.values], random: new Random(0) };
+  copy.random.copy(scope.random);
   return copy;
 }
 
+/** pgbench writes a value into the text, where the double 3.0 becomes the integer 3. */
+const asWritten = (value: Operand) => (value instanceof Double ? toOperand(value.written) : value);
+
 function typeOf(value: Operand): ParameterType {
+  if (typeof value === "bigint") return "bigint";
   if (typeof value === "number") return Math.abs(value) > MAX_INTEGER ? "bigint" : "integer";
   return value instanceof Double ? "double" : typeof value === "boolean" ? "boolean" : "text";
 }

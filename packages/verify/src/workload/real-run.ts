@@ -114,7 +114,7 @@ export class RealWorkloadRun implements RealRun {
       const arrivalsFor = arrivalsOf(definition, seed, toMicroseconds(definition.start));
       for (let index = 0; index < definition.connections; index++) {
         this.visit.signal.throwIfAborted();
-        const client = new RealClient(this, definition, program, await this.connect(), index);
+        const client = new RealClient(this, definition, program, await this.connect(), index, seed);
         clients.push(() => client.serve(arrivalsFor(index)));
       }
     }
