@@ -71,14 +71,12 @@ describe.each(ENGINES)("on %s", (engine) => {
     ["create table t (a jsonb); create index i on t using gin (a)", "the GIN index i of t"],
     ["create table t (a int, exclude using gist (a with =))", "the exclusion constraint t_a_excl"],
     ["create table t (a int unique deferrable)", "checked at each row"],
-    ["create table t (a int) partition by hash (a)", "one table holds all the rows"],
     ["create table p (a int); create table t () inherits (p)", "statements on p do not reach this table"],
     ["create table t (a int); alter table t enable row level security", "row security"],
     ["create table t (a regclass)", "the type regclass in column a"],
     ["create table t (a tsvector)", "the type tsvector in column a"],
     [`${MYSQL}create table t (a text, fulltext key words (a))`, "the full-text index words of t"],
     [`${MYSQL}create table t (a int, key k (a) invisible)`, "the invisibility of the index k"],
-    [`${MYSQL}create table t (a int) partition by key (a) partitions 4`, "one table holds all the rows"],
   ])("%j loads, and says what is left out", async (sql, said) => {
     const steps = await play(engine, `${sql};`);
     expect(failures(steps)).not.toContain(true);
@@ -136,15 +134,6 @@ describe.each(ENGINES)("on %s", (engine) => {
     expect(rows).toEqual([["3"]]);
   });
 
-  test("a partition takes rows, and nothing else", async () => {
-    const steps = await play(
-      engine,
-      `create table t (a int) partition by list (a); create table p partition of t default; insert into p values (1);
-       select * from p; delete from p; truncate p; drop table p; alter table t detach partition p;`,
-    );
-    expect(failures(steps)).toEqual([false, false, false, true, true, true, true, true]);
-  });
-
   test("RENAME TABLE moves a table to another database", async () => {
     const script = `${MYSQL}create database other; create table t (a int); insert into t values (1);
       rename table t to other.u; select a from other.u;`;
@@ -155,7 +144,7 @@ describe.each(ENGINES)("on %s", (engine) => {
     ["create or replace table t (a int)", "CREATE OR REPLACE TABLE"],
     ["create table u (a int) select 1 as a", "both columns and a query"],
     ["create table u (a int invisible, b int)", "INVISIBLE"],
-    ["alter table t drop partition p0", "DROP PARTITION"],
+    ["alter table t coalesce partition 2", "COALESCE PARTITION"],
     ["alter table t order by a", "ORDER BY"],
   ])("%s is refused by name", async (sql, construct) => {
     const { message } = (await play(engine, `${MYSQL}create table t (a int); ${sql};`)).at(-1).error;

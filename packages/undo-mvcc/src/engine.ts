@@ -33,6 +33,7 @@ export class UndoEngine implements StorageEngine {
   readonly dialect = MARIADB_DIALECT;
   readonly features = new Set<EngineFeature>([
     "all-types",
+    "moving-rows",
     "foreign-key-indexes",
     "descending-keys",
     "prefix-keys",

@@ -20,6 +20,8 @@ export interface Assignments {
   readonly mayKeep?: readonly number[];
   /** Stores the new value of each of `columns` in `changed`, by position. It may be asked again for a newer version. */
   compute(row: Row, changed: Row): void;
+  /** Whether the row last computed goes to another partition. An engine with "moving-rows" then only deletes it. */
+  movesRow?(): boolean;
 }
 
 /** All that is known of a scan when its statement is compiled. */

@@ -16,7 +16,7 @@ const NOT_ASCII = /[^\0-\x7f]/;
 /** The printable ASCII that the Unicode algorithm puts before the letters, in its order. */
 const UNICODE_ORDER = "_-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$0123456789";
 const OLD_UNICODE_ORDER = `\`^${UNICODE_ORDER.replace("`^", "")}`;
-const SWEDISH_LETTERS: Record<string, string> = { Å: "[", Ä: "\\", Æ: "\\", Ö: "]", Ü: "Y", Ð: "D" };
+const SWEDISH_LETTERS: Record<string, string> = { Å: "[", Ä: "\\", Æ: "\\", Ö: "]", Ü: "Y", Ð: "D", Ÿ: "ÿ", Μ: "µ" };
 const UNICODE_LETTERS: Record<string, string> = { ß: "SS", Œ: "OE", Ĳ: "IJ" };
 
 /** One character stays one. */

@@ -2,7 +2,7 @@ import type { Page } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
 import { AlteredLayout } from "../page/altered-layout.js";
-import { copyBytes, makeTid, maxAlign, type Tid } from "../page/bytes.js";
+import { copyBytes, IN_OTHER_PARTITION, makeTid, maxAlign, type Tid } from "../page/bytes.js";
 import { heapFreeBytes, tupleAt } from "../page/heap-page.js";
 import { allocateItem, initPage, linePointer, lpLength, slotCount } from "../page/slotted-page.js";
 import {
@@ -81,7 +81,8 @@ export class TableRewriter {
       }
       this.kept++;
       if (deleter !== undefined) this.recentlyDead++;
-      const hasSuccessor = deleter !== undefined && ctid(view, tuple) !== makeTid(page.number, slot);
+      const hasSuccessor =
+        deleter !== undefined && ![makeTid(page.number, slot), IN_OTHER_PARTITION].includes(ctid(view, tuple));
       const key = hasSuccessor ? `${ctid(view, tuple)}/${deleter}` : "";
       const version = { page, slot, isLive: deleter === undefined };
       if (hasSuccessor && !this.newPlaces.has(key)) this.heldBack.set(key, version);

@@ -15,7 +15,7 @@ const MAX_NESTED_VIEWS = 100;
 const MAX_EXPANDED_VIEWS = 2000;
 
 /** Relations whose rows the model lacks. Each is kept as a view that says so in its first line, and cannot be read. */
-const LEFT_OUT_KINDS = ["materialized view", "foreign table", "partition"] as const;
+const LEFT_OUT_KINDS = ["materialized view", "foreign table"] as const;
 export type ViewKind = "view" | (typeof LEFT_OUT_KINDS)[number];
 
 export const markedAs = (kind: ViewKind, sql: string): string => (kind === "view" ? sql : `-- ${kind}\n${sql}`);

@@ -1,7 +1,7 @@
 /** VACUUM and the other commands that look after a database. */
 import { type CleanupRequest, didYouMean, parseSetting } from "@mvcc-lab/core";
 import type { Node, RangeVar, VacuumStmt } from "libpg-query";
-import { findHolder } from "../catalog/partitions.js";
+import { leavesOf, saysOnly } from "../catalog/partitions.js";
 import { columnPosition, requireTable } from "../catalog/relations.js";
 import { fail } from "../errors.js";
 import { lastName, names, readOptions, unwrapAll } from "../parse/ast.js";
@@ -37,12 +37,14 @@ export function vacuum({ options, rels, is_vacuumcmd: vacuums = false }: VacuumS
     if (commitsImplicitly && (flags.full || !vacuums)) yield* session.endAnyTransaction();
     if (!commitsImplicitly && vacuums) refuseInBlock(session, "VACUUM");
     if (rels && !session.current) session.begin(false);
-    const tables = unwrapAll(rels, "VacuumRelation").map(({ relation, va_cols: columns }) => {
-      const { definition } = findHolder(session, relation as RangeVar) ?? requireTable(session, relation as RangeVar);
-      for (const column of names(columns)) columnPosition(definition, column);
-      return definition.name;
+    const tables = unwrapAll(rels, "VacuumRelation").flatMap(({ relation, va_cols: columns }) => {
+      const table = requireTable(session, relation as RangeVar);
+      for (const column of names(columns)) columnPosition(table.definition, column);
+      if (table.definition.partitioning && saysOnly(relation as RangeVar)) return [];
+      return leavesOf(session, table).map(({ definition }) => definition.name);
     });
     if (!session.inBlock) yield* session.endAnyTransaction();
+    if (rels && tables.length === 0) return;
     yield* session.server.maintenance.run(session.connection, { ...request, tables });
   };
 }

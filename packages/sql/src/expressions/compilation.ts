@@ -53,6 +53,8 @@ export interface WriteWatcher {
 
 export abstract class Compilation {
   readonly tables: TableUse[] = [];
+  /** Each gives the partitions that a scan needs for the parameters at hand. */
+  readonly chosenTables: (() => TableUse[])[] = [];
   /** Each reads a string parameter as its type. They run first, since a bad literal fails even where no row needs it. */
   readonly literalChecks: Evaluate[] = [];
   /** Parts of the plan that keep something for one execution. */
@@ -110,7 +112,7 @@ export abstract class Compilation {
 
   /** Forgets what `work` gathers, since nothing that it plans will run. */
   tentatively<Result>(work: () => Result): Result {
-    const lists = [this.tables, this.literalChecks, this.perRun];
+    const lists = [this.tables, this.chosenTables, this.literalChecks, this.perRun];
     const lengths = lists.map((list) => list.length);
     const result = work();
     for (const [at, list] of lists.entries()) list.length = lengths[at];

@@ -8,6 +8,7 @@
  *
  * FOR KEY SHARE is what keeps a parent from going while its child is not yet committed.
  */
+
 import type { Routine, Row, Table } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
 import { checkMemory } from "../evaluate/memory.js";
@@ -18,6 +19,7 @@ import { DeferredChecks, isDeferred, type Timing } from "./deferred.js";
 import { type EventSink, type KeyEvent, pick, watchLinks } from "./events.js";
 import { changesChildren, type Link, Links } from "./links.js";
 import { KeyQuery, type QueryKind } from "./queries.js";
+import { watchRelatives } from "./relatives.js";
 import { childRemains, parentIsMissing } from "./violations.js";
 
 /** A long queue asks this often whether its time slice is over. */
@@ -52,8 +54,14 @@ export class KeyChecks implements EventSink {
     return this.queue.length > 0;
   }
 
-  /** Beside keys of this layer's, those of the engine are watched too, for a statement that takes them over. */
   watch(table: Table, write: Write): WriteWatcher | undefined {
+    const { partitioning, partitionOf } = table.definition;
+    if (!partitioning && !partitionOf) return this.watchOne(table, write);
+    return watchRelatives(this.session, table, write, (relative, each) => this.watchOne(relative, each));
+  }
+
+  /** Beside keys of this layer's, those of the engine are watched too, for a statement that takes them over. */
+  private watchOne(table: Table, write: Write): WriteWatcher | undefined {
     const { links, session } = this;
     const asParent = write.kind === "insert" ? [] : links.to(table);
     const asChild = links.from(table);

@@ -6,10 +6,17 @@
  *     alter table t add column a int,            set without oids
  *                   { column: { replaces: "a", unsigned: true, after: null } }, { drop: { kind: "index", name: "k" } }
  */
+
 import type { Syntax } from "../api.js";
 import { type MysqlColumn, rewriteColumn } from "./mysql-columns.js";
 import { type MysqlKey, rewriteConstraint, rewriteCreateIndex, takeKey } from "./mysql-keys.js";
 import { nameIn, splitList, take } from "./mysql-lists.js";
+import {
+  type MysqlPartitionChange,
+  type MysqlPartitioning,
+  readPartitionChange,
+  takePartitioning,
+} from "./mysql-partitions.js";
 import { closing, findWords, quoteName, type Refuse, replace, type Token, wordsAt } from "./tokens.js";
 
 /** What MySQL says beyond one element of CREATE TABLE, or one step of ALTER TABLE. */
@@ -35,7 +42,8 @@ export interface TableExtras {
   readonly renamesSql: string[];
   /** The table's collation, or else its character set. */
   collation?: string;
-  partitioned?: boolean;
+  partitioning?: MysqlPartitioning;
+  partitionChange?: MysqlPartitionChange;
   /** FORCE or ENGINE=InnoDB, which in ALTER TABLE rebuild the table. */
   rebuilds?: boolean;
 }
@@ -102,8 +110,7 @@ function rewriteCreateTable(tokens: readonly Token[], extras: TableExtras, refus
   if (wordsAt(rest, 0, "with", "system", "versioning")) refuse("SYSTEM VERSIONING", rest[0]);
   const listsPartitions = rest.some((token) => /^(partitions|values|key)$/.test(token.word));
   if (wordsAt(rest, 0, "partition", "by") && (extras.syntax === "mysql" || (listsPartitions && !isPlain(rest)))) {
-    extras.partitioned = true;
-    take(rest);
+    extras.partitioning = takePartitioning(rest, refuse);
   }
 }
 
@@ -124,7 +131,14 @@ function rewriteAlterTable(tokens: readonly Token[], extras: TableExtras, refuse
   if (wordsAt(tokens, 1, "online")) replace(tokens, 1, 1);
   const name = afterWords(tokens, afterWords(tokens, findWords(tokens, "table") + 1, "if", "exists"), "only");
   extras.nameSql = textOf(tokens.slice(name, afterName(tokens, name)));
-  const steps = splitList(tokens.slice(afterName(tokens, name)));
+  const rest = tokens.slice(afterName(tokens, name));
+  // In PostgreSQL's files it may be a column that is called so.
+  extras.partitionChange = extras.syntax === "mysql" ? readPartitionChange(rest, refuse) : undefined;
+  if (extras.partitionChange) {
+    replace(rest, 0, rest.length, NO_STEP);
+    return;
+  }
+  const steps = splitList(rest);
   // PostgreSQL's RENAME is a statement of its own, with no other step.
   const [first] = steps;
   const isPlainRename = wordsAt(first, 0, "rename") && first.some((token) => token.word === "to");

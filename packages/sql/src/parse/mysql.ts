@@ -2,12 +2,14 @@
  * Rewrites MySQL's spellings into PostgreSQL's, token by token.
  * What PostgreSQL's grammar has no way to say is taken out of the text and handed on in `MysqlExtras`.
  */
+
 import type { Syntax } from "../api.js";
 import { TextError } from "../errors.js";
 import { type IndexHint, takeIndexHints } from "./index-hints.js";
 import { rewriteExpressions } from "./mysql-expressions.js";
 import { rewriteBareJoins, rewriteDelete, rewriteUpdate } from "./mysql-joins.js";
 import { type ObjectExtras, rewriteObject } from "./mysql-objects.js";
+import { rewritePartitionChoice } from "./mysql-partitions.js";
 import {
   rewriteLockTables,
   rewriteSet,
@@ -54,6 +56,7 @@ export function rewriteMysql(
   const { targets, userVariables } = READS_VARIABLES.test(tokens[0].word)
     ? takeVariables(tokens, syntax, refuse)
     : { targets: undefined, userVariables: undefined };
+  if (syntax === "mysql" && READS_VARIABLES.test(tokens[0].word)) rewritePartitionChoice(tokens, refuse);
   rewriteExpressions(tokens, syntax);
   const indexHints = takeIndexHints(tokens);
   if (syntax === "mysql") rewriteBareJoins(tokens);

@@ -2,7 +2,9 @@
  * Chooses how to read a table, by rule and never by statistics, so that every engine takes the same path:
  * an index whose first key the conditions restrict, else one that gives the order, else the table itself.
  */
+
 import type { Index, KeyRange } from "@mvcc-lab/core";
+import { bareName } from "../catalog/names.js";
 import type { Expression } from "../evaluate/expression.js";
 import { restrictionsOf } from "../expressions/logic.js";
 import type { Range } from "../expressions/ranges.js";
@@ -122,6 +124,14 @@ export function chooseAccessPath(
     };
   }
   return best;
+}
+
+export function describeScan({ name, table }: Range, { index, direction, searches }: AccessPath): string {
+  const stored = table?.definition.name ?? name;
+  const on = bareName(stored) === name ? stored : `${stored} ${name}`;
+  if (!index) return `Seq Scan on ${on}`;
+  const keys = searches.length > 0 ? ` (${searches.join(", ")})` : "";
+  return `Index Scan${direction === "backward" ? " Backward" : ""} using ${index.definition.name} on ${on}${keys}`;
 }
 
 function directionGiving(

@@ -13,7 +13,7 @@ import { compileRowSubquery } from "../expressions/subqueries.js";
 import { only, unwrapAll } from "../parse/ast.js";
 import { parseExpression } from "../parse/parser.js";
 import { compileGenerated } from "./generated-columns.js";
-import { compileChecks, defaultValue, notNullCheck } from "./table-rules.js";
+import { compileChecks, defaultValue, notNullCheck, partitionCheck } from "./table-rules.js";
 
 type AfterAssigning = (row: Row, changed: Row) => void;
 
@@ -134,7 +134,9 @@ function changeChecks(table: Table, assigned: readonly number[], scope: Scope): 
     const [newRow, requireValue] = [merging(columns, assigned, table, scope), notNullCheck(table, [position])];
     steps.push((row, changed) => requireValue(newRow(row, changed).with(position, evaluate(newRow(row, changed)))));
   }
-  for (const check of compileChecks(table.definition, scope.compilation)) {
+  for (const check of [compileChecks, partitionCheck].flatMap((compile) =>
+    compile(table.definition, scope.compilation),
+  )) {
     if (!assigned.some((position) => check.columns.has(position))) continue;
     const newRow = merging(check.columns, assigned, table, scope);
     steps.push((row, changed) => check.enforce(newRow(row, changed)));

@@ -1,6 +1,8 @@
 /** What a FROM clause is made of, and how each part becomes a range of the scope. */
+
 import type { OutputColumn } from "@mvcc-lab/core";
 import type { Alias, FuncCall, RangeVar, SelectStmt } from "libpg-query";
+import { refuseOnly } from "../catalog/partitions.js";
 import { fail, unsupported } from "../errors.js";
 import type { RowSource } from "../execute/row-source.js";
 import { afterSubqueries } from "../execute/subqueries.js";
@@ -9,6 +11,7 @@ import { positionsOf, type Range, type RowShape, tableShape } from "../expressio
 import { BETWEEN_RANGES, type Scope } from "../expressions/scope.js";
 import { findAll, lastName, names } from "../parse/ast.js";
 import type { Conjunct } from "./conditions.js";
+import { sharedIndexes } from "./partitioned.js";
 import type { RowSet } from "./row-sets.js";
 import { type UsableIndex, usableIndexes } from "./usable-indexes.js";
 
@@ -90,7 +93,8 @@ const itemOf = (input: Input): Item => ({ members: [input], conjuncts: [], starr
 
 export function addTable(scope: Scope, table: NonNullable<Range["table"]>, written: RangeVar): Item {
   const range = addRange(scope, tableShape(table, written.relname), written.alias);
-  const indexes = usableIndexes(table, range, scope);
+  refuseOnly(table, written);
+  const indexes = (table.definition.partitioning ? sharedIndexes : usableIndexes)(table, range, scope);
   return itemOf({ range, source: undefined, indexes, needs: [], varies: false, hidesTables: false });
 }
 

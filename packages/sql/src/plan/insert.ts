@@ -2,7 +2,6 @@
 
 import type { Row, Table } from "@mvcc-lab/core";
 import type { InsertStmt, Node, RangeVar, SelectStmt } from "libpg-query";
-import { findHolder } from "../catalog/partitions.js";
 import { columnPosition } from "../catalog/relations.js";
 import { fail } from "../errors.js";
 import { type Evaluate, type Expression, VARIES } from "../evaluate/expression.js";
@@ -23,6 +22,7 @@ import { givenOrDrawn, pastGivenValues } from "./auto-increment.js";
 import { DrawnIds } from "./drawn-ids.js";
 import { rowCompletion } from "./generated-columns.js";
 import { notingWrites } from "./own-writes.js";
+import { planRouting } from "./partitioned.js";
 import { type Body, compileReturning, writtenTable } from "./returning.js";
 import { valuesRows, withoutRow } from "./row-sets.js";
 import { columnsOf } from "./set-operations.js";
@@ -32,7 +32,7 @@ import { planConflict, planReplace } from "./upsert.js";
 export function planInsert(insert: InsertStmt, mysql: MysqlExtras, scope: Scope): Body {
   only(insert, "relation", "cols", "selectStmt", "onConflictClause", "returningClause", "override");
   const written = insert.relation as RangeVar;
-  const table = findHolder(scope.compilation.session, written) ?? writtenTable(written, scope);
+  const table = writtenTable(written, scope);
   scope.compilation.use(table, "write");
   const ids = new DrawnIds(scope.compilation);
   const input = planInput(insert, table, ids, scope);
@@ -68,7 +68,9 @@ function planWriting(
   const upsert = mysql.replace
     ? planReplace(table, proposed, scope)
     : clause && planConflict(clause, table, mysql, proposed, scope);
-  const inserter = connection.prepareInsert({ table, onConflict: upsert?.plan, rowCount: rowCountOf(insert) });
+  const inserter = table.definition.partitioning
+    ? planRouting(table, upsert && { ...upsert.plan, onAnyKey: !clause?.infer }, compilation)
+    : connection.prepareInsert({ table, onConflict: upsert?.plan, rowCount: rowCountOf(insert) });
   const inserts = new InsertRows(input, inserter, {
     width,
     admit: rowCompletion(table, compilation, upsert?.plan.update && proposed),

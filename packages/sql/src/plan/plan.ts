@@ -23,6 +23,8 @@ export interface Plan {
   /** Only for a write: the count to report, given how many rows the source gave. */
   readonly count: ((rows: number) => number) | undefined;
   readonly tables: readonly TableUse[];
+  /** If it scans a partitioned table: `tables`, with the partitions that the present parameters leave. */
+  readonly tablesNow?: () => readonly TableUse[];
   /** What a read-only transaction would have to refuse. */
   readonly writing: string | undefined;
   readonly parameterKinds: readonly ParameterKind[];
@@ -50,14 +52,18 @@ export function finishPlan(
   write: string | undefined,
   compilation: Compilation,
 ): Plan {
-  const { tables, parameterKinds, literalChecks, perRun, decisions } = compilation;
+  const { chosenTables, parameterKinds, literalChecks, perRun, decisions } = compilation;
+  // The table that is written is locked before those that are read.
+  const tables = compilation.tables.toSorted(
+    (left, right) => Number(right.access === "write") - Number(left.access === "write"),
+  );
   const locks = tables.some((use) => use.access === "lock") ? "SELECT with a locking clause" : undefined;
   return {
     source: perRun.length > 0 ? new Forgetting(source, perRun) : source,
     columns,
     count,
-    // The table that is written is locked before those that are read.
-    tables: tables.toSorted((left, right) => Number(right.access === "write") - Number(left.access === "write")),
+    tables,
+    tablesNow: chosenTables.length > 0 ? () => tables.concat(...chosenTables.map((choose) => choose())) : undefined,
     writing: write ?? locks,
     parameterKinds,
     literalChecks,

@@ -1,7 +1,6 @@
 /** Reads one range at its place: a table through its best path, or from a hash table if that would be a scan for each outer row. */
 
 import type { Cursor, Row, ScanIntent, Table } from "@mvcc-lab/core";
-import { bareName } from "../catalog/names.js";
 import { asFilter, NO_ROW, VARIES } from "../evaluate/expression.js";
 import { explained } from "../execute/explanation.js";
 import { rowHash } from "../execute/groups.js";
@@ -13,11 +12,12 @@ import { Filter, Limit } from "../execute/stages.js";
 import { all } from "../expressions/logic.js";
 import type { Range } from "../expressions/ranges.js";
 import type { Scope } from "../expressions/scope.js";
-import { type AccessPath, chooseAccessPath, type OrderTerm } from "./access-path.js";
+import { type AccessPath, chooseAccessPath, describeScan, type OrderTerm } from "./access-path.js";
 import { type Condition, mayWait } from "./conditions.js";
 import { restatements } from "./implication.js";
 import type { Read } from "./join-order.js";
 import { unlessWritten } from "./own-writes.js";
+import { acrossPartitions, planPartitionedScan } from "./partitioned.js";
 
 /** What a statement does to the rows of one table, beyond reading them. */
 export interface Action {
@@ -73,7 +73,7 @@ export function scanRange(read: Read, placing: Placing, scope: Scope): Scanned {
   const immediate = conditions.filter((condition) => !mayWait(condition));
   const pathBy = (some: readonly Condition[], order: readonly OrderTerm[]) =>
     chooseAccessPath(input.indexes, some, order, input.range, scope);
-  const path = pathBy(immediate, placing.order);
+  const path = acrossPartitions(pathBy(immediate, placing.order), placing.order, input.range);
   const isRepeated = placing.isInner || (keys.length > 0 && !placing.action);
   const followsOuterRow = path.followsJoin || path.findsOneRow || (keys.length === 0 && path.index !== undefined);
   if (!isRepeated || followsOuterRow || input.varies) {
@@ -111,7 +111,7 @@ function scanTable(
   range: Range,
   path: AccessPath,
   conditions: readonly Condition[],
-  { action, isGathered }: Placing,
+  { action, isGathered, order }: Placing,
   scope: Scope,
 ): { source: RowSource; cursor: () => Cursor } {
   const { compilation } = scope;
@@ -120,14 +120,20 @@ function scanTable(
   const { index, direction } = path;
   const ranges = action ? path.ranges : unlessWritten(path.ranges, table, compilation);
   const { intent, target } = action ?? { intent: { kind: "read", feedsWrite: compilation.writes } as const };
-  compilation.use(table, intent.kind === "read" || intent.kind === "lock" ? intent.kind : "write");
+  const access = intent.kind === "read" || intent.kind === "lock" ? intent.kind : "write";
+  compilation.use(table, access);
   const columns = usedIn(range, scope);
   const filter = target ? target.guard(filterOf(conditions)) : filterOf(conditions);
   // Neither server reads or locks a row for a condition that can never hold.
   const impossible = conditions.some(({ test }) => test.varies === VARIES.never && test.evaluate(NO_ROW) !== true);
+  const plan = { table, index, direction, intent, columns, filter };
+  const partitioned =
+    table.definition.partitioning && planPartitionedScan(plan, { range, path, conditions, order, access }, scope);
+  const explain =
+    partitioned?.explain ?? (<Part extends object>(part: Part) => explained(part, describeScan(range, path)));
   const prepare = (): CursorScan => {
-    const cursor = connection.prepareScan({ table, index, direction, intent, columns, filter });
-    const scan = explained(new TableScan(machine, cursor, ranges), describeScan(range, path));
+    const cursor = partitioned?.prepare() ?? connection.prepareScan(plan);
+    const scan = explain(new TableScan(machine, cursor, ranges));
     return { cursor, source: impossible ? new Limit(scan, { limit: () => 0, offset: () => 0 }) : scan };
   };
   if (!target) {
@@ -136,13 +142,5 @@ function scanTable(
   }
   target.columns = columns;
   const marked = new MarkedScan(prepare, range.columns.length, target, isGathered);
-  return { source: explained(marked, describeScan(range, path)), cursor: () => marked.cursor };
-}
-
-function describeScan({ name, table }: Range, { index, direction, searches }: AccessPath): string {
-  const stored = table?.definition.name ?? name;
-  const on = bareName(stored) === name ? stored : `${stored} ${name}`;
-  if (!index) return `Seq Scan on ${on}`;
-  const keys = searches.length > 0 ? ` (${searches.join(", ")})` : "";
-  return `Index Scan${direction === "backward" ? " Backward" : ""} using ${index.definition.name} on ${on}${keys}`;
+  return { source: explain(marked), cursor: () => marked.cursor };
 }

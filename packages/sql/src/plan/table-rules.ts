@@ -1,8 +1,10 @@
 /** Defaults and constraints, which this layer applies to every row before an engine sees it. */
+
 import type { ColumnDefinition, ErrorCase, Row, Table, TableDefinition } from "@mvcc-lab/core";
 import type { Node } from "libpg-query";
 import { serialDrawer } from "../catalog/counters.js";
 import { bareName } from "../catalog/names.js";
+import { counterAbove } from "../catalog/partitions.js";
 import { isNotNull } from "../catalog/relations.js";
 import { fail, unsupported } from "../errors.js";
 import { type Evaluate, type Expression, untypedConstant } from "../evaluate/expression.js";
@@ -11,6 +13,7 @@ import type { Compilation } from "../expressions/compilation.js";
 import { Scope } from "../expressions/scope.js";
 import { findAll } from "../parse/ast.js";
 import { parseExpression } from "../parse/parser.js";
+import { compileMembership } from "../partitions/tree.js";
 import { integerRange } from "../types/integers.js";
 
 export function parseRule(sql: string, kind: string): Node {
@@ -49,7 +52,8 @@ function rowScope({ name, columns }: TableDefinition, compilation: Compilation):
 /** What an INSERT stores in a column for which it has no value. */
 export function omittedValue(table: Table, position: number, compilation: Compilation): Evaluate {
   const column = table.definition.columns[position];
-  if (column.serial || column.generated || defaultSqlOf(column) !== undefined || !isNotNull(table, position)) {
+  const counts = column.serial || counterAbove(compilation.session, table, position);
+  if (counts || column.generated || defaultSqlOf(column) !== undefined || !isNotNull(table, position)) {
     return defaultValue(table, position, compilation);
   }
   return () => refuseNull(table, position, "omitted-column");
@@ -63,6 +67,8 @@ function refuseNull({ definition: { name, columns } }: Table, position: number, 
 export function defaultValue(table: Table, position: number, compilation: Compilation): Evaluate {
   const column = table.definition.columns[position];
   if (column.generated) return () => null;
+  const above = counterAbove(compilation.session, table, position);
+  if (above) return defaultValue(above.table, above.position, compilation);
   if (!column.serial || column.defaultSql !== undefined)
     return compileDefault(table.definition, column, compilation).evaluate;
   const draw = serialDrawer(compilation.session, table, position);
@@ -95,6 +101,22 @@ export function compileChecks(table: TableDefinition, compilation: Compilation):
   });
 }
 
+/** For a row that is written to a partition by name. None for any other table. */
+export function partitionCheck(table: TableDefinition, compilation: Compilation): Check[] {
+  if (!table.partitionOf) return [];
+  const { columns, holds } = compileMembership(table, table, compilation);
+  const enforce = (row: Row) => {
+    if (holds(row)) return;
+    fail(
+      "check_violation",
+      `new row for relation "${table.name}" violates partition constraint`,
+      undefined,
+      "other-partition",
+    );
+  };
+  return [{ columns, enforce }];
+}
+
 /** Throws if a row has a null in one of these positions that its table forbids. */
 export function notNullCheck(table: Table, positions: readonly number[]): (row: Row) => void {
   const required = positions.filter((position) => isNotNull(table, position));
@@ -106,7 +128,7 @@ export function notNullCheck(table: Table, positions: readonly number[]): (row: 
 /** Throws if a whole row breaks a constraint. */
 export function rowCheck(table: Table, compilation: Compilation): (row: Row) => void {
   const requireValues = notNullCheck(table, [...table.definition.columns.keys()]);
-  const checks = compileChecks(table.definition, compilation);
+  const checks = [...compileChecks(table.definition, compilation), ...partitionCheck(table.definition, compilation)];
   if (checks.length === 0) return requireValues;
   return (row) => {
     requireValues(row);

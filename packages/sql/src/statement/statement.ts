@@ -164,7 +164,7 @@ export class SessionStatement implements Statement {
       fail("read_only_sql_transaction", `cannot execute ${writing} in a read-only transaction`);
     }
     for (let at = 0; at < literalChecks.length; at++) literalChecks[at](NO_ROW);
-    if (transaction.startStatement(plan.tables) === "wait") return "wait";
+    if (transaction.startStatement(plan.tablesNow?.() ?? plan.tables) === "wait") return "wait";
     this.plan = plan;
     this.rowCount = 0;
     plan.source.open();

@@ -96,7 +96,9 @@ export class UndoCursor implements Cursor {
       assignments.compute(row, changed);
       for (let at = 0; at < columns.length; at++) row[columns[at]] = changed[columns[at]];
       scan.rowCursor.restore();
-      if (!(this.writer as RowWriter).beginUpdate(scan.rowCursor, columns, changed)) return "done";
+      const writer = this.writer as RowWriter;
+      if (assignments.movesRow?.()) writer.beginDelete(scan.rowCursor);
+      else if (!writer.beginUpdate(scan.rowCursor, columns, changed)) return "done";
     }
     return this.finishWrite();
   }

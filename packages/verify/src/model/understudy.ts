@@ -22,6 +22,8 @@ export interface Load {
 const sqlFor = (names: readonly string[]) => names.map(quoteName).join(".");
 
 export class Understudy {
+  /** Whether any table has ever been partitioned. */
+  hasPartitions = false;
   private stage: Stage;
   private readonly history: ModelInput[] = [];
 
@@ -35,7 +37,9 @@ export class Understudy {
     const { error } = this.stage.run(input, recorder);
     this.history.push(input);
     const leftOut = this.stage.leftOut.splice(0);
-    return { ...recorder.sum((name) => this.table(name)), leftOut, error: error && withoutLine(error.message) };
+    const sum = recorder.sum((name) => this.table(name));
+    this.hasPartitions ||= sum.tables.some(({ after }) => after?.definition.partitioning);
+    return { ...sum, leftOut, error: error && withoutLine(error.message) };
   }
 
   /** Forgets what is applied during `work`. InnoDB rolls no schema change back, so all the rest is applied afresh. */

@@ -151,7 +151,7 @@ export class PostgresWriter implements Writer {
     if (!TABLE_STATEMENTS.has(kindOf(node))) return !("CreateDomainStmt" in node && leftOut.length > 0);
     if (isMysql || leftOut.length > 0 || !tables.flatMap(newTypes).every((type) => this.types.isNative(type)))
       return false;
-    // What a dump does to a partition, the model does to the parent or not at all.
+    // What a dump does to a relation that is left out, the model does not do at all.
     const { relname } = (Object.values(node)[0] as { relation?: RangeVar }).relation ?? {};
     const isItsOwn = (shape: TableShape | undefined) => shape && bareName(shape.definition.name) === relname;
     return !input.inSchema || tables.some(({ before, after }) => isItsOwn(before) || isItsOwn(after));

@@ -8,6 +8,7 @@
  *
  * A schema file is not refused for a definition that the guard would not pass: its text is then kept back.
  */
+
 import { basename } from "node:path";
 import { DatabaseError } from "@mvcc-lab/core";
 import { InputError, type Place } from "@mvcc-lab/lab/toolkit";
@@ -25,9 +26,10 @@ import {
 } from "../contracts/writer.js";
 import { type AdmittedStatement, admit, kindOf } from "../guard/admit.js";
 import { isSystemSchema, NameCheck } from "../guard/names.js";
-import { refuse, refuseOutside } from "../guard/refusals.js";
+import { refuse, refuseOutside, refuseUnlisted } from "../guard/refusals.js";
 import type { Effects } from "../model/effects.js";
 import { Understudy } from "../model/understudy.js";
+import { isPartitioned, refusePartitions, withoutPartitions } from "./partitions.js";
 import { Remarks } from "./remarks.js";
 import {
   createdSchema,
@@ -111,7 +113,7 @@ export class Translator {
     const rows = plainRowsOf(parsed);
     if (rows?.areConstant && !parsed.mysql.replace) return this.load(rows, context);
     if (isSentFromSchema(parsed)) {
-      const asWritten = rows && unlessRefused(() => this.writer.statement(admit(parsed, this.schemas), context));
+      const asWritten = rows && unlessRefused(() => this.writer.statement(this.pass(parsed, input), context));
       return rows ? (asWritten ?? this.load(rows, context)) : this.writer.statement(this.admit(parsed, input), context);
     }
     if (setsCounterFromRows(node)) {
@@ -131,7 +133,7 @@ export class Translator {
     if (isDefinition(node))
       return this.define(
         effects,
-        unlessRefused(() => admit(parsed, this.schemas)),
+        unlessRefused(() => this.pass(parsed, input)),
         context,
       );
     if (mayActServerWide(parsed)) context.remark(SERVER_WIDE, `${basename(input.place.file)}:${input.place.line}`);
@@ -143,7 +145,9 @@ export class Translator {
     if (error !== undefined && inSchema) throw new InputError(`schema on ${this.driver.engine.name}: ${error}`, place);
   }
 
-  private define(effects: Effects, statement: AdmittedStatement | undefined, context: Context): Translation {
+  private define(all: Effects, admitted: AdmittedStatement | undefined, context: Context): Translation {
+    const remaining = withoutPartitions(all, context);
+    const [effects, statement] = remaining ? [remaining, undefined] : [all, admitted];
     this.noteUnsent(undefined, effects);
     const translation = this.writer.definition(effects, statement, context);
     if (translation.unsent && effects.error) context.remark(REJECTED, `line ${context.input.place.line}`);
@@ -160,15 +164,24 @@ export class Translator {
       return UNSENT;
     }
     if (!table) return { statements: [], count: 0 };
+    if (isPartitioned(table.definition))
+      return input.inSchema ? UNSENT : refuseUnlisted("COPY into a partitioned table");
     const given = table.definition.columns.flatMap(({ name, generated }, at) =>
       !generated && (listed.length === 0 || listed.includes(name)) ? at : [],
     );
     return { ...this.writer.rows(table, given, rows, context), count: rows.length };
   }
 
-  private admit(parsed: ParsedStatement, { place, session }: PlacedSql): AdmittedStatement {
+  private pass(parsed: ParsedStatement, { session }: PlacedSql): AdmittedStatement {
+    const statement = admit(parsed, this.schemas);
+    refusePartitions(statement, this.model, session);
+    return statement;
+  }
+
+  private admit(parsed: ParsedStatement, input: PlacedSql): AdmittedStatement {
+    const { place, session } = input;
     return refusingAt(place, "refused", () => {
-      const statement = admit(parsed, this.schemas);
+      const statement = this.pass(parsed, input);
       // It would lead into the scratch schema, but whoever wrote it meant a table that the server already has.
       const isMissing = (parts: string[]) => this.model.resolve(parts, session) === undefined;
       const missing = isDefinition(statement.node) ? undefined : statement.qualified.map(namesOf).find(isMissing);

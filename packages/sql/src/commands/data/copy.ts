@@ -1,7 +1,6 @@
 /** COPY ... FROM stdin, whose rows stream from the text into the table. */
 import { DatabaseError, type Machine } from "@mvcc-lab/core";
 import type { CopyStmt } from "libpg-query";
-import { findHolder } from "../../catalog/partitions.js";
 import { columnPosition, requireTable } from "../../catalog/relations.js";
 import { fail, unsupported } from "../../errors.js";
 import { NO_ROW } from "../../evaluate/expression.js";
@@ -52,7 +51,7 @@ export function copy(statement: CopyStmt, data: string | undefined): Command {
     if (session.ensureTransaction().mode.readOnly) {
       fail("read_only_sql_transaction", "cannot execute COPY FROM in a read-only transaction");
     }
-    const table = findHolder(session, relation) ?? requireTable(session, relation);
+    const table = requireTable(session, relation);
     const { definition } = table;
     const columns = attlist ? names(attlist) : definition.columns.flatMap((each) => (each.generated ? [] : each.name));
     const positions = columns.map((name) => columnPosition(definition, name, relation));

@@ -2,7 +2,6 @@
 import type { Condition, Routine } from "@mvcc-lab/core";
 import type { DropStmt, ObjectType } from "libpg-query";
 import { DEFAULT_SCHEMA, schemaOf } from "../../catalog/names.js";
-import { isPartition, refuseOnPartition, withPartitions } from "../../catalog/partitions.js";
 import { nameOf, RELATIONS, userRelations } from "../../catalog/relations.js";
 import { findRoutine, ROUTINES } from "../../catalog/routines.js";
 import { currentSchema, isDeclared, lookUp, SCHEMAS } from "../../catalog/schemas.js";
@@ -18,6 +17,7 @@ import type { SessionState } from "../../session/session-state.js";
 import { type Command, schemaCommand } from "../command.js";
 import { runsConcurrently } from "../tables/concurrently.js";
 import { dropColumnOf, dropIndex, dropTables } from "../tables/drops.js";
+import { lockForDrop } from "../tables/partitions.js";
 import { currentTable } from "../tables/save-draft.js";
 import { ROUTINE_OBJECTS, TYPE_OBJECTS, VIEW_OBJECTS, writtenName } from "./object-names.js";
 import { passOver } from "./passed-over.js";
@@ -73,14 +73,13 @@ function findRelations(dropping: Dropping, kind: string, written: readonly strin
     const relation = lookUp(session, RELATIONS, names, staysOnPath);
     if (!relation) return missing(dropping, kind, names, "undefined_table");
     if ((relation.kind === "view" ? kindOfView(relation) : relation.kind) === kind) return [nameOf(relation)];
-    if (kind === "table" && isPartition(relation)) refuseOnPartition("dropping", nameOf(relation));
     // A MySQL dump clears a view's name with both DROP TABLE and DROP VIEW.
     return dropping.leavesViews && missingOk ? [] : fail("wrong_object_type", `"${nameOf(relation)}" is no ${kind}`);
   });
 }
 
 function* dropRelations({ session, cascades, leavesViews }: Dropping, names: readonly string[]): Routine {
-  const doomed = withPartitions(session, names);
+  const doomed = yield* lockForDrop(session, names);
   if (!leavesViews) addDependentViews(session, doomed, cascades);
   const owned = SEQUENCES.all(session.transaction).filter(({ owner }) => owner && doomed.has(owner.table));
   for (const sequence of owned) yield* dropDefaultsOn(session, sequence, cascades, doomed);

@@ -1,6 +1,8 @@
 /** Transaction control. COMMIT and ROLLBACK only leave the block: the statement then ends the transaction, as in autocommit. */
-import { type IsolationLevel, type Routine, TABLE_LOCK_MODES, type TransactionMode } from "@mvcc-lab/core";
+
+import { type IsolationLevel, type Routine, TABLE_LOCK_MODES, type Table, type TransactionMode } from "@mvcc-lab/core";
 import type { LockStmt, Node, TransactionStmt } from "libpg-query";
+import { saysOnly, withPartitions } from "../../catalog/partitions.js";
 import { requireTable } from "../../catalog/relations.js";
 import { fail, unsupported } from "../../errors.js";
 import { readOptions, unwrapAll } from "../../parse/ast.js";
@@ -97,7 +99,10 @@ export function lockTables({ relations, mode = TABLE_LOCK_MODES.length, nowait =
   return function* (session) {
     const transaction = requireBlock(session, "LOCK TABLE");
     for (const range of unwrapAll(relations, "RangeVar")) {
-      yield* transaction.lockTable(requireTable(session, range), TABLE_LOCK_MODES[mode - 1], nowait);
+      const lock = (table: Table) => transaction.lockTable(table, TABLE_LOCK_MODES[mode - 1], nowait);
+      yield* lock(requireTable(session, range));
+      const below = saysOnly(range) ? [] : withPartitions(session, requireTable(session, range)).slice(1);
+      for (const partition of below) yield* lock(partition);
     }
   };
 }

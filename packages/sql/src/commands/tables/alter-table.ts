@@ -1,6 +1,7 @@
 /** ALTER TABLE. Its steps edit one draft, so the table is read, and if need be rewritten, only once. */
 import { type Routine, TABLE_LOCK_MODES, type TableLockMode } from "@mvcc-lab/core";
 import type { AlterTableCmd, AlterTableStmt, Node, RangeVar } from "libpg-query";
+import { leavesOf, saysOnly } from "../../catalog/partitions.js";
 import { findRelation, requireRelation, requireTable } from "../../catalog/relations.js";
 import { unsupported } from "../../errors.js";
 import { readOptions, unwrap, unwrapAll } from "../../parse/ast.js";
@@ -12,7 +13,7 @@ import { applyStep } from "./alter-steps.js";
 import { changeTable } from "./change-table.js";
 import { isUnbuilt } from "./drops.js";
 import { storageOptions } from "./index-requests.js";
-import { attachPartition, passesOverPartition } from "./partitions.js";
+import { refuseOptions } from "./partition-keys.js";
 import { renameAfterwards } from "./rename.js";
 import { raiseCounter, takeAutoIncrement } from "./serials.js";
 import { StatementText } from "./statement-text.js";
@@ -44,9 +45,8 @@ export function alterTable(statement: AlterTableStmt, { text, mysql }: ParsedSta
   if (steps.every((step) => step.command.subtype === "AT_ChangeOwner")) {
     return ignored("owners and privileges are not modelled");
   }
-  const [{ command: first }] = steps;
   if (statement.objtype === "OBJECT_INDEX" && !steps.some(setsOptions)) {
-    return ignored("an index's partitions, statistics and tablespace are not modelled");
+    return ignored("an index's statistics and tablespace are not modelled");
   }
   // As on the servers, what is dropped makes room for what is added.
   const edits = steps
@@ -57,10 +57,7 @@ export function alterTable(statement: AlterTableStmt, { text, mysql }: ParsedSta
     if (statement.missing_ok && !findRelation(session, range, true)) {
       return session.notice(`relation "${range.relname}" does not exist, skipping`);
     }
-    if (first.subtype === "AT_AttachPartition") {
-      return yield* attachPartition(session, range, unwrap(first.def as Node, "PartitionCmd").name as RangeVar);
-    }
-    if (isUnbuilt(session, range) || passesOverPartition(session, range)) return;
+    if (isUnbuilt(session, range)) return;
     requireRelation(session, range);
     if (edits.length > 0 || extras?.rebuilds || extras?.collation) {
       const lock = lockFor(session, edits);
@@ -70,6 +67,7 @@ export function alterTable(statement: AlterTableStmt, { text, mysql }: ParsedSta
         lock,
         (draft) => {
           draft.collation = extras?.collation ?? draft.collation;
+          if (saysOnly(range)) draft.reach = "only";
           draft.rewrites = extras?.rebuilds ?? false;
           for (const step of edits) applyStep(draft, step.command, source, step.mysql);
         },
@@ -81,6 +79,11 @@ export function alterTable(statement: AlterTableStmt, { text, mysql }: ParsedSta
       const [set, next] = takeAutoIncrement(session, Object.fromEntries(extras.options));
       raiseCounter(session, requireTable(session, range), next);
       yield* changeSchema(session, { kind: "set-options", relation: requireTable(session, range), set, reset: [] });
+      const { auto_increment: _, ...inherited } = set;
+      for (const relation of leavesOf(session, requireTable(session, range))) {
+        if (relation.definition.partitionOf)
+          yield* changeSchema(session, { kind: "set-options", relation, set: inherited, reset: [] });
+      }
     }
     yield* renameAfterwards(session, extras);
   });
@@ -100,6 +103,8 @@ function lockFor({ dialect }: SessionState, steps: readonly Step[]): TableLockMo
 function setOptions(session: SessionState, range: RangeVar, { subtype, def }: AlterTableCmd): Routine {
   const relation = requireRelation(session, range);
   if (relation.kind === "view") unsupported("an option on a view", range);
+  if (relation.kind === "table" && relation.definition.partitioning && subtype === "AT_SetRelOptions")
+    refuseOptions(relation.definition.name);
   const { items } = unwrap(def as Node, "List");
   const change =
     subtype === "AT_SetRelOptions"

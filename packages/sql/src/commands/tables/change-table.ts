@@ -1,9 +1,13 @@
 /** Changes a table, and keeps the foreign keys that refer to it in step. */
+
 import type { ForeignKey, Routine, Table, TableLockMode } from "@mvcc-lab/core";
 import type { Syntax } from "../../api.js";
+import { partitionsOf } from "../../catalog/partitions.js";
 import { fail } from "../../errors.js";
 import type { SessionState } from "../../session/session-state.js";
 import { canServe, referencesTo } from "./foreign-keys.js";
+import { inheritChange, refuseAlone, requireInherited, tryOnPartitions } from "./partition-drafts.js";
+import { settlePartitioning } from "./partition-keys.js";
 import { currentTable, lockTable, saveDraft, settle } from "./save-draft.js";
 import { TableDraft } from "./table-draft.js";
 
@@ -19,6 +23,8 @@ export function* changeTable(
   const draft = new TableDraft(session, table, syntax);
   edit(draft);
   settle(draft);
+  settlePartitioning(draft);
+  if (draft.reach !== "from parent") requireInherited(draft, table);
   if (!lock && JSON.stringify(draft.definition) !== JSON.stringify(table.definition)) {
     // It is more than a change to the indexes, so it must start from the table as it is under a lock.
     return yield* changeTable(session, table, "access exclusive", edit, syntax);
@@ -28,7 +34,13 @@ export function* changeTable(
   const changes = references.map(({ child: { definition }, key }) => {
     return { child: definition.name, key, replacements: follow(draft, definition.name, key) };
   });
+  const partitions = partitionsOf(session, table).map(({ definition }) => definition.name);
+  if (draft.reach === "only" && partitions.length > 0) refuseAlone(draft, table);
+  if (draft.reach === "all" && session.dialect.commitsImplicitly) yield* tryOnPartitions(draft);
   yield* saveDraft(draft, lock);
+  for (const name of draft.reach === "only" ? [] : partitions) {
+    yield* changeTable(session, currentTable(session, name), lock, (each) => inheritChange(each, draft), syntax);
+  }
   for (const { child, key, replacements } of changes) {
     const checksRows = !key.notValid && replacements.some((each) => getsNewValues(draft, each.parentColumns));
     if (!checksRows && JSON.stringify(replacements) === JSON.stringify([key])) continue;

@@ -1,7 +1,9 @@
 /** DROP of tables and indexes, and TRUNCATE, with the foreign keys that depend on them. */
+
 import type { IndexDefinition, Routine, Table, UnbuiltIndex } from "@mvcc-lab/core";
 import type { RangeVar, TruncateStmt } from "libpg-query";
 import { namesOf } from "../../catalog/names.js";
+import { ancestorsOf, refuseOnly, withPartitions } from "../../catalog/partitions.js";
 import { findRelation, nameOf, RELATIONS, requireTable, userRelations } from "../../catalog/relations.js";
 import { lookUp, type Namespace } from "../../catalog/schemas.js";
 import { restartOwnedSequences } from "../../catalog/sequence-changes.js";
@@ -12,13 +14,23 @@ import { type Command, changeSchema, schemaCommand } from "../command.js";
 import { dropColumn } from "./alter-columns.js";
 import { changeTable, replaceKey } from "./change-table.js";
 import { referencesTo } from "./foreign-keys.js";
+import { lockWithPartitions } from "./partitions.js";
 import { currentTable } from "./save-draft.js";
+
+/** A key that refers to a partitioned table needs each of its partitions. */
+function keysThatNeed(session: SessionState, name: string) {
+  const above = ancestorsOf(session, currentTable(session, name).definition).map(nameOf);
+  return [name, ...above].flatMap((each) => referencesTo(session, each));
+}
 
 /** Refuses, or drops the keys of other tables that refer to these. */
 function* releaseTables(session: SessionState, names: ReadonlySet<string>, cascades: boolean): Routine {
   const references = [...names]
-    .flatMap((name) => referencesTo(session, name))
-    .filter(({ child }) => !names.has(child.definition.name));
+    .flatMap((name) => keysThatNeed(session, name))
+    .filter(
+      ({ child, key }, at, all) =>
+        !names.has(child.definition.name) && all.findIndex((each) => each.key === key) === at,
+    );
   // While checks are off MySQL keeps the keys, for the table that a dump is about to create again.
   if (!session.checksForeignKeys && !cascades) return;
   for (const { child, key } of references) {
@@ -100,19 +112,27 @@ export function truncate({ relations, restart_seqs: restarts = false, behavior }
   return schemaCommand("TRUNCATE TABLE", function* (session) {
     // A server that commits first makes the table anew, with its counter.
     const restartSerials = restarts || session.dialect.commitsImplicitly;
-    const names = new Set(
-      unwrapAll(relations, "RangeVar").map((range) => requireTable(session, range).definition.name),
-    );
+    const names = new Set<string>();
+    const add = function* (found: Table): Routine {
+      const table = found.definition.partitioning
+        ? yield* lockWithPartitions(session, found, "access exclusive")
+        : found;
+      for (const each of withPartitions(session, table)) names.add(nameOf(each));
+    };
+    for (const range of unwrapAll(relations, "RangeVar")) {
+      refuseOnly(requireTable(session, range), range);
+      yield* add(requireTable(session, range));
+    }
     const cascades = behavior === "DROP_CASCADE";
     for (const name of session.checksForeignKeys || cascades ? names : []) {
-      for (const { definition } of referencesTo(session, name).map((reference) => reference.child)) {
+      for (const { definition } of keysThatNeed(session, name).map((reference) => reference.child)) {
         if (names.has(definition.name)) continue;
         if (!cascades) {
           const message = `cannot truncate ${name}, since a foreign key of ${definition.name} refers to it`;
           fail("feature_not_supported", message, undefined, "truncate-referenced-table");
         }
         session.notice(`truncate cascades to table "${definition.name}"`);
-        names.add(definition.name);
+        yield* add(currentTable(session, definition.name));
       }
     }
     for (const name of names) {

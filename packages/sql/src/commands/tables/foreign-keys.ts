@@ -1,10 +1,8 @@
 /** Foreign keys as definitions. `keys/` and the engines enforce them. */
 import type { ForeignKey, IndexDefinition, ReferentialAction, Table, TableDefinition } from "@mvcc-lab/core";
 import type { Constraint, RangeVar } from "libpg-query";
-import { bareName, namesOf, schemaOf } from "../../catalog/names.js";
-import { isPartition } from "../../catalog/partitions.js";
-import { columnPosition, findRelation, newRelationName, RELATIONS, requireTable } from "../../catalog/relations.js";
-import { findOnPath } from "../../catalog/schemas.js";
+import { bareName, schemaOf } from "../../catalog/names.js";
+import { columnPosition, findRelation, newRelationName, requireTable } from "../../catalog/relations.js";
 import { fail } from "../../errors.js";
 import { names } from "../../parse/ast.js";
 import type { SessionState } from "../../session/session-state.js";
@@ -37,7 +35,7 @@ export function addForeignKey(draft: TableDraft, request: ForeignKeyRequest): vo
   const { constraint } = request;
   const name = constraint.conname ?? nameKey(draft, request.columns);
   if (draft.foreignKeys.some((key) => key.name === name)) draft.refuseConstraintName(name);
-  const why = whyLeftOut(draft, constraint);
+  const why = constraint.fk_with_period && "it has a PERIOD";
   if (!constraint.is_enforced || why) {
     draft.leftOutConstraints.push(name);
     if (why) draft.leaveOut("foreign key", name, `${why}, so it takes no locks and refuses no row`);
@@ -67,12 +65,6 @@ export function addForeignKey(draft: TableDraft, request: ForeignKeyRequest): vo
     const free = indexName === undefined || draft.findIndex(indexName) ? undefined : indexName;
     addIndex(draft, { ...plainIndex(free, columns), madeFor: "foreign-key", nameIsLocal: true });
   }
-}
-
-function whyLeftOut({ session }: TableDraft, { fk_with_period: hasPeriod, pktable = {} }: Constraint) {
-  if (hasPeriod) return "it has a PERIOD";
-  const parent = findOnPath(session, RELATIONS, namesOf(pktable));
-  return isPartition(parent) ? "it refers to a partition" : undefined;
 }
 
 function nameKey(draft: TableDraft, columns: readonly string[]): string {

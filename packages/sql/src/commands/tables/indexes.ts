@@ -2,6 +2,7 @@
 import { parseSetting } from "@mvcc-lab/core";
 import type { IndexStmt, RangeVar, ReindexStmt } from "libpg-query";
 import { siblingName } from "../../catalog/names.js";
+import { partsOf, saysOnly } from "../../catalog/partitions.js";
 import { nameOf, requireRelation, requireTable } from "../../catalog/relations.js";
 import { isMaterialized } from "../../catalog/views.js";
 import { fail, unsupported } from "../../errors.js";
@@ -12,7 +13,6 @@ import { changeTable } from "./change-table.js";
 import { changeIndex, runsConcurrently } from "./concurrently.js";
 import { isUnbuilt } from "./drops.js";
 import { readIndex } from "./index-requests.js";
-import { passesOverPartition } from "./partitions.js";
 import { clearName } from "./rename.js";
 import { StatementText } from "./statement-text.js";
 import type { TableDraft } from "./table-draft.js";
@@ -23,7 +23,6 @@ export function createIndex(statement: IndexStmt, { text, mysql }: ParsedStateme
   const request = { ...readIndex(statement, new StatementText(text)), nameIsLocal: syntax === "mysql" };
   return schemaCommand("CREATE INDEX", function* (session) {
     const concurrently = statement.concurrent === true && runsConcurrently(session, "CREATE INDEX");
-    if (passesOverPartition(session, range)) return;
     const relation = requireRelation(session, range);
     if (isMaterialized(session, nameOf(relation)))
       return session.notice("an index goes with its materialized view, which is left out");
@@ -35,6 +34,7 @@ export function createIndex(statement: IndexStmt, { text, mysql }: ParsedStateme
     const lock = concurrently ? "share update exclusive" : buildsOnline ? undefined : "share";
     const edit = (draft: TableDraft) => {
       draft.concurrently = concurrently;
+      if (saysOnly(range)) draft.reach = "only";
       draft.indexRequests.push(request);
     };
     yield* changeTable(session, table, lock, edit, syntax);
@@ -53,7 +53,8 @@ export function reindex({ kind, relation: range, params }: ReindexStmt): Command
     if (range && wanted === "index" && isUnbuilt(session, range)) return;
     for (const relation of range ? [requireRelation(session, range)] : tables()) {
       if (relation.kind !== wanted) fail("wrong_object_type", `"${nameOf(relation)}" is no ${wanted}`, range);
-      yield* changeIndex(session, { kind: "reindex", relation }, concurrently);
+      for (const part of range ? partsOf(session, relation) : [relation])
+        yield* changeIndex(session, { kind: "reindex", relation: part }, concurrently);
     }
   });
 }

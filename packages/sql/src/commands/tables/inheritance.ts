@@ -1,5 +1,5 @@
 /** LIKE and INHERITS, which start a table from another's definition. */
-import type { ColumnDefinition, IndexDefinition, Table } from "@mvcc-lab/core";
+import type { ColumnDefinition, IndexDefinition, Table, UnbuiltIndex } from "@mvcc-lab/core";
 import type { RangeVar, TableLikeClause } from "libpg-query";
 import { requireTable } from "../../catalog/relations.js";
 import { addPlainColumn } from "./columns.js";
@@ -53,14 +53,15 @@ export function copyLike(draft: TableDraft, { relation, options = 0 }: TableLike
   copyDefinition(draft, model, options, false);
   draft.collation ??= collation;
   if (!(options & INCLUDING.indexes)) return;
-  draft.indexRequests.push(...model.indexes.map(({ definition }) => requestLike(columns, definition)));
-  for (const { localName, method, columns: read } of unbuiltIndexes) {
-    const names = read.map((position) => columns[position].name);
-    draft.indexRequests.push({ ...plainIndex(localName, names), method, nameIsLocal: localName !== undefined });
-  }
+  const indexes = [...model.indexes.map(({ definition }) => definition), ...unbuiltIndexes];
+  draft.indexRequests.push(...indexes.map((index) => requestLike(columns, index)));
 }
 
-function requestLike(columns: readonly ColumnDefinition[], built: IndexDefinition): IndexRequest {
+export function requestLike(columns: readonly ColumnDefinition[], built: IndexDefinition | UnbuiltIndex): IndexRequest {
+  if ("method" in built) {
+    const names = built.columns.map((position) => columns[position].name);
+    return { ...plainIndex(built.localName, names), method: built.method, nameIsLocal: built.localName !== undefined };
+  }
   const index = built.declared ?? built;
   const { localName, unique, primary, nullsNotDistinct, options, madeFor, include = [], where } = index;
   return {

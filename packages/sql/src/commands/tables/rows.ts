@@ -1,5 +1,7 @@
 /** Reads and writes whole tables, each as a statement of its own. */
-import type { Routine, Row, Table } from "@mvcc-lab/core";
+
+import type { Routine, Row, Table, TableDefinition } from "@mvcc-lab/core";
+import { leavesOf, positionsIn } from "../../catalog/partitions.js";
 import type { SessionState } from "../../session/session-state.js";
 
 /** Reads all that is committed in a table that is locked. The row's array is reused. */
@@ -22,6 +24,19 @@ export function* scanRows(session: SessionState, table: Table, visit: (row: Row)
   }
   cursor.close();
   transaction.endStatement();
+}
+
+/** Like `scanRows`, and reads a partitioned table's partitions. The rows may be given in a relative's layout. */
+export function* scanAllRows(
+  session: SessionState,
+  table: Table,
+  visit: (row: Row) => void,
+  layout: TableDefinition = table.definition,
+): Routine {
+  for (const leaf of leavesOf(session, table)) {
+    const positions = positionsIn(leaf.definition, layout);
+    yield* scanRows(session, leaf, (row) => visit(positions.map((at) => row[at])));
+  }
 }
 
 /** Adds rows that have passed the table's rules. A serial column that is null gets its next value. */

@@ -6,7 +6,7 @@ import { StatementCompilation } from "../../plan/compilation.js";
 import { ROW_EXPRESSIONS } from "../../plan/stored-expressions.js";
 import { compileChecks } from "../../plan/table-rules.js";
 import { hashOf, NUMBER_TYPES } from "../../types/data-types.js";
-import { scanRows } from "./rows.js";
+import { scanAllRows, scanRows } from "./rows.js";
 import { keysOf } from "./stand-ins.js";
 import type { TableDraft } from "./table-draft.js";
 
@@ -53,14 +53,14 @@ export function* validateForeignKey(draft: TableDraft, key: ForeignKey, convert:
     fail("foreign_key_violation", `table "${draft.name}" violates foreign key constraint "${key.name}": ${detail}`);
 
   const orphans = new Set<string>();
-  yield* scanRows(session, table, (old) => {
+  yield* scanAllRows(session, table, (old) => {
     const row = convert(old);
     const values = key.columns.map((at) => row[at]);
     if (!values.includes(null)) orphans.add(textOf(values));
     else if (key.matchFull && values.some((value) => value !== null)) violated("a key is partly null");
   });
   if (orphans.size === 0) return;
-  yield* scanRows(session, parent, (old) => {
+  yield* scanAllRows(session, parent, (old) => {
     const row = isOwn ? convert(old) : old;
     orphans.delete(textOf(positions.map((at) => row[at])));
   });
