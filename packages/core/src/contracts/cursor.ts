@@ -7,8 +7,11 @@ export type WaitPolicy = "wait" | "nowait" | "skip-locked";
 
 /** What a statement means to do with the rows that it finds. It decides which versions are seen and what is locked. */
 export type ScanIntent =
-  /** `feedsWrite`: the read is a subquery or the source of an INSERT, UPDATE or DELETE. */
-  | { readonly kind: "read"; readonly feedsWrite: boolean }
+  /**
+   * `feedsWrite`: the read is a subquery or the source of an INSERT, UPDATE or DELETE.
+   * `feedsDeleteOrJoin`: that write is a DELETE, or an UPDATE with FROM.
+   */
+  | { readonly kind: "read"; readonly feedsWrite: boolean; readonly feedsDeleteOrJoin?: boolean }
   | { readonly kind: "lock"; readonly strength: LockStrength; readonly waitPolicy: WaitPolicy }
   | { readonly kind: "update"; readonly assignments: Assignments }
   | { readonly kind: "delete" };

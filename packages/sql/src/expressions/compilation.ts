@@ -68,6 +68,8 @@ export abstract class Compilation {
   readonly views: string[] = [];
   /** The statement is an INSERT, UPDATE or DELETE. */
   writes = false;
+  /** What is being planned lies within a DELETE, or an UPDATE with FROM. */
+  isInDeleteOrJoin = false;
   volatileCalls = 0;
   isDescribing = false;
   /** How many views and subqueries in FROM enclose what is being planned. */

@@ -83,6 +83,14 @@ function refuseWrites(clause: WithClause | undefined): void {
 }
 
 function planBody(node: Node, mysql: MysqlExtras, compilation: Compilation, outer: Scope | undefined): Body {
+  const { isInDeleteOrJoin } = compilation;
+  compilation.isInDeleteOrJoin ||= "DeleteStmt" in node || ("UpdateStmt" in node && !!node.UpdateStmt.fromClause);
+  const body = planClauses(node, mysql, compilation, outer);
+  compilation.isInDeleteOrJoin = isInDeleteOrJoin;
+  return body;
+}
+
+function planClauses(node: Node, mysql: MysqlExtras, compilation: Compilation, outer: Scope | undefined): Body {
   const { withClause, ...fields } = fieldsOf(node);
   if (withClause) {
     const scope = new Scope(compilation, outer);
@@ -90,7 +98,7 @@ function planBody(node: Node, mysql: MysqlExtras, compilation: Compilation, oute
       refuseWrites(fieldsOf(named).withClause);
       return planBody(named, {}, compilation, within);
     });
-    const body = planBody({ [Object.keys(node)[0]]: fields } as Node, mysql, compilation, scope);
+    const body = planClauses({ [Object.keys(node)[0]]: fields } as Node, mysql, compilation, scope);
     return { ...body, source: finish(body.source) };
   }
   if ("SelectStmt" in node) return { ...planSelect(node.SelectStmt, compilation, outer), count: undefined };

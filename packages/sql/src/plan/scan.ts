@@ -119,7 +119,12 @@ function scanTable(
   const table = range.table as Table;
   const { index, direction } = path;
   const ranges = action ? path.ranges : unlessWritten(path.ranges, table, compilation);
-  const { intent, target } = action ?? { intent: { kind: "read", feedsWrite: compilation.writes } as const };
+  const read = {
+    kind: "read",
+    feedsWrite: compilation.writes,
+    feedsDeleteOrJoin: compilation.isInDeleteOrJoin,
+  } as const;
+  const { intent, target } = action ?? { intent: read };
   const access = intent.kind === "read" || intent.kind === "lock" ? intent.kind : "write";
   compilation.use(table, access);
   const columns = usedIn(range, scope);

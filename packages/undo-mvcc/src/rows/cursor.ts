@@ -64,7 +64,8 @@ export class UndoCursor implements Cursor {
     if (index && ranges.length === 0) return;
 
     if (trx.view.isOpen && !trx.view.judge(scan.index.storage.builtBy).visible) throw definitionChanged();
-    if (intent.kind === "read") {
+    // Below REPEATABLE READ, only INSERT and the UPDATE of a single table read their sources without locks.
+    if (intent.kind === "read" && !intent.feedsDeleteOrJoin) {
       this.isLocking = intent.feedsWrite ? trx.locksGaps : trx.isolation === "serializable" && !trx.autocommit;
     } else {
       this.isLocking = true;
