@@ -1,6 +1,5 @@
 /** Adya's direct serialization graph of a history's committed transactions. A history with no cycle is serializable. */
 import { strict as assert } from "node:assert";
-import { matches, output } from "./statements.js";
 
 /** The rows that each commit changed, as they were before and after it. */
 const changesOf = (commits, at) =>
@@ -20,9 +19,9 @@ function dependencies(commits) {
       if (lastWriter.has(key)) edges.push({ from: lastWriter.get(key), to: at, kind: "ww" });
       lastWriter.set(key, at);
     }
-    for (const { op, sees } of effects.filter(({ kind }) => kind === "read")) {
+    for (const { answerTo, sees } of effects.filter(({ kind }) => kind === "read")) {
       // A write matters to a read if it changes the answer, so phantoms count.
-      const answer = (row) => (row && matches(op.where, row) ? output(op, row) : undefined);
+      const answer = (row) => row && answerTo(row);
       for (const [writer, changed] of changes.entries()) {
         if (writer === at || changed.every(({ before, after }) => answer(before) === answer(after))) continue;
         edges.push(writer <= sees ? { from: writer, to: at, kind: "wr" } : { from: at, to: writer, kind: "rw" });

@@ -2,15 +2,15 @@
 import { isDeepStrictEqual } from "node:util";
 import { ISOLATION_LEVELS } from "@mvcc-lab/core";
 import fc from "fast-check";
-import { FLOOD, K_VALUES } from "./statements.js";
+import { FLOOD, K_VALUES, PLAIN } from "./statements.js";
 
 const MAX_WIDTH = 1400;
 
-const between = (min, max) => fc.integer({ min, max });
+export const between = (min, max) => fc.integer({ min, max });
 /** Takes pairs of a weight and an arbitrary. */
-const weighted = (...choices) =>
+export const weighted = (...choices) =>
   fc.oneof(...choices.filter(([weight]) => weight > 0).map(([weight, arbitrary]) => ({ weight, arbitrary })));
-const of = (kind, fields = {}) => fc.record({ kind: fc.constant(kind), ...fields });
+export const of = (kind, fields = {}) => fc.record({ kind: fc.constant(kind), ...fields });
 export const chore = (sql, needsTableLock = false) => ({ kind: "chore", sql, needsTableLock });
 
 const SETTINGS = {
@@ -37,12 +37,12 @@ export const RELAXED = { heap: { synchronous_commit: "off" }, undo: { innodb_flu
 export const tunings = (engine) =>
   fc.record({ settings: fc.record(SETTINGS[engine], { requiredKeys: [] }), fillfactor: fc.constantFrom(100, 70, 30) });
 
-const width = weighted([1, between(0, 30)], [2, between(0, MAX_WIDTH)]);
-const position = fc.nat(999);
+export const width = weighted([1, between(0, 30)], [2, between(0, MAX_WIDTH)]);
+export const position = fc.nat(999);
 const span = weighted([6, fc.constant(0)], [4, between(1, 4)], [2, between(5, 60)]);
-const range = (...paths) => fc.record({ path: fc.constantFrom(...paths), position, span });
+export const range = (...paths) => fc.record({ path: fc.constantFrom(...paths), position, span });
 const search = range("id", "id", "id", "id", "k", "k", "u", "scan");
-const oneRow = fc.record({ path: fc.constant("id"), position, span: fc.constant(0) });
+export const oneRow = fc.record({ path: fc.constant("id"), position, span: fc.constant(0) });
 const unindexedOrK = fc.oneof(fc.constant({}), fc.record({ width }), fc.record({ k: fc.nat(K_VALUES - 1) }));
 
 const read = of("read", { where: search, covering: fc.boolean(), backward: fc.boolean() });
@@ -69,10 +69,11 @@ const control = weighted(
 const cleanup = fc
   .constantFrom("vacuum", "vacuum", "vacuum freeze", "vacuum (index_cleanup off)")
   .map((sql) => chore(sql));
-const rebuild = fc.constantFrom("vacuum full t", "reindex table t").map((sql) => chore(sql, true));
+export const rebuilds = (...statements) => fc.constantFrom(...statements).map((sql) => chore(sql, true));
 const checkpoint = fc.constant(chore("checkpoint"));
 const consumption = fc.constantFrom(1, 40, 100_000, 10_000_000).map((count) => chore(`select consume_xids(${count})`));
-const chores = weighted([12, cleanup], [3, checkpoint], [3, fc.constant(chore(FLOOD))], [2, consumption], [1, rebuild]);
+const chores = ({ rebuild }) =>
+  weighted([12, cleanup], [3, checkpoint], [3, fc.constant(chore(FLOOD))], [2, consumption], [1, rebuild]);
 
 /** A `level` opens a transaction if the session has none. Without one, the statement commits by itself. */
 const onSession = (operation, sessions, levels) =>
@@ -83,9 +84,9 @@ const onSession = (operation, sessions, levels) =>
 /** How much of a write reaches the disk. */
 export const share = weighted([1, fc.constantFrom(0, 1)], [3, between(1, 99).map((percent) => percent / 100)]);
 const failure = (writes) => fc.record({ writes, share });
-const soon = weighted([3, fc.constant(0)], [2, between(1, 4)], [2, between(5, 40)]);
+export const soon = weighted([3, fc.constant(0)], [2, between(1, 4)], [2, between(5, 40)]);
 /** The later failures of a plan mostly fall in the recovery from the first. */
-const powerFailure = (writes) =>
+export const powerFailure = (writes) =>
   fc
     .tuple(
       failure(writes),
@@ -93,22 +94,27 @@ const powerFailure = (writes) =>
     )
     .map(([first, later]) => ({ kind: "power failure", failures: [first, ...later] }));
 
-const bulk = fc.record({ path: fc.constant("id"), position, span: between(10, 60) });
-const bulkWrite = of("upsert", { where: bulk, width, set: unindexedOrK, session: fc.constant("T5") });
+export const bulk = fc.record({ path: fc.constant("id"), position, span: between(10, 60) });
 
 /** Left alone, a failure mostly hits a commit. The other choices aim it at rarer work. */
-const crash = weighted(
-  [1, fc.constant([chore("select crash()")])],
-  [5, fc.tuple(powerFailure(soon))],
-  [2, fc.tuple(powerFailure(soon), cleanup, checkpoint)],
-  [2, fc.tuple(powerFailure(fc.constant(0)), bulkWrite)],
-  [2, fc.tuple(powerFailure(between(0, 20)), checkpoint)],
-  [1, fc.tuple(powerFailure(between(0, 40)), rebuild)],
-);
+const crash = ({ bulkWrite, rebuild }) =>
+  weighted(
+    [1, fc.constant([chore("select crash()")])],
+    [5, fc.tuple(powerFailure(soon))],
+    [2, fc.tuple(powerFailure(soon), cleanup, checkpoint)],
+    [
+      2,
+      fc.tuple(
+        powerFailure(fc.constant(0)),
+        bulkWrite.map((op) => ({ ...op, session: "T5" })),
+      ),
+    ],
+    [2, fc.tuple(powerFailure(between(0, 20)), checkpoint)],
+    [1, fc.tuple(powerFailure(between(0, 40)), rebuild)],
+  );
 
 /** Brings an operation's positions within the table's keys, and stamps it with its place in the history. */
 function fit(op, stamp, keys) {
-  if (!op.where) return op;
   const { path, position, span } = op.where;
   const from = position % (path === "k" ? K_VALUES : keys);
   // On `u`, always a range: InnoDB stops at the first match of a unique key, though a snapshot can hold two.
@@ -125,6 +131,16 @@ function fit(op, stamp, keys) {
     covering: op.covering && path !== "scan",
   };
 }
+
+/** A vocabulary draws a subject and the operations on it. */
+const PLAIN_VOCABULARY = {
+  subject: fc.constant(PLAIN),
+  read,
+  statement,
+  bulkWrite: of("upsert", { where: bulk, width, set: unindexedOrK }),
+  rebuild: rebuilds("vacuum full t", "reindex table t"),
+  fit,
+};
 
 /** A plainer setup first, then the history without ever shorter stretches of its operations. */
 function* smallerHistories({ setup, operations }) {
@@ -175,17 +191,25 @@ const ANY_LEVEL = [undefined, ...ISOLATION_LEVELS, "repeatable read"];
  */
 export function histories(
   engine,
-  { levels = ANY_LEVEL, keys = [6, 30, 250], length = 150, crashes = 0, isRelaxed = false, hasOneWriter = false } = {},
+  {
+    vocabulary = PLAIN_VOCABULARY,
+    levels = ANY_LEVEL,
+    keys = [6, 30, 250],
+    length = 150,
+    crashes = 0,
+    isRelaxed = false,
+    hasOneWriter = false,
+  } = {},
 ) {
   const writers = hasOneWriter ? SESSIONS.slice(0, 1) : SESSIONS;
   const usable = hasOneWriter ? levels.filter((level) => level !== "serializable") : levels;
   const single = (operation) => operation.map((op) => [op]);
   const group = weighted(
-    [55, single(onSession(statement, writers, usable))],
-    [8, single(onSession(read, SESSIONS, usable))],
+    [55, single(onSession(vocabulary.statement, writers, usable))],
+    [8, single(onSession(vocabulary.read, SESSIONS, usable))],
     [30, single(onSession(control, SESSIONS, usable))],
-    [7, single(chores)],
-    [crashes, crash],
+    [7, single(chores(vocabulary))],
+    [crashes, crash(vocabulary)],
   );
   const generator = fc
     .record({
@@ -194,10 +218,11 @@ export function histories(
       tuning: tunings(engine),
       width,
       xidsBeforeWrap: weighted([1, fc.constant(0)], [1, between(1, 30)]),
+      subject: vocabulary.subject,
     })
-    .map(({ groups, keys, tuning, width, xidsBeforeWrap }) => ({
-      setup: { ...tuning, isRelaxed, rows: Math.ceil(keys * 0.7), width, xidsBeforeWrap },
-      operations: groups.flat().map((op, at) => fit(op, at + 1, keys)),
+    .map(({ groups, keys, tuning, width, xidsBeforeWrap, subject }) => ({
+      setup: { ...tuning, subject, isRelaxed, rows: Math.ceil(keys * 0.7), width, xidsBeforeWrap },
+      operations: groups.flat().map((op, at) => (op.where ? vocabulary.fit(op, at + 1, keys) : op)),
     }));
   return new Histories(generator);
 }

@@ -6,11 +6,11 @@
  * when each statement starts and ends, and says what the answer must then be.
  */
 import { strict as assert } from "node:assert";
-import { matches, newRows, output, updated, WRITES } from "./statements.js";
+import { WRITES } from "./statements.js";
 
-const keepsSnapshot = ({ level }) => level === "repeatable read" || level === "serializable";
+export const keepsSnapshot = ({ level }) => level === "repeatable read" || level === "serializable";
 
-function withEffects(table, effects) {
+export function withEffects(table, effects) {
   const rows = new Map(table);
   for (const { kind, key, row } of effects) {
     if (kind === "write" && row) rows.set(key, row);
@@ -19,19 +19,15 @@ function withEffects(table, effects) {
   return rows;
 }
 
-function hasDuplicate(rows) {
-  const keys = [...rows].flatMap(({ id, u }) => (u === null ? [`id ${id}`] : [`id ${id}`, `u ${u}`]));
-  return new Set(keys).size < keys.length;
-}
-
 export class Model {
   /** In commit order: the effects of each transaction, and the table after them. */
   commits = [{ effects: [], table: new Map() }];
   /** By session. */
   open = new Map();
 
-  constructor(engine) {
+  constructor(engine, subject) {
     this.isHeap = engine === "heap";
+    this.subject = subject;
   }
 
   get newest() {
@@ -45,7 +41,7 @@ export class Model {
   commit(session) {
     const { effects } = this.open.get(session);
     const table = withEffects(this.commits.at(-1).table, effects);
-    assert(!hasDuplicate(table.values()), "a duplicate key was committed");
+    assert(!this.hasDuplicate(table.values()), "a duplicate key was committed");
     this.commits.push({ effects, table });
     this.open.delete(session);
   }
@@ -55,14 +51,15 @@ export class Model {
     savepoints.push({ effectCount: effects.length, precedesStart: startedAt === undefined });
   }
 
+  /** Returns the effects that are undone. */
   rollBackTo(session, depth) {
     const transaction = this.open.get(session);
     const { effectCount, precedesStart } = transaction.savepoints[depth];
-    transaction.effects.length = effectCount;
     transaction.savepoints.length = depth + 1;
     transaction.failed = false;
     // To InnoDB, a transaction that goes back to before its first statement has ended, and its read view with it.
     if (precedesStart && !this.isHeap) transaction.snapshot = transaction.startedAt = undefined;
+    return transaction.effects.splice(effectCount);
   }
 
   /** PostgreSQL gives up the innermost savepoint. InnoDB gives up the statement, or at a deadlock the transaction. */
@@ -94,32 +91,39 @@ export class Model {
   }
 
   /**
-   * What a statement that ends now returns and does, or the conditions of which it must raise one.
+   * What a statement that ends now returns and does, or the `errors` of which it must raise one. It may raise any `risks`.
    * @param answer the engine's rows, if it gave any, which settle the one choice that `lockedRows` leaves open
    */
   predict(session, op, answer) {
+    if (!op.where) return { effects: [], errors: [] };
     const transaction = this.open.get(session);
     if (!this.takesLocks(session, op)) return this.read(session, op);
     const current = this.view(transaction, this.newest);
     const isInsert = op.kind === "insert" || op.kind === "upsert";
-    const { targets, isStale } = isInsert
+    const { targets, isStale, risks } = isInsert
       ? this.insertedRows(transaction, op, current)
       : this.lockedRows(transaction, op, current, answer);
 
     const effects = targets.flatMap((target) => this.effectsOn(op, target));
-    if (!isInsert) effects.push({ kind: "read", op, sees: this.isHeap ? transaction.snapshot : this.newest });
+    if (!isInsert) effects.push(this.reading(op, this.isHeap ? transaction.snapshot : this.newest));
     const replaced = new Set(targets.map(({ before }) => before));
     const written = effects.flatMap(({ row }) => row ?? []);
     const isDuplicate =
-      written.length > 0 && hasDuplicate([...written, ...[...current.values()].filter((row) => !replaced.has(row))]);
+      written.length > 0 &&
+      this.hasDuplicate([...written, ...[...current.values()].filter((row) => !replaced.has(row))]);
     const errors = [isStale && "serialization_failure", isDuplicate && "unique_violation"].filter(Boolean);
-    return { rows: targets.map(({ before, after }) => output(op, after ?? before)), effects, errors };
+    return {
+      rows: targets.map(({ before, after }) => this.subject.output(op, after ?? before)),
+      effects,
+      errors,
+      risks,
+    };
   }
 
   apply(session, effects) {
     for (const [other, { effects: held }] of this.open) {
       if (other === session) continue;
-      const locks = new Map(held.filter(({ kind }) => kind !== "read").map(({ key }) => [key, "share"]));
+      const locks = new Map(held.filter(({ key }) => key).map(({ key }) => [key, "share"]));
       for (const { kind, key } of held) if (kind === "write" || kind === "update") locks.set(key, "exclusive");
       const clashes = ({ kind, key }) => locks.has(key) && (kind !== "share" || locks.get(key) === "exclusive");
       assert(!effects.some(clashes), `${session} did not wait for a row that ${other} has written or locked`);
@@ -133,18 +137,34 @@ export class Model {
     return withEffects(this.commits[commit].table, effects);
   }
 
-  read(session, op) {
+  hasDuplicate(rows) {
+    const { primaryKey, uniqueKeys } = this.subject;
+    const keys = [...rows].flatMap((row) => [primaryKey(row), ...uniqueKeys(row)]);
+    return new Set(keys).size < keys.length;
+  }
+
+  /** What a plain read sees. */
+  visibleTo(session, op) {
     const transaction = this.open.get(session);
-    const everyonesEffects = () => [...this.open.values()].flatMap(({ effects }) => effects);
-    const table = this.readsDirty(session, op)
-      ? this.view({ effects: everyonesEffects() }, this.newest)
-      : this.view(transaction, transaction.snapshot);
-    const rows = [...table.values()].filter((row) => matches(op.where, row)).map((row) => output(op, row));
-    return { rows, effects: [{ kind: "read", op, sees: transaction.snapshot }], errors: [] };
+    if (!this.readsDirty(session, op)) return this.view(transaction, transaction.snapshot);
+    return this.view({ effects: [...this.open.values()].flatMap(({ effects }) => effects) }, this.newest);
+  }
+
+  read(session, op) {
+    const effect = this.reading(op, this.open.get(session).snapshot);
+    const rows = [...this.visibleTo(session, op).values()].flatMap((row) => effect.answerTo(row) ?? []);
+    return { rows, effects: [effect], errors: [] };
+  }
+
+  /** `answerTo` gives what a row would add to the answer, which tells the writes that the read depends on. */
+  reading(op, sees) {
+    const { matches, output } = this.subject;
+    return { kind: "read", sees, answerTo: (row) => (matches(op.where, row) ? output(op, row) : undefined) };
   }
 
   /** The rows that an UPDATE, a DELETE or a locking read acts on. Both servers act on the newest version. */
   lockedRows(transaction, op, current, answer) {
+    const { matches, output, updated } = this.subject;
     const targets = [...current]
       .filter(([, row]) => matches(op.where, row))
       .map(([key, before]) => ({ key, before, after: op.kind === "update" ? updated(op, before) : undefined }));
@@ -167,19 +187,29 @@ export class Model {
   }
 
   insertedRows(transaction, op, current) {
-    const byId = new Map(op.kind === "upsert" ? [...current].map(([key, row]) => [row.id, { key, before: row }]) : []);
+    const { newRows, updated, primaryKey } = this.subject;
+    const byId = new Map(
+      op.kind === "upsert" ? [...current].map(([key, row]) => [primaryKey(row), { key, before: row }]) : [],
+    );
     const targets = newRows(op).map((row) => {
-      const existing = byId.get(row.id);
+      const existing = byId.get(primaryKey(row));
       return existing ? { ...existing, after: updated(op, existing.before) } : { key: Symbol(), after: row };
     });
     const seen = this.isHeap && keepsSnapshot(transaction) ? this.view(transaction, transaction.snapshot) : current;
-    return { targets, isStale: targets.some(({ key, before }) => before && seen.get(key) !== before) };
+    // PostgreSQL may also have met a row that was deleted while it waited.
+    const wanted = new Set(op.kind === "upsert" && seen !== current ? newRows(op).map(primaryKey) : []);
+    const meanwhile = this.commits.slice(transaction.startedAt + 1).flatMap(({ effects }) => effects);
+    const risks = meanwhile.some(({ before }) => before && wanted.has(primaryKey(before)))
+      ? ["serialization_failure"]
+      : [];
+    return { targets, isStale: targets.some(({ key, before }) => before && seen.get(key) !== before), risks };
   }
 
   /** A heap row keeps its identity through every update. An InnoDB row is its primary key, so a new key is a new row. */
   effectsOn({ kind, strength }, { key, before, after }) {
     if (!WRITES.includes(kind)) return strength === "share" || strength === "update" ? [{ kind: strength, key }] : [];
-    if (this.isHeap) return [{ kind: "write", key, row: after }];
-    return [before && { kind: "write", key }, after && { kind: "write", key: after.id, row: after }].filter(Boolean);
+    if (this.isHeap) return [{ kind: "write", key, before, row: after }];
+    const arrival = after && { kind: "write", key: this.subject.primaryKey(after), row: after };
+    return [before && { kind: "write", key }, arrival].filter(Boolean);
   }
 }

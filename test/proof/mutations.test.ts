@@ -1,10 +1,13 @@
 /** The proof must be able to fail. Each test breaks one rule of an engine from outside, and expects to be told. */
 import { BufferPool, WriteAheadLog } from "@mvcc-lab/core";
+import { ROW_EXPRESSIONS } from "@mvcc-lab/sql";
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { cli, ENGINES, openDatabase, play } from "../support.js";
 import { checkSerializable } from "./dependencies.js";
+import { referring } from "./family-histories.js";
 import { histories, SERIALIZABLE_ONLY } from "./histories.js";
+import { INDEXES } from "./indexes.js";
 import { Tally } from "./probe.js";
 import { playHistory, REPLAY, SEED, search, TIMEOUT_MS } from "./prove.js";
 
@@ -19,6 +22,25 @@ const ProcArray = procs.constructor;
 const MvccSnapshot = procs.backends[0].snapshot.constructor;
 const TrxSystem = transactions.constructor;
 const ReadView = transactions.purgeView.constructor;
+
+/** The class of the nearest object that `root` leads to and that has this method. */
+function classWith(method, root) {
+  const reached = new Set([root]);
+  for (const object of reached) {
+    if (typeof Object.getPrototypeOf(object)?.[method] === "function") return object.constructor;
+    for (const value of object instanceof Map ? object.values() : Object.values(object)) {
+      if (value instanceof Object && !ArrayBuffer.isView(value)) reached.add(value);
+    }
+  }
+  throw new Error(`nothing has a method "${method}"`);
+}
+
+// An insert that waits for its parent has all that checks a key within reach.
+for (const { play } of [heap, undo]) {
+  play(`create table node (id int primary key, ref int references node); insert into node values (1, 1);
+    begin; select * from node for update; -- T1
+    insert into node values (2, 1); -- T2`);
+}
 
 /** Puts `broken(original, ...arguments)` in the place of a method, for every object of the class. */
 function mutate({ prototype }, method, broken) {
@@ -78,6 +100,26 @@ const writePagesBeforeTheirLog = () =>
 
 const acknowledgeWithoutFlushing = () => mutate(WriteAheadLog, "finishFlush", () => {});
 
+const breakKeyCheck = {
+  // The check finds the parent and does not lock it, so only two transactions together can make an orphan.
+  heap: () =>
+    mutate(classWith("prepareScan", heap), "prepareScan", (prepare, plan) => {
+      const cursor = prepare(plan);
+      if (plan.intent.strength === "key-share") cursor.lock = () => "done";
+      return cursor;
+    }),
+  undo: () => mutate(classWith("checkParents", undo), "checkParents", () => "done"),
+};
+
+const forgetDeferredChecks = () => mutate(classWith("fireQueue", heap), "retime", function* () {});
+
+/** The structure check asks the same predicate, so only the model can tell. */
+const holdForNoRow = () =>
+  mutate({ prototype: ROW_EXPRESSIONS }, "compile", (compile, table, stored) => {
+    const expression = compile(table, stored);
+    return /state (=|<>)/.test(stored.sql) ? { ...expression, evaluate: () => null } : expression;
+  });
+
 describe.each(ENGINES)("on %s, the proof catches", { timeout: TIMEOUT_MS }, (engine) => {
   /** Searches until a history fails. Returns the message, and the histories that failed on the way to the smallest. */
   async function findFailure(options, { check, maxShrinkRuns = 0 } = {}) {
@@ -97,6 +139,17 @@ describe.each(ENGINES)("on %s, the proof catches", { timeout: TIMEOUT_MS }, (eng
     ["a snapshot that forgets who was running", forgetWhoWasRunning[engine], {}],
     ["a cleanup that goes past the oldest snapshot", cleanUpPastSnapshots[engine], { levels: ["repeatable read"] }],
     ["a page that is written before its log", writePagesBeforeTheirLog, { crashes: 16 }],
+    [
+      "a broken check for a child's parent",
+      breakKeyCheck[engine],
+      { vocabulary: referring(["node"], ["no action"]), keys: [4] },
+    ],
+    [
+      "a commit that forgets its deferred checks",
+      forgetDeferredChecks,
+      { vocabulary: referring(["node"], ["no action"]), keys: [4] },
+    ],
+    ["an index predicate that holds for no row", holdForNoRow, { vocabulary: INDEXES, keys: [6] }],
   ])("%s, in a history that the sound engine passes", async (_, breakRule, options) => {
     const restore = breakRule();
     const { failed } = await findFailure(options);

@@ -89,6 +89,16 @@ export class Probe {
     return this.insides.nextXid(this.database.engine);
   }
 
+  definitionOf(table) {
+    const { engine, machine, settings } = this.database;
+    const connection = engine.connect({ name: "probe", process: machine.scheduler.current, settings, notice() {} });
+    const transaction = connection.begin({ isolation: "read committed", readOnly: true, autocommit: true });
+    const { definition } = transaction.findRelation(table);
+    transaction.rollback();
+    connection.close();
+    return definition;
+  }
+
   noteSpan(what, fromLsn) {
     this.spans.push({ what, fromLsn, toLsn: this.lsn });
   }

@@ -13,9 +13,11 @@ const MAX_SHRINK_RUNS = 1000;
 /** A search that still lacks a situation goes on for this many runs more. */
 const MAX_EXTRA_RUNS = 2000;
 
+export const playHistory = (engine, history, tally, check) =>
+  playWith(new Referee(engine, tally, history.setup.subject), history, check);
+
 /** Plays a history, and then `check`s its referee. Whatever goes wrong is reported with the script so far. */
-export function playHistory(engine, history, tally, check = () => {}) {
-  const referee = new Referee(engine, tally);
+export function playWith(referee, history, check = () => {}) {
   try {
     referee.play(history);
     check(referee);

@@ -5,12 +5,12 @@ import { loadParser } from "@mvcc-lab/sql";
 import { RELAXED } from "./histories.js";
 import { Model } from "./model.js";
 import { around, onPowerLoss, Probe } from "./probe.js";
-import { BALLAST, EVERYTHING, FLOOD, output, schema, toSql, WRITES } from "./statements.js";
+import { BALLAST, FLOOD, PLAIN, toSql, WRITES } from "./statements.js";
 
 await loadParser();
 
 export const PLUGINS = { heap: heapEngine, undo: undoEngine };
-const MAIN = "main";
+export const MAIN = "main";
 const DEFAULT_LEVELS = { heap: "read committed", undo: "repeatable read" };
 const CONTROLS = ["savepoint", "rollback to", "release", "commit", "rollback"];
 const XID_CIRCLE = 2 ** 32;
@@ -19,7 +19,7 @@ const XID_LEAP = 2_000_000_000;
 const workOf = ({ sql = "" }) => /^(vacuum full|vacuum|reindex|checkpoint)/.exec(sql)?.[0].toUpperCase();
 
 /** The first few rows that only one side has, with their padding shortened. Undefined if the two agree. */
-function difference(found, expected) {
+export function difference(found, expected) {
   const surplus = new Map();
   for (const row of found) surplus.set(row, (surplus.get(row) ?? 0) + 1);
   for (const row of expected) surplus.set(row, (surplus.get(row) ?? 0) - 1);
@@ -43,12 +43,13 @@ export class Referee {
   plannedFailures = 0;
   mayDeadlock = false;
 
-  constructor(engine, tally) {
+  constructor(engine, tally, subject = PLAIN) {
     this.engine = engine;
+    this.subject = subject;
     this.tally = tally;
     this.database = new Database(PLUGINS[engine], { peers: Object.values(PLUGINS) });
     this.player = new ScriptPlayer(this.database);
-    this.model = new Model(engine);
+    this.model = new (subject.Model ?? Model)(engine, subject);
     this.probe = new Probe(this.database, tally);
     around(this.database, "openSession", (open, options) => this.watch(options.name, open(options)));
   }
@@ -61,8 +62,7 @@ export class Referee {
     this.checkStructure();
     this.endTransactions();
     this.chore("vacuum");
-    for (const path of ["scan", "id", "k", "u"])
-      this.send(MAIN, { kind: "read", where: { ...EVERYTHING.where, path } });
+    for (const op of this.subject.surveys) this.send(MAIN, op);
     this.checkStructure();
     this.probe.countMetrics();
     this.tally.add("histories");
@@ -74,8 +74,8 @@ export class Referee {
       this.chore(`alter system set ${name} = '${value}'`);
     }
     this.hasBallast = settings.innodb_buffer_pool_size === "2MB";
-    for (const sql of [...schema(fillfactor), ...(this.hasBallast ? BALLAST : [])]) this.chore(sql);
-    if (rows > 0) this.send(MAIN, { kind: "insert", where: { from: 0, to: rows - 1 }, stamp: 0, width });
+    for (const sql of [...this.subject.schema(fillfactor), ...(this.hasBallast ? BALLAST : [])]) this.chore(sql);
+    if (rows > 0) for (const op of this.subject.fill(rows, width)) this.send(MAIN, op);
     while (xidsBeforeWrap && this.probe.nextXid < XID_CIRCLE - xidsBeforeWrap) {
       this.chore("vacuum freeze");
       this.chore(`select consume_xids(${Math.min(XID_LEAP, XID_CIRCLE - xidsBeforeWrap - this.probe.nextXid)})`);
@@ -178,7 +178,7 @@ export class Referee {
     this.running.set(session, { ...op, fromLsn: probe.lsn });
     // A deadlock's victim may be told after its rival has finished.
     this.mayDeadlock = this.running.size > 1;
-    const { endings, crashed } = this.step(session, toSql(op));
+    const { endings, crashed } = this.step(session, toSql(this.subject, op));
     for (const ending of endings) this.judge(ending);
     if (crashed) this.judgeRecovery();
     if (!this.running.has(session)) return;
@@ -194,17 +194,30 @@ export class Referee {
     else if (op.where) this.judgeAnswer(session, op, rows);
     else if (op.kind === "begin") model.begin(session, op.level, false);
     else if (op.kind === "savepoint") model.savepoint(session);
-    else if (op.kind === "rollback to") model.rollBackTo(session, op.depth);
+    else if (op.kind === "rollback to") this.countUndone(model.rollBackTo(session, op.depth), "ROLLBACK TO");
     else if (op.kind === "release") model.open.get(session).savepoints.length = op.depth;
-    else if (op.kind === "commit") model.commit(session);
-    else if (op.kind === "rollback") model.open.delete(session);
-    else if (op.sql === "checkpoint") this.durable = model.newest;
+    else if (op.kind === "commit") this.judgeCommit(session, op);
+    else if (op.kind === "rollback") {
+      this.countUndone(model.open.get(session).effects, "ROLLBACK");
+      model.open.delete(session);
+    } else if (op.sql === "checkpoint") this.durable = model.newest;
     else if (workOf(op) === "VACUUM") this.probe.noteSpan("VACUUM", op.fromLsn);
     if (!error && CONTROLS.includes(op.kind)) tally.add(op.kind.toUpperCase());
   }
 
+  judgeCommit(session, op) {
+    const { errors, situations = [] } = this.model.predict(session, op);
+    assert.deepEqual(errors, [], `${session}'s commit should have failed with ${errors}`);
+    for (const what of situations) this.tally.add(what);
+    this.model.commit(session);
+  }
+
+  countUndone(effects, cause) {
+    this.tally.add(`cascaded writes undone by ${cause}`, effects.filter(({ isCascaded }) => isCascaded).length);
+  }
+
   judgeAnswer(session, op, rows) {
-    const { model } = this;
+    const { model, subject } = this;
     const { level, snapshot } = model.open.get(session);
     const expected = model.predict(session, op, rows);
     // The model does not know how far a waiting write has got, nor which version a key-share lock returns.
@@ -213,7 +226,9 @@ export class Referee {
     if (!isUnknown) {
       assert.deepEqual(expected.errors, [], `${session} should have failed with ${expected.errors}`);
       const wrong = difference(rows, expected.rows);
-      assert(!wrong, `${session}, in "${toSql(op)}": ${wrong}`);
+      assert(!wrong, `${session}, in "${toSql(subject, op)}": ${wrong}`);
+      assert(subject.isInOrder?.(op, rows) ?? true, `${session}, in "${toSql(subject, op)}": rows out of order`);
+      for (const what of expected.situations ?? subject.situations?.(op, rows) ?? []) this.tally.add(what);
       this.tally.add(`answers at ${level}`);
       if (op.kind === "read" && snapshot < model.newest) this.tally.add("reads of an old snapshot");
     }
@@ -222,31 +237,41 @@ export class Referee {
 
   judgeError(session, op, { condition, message }) {
     const { model } = this;
-    const allowed = op.where ? model.predict(session, op).errors : [];
+    const { errors, risks = [], refusals = [] } = model.predict(session, op);
+    const allowed = [...errors, ...risks];
     if (op.where && model.takesLocks(session, op) && this.mayDeadlock) allowed.push("deadlock_detected");
+    if (op.kind === "commit" && this.subject.defersChecks && this.mayDeadlock) allowed.push("deadlock_detected");
     if (model.isHeap && model.open.get(session)?.level === "serializable") allowed.push("serialization_failure");
-    assert(allowed.includes(condition), `${session}, in "${toSql(op)}": ${message}`);
+    assert(allowed.includes(condition), `${session}, in "${toSql(this.subject, op)}": ${message}`);
     this.tally.add(condition);
+    for (const refusal of refusals) if (refusal.condition === condition) this.tally.add(refusal.situation);
     if (op.kind === "commit") model.open.delete(session);
     else model.fail(session, condition);
   }
 
-  /** The table must be as some commit left it: the last acknowledged, or the one that the crash cut short. */
-  judgeRecovery() {
-    const { model, tally } = this;
-    const acknowledged = model.newest;
-    const inDoubt = this.commitInDoubt();
-    model.open.clear();
-    this.running.clear();
-    let dump = this.step(MAIN, toSql(EVERYTHING));
-    while (dump.crashed) dump = this.step(MAIN, toSql(EVERYTHING));
+  /** The power may fail again during the read. */
+  readAfterRecovery(sql) {
+    let dump = this.step(MAIN, sql);
+    while (dump.crashed) dump = this.step(MAIN, sql);
     const [{ rows, error }] = dump.endings;
     assert(!error, `after recovery: ${error?.message}`);
+    return rows;
+  }
+
+  /** The table must be as some commit left it: the last acknowledged, or the one that the crash cut short. */
+  judgeRecovery() {
+    const { model, tally, subject } = this;
+    const acknowledged = model.newest;
+    const inDoubt = this.commitInDoubt();
+    for (const { effects } of model.open.values()) this.countUndone(effects, "a crash");
+    model.open.clear();
+    this.running.clear();
+    const rows = this.readAfterRecovery(toSql(subject, subject.everything));
 
     const differsFrom = (at) =>
       difference(
         rows,
-        [...model.commits[at].table.values()].map((row) => output(EVERYTHING, row)),
+        [...model.commits[at].table.values()].map((row) => subject.output(subject.everything, row)),
       );
     let survivor = model.newest;
     while (differsFrom(survivor)) {
@@ -274,7 +299,7 @@ export class Referee {
     if (op && workOf(op)) this.tally.add(`crashes during ${workOf(op)}`);
     const transaction = model.open.get(session);
     if (!transaction || !(transaction.autocommit || op.kind === "commit")) return undefined;
-    const { effects, errors } = op.where ? model.predict(session, op) : { effects: [], errors: [] };
+    const { effects, errors } = model.predict(session, op);
     transaction.effects.push(...effects);
     if (errors.length > 0 || !transaction.effects.some(({ kind }) => kind === "write")) return undefined;
     model.commit(session);

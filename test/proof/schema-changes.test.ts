@@ -1,8 +1,9 @@
-/** The model knows one table. Schema changes are held against the same script without a crash. */
+/** A fixed list of schema changes is held against the same script without a crash, and random ones against a model. */
 import { describe, expect, it } from "vitest";
 import { ENGINES, openDatabase } from "../support.js";
+import { Migrator, migrations } from "./migrations.js";
 import { Tally } from "./probe.js";
-import { expectReached, IS_LONG, REPLAY, TIMEOUT_MS } from "./prove.js";
+import { expectReached, IS_LONG, playWith, prove, REPLAY, TIMEOUT_MS } from "./prove.js";
 
 const FILL = "insert into t (k, pad) select n, repeat('x', 500) from generate_series(1, 40) as n;";
 const CHANGES = [
@@ -53,5 +54,21 @@ describe.each(ENGINES)("%s", { timeout: TIMEOUT_MS }, (engine) => {
         tally.add("crashes");
       }
     }
+  });
+
+  it("keeps rows, defaults and counters through random migrations and power failures", () => {
+    const columnChanges = ["ADD COLUMN", "DROP COLUMN"];
+    const undoable = engine === "heap" ? ["update", ...columnChanges] : ["update"];
+    return prove(migrations(engine), (input, tally) => playWith(new Migrator(engine, tally), input), {
+      runs: [4, 400],
+      reaches: [
+        ...columnChanges.map((change) => `${change} with rows`),
+        ...["crashes during ADD COLUMN", "crashes of an unlogged table with rows"],
+        ...["draws from a sequence after a crash", "draws from a serial column after a crash"],
+        "reads by a snapshot older than a schema change",
+        ...(IS_LONG ? undoable.flatMap((kind) => [`${kind} undone by ROLLBACK`, `${kind} undone by a crash`]) : []),
+        ...(IS_LONG ? ["crashes during DROP COLUMN", "crashes during insert", "torn pages"] : []),
+      ],
+    });
   });
 });

@@ -1,10 +1,10 @@
 /** The table that histories run on, and each kind of operation twice: as SQL, and as plain functions of a row. */
 
 export const K_VALUES = 20;
-const V_MODULUS = 1_000_003;
+export const V_MODULUS = 1_000_003;
 
 /** `tag` widens the index on `k` to about twenty entries a page. Every write changes `v`, by a formula of the old value. */
-export const schema = (fillfactor) => [
+const schema = (fillfactor) => [
   `create table t (id int primary key, k int, u int, v int, tag varchar(500), pad text) with (fillfactor = ${fillfactor})`,
   "create index t_k on t (k, tag)",
   "create unique index t_u on t (u)",
@@ -19,24 +19,25 @@ export const FLOOD = "update ballast set turns = turns + 1";
 
 const COLUMNS = ["id", "k", "u", "v", "pad"];
 export const WRITES = ["insert", "upsert", "update", "delete"];
-export const EVERYTHING = { kind: "read", where: { path: "scan", from: 0, to: 1_000_000 } };
+export const ALL = { path: "scan", from: 0, to: 1_000_000 };
 
+export const idsIn = ({ from, to }) => Array.from({ length: to - from + 1 }, (_, at) => from + at);
 const letterOf = (stamp) => "abcdefghijklmnopqrstuvwxyz"[stamp % 26];
 const padSql = (stamp, width) => `repeat('${letterOf(stamp)}', ${width})`;
 const padOf = (stamp, width) => letterOf(stamp).repeat(width);
 
 /** `path` is the indexed column that the statement searches, or "scan" for a test of `id` that no index serves. */
-export function matches({ path, from, to }, row) {
+function matches({ path, from, to }, row) {
   const value = row[path === "scan" ? "id" : path];
   return value !== null && value >= from && value <= to;
 }
 
 /** What the statement returns for a row, as text. A covering read asks for the indexed column alone. */
-export const output = ({ covering, where }, row) => (covering ? [where.path] : COLUMNS).map((name) => row[name]).join();
+const output = ({ covering, where }, row) => (covering ? [where.path] : COLUMNS).map((name) => row[name]).join();
 
 /** The rows of an insert or upsert. An upsert has no `u`, so that only its `id` can clash. */
-export const newRows = ({ kind, where: { from, to }, stamp, width }) =>
-  Array.from({ length: to - from + 1 }, (_, at) => from + at).map((id) => ({
+const newRows = ({ kind, where, stamp, width }) =>
+  idsIn(where).map((id) => ({
     id,
     k: (id + stamp) % K_VALUES,
     u: kind === "insert" && id % 3 > 0 ? id : null,
@@ -82,6 +83,9 @@ const SQL = {
   upsert: (op) => `${insertion(op)} on conflict (id) do update set ${assignments(op)} ${RETURNING}`,
   update: (op) => `update t set ${assignments(op)} where ${condition(op.where)} ${RETURNING}`,
   delete: (op) => `delete from t where ${condition(op.where)} ${RETURNING}`,
+};
+
+const CONTROL_SQL = {
   begin: ({ level }) => `start transaction isolation level ${level}`,
   savepoint: ({ depth }) => `savepoint s${depth}`,
   "rollback to": ({ depth }) => `rollback to savepoint s${depth}`,
@@ -91,4 +95,23 @@ const SQL = {
   chore: ({ sql }) => sql,
 };
 
-export const toSql = (op) => SQL[op.kind](op);
+export const toSql = (subject, op) => (subject.sql[op.kind] ?? CONTROL_SQL[op.kind])(op);
+
+/** A subject is what the referee and the model know of a schema. indexes.ts and family.ts have the others. */
+export const PLAIN = {
+  schema,
+  /** The operations that make the first rows. */
+  fill: (rows, width) => [{ kind: "insert", where: { from: 0, to: rows - 1 }, stamp: 0, width }],
+  /** The read of all that a recovery has left. */
+  everything: { kind: "read", where: ALL },
+  /** The reads that end a history. */
+  surveys: ["scan", "id", "k", "u"].map((path) => ({ kind: "read", where: { ...ALL, path } })),
+  sql: SQL,
+  matches,
+  output,
+  newRows,
+  updated,
+  primaryKey: ({ id }) => `id ${id}`,
+  /** No two rows may share one of these. */
+  uniqueKeys: ({ u }) => (u === null ? [] : [`u ${u}`]),
+};
