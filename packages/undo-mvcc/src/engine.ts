@@ -112,8 +112,8 @@ export class UndoEngine implements StorageEngine {
     const { dictionary, undo, history, counters, cleaner } = this.parts;
     const total = (indexes: UndoIndex[], measure: "sizeBytes" | "freeBytes") =>
       indexes.reduce((sum, { tree }) => sum + tree.space[measure], 0);
-    const clustered = dictionary.tables.map((table) => table.clustered);
-    const secondaries = dictionary.tables.flatMap((table) => table.secondaries);
+    const clustered = dictionary.tablesWithRows.map((table) => table.clustered);
+    const secondaries = dictionary.tablesWithRows.flatMap((table) => table.secondaries);
     return {
       tableBytes: total(clustered, "sizeBytes"),
       indexBytes: total(secondaries, "sizeBytes"),

@@ -1,4 +1,5 @@
 import {
+  type Assignments,
   type Cursor,
   invariant,
   type KeyRange,
@@ -33,6 +34,7 @@ export class HeapCursor implements Cursor, PinHolder {
   private readonly toasted: ToastedRows | undefined;
   private readonly writer: HeapWriter;
   private readonly locker: RowLocker;
+  private readonly assignments: Assignments | undefined;
   private readonly changes: Changes | undefined;
   private readonly indexWriter: IndexWriter;
   private readonly lockMode: RowLockMode;
@@ -69,6 +71,7 @@ export class HeapCursor implements Cursor, PinHolder {
       intent.kind === "lock",
     );
     this.lockMode = intent.kind === "lock" ? ROW_LOCK_MODES[intent.strength] : FOR_UPDATE;
+    this.assignments = intent.kind === "update" ? intent.assignments : undefined;
     this.changes = intent.kind === "update" ? new Changes(table, intent.assignments) : undefined;
     this.indexWriter = new IndexWriter(backend, table, this.changes);
   }
@@ -120,8 +123,11 @@ export class HeapCursor implements Cursor, PinHolder {
       }
       if (this.stage === "found") changes.compute(this.row);
       this.stage = "computed";
-      const outcome = writer.update(this.current.page, this.slot, changes);
+      const { page } = this.current;
+      const moves = this.assignments?.movesRow?.() === true;
+      const outcome = moves ? writer.delete(page, this.slot, true) : writer.update(page, this.slot, changes);
       if (outcome === "done") {
+        if (moves) return outcome;
         this.stage = "indexing";
         if (writer.wasHot) indexWriter.abandon();
         else indexWriter.start(writer.newTid);

@@ -44,6 +44,7 @@ export class RowReader {
     row[first + 1] = xmin(view, tuple) >>> 0;
     row[first + 2] = rawXmax(view, tuple) >>> 0;
     row[first + 3] = row[first + 4] = rawCommandId(view, tuple);
+    row[first + 5] = table.definition.name;
   }
 }
 

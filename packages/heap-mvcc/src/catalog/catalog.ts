@@ -66,6 +66,8 @@ export class Catalog {
 
   private entries = new Map<number, CatalogEntry>();
   private readonly toastNodes = new Set<number>();
+  /** Of the indexes of partitioned tables, which on the server have no file. */
+  private readonly emptyNodes = new Set<number>();
   private readonly states = new Map<number, TableState>();
   private committedView: SchemaView | undefined = undefined;
   private commits = 0;
@@ -160,6 +162,7 @@ export class Catalog {
     for (const { node, main } of this.heapFiles.values())
       pages[this.toastNodes.has(node) ? "largeValues" : "rows"] += main.pageCount;
     for (const { node, file } of this.trees.values()) {
+      if (this.emptyNodes.has(node)) continue;
       if (!this.toastNodes.has(node)) pages.indexes += file.pageCount;
       else if (file.pageCount > 1) pages.largeValues += file.pageCount;
     }
@@ -189,6 +192,7 @@ export class Catalog {
       this.heapFiles,
       this.trees,
       this.toastNodes,
+      this.emptyNodes,
       this.transactions.wal.unloggedNodes,
     ])
       byNode.delete(node);
@@ -230,6 +234,7 @@ export class Catalog {
       const entries = new IndexEntries(table.definition, table.layout, index.definition, this.compile);
       table.addIndex(new HeapIndex(indexOid, index, table, entries, new BTree(pool, horizon, storage, entries.keys)));
     }
+    if (table.definition.partitioning) for (const { entry } of table.indexes) this.emptyNodes.add(entry.node);
     if (kin.owner) for (const member of [table, ...table.indexes]) this.toastNodes.add(member.entry.node);
     return table;
   }

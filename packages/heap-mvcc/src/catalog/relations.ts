@@ -36,6 +36,7 @@ const SYSTEM_COLUMNS: readonly OutputColumn[] = [
   { name: "xmax", type: { name: "xid" } },
   { name: "cmin", type: { name: "xid" } },
   { name: "cmax", type: { name: "xid" } },
+  { name: "tableoid", type: { name: "regclass" } },
 ];
 
 function addMissing(list: number[], columns: readonly number[]): void {

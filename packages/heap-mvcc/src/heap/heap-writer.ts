@@ -45,6 +45,7 @@ import {
   LOCK_TUPLE,
   LOGGED_FROM,
   MOVE_TUPLE,
+  MOVE_TUPLE_AWAY,
   UPDATE_TUPLE,
 } from "./page-changes.js";
 import { blockersAmong, holdersOf, NextXmax } from "./xmax.js";
@@ -116,14 +117,22 @@ export class HeapWriter {
       .end();
   }
 
-  delete(page: Page, slot: number): WriteOutcome {
+  /** @param moves the row goes on in another partition */
+  delete(page: Page, slot: number, moves = false): WriteOutcome {
     const { backend, table } = this;
     const xid = backend.xidForWrite(page.file);
     this.mode = FOR_UPDATE;
     const outcome = this.claim(page, slot);
     if (outcome !== "done") return outcome;
     const { xmax, flags } = nextXmax.compute(backend, page.view, itemAt(page.view, slot), FOR_UPDATE, true);
-    backend.wal.begin(xid).block(page, DELETE_TUPLE).uint16(slot).int32(xmax).uint16(flags).apply().end();
+    backend.wal
+      .begin(xid)
+      .block(page, moves ? MOVE_TUPLE_AWAY : DELETE_TUPLE)
+      .uint16(slot)
+      .int32(xmax)
+      .uint16(flags)
+      .apply()
+      .end();
     if (hasExternal(page.view, itemAt(page.view, slot))) this.largeValues?.release(page, itemAt(page.view, slot));
     this.finishOldTuple(page, slot);
     backend.counts.of(table.statistics).deleted++;

@@ -1,6 +1,7 @@
 /** The logged changes to heap pages. Hint bits and command ids are not logged: nothing needs them after a crash. */
+
 import type { Page } from "@mvcc-lab/core";
-import { copyBytes, makeTid, type Tid } from "../page/bytes.js";
+import { copyBytes, IN_OTHER_PARTITION, makeTid, type Tid } from "../page/bytes.js";
 import { fillGap, pack } from "../page/compaction.js";
 import { trimLinePointers } from "../page/heap-page.js";
 import {
@@ -106,6 +107,13 @@ export const DELETE_TUPLE = pageChange(
     const slot = expire(view, data);
     pointTo(view, slot, makeTid(number, slot));
   },
+  MODIFIES,
+);
+
+/** The delete of a row that goes on in another partition, where no chain can lead. */
+export const MOVE_TUPLE_AWAY = pageChange(
+  18,
+  ({ view }, data) => pointTo(view, expire(view, data), IN_OTHER_PARTITION),
   MODIFIES,
 );
 
@@ -240,6 +248,7 @@ export const HEAP_CHANGES = [
   INSERT_TUPLE,
   INSERT_FIRST_TUPLE,
   DELETE_TUPLE,
+  MOVE_TUPLE_AWAY,
   MOVE_TUPLE,
   UPDATE_TUPLE,
   LOCK_TUPLE,

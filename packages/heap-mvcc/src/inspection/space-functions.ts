@@ -33,9 +33,15 @@ function tableBytes(relation: HeapTable | HeapIndex): number {
   const toast = relation.kind === "table" ? relation.toast : undefined;
   return allForksBytes(relation) + (toast ? allForksBytes(toast) + indexesBytes(toast) : 0);
 }
+/** The server gives such a table or index no file. */
+export const isPartitioned = (relation: HeapTable | HeapIndex): boolean =>
+  (relation.kind === "index" ? relation.table : relation).definition.partitioning !== undefined;
 /** Null for the `reltoastrelid` of a table that has no TOAST table. */
-const measure = (connection: HeapConnection, name: Value, bytesOf: (relation: HeapTable | HeapIndex) => number) =>
-  name === NO_RELATION ? null : bytesOf(relationNamed(connection, name));
+function measure(connection: HeapConnection, name: Value, bytesOf: (relation: HeapTable | HeapIndex) => number) {
+  if (name === NO_RELATION) return null;
+  const relation = relationNamed(connection, name);
+  return isPartitioned(relation) ? 0 : bytesOf(relation);
+}
 const freeSpaceOf = (relation: HeapTable | HeapIndex) =>
   (relation.kind === "table" ? relation.file : relation.tree).freeSpace;
 

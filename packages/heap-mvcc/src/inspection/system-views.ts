@@ -3,6 +3,7 @@ import type { Catalog } from "../catalog/catalog.js";
 import type { HeapIndex, HeapRelation, HeapTable } from "../catalog/relations.js";
 import { splitOptions } from "../schema/toast.js";
 import { NO_RELATION, schemaOf, tabular } from "./declare.js";
+import { isPartitioned } from "./space-functions.js";
 
 /* An oid column is a regclass, so that it can be compared with one and passed to the size functions. */
 
@@ -73,9 +74,10 @@ function classRow(catalog: Catalog, relation: HeapRelation): Row {
   const isTable = relation.kind === "table";
   const owner = isTable ? relation.owner : undefined;
   const written = owner ? splitOptions(owner.options).toast : splitOptions(definition.options).own;
+  const kind = owner ? "t" : isPartitioned(relation) ? (isTable ? "p" : "I") : isTable ? "r" : "i";
   const options = Object.entries(written).map(([name, value]) => `${name}=${value}`);
   return [
-    ...[definition.name, splitName(definition.name)[1], owner ? "t" : isTable ? "r" : "i", node],
+    ...[definition.name, splitName(definition.name)[1], kind, node],
     ...[pages, Math.fround(tuples), allVisible, allFrozen],
     ...(isTable ? [relation.indexes.length > 0, frozenXid >>> 0, minMulti >>> 0] : [false, 0, 0]),
     options.length > 0 ? `{${options.join(",")}}` : null,

@@ -28,7 +28,8 @@ function mostBytes({ name, length, precision }: DataType): number {
 }
 
 /** Whether a row could pass the threshold, and has a column that may leave it. */
-export function needsToastTable({ columns }: TableDefinition): boolean {
+export function needsToastTable({ columns, partitioning }: TableDefinition): boolean {
+  if (partitioning) return false;
   if (columns.every(({ type, storage = defaultStorageOf(type) }) => storage === "plain")) return false;
   let bytes = 0;
   for (const { type } of columns) {

@@ -23,7 +23,8 @@ export function compileStorageCall(inspecting: StorageFunction, call: FuncCall, 
   const position = "ColumnRef" in node && !scope.grouping ? ranges.find(node.ColumnRef) : undefined;
   const range = position === undefined ? undefined : ranges.at(position);
   const column = (position ?? 0) - (range?.offset ?? 0);
-  const table = range?.table;
+  // A partitioned table's ctid does not say in which partition the row lies.
+  const table = range?.table?.definition.partitioning ? undefined : range?.table;
   const ctid = table?.systemColumns.findIndex(({ name }) => name === "ctid") ?? -1;
   const isVirtual = table?.definition.columns[column]?.generated?.stored === false;
   if (range && table && ctid >= 0 && column < range.width && !isVirtual) {

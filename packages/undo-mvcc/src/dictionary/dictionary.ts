@@ -43,6 +43,11 @@ export class Dictionary {
     return this.list().filter((relation) => relation.kind === "table");
   }
 
+  /** All but the partitioned ones, which on the server have no file. */
+  get tablesWithRows(): UndoTable[] {
+    return this.tables.filter(({ definition }) => !definition.partitioning);
+  }
+
   /** Opens the tables, once their pages have been recovered. */
   load(): void {
     for (const [fileNumber, stored] of this.files.found) {

@@ -83,7 +83,7 @@ function inheritChecks(draft: TableDraft, parent: TableDraft, old: TableDefiniti
   for (const { name } of changed) if (parent.unproven.has(name)) draft.unproven.add(name);
 }
 
-const INHERITED_FIELDS = ["notNull", "defaultSql", "generated", "stampedOnUpdate"] as const;
+const INHERITED_FIELDS = ["notNull", "defaultSql", "generated", "stampedOnUpdate", "storage", "compression"] as const;
 
 function inheritColumns(draft: TableDraft, parent: TableDraft, old: TableDefinition): void {
   for (const [position, { name }] of old.columns.entries()) {
