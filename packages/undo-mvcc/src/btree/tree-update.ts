@@ -8,7 +8,7 @@ import {
 } from "../pages/index-page.js";
 import { DELETE_MARK, RECORD_FLAGS, RecordImage } from "../records/record-layout.js";
 import { OFF_PAGE, storedBytes, type Tuple } from "../records/tuple.js";
-import { deleteRecordAfter, insertIfItFits } from "./page-moves.js";
+import { deleteRecordAfter, insertIfItFits, reorganize } from "./page-moves.js";
 import type { TreeCursor } from "./tree-cursor.js";
 import { MERGE_THRESHOLD_BYTES, mergeIfUseful } from "./tree-delete.js";
 import { REORGANIZE_LIMIT_BYTES, splitAndInsert } from "./tree-insert.js";
@@ -63,7 +63,11 @@ function relocate(cursor: TreeCursor, image: RecordImage, hasOffPage: boolean): 
   cursor.record = recordBefore(block, cursor.record);
   deleteRecordAfter(tree, block, cursor.record);
   const fits = insertIfItFits(cursor, image);
-  if (!fits) splitAndInsert(cursor, image);
+  if (!fits) {
+    // InnoDB finds out by trying, and with long rows that is much of its redo.
+    cursor.record = reorganize(tree, block, cursor.record);
+    splitAndInsert(cursor, image);
+  }
   moveLocks(block, cursor.block, new Map([[INFIMUM_HEAP_NUMBER, cursor.heapNumber]]));
   if (fits && (overflows || underflows || hasOffPage)) mergeIfUseful(tree, block);
 }
