@@ -15,6 +15,7 @@ import { StatementSerials } from "./rows/statement-serials.js";
 import { UndoApplier } from "./rows/undo-applier.js";
 import { WriteGate } from "./rows/write-gate.js";
 import { IndexBuilder } from "./schema/index-build.js";
+import { OnlineBuild } from "./schema/online-build.js";
 import { SchemaChanger } from "./schema/schema-changes.js";
 import { UNDO_SETTINGS, type UndoSettings } from "./settings.js";
 import { PageCleaner } from "./storage/page-cleaner.js";
@@ -87,7 +88,8 @@ export class Parts {
     const sequences = new UndoSequences(trx, this.sequences, cleaner);
     const commits = new Commit(trx, transactions, storage.log, cleaner, machine, settings);
     const rollbacks = new Rollback(trx, this.applier, machine, counters);
-    const schema = new SchemaChanger(trx, client, storage, locks, transactions, dictionary, this.builder);
+    const online = new OnlineBuild(trx, machine, locks, transactions, this.versions);
+    const schema = new SchemaChanger(trx, client, storage, locks, transactions, dictionary, this.builder, online);
     return new UndoConnection(
       client,
       trx,

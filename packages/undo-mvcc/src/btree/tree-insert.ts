@@ -2,11 +2,14 @@
 import { inheritGap, moveSupremumLocks } from "../locks/lock-inheritance.js";
 import { type Block, NO_PAGE, PAGE_BYTES } from "../pages/block.js";
 import {
+  directoryBytes,
+  EMPTY_PAGE_ROOM,
   GARBAGE_BYTES,
   INFIMUM,
   LAST_INSERT,
   LEVEL,
   levelOf,
+  liveBytes,
   nextPageOf,
   previousPageOf,
   recordAfter,
@@ -29,6 +32,7 @@ import {
   insertIfItFits,
   linkPages,
   placeRecord,
+  reorganize,
 } from "./page-moves.js";
 import type { TreeCursor } from "./tree-cursor.js";
 
@@ -58,9 +62,9 @@ export function append(cursor: TreeCursor, image: RecordImage, reserveBytes: num
   split(cursor, image, { keptLeft: records, newPageIsLeft: false, insertsLeft: false }, { direction: "up" });
 }
 
-export function splitAndInsert(cursor: TreeCursor, image: RecordImage): void {
+export function splitAndInsert(cursor: TreeCursor, image: RecordImage, plan = planSplit): void {
   if (cursor.block.number === ROOT_PAGE) raiseRoot(cursor);
-  if (!insertIntoRightSibling(cursor, image)) split(cursor, image, planSplit(cursor));
+  if (!insertIntoRightSibling(cursor, image)) split(cursor, image, plan(cursor, image));
 }
 
 /** Gives a page's node pointer the key of a record that is, or is about to be, the page's first. */
@@ -88,7 +92,7 @@ function insertTrend(block: Block, after: number): "ascending" | "descending" | 
 }
 
 /** Random inserts split a page in the middle. Sequential ones split it where they go, and so leave full pages behind. */
-function planSplit({ block, record }: TreeCursor): SplitPlan {
+function planSplit({ block, record }: TreeCursor, _image: RecordImage): SplitPlan {
   const count = recordCount(block);
   const position = userRecords(block).indexOf(record) + 1;
   const at = (keptLeft: number, newPageIsLeft = false) => ({
@@ -102,6 +106,20 @@ function planSplit({ block, record }: TreeCursor): SplitPlan {
   if (trend === "descending") return at(position > 1 ? position - 1 : position, true);
   if (count > 1) return at(count >> 1);
   return position === 0 ? at(0) : atNewRecord;
+}
+
+/** When a split has not made room, as may happen among long records, the next one halves the page's bytes. */
+function planSplitBySize({ tree, block, record }: TreeCursor, image: RecordImage): SplitPlan {
+  const records = userRecords(block);
+  const position = records.indexOf(record) + 1;
+  const sizes = records.map((each) => tree.imageOf(block, each).totalBytes).toSpliced(position, 0, image.totalBytes);
+  const half = (liveBytes(block) + image.totalBytes + directoryBytes(sizes.length)) >> 1;
+  let count = 0;
+  let bytes = 0;
+  while (bytes + directoryBytes(count) < half) bytes += sizes[count++];
+  if (count === sizes.length || bytes + directoryBytes(count) > EMPTY_PAGE_ROOM) count--;
+  const insertsLeft = position < count;
+  return { keptLeft: insertsLeft ? count - 1 : count, newPageIsLeft: false, insertsLeft };
 }
 
 function split(
@@ -141,7 +159,9 @@ function split(
 
   const target = insertsLeft ? left : right;
   cursor.moveTo(target, userRecords(target)[position - (insertsLeft ? 0 : keptLeft) - 1] ?? INFIMUM);
-  if (!insertIfItFits(cursor, image)) splitAndInsert(cursor, image);
+  if (insertIfItFits(cursor, image)) return;
+  cursor.record = reorganize(tree, target, cursor.record);
+  splitAndInsert(cursor, image, planSplitBySize);
 }
 
 /** A record that belongs at the very end of a full leaf can just as well start the next one. */

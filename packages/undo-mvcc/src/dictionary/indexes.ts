@@ -40,7 +40,7 @@ export const ROW_ID_INDEX: IndexDefinition = {
 /** Where an index lies, and the id of the schema change that built it. Older read views cannot use it. */
 export interface IndexStorage {
   readonly space: Tablespace;
-  readonly builtBy: number;
+  builtBy: number;
 }
 
 export interface IndexTools extends Meters {

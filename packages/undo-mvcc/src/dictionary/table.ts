@@ -6,6 +6,7 @@ import { AutoIncrement } from "./auto-increment.js";
 import { ClusteredIndex, type IndexStorage, type IndexTools, ROW_ID_CODEC, type UndoIndex } from "./indexes.js";
 import { MAX_KEY_BYTES } from "./key-parts.js";
 import type { StoredField } from "./row-format.js";
+import type { RowLog } from "./row-log.js";
 import { SecondaryIndex } from "./secondary-index.js";
 
 export interface TableShape {
@@ -36,6 +37,8 @@ export class UndoTable implements Table {
   readonly metadataLock: LockQueue<LockOwner>;
   readonly autoIncrement: AutoIncrement;
   readonly autoIncrementLock = newTableLock();
+  /** While the table is being indexed or rebuilt online. */
+  rowLog: RowLog | undefined = undefined;
   private nextRowId = 0;
 
   constructor(

@@ -21,6 +21,7 @@ const TABLE_MODE_NAMES = [
   "metadata no write",
   "metadata exclusive",
   "AUTO_INC",
+  "metadata upgradable",
 ];
 
 export function listLocks(dictionary: Dictionary, transactions: TrxSystem): LockListing[] {

@@ -90,7 +90,7 @@ function distinctPrefixes(index: UndoIndex): number[] {
   return counts;
 }
 
-/** Exact and current, where the server's are sampled by ANALYZE TABLE. BLOB pages count as leaves. */
+/** Exact and current, where the server's are sampled by ANALYZE TABLE. BLOB pages count as leaves, unless the root is the only one. */
 function indexStatistics(index: UndoIndex) {
   const leaves = index.tree.levels()[0].length;
   const { leafPages, reservedPages } = index.tree.space.extents;
@@ -102,7 +102,12 @@ function indexStatistics(index: UndoIndex) {
   }));
   return [
     ...prefixes,
-    { name: "n_leaf_pages", value: leafPages || 1, sampled: null, description: "Number of leaf pages in the index" },
+    {
+      name: "n_leaf_pages",
+      value: leaves > 1 ? leafPages : 1,
+      sampled: null,
+      description: "Number of leaf pages in the index",
+    },
     { name: "size", value: reservedPages, sampled: null, description: "Number of pages in the index" },
   ].map((statistic) => ({ index, ...statistic }));
 }

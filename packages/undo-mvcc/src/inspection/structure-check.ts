@@ -132,8 +132,12 @@ function* checkRows(
       if (version.deleteMarked && !writer && undo.history.length === 0)
         yield fault("is delete-marked, and purge will never come");
       // A writer that waits for a lock may be part of the way through this row's indexes.
+      let replacedBy = Number.POSITIVE_INFINITY;
       for (let need: Need = writer?.suspendedFor || writer?.isRollingBack ? "optional" : "live"; ; need = "present") {
-        if (!version.deleteMarked) for (const each of entries) each.expect(version, need, writer !== undefined);
+        // An index has no entries for the versions that were replaced before it was built.
+        for (const each of version.deleteMarked ? [] : entries)
+          if (replacedBy > each.index.storage.builtBy) each.expect(version, need, writer !== undefined);
+        replacedBy = clustered.writerOf(version);
         if (isSettled(clustered.writerOf(version)) || clustered.wasInserted(version)) break;
         const address = clustered.undoOf(version);
         const page = undo.peek(address);

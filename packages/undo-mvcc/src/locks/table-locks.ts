@@ -11,13 +11,15 @@ import { EXCLUSIVE } from "./record-lock.js";
 export const SHARED_READ = 0;
 export const SHARED_WRITE = 1;
 const READ_ONLY = 2;
-const NO_WRITE = 3;
+export const NO_WRITE = 3;
 export const METADATA_EXCLUSIVE = 4;
 /** The one mode of a table's other queue, for its AUTO_INCREMENT counter. */
 export const AUTO_INC = 5;
+/** What a schema change holds while it lets readers and writers in. It keeps other schema changes out. */
+export const UPGRADABLE = 6;
 
 /** For each mode, a bit for each mode that it conflicts with. */
-const CONFLICTS = [0b10000, 0b11100, 0b11010, 0b11110, 0b11111, 0b100000];
+const CONFLICTS = [0b10000, 0b11100, 0b11010, 0b1011110, 0b1011111, 0b100000, 0b1011000];
 
 export const LOCK_TABLE_MODES: Record<TableLockMode, number> = {
   "access share": SHARED_READ,
@@ -87,6 +89,19 @@ export class TableLocks {
     return locks.resume(trx);
   }
 
+  held(queue: LockQueue<LockOwner>, mode: number): LockRequest<LockOwner> | undefined {
+    return this.requests.find((request) => request.queue === queue && request.mode === mode);
+  }
+
+  /** Swaps the exclusive lock for weaker ones, with nobody getting in between. */
+  downgrade(queue: LockQueue<LockOwner>, modes: readonly number[]): void {
+    const { requests } = this;
+    for (const mode of modes) requests.push(queue.request(this.trx, mode));
+    const exclusive = this.held(queue, METADATA_EXCLUSIVE) as LockRequest<LockOwner>;
+    requests.splice(requests.indexOf(exclusive), 1);
+    queue.release(exclusive);
+  }
+
   releaseAutoIncrement(): void {
     const { requests } = this;
     for (let at = requests.length - 1; at >= 0; at--) {
@@ -100,8 +115,9 @@ export class TableLocks {
     while (intentions.length > 0) intentions.pop();
   }
 
-  /** The queue would let a holder go ahead of a schema change that waits for it. MariaDB does not, and deadlocks. */
+  /** The queue would let a holder go ahead of a schema change that waits for it. MariaDB lets only another schema change, and else deadlocks. */
   private wouldQueueBehindOwnWaiter(queue: LockQueue<LockOwner>, mode: number): boolean {
+    if (this.held(queue, UPGRADABLE)) return false;
     return queue.waiting.some(
       (waiter) => CONFLICTS[mode] & (1 << waiter.mode) && queue.blockersOf(waiter).includes(this.trx),
     );

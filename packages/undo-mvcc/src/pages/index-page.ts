@@ -33,7 +33,7 @@ export const SLOT_BYTES = 2;
 export const MIN_OWNED = 4;
 export const MAX_OWNED = 8;
 
-const EMPTY_PAGE_ROOM = PAGE_TRAILER - HEAP_START - 2 * SLOT_BYTES;
+export const EMPTY_PAGE_ROOM = PAGE_TRAILER - HEAP_START - 2 * SLOT_BYTES;
 /** Any two records must fit in one page. */
 export const MAX_RECORD_BYTES = EMPTY_PAGE_ROOM / 2 - 1;
 
@@ -51,7 +51,7 @@ export const nextPageOf = ({ view }: Block): number => view.getUint32(PAGE_NEXT)
 export const liveBytes = ({ view }: Block): number =>
   view.getUint16(HEAP_TOP) - HEAP_START - view.getUint16(GARBAGE_BYTES);
 
-const directoryBytes = (records: number): number => Math.ceil((records * SLOT_BYTES) / MIN_OWNED);
+export const directoryBytes = (records: number): number => Math.ceil((records * SLOT_BYTES) / MIN_OWNED);
 
 /** The bytes that so many more records may take at the top of the heap. */
 export function roomOnHeap({ view }: Block, newRecords: number): number {

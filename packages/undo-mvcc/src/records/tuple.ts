@@ -96,6 +96,16 @@ export class Tuple {
     owned.length = length;
   }
 
+  /** One that holds whatever becomes of this tuple and of the pages. */
+  copy(fieldCount = this.fields.length): Tuple {
+    const copy = new Tuple(fieldCount, this.readOffPage);
+    for (let field = 0; field < fieldCount; field++) {
+      copy.share(field, this, field);
+      copy.own(field);
+    }
+    return copy;
+  }
+
   set(field: number, codec: Codec, value: Value): void {
     if (value === null) {
       this.point(field, NO_BYTES, 0, NULL_LENGTH);

@@ -36,6 +36,7 @@ export class UndoWriter {
     const address = segment.append(undoRecord.bytes, undoRecord.length);
     clustered.tree.mtr.commit();
     if (this.isForCascade) trx.cascadedRecords.add(trx.undoCount);
+    table.rowLog?.note(older, trx.id);
     trx.undoCount++;
     clustered.tree.work.recordsWritten += 2;
     stampVersion(clustered, newer, trx.id, type === INSERT, segment.owner.id, address);

@@ -11,6 +11,7 @@ import type { UndoSettings } from "../settings.js";
 import type { PageCleaner } from "../storage/page-cleaner.js";
 import { NO_TRX } from "../transactions/trx.js";
 import { NO_UNDO } from "../undo/undo-address.js";
+import type { BuiltIndex } from "./catch-up.js";
 import { IndexLoader } from "./index-loader.js";
 
 export interface Rebuild {
@@ -82,47 +83,58 @@ export class IndexBuilder {
     private readonly settings: UndoSettings,
   ) {}
 
-  buildSecondary(index: SecondaryIndex, { insertsEach }: Rebuild = {}): void {
+  /** @param copy makes a row of the index's table from one of the table that is being rebuilt */
+  buildSecondary(index: SecondaryIndex, { insertsEach }: Rebuild = {}, copy?: BuiltIndex["entryOf"]): BuiltIndex {
     const { clustered } = index.table;
     const rows = new SourceRows(clustered);
     const loader = new IndexLoader(index, this.cleaner, this.settings.innodb_fill_factor);
     const version = clustered.newTuple();
     const entryOf = (row: number) => index.entryFor(rows.parse(row, version));
     const key = index.sourceFields.slice(0, index.definition.columns.length);
-    if (insertsEach) loader.insertEach(rows.numbers(), entryOf);
+    if (insertsEach) for (const row of rows.numbers()) loader.insert(entryOf(row));
     else if (hasPlainKey(index) && hasPlainKey(clustered)) loader.appendSorted(rows.sortedBy(key), entryOf);
     else loader.sortAndAppend(rows.numbers(), entryOf);
+    return { loader, entryOf: (changed) => index.entryFor(copy ? copy(changed) : changed) };
   }
 
   /** Copies the live rows, without their history, to a new clustered index that may have another key. */
-  buildClustered(index: ClusteredIndex, source: ClusteredIndex, { convert, insertsEach }: Rebuild): void {
+  buildClustered(index: ClusteredIndex, source: ClusteredIndex, { convert, insertsEach }: Rebuild): BuiltIndex {
     const rows = new SourceRows(source);
     const loader = new IndexLoader(index, this.cleaner, this.settings.innodb_fill_factor);
     const old = source.newTuple();
-    const version = index.newTuple();
-    const columns = [...source.fieldOfColumn.keys()];
-    const copiesBytes = !convert && hasPlainKey(index) && hasPlainKey(source);
-    let rowId = 1;
-    const versionOf = (row: number) => {
-      rows.parse(row, old);
-      version.clear();
-      if (copiesBytes) {
-        for (const column of index.storedColumns)
-          version.shareValue(index.fieldOfColumn[column], old, source.fieldOfColumn[column]);
-      } else {
-        const values = source.decode(old, columns, []);
-        index.encode(convert?.(values) ?? values, version);
-      }
-      if (index.hasRowId) version.set(0, ROW_ID_CODEC, rowId++);
-      stampVersion(index, version, NO_TRX, true, 0, NO_UNDO);
-      checkNulls(index, version);
-      return version;
-    };
+    const copy = rowCopier(index, source, convert);
+    const versionOf = (row: number) => copy(rows.parse(row, old));
     const key = index.definition.columns.map((column) => source.fieldOfColumn[column]);
-    if (insertsEach) loader.insertEach(rows.numbers(), versionOf);
-    else if (copiesBytes) loader.appendSorted(rows.sortedBy(key), versionOf);
+    if (insertsEach) for (const row of rows.numbers()) loader.insert(versionOf(row));
+    else if (copiesBytes(index, source, convert)) loader.appendSorted(rows.sortedBy(key), versionOf);
     else loader.sortAndAppend(rows.numbers(), versionOf);
+    return { loader, entryOf: copy };
   }
+}
+
+const copiesBytes = (index: ClusteredIndex, source: ClusteredIndex, convert: Rebuild["convert"]): boolean =>
+  !convert && hasPlainKey(index) && hasPlainKey(source);
+
+/** A row keeps its hidden key, by which a later change finds it. */
+function rowCopier(index: ClusteredIndex, source: ClusteredIndex, convert: Rebuild["convert"]): BuiltIndex["entryOf"] {
+  const version = index.newTuple();
+  const columns = [...source.fieldOfColumn.keys()];
+  const sharesBytes = copiesBytes(index, source, convert);
+  let rowId = 1;
+  return (old) => {
+    version.clear();
+    if (sharesBytes) {
+      for (const column of index.storedColumns)
+        version.shareValue(index.fieldOfColumn[column], old, source.fieldOfColumn[column]);
+    } else {
+      const values = source.decode(old, columns, []);
+      index.encode(convert?.(values) ?? values, version);
+    }
+    if (index.hasRowId) version.set(0, ROW_ID_CODEC, source.hasRowId ? old.get(0, ROW_ID_CODEC) : rowId++);
+    stampVersion(index, version, NO_TRX, true, 0, NO_UNDO);
+    checkNulls(index, version);
+    return version;
+  };
 }
 
 function checkNulls({ fields, table }: ClusteredIndex, version: Tuple): void {

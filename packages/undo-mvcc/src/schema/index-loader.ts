@@ -1,10 +1,11 @@
 import { TreeCursor } from "../btree/tree-cursor.js";
+import { removeRecord } from "../btree/tree-delete.js";
 import { append, insertAfter, UPDATE_RESERVE_BYTES } from "../btree/tree-insert.js";
 import { ClusteredIndex, type UndoIndex } from "../dictionary/indexes.js";
 import { PAGE_BYTES } from "../pages/block.js";
 import { RecordImage } from "../records/record-layout.js";
 import type { Tuple } from "../records/tuple.js";
-import { chooseLeaving, moveOffPage } from "../rows/off-page-columns.js";
+import { chooseLeaving, freeOwned, moveOffPage } from "../rows/off-page-columns.js";
 import { checkKeySize, duplicateIn } from "../rows/row-checks.js";
 import type { PageCleaner } from "../storage/page-cleaner.js";
 
@@ -18,7 +19,7 @@ export class IndexLoader {
   private readonly reserveBytes: number;
 
   constructor(
-    private readonly index: UndoIndex,
+    readonly index: UndoIndex,
     private readonly cleaner: PageCleaner,
     fillFactor: number,
   ) {
@@ -52,17 +53,29 @@ export class IndexLoader {
   }
 
   /** As INSERT does, so pages split as they fill. */
-  insertEach(rows: readonly number[], entryOf: EntryOf): void {
+  insert(entry: Tuple): void {
     const { index, cursor, image } = this;
     const { unique, columns } = index.definition;
-    for (const row of rows) {
-      const entry = this.fit(entryOf(row));
-      if (unique && columns.length > 0) cursor.seek(entry, columns.length, true);
-      this.check(entry);
-      cursor.find(entry);
-      insertAfter(cursor, index.tree.leaf.encode(entry, image));
-      this.finishEntry();
+    const record = this.fit(entry);
+    if (unique && columns.length > 0) cursor.seek(record, columns.length, true);
+    this.check(record);
+    cursor.find(record);
+    insertAfter(cursor, index.tree.leaf.encode(record, image));
+    this.finishEntry();
+  }
+
+  /** Nobody reads the index yet, so nothing is left for purge. */
+  remove(entry: Tuple): void {
+    const { index, cursor } = this;
+    if (!cursor.find(entry)) return;
+    if (index instanceof ClusteredIndex) {
+      const stored = index.newTuple();
+      cursor.parse(stored);
+      freeOwned(index, stored, "purge");
     }
+    removeRecord(cursor);
+    index.tree.work.recordsWritten++;
+    this.commit();
   }
 
   /** Makes a record that a page can hold. Which columns are off-page is decided anew. */

@@ -1,6 +1,6 @@
 /**
- * Schema changes. Each waits for the table's exclusive metadata lock, and is then made in one step. Its modelled time
- * passes after the lock is released, which stands for InnoDB's online builds: they shut others out only at the ends.
+ * Schema changes. Each waits for the table's exclusive metadata lock. One that builds an index lets others in
+ * meanwhile, and waits for the lock again before the new definition takes over.
  */
 import {
   type Client,
@@ -21,12 +21,13 @@ import { naturalFields } from "../dictionary/row-format.js";
 import type { TableShape, UndoTable } from "../dictionary/table.js";
 import { definitionChanged } from "../errors.js";
 import type { LockSystem } from "../locks/lock-system.js";
-import { METADATA_EXCLUSIVE } from "../locks/table-locks.js";
+import { METADATA_EXCLUSIVE, UPGRADABLE } from "../locks/table-locks.js";
 import type { Storage } from "../storage/storage.js";
 import type { Trx } from "../transactions/trx.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
 import type { IndexBuilder, Rebuild } from "./index-build.js";
-import { addsCheck, addsForeignKey, arrange, instantShape, withKeyNotNull } from "./table-shapes.js";
+import type { OnlineBuild } from "./online-build.js";
+import { addsCheck, addsForeignKey, arrange, instantShape, rebuildsOnline, withKeyNotNull } from "./table-shapes.js";
 
 const MAX_COLUMNS = 1017;
 
@@ -39,38 +40,39 @@ export class SchemaChanger {
     private readonly transactions: TrxSystem,
     private readonly dictionary: Dictionary,
     private readonly builder: IndexBuilder,
+    private readonly online: OnlineBuild,
   ) {}
 
   *apply(change: SchemaChange): Routine {
     const { dictionary } = this;
     switch (change.kind) {
       case "create-table":
-        return this.createTable(change.table, change.indexes);
+        return yield* this.createTable(change.table, change.indexes);
       case "create-view":
         return dictionary.replace(change.view.name, change.view);
       case "create-index": {
         const table = yield* this.lock(change.table);
         this.requireFree(change.index.name);
         this.ignoreOptions(change.index.options);
-        return this.changeIndexes(table, [...table.shape.declared, change.index]);
+        return yield* this.changeIndexes(table, [...table.shape.declared, change.index]);
       }
       case "drop": {
         const { relation } = change;
         if (relation.kind === "view") return dictionary.replace(relation.name, undefined);
         const table = yield* this.lock(relation);
         if (relation.kind === "table") return dictionary.replace(table.name, undefined);
-        return this.changeIndexes(
+        return yield* this.changeIndexes(
           table,
           table.shape.declared.filter(({ name }) => name !== relation.definition.name),
         );
       }
       case "truncate": {
         const table = yield* this.lock(change.table);
-        return this.install(this.freshShape(table.definition, table.shape.declared), table, () => {});
+        return yield* this.install(this.freshShape(table.definition, table.shape.declared), table, () => {});
       }
       case "reindex": {
         const table = yield* this.lock(change.relation);
-        return this.rebuild(table, table.shape.declared);
+        return yield* this.rebuild(table, table.shape.declared);
       }
       case "set-options":
         if (change.relation.kind === "index") return this.ignoreOptions(change.set);
@@ -83,24 +85,25 @@ export class SchemaChanger {
     if (table !== change.table) throw definitionChanged();
     const { sources, indexes, filler, convert } = change;
     const definition = withKeyNotNull(change.definition, indexes);
-    if (definition.name !== table.name) this.requireFree(definition.name);
     this.admit(definition, table.definition);
     // A bulk load cannot look for each row's parent.
     const insertsEach = this.trx.checksForeignKeys && addsForeignKey(table.definition, definition);
     const shape = instantShape(table, { ...change, definition });
-    const keepCounters = ({ autoIncrement }: UndoTable) => autoIncrement.continueFrom(table.autoIncrement, sources);
+    const finish = ({ autoIncrement }: UndoTable) => {
+      if (definition.name !== table.name) this.requireFree(definition.name);
+      autoIncrement.continueFrom(table.autoIncrement, sources);
+    };
     if (shape && !insertsEach && !addsCheck(table.definition, definition))
-      return this.install(shape, table, keepCounters);
+      return yield* this.install(shape, table, finish);
 
     const isSameRow =
       shape && sources.length === table.definition.columns.length && sources.every((from, at) => from === at);
     const moveValues = (row: Row) =>
       sources.map((from, at) => (from === undefined ? (filler?.[at] ?? null) : row[from]));
-    this.install(this.freshShape(definition, indexes), table, (rebuilt) => {
-      const { autoIncrement } = rebuilt;
-      keepCounters(rebuilt);
-      const remake = (row: Row) => autoIncrement.number((convert ?? moveValues)(row));
-      this.fill(rebuilt, table, { convert: isSameRow ? undefined : remake, insertsEach });
+    const isOnline = !insertsEach && rebuildsOnline(table.definition, change);
+    yield* this.install(this.freshShape(definition, indexes), table, finish, (rebuilt) => {
+      const remake = (row: Row) => rebuilt.autoIncrement.number((convert ?? moveValues)(row));
+      return this.fill(rebuilt, table, { convert: isSameRow ? undefined : remake, insertsEach }, isOnline);
     });
   }
 
@@ -113,16 +116,18 @@ export class SchemaChanger {
       if (found?.kind !== relation.kind) throw new DatabaseError("undefined_table", `Table '${name}' doesn't exist`);
       const table = (found.kind === "index" ? found.table : found) as UndoTable;
       if (table === locked) return table;
-      while (this.trx.tables.acquire(locks, table.metadataLock, METADATA_EXCLUSIVE) === "wait") yield;
+      // To wait for the weaker lock first keeps nobody out while another schema change runs.
+      for (const mode of [UPGRADABLE, METADATA_EXCLUSIVE])
+        while (this.trx.tables.acquire(locks, table.metadataLock, mode) === "wait") yield;
       locked = table;
     }
   }
 
-  private createTable(definition: TableDefinition, indexes: readonly IndexDefinition[]): void {
+  private createTable(definition: TableDefinition, indexes: readonly IndexDefinition[]): Routine {
     this.requireFree(definition.name);
     this.admit(definition);
     for (const { options } of indexes) this.ignoreOptions(options);
-    this.install(this.freshShape(definition, indexes), undefined, (table) =>
+    return this.install(this.freshShape(definition, indexes), undefined, (table) =>
       this.applyOptions(table, definition.options),
     );
   }
@@ -139,31 +144,39 @@ export class SchemaChanger {
   }
 
   /** Adds or drops secondary indexes in place. A change of the clustered index rebuilds the table. */
-  private changeIndexes(table: UndoTable, declared: readonly IndexDefinition[]): void {
+  private changeIndexes(table: UndoTable, declared: readonly IndexDefinition[]): Routine {
     const { shape } = table;
     const [clustered, ...secondaries] = shape.trees;
-    if (arrange(table.definition, declared)[0].name !== clustered.definition.name) {
-      this.rebuild(table, declared);
-      return;
-    }
+    if (arrange(table.definition, declared)[0].name !== clustered.definition.name) return this.rebuild(table, declared);
     const kept = secondaries.filter(({ definition }) => declared.some(({ name }) => name === definition.name));
     const added = this.createTrees(declared.filter((definition) => !shape.declared.includes(definition)));
-    this.install({ ...shape, declared, trees: [clustered, ...kept, ...added] }, table, (changed) => {
-      changed.autoIncrement.continueFrom(table.autoIncrement);
-      for (const index of changed.secondaries.slice(kept.length)) this.builder.buildSecondary(index);
-    });
+    const finish = ({ autoIncrement }: UndoTable) => {
+      for (const { definition } of added) this.requireFree(definition.name);
+      autoIncrement.continueFrom(table.autoIncrement);
+    };
+    const build = ({ secondaries: all }: UndoTable) =>
+      this.online.admitWriters(
+        table,
+        all.slice(kept.length).map((index) => this.builder.buildSecondary(index)),
+      );
+    const trees = [clustered, ...kept, ...added];
+    return this.install({ ...shape, declared, trees }, table, finish, added.length > 0 ? build : undefined);
   }
 
-  private rebuild(table: UndoTable, declared: readonly IndexDefinition[]): void {
-    this.install(this.freshShape(table.definition, declared), table, (rebuilt) => {
-      rebuilt.autoIncrement.continueFrom(table.autoIncrement);
-      this.fill(rebuilt, table);
-    });
+  private rebuild(table: UndoTable, declared: readonly IndexDefinition[]): Routine {
+    const finish = ({ autoIncrement }: UndoTable) => autoIncrement.continueFrom(table.autoIncrement);
+    return this.install(this.freshShape(table.definition, declared), table, finish, (rebuilt) =>
+      this.fill(rebuilt, table, {}, true),
+    );
   }
 
-  private fill(rebuilt: UndoTable, source: UndoTable, how: Rebuild = {}): void {
-    this.builder.buildClustered(rebuilt.clustered, source.clustered, how);
-    for (const index of rebuilt.secondaries) this.builder.buildSecondary(index, how);
+  /** A table that loses its key gets row ids, by which no change to the old one could be found. */
+  private fill(rebuilt: UndoTable, source: UndoTable, how: Rebuild, isOnline: boolean): Routine {
+    const { builder, online } = this;
+    const rows = builder.buildClustered(rebuilt.clustered, source.clustered, how);
+    const built = [rows, ...rebuilt.secondaries.map((index) => builder.buildSecondary(index, how, rows.entryOf))];
+    const losesKey = rebuilt.clustered.hasRowId && !source.clustered.hasRowId;
+    return isOnline && !losesKey ? online.admitWriters(source, built) : online.admitReaders(source);
   }
 
   private freshShape(table: TableDefinition, declared: readonly IndexDefinition[]): TableShape {
@@ -183,13 +196,22 @@ export class SchemaChanger {
     });
   }
 
-  /** Fills the new trees and makes the table current. If filling fails, the old table stays as it was. */
-  private install(shape: TableShape, old: UndoTable | undefined, fill: (table: UndoTable) => void): void {
+  /**
+   * Makes a table of this shape current. If that fails, the old table stays as it was.
+   * @param finish sets it up under the exclusive lock, after `build` has filled the new trees and perhaps let others in
+   */
+  private *install(
+    shape: TableShape,
+    old: UndoTable | undefined,
+    finish: (table: UndoTable) => void,
+    build?: (table: UndoTable) => Routine,
+  ): Routine {
     const { dictionary, storage } = this;
     let table: UndoTable;
     try {
       table = dictionary.openTable(shape, old);
-      fill(table);
+      if (build) yield* build(table);
+      finish(table);
     } catch (error) {
       if (!(error instanceof DatabaseError)) throw error;
       const kept = old?.shape.trees.map((tree) => tree.storage) ?? [];
@@ -197,6 +219,7 @@ export class SchemaChanger {
       throw error;
     }
     dictionary.replace(old?.name ?? table.name, table);
+    this.online.noteChange(table);
     // An ALTER TABLE of several parts must be able to read what its earlier parts built.
     this.transactions.closeView(this.trx.view);
   }

@@ -97,6 +97,17 @@ export function instantShape(table: UndoTable, change: TableChange): TableShape 
   return { ...shape, definition, declared: indexes, trees, fields: isNatural ? natural : fields };
 }
 
+/** Whether MariaDB would rebuild the table for this change while others write to it. Otherwise it copies the rows. */
+export function rebuildsOnline(old: TableDefinition, { definition, sources, convert }: TableChange): boolean {
+  const keepsValues = ({ type, serial, generated }: ColumnDefinition, at: number) => {
+    const source = sources[at];
+    if (source === undefined) return !convert && !serial;
+    const before = old.columns[source];
+    return JSON.stringify([type, serial, generated]) === JSON.stringify([before.type, before.serial, before.generated]);
+  };
+  return definition.columns.every(keepsValues) && definition.checks.length <= old.checks.length;
+}
+
 /* MariaDB tests the rows against a new constraint by copying them all. */
 
 /** A check that comes with a new column is not tested. */
