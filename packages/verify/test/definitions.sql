@@ -44,3 +44,7 @@ create function noop() returns trigger language plpgsql as $$ begin return new; 
 create trigger watch before update on beast for each row execute function noop();
 drop schema audit cascade;
 drop table owner, beast;
+create table note (id int primary key, body text storage external) with (toast_tuple_target = 256);
+alter table note alter column body set storage main, alter column body set compression pglz;
+insert into note values (1, repeat('long ', 5000));
+select id, length(body), md5(body) from note;

@@ -29,6 +29,7 @@ export const VARIANTS = words(`
   AT_AddColumn AT_DropColumn AT_AlterColumnType AT_ColumnDefault AT_SetNotNull AT_DropNotNull AT_DropExpression
   AT_AddIdentity AT_SetIdentity AT_DropIdentity AT_AddConstraint AT_AlterConstraint AT_ValidateConstraint
   AT_DropConstraint AT_SetRelOptions AT_ResetRelOptions AT_SetLogged AT_SetUnLogged AT_DropOids
+  AT_SetStorage AT_SetCompression
   OBJECT_TABLE OBJECT_INDEX OBJECT_VIEW OBJECT_COLUMN OBJECT_TABCONSTRAINT OBJECT_SEQUENCE
   REINDEX_OBJECT_TABLE REINDEX_OBJECT_INDEX
   TRANS_STMT_BEGIN TRANS_STMT_START TRANS_STMT_COMMIT TRANS_STMT_ROLLBACK

@@ -28,6 +28,11 @@ const FIRST_VERSION_THAT_FLUSHES = 15;
 const QUICK_DEADLOCK_CHECK_MS = 10;
 const MAX_DROPPED_AT_ONCE = 50;
 const BACKEND = "pg_catalog.concat(pid, ' ', extract(epoch from backend_start))";
+/** The TOAST table of the table `relid` with its index, once that has more than its meta page. */
+const TOAST_BYTES = `(
+  select coalesce(sum(pg_relation_size(indrelid) + pg_relation_size(indexrelid)), 0)
+  from pg_class join pg_index on indrelid = reltoastrelid
+  where pg_class.oid = relid and pg_relation_size(indexrelid) > current_setting('block_size')::int)`;
 
 /** Every session reads SQL and prints values as the model does, and takes an index wherever one fits. */
 const SESSION_SETTINGS = {
@@ -154,7 +159,7 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
 
   readTotals(): Promise<Readings> {
     return this.sumOverTables(`
-      sum(pg_relation_size(relid)) as "tableBytes",
+      sum(pg_relation_size(relid) + ${TOAST_BYTES}) as "tableBytes", sum(${TOAST_BYTES}) as "largeValueBytes",
       sum((select sum(pg_relation_size(indexrelid)) from pg_index where indrelid = relid)) as "indexBytes",
       sum(n_dead_tup) as "deadVersions", sum(n_tup_upd) as updates, sum(n_tup_hot_upd) as "hotUpdates",
       sum(autovacuum_count) as "cleanupRuns", pg_current_wal_insert_lsn() - '0/0' as "logBytes"`);
