@@ -131,6 +131,10 @@ export class HeapEngine implements StorageEngine {
     if (allowed < count) throw xids.refusal();
   }
 
+  consumeMultiXacts(count: number, size: number): void {
+    this.instance.consumeMultiXacts(count, size);
+  }
+
   holdHorizon(kind: HolderKind, name: string): () => void {
     const { procs, activity, xids } = this.instance;
     if (kind === "prepared-transaction" && xids.available > 0) {
@@ -163,7 +167,7 @@ export class HeapEngine implements StorageEngine {
   }
 
   readMetrics(): Readings<typeof ENGINE_METRICS & typeof HEAP_METRICS> {
-    const { counters, catalog, xids, multiXacts, wal } = this.instance;
+    const { counters, catalog, xids, multiXacts, subtrans, wal } = this.instance;
     const pages = catalog.countPages();
     const levels = {
       tableBytes: (pages.rows + pages.largeValues) * PAGE_BYTES,
@@ -173,7 +177,10 @@ export class HeapEngine implements StorageEngine {
       deadChunks: catalog.chunkCounters.deadVersions,
       xidAge: xids.age,
       peakXidAge: xids.peakAge,
-      multiXactAge: multiXacts.age(multiXacts.oldest),
+      multiXactAge: multiXacts.space.age,
+      multiXactMembers: multiXacts.space.members,
+      subtransLookups: subtrans.lookups,
+      subtransPagesRead: subtrans.pagesRead,
       fullPageImageBytes: wal.imageBytes,
     };
     return Object.assign(levels, counters);

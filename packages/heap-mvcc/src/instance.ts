@@ -84,7 +84,7 @@ export class Instance {
       multiXacts.skip(allowed, size);
       wal.log.finishFlush(wal.note(NO_XID, { kind: "consume-multixacts", count: allowed, size }));
       this.activity.raise();
-      multiXacts.space.warning();
+      multiXacts.space.warning(size);
     }
     if (allowed < count) throw multiXacts.space.refusal();
   }

@@ -44,6 +44,19 @@ export const HEAP_METRICS = {
   },
   peakXidAge: countedMetric("peak", "count", "peak xid age", "The highest xid age at any moment."),
   multiXactAge: countedMetric("gauge", "count", "MultiXact age", "mxid_age(datminmxid)."),
+  multiXactMembers: countedMetric("gauge", "count", "MultiXact members", "Members of all MultiXacts since datminmxid."),
+  subtransLookups: countedMetric(
+    "counter",
+    "count",
+    "subtransaction lookups",
+    "Xids traced through pg_subtrans, because some transaction had over 64 subtransactions.",
+  ),
+  subtransPagesRead: countedMetric(
+    "counter",
+    "count",
+    "pg_subtrans reads",
+    "Pages that those lookups did not find in memory.",
+  ),
   fullPageImageBytes: countedMetric("counter", "bytes", "full-page images", "The part of the log that is page images."),
   checkpoints: countedMetric("counter", "count", "checkpoints", "Checkpoints finished."),
 } satisfies MetricDefinitions;

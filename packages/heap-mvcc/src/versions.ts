@@ -10,6 +10,10 @@ export const SINCE = {
   hotDespiteBrin: 16,
   /** One log record prunes and freezes a page. */
   freezingInPruneRecord: 17,
+  /** The buffers for pg_subtrans grow with `shared_buffers`. Before, there were 32. */
+  growingSubtransBuffers: 17,
+  /** MultiXact members are numbered with 64 bits, and so never run out. */
+  wideMemberOffsets: 19,
   /** A scan that only reads sets the all-visible bit of a page that it prunes, and inserts invite pruning. */
   readsMarkPages: 19,
   /** Warnings start 100 million xids before wraparound, and not 40. */

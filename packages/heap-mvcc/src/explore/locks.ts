@@ -88,11 +88,11 @@ function advisoryLocks(backend: Backend): LockListing[] {
   }));
 }
 
-/** As when an insert meets an uncommitted duplicate. */
+/** As when an insert meets an uncommitted duplicate, or a concurrent index build an older transaction. */
 function transactionWaits({ name, waits }: Backend): LockListing[] {
   return waits.awaited().map(({ backend }) => ({
     holder: name,
-    target: `transaction ${backend.topXid >>> 0}`,
+    target: waits.awaitsEnd ? `transaction of ${backend.name}` : `transaction ${backend.topXid >>> 0}`,
     mode: "share",
     granted: false,
   }));

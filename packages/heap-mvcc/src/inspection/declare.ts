@@ -2,6 +2,7 @@
 import {
   type Connection,
   DatabaseError,
+  type DataType,
   type Page,
   type PagedFile,
   type Row,
@@ -31,14 +32,17 @@ export function scalar(
 
 export function tabular(
   parameters: TypeName[],
-  columns: Record<string, TypeName>,
+  columns: Record<string, TypeName | DataType>,
   body: Body<Row[]>,
   optionalParameters = 0,
 ): TableFunction {
   return {
     parameters: typed(parameters),
     optionalParameters,
-    columns: Object.entries(columns).map(([name, type]) => ({ name, type: { name: type } })),
+    columns: Object.entries(columns).map(([name, type]) => ({
+      name,
+      type: typeof type === "string" ? { name: type } : type,
+    })),
     rows: (connection, args) => body(connection as HeapConnection, args),
   };
 }

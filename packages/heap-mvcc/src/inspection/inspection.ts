@@ -1,5 +1,6 @@
 import type { Inspection } from "@mvcc-lab/core";
 import { scalar } from "./declare.js";
+import { LOCK_FUNCTIONS, LOCK_VIEWS } from "./lock-views.js";
 import { PAGE_FUNCTIONS, PAGE_TABLE_FUNCTIONS } from "./page-functions.js";
 import { SPACE_FUNCTIONS, SPACE_TABLE_FUNCTIONS } from "./space-functions.js";
 import { STORAGE_FUNCTIONS } from "./storage-functions.js";
@@ -13,9 +14,9 @@ const version = scalar(
 );
 
 export const INSPECTION: Inspection = {
-  functions: { ...PAGE_FUNCTIONS, ...SPACE_FUNCTIONS, ...TRANSACTION_FUNCTIONS, version },
+  functions: { ...PAGE_FUNCTIONS, ...SPACE_FUNCTIONS, ...TRANSACTION_FUNCTIONS, ...LOCK_FUNCTIONS, version },
   storageFunctions: STORAGE_FUNCTIONS,
   tableFunctions: { ...PAGE_TABLE_FUNCTIONS, ...SPACE_TABLE_FUNCTIONS, ...TRANSACTION_TABLE_FUNCTIONS },
-  views: SYSTEM_VIEWS,
+  views: { ...SYSTEM_VIEWS, ...LOCK_VIEWS },
   extensions: ["pageinspect", "pgstattuple", "pg_freespacemap", "pg_visibility"],
 };

@@ -176,14 +176,22 @@ export class HeapTransaction implements Transaction {
     return "done";
   }
 
-  *lockTable(table: Table, mode: TableLockMode, nowait: boolean): Routine {
+  /** @param holdsHorizon false for a plain vacuum, whose snapshots nobody heeds */
+  *lockTable(table: Table, mode: TableLockMode, nowait: boolean, holdsHorizon = true): Routine {
     if (nowait && !this.tryLockTable(table as HeapTable, mode)) {
       throw new DatabaseError("lock_not_available", `could not obtain lock on relation "${table.definition.name}"`);
     }
     const number = TABLE_LOCK_MODES.indexOf(mode);
     // Standbys are told of the strongest lock, under an xid.
     if (number === ACCESS_EXCLUSIVE) this.backend.xidForWrite();
-    while (this.acquire(table as HeapTable, number) === "wait") yield;
+    if (this.acquire(table as HeapTable, number) === "done") return;
+    const release = holdsHorizon ? this.backend.holdCatalogSnapshot() : undefined;
+    try {
+      do yield;
+      while (this.acquire(table as HeapTable, number) === "wait");
+    } finally {
+      release?.();
+    }
   }
 
   tryLockTable(table: HeapTable, mode: TableLockMode): boolean {

@@ -9,6 +9,7 @@
 import { DatabaseError, type Machine } from "@mvcc-lab/core";
 import type { MultiXactId } from "../page/xid.js";
 import type { HeapSettings } from "../settings.js";
+import { SINCE } from "../versions.js";
 import { STOP_AGE, WRAP_AGE, warnAge } from "./id-limits.js";
 
 /** Members are kept, and removed, in files of 32 pages. */
@@ -69,11 +70,13 @@ export class MultiXactSpace {
     return Math.max(0, Math.min(STOP_AGE - this.age, Math.floor(this.freeMembers / size)));
   }
 
-  /** The warning that goes with a new MultiXact near either limit, if any. */
-  warning(): string | undefined {
+  /** The warning that goes with a new MultiXact near either limit, if any. Its count of members is the server's, a little high. */
+  warning(size: number): string | undefined {
     const lacksIds = this.age >= warnAge(this.settings);
     if (!lacksIds && this.freeMembers >= WARN_MEMBERS) return undefined;
-    const left = lacksIds ? `${WRAP_AGE - this.age} more MultiXactIds` : `${this.freeMembers} more multixact members`;
+    const left = lacksIds
+      ? `${WRAP_AGE - this.age} more MultiXactIds`
+      : `${this.freeMembers + 1 + size} more multixact members`;
     const message = `database must be vacuumed before ${left} are used`;
     if (this.announced === "nothing") this.announce("warning", message);
     return message;
@@ -96,7 +99,7 @@ export class MultiXactSpace {
   }
 
   private get limits(): MemberLimits {
-    return this.settings.server_version < 19 ? NARROW_OFFSETS : WIDE_OFFSETS;
+    return this.settings.server_version < SINCE.wideMemberOffsets ? NARROW_OFFSETS : WIDE_OFFSETS;
   }
 
   /** Coming round the circle, new members stop a whole file short of the one that holds the oldest. */

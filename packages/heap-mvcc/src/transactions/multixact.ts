@@ -108,7 +108,7 @@ export class MultiXacts {
     const known = backend.multiXactsMade.get(key);
     if (known !== undefined) return known;
     if (this.space.available(members.length) === 0) throw this.space.refusal();
-    const warning = this.space.warning();
+    const warning = this.space.warning(members.length);
     if (warning) backend.client.notice(warning);
     const id = this.next;
     this.wal.beginRecord(MULTIXACT_RECORD, backend.topXid, 12 + MEMBER_BYTES * members.length);

@@ -42,7 +42,7 @@ export abstract class Proc {
   ownSnapshot = new MvccSnapshot();
   /** The one by which tuples are judged: its own, unless a foreign key's check or a cursor is running. */
   snapshot = this.ownSnapshot;
-  /** Those that only its cursors hold, oldest first. */
+  /** Those that only its cursors hold, or its wait for a table, oldest first. */
   readonly cursorSnapshots = new Set<MvccSnapshot>();
   readonly commands = new CommandIds();
   readonly multiXactsMade = new Map<string, MultiXactId>();
@@ -124,6 +124,22 @@ export abstract class Proc {
     snapshot.takenAtUs = this.machine.nowUs;
     snapshot.subtrans =
       subtrans.overflowed.length > 0 && subtrans.overflows(snapshot.xmax, this.topXid) ? subtrans : undefined;
+  }
+
+  /**
+   * The server finds a table by reading its catalog, and still has that snapshot while it waits for the table's lock.
+   * Returns what releases it.
+   */
+  holdCatalogSnapshot(): (() => void) | undefined {
+    if (this.ownSnapshot.held) return undefined;
+    const snapshot = new MvccSnapshot();
+    this.procs.take(snapshot);
+    snapshot.takenAtUs = this.machine.nowUs;
+    this.cursorSnapshots.add(snapshot);
+    return () => {
+      this.cursorSnapshots.delete(snapshot);
+      this.procs.release(snapshot);
+    };
   }
 
   /** Until the statement ends, sees all that has committed. The transaction's snapshot stays held. */

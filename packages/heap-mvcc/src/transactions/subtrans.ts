@@ -9,6 +9,7 @@
 import type { Machine } from "@mvcc-lab/core";
 import { precedes, type Xid } from "../page/xid.js";
 import type { HeapSettings } from "../settings.js";
+import { SINCE } from "../versions.js";
 
 export const CACHED_SUBXIDS = 64;
 
@@ -64,11 +65,13 @@ export class Subtrans {
     }
   }
 
-  /** From version 17 on, `subtransaction_buffers` follows `shared_buffers` by default. */
+  /** The default of `subtransaction_buffers`. */
   private get capacity(): number {
     const { server_version, shared_buffers } = this.settings;
     const banks = Math.max(1, Math.floor(shared_buffers / 512 / BUFFERS_PER_BANK));
-    return server_version < 17 ? OLD_BUFFERS : Math.min(MAX_BUFFERS, banks * BUFFERS_PER_BANK);
+    return server_version < SINCE.growingSubtransBuffers
+      ? OLD_BUFFERS
+      : Math.min(MAX_BUFFERS, banks * BUFFERS_PER_BANK);
   }
 
   /** Each page starts out in memory, when the xid counter reaches it. */

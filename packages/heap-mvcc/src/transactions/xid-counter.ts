@@ -2,15 +2,11 @@ import { DatabaseError, type Machine } from "@mvcc-lab/core";
 import { type FullXid, skipReserved, type Xid } from "../page/xid.js";
 import type { HeapSettings } from "../settings.js";
 import { Signal } from "../signal.js";
-import { SINCE } from "../versions.js";
 import { type Clog, IN_PROGRESS } from "./clog.js";
+import { STOP_AGE, WRAP_AGE, warnAge } from "./id-limits.js";
 
 /** About where initdb leaves the counter. */
 const FIRST_XID = 750;
-const WRAP_AGE = 2 ** 31 - 1;
-const WARN_AGE = WRAP_AGE - 40_000_000;
-const EARLY_WARN_AGE = WRAP_AGE - 100_000_000;
-const STOP_AGE = WRAP_AGE - 3_000_000;
 
 /** Hands out xids, and stops before the oldest unfrozen one would seem to lie in the future. */
 export class XidCounter {
@@ -72,16 +68,12 @@ export class XidCounter {
     this.earlierPeakAge = this.peakAge;
     this.frozenFull = xid;
     this.clog.truncateBefore(xid | 0);
-    if (this.age < STOP_AGE) this.announced = this.age < this.warnAge ? "nothing" : "warning";
-  }
-
-  private get warnAge(): number {
-    return this.settings.server_version >= SINCE.earlyWraparoundWarning ? EARLY_WARN_AGE : WARN_AGE;
+    if (this.age < STOP_AGE) this.announced = this.age < warnAge(this.settings) ? "nothing" : "warning";
   }
 
   /** The warning that goes with a new xid near the limit, if any. */
   warning(): string | undefined {
-    if (this.age < this.warnAge || !this.settings.wraparound_guard) return undefined;
+    if (this.age < warnAge(this.settings) || !this.settings.wraparound_guard) return undefined;
     const message = `database must be vacuumed within ${WRAP_AGE - this.age} transactions`;
     if (this.announced === "nothing") this.announce("warning", message);
     return message;

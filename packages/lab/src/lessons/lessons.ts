@@ -18,6 +18,7 @@ const LESSONS = [
   "lost-update",
   "write-skew",
   "gap-locks",
+  "foreign-keys",
   "crash",
   "wraparound",
 ];

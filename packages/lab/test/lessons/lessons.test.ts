@@ -26,6 +26,6 @@ test("a misspelt lesson is suggested", () => {
   expect(() => readScript("write-skwe")).toThrow('write-skwe: no such file or lesson; did you mean "write-skew"?');
 });
 
-test("list names the thirteen lessons", () => {
-  expect(JSON.parse(cli(["list", "--format", "json"]).stdout).lessons).toHaveLength(13);
+test("list names the fourteen lessons", () => {
+  expect(JSON.parse(cli(["list", "--format", "json"]).stdout).lessons).toHaveLength(14);
 });

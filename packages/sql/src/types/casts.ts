@@ -109,6 +109,8 @@ function castBetween(source: DataType, target: DataType): Cast | undefined {
   if (isInteger(from) && to === "xid") {
     return { context: "implicit", convert: (value: Integer) => Number(BigInt.asUintN(32, BigInt(value))) };
   }
+  // The oids in an engine's views compare with integers as xids do, but may also be read as numbers.
+  if (from === "xid" && source.typeName === "oid" && to === "bigint") return { context: "assignment" };
   return SINGLE_CASTS[`${from} to ${to}`];
 }
 

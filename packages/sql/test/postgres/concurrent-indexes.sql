@@ -163,6 +163,26 @@ commit; -- T1
 select indisvalid, indisready from pg_index where indexrelid = 'bin_tag'::regclass;
 --> [indisvalid | indisready]
 --> f | t
+-- So does LOCK TABLE, but a plain VACUUM does not.
+begin; -- T1
+update bin set qty = 0 where id = 7; -- T1
+--> count 1
+reindex index concurrently bin_qty; -- T2
+--> waits
+--> error 40P01
+begin; -- T3
+lock table bin; -- T3
+--> waits
+commit; -- T1
+commit; -- T3
+begin; -- T1
+update bin set qty = 1 where id = 7; -- T1
+--> count 1
+reindex index concurrently bin_qty; -- T2
+--> waits
+vacuum bin; -- T3
+--> waits
+commit; -- T1
 -- A writer that the build waits for cannot lock the table.
 begin; -- T1
 insert into bin values (8, 8, 8); -- T1

@@ -49,7 +49,7 @@ export class Autovacuum {
 
   *launch(process: Process): Routine {
     const { instance, settings } = this;
-    const { machine, xids } = instance;
+    const { machine, xids, multiXacts } = instance;
     let isUrgent = false;
     for (let dueUs = machine.nowUs; ; ) {
       if (!isUrgent) {
@@ -69,16 +69,19 @@ export class Autovacuum {
         instance.advanceFrozenIds();
         instance.activity.wait(process);
         yield;
-        isUrgent = xids.age > settings.autovacuum_freeze_max_age;
+        isUrgent =
+          xids.age > settings.autovacuum_freeze_max_age ||
+          multiXacts.isPast(settings.autovacuum_multixact_freeze_max_age);
       }
     }
   }
 
-  /** Reaching the freeze age cuts the launcher's nap short. */
+  /** Reaching either freeze age cuts the launcher's nap short. */
   private setAlarm(): void {
-    const { xids } = this.instance;
-    const maxAge = this.settings.autovacuum_freeze_max_age;
+    const { xids, multiXacts } = this.instance;
+    const { autovacuum_freeze_max_age: maxAge, autovacuum_multixact_freeze_max_age: multiMaxAge } = this.settings;
     if (xids.age <= maxAge) xids.alarmAge = maxAge;
+    if (!multiXacts.isPast(multiMaxAge)) multiXacts.alarmAge = multiMaxAge;
   }
 
   private *work(process: Process, tables: readonly HeapTable[]): Routine {
@@ -145,7 +148,10 @@ export class Autovacuum {
     const maxAge = (name: "autovacuum_freeze_max_age" | "autovacuum_multixact_freeze_max_age") =>
       Math.min(options[name] ?? settings[name], settings[name]);
     const ofXids = { age: xidAge, forced: maxAge("autovacuum_freeze_max_age") };
-    const ofMultiXacts = { age: multiXacts.age(minMulti), forced: maxAge("autovacuum_multixact_freeze_max_age") };
+    const ofMultiXacts = {
+      age: multiXacts.age(minMulti),
+      forced: multiXacts.space.freezeMaxAge(maxAge("autovacuum_multixact_freeze_max_age")),
+    };
     const preventsWraparound = ofXids.age > ofXids.forced || ofMultiXacts.age > ofMultiXacts.forced;
     const { deadTuples, insertedSinceVacuum, changedSinceAnalyze } = statistics;
     const facts = atFullSize(this.instance.settings, {

@@ -51,7 +51,7 @@ export class JobRunner {
   ): Routine<boolean> {
     const mode: TableLockMode = task === "vacuum full" ? "access exclusive" : "share update exclusive";
     if (parameters.skipsIfLocked && !transaction.tryLockTable(table, mode)) return false;
-    yield* transaction.lockTable(table, mode, false);
+    yield* transaction.lockTable(table, mode, false, task !== "vacuum");
     const current = transaction.schema.withOid(table.oid) as HeapTable | undefined;
     if (!current) return false;
     // A plain vacuum takes no snapshot, so it never holds back another.

@@ -27,10 +27,7 @@ export function* lockTable(
   { definition: { name } }: Table,
   mode: TableLockMode,
 ): Routine<Table> {
-  const { transaction } = session;
-  const locking = transaction.lockTable(currentTable(session, name), mode, false);
-  // PostgreSQL waits with the command's snapshot in hand, and a concurrent index build may be waiting for that.
-  yield* transaction.changeConcurrently ? asStatement(transaction, () => locking) : locking;
+  yield* session.transaction.lockTable(currentTable(session, name), mode, false);
   return currentTable(session, name);
 }
 
