@@ -93,3 +93,11 @@ select stat_name, stat_value from mysql.innodb_index_stats where table_name = 'e
 --> [stat_name | stat_value]
 --> n_leaf_pages | 431
 --> size | 481
+-- A large segment keeps about four extents spare, and not an eighth.
+create table r (id int primary key, body text) engine=InnoDB;
+insert into r select n * 7919 % 10007, repeat('p', 7000) from generate_series(1, 3500) as n;
+--> count 3500
+select stat_name, stat_value from mysql.innodb_index_stats where table_name = 'r' and stat_name in ('n_leaf_pages', 'size') order by 1;
+--> [stat_name | stat_value]
+--> n_leaf_pages | 2460
+--> size | 2725

@@ -1,7 +1,8 @@
 /**
  * Where InnoDB would have put each page of an index, and so how many pages it has reserved. An index has two segments:
  * one for its leaves and BLOB pages, one for the pages above. A segment takes its first 32 pages one by one, and then
- * extents of 64. It would rather take a new extent than break a run of pages, until an eighth of what it has is unused.
+ * extents of 64. It would rather take a new extent than break a run of pages, until an eighth of what it has, or
+ * four extents, are unused.
  *
  *     single pages      extent              extent
  *     [#] [#] [#]       [####.###..####]    [#####.........]        reserved: all of these.  used: the #
@@ -12,11 +13,11 @@
 const EXTENT_PAGES = 64;
 const MAX_SINGLE_PAGES = 32;
 const SLACK_DIVISOR = 8;
+const MAX_SLACK_PAGES = 4 * EXTENT_PAGES;
 /** The file's header, insert buffer bitmap and segment descriptors. */
 const HEADER_PAGES = 3;
-/** The file, and a segment of `LARGE_SEGMENT_PAGES` or more, set up this many extents at a time. */
+/** The file sets up this many extents at a time. */
 const EXTENTS_AT_ONCE = 4;
-const LARGE_SEGMENT_PAGES = 40 * EXTENT_PAGES;
 
 /** Where a new page had best lie. */
 export interface Neighbourhood {
@@ -49,7 +50,6 @@ class Segment {
   reservedPages = 0;
   /** Its extents that are not full, in the order in which they are drawn on. */
   readonly partlyUsed = new Set<Extent>();
-  readonly unused = new Set<Extent>();
 }
 
 const firstOf = (extents: Set<Extent>): Extent | undefined => extents.values().next().value;
@@ -82,7 +82,6 @@ export class Extents {
     extent.isUsed[position - extent.start] = 1;
     extent.usedPages++;
     segment.usedPages++;
-    segment.unused.delete(extent);
     const notFull = extent.owner === segment ? segment.partlyUsed : this.shared;
     if (extent.usedPages < EXTENT_PAGES) notFull.add(extent);
     else notFull.delete(extent);
@@ -115,14 +114,15 @@ export class Extents {
     const near: Extent | undefined = this.extentAt(wanted);
     const isOwn = near?.owner === segment;
     if (isOwn && !near.isUsed[wanted - near.start]) return wanted;
-    if (usedPages >= MAX_SINGLE_PAGES && reservedPages - usedPages < Math.floor(reservedPages / SLACK_DIVISOR)) {
+    const slackPages = Math.min(Math.floor(reservedPages / SLACK_DIVISOR), MAX_SLACK_PAGES);
+    if (usedPages >= MAX_SINGLE_PAGES && reservedPages - usedPages < slackPages) {
       if (near?.owner === "free") return this.reserve(segment, near).findUnused(wanted);
-      if (direction) return this.emptyExtent(segment).start + (direction === "down" ? EXTENT_PAGES - 1 : 0);
+      if (direction) return this.reserve(segment).start + (direction === "down" ? EXTENT_PAGES - 1 : 0);
     }
     if (isOwn && near.usedPages < EXTENT_PAGES) return near.findUnused(wanted);
-    const spare = firstOf(segment.partlyUsed) ?? firstOf(segment.unused);
+    const spare = firstOf(segment.partlyUsed);
     if (spare) return spare.findUnused(0);
-    if (usedPages >= MAX_SINGLE_PAGES) return this.emptyExtent(segment).start;
+    if (usedPages >= MAX_SINGLE_PAGES) return this.reserve(segment).start;
     segment.reservedPages++;
     return this.singlePage(wanted);
   }
@@ -140,28 +140,11 @@ export class Extents {
     return extent.findUnused(0);
   }
 
-  private emptyExtent(segment: Segment): Extent {
-    return firstOf(segment.unused) ?? this.reserve(segment, this.nextFree());
-  }
-
-  /** A large segment also takes the free extents that follow. */
-  private reserve(segment: Segment, extent: Extent): Extent {
-    const hadNoneToSpare = segment.unused.size === 0;
-    this.give(segment, extent);
-    if (!hadNoneToSpare || segment.reservedPages < LARGE_SEGMENT_PAGES) return extent;
-    for (let ahead = 1; ahead <= EXTENTS_AT_ONCE; ahead++) {
-      const next = this.extentAt(extent.start + ahead * EXTENT_PAGES);
-      if (next?.owner !== "free") break;
-      this.give(segment, next);
-    }
-    return extent;
-  }
-
-  private give(segment: Segment, extent: Extent): void {
+  private reserve(segment: Segment, extent = this.nextFree()): Extent {
     this.free.delete(extent);
     extent.owner = segment;
-    segment.unused.add(extent);
     segment.reservedPages += EXTENT_PAGES;
+    return extent;
   }
 
   private nextFree(): Extent {
