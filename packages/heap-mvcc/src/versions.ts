@@ -2,6 +2,8 @@
 export const SINCE = {
   /** Pruning drops the unused line pointers at a page's end. Before, only vacuum's second pass did. */
   pruningTrimsSlots: 15,
+  /** An update that fits is HOT even on a page where another found no room. */
+  hotOnFullPage: 15,
   /** One old xid has its whole page frozen, up to the horizon. Before, each xid waited until it was old itself. */
   freezingByPage: 16,
   /** A rewrite extends its file by many pages at a time. */

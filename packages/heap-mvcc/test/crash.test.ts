@@ -58,9 +58,9 @@ const CHORES = [
 ];
 const text = (state) => [...state].sort(([a], [b]) => a - b).join(" ");
 
-async function survive(seed, synchronous) {
+async function survive(seed, synchronous, settings = {}) {
   const random = new Random(seed, "crash");
-  const heap = await openHeap({ shared_buffers: random.integer(16, 200) });
+  const heap = await openHeap({ shared_buffers: random.integer(16, 200), ...settings });
   heap.rows(SETUP);
   // Near the top of the counter, so that the xids wrap during the test.
   if (seed % 2 === 0)
@@ -98,6 +98,10 @@ const seeds = Array.from({ length: SEEDS }, (_, at) => at + 1);
 
 it.each(seeds)("keeps every acknowledged commit through power losses and torn writes, seed %i", (seed) =>
   survive(seed, true),
+);
+
+it.each([14, 16, 19])("keeps them with the log records of PostgreSQL %i", (version) =>
+  survive(version, true, { server_version: version }),
 );
 
 it.each(seeds)("loses only whole commits with synchronous_commit off, seed %i", (seed) => survive(seed, false));

@@ -61,6 +61,26 @@ it("predicts the dead tuples of a history that PostgreSQL 18 wrote", async () =>
   expect(Math.abs(peak("predictedDeadTuples") / peak("observedDeadTuples") - 1)).toBeLessThan(0.1);
 });
 
+it("simulates the version that is named", () => {
+  const table = [
+    "tune",
+    "--rows",
+    "10M",
+    "--inserts",
+    "100",
+    "--duration",
+    "1d",
+    "--scale",
+    "2000",
+    "--format",
+    "json",
+  ];
+  const [old, usual] = [["--server-version", "17"], []].map((flags) => JSON.parse(cli([...table, ...flags]).stdout));
+  expect(old.workload.settings.heap.server_version).toBe("17");
+  expect(old.assumptions).toContain("Settings are PostgreSQL 17's defaults (--set).");
+  expect(usual.before.vacuumsPerDay).toBeGreaterThan(2 * old.before.vacuumsPerDay);
+});
+
 it.each([
   [{}, "describe the table with --rows, --stats or --postgres"],
   [{ rows: 10, indexedUpdateShare: 30 }, "--indexed-updates: expected a share from 0 to 1, or a percentage, not 30"],
@@ -69,6 +89,8 @@ it.each([
   [{ rows: 10, table: "a.b.c" }, "is not a table's name"],
   [{ rows: 10, settings: { fillfactr: 90 } }, /--set: unknown setting "fillfactr".*fillfactor/],
   [{ rows: 10, settings: { fillfactor: 5 } }, "expected 10 to 100"],
+  [{ rows: 10, serverVersion: 12 }, /--server-version: .*expected 14 to 19/],
+  [{ rows: 10, serverVersion: 17, settings: { autovacuum_vacuum_max_threshold: 5 } }, /--set: .*came with 18/],
   [{ postgres: "postgres://127.0.0.1/db" }, "--postgres needs --table"],
 ])("refuses %j", (options, message) => expect(tune(options)).rejects.toThrow(message));
 

@@ -20,6 +20,17 @@ const WATCHED = [
 ].join("\n");
 const ORDERS = { table: { name: "orders" } };
 
+it.each([
+  ["server_version", "16.9 (Debian)", 16, []],
+  ["server_version_num", "170012", 17, []],
+  ["server_version", "13.20", 14, ["The server runs PostgreSQL 13. The nearest that is modelled is 14."]],
+])("reads the version from a column %s of %s", (column, cell, version, remarks) => {
+  const lines = WATCHED.split("\n").map((line) => `${line},${line === HEADER ? column : cell}`);
+  const { facts, notes } = read(lines.join("\n"), ORDERS);
+  expect(facts.settings).toEqual({ server_version: version });
+  expect(notes.filter((note) => note.includes("nearest"))).toEqual(remarks);
+});
+
 describe("psql's output", () => {
   it("gives one table's rates, interval by interval", () => {
     const { facts, phases } = read(WATCHED, ORDERS);

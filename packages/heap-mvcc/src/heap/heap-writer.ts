@@ -5,7 +5,7 @@ import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
 import { commonPrefix, commonSuffix, makeTid, maxAlign, NO_TID, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { heapFreeBytes, MAX_TUPLE_BYTES, nextFreeSlot } from "../page/heap-page.js";
-import { itemAt, linePointer, lpLength, lpOffset, slotCount } from "../page/slotted-page.js";
+import { itemAt, linePointer, lpLength, lpOffset, PD_PAGE_FULL, pageFlags, slotCount } from "../page/slotted-page.js";
 import {
   dataOffset,
   HEAP_ONLY,
@@ -153,7 +153,7 @@ export class HeapWriter {
     const needsToast = length > TOAST_THRESHOLD_BYTES || hasExternal(view, old);
     if (needsToast) length = refuseTooBig(this.largeValues?.replace(page, old) ?? length);
     const staysOnPage = maxAlign(length) <= heapFreeBytes(view);
-    this.wasHot = staysOnPage && !changesIndex;
+    this.wasHot = staysOnPage && !changesIndex && !this.isTakenForFull(view);
     const inheritedXmax = this.markDraftAsUpdate(view, old);
     nextXmax.compute(backend, view, old, this.mode, true);
     if (needsToast || !staysOnPage) this.lockForNow(page, slot, xid);
@@ -162,6 +162,10 @@ export class HeapWriter {
     this.finishOldTuple(page, slot);
     this.countUpdate(staysOnPage, changesIndex);
     return "done";
+  }
+
+  private isTakenForFull(view: DataView): boolean {
+    return (pageFlags(view) & PD_PAGE_FULL) !== 0 && this.backend.settings.server_version < SINCE.hotOnFullPage;
   }
 
   private form(values: Row): number {
@@ -301,7 +305,7 @@ export class HeapWriter {
     counters.updates++;
     if (!staysOnPage) counts.updatedToNewPage++;
     if (changesIndex) counters.notHotIndexedColumn++;
-    else if (!staysOnPage) counters.notHotPageFull++;
+    else if (!this.wasHot) counters.notHotPageFull++;
     else {
       counts.hotUpdated++;
       counters.hotUpdates++;

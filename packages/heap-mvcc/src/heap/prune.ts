@@ -239,6 +239,7 @@ export function pruneIfWorthwhile(backend: Backend, table: HeapTable, page: Page
   if (hint === NO_XID || !backend.isBehindHorizon(hint) || page.pins > 0) return false;
   if (!(pageFlags(view) & PD_PAGE_FULL) && heapFreeBytes(view) >= Math.max(table.reservedBytes, MIN_FREE_BYTES))
     return false;
+  if (backend.settings.server_version >= SINCE.readsMarkPages) table.file.mapPageFor(page.number);
   pruner.plan(backend, table.file, page, NO_XID, false);
   pruner.execute(backend, page);
   if (!table.owner) backend.counters.versionsPruned += pruner.removed;

@@ -154,8 +154,7 @@ export function markAfterRead(backend: Backend, file: HeapFile, page: Page): voi
 
 /** The map grows to cover the page even if no bit is set. */
 export function markAllVisible({ wal }: Backend, file: HeapFile, page: Page, mapBits: number): void {
-  if (!file.visibility.covers(page.number)) file.invalidate();
-  const mapPage = file.visibility.pageFor(page.number);
+  const mapPage = file.mapPageFor(page.number);
   if (!(mapBits & ~file.visibility.bits(page.number))) return;
   wal.begin(NO_XID).block(mapPage, SET_MAP_BITS).int32(page.number).uint8(mapBits).apply();
   wal.endWithHint(page, MARK_ALL_VISIBLE);

@@ -54,6 +54,12 @@ export class HeapFile {
     this.visibility.clear(block, lostMapBits);
   }
 
+  /** Grows the visibility map to cover the block, which connections hear of as they would of a catalog change. */
+  mapPageFor(block: number): Page {
+    if (!this.visibility.covers(block)) this.invalidate();
+    return this.visibility.pageFor(block);
+  }
+
   /** The table's catalog row has changed. Connections will drop what they cache of it, their targets included. */
   invalidate(): void {
     this.invalidations++;

@@ -144,17 +144,22 @@ function longestHold(holds: readonly Hold[], last: StatsSample): Partial<TablePr
   };
 }
 
+/** @param written such as 160004, or "16.4 (Debian)" */
+function modelledVersion(written: string, origin: string, note: Note): number {
+  const number = Number.parseInt(written, 10);
+  if (!(number > 0)) throw new InputError(`"${written}" is not a version of PostgreSQL`, { file: origin });
+  const version = number >= 10_000 ? Math.floor(number / 10_000) : number;
+  const modelled = nearestModelled(version);
+  if (modelled !== version) note(`The server runs PostgreSQL ${version}. The nearest that is modelled is ${modelled}.`);
+  return modelled;
+}
+
 function settingsOf(sample: StatsSample, origin: string, note: Note): TuneSettings | undefined {
-  if (sample.serverSettings === undefined && sample.tableOptions === undefined) return undefined;
   const pairs = (text = "") => new Map([...text.matchAll(/(\w+)=(\S+)/g)].map(([, name, value]) => [name, value]));
   const [server, table] = [pairs(sample.serverSettings), pairs(sample.tableOptions)];
-  const version = Math.floor(Number(server.get("server_version_num")) / 10_000);
-  if (version > 0) {
-    const modelled = nearestModelled(version);
-    if (modelled !== version)
-      note(`The server runs PostgreSQL ${version}. The nearest that is modelled is ${modelled}.`);
-    server.set(SERVER_VERSION, String(modelled));
-  }
+  const writtenVersion = server.get("server_version_num") || sample.serverVersionNumber || sample.serverVersion;
+  if (sample.serverSettings === undefined && sample.tableOptions === undefined && !writtenVersion) return undefined;
+  if (writtenVersion) server.set(SERVER_VERSION, String(modelledVersion(writtenVersion, origin, note)));
   if (Number(server.get("autovacuum_max_parallel_workers")) > 0) {
     note(
       "The server may vacuum several indexes at once (autovacuum_max_parallel_workers). The model takes one at a time.",

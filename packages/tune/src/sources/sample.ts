@@ -36,6 +36,8 @@ const TEXT_COLUMNS = {
   holderName: "holder_name",
   tableOptions: "table_options",
   serverSettings: "server_settings",
+  serverVersion: "server_version",
+  serverVersionNumber: "server_version_num",
 };
 const COLUMNS = { ...REQUIRED_COLUMNS, ...OPTIONAL_COLUMNS, ...TEXT_COLUMNS };
 
