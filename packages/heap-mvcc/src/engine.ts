@@ -40,6 +40,7 @@ const NOTHING_TO_RECOVER: RecoveryReport = {
 
 const FEATURES: ReadonlySet<EngineFeature> = new Set([
   "all-types",
+  "moving-rows",
   "expression-keys",
   "descending-keys",
   "null-placement",

@@ -43,6 +43,7 @@ const ONLY_MYSQL = anyOf(
   /\/\*!/,
   starting(/set\s+@\w|replace\s+into\b|show\s+(?:engine\b|(?:global\s+|session\s+)?(?:status|variables)\b)/),
   /(?<!\bas\s+)\benum\s*\(\s*['"]|\b(?:force|use|ignore)\s+(?:index|key)\s*\(/,
+  /\bpartition\s+by\s+(?:linear|key|(?:range|list)\s+columns)\b|\)\s*(?:partitions\s+\d|\(\s*partition\s)/,
   /\b(?:straight_join|zerofill|_binary|fulltext\s+(?:key|index)|definer\s*=|for\s+each\s+row\s+(?:begin|set))\b/,
 );
 const MYSQL_SPELLING = anyOf(

@@ -90,12 +90,14 @@ function readValues(item: readonly Token[], at: number): MysqlPartition["values"
 
 /** For all that follows the table's name in ALTER TABLE. Undefined if it is no such change. */
 export function readPartitionChange(step: readonly Token[], refuse: Refuse): MysqlPartitionChange | undefined {
-  if (!wordsAt(step, 1, "partition")) return undefined;
+  // In PostgreSQL a column may be called so.
+  if (!wordsAt(step, 1, "partition") || /^(cascade|restrict|,)$/.test(step[2]?.word)) return undefined;
   const kind = step[0].word;
   const ifNeeded = wordsAt(step, 2, "if");
   const namesIn = (tokens: readonly Token[]) => tokens.filter(({ word }) => word !== ",").map(nameIn);
   const open = step.findIndex(({ word }) => word === "(");
-  if (kind === "add" && open > 0) return { kind, partitions: readPartitions(step, open, refuse), ifNeeded };
+  if (kind === "add" && open === (ifNeeded ? 5 : 2))
+    return { kind, partitions: readPartitions(step, open, refuse), ifNeeded };
   if (kind === "reorganize" && wordsAt(step, open - 1, "into")) {
     return { kind, names: namesIn(step.slice(2, open - 1)), partitions: readPartitions(step, open, refuse) };
   }

@@ -132,8 +132,7 @@ function rewriteAlterTable(tokens: readonly Token[], extras: TableExtras, refuse
   const name = afterWords(tokens, afterWords(tokens, findWords(tokens, "table") + 1, "if", "exists"), "only");
   extras.nameSql = textOf(tokens.slice(name, afterName(tokens, name)));
   const rest = tokens.slice(afterName(tokens, name));
-  // In PostgreSQL's files it may be a column that is called so.
-  extras.partitionChange = extras.syntax === "mysql" ? readPartitionChange(rest, refuse) : undefined;
+  extras.partitionChange = readPartitionChange(rest, refuse);
   if (extras.partitionChange) {
     replace(rest, 0, rest.length, NO_STEP);
     return;

@@ -127,13 +127,13 @@ export function statusViews(
       subsystem: [NAME, ([, subsystem]) => subsystem],
       count: [BIGINT, ([, , count]) => count],
     }),
-    "information_schema.innodb_sys_tablespaces": systemView(() => dictionary.tables, {
+    "information_schema.innodb_sys_tablespaces": systemView(() => dictionary.tablesWithRows, {
       name: [TEXT, ({ name }) => `${splitName(name).database}/${splitName(name).name}`],
       page_size: [BIGINT, () => PAGE_BYTES],
       file_size: [BIGINT, (table) => table.allIndexes.reduce((total, { tree }) => total + tree.space.sizeBytes, 0)],
     }),
     "mysql.innodb_index_stats": systemView(
-      () => dictionary.tables.flatMap((table) => table.allIndexes.flatMap(indexStatistics)),
+      () => dictionary.tablesWithRows.flatMap((table) => table.allIndexes.flatMap(indexStatistics)),
       {
         database_name: [TEXT, ({ index }) => splitName(index.table.name).database],
         table_name: [TEXT, ({ index }) => splitName(index.table.name).name],
