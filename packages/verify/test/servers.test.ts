@@ -84,7 +84,7 @@ for (const server of [POSTGRES, MYSQL]) {
       ["definitions.sql", [19, 25, 26, 39]],
       ["queries.sql", [24]],
       ["locks.sql", [7, 12]],
-      ...(server === MYSQL ? [["mysql.sql", [5, 6, 16, 17]]] : []),
+      ...(server === MYSQL ? [["mysql.sql", [5, 6, 16, 17]]] : [["concurrently.sql", []]]),
     ])(
       "agrees with the model on %s",
       async (file, failing) => {

@@ -137,8 +137,10 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
   }
 
   async allWaiting(sessions: readonly RealSession[]): Promise<boolean> {
+    // A concurrent index build may be waiting for the snapshot of this very query.
     const rows = await this.control.query(
-      "select id, to_json(pg_blocking_pids(id) || pg_safe_snapshot_blocking_pids(id)) as ids from unnest($1::int[]) id",
+      `select id, to_json(array_remove(pg_blocking_pids(id), pg_backend_pid()) || pg_safe_snapshot_blocking_pids(id)) as ids
+      from unnest($1::int[]) id`,
       [sessions.map(({ id }) => id)],
     );
     const blockers = new Map(rows.map(({ id, ids }): [number, number[]] => [Number(id), JSON.parse(`${ids}`)]));

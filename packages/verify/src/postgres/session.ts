@@ -8,6 +8,7 @@ import type { Translation } from "../contracts/writer.js";
 const SERVER_PROBLEM = /^(42501|08|53|57P|58)/;
 /** A transaction has run, or been idle, for too long. */
 const ENDED_BY_TIMEOUT = /^25P0[34]$/;
+const EMPTY_PORTAL = { text: "", queryMode: "extended" };
 
 export class PostgresSession implements RealSession {
   private readonly preparedNames = new WeakMap<Translation, string>();
@@ -34,6 +35,8 @@ export class PostgresSession implements RealSession {
 
   async run(translation: Translation, values?: readonly Operand[]): Promise<RealOutcome> {
     const outcome = await this.send(translation, values);
+    // In this protocol a query keeps its snapshot until the next one replaces its portal. In psql it does not.
+    if (!values && outcome.rows && this.inTransaction) await this.connection.client.query(EMPTY_PORTAL);
     // The server reports a connection's counters up to ten seconds late, and the model at once.
     if (!values && this.flushesStatistics && !this.inTransaction && !this.hasEnded) {
       await this.connection.query("select pg_stat_force_next_flush()");
