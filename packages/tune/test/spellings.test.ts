@@ -124,6 +124,14 @@ describe("counters", () => {
     (updates) => expect(samplesOf(counted(updates))).toHaveLength(updates.length),
   );
 
+  it("are questioned when no table could reach their xid age", () => {
+    const file = write(
+      [0, 60].map((time) => [`${time};4000000000`, 100, 0, 0, time, 0]),
+      "now;frozenxid_age",
+    );
+    return expect(tune({ statsFile: file })).rejects.toThrow("xid age is above 2^31");
+  });
+
   it("are questioned when no server could reach their rate", () =>
     expect(tune({ statsFile: counted([0, 1.2e8, 2.4e8]) })).rejects.toThrow(
       /shows 2,000,000 updates a second, which is hard to believe.*--updates/,

@@ -1,10 +1,11 @@
 /** Statistics that cannot mean what they seem to are questioned, since a verdict on them would be confidently wrong. */
 import { formatCount, InputError } from "@mvcc-lab/lab/toolkit";
-import type { TableFigures } from "../profile.js";
+import type { TableFigures, TableProfile } from "../profile.js";
 import type { Interval } from "./intervals.js";
 import type { StatsSample } from "./sample.js";
 
 const COUNTERS = ["inserts", "updates", "deletes"] as const;
+const MAX_XID_AGE = 2 ** 31;
 const RESETS_MAX_SHARE = 0.25;
 
 /** What is above these, on average, is far likelier a misread file than a real table. */
@@ -18,7 +19,13 @@ const CEILINGS: readonly (readonly [figure: keyof TableFigures, most: number, un
 ];
 
 /** @param given the figures that the user has stated, which replace the file's */
-export function checkPlausible(facts: Partial<TableFigures>, given: Partial<TableFigures>, file: string): void {
+export function checkPlausible(facts: Partial<TableProfile>, given: Partial<TableFigures>, file: string): void {
+  if ((facts.xidAge ?? 0) > MAX_XID_AGE) {
+    throw new InputError(
+      "its xid age is above 2^31, which no table can reach: the column must hold age(relfrozenxid)",
+      { file },
+    );
+  }
   for (const [figure, most, unit, flag] of CEILINGS) {
     const value = facts[figure] ?? 0;
     if (value <= most || given[figure] !== undefined) continue;
