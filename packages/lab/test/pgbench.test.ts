@@ -138,6 +138,12 @@ describe("programs", () => {
     expect(instructions[1].sql).toBe("select $1::text, $1 +  -5, '12:30 :nobody'");
   });
 
+  it("writes variables into the text where they make up one word", () => {
+    const { instructions, slots } = program("\\set a 1\n\\set b 5\nselect :a:b, :a.:b, 0.:b from part_:a;");
+    const values = Object.assign([], { [slots.get("a")]: 1, [slots.get("b")]: 5 });
+    expect(instructions[2].sql(scope(values))).toBe("select 15, 1.5, 0.5 from part_1");
+  });
+
   it("leaves an array slice alone", () => {
     expect(program("select tags[1:n] from t;").instructions[0].sql).toBe("select tags[1:n] from t");
   });

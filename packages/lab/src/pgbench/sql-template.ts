@@ -37,7 +37,7 @@ export function compileTemplate(
     const read = variables.reader(name);
     if (constant !== undefined) {
       parts.push(spell(constant, quote, syntax));
-    } else if (quote !== undefined || /\w/.test(text[index - 1] ?? "") || !TAKES_PARAMETERS.test(text)) {
+    } else if (quote !== undefined || isPartOfWord(text, index, position) || !TAKES_PARAMETERS.test(text)) {
       parts.push((scope) => spell(read(scope), quote, syntax));
     } else {
       if (!parameterNames.includes(name)) parameterNames.push(name);
@@ -52,6 +52,10 @@ export function compileTemplate(
     parameters: parameterNames.map((name) => variables.reader(name)),
   };
 }
+
+/** As in `part_:n`, `:units.:cents` or `:high:low`. */
+const isPartOfWord = (text: string, start: number, end: number) =>
+  /[\w.]/.test(text[start - 1] ?? "") || /^(\.|:\p{L})/u.test(text.slice(end, end + 2));
 
 /** As in the slice `tags[1:n]`. */
 const isInSubscript = (text: string, at: number) => text.lastIndexOf("[", at) > text.lastIndexOf("]", at);
