@@ -126,6 +126,7 @@ it("refuses pg_column_size where it cannot tell how the value is stored", async 
   rows(documents());
   const unknowable = [
     "select pg_column_size(body) from (select body from t limit 1) as s;",
+    "select pg_column_size((select body from t limit 1));",
     "update t set body = body || 'x' returning pg_column_size(body);",
   ];
   for (const sql of unknowable) expect(play(sql)[0].error.code, sql).toBe("0A000");

@@ -3,6 +3,7 @@ import type { TableFunction } from "@mvcc-lab/core";
 import type { RangeVar } from "libpg-query";
 import { fail } from "../errors.js";
 import type { SessionState } from "../session/session-state.js";
+import { NO_RELATION } from "../types/casts.js";
 import { BIGINT, BOOLEAN } from "../types/data-types.js";
 import { type Counter, counterOf } from "./counters.js";
 import { namesOf, splitName } from "./names.js";
@@ -53,6 +54,7 @@ export class NamedRelations {
 
   /** The cast of a text to regclass. */
   storedName(text: string): string {
+    if (text === NO_RELATION) return text;
     this.forgetIfStale();
     let name = this.names.get(text);
     if (name === undefined) {

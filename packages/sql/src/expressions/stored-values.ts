@@ -16,8 +16,30 @@ export function columnsPassedOn(node: Node | undefined): ColumnRef[] {
   return [...unwrapAll(args, "CaseWhen").map(({ result }) => result), defresult].flatMap(columnsPassedOn);
 }
 
+/** These too give back one of their inputs as it is. */
+function mayPickStoredValue(node: Node): boolean {
+  if ("FuncCall" in node) return /^(min|max)$/.test(lastName(node.FuncCall.funcname));
+  return "SubLink" in node || "MinMaxExpr" in node || ("A_Expr" in node && node.A_Expr.kind === "AEXPR_NULLIF");
+}
+
+/** A cast to the type that a value has, or between text and varchar, only relabels it. */
+function withoutRelabelling(node: Node, scope: Scope): Node {
+  const inner = "TypeCast" in node ? node.TypeCast.arg : undefined;
+  if (!inner) return node;
+  const [from, to] = [inner, node].map((each) => scope.tentatively(() => scope.compile(each)));
+  const family = ({ type }: Expression) =>
+    type.element ? `${type.element.name}[]` : type.name.replace("varchar", "text");
+  return !from.untyped && family(from) === family(to) ? withoutRelabelling(inner, scope) : node;
+}
+
 /** A table's column is looked up where it lies, by its row's `ctid`. Any other value has been computed. */
-export function compileStorageCall(inspecting: StorageFunction, call: FuncCall, node: Node, scope: Scope): Expression {
+export function compileStorageCall(
+  inspecting: StorageFunction,
+  call: FuncCall,
+  written: Node,
+  scope: Scope,
+): Expression {
+  const node = withoutRelabelling(written, scope);
   const { ranges, compilation } = scope;
   const { connection } = compilation.session;
   const position = "ColumnRef" in node && !scope.grouping ? ranges.find(node.ColumnRef) : undefined;
@@ -32,10 +54,14 @@ export function compileStorageCall(inspecting: StorageFunction, call: FuncCall, 
     const apply = (tid: unknown) => inspecting.ofColumn(connection, table, column, tid as number);
     return strict(inspecting.returns, [address], apply, VARIES.perRow);
   }
-  const argument = scope.compile(node);
+  const argument = scope.compile(written);
   const name = lastName(call.funcname);
   if (argument.untyped) unsupported(`${name}() of a literal that has no type`, call);
-  if (!isVirtual && columnsPassedOn(node).length > 0 && inspecting.dependsOnStorage(argument.type)) {
+  if (
+    !isVirtual &&
+    (columnsPassedOn(node).length > 0 || mayPickStoredValue(node)) &&
+    inspecting.dependsOnStorage(argument.type)
+  ) {
     unsupported(`${name}() of a stored value that is not read straight from its table`, call);
   }
   return strict(inspecting.returns, [argument], (value) => inspecting.ofValue(argument.type, value));

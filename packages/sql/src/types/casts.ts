@@ -63,6 +63,9 @@ function networkOf(text: string): string {
   return formatAddress({ ...address, bytes: networkBytes(address, address.bits) }, "cidr");
 }
 
+/** How a regclass prints the oid 0. */
+export const NO_RELATION = "-";
+
 const SINGLE_CASTS: Partial<Record<`${TypeName} to ${TypeName}`, Cast>> = {
   "integer to boolean": { context: "explicit", convert: (value) => value !== 0 },
   "boolean to integer": { context: "explicit", convert: Number },
@@ -78,6 +81,11 @@ const SINGLE_CASTS: Partial<Record<`${TypeName} to ${TypeName}`, Cast>> = {
   "inet to cidr": { context: "assignment", convert: networkOf },
   "json to jsonb": { context: "assignment", convert: toJsonb },
   "jsonb to json": { context: "assignment" },
+  // A regclass is kept as a name. Only the oid of no relation, as in `reltoastrelid <> 0`, has a known one.
+  "integer to regclass": {
+    context: "implicit",
+    convert: (oid) => (oid === 0 ? NO_RELATION : unsupported("a relation's oid as a number")),
+  },
 };
 
 function castBetween(source: DataType, target: DataType): Cast | undefined {

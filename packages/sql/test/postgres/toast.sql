@@ -62,6 +62,13 @@ select pg_relation_size('t'), pg_table_size('t'), pg_indexes_size('t'), pg_total
 select pg_column_size(body || ''), pg_column_size(1::bigint), pg_column_size('{"a": 1}'::jsonb), pg_column_size(array[1, 2]), pg_column_size(1.5), pg_column_compression(body || '') from t where id = 30000;
 --> [pg_column_size | pg_column_size | pg_column_size | pg_column_size | pg_column_size | pg_column_compression]
 --> 30004 | 8 | 28 | 32 | 10 | null
+select pg_column_size(body::varchar::text), pg_column_size(body::bytea) from t where id = 200001;
+--> [pg_column_size | pg_column_size]
+--> 126 | 10004
+select relname::text from pg_class where relname in ('flat', 'wide', 't_pkey') and reltoastrelid <> 0 order by 1;
+--> [relname]
+--> flat
+--> wide
 -- An update that leaves a value alone copies its pointer, and can be HOT.
 create view chunks as select s.tuple_count as live, s.dead_tuple_count as dead, s.table_len / 8192 as pages from pg_class, pgstattuple(reltoastrelid) as s where relname = 't';
 select * from chunks;
