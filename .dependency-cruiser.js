@@ -1,7 +1,7 @@
 // Inside a package, imports go down, type imports included. Each list runs from the bottom up, and "a|b" are side by side.
 const ORDERS = {
   "packages/heap-mvcc/src": [
-    "settings|metrics|signal",
+    "settings|metrics|signal|versions",
     ...["page", "schema", "wal", "transactions", "locks", "visibility", "ssi", "storage", "backend", "btree"],
     ...["catalog", "heap", "indexes", "toast", "access", "session", "recovery", "inspection", "explore"],
     ...["instance", "engine", "component", "index"],
