@@ -22,6 +22,16 @@ it.each(listWorkloads().map(({ name }) => name))("the built-in %s runs without a
   }
 });
 
+it("retention leaves dead versions while it deletes, and none once it drops partitions", async () => {
+  const variables = { tps: 20, kept_days: 1, switch_day: 2 };
+  const { runs } = await runWorkload("retention", { duration: "290s", variables });
+  for (const { samples, summary, failures } of runs) {
+    expect(failures).toEqual([]);
+    expect(summary.peakDeadVersions).toBeGreaterThan(1000);
+    expect(Math.max(...samples.slice(-samples.length / 3).map((each) => each.deadVersions))).toBeLessThan(100);
+  }
+});
+
 it("long-reader bloats the heap and grows the history list, until cleanup catches up", async () => {
   const { runs } = await runWorkload("long-reader", { variables: { rows: 5000, rate: 50 } });
   const [heap, undo] = runs;

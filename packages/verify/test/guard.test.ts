@@ -165,7 +165,7 @@ describe("before it connects, verify refuses", () => {
   });
 });
 
-it("admits the built-in workloads for both servers, but for those that act on a whole server", async () => {
+it("admits the built-in workloads for both servers, but for those that act on a whole server or have partitions", async () => {
   const refused = [];
   for (const { name } of listWorkloads()) {
     const error = await verifyWorkload(name, both).catch((thrown) => thrown);
@@ -173,7 +173,7 @@ it("admits the built-in workloads for both servers, but for those that act on a 
     else expect(error.message).toMatch(/^MySQL at 127.0.0.1/);
   }
   expect(refused.length).toBeGreaterThan(0);
-  for (const message of refused) expect(message).toMatch(/"holders"|"events"/);
+  for (const message of refused) expect(message).toMatch(/"holders"|"events"|retention.*PARTITION BY/);
 });
 
 it("explains a refused connection", async () => {
