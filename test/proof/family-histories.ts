@@ -20,18 +20,18 @@ const anySet = fc.oneof(fc.constant({}), fc.record({ ref: reference }));
 const strength = fc.constantFrom("update", "share");
 
 const read = of("read", { where: within(anyPath), joins: joins(0, 2) });
-/** An insert fills a gap among the first ids, and often finds none, or adds children with ids of their own. */
-const newChildren = { set: fc.record({ ref: reference }), isNew: fc.constant(true) };
+const newRows = { set: fc.record({ ref: reference }), isNew: fc.constant(true) };
+/** An insert fills a gap among the first ids, and often finds none, or adds rows with ids of their own. */
 const insert = (tables) =>
   weighted(
     [3, of("insert", { where: within(oneRow, tables), width })],
     [1, of("insert", { where: within(byId, tables), width })],
-    [4, of("insert", { where: within(byId, tables), width, ...newChildren })],
+    [4, of("insert", { where: within(byId, tables), width, ...newRows })],
   );
 const upsert = (tables) => of("upsert", { where: within(byId, tables), width, set: anySet });
 const newId = (tables) => of("update", { where: within(oneRow, tables), set: fc.record({ id: position }) });
 
-/** Names each join's table, and brings positions within the keys. */
+/** Names each join's table, and brings positions within the keys. `shift` leads to ids that no earlier operation has used. */
 function fit(op, stamp, keys) {
   if (op.kind === "set constraints") return op;
   const { table, path, position, span } = op.where;

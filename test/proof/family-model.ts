@@ -5,6 +5,7 @@
 import { strict as assert } from "node:assert";
 import { keepsSnapshot, Model } from "./model.js";
 import { hasOrphan, References, refersTo } from "./references.js";
+import { idsIn } from "./statements.js";
 
 export class FamilyModel extends Model {
   startStatement(session, op) {
@@ -32,7 +33,7 @@ export class FamilyModel extends Model {
       : this.findInUndo(transaction, op, current, answer);
     const prediction =
       op.kind === "update" || op.kind === "delete"
-        ? this.write(transaction, op, current, { ...found, changes: this.changesTo(op, found.tuples, answer) })
+        ? this.write(transaction, op, current, { ...found, changes: this.changesTo(op, found.tuples, answer) }, answer)
         : this.lock(op, found);
     const table = this.isHeap ? this.view(transaction, transaction.snapshot) : current;
     prediction.effects.push(this.readingOf(op, table, this.isHeap ? transaction.snapshot : this.newest));
@@ -76,12 +77,8 @@ export class FamilyModel extends Model {
     const tables = [op.where, ...(op.joins ?? [])].map(({ table }) => table);
     const joinedAt = (position, row) =>
       this.join(op, (at) => (at === position ? [[undefined, row]] : table)).filter((tuple) => tuple[position][1]);
-    const answerTo = (row) =>
-      this.outputs(
-        op,
-        tables.flatMap((name, at) => (name === row.table ? joinedAt(at, row) : [])),
-      ).join(";") || undefined;
-    return { kind: "read", sees, answerTo };
+    const tuplesWith = (row) => tables.flatMap((name, at) => (name === row.table ? joinedAt(at, row) : []));
+    return { kind: "read", sees, answerTo: (row) => this.outputs(op, tuplesWith(row)).join(";") || undefined };
   }
 
   /** PostgreSQL joins by its snapshot. It then joins each tuple again, with the newest versions of the rows that it locks. */
@@ -89,15 +86,15 @@ export class FamilyModel extends Model {
     const seen = this.view(transaction, transaction.snapshot);
     const isLocked = (at) => op.locked?.includes(at) ?? (op.kind === "lock" || at === 0);
     const hasChanged = ([key, row], at) => isLocked(at) && current.get(key) !== row;
-    const recheck = (query, tuple) =>
-      this.join(query, (at) => {
+    const recheck = (tuple) =>
+      this.join(op, (at) => {
         const [key, row] = tuple[at];
         const version = isLocked(at) ? current.get(key) : row;
         return version ? [[key, version]] : [];
       });
     const found = this.join(op, () => seen);
     const changed = found.filter((tuple) => tuple.some(hasChanged));
-    let tuples = found.flatMap((tuple) => (changed.includes(tuple) ? recheck(op, tuple) : [tuple]));
+    let tuples = found.flatMap((tuple) => (changed.includes(tuple) ? recheck(tuple) : [tuple]));
     if (op.form === "claim") {
       // The update finds the claimed ids by the snapshot once more, so it misses a row that has been given another.
       const isClaimed = (row) => tuples.some(([[, { table, id }]]) => row?.table === table && row.id === id);
@@ -106,7 +103,7 @@ export class FamilyModel extends Model {
       tuples = keys.filter((key) => current.get(key)?.id === seen.get(key).id).map((key) => [[key, current.get(key)]]);
     }
     const situations = changed.length > 0 && op.joins?.length > 0 ? ["joins that met a newer version"] : [];
-    return { tuples, isStale: keepsSnapshot(transaction) && changed.length > 0, situations, seen };
+    return { tuples, isStale: keepsSnapshot(transaction) && changed.length > 0, situations };
   }
 
   /** InnoDB joins the newest versions. Without gap locks, it may or may not meet a row that was written while it waited. */
@@ -114,18 +111,13 @@ export class FamilyModel extends Model {
     const atStart = this.view(transaction, transaction.startedAt);
     const isNew = ([key, row]) => atStart.get(key) !== row;
     const mayMiss = (entry) => !keepsSnapshot(transaction) && isNew(entry);
-    const all = this.join(op, () => current);
-    const certain = new Set(
-      this.outputs(
-        op,
-        all.filter((tuple) => !tuple.some(mayMiss)),
-      ),
-    );
+    const unmissable = this.join(op, () => current).filter((tuple) => !tuple.some(mayMiss));
+    const certain = new Set(this.outputs(op, unmissable));
     const isMet = (tuple) =>
       certain.has(this.outputs(op, [tuple])[0]) || !answer || answer.some(this.comesOf(op, tuple));
     const tuples = this.join(op, () => current, mayMiss).filter(isMet);
     const situations = op.joins?.length > 0 && tuples.flat().some(isNew) ? ["joins that met a newer version"] : [];
-    return { tuples, isStale: false, situations, seen: current };
+    return { tuples, isStale: false, situations };
   }
 
   /** Makes a test of whether a returned row is the one that this tuple gives. */
@@ -167,7 +159,7 @@ export class FamilyModel extends Model {
       .sort((left, right) => left.before.id - right.before.id);
   }
 
-  write(transaction, op, current, { changes, isStale, seen, risks = [] }) {
+  write(transaction, op, current, { changes, isStale, risks = [] }, answer) {
     const { output } = this.subject;
     const references = new References(this, current);
     let made = references.write(changes);
@@ -183,11 +175,23 @@ export class FamilyModel extends Model {
       refusals.push({ condition: "serialization_failure", situation: "cascades refused for an unseen child" });
     }
     const errors = [...refusals.map(({ condition }) => condition), ...(isStale ? ["serialization_failure"] : [])];
-    const olderThan = ({ table, id }) => [...seen.values()].filter((row) => row.table === table && row.id === id);
     const rows = made.flatMap(({ before, after }) =>
-      op.form === "compare" ? olderThan(after).map((old) => output(op, after, old)) : output(op, after ?? before),
+      op.form === "compare" ? this.besideOldVersion(transaction, op, after, answer) : output(op, after ?? before),
     );
     return { rows, effects, errors, refusals, risks: [...risks, ...this.risksOf(transaction, effects)], situations };
+  }
+
+  /** The rest of a statement does not see what its WITH writes. InnoDB may take its view before or after any wait. */
+  besideOldVersion(transaction, op, row, answer) {
+    const { output, primaryKey } = this.subject;
+    const asOf = (commit) => {
+      const old = [...this.view(transaction, commit).values()].filter((each) => primaryKey(each) === primaryKey(row));
+      return old.length > 0 ? old.map((each) => output(op, row, each)) : [output(op, row, undefined)];
+    };
+    if (this.isHeap) return asOf(transaction.snapshot);
+    const oldest = keepsSnapshot(transaction) ? this.newest : transaction.startedAt;
+    const choices = idsIn({ from: oldest, to: this.newest }).map(asOf);
+    return choices.find(([text]) => answer?.includes(text)) ?? choices.at(-1);
   }
 
   /** SET CONSTRAINTS is an effect, so that a savepoint undoes it. */

@@ -90,7 +90,7 @@ const FORMS = {
   claim: (op) => `with next as (${selection(op, "t0.id")} ${lockingClause(op)}) \
 update ${op.where.table} t0 set ${assignments(op)} from next where t0.id = next.id returning ${columnsOf("t0")}`,
   compare: (op) => `with changed as (${update(op)}) \
-select ${columnsOf("changed", "t0")} from changed join ${op.where.table} t0 on t0.id = changed.id`,
+select ${columnsOf("changed", "t0")} from changed left join ${op.where.table} t0 on t0.id = changed.id`,
   move: (op) => `with gone as (${deletion(op)}) insert into parent \
 select id + ${op.shift}, ref, root, v from gone returning ${columnsOf("parent")}`,
 };

@@ -9,7 +9,7 @@ import { IS_LONG, playHistory, prove, TIMEOUT_MS } from "./prove.js";
 
 const COMMON = [
   ...ISOLATION_LEVELS.map((level) => `answers at ${level}`),
-  ...["inserts refused for want of a parent", "updates refused for want of a parent", "lock waits"],
+  ...["updates refused for want of a parent", "lock waits"],
   ...["deferred checks that failed a COMMIT", "versions cleaned up", "transactions aborted by recovery"],
 ];
 const OF_CASCADES = [
@@ -17,6 +17,7 @@ const OF_CASCADES = [
   ...["cascaded writes undone by ROLLBACK", "cascaded writes undone by a crash"],
 ];
 const RARE = [
+  "inserts refused for want of a parent",
   ...["cascades of an update through two levels", "cascaded writes undone by ROLLBACK TO", "deadlock_detected"],
   ...["deferred checks that failed a SET CONSTRAINTS", "commits of an orphan that had found a parent"],
   ...["crashes of a commit: changes logged, commit not", "crashes during VACUUM FULL", "torn pages"],
@@ -31,7 +32,8 @@ const keys = IS_LONG ? [4, 6, 12, 12, 60] : [6];
 
 describe.each(ENGINES)("%s", { timeout: TIMEOUT_MS }, (engine) => {
   const play = (history, tally) => playHistory(engine, history, tally);
-  const writing = (tables, actions) => histories(engine, { vocabulary: referring(tables, actions), keys, crashes: 3 });
+  const writing = (tables, actions) =>
+    histories(engine, { vocabulary: referring(tables, actions), keys, crashes: 3, isTuned: IS_LONG });
 
   it.each(ACTIONS)("carries out %s as the model does, wholly or not at all", (action) =>
     prove(writing(TABLES, [action]), play, {
@@ -42,7 +44,7 @@ describe.each(ENGINES)("%s", { timeout: TIMEOUT_MS }, (engine) => {
 
   it("commits no orphan under any mix of actions and deferral", () =>
     prove(fc.oneof(writing(TABLES), writing(["parent", "child"]), writing(["node"])), play, {
-      runs: [3, 500],
+      runs: [2, 500],
       reaches: IS_LONG ? [...COMMON, ...OF_CASCADES, ...RARE, ...ACTIONS.flatMap(bothEvents), OWN[engine]] : COMMON,
     }));
 });

@@ -188,6 +188,7 @@ const ANY_LEVEL = [undefined, ...ISOLATION_LEVELS, "repeatable read"];
 /**
  * @param keys the sizes of table to choose from: few keys make conflicts, and many make splits and evictions
  * @param hasOneWriter the other sessions only read, and never at SERIALIZABLE, so that nobody conflicts
+ * @param isTuned without it the settings and the first xid are the defaults, which is much quicker to set up
  */
 export function histories(
   engine,
@@ -199,6 +200,7 @@ export function histories(
     crashes = 0,
     isRelaxed = false,
     hasOneWriter = false,
+    isTuned = true,
   } = {},
 ) {
   const writers = hasOneWriter ? SESSIONS.slice(0, 1) : SESSIONS;
@@ -221,7 +223,7 @@ export function histories(
       subject: vocabulary.subject,
     })
     .map(({ groups, keys, tuning, width, xidsBeforeWrap, subject }) => ({
-      setup: { ...tuning, subject, isRelaxed, rows: Math.ceil(keys * 0.7), width, xidsBeforeWrap },
+      setup: { ...(isTuned && { ...tuning, xidsBeforeWrap }), subject, isRelaxed, rows: Math.ceil(keys * 0.7), width },
       operations: groups.flat().map((op, at) => (op.where ? vocabulary.fit(op, at + 1, keys) : op)),
     }));
   return new Histories(generator);

@@ -22,10 +22,15 @@ describe.each(ENGINES)("%s", { timeout: TIMEOUT_MS }, (engine) => {
 
   it("answers through every kind of index as the model does, wherever the power fails", () =>
     prove(
-      histories(engine, { vocabulary: INDEXES, keys: [6, 30, 30, 150], crashes: 4 }),
+      histories(engine, {
+        vocabulary: INDEXES,
+        keys: IS_LONG ? [6, 30, 30, 150] : [6, 30],
+        crashes: 4,
+        isTuned: IS_LONG,
+      }),
       (history, tally) => playHistory(engine, history, tally),
       {
-        runs: [6, 400],
+        runs: [2, 400],
         reaches: [
           ...THROUGH_EACH,
           ...ISOLATION_LEVELS.map((level) => `answers at ${level}`),
@@ -39,8 +44,8 @@ describe.each(ENGINES)("%s", { timeout: TIMEOUT_MS }, (engine) => {
 
   it("commits no dependency cycle through them at SERIALIZABLE", () =>
     prove(
-      histories(engine, { ...SERIALIZABLE_ONLY, vocabulary: INDEXES }),
+      histories(engine, { ...SERIALIZABLE_ONLY, vocabulary: INDEXES, isTuned: IS_LONG }),
       (history, tally) => playHistory(engine, history, tally, checkSerializable),
-      { runs: [2, 200], reaches: ["dependencies: ww", "dependencies: wr", "dependencies: rw"] },
+      { runs: [1, 200], reaches: ["dependencies: ww", "dependencies: wr", "dependencies: rw"] },
     ));
 });

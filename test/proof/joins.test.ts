@@ -19,15 +19,15 @@ describe.each(ENGINES)("%s", { timeout: TIMEOUT_MS }, (engine) => {
 
   it("joins, locks and writes several tables as the model does", () =>
     prove(
-      histories(engine, { vocabulary, keys: IS_LONG ? [4, 6, 12, 12, 60] : [6, 12], crashes: 1 }),
+      histories(engine, { vocabulary, keys: IS_LONG ? [4, 6, 12, 12, 60] : [6, 12], crashes: 1, isTuned: IS_LONG }),
       (history, tally) => playHistory(engine, history, tally),
-      { runs: [4, 400], reaches: SITUATIONS },
+      { runs: [2, 400], reaches: SITUATIONS },
     ));
 
   it("commits no dependency cycle through a join at SERIALIZABLE", () =>
     prove(
-      histories(engine, { ...SERIALIZABLE_ONLY, vocabulary, keys: [6, 12] }),
+      histories(engine, { ...SERIALIZABLE_ONLY, vocabulary, keys: [6, 12], isTuned: IS_LONG }),
       (history, tally) => playHistory(engine, history, tally, checkSerializable),
-      { runs: [2, 200], reaches: ["dependencies: ww", "dependencies: wr", "dependencies: rw"] },
+      { runs: [1, 200], reaches: ["dependencies: ww", "dependencies: wr", "dependencies: rw"] },
     ));
 });

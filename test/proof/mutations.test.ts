@@ -12,6 +12,7 @@ import { Tally } from "./probe.js";
 import { playHistory, REPLAY, SEED, search, TIMEOUT_MS } from "./prove.js";
 
 const MAX_RUNS = 300;
+const ON_ONE_KEY = { vocabulary: referring(["node"], ["no action"]), keys: [4], isTuned: false };
 
 // The engines' bundles export none of these classes, so they are taken from running databases.
 const [heap, undo] = await Promise.all(ENGINES.map((engine) => openDatabase(engine)));
@@ -139,17 +140,9 @@ describe.each(ENGINES)("on %s, the proof catches", { timeout: TIMEOUT_MS }, (eng
     ["a snapshot that forgets who was running", forgetWhoWasRunning[engine], {}],
     ["a cleanup that goes past the oldest snapshot", cleanUpPastSnapshots[engine], { levels: ["repeatable read"] }],
     ["a page that is written before its log", writePagesBeforeTheirLog, { crashes: 16 }],
-    [
-      "a broken check for a child's parent",
-      breakKeyCheck[engine],
-      { vocabulary: referring(["node"], ["no action"]), keys: [4] },
-    ],
-    [
-      "a commit that forgets its deferred checks",
-      forgetDeferredChecks,
-      { vocabulary: referring(["node"], ["no action"]), keys: [4] },
-    ],
-    ["an index predicate that holds for no row", holdForNoRow, { vocabulary: INDEXES, keys: [6] }],
+    ["a broken check for a child's parent", breakKeyCheck[engine], ON_ONE_KEY],
+    ["a commit that forgets its deferred checks", forgetDeferredChecks, ON_ONE_KEY],
+    ["an index predicate that holds for no row", holdForNoRow, { vocabulary: INDEXES, keys: [6], isTuned: false }],
   ])("%s, in a history that the sound engine passes", async (_, breakRule, options) => {
     const restore = breakRule();
     const { failed } = await findFailure(options);

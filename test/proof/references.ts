@@ -1,7 +1,5 @@
 /** What foreign keys make of one statement's changes, worked out on a copy of the tables. */
 
-const MAX_INNODB_DEPTH = 15;
-
 export const refersTo = ({ child, columns, parent, parentColumns }, row, other) =>
   row.table === child &&
   other.table === parent &&
@@ -76,7 +74,7 @@ export class References {
     const situation = `ON ${after ? "UPDATE" : "DELETE"} ${action.toUpperCase()}`;
     const changesChildren = action !== "no action" && action !== "restrict";
     const children = [...this.table].filter(([, row]) => refersTo(key, row, before));
-    // MariaDB has one error for both conditions.
+    // InnoDB raises either condition for RESTRICT, which is all one to a client: both are error 1451.
     if (action === "restrict" && children.length > 0) this.refuse("restrict_violation", situation);
     if (this.isRowByRow(key)) {
       // To InnoDB a row can be its own child, and an update may not come back to the table that it started in.
@@ -87,7 +85,6 @@ export class References {
           changesChildren ? "updates refused for a cascade into their own table" : situation,
         );
       }
-      if (children.length > 0 && depth + 1 >= MAX_INNODB_DEPTH) return this.refuse("program_limit_exceeded");
     }
     if (children.length === 0 || action === "restrict") return;
     if (action === "no action") return this.leftBehind.push({ key, situation });

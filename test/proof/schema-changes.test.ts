@@ -60,14 +60,16 @@ describe.each(ENGINES)("%s", { timeout: TIMEOUT_MS }, (engine) => {
     const columnChanges = ["ADD COLUMN", "DROP COLUMN"];
     const undoable = engine === "heap" ? ["update", ...columnChanges] : ["update"];
     return prove(migrations(engine), (input, tally) => playWith(new Migrator(engine, tally), input), {
-      runs: [4, 400],
+      runs: [2, 400],
       reaches: [
         ...columnChanges.map((change) => `${change} with rows`),
-        ...["crashes during ADD COLUMN", "crashes of an unlogged table with rows"],
+        ...["crashes of an unlogged table with rows"],
         ...["draws from a sequence after a crash", "draws from a serial column after a crash"],
         "reads by a snapshot older than a schema change",
         ...(IS_LONG ? undoable.flatMap((kind) => [`${kind} undone by ROLLBACK`, `${kind} undone by a crash`]) : []),
-        ...(IS_LONG ? ["crashes during DROP COLUMN", "crashes during insert", "torn pages"] : []),
+        ...(IS_LONG
+          ? ["crashes during ADD COLUMN", "crashes during DROP COLUMN", "crashes during insert", "torn pages"]
+          : []),
       ],
     });
   });
