@@ -6,13 +6,19 @@ import type { Plan } from "../plan/plan.js";
 import type { SessionState } from "../session/session-state.js";
 import { KeyChecks } from "./key-checks.js";
 
-/** @param makePlan plans with `compilation` */
-export function planWithKeys(compilation: Compilation, makePlan: () => Plan): Plan {
+/**
+ * @param makePlan plans with `compilation`
+ * @param mayHaveWith an insert may not be the last write that is planned
+ */
+export function planWithKeys(compilation: Compilation, makePlan: () => Plan, mayHaveWith = false): Plan {
   const { session } = compilation;
   const checks = session.own(KeyChecks);
   let watches = false;
   let takesOver = false;
   compilation.watchWrites = (table, write) => {
+    // This spares each table of a dump a look at all the others.
+    const staysWithEngine = write.kind === "insert" && !mayHaveWith && !takesOver;
+    if (staysWithEngine && checks.links.from(table).every((link) => link.isNative)) return undefined;
     takesOver ||= write.kind !== "insert" && checks.links.cascadesOutOfSight(table);
     const watcher = checks.watch(table, write);
     watches ||= watcher !== undefined;

@@ -51,11 +51,11 @@ export class Prepared {
     const compilation = new StatementCompilation(this.session, parameters.map(parameterKind));
     compilation.syntax = this.parsed.syntax ?? "postgres";
     const node = this.parsed.node as Node;
-    const plan = planWithKeys(compilation, () =>
+    const makePlan = () =>
       "ExecuteStmt" in node
         ? planExecute(node.ExecuteStmt, compilation)
-        : planStatement(node, this.parsed.mysql, compilation),
-    );
+        : planStatement(node, this.parsed.mysql, compilation);
+    const plan = planWithKeys(compilation, makePlan, !("InsertStmt" in node) || "withClause" in node.InsertStmt);
     if (plans.push(plan) > KEPT_PLANS) plans.shift();
     return plan;
   }
