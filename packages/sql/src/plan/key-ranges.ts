@@ -151,18 +151,22 @@ function setBounds(range: MutableRange, { lows, highs, order }: ColumnLimits): b
   for (const { operand, toKey, inclusive } of lows) {
     const value = operand(NO_ROW);
     if (value === null) return false;
-    const key = toKey(value);
-    if (key === undefined || (range.low !== undefined && order(key, range.low) < (inclusive ? 1 : 0))) continue;
+    const exact = toKey(value);
+    const key = exact ?? toKey(value, "up");
+    const includes = inclusive || exact === undefined;
+    if (key === undefined || (range.low !== undefined && order(key, range.low) < (includes ? 1 : 0))) continue;
     range.low = key;
-    range.lowInclusive = inclusive;
+    range.lowInclusive = includes;
   }
   for (const { operand, toKey, inclusive } of highs) {
     const value = operand(NO_ROW);
     if (value === null) return false;
-    const key = toKey(value);
-    if (key === undefined || (range.high !== undefined && order(range.high, key) < (inclusive ? 1 : 0))) continue;
+    const exact = toKey(value);
+    const key = exact ?? toKey(value, "down");
+    const includes = inclusive || exact === undefined;
+    if (key === undefined || (range.high !== undefined && order(range.high, key) < (includes ? 1 : 0))) continue;
     range.high = key;
-    range.highInclusive = inclusive;
+    range.highInclusive = includes;
   }
   if (range.low === undefined || range.high === undefined) return true;
   return order(range.low, range.high) < (range.lowInclusive && range.highInclusive ? 1 : 0);

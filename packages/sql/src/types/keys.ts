@@ -1,14 +1,17 @@
 /** When a comparison's operand can be sought in an index on a column. */
 import { type DataType, type Value, ZERO_TIMESTAMP } from "@mvcc-lab/core";
-import { isInteger, TEXT_TYPES } from "./data-types.js";
-import { isUnixTimestamp } from "./datetime.js";
+import { isInteger, TEXT_TYPES, TIME_TYPES } from "./data-types.js";
+import { dateOfTimestamp, isUnixTimestamp, midnightOf } from "./datetime.js";
 import { parseInteger } from "./input.js";
 import { type Integer, integerRange } from "./integers.js";
 import { findLabelled } from "./labels.js";
 import { trimScale } from "./numeric.js";
 
-/** A non-null operand as a value of the column's type, or undefined if the column has no such value. */
-export type ToKey = (operand: Value) => Value | undefined;
+/**
+ * A non-null operand as a value of the column's type, or undefined if the column has no such value.
+ * @param rounding for a bound, which may be given the nearest value on that side instead
+ */
+export type ToKey = (operand: Value, rounding?: "up" | "down") => Value | undefined;
 
 export const unchanged: ToKey = (operand) => operand;
 
@@ -27,6 +30,7 @@ export function keyConversion(column: DataType, compared: DataType): ToKey | und
   if (name === "boolean" && isInteger(compared.name)) return (operand) => [false, true][Number(operand)];
   if (name === "real" && compared.name !== name)
     return keepIf((operand: number) => Object.is(Math.fround(operand), operand));
+  if (name === "date" && compared.name !== name && TIME_TYPES.includes(compared.name)) return dateKey;
   const isAlike =
     name === compared.name ||
     (TEXT_TYPES.includes(name) && compared.name === "text") ||
@@ -38,6 +42,11 @@ export function keyConversion(column: DataType, compared: DataType): ToKey | und
     return keepIf((operand: Uint8Array | string) => operand.length === column.length);
   return mysql && column.labels ? (operand) => findLabelled(column, operand as string) : unchanged;
 }
+
+const dateKey: ToKey = (timestamp, rounding) => {
+  const date = dateOfTimestamp(timestamp as Integer);
+  return midnightOf(date) === timestamp ? date : rounding && date + Number(rounding === "up");
+};
 
 function integerKey(column: DataType): ToKey {
   const [least, most] = integerRange(column);
