@@ -20,7 +20,7 @@ import { compileStorageCall } from "./stored-values.js";
 
 /** Families that the real servers have, so that a call of one is not taken for a slip of the keyboard. */
 const KNOWN_ELSEWHERE =
-  /^(jsonb?_|array_|regexp_|ts_|xml|st_|to_|str_to_|row_to_|stddev|var_|percentile_)|tsquery$|range$/;
+  /^(jsonb?_|array_|regexp_|ts_|xml|st_|to_|str_to_|row_to_|stddev|var_|percentile_)|tsquery$|range$|^(row_count|found_rows|week|yearweek)$/;
 
 export const own = <Member>(record: Readonly<Record<string, Member>>, name: string): Member | undefined =>
   Object.hasOwn(record, name) ? record[name] : undefined;

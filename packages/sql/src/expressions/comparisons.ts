@@ -48,7 +48,7 @@ export function comparisonType(
 ): DataType {
   const type =
     left.untyped || right.untyped
-      ? literalType(operator, left.untyped ? right : left, scope)
+      ? literalType(operator, left.untyped ? [left, right] : [right, left], scope)
       : sharedType(left.type, right.type, scope);
   const compared = type?.element ?? type;
   if (compared?.name === "opaque" && operator !== "=" && operator !== "<>") requireOrder(compared);
@@ -57,10 +57,15 @@ export function comparisonType(
   return fail("undefined_function", `operator does not exist: ${spelt}`, where);
 }
 
-/** What a quoted literal is read as beside the other expression. MySQL orders an enum and a literal as text. */
-function literalType(operator: string, { type, untyped }: Expression, scope: Scope | undefined): DataType {
+/**
+ * What a quoted literal is read as beside the other expression.
+ * MySQL orders an enum and a literal as text, and keeps the time of day of one that stands beside a date.
+ */
+function literalType(operator: string, [literal, { type, untyped }]: Expression[], scope: Scope | undefined): DataType {
   if (untyped) return withCollation(TEXT, undefined, scope?.compilation.syntax);
-  if (type.name === "json" && type.mysql) return lenientCommonType(type, TEXT) as DataType;
+  const mayHaveTime = () => literal.varies !== VARIES.never || String(literal.evaluate(NO_ROW)).includes(":");
+  const keepsTime = type.name === "date" && scope?.compilation.syntax === "mysql" && mayHaveTime();
+  if (keepsTime || (type.name === "json" && type.mysql)) return lenientCommonType(type, TEXT) as DataType;
   return baseType(operator === "=" || operator === "<>" ? type : labelsAsText(type));
 }
 

@@ -65,15 +65,17 @@ export function nullIf(left: Expression, right: Expression, scope: Scope, where:
   });
 }
 
-/** GREATEST and LEAST, which pass over nulls. */
+/** GREATEST and LEAST. PostgreSQL's pass over a null, and MySQL's give it. */
 export function compileExtreme(node: MinMaxExpr, scope: Scope): Expression {
   const sign = node.op === "IS_LEAST" ? -1 : 1;
   const unified = unify(scope.compileAll(node.args), sign < 0 ? "LEAST" : "GREATEST", scope, node);
   const order = requireOrder(unified[0].type);
+  const isStrict = scope.compilation.syntax === "mysql";
   return derived(unified[0].type, unified, (row) => {
     let best: Value = null;
     for (const operand of unified) {
       const value = operand.evaluate(row);
+      if (value === null && isStrict) return null;
       if (value !== null && (best === null || order(value, best) * sign > 0)) best = value;
     }
     return best;

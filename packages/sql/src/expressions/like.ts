@@ -22,7 +22,8 @@ export function like(operator: string, left: Expression, right: Expression, scop
     fail("undefined_function", `operator does not exist: ${spelt}`, where);
   }
   const operands = [left, right].map((side) => coerce(side, TEXT, "implicit", scope, where));
-  const { collation } = isText ? comparisonType("=", left, right, where, scope) : left.type;
+  const isBinary = right.type.name === "bytea";
+  const { collation } = isText ? comparisonType("=", left, right, where, scope) : (isBinary ? right : left).type;
   const rules = collation === undefined ? undefined : collationRules(collation);
   const weigh = operator.endsWith("*") && !rules?.folds ? lowerAscii : rules?.folds ? rules.weigh : undefined;
   const wanted = !operator.startsWith("!");

@@ -44,6 +44,8 @@ export class Scope {
   grouping: Groups | undefined;
   /** In an upsert, the row that was to be inserted. In PostgreSQL's spelling it makes bare names ambiguous. */
   excluded: { readonly row: Row; readonly ambiguous: boolean } | undefined;
+  /** In MySQL's upsert, the references to columns of the INSERT's query. */
+  readonly carried = new Map<ColumnRef, Expression>();
   /** The set-returning calls in the select list, each with the position that supplies its values. */
   readonly setCalls = new Map<FuncCall, number>();
   /** The expressions that its tables' indexes hold, each with the key that restrictions know it by. */
@@ -240,7 +242,8 @@ export class Scope {
   }
 
   private resolveHere(reference: ColumnRef): Expression | undefined {
-    const { ranges, excluded } = this;
+    const { ranges, excluded, carried } = this;
+    if (carried.has(reference)) return carried.get(reference);
     const position = ranges.find(reference);
     if (excluded && !("Integer" in (reference.fields as Node[])[0])) {
       const { qualifier, name } = splitName(reference);

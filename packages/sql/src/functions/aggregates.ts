@@ -1,4 +1,5 @@
 /** Aggregate functions. Each gives a fresh accumulator for every group. */
+
 import { checkElements, checkLength, type DataType, type Dialect, narrowInteger, type Value } from "@mvcc-lab/core";
 import { fail } from "../errors.js";
 import { stackArrays } from "../types/arrays.js";
@@ -17,7 +18,7 @@ import {
 import * as integers from "../types/integers.js";
 import { addIntervals, scaleInterval } from "../types/intervals.js";
 import { jsonOfValue, toJsonb } from "../types/json.js";
-import { mysqlText } from "../types/leniency.js";
+import { isMysqlType, mysqlText } from "../types/leniency.js";
 import * as numeric from "../types/numeric.js";
 import { jsonKey } from "./json.js";
 import { MYSQL_JSON } from "./mysql-json.js";
@@ -70,6 +71,7 @@ const sum: Resolve = ([type]) => {
   if (type.name === "bigint") return fold(NUMERIC, integers.add, (total) => String(total));
   if (isInteger(type.name)) return fold(BIGINT, integers.add);
   if (type.name === "numeric") return fold(NUMERIC, numeric.add);
+  if (type.name === "real" && isMysqlType(type)) return fold({ name: "double" }, plus);
   if (type.name === "real") return fold(type, (left: number, right) => Math.fround(left + right));
   if (type.name === "interval") return fold<Value>(type, addIntervals);
   return type.name === "double" ? fold(type, plus) : undefined;
@@ -130,7 +132,7 @@ const stringAgg: Resolve = (types) =>
 
 const groupConcat: Resolve = ([type, separatorType]) =>
   joining(
-    TEXT,
+    type.collation ? { ...TEXT, collation: type.collation } : TEXT,
     false,
     (value) => mysqlText(type, value),
     (separator) => (separatorType ? String(separator ?? "") : ","),

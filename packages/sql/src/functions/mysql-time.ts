@@ -9,6 +9,7 @@ import {
   dateOf,
   dateOfTimestamp,
   elapsedIn,
+  MINUTE_US,
   midnightOf,
   SECOND_US,
   timestampOfUnixSeconds,
@@ -108,9 +109,20 @@ const besideInterval = (overloads: typeof later): Generic[] =>
     return typeof overload === "function" ? overload(args) : overload;
   });
 
+/** A second has no fraction, and a microsecond no seconds. MySQL's weeks are not ISO's. */
+const extract: Generic = ([unit, from]) => {
+  const name = from && unit.varies === VARIES.never ? unitName(String(unit.evaluate(NO_ROW))) : "";
+  if (name === "week") unsupported("in a MySQL file, EXTRACT(WEEK ...)");
+  if (name !== "second" && name !== "microsecond") return undefined;
+  return pure(["text", from.type.name === "time" ? TIME : MOMENT], "integer", (_: string, moment: Integer) =>
+    name === "second" ? Math.floor(elapsedIn(moment, MINUTE_US) / SECOND_US) : elapsedIn(moment, SECOND_US),
+  );
+};
+
 /** What these mean in a MySQL file. */
 export const MYSQL_TIME_MEANINGS: Overloads = {
   now: MYSQL_NOW,
+  extract: [extract],
   "+": besideInterval(later),
   "-": besideInterval(earlier),
 };

@@ -1,16 +1,12 @@
 /** MySQL's functions of text and numbers. */
 import { changeCase, checkLength, collationRules, type DataType, joinChecked, type Value } from "@mvcc-lab/core";
-import { BIGINT, isInteger, type TypeRef } from "../types/data-types.js";
+import type { TypeRef } from "../types/data-types.js";
 import { hyphenateUuid } from "../types/input.js";
-import * as integers from "../types/integers.js";
-import { type Integer, rangeCheck } from "../types/integers.js";
+import type { Integer } from "../types/integers.js";
 import { mysqlText } from "../types/leniency.js";
 import * as numeric from "../types/numeric.js";
 import { type Generic, type Overloads, pure, variadic } from "./signature.js";
 import { charactersOf, position, repeat, splitChecked, TEXT_FUNCTIONS } from "./text.js";
-
-/** The digits that a division adds to its dividend's scale. */
-const DIVISION_EXTRA_SCALE = 4;
 
 const recase = (to: "toUpperCase" | "toLowerCase") => (text: string) =>
   text.replace(/[a-zA-Z]+|\p{LC}/gu, (letters) => changeCase(letters, to));
@@ -39,6 +35,16 @@ function locate(sought: string, text: string, from = 1): number {
         );
   return found && found + from - 1;
 }
+
+/** In a SET, a member's place is that among the column's labels. */
+const findInSet: Generic = (args) => {
+  const labels = args[1]?.type.name === "set" ? args[1].type.labels : undefined;
+  const place = (sought: string, list: string) => (list === "" ? 0 : splitChecked(list, ",").indexOf(sought) + 1);
+  return searching(["text", "text"], (sought, list) => {
+    const found = place(sought, list);
+    return found && labels ? labels.findIndex(({ text }) => text.toUpperCase() === sought.toUpperCase()) + 1 : found;
+  })(args);
+};
 
 function substringIndex(text: string, delimiter: string, count: number): string {
   if (delimiter === "") return "";
@@ -77,9 +83,7 @@ export const MYSQL_FUNCTIONS: Overloads = {
   space: [pure(["integer"], "text", (count: number) => repeat(" ", count))],
   locate: [searching(["text", "text"], locate), searching(["text", "text", "integer"], locate)],
   instr: [searching(["text", "text"], position)],
-  find_in_set: [
-    searching(["text", "text"], (sought, list) => (list === "" ? 0 : splitChecked(list, ",").indexOf(sought) + 1)),
-  ],
+  find_in_set: [findInSet],
   substring_index: [pure(["text", "text", "integer"], "text", substringIndex)],
   field: [
     variadic(
@@ -133,25 +137,19 @@ export const MYSQL_FUNCTIONS: Overloads = {
   ],
 };
 
-const checkWide = rangeCheck("bigint", "arithmetic-overflow");
-/** MySQL computes with integers in 64 bits, whatever their types. */
-const wide = (operate: (left: Integer, right: Integer) => Integer): Generic[] => [
-  (args) =>
-    args.every(({ type }) => isInteger(type.name))
-      ? pure([BIGINT, BIGINT], BIGINT, (left: Integer, right: Integer) => checkWide(operate(left, right)))
-      : undefined,
+/** TRIM takes off a whole string, not any of its characters. */
+const trimming = (ends: { start?: boolean; end?: boolean }) => [
+  pure(["text", "text"], "text", (text: string, unwanted: string) => {
+    let [first, end] = [0, text.length];
+    const fits = () => unwanted !== "" && end - first >= unwanted.length;
+    while (ends.start && fits() && text.startsWith(unwanted, first)) first += unwanted.length;
+    while (ends.end && fits() && text.endsWith(unwanted, end)) end -= unwanted.length;
+    return text.slice(first, end);
+  }),
 ];
 
 /** What these mean in a MySQL file, where it is not what they mean to PostgreSQL. */
 export const MYSQL_MEANINGS: Overloads = {
-  "+": wide(integers.add),
-  "-": wide(integers.subtract),
-  "*": wide(integers.multiply),
-  "/": [
-    pure(["numeric", "numeric"], "numeric", (left: string, right: string) =>
-      numeric.divide(left, right, numeric.scaleOf(left) + DIVISION_EXTRA_SCALE),
-    ),
-  ],
   concat: [variadic("text", (types, values) => (values.includes(null) ? null : joinTexts(types, values, "")))],
   concat_ws: [
     variadic("text", ([type, ...types], [separator, ...values]) =>
@@ -163,5 +161,16 @@ export const MYSQL_MEANINGS: Overloads = {
   upper: MYSQL_FUNCTIONS.ucase,
   substring: substrings,
   substr: substrings,
+  left: [pure(["text", "integer"], "text", (text: string, count: number) => substring(text, 1, count))],
+  right: [
+    pure(["text", "integer"], "text", (text: string, count: number) =>
+      count > 0 ? charactersOf(text).slice(-count).join("") : "",
+    ),
+  ],
+  btrim: trimming({ start: true, end: true }),
+  ltrim: trimming({ start: true }),
+  rtrim: trimming({ end: true }),
+  position: MYSQL_FUNCTIONS.instr,
+  ascii: [pure(["text"], "integer", (text: string) => Buffer.from(text.slice(0, 2))[0] ?? 0)],
   log: [pure(["double"], "double", (value: number) => (value > 0 ? Math.log(value) : null))],
 };

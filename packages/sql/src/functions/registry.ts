@@ -1,4 +1,5 @@
 /** All the built-in functions and operators, by name. */
+
 import { ADDRESS_FUNCTIONS, ADDRESS_OPERATORS } from "./addresses.js";
 import { ADVISORY_FUNCTIONS } from "./advisory.js";
 import { ANY_TYPE_FUNCTIONS } from "./any-type.js";
@@ -9,6 +10,7 @@ import { HASH_FUNCTIONS } from "./hashes.js";
 import { JSON_FUNCTIONS, JSON_OPERATORS } from "./json.js";
 import { MATH_FUNCTIONS } from "./math.js";
 import { MYSQL_FUNCTIONS, MYSQL_MEANINGS } from "./mysql.js";
+import { MYSQL_ARITHMETIC } from "./mysql-arithmetic.js";
 import { MYSQL_JSON_FUNCTIONS, MYSQL_JSON_OPERATORS } from "./mysql-json.js";
 import { MYSQL_TIME_FUNCTIONS, MYSQL_TIME_MEANINGS } from "./mysql-time.js";
 import { OPERATORS } from "./operators.js";
@@ -64,7 +66,13 @@ export const MYSQL_NAMES = new Set([
 ]);
 
 /** The functions and operators that are tried first in a MySQL file. */
-export const IN_MYSQL = merged(MYSQL_MEANINGS, MYSQL_PATTERN_FUNCTIONS, MYSQL_JSON_OPERATORS, MYSQL_TIME_MEANINGS);
+export const IN_MYSQL = merged(
+  MYSQL_ARITHMETIC,
+  MYSQL_MEANINGS,
+  MYSQL_PATTERN_FUNCTIONS,
+  MYSQL_JSON_OPERATORS,
+  MYSQL_TIME_MEANINGS,
+);
 
 /** For the functions whose arguments may be named: each parameter, with its default if it has one. */
 export const NAMED_PARAMETERS = new Map<string, Readonly<Record<string, string | undefined>>>([

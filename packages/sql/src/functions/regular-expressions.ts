@@ -108,7 +108,7 @@ const matching =
     if (args.length !== count) return undefined;
     const pattern = args[1].varies === VARIES.never ? args[1].evaluate(NO_ROW) : null;
     if (typeof pattern === "string") compile(pattern, "");
-    const implied = /_ci$|^citext$/.test(args[0].type.collation ?? "") ? "i" : "";
+    const implied = args[1].type.name !== "bytea" && /_ci$|^citext$/.test(args[0].type.collation ?? "") ? "i" : "";
     return pure(Array(count).fill("text"), returns, (...texts: string[]) => apply(...texts, implied));
   };
 

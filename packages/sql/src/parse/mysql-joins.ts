@@ -32,11 +32,18 @@ export function rewriteUpdate(tokens: readonly Token[], refuse: Refuse): WriteEx
   }
   const items = listItems(body);
   const named = new Set(items.flatMap((item) => (wordsAt(item, 1, ".") ? nameOf(item[0]) : [])));
-  if (tables.some(({ isOuter }) => isOuter)) refuse("an UPDATE with an outer join", tokens[start]);
   const [target, ...others] = targetFirst(tables, [...named], tokens[set], refuse);
   unqualifyTargets(body, target.name);
-  const text = `update ${render(target.table)} set ${render(body)} from ${listed(others)} ${allOf(tables, where)}`;
-  return replaceClauses(tokens, text, extras);
+  const head = `update ${render(target.table)} set ${render(body)}`;
+  if (!tables.some(({ isOuter }) => isOuter)) {
+    return replaceClauses(tokens, `${head} from ${listed(others)} ${allOf(tables, where)}`, extras);
+  }
+  const isOfOther = (token: Token, at: number) =>
+    wordsAt(body, at + 1, ".") && others.some(({ name }) => name === nameOf(token));
+  if (target !== tables[0] || body.some(isOfOther)) {
+    refuse("an UPDATE with an outer join whose SET names any table but the first", tokens[start]);
+  }
+  return replaceClauses(tokens, `${head} ${whereJoined(others, where)}`, extras);
 }
 
 /** `DELETE a FROM a JOIN b ...`, and `DELETE FROM a USING a JOIN b ...`, which names its target twice. */
@@ -60,11 +67,15 @@ export function rewriteDelete(tokens: readonly Token[], refuse: Refuse): WriteEx
     return replaceClauses(tokens, `${head} ${using} ${allOf(tables, where)}`, extras);
   }
   if (target !== tables[0]) refuse("a DELETE from the right side of an outer join", tokens[start]);
+  return replaceClauses(tokens, `${head} ${whereJoined(others, where)}`, extras);
+}
+
+/** A condition on the first table's row that holds if the join gives a row for it. */
+function whereJoined(others: readonly Joined[], where: string | undefined): string {
   const joins = others.map(({ table, condition = "true", isOuter }) => {
     return `${isOuter ? "left " : ""}join ${render(table)} on ${condition}`;
   });
-  const match = `select 1 from (select 1) as "each row" ${joins.join(" ")} ${allOf([], where)}`;
-  return replaceClauses(tokens, `${head} where exists (${match})`, extras);
+  return `where exists (select 1 from (select 1) as "each row" ${joins.join(" ")} ${allOf([], where)})`;
 }
 
 /** A JOIN needs no ON in MySQL. */

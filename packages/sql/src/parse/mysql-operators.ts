@@ -1,11 +1,13 @@
 /** The operators and options that a MySQL file has, and PostgreSQL lacks or reads otherwise. */
+import { unsupported } from "../errors.js";
 import { closing, nameEnd, replace, type Token, wordsAt } from "./tokens.js";
 
 const SELECT_HINTS = /^(straight_join|high_priority|sql_(no_cache|cache|(small|big|buffer)_result))$/;
 /** What can stand before an operator that takes two operands. */
 const endsOperand = (token: Token | undefined) =>
   token !== undefined && (token.kind !== "symbol" || token.word === ")") && !STARTS_OPERAND.test(token.word);
-const STARTS_OPERAND = /^(select|where|and|or|not|on|when|then|else|set|by|having|like|as|from|into|table|key)$/;
+const STARTS_OPERAND =
+  /^(select|where|and|or|not|on|when|then|else|set|by|having|like|regexp|rlike|as|from|into|table|key)$/;
 
 export function rewriteOperator(tokens: readonly Token[], at: number): void {
   const token = tokens[at];
@@ -28,6 +30,12 @@ export function rewriteOperator(tokens: readonly Token[], at: number): void {
     replace(tokens, at, /^(asc|desc)$/.test(tokens[at + 3]?.word) ? 4 : 3);
   } else if (word === "\\" && tokens[at + 1]?.text === "N") {
     replace(tokens, at, 2, "null");
+  } else if (word === "sql_calc_found_rows" || (word === "xor" && isInfix)) {
+    unsupported(word.toUpperCase());
+  } else if (wordsAt(tokens, at, "with", "rollup") && at > 0) {
+    unsupported("WITH ROLLUP");
+  } else if (word === "wait" && /^(update|mode)$/.test(tokens[at - 1]?.word) && tokens[at + 1]?.kind === "number") {
+    unsupported("WAIT in a locking clause");
   } else if (SELECT_HINTS.test(word)) {
     const isOption = /^(select|distinct|insert|high_priority|sql_\w+)$/.test(tokens[at - 1]?.word);
     token.text = isOption ? "" : "join";
@@ -80,7 +88,7 @@ function operandStart(tokens: readonly Token[], last: number): number {
 }
 
 function operandEnd(tokens: readonly Token[], start: number): number {
-  if (wordsAt(tokens, start, "-")) return operandEnd(tokens, start + 1);
+  if (wordsAt(tokens, start, "-") || wordsAt(tokens, start, "binary")) return operandEnd(tokens, start + 1);
   const end = wordsAt(tokens, start, "(") ? start : nameEnd(tokens, start);
   return wordsAt(tokens, end, "(") ? closing(tokens, end) + 1 : end;
 }

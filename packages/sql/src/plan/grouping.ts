@@ -12,15 +12,18 @@ import { noSuchFunction } from "../expressions/calls.js";
 import type { Scope } from "../expressions/scope.js";
 import { findAggregate, isAggregate } from "../functions/aggregates.js";
 import { findAll, lastName, only, unwrapAll } from "../parse/ast.js";
+import { showVariable } from "../session/variables.js";
 import { BOOLEAN } from "../types/data-types.js";
+import { isMysqlLabelled, labelsAsText } from "../types/labels.js";
 import type { OrderTerm } from "./access-path.js";
 import { orderOfTerms, orderTerm } from "./order.js";
 import { findTarget, fingerprint, type Target } from "./targets.js";
 
-export function isGrouped({ groupClause, havingClause, targetList, sortClause }: SelectStmt): boolean {
-  if (groupClause || havingClause) return true;
-  return findAll([targetList, sortClause], "FuncCall", "SubLink").some((call) => isAggregate(lastName(call.funcname)));
-}
+export const hasAggregate = (tree: unknown): boolean =>
+  findAll(tree, "FuncCall", "SubLink").some((call) => isAggregate(lastName(call.funcname)));
+
+export const isGrouped = ({ groupClause, havingClause, targetList, sortClause }: SelectStmt): boolean =>
+  groupClause !== undefined || havingClause !== undefined || hasAggregate([targetList, sortClause]);
 
 export class Grouping {
   private readonly keys: Expression[];
@@ -33,12 +36,14 @@ export class Grouping {
   /** The parts of the keys and the arguments that can wait. */
   private readonly aheads: Ahead[];
   private readonly extremes: OrderTerm[] = [];
+  private readonly isOfAllRows: boolean;
 
   constructor(
     private readonly scope: Scope,
-    groupClause: readonly Node[],
+    { groupClause = [], whereClause }: SelectStmt,
     targets: readonly Target[],
   ) {
+    this.isOfAllRows = groupClause.length === 0 && !whereClause;
     const nodes = groupClause.map((node) => {
       if ("ColumnRef" in node && scope.ranges.find(node.ColumnRef) !== undefined) return node;
       const target = findTarget(node, targets, "GROUP BY", scope);
@@ -67,12 +72,14 @@ export class Grouping {
     return this.kinds.has(Object.keys(node)[0]) ? this.outputs.get(fingerprint(node, this.scope)) : undefined;
   }
 
-  /** A column has one value in a group if it is a key, or if the whole primary key is. */
+  /** A column has one value in a group if it is a key, or if the whole primary key is. MariaDB takes any from the first row. */
   requireGrouped(position: number, where: ColumnRef): void {
     const { table, offset } = this.scope.ranges.at(position);
     const isKey = (column: number) => this.keys.some(({ key }) => key === offset + column);
     const primary = table?.indexes.find((index) => index.definition.primary);
     if (isKey(position - offset) || primary?.definition.columns.every(isKey)) return;
+    const { syntax, session } = this.scope.compilation;
+    if (syntax === "mysql" && !showVariable(session, "sql_mode").includes("ONLY_FULL_GROUP_BY")) return;
     const { name } = this.scope.ranges.columns[position];
     fail(
       "grouping_error",
@@ -88,7 +95,10 @@ export class Grouping {
     const { outsideReads } = scope;
     scope.grouping = undefined;
     const [{ args, filter, terms }, ahead] = scope.apart(() => ({
-      args: call.agg_star && name === "count" ? [constant(BOOLEAN, true)] : scope.compileAll(call.args),
+      args:
+        call.agg_star && name === "count"
+          ? [constant(BOOLEAN, true)]
+          : scope.compileAll(call.args).map((arg) => this.asArgument(name, arg)),
       filter: call.agg_filter && asFilter(scope.condition(call.agg_filter, "FILTER")),
       terms: unwrapAll(call.agg_order, "SortBy").map((sort) =>
         orderTerm(sort, scope.compile(sort.node as Node), scope),
@@ -132,6 +142,16 @@ export class Grouping {
       new Aggregate(rows, scope.compilation.session.machine, { inputWidth, keys, keyOrder, calls }),
       "Aggregate",
     );
+  }
+
+  /** MariaDB's MIN and MAX take an ENUM or a SET as text, unless they can read it off the end of an index. */
+  private asArgument(aggregate: string, argument: Expression): Expression {
+    const { type, evaluate, varies, key } = argument;
+    if (!/^(min|max)$/.test(aggregate) || !isMysqlLabelled(type)) return argument;
+    const leadsIndex = this.scope.ranges.all.some(({ table, offset }) =>
+      table?.indexes.some(({ definition: { columns, keys } }) => offset + columns[0] === key && !keys?.[0].descending),
+    );
+    return this.isOfAllRows && leadsIndex ? argument : { type: labelsAsText(type), evaluate, varies };
   }
 
   private slot(offset: number, type: DataType): Expression {

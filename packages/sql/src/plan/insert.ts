@@ -19,6 +19,7 @@ import type { MysqlExtras } from "../parse/mysql.js";
 import { TEXT } from "../types/data-types.js";
 import { compileValue } from "./assignments.js";
 import { givenOrDrawn, pastGivenValues } from "./auto-increment.js";
+import { planCarrying } from "./carried-columns.js";
 import { DrawnIds } from "./drawn-ids.js";
 import { rowCompletion } from "./generated-columns.js";
 import { notingWrites } from "./own-writes.js";
@@ -35,7 +36,7 @@ export function planInsert(insert: InsertStmt, mysql: MysqlExtras, scope: Scope)
   const table = writtenTable(written, scope);
   scope.compilation.use(table, "write");
   const ids = new DrawnIds(scope.compilation);
-  const input = planInput(insert, table, ids, scope);
+  const input = planInput(insert, mysql, table, ids, scope);
   scope.shape = tableShape(table, written.alias?.aliasname ?? written.relname);
   return planWriting(input, insert, mysql, table, ids, scope);
 }
@@ -98,7 +99,7 @@ function watchInserts(
 }
 
 /** Whole rows of the table, with defaults where the statement gives no value. */
-function planInput(insert: InsertStmt, table: Table, ids: DrawnIds, scope: Scope): RowSource {
+function planInput(insert: InsertStmt, mysql: MysqlExtras, table: Table, ids: DrawnIds, scope: Scope): RowSource {
   const { compilation } = scope;
   const { machine } = compilation.session;
   const complete = rowCompleter(insert, table, ids, scope);
@@ -116,7 +117,8 @@ function planInput(insert: InsertStmt, table: Table, ids: DrawnIds, scope: Scope
     );
   }
   const tablesBefore = compilation.tables.length;
-  const query = compilation.planQuery(select, scope.outer);
+  const upsert = mysql.onDuplicateKey ? insert.onConflictClause : undefined;
+  const query = upsert ? planCarrying(select, upsert, table, scope) : compilation.planQuery(select, scope.outer);
   const readsTarget = compilation.tables.slice(tablesBefore).some((use) => use.table === table);
   return new Project(
     readsTarget ? new Sort(query.source, machine, () => 0) : query.source,

@@ -2,6 +2,7 @@
  * Plans a query as: read and filter, group, compute the outputs, drop duplicates, sort, limit.
  * Under a locking clause it is: read and filter, sort, lock, compute the outputs, limit.
  */
+
 import type { Node, SelectStmt } from "libpg-query";
 import { fail, unsupported } from "../errors.js";
 import type { Expression } from "../evaluate/expression.js";
@@ -24,6 +25,7 @@ import { actDirectly, markRows, readRows } from "./join.js";
 import { orderJoin, type Preference, type Reads } from "./join-order.js";
 import { type Locks, locksOf } from "./locking.js";
 import { compileWindow, orderOfTerms, orderTerm } from "./order.js";
+import { withoutOutputNames } from "./output-names.js";
 import { planValues } from "./row-sets.js";
 import { filtered } from "./scan.js";
 import { planSetOperation } from "./set-operations.js";
@@ -48,13 +50,14 @@ interface Outputs {
 }
 
 /** One level, without its WITH clause. */
-export function planSelect(select: SelectStmt, compilation: Compilation, outer?: Scope): Query {
-  only(select, ...CLAUSES);
+export function planSelect(written: SelectStmt, compilation: Compilation, outer?: Scope): Query {
+  only(written, ...CLAUSES);
   const scope = new Scope(compilation, outer);
   scope.allowsWaiting = true;
-  const from = planFrom(select, scope);
+  const from = planFrom(written, scope);
+  const targets = written.valuesLists || written.larg ? allColumns(scope) : expandTargets(written.targetList, scope);
+  const select = compilation.syntax === "mysql" ? withoutOutputNames(written, targets, scope) : written;
   from.conjuncts.push(...conjunctsOf(select.whereClause, "WHERE"));
-  const targets = select.valuesLists || select.larg ? allColumns(scope) : expandTargets(select.targetList, scope);
   const reads = orderJoin(from, scope, preferenceOf(select, targets, scope));
   const locks = locksOf(select, from, reads, scope);
   const level = { select, scope, reads, targets };
@@ -124,7 +127,7 @@ function planReading({ select, scope, reads, targets }: Level): Outputs {
   if (scope.setCalls.size > 0 && isGrouped(select)) {
     unsupported("a set-returning function in a grouped select list", [...scope.setCalls.keys()]);
   }
-  const grouping = isGrouped(select) ? new Grouping(scope, select.groupClause ?? [], targets) : undefined;
+  const grouping = isGrouped(select) ? new Grouping(scope, select, targets) : undefined;
   scope.grouping = grouping;
   const list = new SelectList(targets, scope);
   const having = conjunctsOf(select.havingClause, "HAVING").map((each) => compileConjunct(each, undefined, scope));

@@ -83,9 +83,10 @@ function numberOf(from: DataType, to: DataType, context: CastContext): ((value: 
     return (value) => String(narrowInteger(BigInt(`0x0${Buffer.from(value as Uint8Array).toString("hex")}`)));
   }
   if (!isText(from) && from.name !== "json") return undefined;
-  return context === "assignment"
-    ? (value) => parseValue("numeric", value as string) as string
-    : (value) => leadingNumber(value as string);
+  if (context === "assignment") return (value) => parseValue("numeric", value as string) as string;
+  // CAST('1.9' AS SIGNED) stops reading at the point.
+  const isWhole = context === "explicit" && isInteger(to.name);
+  return (value) => leadingNumber(isWhole ? (value as string).replace(/[.e].*/is, "") : (value as string));
 }
 
 /** How MySQL reads a quoted literal, where that is not how PostgreSQL does. */
