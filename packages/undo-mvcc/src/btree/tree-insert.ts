@@ -48,6 +48,8 @@ interface SplitPlan {
   readonly insertsLeft: boolean;
 }
 
+type Planner = (cursor: TreeCursor, image: RecordImage) => SplitPlan;
+
 /** Inserts after the cursor, and leaves it on the new record. */
 export function insertAfter(cursor: TreeCursor, image: RecordImage): void {
   if (isTooFull(cursor, image.totalBytes) || !insertIfItFits(cursor, image)) splitAndInsert(cursor, image);
@@ -62,7 +64,7 @@ export function append(cursor: TreeCursor, image: RecordImage, reserveBytes: num
   split(cursor, image, { keptLeft: records, newPageIsLeft: false, insertsLeft: false }, { direction: "up" });
 }
 
-export function splitAndInsert(cursor: TreeCursor, image: RecordImage, plan = planSplit): void {
+export function splitAndInsert(cursor: TreeCursor, image: RecordImage, plan: Planner = planSplit): void {
   if (cursor.block.number === ROOT_PAGE) raiseRoot(cursor);
   if (!insertIntoRightSibling(cursor, image)) split(cursor, image, plan(cursor, image));
 }
@@ -92,7 +94,7 @@ function insertTrend(block: Block, after: number): "ascending" | "descending" | 
 }
 
 /** Random inserts split a page in the middle. Sequential ones split it where they go, and so leave full pages behind. */
-function planSplit({ block, record }: TreeCursor, _image: RecordImage): SplitPlan {
+function planSplit({ block, record }: TreeCursor): SplitPlan {
   const count = recordCount(block);
   const position = userRecords(block).indexOf(record) + 1;
   const at = (keptLeft: number, newPageIsLeft = false) => ({
