@@ -1,6 +1,6 @@
 /**
  * Plans a query as: read and filter, group, compute the outputs, drop duplicates, sort, limit.
- * Under a locking clause it is: read and filter, sort, lock, compute the outputs, limit.
+ * Under a locking clause, or if an output takes a lock or draws a number, it is: read and filter, sort, lock, compute the outputs, limit.
  */
 
 import type { Node, SelectStmt } from "libpg-query";
@@ -15,7 +15,7 @@ import { Filter, Limit, Project, type Window } from "../execute/stages.js";
 import { afterSubqueries } from "../execute/subqueries.js";
 import type { Compilation, Query } from "../expressions/compilation.js";
 import { Scope } from "../expressions/scope.js";
-import { only, unwrapAll } from "../parse/ast.js";
+import { findAll, lastName, only, unwrapAll } from "../parse/ast.js";
 import type { OrderTerm } from "./access-path.js";
 import { compileConjunct, conjunctsOf } from "./conditions.js";
 import { addSelectListRows, readFrom } from "./from.js";
@@ -61,7 +61,8 @@ export function planSelect(written: SelectStmt, compilation: Compilation, outer?
   const reads = orderJoin(from, scope, preferenceOf(select, targets, scope));
   const locks = locksOf(select, from, reads, scope);
   const level = { select, scope, reads, targets };
-  const { source, outputs } = locks.size > 0 ? planLocking(level, locks) : planReading(level);
+  const { source, outputs } =
+    locks.size > 0 || hasLateEffects(level) ? planSortedFirst(level, locks) : planReading(level);
   return {
     source: afterSubqueries(source, scope.subqueries),
     columns: targets.map(({ name }, at) => ({ name, type: outputs[at].type })),
@@ -103,7 +104,18 @@ const evaluators = (outputs: readonly Expression[]) => outputs.map((output) => o
 const limited = (source: RowSource, window: Window | undefined, onOpen?: (rows: number) => void): RowSource =>
   window ? explained(new Limit(source, window, onOpen), "Limit") : source;
 
-function planLocking({ select, scope, reads, targets }: Level, locks: Locks): Outputs {
+const LASTING_CALLS = /advisory|^(nextval|setval|get_lock|release_lock)$/;
+
+/** Outputs whose calls leave a trace are computed in the order asked for, and only for the rows within the limit. */
+function hasLateEffects({ select, scope, targets }: Level): boolean {
+  if (!select.sortClause || select.distinctClause || isGrouped(select)) return false;
+  const leavesTrace = (tree: unknown) =>
+    findAll(tree, "FuncCall").some((call) => LASTING_CALLS.test(lastName(call.funcname)));
+  const keys = () => unwrapAll(select.sortClause, "SortBy").map((sort) => sortNode(sort.node as Node, targets, scope));
+  return leavesTrace(select.targetList) && !leavesTrace(keys());
+}
+
+function planSortedFirst({ select, scope, reads, targets }: Level, locks: Locks): Outputs {
   const [outputs, ahead] = scope.apart(() => targets.map((target) => scope.compile(target.node)));
   const [terms, termsAhead] = scope.apart(() =>
     unwrapAll(select.sortClause, "SortBy").map((sort) =>
@@ -112,6 +124,10 @@ function planLocking({ select, scope, reads, targets }: Level, locks: Locks): Ou
   );
   const window = compileWindow(select, scope);
   const order = { terms, ahead: termsAhead };
+  if (locks.size === 0) {
+    const { source } = markRows(reads, new Map(), order, false, scope).joined;
+    return { source: limited(new Project(ahead.over(source), evaluators(outputs)), window), outputs };
+  }
   const [intent] = locks.values();
   let locked = actDirectly(reads, intent, order, scope);
   if (!locked) {
