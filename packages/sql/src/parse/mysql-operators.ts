@@ -19,6 +19,8 @@ export function rewriteOperator(tokens: readonly Token[], at: number): void {
     token.text = "%";
   } else if (/^(regexp|rlike|div)$/.test(word) && isInfix) {
     rewriteAsCall(tokens, at);
+  } else if (/^(&|<<|>>)$/.test(word)) {
+    bindBits(tokens, at);
   } else if (word === "isnull" && wordsAt(tokens, at + 1, "(") && closing(tokens, at + 1) < tokens.length) {
     token.text = "(";
     tokens[closing(tokens, at + 1)].text += " is null)";
@@ -77,6 +79,23 @@ function rewriteAsCall(tokens: readonly Token[], at: number): void {
   last.text += ")";
 }
 
+/** From the loosest. To PostgreSQL the first three bind alike, so `flags | 1 << 3` needs brackets. */
+const BINDINGS = [/^\|$/, /^&$/, /^(<<|>>)$/, /^([-+*/%^~]|div|mod)$/];
+const bindingOf = (token: Token | undefined) => BINDINGS.findIndex((words) => words.test(token?.word ?? ""));
+
+function bindBits(tokens: readonly Token[], at: number): void {
+  const binding = bindingOf(tokens[at]);
+  let before = at;
+  do before = (endsOperand(tokens[before - 1]) ? operandStart(tokens, before - 1) : before) - 1;
+  while (bindingOf(tokens[before]) > binding);
+  if (bindingOf(tokens[before]) < 0 || bindingOf(tokens[before]) === binding) return;
+  let end = at;
+  while (bindingOf(tokens[end]) >= binding) end = operandEnd(tokens, end + 1);
+  if (!tokens[end - 1]) return;
+  tokens[before].text += "(";
+  tokens[end - 1].text += ")";
+}
+
 function operandStart(tokens: readonly Token[], last: number): number {
   let start = last;
   if (wordsAt(tokens, last, ")")) {
@@ -88,7 +107,7 @@ function operandStart(tokens: readonly Token[], last: number): number {
 }
 
 function operandEnd(tokens: readonly Token[], start: number): number {
-  if (wordsAt(tokens, start, "-") || wordsAt(tokens, start, "binary")) return operandEnd(tokens, start + 1);
+  if (/^(-|~|binary)$/.test(tokens[start]?.word)) return operandEnd(tokens, start + 1);
   const end = wordsAt(tokens, start, "(") ? start : nameEnd(tokens, start);
   return wordsAt(tokens, end, "(") ? closing(tokens, end) + 1 : end;
 }

@@ -136,3 +136,10 @@ select * from total order by role;
 --> guest | 0
 --> other | -1
 --> USER | 125
+-- Shifts bind more tightly than &, and & than |.
+select 1 | 2 & 4 as a, 8 & 1 << 3 as b, 1 | 1 << 1 + 1 as c, (1 | 2) & 4 as d, 8 | ~1 & 7 & 3 | 16 as e, 1 | 8 div 2 & 1 << 1 << 1 as f, 1 | abs(-6) * 2 & -4 as g, 1 << 2 & 4 as h;
+--> [a | b | c | d | e | f | g | h]
+--> 1 | 8 | 5 | 0 | 26 | 5 | 13 | 4
+select id from item where id | 1 << item.id = 6;
+--> [id]
+--> 2
