@@ -95,6 +95,7 @@ export class Instance {
     let xid = xids.widen(this.procs.horizon());
     let multi = multiXacts.horizon();
     for (const node of catalog.heapFiles.keys()) {
+      if (catalog.emptyNodes.has(node)) continue;
       xid = Math.min(xid, catalog.classOf(node).frozenXid);
       multi = older(multi, catalog.classOf(node).minMulti);
     }

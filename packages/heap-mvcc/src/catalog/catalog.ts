@@ -61,13 +61,14 @@ export class Catalog {
   readonly heapFiles = new Map<number, HeapFile>();
   readonly trees = new Map<number, TreeStorage>();
 
+  /** Of partitioned tables and their indexes, which on the server have no file and no age. */
+  readonly emptyNodes = new Set<number>();
+
   /** Dead chunks are counted here, since they are no versions of rows. */
   readonly chunkCounters = new Counters();
 
   private entries = new Map<number, CatalogEntry>();
   private readonly toastNodes = new Set<number>();
-  /** Of the indexes of partitioned tables, which on the server have no file. */
-  private readonly emptyNodes = new Set<number>();
   private readonly states = new Map<number, TableState>();
   private committedView: SchemaView | undefined = undefined;
   private commits = 0;
@@ -234,7 +235,8 @@ export class Catalog {
       const entries = new IndexEntries(table.definition, table.layout, index.definition, this.compile);
       table.addIndex(new HeapIndex(indexOid, index, table, entries, new BTree(pool, horizon, storage, entries.keys)));
     }
-    if (table.definition.partitioning) for (const { entry } of table.indexes) this.emptyNodes.add(entry.node);
+    if (table.definition.partitioning)
+      for (const { entry } of [table, ...table.indexes]) this.emptyNodes.add(entry.node);
     if (kin.owner) for (const member of [table, ...table.indexes]) this.toastNodes.add(member.entry.node);
     return table;
   }

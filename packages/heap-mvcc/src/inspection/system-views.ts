@@ -79,7 +79,8 @@ function classRow(catalog: Catalog, relation: HeapRelation): Row {
   return [
     ...[definition.name, splitName(definition.name)[1], kind, node],
     ...[pages, Math.fround(tuples), allVisible, allFrozen],
-    ...(isTable ? [relation.indexes.length > 0, frozenXid >>> 0, minMulti >>> 0] : [false, 0, 0]),
+    isTable && relation.indexes.length > 0,
+    ...(isTable && !isPartitioned(relation) ? [frozenXid >>> 0, minMulti >>> 0] : [0, 0]),
     options.length > 0 ? `{${options.join(",")}}` : null,
     (isTable ? relation.toast?.definition.name : undefined) ?? NO_RELATION,
   ];

@@ -17,7 +17,8 @@ export function planWithKeys(compilation: Compilation, makePlan: () => Plan, may
   let takesOver = false;
   compilation.watchWrites = (table, write) => {
     // This spares each table of a dump a look at all the others.
-    const staysWithEngine = write.kind === "insert" && !mayHaveWith && !takesOver;
+    const { partitioning, partitionOf } = table.definition;
+    const staysWithEngine = write.kind === "insert" && !mayHaveWith && !takesOver && !partitioning && !partitionOf;
     if (staysWithEngine && checks.links.from(table).every((link) => link.isNative)) return undefined;
     takesOver ||= write.kind !== "insert" && checks.links.cascadesOutOfSight(table);
     const watcher = checks.watch(table, write);

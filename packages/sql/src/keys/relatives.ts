@@ -2,8 +2,8 @@
 import type { Row, Table } from "@mvcc-lab/core";
 import { ancestorsOf, positionsIn, withPartitions } from "../catalog/partitions.js";
 import type { Write, WriteWatcher } from "../expressions/compilation.js";
-import { compileMembership, treeOf } from "../partitions/tree.js";
 import { StatementCompilation } from "../plan/compilation.js";
+import { compileMembership, treeOf } from "../plan/partitions/tree.js";
 import type { SessionState } from "../session/session-state.js";
 
 type Watch = (table: Table, write: Write) => WriteWatcher | undefined;

@@ -1,4 +1,5 @@
 /** MySQL's PARTITION BY clause and its statements on partitions, of which PostgreSQL's grammar can say nothing. */
+import { fail } from "../errors.js";
 import { nameIn, splitList, take } from "./mysql-lists.js";
 import { closing, quoteName, type Refuse, render, replace, type Token, wordsAt } from "./tokens.js";
 
@@ -39,7 +40,8 @@ function itemsAt(tokens: readonly Token[], open: number): Token[][] {
   return inner.length === 0 ? [] : splitList(inner);
 }
 
-const sqlOf = (tokens: readonly Token[]): string => render(tokens).trim();
+const sqlOf = (tokens: readonly Token[]): string =>
+  render(tokens).trim() || fail("syntax_error", "a value or a key is missing in a partition clause");
 
 /** Takes the clause, which starts with PARTITION BY, out of its statement. */
 export function takePartitioning(clause: readonly Token[], refuse: Refuse): MysqlPartitioning {
@@ -98,7 +100,7 @@ export function readPartitionChange(step: readonly Token[], refuse: Refuse): Mys
   const open = step.findIndex(({ word }) => word === "(");
   if (kind === "add" && open === (ifNeeded ? 5 : 2))
     return { kind, partitions: readPartitions(step, open, refuse), ifNeeded };
-  if (kind === "reorganize" && wordsAt(step, open - 1, "into")) {
+  if (kind === "reorganize" && open > 3 && wordsAt(step, open - 1, "into")) {
     return { kind, names: namesIn(step.slice(2, open - 1)), partitions: readPartitions(step, open, refuse) };
   }
   if ((kind !== "drop" && kind !== "truncate") || step.length < 3) return undefined;

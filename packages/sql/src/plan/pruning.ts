@@ -6,12 +6,12 @@ import type { Range } from "../expressions/ranges.js";
 import type { Scope } from "../expressions/scope.js";
 import { lastName } from "../parse/ast.js";
 import { parseExpression } from "../parse/parser.js";
-import type { Member } from "../partitions/scheme.js";
-import type { Leaf, Level, PartitionTree } from "../partitions/tree.js";
 import { TIME_TYPES } from "../types/data-types.js";
 import { isInfinite } from "../types/datetime.js";
 import type { Integer } from "../types/integers.js";
 import { ColumnLimits, keyRanges } from "./key-ranges.js";
+import type { Member } from "./partitions/scheme.js";
+import type { Leaf, Level, PartitionTree } from "./partitions/tree.js";
 import { keyOfExpression } from "./usable-indexes.js";
 
 /** The functions of a time whose order MySQL knows to be that of their argument. */

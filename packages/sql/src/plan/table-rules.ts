@@ -13,8 +13,8 @@ import type { Compilation } from "../expressions/compilation.js";
 import { Scope } from "../expressions/scope.js";
 import { findAll } from "../parse/ast.js";
 import { parseExpression } from "../parse/parser.js";
-import { compileMembership } from "../partitions/tree.js";
 import { integerRange } from "../types/integers.js";
+import { compileMembership } from "./partitions/tree.js";
 
 export function parseRule(sql: string, kind: string): Node {
   const node = parseExpression(sql);

@@ -335,3 +335,39 @@ insert into m (mood) values ('ok') returning id;
 --> [id]
 --> 1
 drop table m cascade;
+-- A key from a partitioned table to itself.
+create table s (a int primary key, b int references s) partition by hash (a);
+create table s0 partition of s for values with (modulus 2, remainder 0);
+create table s1 partition of s for values with (modulus 2, remainder 1);
+insert into s values (1, null), (2, 1), (3, 2);
+--> count 3
+insert into s values (4, 9);
+--> error 23503
+truncate s0;
+--> error 0A000
+alter table s detach partition s0;
+--> error 23503
+drop table s0;
+--> error 2BP01
+truncate s;
+select relfrozenxid from pg_class where relname = 's';
+--> [relfrozenxid]
+--> 0
+drop table s;
+-- Sizes after rows have moved.
+create table e (id bigserial, day int, account int, body text, primary key (id, day)) partition by range (day);
+create index on e (account);
+create table e1 partition of e for values from (0) to (10);
+create table e2 partition of e for values from (10) to (20);
+insert into e (day, account, body) select n % 20, n * 7 % 500, repeat('x', 100) from generate_series(1, 3000) n;
+--> count 3000
+update e set day = 19 - day where id % 3 = 0;
+--> count 1000
+insert into e values (9999, 1, 1, (select string_agg(md5(g::text), '') from generate_series(1, 400) g));
+--> count 1
+update e set day = 12 where id = 9999;
+--> count 1
+vacuum e;
+select pg_total_relation_size('e') as own, pg_relation_size('e1') as one, pg_indexes_size('e1') as its, pg_total_relation_size('e2') as other;
+--> [own | one | its | other]
+--> 0 | 303104 | 163840 | 565248

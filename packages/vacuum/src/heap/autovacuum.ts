@@ -139,7 +139,7 @@ export class Autovacuum {
   }
 
   private needsOf({ oid, definition, options, statistics, file, owner }: HeapTable): Needs | undefined {
-    if (this.claimed.has(oid)) return undefined;
+    if (this.claimed.has(oid) || definition.partitioning) return undefined;
     const { settings } = this;
     const { catalog, xids, multiXacts } = this.instance;
     const { tuples, pages, allFrozen, frozenXid, minMulti } = catalog.classOf(file.node);

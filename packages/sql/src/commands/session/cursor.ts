@@ -30,7 +30,7 @@ export class SqlCursor {
     this.columns = plan.columns ?? [];
     this.parameters = [...session.parameters];
     plan.source.open();
-    this.paused = session.transaction.pauseStatement?.(plan.tables);
+    this.paused = session.transaction.pauseStatement?.(plan.tablesNow?.() ?? plan.tables);
   }
 
   get isLazy(): boolean {

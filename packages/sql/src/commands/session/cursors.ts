@@ -49,7 +49,7 @@ export function declareCursor(statement: DeclareCursorStmt, parsed: ParsedStatem
     if (cursors.byName.has(name)) fail("duplicate_cursor", `cursor "${name}" already exists`);
     const planNow = () => planCursor(session, query as Node, parsed, options);
     let plan = planNow();
-    for (; transaction.startStatement(plan.tables) === "wait"; plan = planNow()) yield;
+    for (; transaction.startStatement(plan.tablesNow?.() ?? plan.tables) === "wait"; plan = planNow()) yield;
     const cursor = new SqlCursor(session, plan, !(options & OPTION.noScroll) && !plan.writing);
     if (!cursor.isLazy) {
       yield* cursor.readUpTo(ALL);

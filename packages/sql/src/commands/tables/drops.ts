@@ -3,7 +3,7 @@
 import type { IndexDefinition, Routine, Table, UnbuiltIndex } from "@mvcc-lab/core";
 import type { RangeVar, TruncateStmt } from "libpg-query";
 import { namesOf } from "../../catalog/names.js";
-import { ancestorsOf, refuseOnly, withPartitions } from "../../catalog/partitions.js";
+import { refuseOnly, withPartitions } from "../../catalog/partitions.js";
 import { findRelation, nameOf, RELATIONS, requireTable, userRelations } from "../../catalog/relations.js";
 import { lookUp, type Namespace } from "../../catalog/schemas.js";
 import { restartOwnedSequences } from "../../catalog/sequence-changes.js";
@@ -14,14 +14,13 @@ import { type Command, changeSchema, schemaCommand } from "../command.js";
 import { dropColumn } from "./alter-columns.js";
 import { changeTable, replaceKey } from "./change-table.js";
 import { referencesTo } from "./foreign-keys.js";
-import { lockWithPartitions } from "./partitions.js";
+import { lockWithPartitions, referencesAbove } from "./partitions.js";
 import { currentTable } from "./save-draft.js";
 
-/** A key that refers to a partitioned table needs each of its partitions. */
-function keysThatNeed(session: SessionState, name: string) {
-  const above = ancestorsOf(session, currentTable(session, name).definition).map(nameOf);
-  return [name, ...above].flatMap((each) => referencesTo(session, each));
-}
+const keysThatNeed = (session: SessionState, name: string) => [
+  ...referencesTo(session, name),
+  ...referencesAbove(session, currentTable(session, name)),
+];
 
 /** Refuses, or drops the keys of other tables that refer to these. */
 function* releaseTables(session: SessionState, names: ReadonlySet<string>, cascades: boolean): Routine {

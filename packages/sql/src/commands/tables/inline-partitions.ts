@@ -12,10 +12,10 @@ import {
   type MysqlScheme,
 } from "../../parse/mysql-partitions.js";
 import { parseExpression } from "../../parse/parser.js";
-import { type Point, readBound } from "../../partitions/bounds.js";
-import { type Member, Scheme } from "../../partitions/scheme.js";
-import { compileLevel } from "../../partitions/tree.js";
 import { StatementCompilation } from "../../plan/compilation.js";
+import { type Point, readBound } from "../../plan/partitions/bounds.js";
+import { type Member, Scheme } from "../../plan/partitions/scheme.js";
+import { compileLevel } from "../../plan/partitions/tree.js";
 import type { SessionState } from "../../session/session-state.js";
 import { isInteger } from "../../types/data-types.js";
 import { changeSchema } from "../command.js";

@@ -7,8 +7,8 @@ import { coerceToColumn } from "../../expressions/coerce.js";
 import type { Compilation } from "../../expressions/compilation.js";
 import { Scope } from "../../expressions/scope.js";
 import { findAll, lastName } from "../../parse/ast.js";
-import { type Point, readBound, storeValue } from "../../partitions/bounds.js";
-import type { Member, Scheme } from "../../partitions/scheme.js";
+import { type Point, readBound, storeValue } from "../../plan/partitions/bounds.js";
+import type { Member, Scheme } from "../../plan/partitions/scheme.js";
 
 export function boundValue(node: Node, type: DataType, compilation: Compilation): string | null {
   if (findAll(node, "SubLink").length + findAll(node, "ColumnRef").length > 0) {

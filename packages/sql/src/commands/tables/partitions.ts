@@ -6,9 +6,9 @@ import { ancestorsOf, partitionsOf, positionsIn, withPartitions } from "../../ca
 import { requireTable } from "../../catalog/relations.js";
 import { fail } from "../../errors.js";
 import { rowHash } from "../../execute/groups.js";
-import { Scheme } from "../../partitions/scheme.js";
-import { compileLevel, compileMembership } from "../../partitions/tree.js";
 import { StatementCompilation } from "../../plan/compilation.js";
+import { Scheme } from "../../plan/partitions/scheme.js";
+import { compileLevel, compileMembership } from "../../plan/partitions/tree.js";
 import type { SessionState } from "../../session/session-state.js";
 import { describeType } from "../../types/data-types.js";
 import { refuseInBlock } from "../command.js";
@@ -163,16 +163,21 @@ export function* detachPartition(session: SessionState, range: RangeVar, { name,
       name,
     );
   }
-  for (const above of ancestorsOf(session, definition)) {
-    for (const { child, key } of referencesTo(session, above.definition.name))
-      yield* requireUnreferenced(session, table, child, key);
-  }
+  for (const { child, key } of referencesAbove(session, table)) yield* requireUnreferenced(session, table, child, key);
   const inherited = keysAbove(session, parent, definition);
   yield* changeTable(session, table, "access exclusive", (draft) => {
     draft.partitionOf = undefined;
     draft.foreignKeys.push(...inherited.filter((key) => !draft.hasConstraint(key.name)));
   });
 }
+
+/** A key that refers to a partitioned table needs each of its partitions, even if it is that table's own. */
+export const referencesAbove = (session: SessionState, partition: Table): { child: Table; key: ForeignKey }[] =>
+  ancestorsOf(session, partition.definition).flatMap((above) => {
+    const { name, foreignKeys = [] } = above.definition;
+    const own = foreignKeys.filter((key) => key.parent === name).map((key) => ({ child: above, key }));
+    return [...own, ...referencesTo(session, name)];
+  });
 
 /** A partition may not take away rows that another table's rows refer to. */
 function* requireUnreferenced(session: SessionState, partition: Table, child: Table, key: ForeignKey): Routine {

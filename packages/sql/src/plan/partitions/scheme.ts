@@ -1,7 +1,7 @@
 /** One partitioned table's way of sharing out keys: which partition takes a key, and which may hold a range of them. */
 import type { DataType, KeyRange, PartitionBound, Partitioning, Row, Table } from "@mvcc-lab/core";
-import { unsupported } from "../errors.js";
-import { rowHash } from "../execute/groups.js";
+import { unsupported } from "../../errors.js";
+import { rowHash } from "../../execute/groups.js";
 import { type Bound, MAXVALUE, MINVALUE, type Point, pointOrder, readBound } from "./bounds.js";
 import { remaindersOf } from "./hashes.js";
 

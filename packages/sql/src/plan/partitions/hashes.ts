@@ -1,9 +1,9 @@
 /** Each server's own hash of a partition key, so that every row lands where it would there. */
 import { type DataType, EPOCH_MS, formatValue, type Partitioning, type Row, type Value } from "@mvcc-lab/core";
-import { extendedHash } from "../functions/hashes.js";
-import { hashOf, isInteger, TEXT_TYPES } from "../types/data-types.js";
-import { calendarOf } from "../types/datetime.js";
-import type { Integer } from "../types/integers.js";
+import { extendedHash } from "../../functions/hashes.js";
+import { hashOf, isInteger, TEXT_TYPES } from "../../types/data-types.js";
+import { calendarOf } from "../../types/datetime.js";
+import type { Integer } from "../../types/integers.js";
 
 type ToBytes = (value: never) => Uint8Array;
 type Hash = (key: Row) => bigint;

@@ -1,7 +1,7 @@
 /** What a statement keeps for each partition that it comes to. It locks and prepares none before it needs it. */
 import type { Assignments, Routine, Row, Table, TableLockMode } from "@mvcc-lab/core";
-import { fail } from "../errors.js";
-import type { SessionState } from "../session/session-state.js";
+import { fail } from "../../errors.js";
+import type { SessionState } from "../../session/session-state.js";
 import type { Leaf } from "./tree.js";
 
 /** What a partition asks of a row beyond its parent's rules. It reads rows in the partition's own layout. */

@@ -8,8 +8,8 @@ import {
   type Row,
   type Value,
 } from "@mvcc-lab/core";
-import { orderOf } from "../types/data-types.js";
-import { parseValue } from "../types/input.js";
+import { orderOf } from "../../types/data-types.js";
+import { parseValue } from "../../types/input.js";
 
 export const MINVALUE = Symbol("minvalue");
 export const MAXVALUE = Symbol("maxvalue");

@@ -1,9 +1,9 @@
 /** Sends each row to the partition that its key belongs in. */
 import type { ConflictPlan, Index, Inserter, InsertOutcome, Row, Table } from "@mvcc-lab/core";
-import { counterpartIn } from "../catalog/partitions.js";
-import { fail, unsupported } from "../errors.js";
-import type { Compilation } from "../expressions/compilation.js";
-import type { SessionState } from "../session/session-state.js";
+import { counterpartIn } from "../../catalog/partitions.js";
+import { fail, unsupported } from "../../errors.js";
+import type { Compilation } from "../../expressions/compilation.js";
+import type { SessionState } from "../../session/session-state.js";
 import { LeafAccess, type LeafRules, lift, lower, lowerAssignments, type RulesOf } from "./leaf-access.js";
 import type { Leaf, PartitionTree } from "./tree.js";
 

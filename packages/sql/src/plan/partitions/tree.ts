@@ -1,12 +1,12 @@
 /** A partitioned table with all that lies below it, ready to route rows that have the table's own layout. */
 import type { Partitioning, Row, Table, TableDefinition } from "@mvcc-lab/core";
-import { bareName } from "../catalog/names.js";
-import { ancestorsOf, partitionsOf, positionsIn } from "../catalog/partitions.js";
-import { fail } from "../errors.js";
-import type { Expression } from "../evaluate/expression.js";
-import type { Compilation } from "../expressions/compilation.js";
-import { Scope } from "../expressions/scope.js";
-import { parseExpression } from "../parse/parser.js";
+import { bareName } from "../../catalog/names.js";
+import { ancestorsOf, partitionsOf, positionsIn } from "../../catalog/partitions.js";
+import { fail } from "../../errors.js";
+import type { Expression } from "../../evaluate/expression.js";
+import type { Compilation } from "../../expressions/compilation.js";
+import { Scope } from "../../expressions/scope.js";
+import { parseExpression } from "../../parse/parser.js";
 import { Scheme } from "./scheme.js";
 
 export interface Keys {

@@ -8,13 +8,13 @@
  *                                                event_2 (days 30 to 59): row 7 is inserted
  */
 import type { Cursor, Index, Inserter, KeyRange, Row, RowAddress, RowOutcome, ScanPlan, Table } from "@mvcc-lab/core";
-import { counterpartIn } from "../catalog/partitions.js";
-import { unsupported } from "../errors.js";
-import { NO_ROW } from "../evaluate/expression.js";
-import type { Step } from "../execute/row-source.js";
-import type { RowOrder } from "../execute/sort.js";
-import type { Compilation } from "../expressions/compilation.js";
-import type { SessionState } from "../session/session-state.js";
+import { counterpartIn } from "../../catalog/partitions.js";
+import { unsupported } from "../../errors.js";
+import { NO_ROW } from "../../evaluate/expression.js";
+import type { Step } from "../../execute/row-source.js";
+import type { RowOrder } from "../../execute/sort.js";
+import type { Compilation } from "../../expressions/compilation.js";
+import type { SessionState } from "../../session/session-state.js";
 import { LeafAccess, lift, lowerAssignments, type RulesOf } from "./leaf-access.js";
 import type { Leaf, PartitionTree } from "./tree.js";
 
