@@ -10,7 +10,7 @@ import { WRITES } from "./statements.js";
 
 export const keepsSnapshot = ({ level }) => level === "repeatable read" || level === "serializable";
 
-export function withEffects(table, effects) {
+function withEffects(table, effects) {
   const rows = new Map(table);
   for (const { kind, key, row } of effects) {
     if (kind === "write" && row) rows.set(key, row);
