@@ -9,10 +9,10 @@ variables: { rows: 300, rate: 8, items: 120 }
 setup: |
   create table document (id int primary key, views bigint not null, body jsonb not null);
   insert into document
-    select n, 0, jsonb_build_object('version', 0, 'items', (
-      select jsonb_agg(jsonb_build_object('sku', md5((n * 1000 + i)::text), 'state', 'in stock', 'price', n + i))
-      from generate_series(1, :items) as i))
-    from generate_series(1, :rows) as n;
+    select n, 0, concat('{"version": 0, "items": [', string_agg(
+      concat('{"sku": "', md5(concat(n, '/', i)), '", "state": "in stock", "price": ', n + i, '}'), ', '), ']}')::jsonb
+    from generate_series(1, :rows) as n, generate_series(1, :items) as i
+    group by n;
   vacuum analyze document;
 clients:
   - name: viewers
