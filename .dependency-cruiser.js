@@ -14,7 +14,7 @@ const ORDERS = {
   ],
   "packages/sql/src": [
     ...["errors|api", "parse", "types", "evaluate", "session", "catalog", "functions", "execute", "expressions"],
-    ...["plan", "keys", "commands", "statement", "syntax|index"],
+    ...["partitions", "plan", "keys", "commands", "statement", "syntax|index"],
   ],
 };
 
