@@ -97,6 +97,11 @@ describe.each(ENGINES)("%s", (engine) => {
     expect(await query(engine, script)).toEqual([["2"], ["3"]]);
   });
 
+  test("MySQL's LIKE copies the partitions", async () => {
+    const script = `${YEARS} create table u like t; insert into u values ('2024-05-01'), ('2030-01-01');`;
+    expect(await query(engine, `${script} select * from u partition (b);`)).toEqual([["2024-05-01"]]);
+  });
+
   test("a partitioned table takes no space of its own", async () => {
     const { database, play } = await openDatabase(engine);
     play("create table t (id int primary key, n int) partition by hash (id); create index on t (n);");
@@ -113,6 +118,8 @@ describe.each(ENGINES)("%s", (engine) => {
   test.each([
     [`${RANGES} select * from only t`, "ONLY on a partitioned table"],
     [`${YEARS} select * from t partition (a, b)`, "naming several partitions"],
+    [`${YEARS} alter table t add partition (partition d values less than)`, "a value or a key is missing"],
+    [`${YEARS} alter table t reorganize partition into ()`, "REORGANIZE PARTITION"],
     [`${YEARS} alter table t remove partitioning`, "REMOVE PARTITIONING"],
     [
       `${MYSQL}create table t (a int) partition by hash (a); alter table t add partition (partition x)`,

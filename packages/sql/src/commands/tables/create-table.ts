@@ -16,7 +16,7 @@ import { addColumn, addPlainColumn, describeColumn } from "./columns.js";
 import { addConstraint, addMysqlKey } from "./constraints.js";
 import { type IndexRequest, storageOptions } from "./index-requests.js";
 import { copyLike, inherit } from "./inheritance.js";
-import { createPartitions, planPartitions } from "./inline-partitions.js";
+import { createPartitions, planPartitions, planPartitionsLike } from "./inline-partitions.js";
 import { partitionBy, settlePartitioning } from "./partition-keys.js";
 import { startPartition } from "./partitions.js";
 import { clearName } from "./rename.js";
@@ -75,7 +75,9 @@ export function createTable(statement: CreateStmt, { text, mysql: { table: mysql
     draft.indexRequests.push(...inBuildOrder(draft.indexRequests.splice(0)));
     settle(draft);
     if (statement.partspec) partitionBy(draft, statement.partspec, source);
-    const partitions = mysql?.partitioning ? planPartitions(draft, mysql.partitioning) : [];
+    const partitions = mysql?.partitioning
+      ? planPartitions(draft, mysql.partitioning)
+      : planPartitionsLike(draft, tableElts);
     settlePartitioning(draft);
     yield* saveDraft(draft);
     yield* createPartitions(session, draft.name, partitions);

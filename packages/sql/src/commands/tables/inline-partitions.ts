@@ -1,7 +1,9 @@
 /** MySQL's partitions, which are declared with their table and changed by ALTER TABLE. Each is a table, `t#P#p0`. */
 import { DatabaseError, type PartitionBound, type Partitioning, type Routine, type Table } from "@mvcc-lab/core";
+import type { Node, RangeVar } from "libpg-query";
 import { quoteName } from "../../catalog/names.js";
 import { partitionsOf, withPartitions } from "../../catalog/partitions.js";
+import { requireTable } from "../../catalog/relations.js";
 import { unsupported } from "../../errors.js";
 import type { Compilation } from "../../expressions/compilation.js";
 import {
@@ -85,6 +87,27 @@ export function planPartitions(draft: TableDraft, { scheme, subscheme, partition
   const types = keysOfDraft(draft, partitioning).parts.map(({ type }) => type);
   const nested = subscheme && { partitioning: readScheme(draft, subscheme), count: subcount };
   return plan(session, draft.name, new Scheme(partitioning, types, []), numbered, nested);
+}
+
+/** MySQL's CREATE TABLE ... LIKE copies the partitions too. PostgreSQL's copies none. */
+export function planPartitionsLike(draft: TableDraft, elements: readonly Node[]): Planned[] {
+  const [first] = elements;
+  if (elements.length !== 1 || !("TableLikeClause" in first)) return [];
+  const model = requireTable(draft.session, first.TableLikeClause.relation as RangeVar);
+  if (!model.definition.partitioning?.inline) return [];
+  draft.partitioning = model.definition.partitioning;
+  const copies = (table: Table): Planned[] =>
+    partitionsOf(draft.session, table).map((partition) => {
+      const { name, partitioning, partitionOf } = partition.definition;
+      const bound = partitionOf?.bound as PartitionBound;
+      return {
+        name: draft.name + name.slice(model.definition.name.length),
+        bound,
+        partitioning,
+        below: copies(partition),
+      };
+    });
+  return copies(model);
 }
 
 interface Nesting {
