@@ -14,7 +14,7 @@ const ORDERS = {
   ],
   "packages/sql/src": [
     ...["errors|api", "parse", "types", "evaluate", "session", "catalog", "functions", "execute", "expressions"],
-    ...["partitions", "plan", "keys", "commands", "statement", "syntax|index"],
+    ...["plan", "keys", "commands", "statement", "syntax|index"],
   ],
 };
 
