@@ -56,7 +56,8 @@ export function omittedValue(table: Table, position: number, compilation: Compil
   if (counts || column.generated || defaultSqlOf(column) !== undefined || !isNotNull(table, position)) {
     return defaultValue(table, position, compilation);
   }
-  return () => refuseNull(table, position, "omitted-column");
+  const firstLabel = column.type.name === "enum" && column.type.mysql ? column.type.labels?.[0] : undefined;
+  return () => firstLabel?.text ?? refuseNull(table, position, "omitted-column");
 }
 
 function refuseNull({ definition: { name, columns } }: Table, position: number, errorCase?: ErrorCase): never {

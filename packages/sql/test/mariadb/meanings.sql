@@ -143,3 +143,18 @@ select 1 | 2 & 4 as a, 8 & 1 << 3 as b, 1 | 1 << 1 + 1 as c, (1 | 2) & 4 as d, 8
 select id from item where id | 1 << item.id = 6;
 --> [id]
 --> 2
+-- An ENUM that cannot be null has its first label for a default.
+create table task (id int primary key, state enum('new','done') not null, kind enum('a','b'));
+insert into task (id) values (1);
+--> count 1
+insert into task values (2, default, default), (3, 'done', 'b');
+--> count 2
+insert into task values (4, null, null);
+--> error 1048
+update task set kind = default where id = 3;
+--> count 1
+select * from task order by id;
+--> [id | state | kind]
+--> 1 | new | null
+--> 2 | new | null
+--> 3 | done | null
