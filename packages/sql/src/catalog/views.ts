@@ -93,7 +93,7 @@ export const boundName = ({ schemaname, relname = "" }: RangeVar): string | unde
 const sources = new WeakMap<View, ReadonlySet<string | undefined>>();
 
 /** The stored names of the relations that a view reads directly. */
-export function sourcesOf(view: View): ReadonlySet<string | undefined> {
+function sourcesOf(view: View): ReadonlySet<string | undefined> {
   if (!sources.has(view)) sources.set(view, new Set(rangesIn(view.sql).map(boundName)));
   return sources.get(view) as ReadonlySet<string | undefined>;
 }

@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { IndexDefinition, PartitionBound, Routine, Table, TableDefinition, UnbuiltIndex } from "@mvcc-lab/core";
 import { ancestorsOf, indexShape, partitionsOf } from "../../catalog/partitions.js";
+import { columnPosition } from "../../catalog/relations.js";
 import { fail, unsupported } from "../../errors.js";
 import { dropColumn, renameColumn, retypeColumn } from "./alter-columns.js";
 import { planConversion } from "./conversion.js";
@@ -154,15 +155,8 @@ export function requireInherited(draft: TableDraft, table: Table): void {
     fail("invalid_table_definition", `cannot change ${what} that "${draft.name}" inherits from "${definition.name}"`);
   if (draft.origins.some((origin) => origin.added)) fail("wrong_object_type", "cannot add column to a partition");
   if (changesColumns(draft, table)) refuse("a column");
-  if (
-    definition.columns.some(
-      ({ name, notNull }) =>
-        notNull &&
-        !draft.column(name).notNull &&
-        table.definition.columns.some((each) => each.name === name && each.notNull),
-    )
-  )
-    refuse("a NOT NULL");
+  const freed = table.definition.columns.filter(({ name, notNull }) => notNull && !draft.column(name).notNull);
+  if (freed.some(({ name }) => definition.columns[columnPosition(definition, name)].notNull)) refuse("a NOT NULL");
   const lost = table.definition.checks.filter(({ name }) => !draft.hasConstraint(name));
   if (lost.some(({ name }) => definition.checks.some((check) => check.name === name))) refuse("a check");
   for (const index of indexesOf(parent)) {

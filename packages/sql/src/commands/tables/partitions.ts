@@ -29,7 +29,7 @@ export function* lockWithPartitions(session: SessionState, found: Table, mode: T
 }
 
 /** When a partition comes or goes, the default one's bound changes too. */
-export function* lockParent(session: SessionState, found: Table, mode: TableLockMode): Routine<Table> {
+function* lockParent(session: SessionState, found: Table, mode: TableLockMode): Routine<Table> {
   const parent = yield* lockTable(session, found, mode);
   const fallback = partitionsOf(session, parent).find(
     ({ definition }) => definition.partitionOf?.bound.kind === "default",

@@ -19,7 +19,7 @@ import { LeafAccess, lift, lowerAssignments, type RulesOf } from "./leaf-access.
 import type { Leaf, PartitionTree } from "./tree.js";
 
 /** A way to read one partition through an index that its parent lacks. */
-export interface OwnPath {
+interface OwnPath {
   readonly index: Index | undefined;
   readonly ranges: () => readonly KeyRange[];
 }
