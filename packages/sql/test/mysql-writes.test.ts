@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { ENGINES, query } from "../../../test/support.js";
+import { ENGINES, play, query } from "../../../test/support.js";
 
 test.each(ENGINES)("a MySQL file's writes leave MariaDB's rows on %s", async (engine) => {
   const rows = await query(
@@ -16,3 +16,22 @@ test.each(ENGINES)("a MySQL file's writes leave MariaDB's rows on %s", async (en
   );
   expect(rows.flat()).toEqual(["1 11 11", "7 22 22", "8 3 0", "9 4 0", "10 5"]);
 });
+
+test.each(ENGINES)("a quoted literal beside a number makes text in a MySQL file on %s", async (engine) => {
+  const rows = await query(
+    engine,
+    `-- dialect: mysql
+    create table t (id int primary key, v int);
+    insert into t values (1, null);
+    select coalesce(v, 'none'), if(id = 1, 'one', id), coalesce(v, '2') + 1, coalesce(v, null, 5) from t;`,
+  );
+  expect(rows).toEqual([["none", "one", "3", "5"]]);
+});
+
+test.each(["current_date + 1", "current_date - current_date", "1 xor 0", "row_count()", "found_rows()"])(
+  "%s is refused in a MySQL file, whose meaning of it the lab lacks",
+  async (expression) => {
+    const [{ error }] = await play("heap", `-- dialect: mysql\nselect ${expression};`);
+    expect(error.code).toBe("0A000");
+  },
+);

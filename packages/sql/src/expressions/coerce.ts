@@ -143,7 +143,14 @@ export function coerceToBoolean(from: Expression, clause: string, scope: Scope, 
 
 /** Brings the arms of a CASE, or the like, to one type. */
 export function unify(arms: readonly Expression[], construct: string, scope: Scope, where: unknown): Expression[] {
-  const [first = TEXT, ...others] = arms.filter((arm) => !arm.untyped).map((arm) => labelsAsText(arm.type));
+  const types = arms.filter((arm) => !arm.untyped).map((arm) => labelsAsText(arm.type));
+  // To MySQL a quoted literal beside numbers is text, and makes text of them.
+  const isQuoted = (arm: Expression) => arm.untyped && (arm.varies !== VARIES.never || arm.evaluate(NO_ROW) !== null);
+  const isMixed =
+    scope.compilation.syntax === "mysql" &&
+    arms.some(isQuoted) &&
+    types.some(({ name }) => NUMBER_TYPES.includes(name));
+  const [first = TEXT, ...others] = isMixed ? [...types, TEXT] : types;
   const mismatch = (left: DataType, right: DataType) =>
     fail(
       "datatype_mismatch",
