@@ -17,9 +17,10 @@ const SOURCES = readdirSync(inPackages("")).flatMap((folder) => {
 const LONG = ["test/{reference,proof}/**/*.test.ts", "{test,packages/*/test}/**/*.long.test.ts"];
 const limits = { testTimeout: 300_000, hookTimeout: 300_000 };
 
+/** A worker keeps its modules from file to file, since loading them from source takes seconds. */
 const fromSource = {
   resolve: { alias: SOURCES },
-  test: { ...limits, name: "source", include: ["packages/*/test/**/*.test.{ts,tsx}"], exclude: LONG },
+  test: { ...limits, name: "source", isolate: false, include: ["packages/*/test/**/*.test.{ts,tsx}"], exclude: LONG },
 };
 
 /** Built packages load natively: much faster than transformed, and the same code that users and plug-ins get. */

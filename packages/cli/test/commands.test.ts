@@ -69,7 +69,7 @@ describe("sql", () => {
   });
 
   it("exits with 1 for unsupported SQL, names its line, and plays the rest", () => {
-    const input = "create table t (n int);\nselect * from t a join t b on true;\nselect 1;";
+    const input = "create table t (n int);\nselect * from t a full join t b on true;\nselect 1;";
     const { status, stdout, stderr } = cli(["sql", "-", "--format", "json", "--engine", "heap"], { input });
     expect(status).toBe(1);
     expect(stderr).toMatch(/^-:2: .*join/i);

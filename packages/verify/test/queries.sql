@@ -27,7 +27,7 @@ delete from job using shop where shop.id = shop_id and job.id = 5;
 select * from job order by id;
 select * from shop order by id;
 begin isolation level read committed; update job set n = tax from shop where shop.id = shop_id and job.id = 1 returning n; -- T1
-update shop set tax = 1 where id = 2; -- T2 goes on, on either server
+update shop set tax = 1 where id = 2; -- T2 waits on InnoDB
 commit; begin isolation level repeatable read; update job set n = tax from shop where shop.id = shop_id and job.id = 1 returning n; -- T1
 update shop set tax = 2 where id = 2; -- T2 waits on InnoDB
 commit; -- T1

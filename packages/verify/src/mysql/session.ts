@@ -3,9 +3,8 @@ import { asText, MYSQL_PROBLEMS, type MysqlConnection } from "@mvcc-lab/servers"
 import mysql from "mysql2/promise";
 import type { RealOutcome, RealSession } from "../contracts/real-server.js";
 import type { Staging, Translation } from "../contracts/writer.js";
-import { Isolation } from "./isolation.js";
 import { quoteBytes, quoteText } from "./quoting.js";
-import { atIsolation, fillMarks, type HeldRows, withoutTwins } from "./stages.js";
+import { fillMarks, type HeldRows, withoutTwins } from "./stages.js";
 
 const STATUS_IN_TRANSACTION = 1;
 const STATUS_AUTOCOMMIT = 2;
@@ -28,7 +27,6 @@ export class MysqlSession implements RealSession {
   inTransaction = false;
   hasEnded = false;
   private commitsAlone = true;
-  private readonly isolation = new Isolation();
 
   /** @param mayIdleOut whether idle_transaction_timeout is set, which closes a connection without a word */
   constructor(
@@ -91,11 +89,7 @@ export class MysqlSession implements RealSession {
     if (start) await this.send(start);
     try {
       for (const [at, template] of statements.entries()) {
-        const sql = fillMarks(
-          atIsolation(template, this.isolation.isWeak),
-          (position) => spell(values[position]),
-          held,
-        );
+        const sql = fillMarks(template, (position) => spell(values[position]), held);
         if (at === answerAt) outcome = await this.send(sql);
         else held[at] = withoutTwins(await this.fetch(sql), keyWidths[at]);
       }
@@ -129,7 +123,6 @@ export class MysqlSession implements RealSession {
     }
     this.inTransaction = (result.serverStatus & STATUS_IN_TRANSACTION) !== 0;
     this.commitsAlone = (result.serverStatus & STATUS_AUTOCOMMIT) !== 0;
-    this.isolation.follow(sql, this.inTransaction);
     return { count: result.affectedRows };
   }
 }

@@ -20,12 +20,6 @@ const ROWS_MARK = /^\0#(\d+)\0$/;
 export const parameterMark = (position: number): string => `\0$${position}\0`;
 export const rowsMark = (stage: number): string => `\0#${stage}\0`;
 
-/** A locking clause that is left out below REPEATABLE READ, where an UPDATE does not lock the tables that it only reads. */
-export const unlessWeak = (lock: string): string => `\0(${lock})\0`;
-
-export const atIsolation = (sql: string, isWeak: boolean): string =>
-  sql.replace(/\0\(([a-z ]+)\)\0/g, isWeak ? "" : "$1");
-
 /** Only with a list does an UPDATE or a DELETE use an index. A list cannot be empty, so it may hold a row of nulls. */
 export function amongRows(value: string, query: string): string {
   const stage = ROWS_MARK.exec(query)?.[1];

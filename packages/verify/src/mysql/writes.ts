@@ -20,7 +20,7 @@ import { type From, type Item, indexHint, tableItem, writeFrom } from "./from.js
 import { QueryWriter, type Select } from "./queries.js";
 import { joined, quoteName } from "./quoting.js";
 import { type Column, EXCLUDED, type Query, Scope } from "./scope.js";
-import { rowsMark, unlessWeak } from "./stages.js";
+import { rowsMark } from "./stages.js";
 import { autoIncrementOf } from "./tables.js";
 
 /** The stage that gives a statement's count or its rows. */
@@ -117,8 +117,7 @@ export class WriteWriter {
       (hasEnding && !isPlainDelete && !(targetList && fromClause.length === 0));
     if (needsPick) {
       // A write takes shared locks on the other tables that it reads.
-      const lock = targetList ? unlessWeak(shareLock(draft.flavor)) : shareLock(draft.flavor);
-      const from = writeFrom(fromClause, outer, queries, { target: aliased, lockOf: () => lock });
+      const from = writeFrom(fromClause, outer, queries, { target: aliased, lockOf: () => shareLock(draft.flavor) });
       return this.pickAndChange(change, from, stored);
     }
     const from = writeFrom(fromClause, outer, queries, { target });
