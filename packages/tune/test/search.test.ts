@@ -1,4 +1,4 @@
-// The search's own rules, against a stand-in for the simulation. advice.test.ts runs the real one.
+// The search's own rules, against a stand-in for the simulation. advice.long.test.ts runs the real one.
 import { expect, it } from "vitest";
 import { search } from "../src/advice/search.js";
 import { completeProfile } from "../src/profile.js";

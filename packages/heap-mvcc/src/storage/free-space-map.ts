@@ -98,6 +98,8 @@ export class FreeSpaceMap {
   /** Forgets the blocks that a truncation has cut off. */
   forgetFrom(first: number, end: number): void {
     for (let block = first; block < end; block++) if (this.recordedBytes(block) > 0) this.record(block, 0);
+    const pages = positionOf(0, Math.floor(first / SLOTS)) + (first % SLOTS > 0 ? 1 : 0);
+    if (pages < this.file.pageCount) this.pool.truncate(this.file, pages);
     this.propagate(first, end);
   }
 

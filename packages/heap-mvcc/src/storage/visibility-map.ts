@@ -47,6 +47,8 @@ export class VisibilityMap {
 
   /** Forgets the blocks that a truncation has cut off. */
   forgetFrom(first: number): void {
+    const pages = Math.ceil(first / BLOCKS_PER_PAGE);
+    if (pages < this.file.pageCount) this.pool.truncate(this.file, pages);
     for (let block = first; this.covers(block); block++) this.clear(block, ALL_VISIBLE | ALL_FROZEN);
   }
 
