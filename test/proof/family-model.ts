@@ -124,6 +124,9 @@ export class FamilyModel extends Model {
   comesOf(op, tuple) {
     const { output, updated } = this.subject;
     const rows = tuple.map(([, row]) => row);
+    // The statement's own cascade may change a row before the scan comes to it, so only its id tells it.
+    if (op.kind === "delete" && !op.form && rows.length === 1)
+      return (returned) => returned.startsWith(`${rows[0].id},`);
     const written = {
       update: () => [updated(op, ...rows)],
       delete: () => [{ ...rows[0], id: rows[0].id + (op.form ? op.shift : 0) }],
