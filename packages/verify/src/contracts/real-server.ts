@@ -1,7 +1,7 @@
 /** What verify needs of a real server. PostgreSQL and MySQL each have a folder that provides it. */
 import type { EnginePlugin, Readings, SettingValue } from "@mvcc-lab/core";
 import type { Operand } from "@mvcc-lab/lab/toolkit";
-import type { Address, ServerKind } from "@mvcc-lab/servers";
+import type { Address, ServerKind } from "@mvcc-lab/servers/address";
 import type { AdmittedStatement } from "../guard/admit.js";
 import type { StepOutcome } from "./result.js";
 import type { Translation, Writer } from "./writer.js";

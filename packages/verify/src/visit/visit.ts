@@ -1,5 +1,5 @@
 import { InputError } from "@mvcc-lab/lab/toolkit";
-import { Address } from "@mvcc-lab/servers";
+import { Address } from "@mvcc-lab/servers/address";
 import type { Driver, Purpose, RealServer } from "../contracts/real-server.js";
 import { mysqlDriver } from "../mysql/server.js";
 import { postgresDriver } from "../postgres/server.js";
