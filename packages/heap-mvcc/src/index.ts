@@ -17,7 +17,7 @@ export { SlotSet } from "./page/slot-set.js";
 export { isNewPage, PAGE_HEADER_BYTES } from "./page/slotted-page.js";
 export { NO_XID, older, precedes } from "./page/xid.js";
 export type { ClassStatistics } from "./schema/entries.js";
-export { TABLE_OPTIONS, type TableOptions } from "./schema/options.js";
+export { TABLE_AND_TOAST_OPTIONS, TABLE_OPTIONS, type TableOptions } from "./schema/options.js";
 export type { HeapConnection } from "./session/connection.js";
 export { noteStrandedValues, replaceStorage } from "./session/schema-changes.js";
 export { type HeapTransaction, UTILITY_MODE } from "./session/transaction.js";

@@ -18,6 +18,8 @@ export interface TuneOptions extends Partial<Omit<TableFigures, "longestTransact
   readonly serverVersion?: number | string;
   /** A CSV file of pg_stat_user_tables over time. */
   readonly statsFile?: string;
+  /** A SQL file with the table's CREATE TABLE and its indexes, such as `pg_dump --schema-only` writes. */
+  readonly schemaFile?: string;
   /** The URL of a server to take two samples from. */
   readonly postgres?: string;
   /** Between the server's two samples (30s by default), or between those of a file that has no times. */
@@ -74,6 +76,7 @@ export function checkOptions(options: TuneOptions) {
   const isMachine = ([name]: [string, unknown]) => name.startsWith("machine.");
   return {
     given,
+    schemaFile: options.schemaFile,
     table: table === undefined ? undefined : parseTableName(table),
     settings: {
       ...checkSettings(Object.fromEntries(entries.filter((entry) => !isMachine(entry))), "--set"),

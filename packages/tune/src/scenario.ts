@@ -4,12 +4,12 @@ import { fitPhases, totalSeconds, WARM_UP_SHARE } from "./model/phases.js";
 import { defaultSeconds, planRun } from "./model/plan.js";
 import type { Scenario } from "./model/workload.js";
 import type { CheckedOptions, TuneOptions } from "./options.js";
-import { span } from "./output/words.js";
 import { completeProfile, ratesFrom } from "./profile.js";
 import { combineSettings } from "./settings.js";
 import { checkPlausible } from "./sources/doubts.js";
 import { type History, readHistory } from "./sources/history.js";
 import { readStatsFile } from "./sources/stats-file.js";
+import { span } from "./words.js";
 
 const DEFAULT_INTERVAL_SECONDS = 30;
 

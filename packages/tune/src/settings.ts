@@ -12,7 +12,7 @@ import {
   type SettingValue,
   settingsIn,
 } from "@mvcc-lab/core";
-import { TABLE_OPTIONS } from "@mvcc-lab/heap-mvcc";
+import { TABLE_AND_TOAST_OPTIONS } from "@mvcc-lab/heap-mvcc";
 import { heapEngine, InputError, settingsOf } from "@mvcc-lab/lab/toolkit";
 import { quoteTableName, type TableName } from "./table-name.js";
 
@@ -20,11 +20,11 @@ import { quoteTableName, type TableName } from "./table-name.js";
 export type TuneSettings = Readonly<Record<string, SettingValue>>;
 
 const { model_scale: _scale, ...SERVER_SETTINGS } = settingsOf(heapEngine);
-const KNOWN: SettingDefinitions = { ...TABLE_OPTIONS, ...SERVER_SETTINGS };
+const KNOWN: SettingDefinitions = { ...TABLE_AND_TOAST_OPTIONS, ...SERVER_SETTINGS };
 
 export const isKnownSetting = (name: string): boolean => Object.hasOwn(KNOWN, name);
 export const isServerSetting = (name: string): boolean => Object.hasOwn(SERVER_SETTINGS, name);
-const isTableOption = (name: string): boolean => Object.hasOwn(TABLE_OPTIONS, name);
+const isTableOption = (name: string): boolean => Object.hasOwn(TABLE_AND_TOAST_OPTIONS, name);
 export const needsWholeServer = (settings: TuneSettings): boolean => !Object.keys(settings).every(isTableOption);
 
 /** @param origin names the flag or file in a message */

@@ -9,11 +9,11 @@ import { comparePeriods, type ReplayPeriod, replayScenario } from "./model/repla
 import { buildWorkload, type Scenario } from "./model/workload.js";
 import { checkOptions, type TuneOptions } from "./options.js";
 import { describeVariant } from "./output/variant.js";
-import { amount, percent } from "./output/words.js";
 import { type TableProfile, writesPerSecond } from "./profile.js";
 import { buildScenario, gatherHistory } from "./scenario.js";
 import { statementsFor, type TuneSettings } from "./settings.js";
 import type { History, Observed } from "./sources/history.js";
+import { amount, percent } from "./words.js";
 
 /** What `tune --format json` prints. Every outcome is simulated. */
 export interface TuneResult {

@@ -4,9 +4,9 @@ import { formatCount } from "@mvcc-lab/lab/toolkit";
 import { totalSeconds, WARM_UP_SHARE } from "../model/phases.js";
 import { isCoarse, longTransactionPeriod, rowsAfter } from "../model/plan.js";
 import { leastWidthBytes, type Scenario } from "../model/workload.js";
-import { amount, counted, listed, span } from "../output/words.js";
 import { describeSettings, effectiveSettings, type TuneSettings, versionOf } from "../settings.js";
 import type { History } from "../sources/history.js";
+import { amount, counted, listed, span } from "../words.js";
 
 const only = (applies: boolean, text: string) => (applies ? [text] : []);
 

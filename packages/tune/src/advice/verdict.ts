@@ -1,9 +1,9 @@
 /** The findings in words. */
 import { formatBytes } from "@mvcc-lab/lab/toolkit";
 import type { Outcome } from "../model/outcome.js";
-import { amount, listed, percent, span } from "../output/words.js";
 import type { TableProfile } from "../profile.js";
 import { needsWholeServer } from "../settings.js";
+import { amount, listed, percent, span } from "../words.js";
 import { MAX_BUSY_SHARE } from "./levers.js";
 import type { Findings, Goal } from "./search.js";
 

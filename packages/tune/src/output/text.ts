@@ -4,8 +4,8 @@ import type { Outcome } from "../model/outcome.js";
 import type { ReplayPeriod } from "../model/replay.js";
 import { quoteTableName } from "../table-name.js";
 import type { TuneResult } from "../tune.js";
+import { amount, counted, listed, percent, span } from "../words.js";
 import { describeVariant } from "./variant.js";
-import { amount, counted, listed, percent, span } from "./words.js";
 
 const MAX_WIDTH = 100;
 const BAR_WIDTH = 16;
