@@ -11,6 +11,8 @@ export interface Hardware {
   readonly readLatencyUs: number;
   /** To write one page. */
   readonly writeLatencyUs: number;
+  /** The most page reads and writes that the disk completes in a second. */
+  readonly iops: number;
   /** To make the log durable. */
   readonly flushLatencyUs: number;
   /** Between a client and the server, for each statement. */
@@ -21,6 +23,7 @@ export const DEFAULT_HARDWARE: Hardware = {
   cores: 4,
   readLatencyUs: 100,
   writeLatencyUs: 50,
+  iops: 50_000,
   flushLatencyUs: 200,
   roundTripUs: 20,
 };
@@ -61,12 +64,16 @@ export class Machine {
   readonly disk: Disk;
   /** Off in scripts and during a workload's setup, where work takes no time. */
   workTakesTime = false;
-  /** All modelled time spent waiting for the disk. */
+  /** The latencies of all reads, writes and flushes so far. */
   ioUs = 0;
+  /** What processes have waited beyond those, because the disk was at its IOPS. */
+  diskQueueUs = 0;
   onEvent: (event: EngineEvent) => void = () => {};
 
   private billedCpuUs = 0;
   private billedIoUs = 0;
+  private billedTransfers = 0;
+  private diskFreeAtUs = 0;
   private readonly coreFreeAtUs: Float64Array;
   private readonly pools: BufferPool[] = [];
   private readonly daemons = new Set<Process>();
@@ -103,10 +110,13 @@ export class Machine {
     for (const pool of this.pools) pool.evictExcess();
     const process = this.scheduler.current;
     this.bill(process);
-    const { owedCpuUs, owedIoUs } = process;
+    const { owedCpuUs, owedIoUs, owedTransfers } = process;
     process.owedCpuUs = 0;
     process.owedIoUs = 0;
-    return this.workTakesTime ? process.sleepUntil(this.occupyCore(owedCpuUs) + owedIoUs) : "done";
+    process.owedTransfers = 0;
+    if (!this.workTakesTime) return "done";
+    const queueUs = owedTransfers === 0 ? 0 : this.queueForDisk(owedTransfers, owedIoUs);
+    return process.sleepUntil(this.occupyCore(owedCpuUs) + owedIoUs + queueUs);
   }
 
   /** `pay`, but only when a slice's worth is owed. For loops over rows or pages. */
@@ -142,9 +152,23 @@ export class Machine {
     if (this.workTakesTime) {
       process.owedCpuUs += cpuUs - this.billedCpuUs;
       process.owedIoUs += this.ioUs - this.billedIoUs;
+      process.owedTransfers += this.disk.transfers - this.billedTransfers;
     }
     this.billedCpuUs = cpuUs;
     this.billedIoUs = this.ioUs;
+    this.billedTransfers = this.disk.transfers;
+  }
+
+  /** The disk takes transfers in turn, at its IOPS. Returns the wait that this adds to their own latencies. */
+  private queueForDisk(transfers: number, latenciesUs: number): number {
+    const { nowUs } = this.scheduler;
+    const startUs = Math.max(nowUs, this.diskFreeAtUs);
+    const spacingUs = 1e6 / this.hardware.iops;
+    this.diskFreeAtUs = startUs + transfers * spacingUs;
+    const lastStartUs = this.diskFreeAtUs - spacingUs;
+    const queueUs = Math.max(startUs, lastStartUs + latenciesUs / transfers - latenciesUs) - nowUs;
+    this.diskQueueUs += queueUs;
+    return queueUs;
   }
 
   /** Queues on the core that is free first, and returns when the work ends. */

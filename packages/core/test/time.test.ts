@@ -1,4 +1,4 @@
-import { DEFAULT_HARDWARE, Machine, Process, Random } from "@mvcc-lab/core";
+import { comparisonsToSort, DEFAULT_HARDWARE, Machine, Process, Random } from "@mvcc-lab/core";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 
@@ -80,6 +80,27 @@ describe("the machine", () => {
     expect(ends).toEqual(expected);
   });
 
+  it.each([
+    ["one reader of a quick disk pays the latency alone", 1, 50_000, 100_000],
+    ["one reader of a slow disk waits for its IOPS", 1, 1000, 999_100],
+    ["eight readers overlap on a quick disk", 8, 100_000, 100_070],
+    ["eight readers share a slow disk", 8, 1000, 7_999_100],
+  ])("%s", (_, readers, iops, expectedUs) => {
+    const machine = new Machine({ hardware: { ...DEFAULT_HARDWARE, iops } });
+    machine.workTakesTime = true;
+    for (let reader = 0; reader < readers; reader++) {
+      machine.spawn("reader", function* () {
+        for (let page = 0; page < 1000; page++) {
+          machine.disk.transfers++;
+          machine.ioUs += machine.hardware.readLatencyUs;
+          if (machine.pay() === "wait") yield;
+        }
+      });
+    }
+    machine.scheduler.runUntilBlocked();
+    expect(machine.nowUs).toBe(expectedUs);
+  });
+
   it("ends its background processes when the power fails", () => {
     const machine = timedMachine();
     let ticks = 0;
@@ -91,6 +112,12 @@ describe("the machine", () => {
     machine.scheduler.runUntil(100);
     expect(ticks).toBe(3);
   });
+});
+
+it("counts n log n comparisons for a whole sort, and one a row to find the least", () => {
+  expect(comparisonsToSort(1024)).toBe(10_240);
+  expect(comparisonsToSort(1024, 1)).toBe(1023);
+  expect([comparisonsToSort(1), comparisonsToSort(0), comparisonsToSort(9, 0)]).toEqual([0, 0, 0]);
 });
 
 it("draws the same stream from a seed and label, and another from any other", () => {

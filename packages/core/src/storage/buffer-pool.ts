@@ -76,6 +76,7 @@ export class BufferPool {
     } else {
       this.misses++;
       this.machine.disk.readBytes += page.bytes.length;
+      this.machine.disk.transfers++;
       this.machine.ioUs += this.machine.hardware.readLatencyUs;
       this.admit(page);
     }

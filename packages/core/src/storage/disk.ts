@@ -19,6 +19,8 @@ export class PowerLoss extends Error {
 export class Disk {
   readonly log: LogFile;
   readBytes = 0;
+  /** Page reads and writes, as they count against the disk's IOPS. */
+  transfers = 0;
   readonly writtenBytes: Record<WriteCause, number> = {
     eviction: 0,
     background: 0,
@@ -60,6 +62,8 @@ export class Disk {
 
   writePage(fileId: number, pageNumber: number, bytes: Uint8Array, cause: WriteCause): void {
     this.writtenBytes[cause] += bytes.length;
+    // Doublewrite copies lie side by side, and a whole batch of them is one write.
+    if (cause !== "doublewrite") this.transfers++;
     if (!this.keepsBytes) return;
     const pages = this.files.get(fileId) ?? [];
     this.files.set(fileId, pages);

@@ -23,6 +23,7 @@ export class Process {
   /** Modelled time for work done and not yet paid for. Kept by the machine. */
   owedCpuUs = 0;
   owedIoUs = 0;
+  owedTransfers = 0;
 
   /** Kept by the scheduler. */
   dueUs = 0;

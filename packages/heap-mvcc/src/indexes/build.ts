@@ -1,5 +1,5 @@
 /** CREATE INDEX: reads the table, sorts the entries, and fills pages from the left, each level as it is needed. */
-import { type CompressionMethod, DatabaseError, type Page, type Routine } from "@mvcc-lab/core";
+import { type CompressionMethod, comparisonsToSort, DatabaseError, type Page, type Routine } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import { appendItem, BTP_LEAF, BTP_ROOT, initTreePage, NO_PAGE, USABLE_BYTES } from "../btree/btree-page.js";
 import { downlink, isPosting, itemBytes, keyBytes, postingBytes, writeBareDownlink } from "../btree/index-tuple.js";
@@ -208,7 +208,7 @@ export function* buildIndex(backend: Backend, index: HeapIndex, mode: BuildMode)
     memory: { view },
   } = spool;
   items.sort((a, b) => tree.keys.compare(view, a, view, b, tree.keys.count) || readTid(view, a) - readTid(view, b));
-  machine.work.rowsProcessed += items.length * Math.ceil(Math.log2(items.length + 1));
+  machine.work.comparisons += comparisonsToSort(items.length);
   if (index.definition.unique && mode !== "unchecked") refuseDuplicates(index, spool);
 
   pool.extend(tree.file);

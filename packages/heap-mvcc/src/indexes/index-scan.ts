@@ -130,6 +130,7 @@ export class IndexScan {
     }
     this.setBounds(range);
     const key = isForward ? this.low : this.upperBound();
+    this.backend.machine.work.indexSearches++;
     const leaf = tree.descend(key);
     this.readLeaf(leaf, tree.searchLeaf(key, leaf.view) - (isForward ? 0 : 1));
   }
@@ -214,7 +215,7 @@ export class IndexScan {
         this.take(view, slot);
       this.following = slot < first ? previousPage(view) : NO_PAGE;
     }
-    backend.machine.work.versionsChecked += Math.abs(slot - from);
+    backend.machine.work.indexSteps += Math.abs(slot - from);
   }
 
   private take(view: DataView, slot: number): void {

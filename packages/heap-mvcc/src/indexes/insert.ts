@@ -59,6 +59,7 @@ export function insertEntry(
   if (tree.root === NO_PAGE) plantRoot(backend, tree);
   entry.columns = tree.keys.count;
   entry.tid = checksUnique ? BEFORE_EQUALS : tid;
+  backend.machine.work.indexSearches++;
   let leaf = tree.descend(entry);
   const uniqueness = checksUnique ? checkUnique(backend, index, leaf) : "first";
   if (uniqueness === "wait") return "wait";

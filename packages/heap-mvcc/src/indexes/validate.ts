@@ -1,5 +1,5 @@
 /** The second pass of a concurrent build: adds the rows that were written before writers began to keep the index up. */
-import type { Routine } from "@mvcc-lab/core";
+import { comparisonsToSort, type Routine } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import { firstDataSlot, isDeleted, levelOf } from "../btree/btree-page.js";
 import { heapTids } from "../btree/index-tuple.js";
@@ -35,6 +35,6 @@ function* indexedTids({ machine }: Backend, { tree }: HeapIndex): Routine<Set<Ti
     if (machine.payIfSliceIsOver() === "wait") yield;
   }
   // The server sorts them, and merges them with the table.
-  machine.work.rowsProcessed += tids.size * Math.ceil(Math.log2(tids.size + 1));
+  machine.work.comparisons += comparisonsToSort(tids.size);
   return tids;
 }

@@ -1,4 +1,4 @@
-import type { EnginePlugin } from "@mvcc-lab/core";
+import { DEFAULT_HARDWARE, type EnginePlugin } from "@mvcc-lab/core";
 import type { LeftOut } from "@mvcc-lab/sql";
 import { Database } from "../engines/database.js";
 import { groupBy } from "../group-by.js";
@@ -22,6 +22,7 @@ export function prepareDatabase(
     cores: machine.cores,
     readLatencyUs: toMicroseconds(machine.read_latency),
     writeLatencyUs: toMicroseconds(machine.write_latency),
+    iops: machine.iops ?? DEFAULT_HARDWARE.iops,
     flushLatencyUs: toMicroseconds(machine.flush_latency),
     roundTripUs: toMicroseconds(machine.round_trip),
   };

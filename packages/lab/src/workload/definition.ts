@@ -39,6 +39,8 @@ export interface MachineDefinition {
   readonly cores: number;
   readonly read_latency: string;
   readonly write_latency: string;
+  /** Results of the first release have none. */
+  readonly iops?: number;
   readonly flush_latency: string;
   readonly round_trip: string;
 }

@@ -50,6 +50,7 @@ const machine = block({
   cores: count(1024).default(DEFAULT_HARDWARE.cores),
   read_latency: latency(DEFAULT_HARDWARE.readLatencyUs),
   write_latency: latency(DEFAULT_HARDWARE.writeLatencyUs),
+  iops: count(1e9).default(DEFAULT_HARDWARE.iops),
   flush_latency: latency(DEFAULT_HARDWARE.flushLatencyUs),
   round_trip: latency(DEFAULT_HARDWARE.roundTripUs),
 });

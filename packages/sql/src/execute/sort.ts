@@ -1,5 +1,12 @@
 /** The stages that need all their input before they give a row. */
-import type { Comparator, Cursor, Machine, Row, RowAddress } from "@mvcc-lab/core";
+import {
+  type Comparator,
+  type Cursor,
+  comparisonsToSort,
+  type Machine,
+  type Row,
+  type RowAddress,
+} from "@mvcc-lab/core";
 import type { Evaluate } from "../evaluate/expression.js";
 import { checkMemory } from "../evaluate/memory.js";
 import { type RowSource, Stage, type Step } from "./row-source.js";
@@ -34,7 +41,7 @@ export abstract class Gather<Item> extends Stage {
 
   constructor(
     input: RowSource,
-    private readonly machine: Machine,
+    protected readonly machine: Machine,
   ) {
     super(input);
   }
@@ -79,15 +86,16 @@ export abstract class Gather<Item> extends Stage {
 /** Under a LIMIT, the sort drops what cannot be among the first rows each time it has gathered this many more. */
 const SURPLUS_ROWS = 1000;
 
-/** A stable sort. With no keys it just holds its input. */
+/** A stable sort. With no order it just holds its input. */
 export class Sort extends Gather<Row> {
   private wanted = Number.POSITIVE_INFINITY;
   private rows: Row[] = [];
+  private absorbed = 0;
 
   constructor(
     input: RowSource,
     machine: Machine,
-    private readonly order: RowOrder,
+    private readonly order?: RowOrder,
   ) {
     super(input, machine);
   }
@@ -99,19 +107,26 @@ export class Sort extends Gather<Row> {
 
   protected reset(): void {
     this.rows = [];
+    this.absorbed = 0;
   }
 
   protected absorb(row: Row): void {
     checkMemory(this.rows.length);
-    if (this.rows.push(row.slice()) > 2 * this.wanted + SURPLUS_ROWS) this.rows.sort(this.order).length = this.wanted;
+    this.absorbed++;
+    if (this.rows.push(row.slice()) > 2 * this.wanted + SURPLUS_ROWS) this.sorted().length = this.wanted;
   }
 
   protected finish(): Row[] {
-    return this.rows.sort(this.order);
+    if (this.order) this.machine.work.comparisons += comparisonsToSort(this.absorbed, this.wanted);
+    return this.sorted();
   }
 
   protected present(row: Row): Row {
     return row;
+  }
+
+  private sorted(): Row[] {
+    return this.order ? this.rows.sort(this.order) : this.rows;
   }
 }
 
@@ -144,6 +159,7 @@ export class SortedRevisit extends Gather<Bookmark> {
   }
 
   protected finish(): Bookmark[] {
+    this.machine.work.comparisons += comparisonsToSort(this.bookmarks.length);
     return this.bookmarks.sort((left, right) => this.order(left.keys, right.keys));
   }
 

@@ -120,10 +120,7 @@ function planInput(insert: InsertStmt, mysql: MysqlExtras, table: Table, ids: Dr
   const upsert = mysql.onDuplicateKey ? insert.onConflictClause : undefined;
   const query = upsert ? planCarrying(select, upsert, table, scope) : compilation.planQuery(select, scope.outer);
   const readsTarget = compilation.tables.slice(tablesBefore).some((use) => use.table === table);
-  return new Project(
-    readsTarget ? new Sort(query.source, machine, () => 0) : query.source,
-    complete(columnsOf(query), select),
-  );
+  return new Project(readsTarget ? new Sort(query.source, machine) : query.source, complete(columnsOf(query), select));
 }
 
 function rowCountOf({ selectStmt }: InsertStmt): number | "unknown" {

@@ -164,7 +164,9 @@ export class SessionStatement implements Statement {
       fail("read_only_sql_transaction", `cannot execute ${writing} in a read-only transaction`);
     }
     for (let at = 0; at < literalChecks.length; at++) literalChecks[at](NO_ROW);
-    if (transaction.startStatement(plan.tablesNow?.() ?? plan.tables) === "wait") return "wait";
+    const tables = plan.tablesNow?.() ?? plan.tables;
+    if (transaction.startStatement(tables) === "wait") return "wait";
+    session.machine.work.tablesOpened += tables.length;
     this.plan = plan;
     this.rowCount = 0;
     plan.source.open();

@@ -77,6 +77,7 @@ export class TreeCursor {
   /** Goes to the last record below the key's first fields, or with `orEqual` not above them. It may be an infimum. */
   seek(key: Tuple, fieldCount: number, orEqual: boolean, level = 0): void {
     const { tree } = this;
+    tree.work.indexSearches++;
     this.takeWords(key, fieldCount);
     let block = tree.space.read(ROOT_PAGE);
     for (let at = levelOf(block); at > level; at--) {

@@ -100,6 +100,7 @@ export class UndoTransaction implements Transaction {
       if (trx.tables.acquire(locks, (tables[at].table as UndoTable).metadataLock, mode) === "wait") return "wait";
     }
     if (tables.length === 0) return "done";
+    this.machine.work.tablesPlanned += tables.length;
     this.start();
     if (trx.isolation === "serializable" && trx.settings.innodb_snapshot_isolation) transactions.openView(trx.view);
     return "done";

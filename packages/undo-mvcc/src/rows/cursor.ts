@@ -199,6 +199,7 @@ export class UndoCursor implements Cursor {
         if (isLocking) lockingRead.enterRange();
         continue;
       }
+      machine.work.indexSteps++;
       machine.work.versionsChecked++;
       const ownWrite = mayMeetOwnWrites ? this.visitOwnWrite() : undefined;
       const visit = ownWrite ?? (isLocking ? lockingRead.visit() : visitConsistently(scan));

@@ -1,5 +1,5 @@
 /** Building an index from a table's rows: sort, then fill the leaves from left to right. */
-import { DatabaseError, type Row } from "@mvcc-lab/core";
+import { comparisonsToSort, DatabaseError, type Row } from "@mvcc-lab/core";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import { type ClusteredIndex, ROW_ID_CODEC, type UndoIndex } from "../dictionary/indexes.js";
 import type { SecondaryIndex } from "../dictionary/secondary-index.js";
@@ -64,7 +64,7 @@ class SourceRows {
       this.parse(b, right);
       return fields.reduce((order, field) => order || left.compareField(field, right, field, codecs[field].compare), 0);
     };
-    this.index.tree.work.rowsProcessed += Math.ceil(rows.length * Math.log2(rows.length + 1));
+    this.index.tree.work.comparisons += comparisonsToSort(rows.length);
     return rows.sort((a, b) => prefixes[a] - prefixes[b] || (prefixDecides ? 0 : compareFields(a, b)));
   }
 }

@@ -1,4 +1,4 @@
-import { type Page, Random, type Routine } from "@mvcc-lab/core";
+import { comparisonsToSort, type Page, Random, type Routine } from "@mvcc-lab/core";
 import { type Backend, countTuples, type HeapIndex, type HeapTable, surveyPage } from "@mvcc-lab/heap-mvcc";
 import type { Job } from "./job.js";
 
@@ -63,7 +63,7 @@ export function* analyze(job: Job): Routine {
     dead += survey.recentlyDead + survey.removable + survey.deadSlots.length;
   }
   const rows = Math.min(live, Math.ceil(paidSampleSize));
-  machine.work.rowsProcessed += rows * table.definition.columns.length * Math.ceil(Math.log2(rows + 1));
+  machine.work.comparisons += table.definition.columns.length * comparisonsToSort(rows);
   if (rows > 0) backend.xidForWrite();
 
   const pagesPerSampled = sampled > 0 ? pages / sampled : 0;
