@@ -5,6 +5,8 @@ import { formatCount, InputError } from "@mvcc-lab/lab/toolkit";
 import { averagePhase, type Phase } from "../model/phases.js";
 import { ratesFrom, type TableProfile, TUPLE_OVERHEAD_BYTES } from "../profile.js";
 import { checkSettings, effectiveSettings, isKnownSetting, nearestModelled, type TuneSettings } from "../settings.js";
+import type { TableName } from "../table-name.js";
+import type { PartitionFacts, ServerFacts, StatementFacts, TableShape } from "./facts.js";
 import { findHolds, type Hold, holderOf } from "./holds.js";
 import { growthOf, type Interval, splitAtResets } from "./intervals.js";
 import type { StatsSample } from "./sample.js";
@@ -28,6 +30,17 @@ export interface History {
   readonly holds: readonly Hold[];
   /** The longest stretch without a reset of the counters. */
   readonly unbroken: readonly Interval[];
+  /** The table's condition over time, oldest first. */
+  readonly samples: readonly StatsSample[];
+  readonly shape?: TableShape;
+  readonly server?: ServerFacts;
+  /** Absent without pg_stat_statements. Those that write most rows come first. */
+  readonly statements?: readonly StatementFacts[];
+  /** Given when a partitioned table was asked for. All the rest is then of one leaf, the worst. */
+  readonly partitioned?: {
+    readonly table: TableName;
+    readonly leaves: readonly (PartitionFacts & { readonly history: History })[];
+  };
 }
 
 /** Half of autovacuum_multixact_freeze_max_age's default. */
@@ -87,7 +100,7 @@ export function readHistory(samples: readonly StatsSample[], origin: string, not
   };
   const lengthOf = (stretch: Interval[]) => growthOf(stretch, "timeSeconds");
   const unbroken = stretches.reduce((best, stretch) => (lengthOf(stretch) > lengthOf(best) ? stretch : best));
-  return { facts, observed, phases, holds, unbroken };
+  return { facts, observed, phases, holds, unbroken, samples };
 }
 
 /** A reset zeroes n_live_tup until the next vacuum or analyze. */

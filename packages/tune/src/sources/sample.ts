@@ -28,6 +28,36 @@ const OPTIONAL_COLUMNS = {
   rowWidthBytes: "row_width",
   holderXidAge: "holder_xid_age",
   holderSeconds: "holder_seconds",
+  manualVacuums: "vacuum_count",
+  /** Since the last vacuum of either kind ended. */
+  sinceVacuumSeconds: "since_vacuum_seconds",
+  /** total_autovacuum_time, from PostgreSQL 18 on. */
+  autovacuumMs: "total_autovacuum_time",
+  /** How long the vacuum that is on the table has run, and its index passes so far. */
+  vacuumingSeconds: "vacuuming_seconds",
+  vacuumingPasses: "vacuuming_passes",
+  allVisiblePages: "relallvisible",
+  /** From PostgreSQL 18 on. */
+  allFrozenPages: "relallfrozen",
+  /** The main fork as it is on disk, where `pages` is as of the last vacuum or analyze. */
+  tableBytes: "table_bytes",
+  /** Of all the table's indexes. */
+  indexBytes: "index_bytes",
+  toastBytes: "toast_bytes",
+  toastIndexBytes: "toast_index_bytes",
+  toastLiveTuples: "toast_live_tup",
+  toastDeadTuples: "toast_dead_tup",
+  toastInserts: "toast_tup_ins",
+  toastDeletes: "toast_tup_del",
+  toastAutovacuums: "toast_autovacuum_count",
+  toastXidAge: "toast_xid_age",
+  toastMxidAge: "toast_mxid_age",
+  nextMultixact: "next_multixact",
+  /** The cluster's MultiXact members in use. */
+  multixactMembers: "multixact_members",
+  /** Of the database. */
+  commits: "xact_commit",
+  busyWorkers: "busy_workers",
 };
 const TEXT_COLUMNS = {
   schema: "schemaname",
@@ -41,7 +71,11 @@ const TEXT_COLUMNS = {
 };
 const COLUMNS = { ...REQUIRED_COLUMNS, ...OPTIONAL_COLUMNS, ...TEXT_COLUMNS };
 
-export type StatsSample = { readonly timeSeconds: number } & Readonly<
+export type StatsSample = {
+  readonly timeSeconds: number;
+  /** Each index's bytes, by its name. */
+  readonly indexSizes?: ReadonlyMap<string, number>;
+} & Readonly<
   Record<keyof typeof REQUIRED_COLUMNS, number> &
     Partial<Record<keyof typeof OPTIONAL_COLUMNS, number> & Record<keyof typeof TEXT_COLUMNS, string>>
 >;
@@ -67,7 +101,7 @@ export function sampleReader(headings: readonly string[], headerPlace: Place): S
     .map((entry) => ({ field: entry[0], at: positionOf(keys, entry) }))
     .filter(({ at }) => at >= 0);
   return (cells, timeSeconds, place) => {
-    const sample: Record<string, string | number> = { timeSeconds };
+    const sample: Record<string, unknown> = { timeSeconds };
     for (const { field, at } of present) {
       const cell = cells[at];
       if (field in TEXT_COLUMNS) sample[field] = cell;
