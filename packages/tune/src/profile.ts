@@ -31,15 +31,34 @@ export interface TableFigures extends Rates {
   readonly indexedUpdateShare: number;
   /** The share of rows that get the updates, above 0 and up to 1. */
   readonly updatedRowShare: number;
+  /** A transaction writes this many neighbouring rows, in one statement. */
+  readonly rowsPerTransaction: number;
   readonly longestTransactionSeconds: number;
   /** Of the whole cluster. */
   readonly xidsPerSecond: number;
+}
+
+/** How the table stands when a run begins. What is not given is as after a load and a VACUUM FREEZE. */
+export interface StartingState {
+  /** Of the heap alone. What its live and dead rows do not need is free space, spread evenly and known to the map. */
+  readonly heapBytes?: number;
+  /** Of all its indexes together. */
+  readonly indexBytes?: number;
+  readonly toastBytes?: number;
+  readonly deadTuples?: number;
+  readonly insertsSinceVacuum?: number;
+  /** The share of pages that are all-frozen. */
+  readonly frozenShare?: number;
+  readonly multiXactAge?: number;
 }
 
 export interface TableProfile extends TableFigures {
   readonly table: TableName;
   /** age(relfrozenxid) now. */
   readonly xidAge: number;
+  readonly start?: StartingState;
+  /** Of the whole cluster. */
+  readonly multiXactsPerSecond?: number;
   /** Who holds the horizon for `longestTransactionSeconds`, or for good. */
   readonly holder?: { readonly name: string; readonly forGood: boolean };
   /** The share is that of all updates that were not HOT, and full pages may be to blame for some. */
@@ -62,6 +81,7 @@ const RANGES: Record<keyof TableFigures, readonly [flag: string, least: number, 
   deletesPerSecond: ["--deletes", 0, 1e7],
   indexedUpdateShare: ["--indexed-updates", 0, 1],
   updatedRowShare: ["--updated-rows", 1e-12, 1],
+  rowsPerTransaction: ["--rows-per-transaction", 1, 1e12],
   longestTransactionSeconds: ["--longest-transaction", 0, 365 * 86_400],
   xidsPerSecond: ["--xid-rate", 0, 1e6],
 };
@@ -89,6 +109,9 @@ export function completeProfile(known: Partial<TableProfile>, assume: (assumptio
   if (known.rows === undefined) throw new InputError("describe the table with --rows, --stats or --postgres");
   const rates = ratesFrom((name) => known[name] ?? 0);
   const isUpdated = rates.updatesPerSecond > 0;
+  if (isUpdated && Math.round(known.rows) === 0 && rates.insertsPerSecond === 0) {
+    throw new InputError("there is no row to update: the table is empty, and nothing inserts", { file: "--rows" });
+  }
   const figure = (name: keyof TableFigures, fallback: number, assumption: string, matters = true) => {
     if (known[name] === undefined && matters) assume(`${assumption} (${RANGES[name][0]}).`);
     return known[name] ?? fallback;
@@ -101,6 +124,7 @@ export function completeProfile(known: Partial<TableProfile>, assume: (assumptio
   const needed = leastIndexes === 1 ? "a primary key" : "a primary key and an index on the column that changes";
   const indexes = figure("indexes", leastIndexes, `The table has ${needed}, and no other index`);
   if (indexes < leastIndexes) assume(`The table has ${needed}: the model cannot do with fewer indexes.`);
+  const rowsPerTransaction = figure("rowsPerTransaction", 1, "Each transaction writes one row");
   const noneIsLong = "No long transaction or stale slot holds the horizon";
   return {
     ...known,
@@ -111,11 +135,12 @@ export function completeProfile(known: Partial<TableProfile>, assume: (assumptio
     ...rates,
     indexedUpdateShare,
     updatedRowShare: figure("updatedRowShare", 1, "Updates spread evenly over all rows", isUpdated),
+    rowsPerTransaction,
     longestTransactionSeconds: figure("longestTransactionSeconds", 0, noneIsLong, !known.holder?.forGood),
     xidsPerSecond: figure(
       "xidsPerSecond",
-      writesPerSecond(rates),
-      "The cluster uses one xid for each row written here",
+      writesPerSecond(rates) / rowsPerTransaction,
+      "The cluster uses no xids but for this table's writes",
     ),
     xidAge: known.xidAge ?? 0,
     settings: known.settings ?? {},

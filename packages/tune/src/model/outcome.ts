@@ -1,14 +1,19 @@
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import type { EngineRun, Sample } from "@mvcc-lab/lab/toolkit";
+import { sizesOf } from "./course.js";
 import { WARM_UP_SHARE } from "./phases.js";
 import { DAY_SECONDS } from "./plan.js";
-import type { Scenario } from "./workload.js";
+import type { Scenario } from "./scenario.js";
 
 /** What one run comes to after its warm-up, scaled back to full size. */
 export interface Outcome {
-  /** At the end of the run. */
+  /** At the end of the run. The table's size includes that of its TOAST table. */
   readonly tableBytes: number;
+  readonly toastBytes: number;
   readonly indexBytes: number;
+  readonly peakTableBytes: number;
+  readonly peakToastBytes: number;
+  readonly peakIndexBytes: number;
   /** Of table and indexes together, over the run's last third. */
   readonly growthBytesPerDay: number;
   /** The highest n_dead_tup. */
@@ -28,6 +33,16 @@ export interface Outcome {
   readonly vacuumSleepShare: number;
   readonly walBytesPerDay: number;
   readonly peakXidAge: number;
+  readonly peakMultiXactAge: number;
+  readonly toastVacuumsPerDay: number;
+  /** The share of the table's pages that index-only scans can skip, averaged over time. */
+  readonly allVisibleShare: number | null;
+  /** When the server first refused to write, counted from the start of the run. */
+  readonly writesStop?: { readonly afterSeconds: number; readonly cause: "xids" | "multixacts" };
+  /** False if the modelled server wrote clearly less than it was asked to, without refusing any. */
+  readonly keptUp: boolean;
+  /** Figures that this run cannot give at its scale. They must be neither shown nor acted on. */
+  readonly leftOut: readonly { readonly figure: keyof Outcome; readonly why: string }[];
 }
 
 /** From the end of one vacuum to the end of another, if they are far enough apart, so that no cycle counts in part. */
@@ -51,8 +66,8 @@ export function overcountedWalShare({ summary }: EngineRun, { profile, plan }: S
   return (Math.min(imageBytes, summary.fullPageImageBytes) * (1 - 1 / plan.scale)) / (summary.logBytes || 1);
 }
 
-export function measureOutcome({ samples, summary, elapsedSeconds }: EngineRun, { profile, plan }: Scenario): Outcome {
-  const { scale } = plan;
+export function measureOutcome({ samples, summary, elapsedSeconds, events }: EngineRun, scenario: Scenario): Outcome {
+  const { scale } = scenario.plan;
   const after = (share: number) => samples.filter(({ timeSeconds }) => timeSeconds >= share * elapsedSeconds);
   const settled = after(WARM_UP_SHARE);
   const [first, last] = wholeCycles(settled);
@@ -63,12 +78,13 @@ export function measureOutcome({ samples, summary, elapsedSeconds }: EngineRun, 
   const [late] = after(1 - WARM_UP_SHARE);
   const growthBytes = summary.tableBytes + summary.indexBytes - late.tableBytes - late.indexBytes;
   const vacuumPages = count("vacuumPagesMissed") + count("vacuumPagesDirtied");
-  // However large an index is, it has one metapage and one root.
-  const onePageEach = profile.indexes * PAGE_BYTES;
-  const unscaledBytes = Math.min(2 * onePageEach, summary.indexBytes - onePageEach);
+  const sizes = settled.map((sample) => sizesOf(sample, scenario));
+  const stop = events.find(({ kind }) => kind === "wraparound-stop");
   return {
-    tableBytes: summary.tableBytes * scale,
-    indexBytes: (summary.indexBytes - unscaledBytes) * scale + unscaledBytes,
+    ...sizesOf(summary, scenario),
+    peakTableBytes: Math.max(...sizes.map(({ tableBytes }) => tableBytes)),
+    peakToastBytes: Math.max(...sizes.map(({ toastBytes }) => toastBytes)),
+    peakIndexBytes: Math.max(...sizes.map(({ indexBytes }) => indexBytes)),
     growthBytesPerDay: Math.round(perDay(growthBytes * scale, elapsedSeconds - late.timeSeconds)),
     peakDeadTuples: Math.max(...settled.map(({ deadVersions }) => deadVersions)) * scale,
     hotShare: count("updates") > 0 ? short(count("hotUpdates") / count("updates")) : null,
@@ -81,5 +97,11 @@ export function measureOutcome({ samples, summary, elapsedSeconds }: EngineRun, 
     vacuumSleepShare: short(Math.min(1, count("vacuumSleepUs") / 1e6 / seconds)),
     walBytesPerDay: Math.round(perDay(count("logBytes") * scale)),
     peakXidAge: summary.peakXidAge,
+    peakMultiXactAge: Math.max(...samples.map(({ multiXactAge }) => multiXactAge)),
+    toastVacuumsPerDay: short(perDay(count("toastAutovacuums"))),
+    allVisibleShare: null,
+    writesStop: stop && { afterSeconds: stop.timeSeconds, cause: stop.details?.xidAge ? "xids" : "multixacts" },
+    keptUp: true,
+    leftOut: [],
   };
 }

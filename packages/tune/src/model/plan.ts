@@ -86,13 +86,16 @@ interface Demands {
   readonly insist?: boolean;
   /** Those that the table starts with. They have to be made, as its rows have. */
   readonly deadTuples?: number;
+  /** Of the usual work, for a caller that makes many runs. */
+  readonly budgetShare?: number;
 }
 
 /** The table shrinks first, while that does little harm. Then the run gets shorter, and only then the table coarse. */
-export function planRun(profile: TableProfile, wantedSeconds: number, { insist, deadTuples = 0 }: Demands): Plan {
+export function planRun(profile: TableProfile, wantedSeconds: number, demands: Demands): Plan {
+  const { insist, deadTuples = 0, budgetShare = 1 } = demands;
   const plans = [wantedSeconds, ...SPANS_SECONDS.filter((seconds) => seconds < wantedSeconds).reverse()].map(
     (seconds) => {
-      const needed = (estimateWork(profile, seconds) + 2 * deadTuples) / WORK_BUDGET;
+      const needed = (estimateWork(profile, seconds) + 2 * deadTuples) / (WORK_BUDGET * budgetShare);
       return { seconds, scale: SCALES.find((scale) => scale >= needed) ?? Math.min(1e9, Math.ceil(needed)) };
     },
   );

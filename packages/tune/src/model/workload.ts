@@ -3,28 +3,16 @@
  * values, and the engine's `model_scale` shrinks what they mean, since their ranges could not hold the quotients.
  */
 
-import type { ClientDefinition, MachineDefinition, WorkloadDefinition } from "@mvcc-lab/lab/toolkit";
+import type { ClientDefinition, WorkloadDefinition } from "@mvcc-lab/lab/toolkit";
 import { formatCount } from "@mvcc-lab/lab/toolkit";
 import { type TableProfile, writesPerSecond } from "../profile.js";
 import { isServerSetting, spellSetting } from "../settings.js";
 import { quoteTableName } from "../table-name.js";
 import { averagePhase, type Phase } from "./phases.js";
-import { longTransactionPeriod, type Plan } from "./plan.js";
+import { longTransactionPeriod } from "./plan.js";
+import type { Scenario } from "./scenario.js";
 
-export interface Scenario {
-  readonly profile: TableProfile;
-  readonly plan: Plan;
-  /** They fill the plan's time. */
-  readonly phases: readonly Phase[];
-  readonly machine: Partial<MachineDefinition>;
-  /** Takes up a history where it began. Without it, the table starts freshly loaded. */
-  readonly replay?: Replay;
-}
-
-interface Replay {
-  readonly deadTuples: number;
-  readonly holds: readonly { readonly startSeconds: number; readonly stopSeconds: number }[];
-}
+export type { Scenario };
 
 const WRITERS = "writers";
 /** Steps of the golden ratio round a circle mix the kinds of write evenly, so that the row count does not wander. */
