@@ -16,6 +16,7 @@ export {
   type ScriptOptions,
   type ScriptResult,
   type Step,
+  type TableFigures,
   type WorkloadDefinition,
   type WorkloadListing,
 } from "@mvcc-lab/lab";

@@ -43,3 +43,4 @@ export * from "./values/json.js";
 export * from "./values/limits.js";
 export * from "./values/time.js";
 export * from "./values/types.js";
+export * from "./version-tally.js";

@@ -14,13 +14,14 @@ import {
   type Settings,
   type Snapshot,
   type StorageEngine,
+  type TableReadings,
 } from "@mvcc-lab/core";
+import { measureFiles, measureTable } from "./catalog/measure.js";
 import { createExplorer } from "./explore/explorer.js";
 import { INSPECTION } from "./inspection/inspection.js";
 import { checkStructure } from "./inspection/structure-check.js";
 import { Instance } from "./instance.js";
 import type { HEAP_METRICS } from "./metrics.js";
-import { PAGE_BYTES } from "./page/bytes.js";
 import { NO_XID } from "./page/xid.js";
 import { Checkpointer, serveWalWriter } from "./recovery/checkpointer.js";
 import { CONTROL_FILE, captureControl, restoreControl } from "./recovery/control-file.js";
@@ -87,6 +88,8 @@ export class HeapEngine implements StorageEngine {
     instance.procs.finishAllBefore(instance.xids.next);
     // This also opens every relation's files.
     resetUnloggedTables(instance, instance.pool);
+    for (const file of instance.catalog.heapFiles.values()) file.findEmptyBlocks();
+    for (const tree of instance.catalog.trees.values()) tree.findDeletedBlocks();
     this.checkpointer.runAtOnce();
     return report;
   }
@@ -162,20 +165,19 @@ export class HeapEngine implements StorageEngine {
   }
 
   startMeasuring(): void {
-    const { counters, xids } = this.instance;
-    counters.peakDeadVersions = counters.deadVersions;
+    const { catalog, xids } = this.instance;
+    catalog.rowVersions.startMeasuring();
+    for (const { statistics } of catalog.viewWith(undefined).tables) statistics.startMeasuring();
     xids.resetPeak();
   }
 
   readMetrics(): Readings<typeof ENGINE_METRICS & typeof HEAP_METRICS> {
-    const { counters, catalog, xids, multiXacts, subtrans, wal } = this.instance;
-    const pages = catalog.countPages();
+    const { counters, catalog, xids, multiXacts, subtrans, wal, pool } = this.instance;
+    const sizes = measureFiles(catalog, catalog.heapFiles.values(), catalog.trees.values());
     const levels = {
-      tableBytes: (pages.rows + pages.largeValues) * PAGE_BYTES,
-      largeValueBytes: pages.largeValues * PAGE_BYTES,
-      indexBytes: pages.indexes * PAGE_BYTES,
+      pageRequests: pool.hits + pool.misses,
       undoBytes: 0,
-      deadChunks: catalog.chunkCounters.deadVersions,
+      deadChunks: catalog.chunkVersions.deadVersions,
       xidAge: xids.age,
       peakXidAge: xids.peakAge,
       multiXactAge: multiXacts.space.age,
@@ -184,7 +186,14 @@ export class HeapEngine implements StorageEngine {
       subtransPagesRead: subtrans.pagesRead,
       fullPageImageBytes: wal.imageBytes,
     };
-    return Object.assign(levels, counters);
+    return Object.assign(levels, sizes, catalog.rowVersions.read(), counters);
+  }
+
+  readTables(): TableReadings[] {
+    const { catalog, procs } = this.instance;
+    const backends = procs.backends.filter((backend) => backend !== undefined);
+    const tables = catalog.viewWith(undefined).tables.filter(({ owner }) => !owner);
+    return tables.sort((a, b) => a.oid - b.oid).map((table) => measureTable(catalog, table, backends));
   }
 
   checkStructure(): string[] {

@@ -62,7 +62,7 @@ export class Instance {
     this.multiXacts = new MultiXacts(this.procs, this.wal, new MultiXactSpace(machine, settings), this.xids.alarm);
     this.subtrans = new Subtrans(machine, settings, this.xids, this.procs);
     this.rings = new ScanRings(this.pool, this.wal.log, () => this.poolPages);
-    this.catalog = new Catalog(this, this.pool, this.counters, expressions);
+    this.catalog = new Catalog(this, this.pool, expressions);
   }
 
   get poolPages(): number {

@@ -1,7 +1,8 @@
-import { countedMetric, type MetricDefinitions } from "@mvcc-lab/core";
+import { countedMetric, type MetricDefinitions, OPTIONAL_METRICS, TABLE_METRICS } from "@mvcc-lab/core";
 
 export const HEAP_METRICS = {
-  updates: countedMetric("counter", "count", "updates", "Rows updated, whether or not the transaction committed."),
+  ...OPTIONAL_METRICS,
+  updates: TABLE_METRICS.updates,
   hotUpdates: {
     ...countedMetric("counter", "count", "HOT updates", "Updates that stayed on their page and touched no index."),
     headline: true,
@@ -65,6 +66,7 @@ export const HEAP_METRICS = {
 export class Counters {
   rowsRead = 0;
   versionsExamined = 0;
+  indexEntriesSkipped = 0;
   updates = 0;
   hotUpdates = 0;
   notHotIndexedColumn = 0;
@@ -74,6 +76,6 @@ export class Counters {
   indexPageSplits = 0;
   heapFetches = 0;
   checkpoints = 0;
-  deadVersions = 0;
-  peakDeadVersions = 0;
+  /** Of the cleanup that clients do in passing. */
+  cleanupIoBytes = 0;
 }

@@ -1,4 +1,5 @@
 import type {
+  CLEANUP_METRICS,
   Client,
   Connection,
   ENGINE_METRICS,
@@ -14,15 +15,15 @@ import type {
   Settings,
   Snapshot,
   StorageEngine,
+  TableReadings,
 } from "@mvcc-lab/core";
 import { MARIADB_DIALECT } from "./dialect.js";
-import type { UndoIndex } from "./dictionary/indexes.js";
 import { isEnforced } from "./dictionary/key-links.js";
+import { measureTables } from "./dictionary/measure.js";
 import { createExplorer } from "./explore/explorer.js";
 import { createInspection } from "./inspection/inspection.js";
 import { checkStructure } from "./inspection/structure-check.js";
 import type { UNDO_METRICS } from "./metrics.js";
-import { PAGE_BYTES } from "./pages/block.js";
 import { Parts } from "./parts.js";
 import { PurgeSystem } from "./purge/purge-system.js";
 import { recover } from "./recovery.js";
@@ -101,26 +102,32 @@ export class UndoEngine implements StorageEngine {
   }
 
   startMeasuring(): void {
-    const { history, counters } = this.parts;
+    const { history, counters, dictionary } = this.parts;
     history.peakLength = history.length;
-    history.peakRecords = history.records;
+    counters.versions.startMeasuring();
+    for (const { tally } of dictionary.tables) tally.startMeasuring();
     counters.longestUndoChain = 0;
     counters.longestRollbackUs = 0;
   }
 
-  readMetrics(): Readings<typeof ENGINE_METRICS & typeof UNDO_METRICS> {
-    const { dictionary, undo, history, counters, cleaner } = this.parts;
-    const total = (indexes: UndoIndex[], measure: "sizeBytes" | "freeBytes") =>
-      indexes.reduce((sum, { tree }) => sum + tree.space[measure], 0);
-    const clustered = dictionary.tablesWithRows.map((table) => table.clustered);
-    const secondaries = dictionary.tablesWithRows.flatMap((table) => table.secondaries);
+  readMetrics(): Readings<typeof ENGINE_METRICS & typeof UNDO_METRICS & Omit<typeof CLEANUP_METRICS, "cleanupRuns">> {
+    const { dictionary, undo, history, counters, cleaner, storage } = this.parts;
+    const tables = dictionary.tablesWithRows;
+    const sizes = measureTables(tables);
+    const { deadVersions, peakDeadVersions, versionsCleaned } = counters.versions;
     return {
-      tableBytes: total(clustered, "sizeBytes"),
-      indexBytes: total(secondaries, "sizeBytes"),
-      largeValueBytes: clustered.reduce((sum, { tree }) => sum + tree.space.blobPages * PAGE_BYTES, 0),
+      tableBytes: sizes.tableBytes,
+      indexBytes: sizes.indexBytes,
+      largeValueBytes: sizes.largeValueBytes,
       undoBytes: undo.heldBytes,
-      deadVersions: history.records,
-      peakDeadVersions: history.peakRecords,
+      spaceOnDiskBytes: sizes.spaceOnDiskBytes + undo.fileBytes,
+      spaceInUseBytes: sizes.spaceInUseBytes + undo.heldBytes,
+      deadVersions,
+      peakDeadVersions,
+      versionsCleaned,
+      cleanupIoBytes: counters.rollbackIoBytes,
+      pageRequests: storage.pool.hits + storage.pool.misses,
+      indexEntriesSkipped: counters.indexEntriesSkipped,
       rowsRead: counters.rowsRead,
       versionsExamined: counters.versionsExamined,
       historyLength: history.length,
@@ -128,7 +135,9 @@ export class UndoEngine implements StorageEngine {
       undoRecordsWalked: counters.undoRecordsWalked,
       longestUndoChain: counters.longestUndoChain,
       undoFileBytes: undo.fileBytes,
-      freePageBytes: total([...clustered, ...secondaries], "freeBytes"),
+      freePageBytes: tables
+        .flatMap((table) => table.allIndexes)
+        .reduce((sum, { tree }) => sum + tree.space.freeBytes, 0),
       recordsRolledBack: counters.recordsRolledBack,
       rollbackUs: Math.round(counters.rollbackUs),
       longestRollbackUs: Math.round(counters.longestRollbackUs),
@@ -140,6 +149,14 @@ export class UndoEngine implements StorageEngine {
       checkpoints: cleaner.checkpoints,
       checkpointAgeBytes: cleaner.checkpointAgeBytes,
     };
+  }
+
+  readTables(): TableReadings[] {
+    return this.parts.dictionary.tables.map((table) => {
+      const { name, partitionOf, partitioning } = table.definition;
+      const readings = { ...measureTables(partitioning ? [] : [table]), ...table.tally.read() };
+      return { name, parent: partitionOf?.parent, readings };
+    });
   }
 
   checkStructure(): string[] {

@@ -1,4 +1,11 @@
-import { countedMetric, type MetricDefinition, type MetricDefinitions, type Work } from "@mvcc-lab/core";
+import {
+  countedMetric,
+  type MetricDefinition,
+  type MetricDefinitions,
+  OPTIONAL_METRICS,
+  VersionTally,
+  type Work,
+} from "@mvcc-lab/core";
 
 const modelledTime = (kind: MetricDefinition["kind"], label: string, description: string): MetricDefinition => ({
   label,
@@ -9,6 +16,7 @@ const modelledTime = (kind: MetricDefinition["kind"], label: string, description
 });
 
 export const UNDO_METRICS = {
+  ...OPTIONAL_METRICS,
   historyLength: {
     ...countedMetric("gauge", "count", "history length", "Committed transactions whose undo logs await purge."),
     headline: true,
@@ -35,11 +43,14 @@ export const UNDO_METRICS = {
 
 /** What the engine counts as it goes. */
 export class Counters {
+  readonly versions = new VersionTally();
   rowsRead = 0;
   versionsExamined = 0;
+  indexEntriesSkipped = 0;
   undoRecordsWalked = 0;
   longestUndoChain = 0;
   recordsRolledBack = 0;
+  rollbackIoBytes = 0;
   rollbackUs = 0;
   longestRollbackUs = 0;
   lockWaits = 0;
@@ -51,6 +62,34 @@ export class Counters {
   pageMerges = 0;
   pageReorganizations = 0;
   pageDiscards = 0;
+}
+
+/**
+ * What is counted of one table, through all its schema changes. An update or a delete leaves one old version, which is
+ * dead from the commit until purge applies the undo record. An insert has an undo record too, but leaves none.
+ */
+export class TableTally extends VersionTally {
+  inserts = 0;
+  updates = 0;
+  deletes = 0;
+  /** The purge batches that had records of it, and the number of the last. */
+  cleanupRuns = 0;
+  lastBatch = 0;
+
+  removeDead(count: number): void {
+    this.addDead(-count);
+    this.addCleaned(count);
+  }
+
+  override startMeasuring(): void {
+    super.startMeasuring();
+    this.inserts = this.updates = this.deletes = this.cleanupRuns = 0;
+  }
+
+  override read() {
+    const { inserts, updates, deletes, cleanupRuns } = this;
+    return { ...super.read(), inserts, updates, deletes, cleanupRuns };
+  }
 }
 
 /** Where a part records what it does: the work that takes modelled time, and the engine's own counts. */

@@ -59,10 +59,10 @@ export class Parts {
     this.dictionary = new Dictionary(this.storage, { ...meters, expressions });
     this.sequences = new SequenceStore(this.storage, this.dictionary);
 
-    const { mtr, cleaner, locks, undo, transactions, dictionary } = this;
+    const { cleaner, locks, undo, transactions, dictionary } = this;
     const { writers, purgeView } = transactions;
     this.versions = new Versions(undo, writers, purgeView, machine.work, counters);
-    this.applier = new UndoApplier(mtr, cleaner, undo, dictionary, this.versions, purgeView, meters);
+    this.applier = new UndoApplier(this.storage, cleaner, undo, dictionary, this.versions, purgeView, meters);
     const locker = new RecordLocker(locks, writers, this.versions);
     const gate = new WriteGate(machine, history, cleaner, counters);
     this.rows = new RowAccess(

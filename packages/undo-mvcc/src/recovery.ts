@@ -10,7 +10,7 @@ import { replayRedo } from "./storage/replay.js";
 import { Trx } from "./transactions/trx.js";
 import { NO_UNDO, offsetOf, UNDO_SPACE_IDS } from "./undo/undo-address.js";
 import type { UndoSegment } from "./undo/undo-segment.js";
-import { UndoRecordReader } from "./versions/undo-record.js";
+import { leavesOldVersion, UndoRecordReader } from "./versions/undo-record.js";
 
 export function recover(parts: Parts): RecoveryReport {
   const { machine, storage, dictionary, cleaner, undo, transactions } = parts;
@@ -33,6 +33,7 @@ export function recover(parts: Parts): RecoveryReport {
 
   const { unfinished, nextTrxId } = undo.load();
   transactions.nextId = nextTrxId;
+  countDeadVersions(parts);
   const losers = unfinished
     .sort((a, b) => a.trxIdOf(a.lastLog) - b.trxIdOf(b.lastLog))
     .map((segment) => resurrect(parts, segment));
@@ -44,6 +45,18 @@ export function recover(parts: Parts): RecoveryReport {
   }
   storage.pool.evictExcess();
   return { ...replayed, pagesRestored, transactionsAborted: losers.length, recordsUndone };
+}
+
+function countDeadVersions({ history, undo, dictionary }: Parts): void {
+  const record = new UndoRecordReader();
+  for (let position = 0; position < history.length; position++) {
+    const segment = undo.segmentOf(history.at(position));
+    const log = offsetOf(history.at(position));
+    for (let at = segment.firstRecord(log); at !== NO_UNDO; at = segment.recordAfter(log, at)) {
+      record.open(undo.read(at), offsetOf(at));
+      if (leavesOldVersion(record.type)) dictionary.findTable(record.tableId)?.tally.addDead(1);
+    }
+  }
 }
 
 function resurrect({ machine, settings, transactions, undo }: Parts, segment: UndoSegment): Trx {

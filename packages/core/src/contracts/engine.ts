@@ -1,4 +1,4 @@
-import type { Readings } from "../metrics.js";
+import type { Readings, TableReadings } from "../metrics.js";
 import type { Settings } from "../settings.js";
 import type { Process, Routine } from "../time/process.js";
 import type { Cursor, Inserter, InsertPlan, ScanPlan } from "./cursor.js";
@@ -116,11 +116,14 @@ export interface StorageEngine {
   /** All that holds cleanup back now, oldest first. */
   snapshots(): Snapshot[];
 
-  /** Setup is over: peaks start again from the present levels. */
+  /** Setup is over: peaks start again from the present levels, and the tables' counters from zero. */
   startMeasuring(): void;
 
   /** The plug-in's own metrics, and those of ENGINE_METRICS that are not always zero. Cheap, and changes nothing. */
   readMetrics(): Readings;
+
+  /** The committed tables, oldest first, with counters and peaks since `startMeasuring`. May be slow, and changes nothing. */
+  readTables?(): TableReadings[];
 
   /** Walks every structure and describes each fault found. Slow, for tests, and changes nothing. */
   checkStructure(): string[];

@@ -1,5 +1,5 @@
-import type { Readings } from "../metrics.js";
-import type { Routine } from "../time/process.js";
+import type { Readings, TableReadings } from "../metrics.js";
+import type { Process, Routine } from "../time/process.js";
 import type { Connection } from "./engine.js";
 
 /** VACUUM, ANALYZE, or their MySQL spellings. */
@@ -19,6 +19,9 @@ export interface CleanupRequest {
 
 /** A cleanup policy: when old versions are removed, and how fast. The engine owns the step on one page or record. */
 export interface Maintenance {
+  /** Finishes what a server would have done within moments of a setup, so that none of it counts towards the run. */
+  settle?(process: Process): Routine;
+
   /** Spawns the background cleanup. Scripts never call it. */
   startBackground(): void;
 
@@ -33,4 +36,7 @@ export interface Maintenance {
 
   /** The plug-in's own metrics, and those of CLEANUP_METRICS that are not always zero. Cheap, and changes nothing. */
   readMetrics(): Readings;
+
+  /** What its background cleanup adds to the engine's `readTables`. */
+  readTables?(): TableReadings[];
 }

@@ -3,6 +3,7 @@ import { HeapAdvisoryLocks } from "../locks/advisory-locks.js";
 import { TableLocks } from "../locks/table-locks.js";
 import { Waits } from "../locks/waits.js";
 import type { Counters } from "../metrics.js";
+import { PAGE_BYTES } from "../page/bytes.js";
 import { PendingCounts } from "../schema/table-statistics.js";
 import type { SerializableXact } from "../ssi/serializable-xact.js";
 import type { Ssi } from "../ssi/ssi.js";
@@ -39,6 +40,11 @@ export class Backend extends Proc {
     readonly counters: Counters,
   ) {
     super(transactions, client);
+  }
+
+  /** Pages read from the disk or made dirty, and WAL, by anyone. Its growth over a step is the I/O of that step. */
+  get serverIoBytes(): number {
+    return (this.pool.misses + this.pool.pagesDirtied) * PAGE_BYTES + this.wal.log.insertLsn;
   }
 
   /** Lets go of all that only a running statement holds. */

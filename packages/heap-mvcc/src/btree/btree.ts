@@ -89,6 +89,8 @@ export class TreeStorage {
   onSplit: ((block: number) => void) | undefined = undefined;
   /** Counts the pages that vacuums have visited. While it stands still, no entry's TID is given to another row. */
   pagesVacuumed = 0;
+  /** Those that have left the tree and await reuse. Only the metrics ask. */
+  readonly deletedBlocks = new Set<number>();
 
   constructor(
     pool: BufferPool,
@@ -97,6 +99,11 @@ export class TreeStorage {
   ) {
     this.file = pool.open(fileIdOf(node, FORKS.main));
     this.freeSpace = new FreeSpaceMap(pool.open(fileIdOf(node, FORKS.fsm)), this.file, pool, wal);
+  }
+
+  /** After recovery. The first page is the metapage. */
+  findDeletedBlocks(): void {
+    for (const { number, view } of this.file.pages.slice(1)) if (isDeleted(view)) this.deletedBlocks.add(number);
   }
 }
 
@@ -191,7 +198,9 @@ export class BTree {
       if (block === NO_BLOCK) return this.pool.extend(this.file);
       this.freeSpace.record(block, 0);
       const page = this.read(block);
-      if (this.isRecyclable(page)) return page;
+      if (!this.isRecyclable(page)) continue;
+      this.storage.deletedBlocks.delete(block);
+      return page;
     }
   }
 

@@ -3,9 +3,15 @@
  * commit record is durable. The catalog is kept in checkpoints and the log, not in tables, so it needs no vacuum.
  */
 
-import type { BufferPool, RowExpression, RowExpressions, StoredExpression, TableDefinition } from "@mvcc-lab/core";
+import {
+  type BufferPool,
+  type RowExpression,
+  type RowExpressions,
+  type StoredExpression,
+  type TableDefinition,
+  VersionTally,
+} from "@mvcc-lab/core";
 import { BTree, TreeStorage } from "../btree/btree.js";
-import { Counters } from "../metrics.js";
 import { NO_XID } from "../page/xid.js";
 import type { CatalogEntry, ClassStatistics, TableEntry } from "../schema/entries.js";
 import type { HeapSettings } from "../settings.js";
@@ -63,12 +69,13 @@ export class Catalog {
 
   /** Of partitioned tables and their indexes, which on the server have no file and no age. */
   readonly emptyNodes = new Set<number>();
+  readonly toastNodes = new Set<number>();
 
+  readonly rowVersions = new VersionTally();
   /** Dead chunks are counted here, since they are no versions of rows. */
-  readonly chunkCounters = new Counters();
+  readonly chunkVersions = new VersionTally();
 
   private entries = new Map<number, CatalogEntry>();
-  private readonly toastNodes = new Set<number>();
   private readonly states = new Map<number, TableState>();
   private committedView: SchemaView | undefined = undefined;
   private commits = 0;
@@ -77,7 +84,6 @@ export class Catalog {
   constructor(
     private readonly transactions: TransactionSystem & { readonly settings: HeapSettings },
     private readonly pool: BufferPool,
-    private readonly counters: Counters,
     private readonly expressions: RowExpressions,
   ) {}
 
@@ -117,7 +123,7 @@ export class Catalog {
       if (!entry || (entry.kind !== "view" && entry.node !== node)) this.removeNode(node);
       const state = this.states.get(oid);
       if (entry || !state) continue;
-      state.statistics.deadTuples = 0;
+      state.statistics.noteNewFile();
       this.states.delete(oid);
     }
     this.editors.delete(transaction);
@@ -155,19 +161,6 @@ export class Catalog {
     const file = this.heapFiles.get(node) ?? new HeapFile(this.pool, this.transactions.wal, node);
     this.heapFiles.set(node, file);
     return file;
-  }
-
-  /** Of all the files that there are, uncommitted ones too. The index of a TOAST table that never had a chunk is left out. */
-  countPages(): { rows: number; largeValues: number; indexes: number } {
-    const pages = { rows: 0, largeValues: 0, indexes: 0 };
-    for (const { node, main } of this.heapFiles.values())
-      pages[this.toastNodes.has(node) ? "largeValues" : "rows"] += main.pageCount;
-    for (const { node, file } of this.trees.values()) {
-      if (this.emptyNodes.has(node)) continue;
-      if (!this.toastNodes.has(node)) pages.indexes += file.pageCount;
-      else if (file.pageCount > 1) pages.largeValues += file.pageCount;
-    }
-    return pages;
   }
 
   save(): SavedCatalog {
@@ -249,7 +242,8 @@ export class Catalog {
   };
 
   private stateOf(oid: number, { ownerOid }: TableEntry): TableState {
-    const state = this.states.get(oid) ?? new TableState(ownerOid === undefined ? this.counters : this.chunkCounters);
+    const state =
+      this.states.get(oid) ?? new TableState(ownerOid === undefined ? this.rowVersions : this.chunkVersions);
     this.states.set(oid, state);
     return state;
   }

@@ -9,10 +9,10 @@ import {
   type Relation,
   type Table,
   type TableDefinition,
+  type VersionTally,
 } from "@mvcc-lab/core";
 import type { BTree } from "../btree/btree.js";
 import { TableLock } from "../locks/table-locks.js";
-import type { Counters } from "../metrics.js";
 import { AlteredLayout } from "../page/altered-layout.js";
 import { PAGE_BYTES } from "../page/bytes.js";
 import { hasExternal } from "../page/tuple-header.js";
@@ -49,8 +49,8 @@ export class TableState {
   readonly predicateLocks = new PredicateLocks();
   readonly statistics: TableStatistics;
 
-  constructor(counters: Counters) {
-    this.statistics = new TableStatistics(counters);
+  constructor(whole: VersionTally) {
+    this.statistics = new TableStatistics(whole);
   }
 }
 

@@ -240,10 +240,11 @@ export function pruneIfWorthwhile(backend: Backend, table: HeapTable, page: Page
   if (!(pageFlags(view) & PD_PAGE_FULL) && heapFreeBytes(view) >= Math.max(table.reservedBytes, MIN_FREE_BYTES))
     return false;
   if (backend.settings.server_version >= SINCE.readsMarkPages) table.file.mapPageFor(page.number);
+  const ioBefore = backend.serverIoBytes;
   pruner.plan(backend, table.file, page, NO_XID, false);
   pruner.execute(backend, page);
+  backend.counters.cleanupIoBytes += backend.serverIoBytes - ioBefore;
   if (!table.owner) backend.counters.versionsPruned += pruner.removed;
-  // A dead line pointer still counts as a dead tuple, since it still needs a vacuum.
-  if (pruner.removed > pruner.newlyDead) table.statistics.deadTuples -= pruner.removed - pruner.newlyDead;
+  table.statistics.noteRemoved(pruner.removed, pruner.newlyDead);
   return true;
 }

@@ -1,7 +1,7 @@
 /** Vacuum's steps on one heap page. Which pages get them, and when, is the vacuum package's affair. */
 import type { Page } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
-import { heapFreeBytes, tupleAt } from "../page/heap-page.js";
+import { tupleAt } from "../page/heap-page.js";
 import { LP_DEAD, LP_NORMAL, LP_UNUSED, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
 import { infomask, isFrozen, XMIN_COMMITTED, xmin } from "../page/tuple-header.js";
 import { NO_XID, precedes, type Xid } from "../page/xid.js";
@@ -149,7 +149,7 @@ export function markAfterRead(backend: Backend, file: HeapFile, page: Page): voi
   if (!(surveyPage(backend, page, backend.procs.horizon()).mapBits & ALL_VISIBLE)) return;
   markAllVisible(backend, file, page, ALL_VISIBLE);
   // Vacuum may skip the page from now on, and would never learn of its room.
-  file.freeSpace.record(page.number, heapFreeBytes(page.view));
+  file.offerRoom(page);
 }
 
 /** The map grows to cover the page even if no bit is set. */

@@ -46,6 +46,13 @@ export function removeEntries({ machine, wal }: Backend, leaf: Page, entries: re
   machine.work.recordsWritten++;
 }
 
+/** @param ioBefore the server's I/O before the search for these entries began */
+function removeInPassing(backend: Backend, leaf: Page, entries: readonly EntryRef[], ioBefore: number): void {
+  removeEntries(backend, leaf, entries);
+  backend.counters.indexEntriesDeleted += entries.length;
+  backend.counters.cleanupIoBytes += backend.serverIoBytes - ioBefore;
+}
+
 /**
  * Simple deletion: drops the items that scans have marked dead. Their heap blocks must be visited anyway,
  * so every other entry that points into those blocks is checked too. Returns whether any item was marked.
@@ -54,6 +61,7 @@ export function deleteMarkedEntries(backend: Backend, index: HeapIndex, leaf: Pa
   const { view } = leaf;
   const { file } = index.table;
   if (!hasMarkedItem(view)) return false;
+  const ioBefore = backend.serverIoBytes;
   census.take(view, file.main.pageCount);
   const { refs, blocks, starts, marks } = census;
   for (let slot = firstDataSlot(view), last = slotCount(view); slot <= last; slot++) {
@@ -68,8 +76,7 @@ export function deleteMarkedEntries(backend: Backend, index: HeapIndex, leaf: Pa
     if (marks[blocks[each]] === 0 && blocks[each] !== newBlock) continue;
     if (isMarkedDead(view, slotOf(refs[each])) || isRemovable(backend, file, each)) dead.push(refs[each]);
   }
-  backend.counters.indexEntriesDeleted += dead.length;
-  removeEntries(backend, leaf, dead);
+  removeInPassing(backend, leaf, dead, ioBefore);
   return true;
 }
 
@@ -90,6 +97,7 @@ export function deleteOldVersions(backend: Backend, index: HeapIndex, leaf: Page
   const { view } = leaf;
   const { file } = index.table;
   const needed = newItemBytes + LINE_POINTER_BYTES;
+  const ioBefore = backend.serverIoBytes;
   const hasDuplicates = markPromisingEntries(index, view);
   const best = mostPromisingBlocks();
   const dead: EntryRef[] = [];
@@ -111,12 +119,8 @@ export function deleteOldVersions(backend: Backend, index: HeapIndex, leaf: Page
     if (freedBytes === freedBefore || freedBytes >= targetBytes) break;
   }
   backend.machine.work.versionsChecked += slotCount(view);
-  backend.counters.indexEntriesDeleted += dead.length;
-  removeEntries(
-    backend,
-    leaf,
-    dead.sort((a, b) => a - b),
-  );
+  dead.sort((a, b) => a - b);
+  removeInPassing(backend, leaf, dead, ioBefore);
   return !hasDuplicates || exactFreeBytes(view) >= Math.max(Math.floor(PAGE_BYTES / 24), needed);
 }
 

@@ -108,4 +108,5 @@ function unlink({ machine, wal, xids }: Backend, tree: BTree, page: Page): void 
   if (previous !== NO_PAGE) wal.block(tree.read(previous), SET_NEXT).int32(next).apply();
   wal.block(tree.read(next), SET_PREVIOUS).int32(previous).apply().end();
   machine.work.recordsWritten++;
+  tree.storage.deletedBlocks.add(page.number);
 }

@@ -1,4 +1,4 @@
-import type { Counters } from "../metrics.js";
+import { VersionTally } from "@mvcc-lab/core";
 
 class Runs {
   count = 0;
@@ -27,9 +27,18 @@ export class TableStatistics {
   changedSinceAnalyze = 0;
   insertedSinceVacuum = 0;
   readonly runs = { vacuum: new Runs(), autovacuum: new Runs(), analyze: new Runs(), autoanalyze: new Runs() };
+  readonly versions: VersionTally;
+  /** The row counts when measuring started. */
+  readonly beforeRun = { inserted: 0, updated: 0, hotUpdated: 0, deleted: 0 };
   private dead = 0;
+  /** The part of `dead` that a rewrite has removed. The server goes on counting it until the next vacuum or analyze. */
+  private rewrittenAway = 0;
+  /** The old versions that still have their bytes: not an estimate, and without dead line pointers. */
+  private stored = 0;
 
-  constructor(private readonly counters: Counters) {}
+  constructor(whole: VersionTally) {
+    this.versions = new VersionTally(whole);
+  }
 
   /** n_dead_tup. Transactions add to it as they end, pruning takes from it, and vacuum and analyze overwrite it. */
   get deadTuples(): number {
@@ -37,11 +46,40 @@ export class TableStatistics {
   }
 
   set deadTuples(count: number) {
-    const { counters } = this;
-    const dead = Math.max(0, count);
-    counters.deadVersions += dead - this.dead;
-    if (counters.deadVersions > counters.peakDeadVersions) counters.peakDeadVersions = counters.deadVersions;
-    this.dead = dead;
+    this.rewrittenAway = 0;
+    this.setDead(count);
+  }
+
+  noteDead(count: number): void {
+    this.stored += count;
+    this.setDead(this.dead + count);
+  }
+
+  /** @param leftAsPointers how many of them leave a dead line pointer, which counts as dead until a vacuum frees it */
+  noteRemoved(count: number, leftAsPointers = count): void {
+    this.stored = Math.max(0, this.stored - count);
+    this.versions.addCleaned(count);
+    if (count > leftAsPointers) this.setDead(this.dead - count + leftAsPointers);
+  }
+
+  /** The table has a new file, or none. */
+  noteNewFile(oldVersionsKept = 0, oldVersionsRemoved = this.stored): void {
+    this.versions.addCleaned(oldVersionsRemoved);
+    this.stored = oldVersionsKept;
+    this.rewrittenAway = this.dead - oldVersionsKept;
+    this.setDead(this.dead);
+  }
+
+  startMeasuring(): void {
+    const { inserted, updated, hotUpdated, deleted } = this;
+    Object.assign(this.beforeRun, { inserted, updated, hotUpdated, deleted });
+    this.versions.startMeasuring();
+  }
+
+  private setDead(count: number): void {
+    const { versions } = this;
+    this.dead = Math.max(0, count);
+    versions.addDead(Math.max(0, this.dead - this.rewrittenAway) - versions.deadVersions);
   }
 }
 
@@ -51,15 +89,16 @@ class RowCounts {
   hotUpdated = 0;
   updatedToNewPage = 0;
   deleted = 0;
-  /** The table was emptied before these rows were written. */
-  truncates = false;
+  /** What became of the table's file before these rows were written. */
+  file: "kept" | "truncated" | "rewritten" = "kept";
 
   constructor(public table: TableStatistics) {}
 
   /** Whether its rows are live or dead is known only now. The counts start again from zero. */
   report(committed: boolean): void {
     const { table, inserted, updated, deleted } = this;
-    if (committed && this.truncates) {
+    if (committed && this.file !== "kept") table.noteNewFile();
+    if (committed && this.file === "truncated") {
       table.liveTuples = 0;
       table.deadTuples = 0;
       table.insertedSinceVacuum = 0;
@@ -70,13 +109,13 @@ class RowCounts {
     table.hotUpdated += this.hotUpdated;
     table.updatedToNewPage += this.updatedToNewPage;
     table.deleted += deleted;
-    table.deadTuples += updated + (committed ? deleted : inserted);
+    table.noteDead(updated + (committed ? deleted : inserted));
     if (committed) {
       table.liveTuples = Math.max(0, table.liveTuples + inserted - deleted);
       table.changedSinceAnalyze += inserted + updated + deleted;
     }
     this.inserted = this.updated = this.hotUpdated = this.updatedToNewPage = this.deleted = 0;
-    this.truncates = false;
+    this.file = "kept";
   }
 }
 
@@ -100,7 +139,12 @@ export class PendingCounts {
   }
 
   noteTruncate(table: TableStatistics): void {
-    this.add(table).truncates = true;
+    this.add(table).file = "truncated";
+  }
+
+  /** Only its live rows were copied. */
+  noteRewrite(table: TableStatistics): void {
+    this.add(table).file = "rewritten";
   }
 
   /** Starts a subtransaction, and returns the mark to report or merge from. */

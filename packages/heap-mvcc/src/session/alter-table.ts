@@ -109,6 +109,7 @@ function* rewrite(transaction: HeapTransaction, old: HeapTable, altered: HeapTab
       rows++;
     });
   });
+  backend.counts.noteRewrite(altered.statistics);
   if (altered.indexes.length > 0) recordSize(transaction, current(transaction, altered), rows);
   // The log knows nothing yet of where an unlogged table's serials stand.
   for (const column of old.definition.unlogged ? serials : []) {

@@ -1,8 +1,8 @@
 import type { BufferPool, Page, PagedFile } from "@mvcc-lab/core";
 import type { TupleLocks } from "../locks/waits.js";
-import { maxAlign } from "../page/bytes.js";
+import { maxAlign, PAGE_BYTES } from "../page/bytes.js";
 import { heapFreeBytes, MAX_TUPLE_BYTES, MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
-import { initPage, isNewPage, LINE_POINTER_BYTES } from "../page/slotted-page.js";
+import { initPage, isNewPage, LINE_POINTER_BYTES, upper } from "../page/slotted-page.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
 import type { Wal } from "../wal/wal.js";
 import { FreeSpaceMap, NO_BLOCK } from "./free-space-map.js";
@@ -17,6 +17,8 @@ function roomFor(tupleBytes: number, reservedBytes: number): number {
   return Math.min(length + reservedBytes, Math.max(length, NEARLY_EMPTY_BYTES));
 }
 
+const holdsNoTuple = (view: DataView): boolean => isNewPage(view) || upper(view) === PAGE_BYTES;
+
 /** The block into which one connection last put a tuple, and which it tries first. */
 interface InsertionTarget {
   block: number;
@@ -30,6 +32,8 @@ export class HeapFile {
   readonly visibility: VisibilityMap;
   readonly settled = new SettledSlots();
   readonly tupleLocks: TupleLocks = new Map();
+  /** Those that cleanup has left without a tuple, or that never had one. Only the metrics ask. */
+  readonly emptyBlocks = new Set<number>();
   /** By backend slot. */
   private readonly targets: (InsertionTarget | undefined)[] = [];
   private invalidations = 0;
@@ -52,6 +56,17 @@ export class HeapFile {
   noteChange(block: number, slot: number, lostMapBits: number): void {
     this.settled.delete(block, slot);
     this.visibility.clear(block, lostMapBits);
+  }
+
+  /** Tells the free space map of a page that cleanup is done with. */
+  offerRoom({ number, view }: Page): void {
+    this.freeSpace.record(number, heapFreeBytes(view));
+    if (holdsNoTuple(view)) this.emptyBlocks.add(number);
+  }
+
+  /** After recovery. */
+  findEmptyBlocks(): void {
+    for (const { number, view } of this.main.pages) if (holdsNoTuple(view)) this.emptyBlocks.add(number);
   }
 
   /** Grows the visibility map to cover the block, which connections hear of as they would of a catalog change. */
@@ -108,7 +123,7 @@ export class HeapFile {
     if (page && heapFreeBytes(page.view) >= roomFor(tupleBytes, reservedBytes)) return page;
     const block = page ? previous + 1 : 0;
     const end = block < main.pageCount ? 0 : block + Math.max(1, Math.min(block, maxGrowth));
-    while (main.pageCount < end) this.pool.extend(main);
+    while (main.pageCount < end) this.emptyBlocks.add(this.pool.extend(main).number);
     return this.inUse(main.pages[block]);
   }
 
@@ -123,12 +138,14 @@ export class HeapFile {
   }
 
   replayTruncate(blocks: number): void {
+    for (let block = blocks; block < this.main.pageCount; block++) this.emptyBlocks.delete(block);
     this.pool.truncate(this.main, blocks);
     this.visibility.forgetFrom(blocks);
   }
 
   /** A blank page gets its header when it is first wanted. */
   private inUse(page: Page): Page {
+    if (this.emptyBlocks.size > 0) this.emptyBlocks.delete(page.number);
     if (!isNewPage(page.view)) return page;
     initPage(page, 0);
     this.pool.markDirty(page, 0);

@@ -1,4 +1,5 @@
 import {
+  CLEANUP_METRICS,
   type EnginePlugin,
   Machine,
   type MachineOptions,
@@ -8,6 +9,7 @@ import {
   Settings,
   type SettingValue,
   type StorageEngine,
+  type TableReadings,
   TOKENS,
 } from "@mvcc-lab/core";
 import { Container } from "@mvcc-lab/core/wiring";
@@ -23,6 +25,13 @@ export interface DatabaseOptions {
 }
 
 export type CrashReport = ReturnType<Server["crash"]>;
+
+/** Both the engine and its cleanup policy may remove old versions. */
+function combine(ofEngine: Readings, ofCleanup: Readings, into: Readings): Readings {
+  Object.assign(into, ofEngine, ofCleanup);
+  for (const name in CLEANUP_METRICS) if (name in ofEngine && name in ofCleanup) into[name] += ofEngine[name];
+  return into;
+}
 
 /** The composition root: one engine and its cleanup on one machine, built anew from the disk after each crash. */
 export class Database {
@@ -81,8 +90,16 @@ export class Database {
     this.maintenance.startBackground();
   }
 
-  readMetrics(): Readings {
-    return { ...this.engine.readMetrics(), ...this.maintenance.readMetrics() };
+  readMetrics(into: Readings = {}): Readings {
+    return combine(this.engine.readMetrics(), this.maintenance.readMetrics(), into);
+  }
+
+  /** Undefined if the engine keeps no figures by table. */
+  readTables(): TableReadings[] | undefined {
+    const ofCleanup = new Map(this.maintenance.readTables?.().map(({ name, readings }) => [name, readings]));
+    return this.engine.readTables?.().map((table) => {
+      return { ...table, readings: combine(table.readings, ofCleanup.get(table.name) ?? {}, {}) };
+    });
   }
 
   crash(): CrashReport {

@@ -22,10 +22,9 @@ export class Meter {
 
   /** Valid until the next call: a run is polled thousands of times, and an object this wide is slow to build. */
   read(): Readings {
-    const { readings } = this;
-    const { engine, maintenance, machine } = this.database;
+    const { readings, database } = this;
     for (const name of this.names) readings[name] = 0;
-    Object.assign(readings, engine.readMetrics(), maintenance.readMetrics(), readMachine(machine));
+    Object.assign(database.readMetrics(readings), readMachine(database.machine));
     for (const [name, offset] of this.counterOffsets) readings[name] += offset;
     for (const [name, peak] of this.earlierPeaks) readings[name] = Math.max(readings[name], peak);
     return readings;

@@ -6,6 +6,7 @@ import {
   type Machine,
   type MetricDefinition,
   type MetricDefinitions,
+  OPTIONAL_METRICS,
   type Readings,
 } from "@mvcc-lab/core";
 
@@ -53,16 +54,17 @@ const DERIVED_METRICS = {
 export const COMMON_METRICS: MetricDefinitions = {
   ...CLIENT_METRICS,
   ...ENGINE_METRICS,
+  ...OPTIONAL_METRICS,
   ...CLEANUP_METRICS,
   ...MACHINE_METRICS,
   ...DERIVED_METRICS,
 };
 
-export const metricsOf = (plugin: EnginePlugin): MetricDefinitions => ({
-  ...COMMON_METRICS,
-  ...plugin.storage.metrics,
-  ...plugin.cleanup.metrics,
-});
+export function metricsOf({ storage, cleanup }: EnginePlugin): MetricDefinitions {
+  const own = { ...storage.metrics, ...cleanup.metrics };
+  const common = Object.entries(COMMON_METRICS).filter(([name]) => name in own || !(name in OPTIONAL_METRICS));
+  return { ...Object.fromEntries(common), ...own };
+}
 
 export function readMachine({ disk, work }: Machine): Readings<typeof MACHINE_METRICS> {
   const written = disk.writtenBytes;

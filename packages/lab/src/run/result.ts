@@ -27,6 +27,10 @@ export interface EngineRun {
   readonly elapsedSeconds: number;
   readonly summary: Figures;
   readonly clients: readonly ClientSummary[];
+  /** The tables that exist at the end, oldest first. Absent if the engine, or an older release, keeps no such figures. */
+  readonly tables?: readonly TableFigures[];
+  /** What each field of `tables` means. */
+  readonly tableMetrics?: MetricDefinitions;
   readonly failures: readonly Failure[];
   /** What the schema has and the model lacks. Results of the first release have none. */
   readonly leftOut?: readonly LeftOut[];
@@ -54,6 +58,15 @@ export interface Figures {
   readonly latencyP50Us: number;
   readonly latencyP99Us: number;
   readonly [metric: string]: number;
+}
+
+/** One table with its large values and indexes. A figure that means nothing to the engine is absent, and not zero. */
+export type TableFigures = TableIdentity & Readonly<Partial<Record<string, number>>>;
+
+export interface TableIdentity {
+  readonly name: string;
+  /** Of a partitioned table, whose figures are their totals: those that hold rows, at any depth. */
+  readonly partitions?: readonly TableFigures[];
 }
 
 /** Counters are totals since the start, gauges the highest level since the last sample, and rates cover that interval. */

@@ -15,7 +15,7 @@ export interface Observation {
   readonly state: SampleState;
 }
 
-const rounded = (value: number) => Math.round(value * 1000) / 1000;
+export const rounded = (value: number) => Math.round(value * 1000) / 1000;
 
 /** The figures of the interval between two sets of readings, in the order of their definitions, after those `into` has. */
 export function figuresBetween(

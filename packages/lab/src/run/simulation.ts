@@ -25,6 +25,7 @@ import { prepareDatabase } from "./prepare.js";
 import type { EngineRun, RunEvent, Sample } from "./result.js";
 import { figuresBetween, type Observation, Sampler } from "./sampler.js";
 import { backgroundDemands, consumeIds, holdHorizon } from "./surroundings.js";
+import { TableMeter } from "./table-meter.js";
 
 /** `advance` returns after this many scripts, or this much modelled work, so that its caller can draw or stop. */
 const SCRIPTS_PER_TURN = 8192;
@@ -75,6 +76,7 @@ export class Simulation implements RunContext {
   private readonly connections: readonly ClientConnection[];
   private readonly director: Director;
   private readonly meter: Meter;
+  private readonly tableMeter: TableMeter;
   private readonly sampler: Sampler;
   private readonly log = new EventLog();
   private readonly notices = new Set<string>();
@@ -94,6 +96,7 @@ export class Simulation implements RunContext {
     this.durationUs = workload.duration === undefined ? undefined : toMicroseconds(workload.duration);
     this.metrics = metricsOf(plugin);
     this.meter = new Meter(database, this.metrics);
+    this.tableMeter = new TableMeter(database, this.metrics);
     this.sampler = new Sampler(this.metrics, this.recentLatencies, this.durationUs, shortestUs(workload));
     this.leftOut = leftOut;
     for (const message of notices) this.notice(message);
@@ -153,6 +156,7 @@ export class Simulation implements RunContext {
       elapsedSeconds,
       summary: figuresBetween(this.metrics, undefined, { ...observation.readings, ...percentiles }, elapsedSeconds),
       clients: this.groups.map((group) => group.summarize()),
+      ...this.tableMeter.finish(observation.readings),
       failures: this.groups.flatMap((group) => [...group.failures.values()]),
       leftOut: this.leftOut,
       samples: this.sampler.samples,
@@ -247,6 +251,7 @@ export class Simulation implements RunContext {
 
   private losePower(lastReadings: Readings): void {
     this.meter.carryOver(lastReadings);
+    this.tableMeter.carryOver();
     for (const connection of this.connections) connection.disconnect();
   }
 

@@ -98,6 +98,8 @@ export class Dictionary {
     if (relation) this.enter(fileNumber, relation);
     else this.relations.delete(fileNumber);
     this.version++;
+    // Its undo records are still to be purged, but no version can be rebuilt from them.
+    if (old?.kind === "table" && !this.byId.has(old.id)) old.tally.removeDead(old.tally.deadVersions);
     const kept = spacesOf(relation);
     for (const space of spacesOf(old)) if (!kept.includes(space)) this.storage.remove(space);
   }

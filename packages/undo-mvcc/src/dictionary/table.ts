@@ -1,6 +1,7 @@
 import type { IndexDefinition, LockQueue, Table, TableDefinition } from "@mvcc-lab/core";
 import type { LockOwner } from "../locks/lock-owner.js";
 import { newTableLock } from "../locks/table-locks.js";
+import { TableTally } from "../metrics.js";
 import { recordCount } from "../pages/index-page.js";
 import { AutoIncrement } from "./auto-increment.js";
 import { ClusteredIndex, type IndexStorage, type IndexTools, ROW_ID_CODEC, type UndoIndex } from "./indexes.js";
@@ -35,6 +36,7 @@ export class UndoTable implements Table {
   /** The secondary indexes that have an expression for a key. */
   readonly computedIndexes: readonly SecondaryIndex[];
   readonly metadataLock: LockQueue<LockOwner>;
+  readonly tally: TableTally;
   readonly autoIncrement: AutoIncrement;
   readonly autoIncrementLock = newTableLock();
   /** While the table is being indexed or rebuilt online. */
@@ -60,6 +62,7 @@ export class UndoTable implements Table {
     this.keptFields = [...new Set([...key, ...this.secondaries.flatMap((index) => index.keptFields)])];
     this.computedIndexes = this.secondaries.filter((index) => index.derivedFields.some((each) => each.isExpression));
     this.metadataLock = predecessor?.metadataLock ?? newTableLock();
+    this.tally = predecessor?.tally ?? new TableTally(tools.counters.versions);
     this.autoIncrement = new AutoIncrement(this.clustered);
   }
 

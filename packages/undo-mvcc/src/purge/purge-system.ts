@@ -1,5 +1,4 @@
 import { invariant, type Process, prefetchRow } from "@mvcc-lab/core";
-import { PAGE_BYTES } from "../pages/block.js";
 import { FRAME_BYTES, LOG_HEADER_BYTES } from "../pages/undo-page.js";
 import type { UndoApplier } from "../rows/undo-applier.js";
 import type { PageCleaner } from "../storage/page-cleaner.js";
@@ -43,8 +42,7 @@ export class PurgeSystem {
 
   /** Pages read from the disk or made dirty, and redo, by anyone. Its growth over a step is the I/O of that step. */
   get serverIoBytes(): number {
-    const { pool, machine } = this.storage;
-    return (pool.misses + pool.pagesDirtied) * PAGE_BYTES + machine.work.logBytes;
+    return this.applier.serverIoBytes;
   }
 
   /** The connection whose read view keeps purge from the oldest log, with the view's age. */
@@ -68,6 +66,7 @@ export class PurgeSystem {
   startBatch(): void {
     invariant(this.logsTaken === 0, "one purge batch runs at a time");
     this.transactions.refreshPurgeView();
+    this.applier.startPurgeBatch();
   }
 
   /** The next undo record in commit order, or undefined at the limit. */

@@ -120,6 +120,7 @@ export class RowWriter implements ChildWriter {
     if (changesKey) checkKeySize(clustered, after);
     this.leaving = changesLength ? chooseLeaving(clustered, after) : NO_FIELDS;
     table.autoIncrement.noteRow(values, columns);
+    table.tally.updates++;
 
     if (changesKey) {
       // A new key is another place in the tree: the old record is deleted and a new one inserted.
@@ -140,6 +141,7 @@ export class RowWriter implements ChildWriter {
   beginDelete(row: TreeCursor): void {
     this.copyVersion(row);
     this.markDeleted(row);
+    this.table.tally.deletes++;
     this.plan(LEAVE_ROW, true, false, true);
   }
 
@@ -152,6 +154,7 @@ export class RowWriter implements ChildWriter {
       this.mtr.commit();
       if (outcome !== "done") return outcome;
     }
+    if (!this.marksOld) this.table.tally.inserts++;
     return "done";
   }
 

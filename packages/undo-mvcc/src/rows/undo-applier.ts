@@ -8,17 +8,18 @@ import type { Dictionary } from "../dictionary/dictionary.js";
 import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { UndoTable } from "../dictionary/table.js";
 import type { Counters, Meters } from "../metrics.js";
-import type { Block } from "../pages/block.js";
+import { type Block, PAGE_BYTES } from "../pages/block.js";
 import { DISOWNED, REFERENCE_FLAGS } from "../records/off-page-reference.js";
 import type { Tuple } from "../records/tuple.js";
 import type { MiniTransaction } from "../redo/mini-transaction.js";
 import type { PageCleaner } from "../storage/page-cleaner.js";
+import type { Storage } from "../storage/storage.js";
 import type { ReadView } from "../transactions/read-view.js";
 import type { Trx } from "../transactions/trx.js";
 import { offsetOf, type UndoAddress } from "../undo/undo-address.js";
 import type { UndoSegment } from "../undo/undo-segment.js";
 import type { UndoSystem } from "../undo/undo-system.js";
-import { DELETE, INSERT, REVIVE, UndoRecordReader, UPDATE } from "../versions/undo-record.js";
+import { DELETE, INSERT, leavesOldVersion, REVIVE, UndoRecordReader, UPDATE } from "../versions/undo-record.js";
 import type { Versions } from "../versions/versions.js";
 import { insertAt, reviveEntry } from "./index-entries.js";
 import { freeOwned, takeBack } from "./off-page-columns.js";
@@ -32,11 +33,13 @@ interface Scratch {
 export class UndoApplier {
   private readonly record = new UndoRecordReader();
   private readonly scratch = new WeakMap<UndoTable, Scratch>();
+  private readonly mtr: MiniTransaction;
   private readonly work: Work;
   private readonly counters: Counters;
+  private batch = 0;
 
   constructor(
-    private readonly mtr: MiniTransaction,
+    private readonly storage: Storage,
     private readonly cleaner: PageCleaner,
     private readonly undo: UndoSystem,
     private readonly dictionary: Dictionary,
@@ -44,6 +47,7 @@ export class UndoApplier {
     private readonly purgeView: ReadView,
     { work, counters }: Meters,
   ) {
+    this.mtr = storage.mtr;
     this.work = work;
     this.counters = counters;
   }
@@ -52,11 +56,24 @@ export class UndoApplier {
   rollBackOne(trx: Trx): void {
     const segment = trx.undo as UndoSegment;
     this.cleaner.makeLogRoom();
+    const ioBefore = this.serverIoBytes;
     this.rollBack(segment.topRecord(), trx.id);
     segment.dropTopRecord();
     this.mtr.commit();
     trx.undoCount--;
+    if (leavesOldVersion(this.record.type)) trx.oldVersions.pop();
     this.counters.recordsRolledBack++;
+    this.counters.rollbackIoBytes += this.serverIoBytes - ioBefore;
+  }
+
+  /** Pages read from the disk or made dirty, and redo, by anyone. Its growth over a step is the I/O of that step. */
+  get serverIoBytes(): number {
+    const { pool } = this.storage;
+    return (pool.misses + pool.pagesDirtied) * PAGE_BYTES + this.work.logBytes;
+  }
+
+  startPurgeBatch(): void {
+    this.batch++;
   }
 
   /** Takes back one change, however far it had got: a wait or a crash may have stopped it at any index. */
@@ -76,6 +93,8 @@ export class UndoApplier {
     record.readOldVersion(clustered, old);
 
     const { type, changedFields } = record;
+    // The version that the change made is the one that goes, and a delete made none.
+    if (type !== DELETE) table.tally.addCleaned(1);
     for (const index of table.secondaries) {
       if (type === UPDATE && !index.isChangedBy(changedFields, changedFields.length, old, current)) continue;
       if (type !== DELETE) this.withdrawEntry(index, current);
@@ -100,7 +119,9 @@ export class UndoApplier {
   purge(address: UndoAddress): void {
     const { record } = this;
     const table = this.open(address);
-    if (!table || !(record.hasIndexedFields || record.hasOffPageFields)) return;
+    if (!table) return;
+    this.countPurged(table);
+    if (!(record.hasIndexedFields || record.hasOffPageFields)) return;
     const { clustered } = table;
     const { row, current, old } = this.scratchFor(table);
     record.readOldVersion(clustered, old);
@@ -121,6 +142,12 @@ export class UndoApplier {
     if (clustered.undoOf(current) !== address) return;
     if (clustered.tree.space.blobPages > 0) freeOwned(clustered, current, "purge");
     this.remove(row);
+  }
+
+  private countPurged({ tally }: UndoTable): void {
+    if (leavesOldVersion(this.record.type)) tally.removeDead(1);
+    if (tally.lastBatch !== this.batch) tally.cleanupRuns++;
+    tally.lastBatch = this.batch;
   }
 
   /** The undo record disowns what is freed, since after a crash it may be purged a second time. */

@@ -4,7 +4,7 @@ import { MAX_UNDO_RECORD_BYTES } from "../pages/undo-page.js";
 import type { Tuple } from "../records/tuple.js";
 import type { Trx } from "../transactions/trx.js";
 import type { UndoSystem } from "../undo/undo-system.js";
-import { INSERT, UndoRecordBuilder } from "../versions/undo-record.js";
+import { INSERT, leavesOldVersion, UndoRecordBuilder } from "../versions/undo-record.js";
 import { stampVersion } from "./row-checks.js";
 
 /** Scratch space, never in use across calls. */
@@ -38,6 +38,7 @@ export class UndoWriter {
     if (this.isForCascade) trx.cascadedRecords.add(trx.undoCount);
     table.rowLog?.note(older, trx.id);
     trx.undoCount++;
+    if (leavesOldVersion(type)) trx.oldVersions.push(table.tally);
     clustered.tree.work.recordsWritten += 2;
     stampVersion(clustered, newer, trx.id, type === INSERT, segment.owner.id, address);
   }

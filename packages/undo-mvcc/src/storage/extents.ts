@@ -10,12 +10,12 @@
  * The tablespace itself numbers its pages without gaps. This is a ledger beside it, which is kept in memory only.
  */
 
-const EXTENT_PAGES = 64;
+export const EXTENT_PAGES = 64;
 const MAX_SINGLE_PAGES = 32;
 const SLACK_DIVISOR = 8;
 const MAX_SLACK_PAGES = 4 * EXTENT_PAGES;
 /** The file's header, insert buffer bitmap and segment descriptors. */
-const HEADER_PAGES = 3;
+export const HEADER_PAGES = 3;
 /** The file sets up this many extents at a time. */
 const EXTENTS_AT_ONCE = 4;
 
@@ -55,6 +55,7 @@ class Segment {
 const firstOf = (extents: Set<Extent>): Extent | undefined => extents.values().next().value;
 
 export class Extents {
+  peakReservedPages = 0;
   private readonly leaves = new Segment();
   private readonly branches = new Segment();
   private readonly all: Extent[] = [];
@@ -87,6 +88,7 @@ export class Extents {
     else notFull.delete(extent);
     this.positions[pageNumber] = position;
     this.segments[pageNumber] = segment;
+    this.peakReservedPages = Math.max(this.peakReservedPages, this.reservedPages);
   }
 
   /** An extent goes back to the file with its last page. */

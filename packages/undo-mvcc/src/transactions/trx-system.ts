@@ -43,6 +43,7 @@ export class TrxSystem {
       undo.finishLog(trx.undo, trx.undoCount, this.nextId++);
       trx.undo = undefined;
       trx.undoCount = 0;
+      while (trx.oldVersions.length > 0) trx.oldVersions.pop()?.addDead(1);
     }
     // From here on new views see its changes, and its implicit locks are gone.
     if (trx.id !== NO_TRX) this.writers.remove(trx);

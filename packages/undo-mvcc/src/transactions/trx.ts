@@ -1,5 +1,6 @@
 import type { Client, IsolationLevel } from "@mvcc-lab/core";
 import { LockOwner } from "../locks/lock-owner.js";
+import type { TableTally } from "../metrics.js";
 import type { UndoSettings } from "../settings.js";
 import type { UndoSegment } from "../undo/undo-segment.js";
 import { ReadView } from "./read-view.js";
@@ -21,6 +22,8 @@ export class Trx extends LockOwner {
   undo: UndoSegment | undefined = undefined;
   /** The undo records that it has written and not rolled back. A savepoint is a value of this. */
   undoCount = 0;
+  /** For each of those records that holds an old version, its table. */
+  readonly oldVersions: TableTally[] = [];
   /** What `undoCount` was before the running statement. */
   statementStart = 0;
   /** The numbers of the undo records that foreign keys have written in the running statement. */

@@ -11,7 +11,6 @@ export class History {
   peakLength = 0;
   /** The undo records in these logs that purge has not yet applied. */
   records = 0;
-  peakRecords = 0;
   /** Woken whenever there may be more to purge. */
   purger: Process | undefined = undefined;
 
@@ -34,7 +33,6 @@ export class History {
     this.logs.push(log);
     this.records += records;
     if (this.length > this.peakLength) this.peakLength = this.length;
-    if (this.records > this.peakRecords) this.peakRecords = this.records;
     this.wakePurge();
   }
 

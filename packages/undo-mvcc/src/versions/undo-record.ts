@@ -26,6 +26,9 @@ export const UPDATE = 12;
 export const REVIVE = 13;
 export const DELETE = 14;
 
+/** A record that is revived was dead already, by its delete. */
+export const leavesOldVersion = (type: number): boolean => type === UPDATE || type === DELETE;
+
 const TYPE_MASK = 0x0f;
 const HAS_INDEXED_FIELDS = 0x10;
 const HAS_COMPUTED_KEYS = 0x20;

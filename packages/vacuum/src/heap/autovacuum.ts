@@ -2,6 +2,7 @@
  * The launcher starts a worker once a naptime, if a table needs one and a worker is free. A worker takes the tables
  * that needed work when it started, one after another, passing over those that another worker has.
  */
+
 import { DatabaseError, type Process, type Routine } from "@mvcc-lab/core";
 import type { HeapConnection, HeapEngine, HeapTable, Instance } from "@mvcc-lab/heap-mvcc";
 import type { CostBudget } from "./job.js";
@@ -11,6 +12,7 @@ import { automaticParameters } from "./parameters.js";
 import type { AutovacuumPolicy } from "./policy.js";
 import { scoreOf } from "./priority.js";
 import type { VacuumSettings } from "./settings.js";
+import { TableRecords } from "./table-records.js";
 
 interface Needs {
   readonly vacuum: boolean;
@@ -23,6 +25,7 @@ const hasOwnBudget = ({ options }: HeapTable): boolean =>
   options.autovacuum_vacuum_cost_delay !== undefined || options.autovacuum_vacuum_cost_limit !== undefined;
 
 export class Autovacuum {
+  readonly records: TableRecords;
   private readonly instance: Instance;
   private workers = 0;
   /** The tables being worked on, by oid. */
@@ -36,12 +39,15 @@ export class Autovacuum {
     private readonly runner: JobRunner,
   ) {
     this.instance = engine.instance;
+    this.records = new TableRecords(engine.instance.machine);
   }
 
   /** The tables that wait for a worker. Among equal scores, it sees to TOAST tables last. */
   private dueTables(): HeapTable[] {
     const due = this.instance.catalog.viewWith(undefined).tables.flatMap((table) => {
       const needs = this.needsOf(table);
+      if (needs?.vacuum) this.records.startWait(table);
+      else this.records.endWait(table);
       return needs ? { table, score: needs.score, isToast: Number(table.owner !== undefined) } : [];
     });
     return due.sort((a, b) => b.score - a.score || a.isToast - b.isToast).map(({ table }) => table);
@@ -90,6 +96,7 @@ export class Autovacuum {
     for (const { oid } of tables) {
       const table = instance.catalog.viewWith(undefined).withOid(oid) as HeapTable | undefined;
       const needs = table && this.needsOf(table);
+      if (table) this.records.endWait(table);
       if (!needs) continue;
       const shares = Number(!hasOwnBudget(table));
       this.claimed.add(oid);
@@ -116,8 +123,8 @@ export class Autovacuum {
     const parameters = automaticParameters(this.settings, table.options, needs.preventsWraparound);
     const assignment = { table, parameters, budget: this.budgetFor(table) };
     if (needs.vacuum && (yield* runner.run(connection, "vacuum", assignment))) {
-      if (!table.owner) runner.counters.cleanupRuns++;
-      else if (!table.isIdleToast) runner.counters.toastAutovacuums++;
+      for (const counts of table.isIdleToast ? [] : [runner.counters, this.records.of(table)])
+        counts[table.owner ? "toastAutovacuums" : "cleanupRuns"]++;
       if (needs.preventsWraparound && !table.isIdleToast) runner.counters.antiWraparoundVacuums++;
     }
     if (needs.analyze && (yield* runner.run(connection, "analyze", assignment))) runner.counters.autoanalyzeRuns++;

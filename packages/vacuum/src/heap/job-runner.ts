@@ -57,6 +57,7 @@ export class JobRunner {
     // A plain vacuum takes no snapshot, so it never holds back another.
     while (task !== "vacuum" && transaction.startStatement([]) === "wait") yield;
     const job = new Job(this.instance, transaction, current, parameters, budget, this.counters);
+    job.isCleanup = task !== "analyze";
     this.running.add(job);
     try {
       yield* task === "vacuum" ? new LazyVacuum(job).run() : task === "analyze" ? analyze(job) : vacuumFull(job);

@@ -1,5 +1,12 @@
 import { DatabaseError, type Page, type PagedFile, type Routine } from "@mvcc-lab/core";
-import { type Backend, BufferRing, type HeapTable, type HeapTransaction, type Instance } from "@mvcc-lab/heap-mvcc";
+import {
+  type Backend,
+  BufferRing,
+  type HeapTable,
+  type HeapTransaction,
+  type Instance,
+  PAGE_BYTES,
+} from "@mvcc-lab/heap-mvcc";
 import type { VacuumCounters } from "./metrics.js";
 import { Debt, type Limits, limitsOf } from "./model-scale.js";
 import type { VacuumParameters } from "./parameters.js";
@@ -20,6 +27,8 @@ export class Job {
   readonly limits: Limits;
   /** The failsafe lifts the cost-based delay and the buffer ring. */
   isInFailsafe = false;
+  /** An analyze removes nothing, so its I/O is not cleanup's. */
+  isCleanup = true;
   readonly usage = { pagesRead: 0, pagesMissed: 0, pagesDirtied: 0, logBytes: 0 };
 
   private phase = "starting";
@@ -118,6 +127,7 @@ export class Job {
     counters.vacuumPagesMissed += misses;
     counters.vacuumPagesDirtied += dirtied;
     counters.vacuumLogBytes += logBytes;
+    if (this.isCleanup) counters.cleanupIoBytes += (misses + dirtied) * PAGE_BYTES + logBytes;
     counters.vacuumTimeUs += Math.round(machine.nowUs) - Math.round(this.countedUpToUs);
     this.countedUpToUs = machine.nowUs;
     this.resume();

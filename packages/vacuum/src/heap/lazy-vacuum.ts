@@ -6,7 +6,6 @@ import type { Page, Routine } from "@mvcc-lab/core";
 import {
   ALL_FROZEN,
   type HeapIndex,
-  heapFreeBytes,
   isNewPage,
   markAllVisible,
   OldestIds,
@@ -89,7 +88,7 @@ export class LazyVacuum {
       const { removed, frozen } = pruneAndFreeze(backend, table.file, page, cutoffs, table.readyIndexes.length === 0);
       tally.removed += removed;
       tally.frozen += frozen;
-      if (!table.owner) job.counters.versionsCleaned += removed;
+      table.statistics.noteRemoved(removed);
       job.counters.tuplesFrozen += frozen;
       survey = surveyPage(backend, page, cutoffs.horizon, this.oldest);
       markAllVisible(backend, table.file, page, survey.mapBits);
@@ -102,7 +101,7 @@ export class LazyVacuum {
     if (survey.hasTuples) this.usedPages = page.number + 1;
     const awaitsSecondPass = deadSlots.length > 0 && table.readyIndexes.length > 0 && this.cleansIndexes;
     if (awaitsSecondPass) this.deadItems.add(page.number, deadSlots);
-    else table.file.freeSpace.record(page.number, heapFreeBytes(page.view));
+    else table.file.offerRoom(page);
   }
 
   /** A page on which a scan stands is only counted, unless an aggressive vacuum has to freeze it. */
@@ -137,7 +136,7 @@ export class LazyVacuum {
       const page = yield* job.read(table.file.main, block);
       reapDeadSlots(backend, page, deadItems.slotsOf(block));
       markAllVisible(backend, table.file, page, surveyPage(backend, page, cutoffs.horizon).mapBits);
-      table.file.freeSpace.record(block, heapFreeBytes(page.view));
+      table.file.offerRoom(page);
     }
     this.tally.deadItemsFreed += deadItems.count;
     deadItems.clear();

@@ -1,5 +1,4 @@
 import {
-  type CLEANUP_METRICS,
   type CleanupRequest,
   type Connection,
   DatabaseError,
@@ -7,8 +6,9 @@ import {
   type Readings,
   type Routine,
   type Settings,
+  type TableReadings,
 } from "@mvcc-lab/core";
-import { type HeapConnection, type HeapEngine, type HeapTable, PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
+import type { HeapConnection, HeapEngine, HeapTable } from "@mvcc-lab/heap-mvcc";
 import { Autovacuum } from "./autovacuum.js";
 import { JobRunner, type Task } from "./job-runner.js";
 import type { VACUUM_METRICS } from "./metrics.js";
@@ -79,9 +79,12 @@ export class HeapMaintenance implements Maintenance {
     return this.settings.autovacuum ? "napping" : "autovacuum is off";
   }
 
-  readMetrics(): Readings<typeof CLEANUP_METRICS & typeof VACUUM_METRICS> {
-    const { counters } = this.runner;
-    const pages = counters.vacuumPagesMissed + counters.vacuumPagesDirtied;
-    return { cleanupIoBytes: pages * PAGE_BYTES + counters.vacuumLogBytes, ...counters };
+  readMetrics(): Readings<typeof VACUUM_METRICS> {
+    return { ...this.runner.counters };
+  }
+
+  readTables(): TableReadings[] {
+    const tables = this.engine.instance.catalog.viewWith(undefined).tables.filter(({ owner }) => !owner);
+    return tables.map((table) => ({ name: table.definition.name, readings: this.autovacuum.records.read(table) }));
   }
 }

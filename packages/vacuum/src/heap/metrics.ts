@@ -47,7 +47,7 @@ export const VACUUM_METRICS = {
 
 export class VacuumCounters {
   cleanupRuns = 0;
-  versionsCleaned = 0;
+  cleanupIoBytes = 0;
   vacuumPagesRead = 0;
   vacuumPagesMissed = 0;
   vacuumPagesDirtied = 0;

@@ -27,11 +27,12 @@ export function* vacuumFull(job: Job): Routine {
     tally.removed = rewriter.removed;
     tally.notYetRemovable = rewriter.recentlyDead;
     tally.live = rewriter.kept - rewriter.recentlyDead;
-    job.counters.versionsCleaned += rewriter.removed;
     job.enter("reindexing", 0);
     job.account();
   }
 
   yield* job.uncounted(replaceStorage(transaction, table, copyInto));
+  table.statistics.noteNewFile(tally.notYetRemovable, tally.removed);
+  table.toast?.statistics.noteNewFile();
   reportVacuum(job, cutoffs, tally, "vacuum full");
 }

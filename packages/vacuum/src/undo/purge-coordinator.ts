@@ -55,6 +55,11 @@ export class PurgeCoordinator implements Maintenance {
     if (verbose) client.notice(`purged ${this.recordsPurged - purgedBefore} undo records; ${this.events.backlog()}`);
   }
 
+  *settle(process: Process): Routine {
+    while (yield* this.runBatch(process));
+    this.purge.writerDelayUs = 0;
+  }
+
   activity(): string {
     const { blocker, historyLength } = this.purge;
     if (this.isInBatch) return "purging";
@@ -63,7 +68,7 @@ export class PurgeCoordinator implements Maintenance {
   }
 
   readMetrics() {
-    return { cleanupRuns: this.batches, versionsCleaned: this.recordsPurged, cleanupIoBytes: this.ioBytes };
+    return { cleanupRuns: this.batches, cleanupIoBytes: this.ioBytes };
   }
 
   private *coordinate(process: Process): Routine {
