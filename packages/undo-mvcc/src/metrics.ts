@@ -72,9 +72,8 @@ export class TableTally extends VersionTally {
   inserts = 0;
   updates = 0;
   deletes = 0;
-  /** The purge batches that had records of it, and the number of the last. */
+  /** The purge batches that had records of it. */
   cleanupRuns = 0;
-  lastBatch = 0;
 
   removeDead(count: number): void {
     this.addDead(-count);

@@ -111,7 +111,7 @@ describe("a crash", () => {
       begin; delete from constructor; insert into constructor (v) values (9); -- T1
       insert into bare values (2);`);
     expect(database.crash()).toMatchObject({ transactionsAborted: 1, recordsUndone: 4 });
-    expect(metrics()).toMatchObject({ historyLength: 3, deadVersions: 5 });
+    expect(metrics()).toMatchObject({ historyLength: 3, deadVersions: 0 });
     sql("insert into constructor (v) values (4); insert into bare values (3)");
     expect(sql("select id from big order by id").flat()).toEqual(["2", "3", "5"]);
     expect(sql("select v from bare").flat()).toEqual(["1", "2", "3"]);

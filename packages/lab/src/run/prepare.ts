@@ -38,7 +38,10 @@ export function prepareDatabase(
   });
   const setupPlayer = playToEnd(database, lines, "setup", setupOrigin.file);
 
-  if (!skipsCheckpoint) database.machine.spawn("setup", () => database.engine.checkpoint());
+  database.machine.spawn("setup", function* (process) {
+    yield* database.maintenance.settle?.(process) ?? [];
+    if (!skipsCheckpoint) yield* database.engine.checkpoint();
+  });
   database.machine.scheduler.runUntilBlocked();
   const notices = [...condense(schemas.flatMap(noticesOf)), ...noticesOf(setupPlayer)];
   return { database, notices, leftOut: [...schemas, setupPlayer].flatMap(({ leftOut }) => leftOut) };

@@ -66,7 +66,6 @@ export class PurgeSystem {
   startBatch(): void {
     invariant(this.logsTaken === 0, "one purge batch runs at a time");
     this.transactions.refreshPurgeView();
-    this.applier.startPurgeBatch();
   }
 
   /** The next undo record in commit order, or undefined at the limit. */
@@ -109,6 +108,11 @@ export class PurgeSystem {
     storage.mtr.commit();
     this.logsTaken--;
     return true;
+  }
+
+  /** Counts a finished batch for each table that had records in it. */
+  countBatch(): void {
+    this.applier.countPurgeBatch();
   }
 
   /** Returns the bytes given back. A tablespace is first drained, so this may take several batches. */

@@ -7,7 +7,7 @@ import { rewriteRecord, setDeleteMark } from "../btree/tree-update.js";
 import type { Dictionary } from "../dictionary/dictionary.js";
 import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import type { UndoTable } from "../dictionary/table.js";
-import type { Counters, Meters } from "../metrics.js";
+import type { Counters, Meters, TableTally } from "../metrics.js";
 import { type Block, PAGE_BYTES } from "../pages/block.js";
 import { DISOWNED, REFERENCE_FLAGS } from "../records/off-page-reference.js";
 import type { Tuple } from "../records/tuple.js";
@@ -36,7 +36,7 @@ export class UndoApplier {
   private readonly mtr: MiniTransaction;
   private readonly work: Work;
   private readonly counters: Counters;
-  private batch = 0;
+  private readonly tablesInBatch = new Set<TableTally>();
 
   constructor(
     private readonly storage: Storage,
@@ -72,8 +72,9 @@ export class UndoApplier {
     return (pool.misses + pool.pagesDirtied) * PAGE_BYTES + this.work.logBytes;
   }
 
-  startPurgeBatch(): void {
-    this.batch++;
+  countPurgeBatch(): void {
+    for (const tally of this.tablesInBatch) tally.cleanupRuns++;
+    this.tablesInBatch.clear();
   }
 
   /** Takes back one change, however far it had got: a wait or a crash may have stopped it at any index. */
@@ -120,7 +121,8 @@ export class UndoApplier {
     const { record } = this;
     const table = this.open(address);
     if (!table) return;
-    this.countPurged(table);
+    this.tablesInBatch.add(table.tally);
+    if (leavesOldVersion(record.type)) table.tally.removeDead(1);
     if (!(record.hasIndexedFields || record.hasOffPageFields)) return;
     const { clustered } = table;
     const { row, current, old } = this.scratchFor(table);
@@ -142,12 +144,6 @@ export class UndoApplier {
     if (clustered.undoOf(current) !== address) return;
     if (clustered.tree.space.blobPages > 0) freeOwned(clustered, current, "purge");
     this.remove(row);
-  }
-
-  private countPurged({ tally }: UndoTable): void {
-    if (leavesOldVersion(this.record.type)) tally.removeDead(1);
-    if (tally.lastBatch !== this.batch) tally.cleanupRuns++;
-    tally.lastBatch = this.batch;
   }
 
   /** The undo record disowns what is freed, since after a crash it may be purged a second time. */

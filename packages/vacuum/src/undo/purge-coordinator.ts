@@ -101,6 +101,7 @@ export class PurgeCoordinator implements Maintenance {
       yield* this.share(tables, process);
       while (this.removeLog()) if (machine.payIfSliceIsOver() === "wait") yield;
       this.batches++;
+      purge.countBatch();
     }
     if (settings.innodb_undo_log_truncate)
       this.events.noteTruncation(purge.truncateUndoOver(settings.innodb_max_undo_log_size));
