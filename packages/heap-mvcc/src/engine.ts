@@ -23,6 +23,7 @@ import { checkStructure } from "./inspection/structure-check.js";
 import { Instance } from "./instance.js";
 import type { HEAP_METRICS } from "./metrics.js";
 import { NO_XID } from "./page/xid.js";
+import { BackgroundWriter } from "./recovery/background-writer.js";
 import { Checkpointer, serveWalWriter } from "./recovery/checkpointer.js";
 import { CONTROL_FILE, captureControl, restoreControl } from "./recovery/control-file.js";
 import { Recovery } from "./recovery/recovery.js";
@@ -95,8 +96,10 @@ export class HeapEngine implements StorageEngine {
   }
 
   startBackground(): void {
-    const { settings, wal } = this.instance;
+    const { settings, wal, pool, clock } = this.instance;
+    const writer = new BackgroundWriter(this.machine, settings, pool, clock);
     this.machine.spawn("checkpointer", (process) => this.checkpointer.serve(process));
+    this.machine.spawn("background writer", (process) => writer.serve(process));
     this.machine.spawn("wal writer", (process) => serveWalWriter(this.machine, settings, wal, process));
   }
 

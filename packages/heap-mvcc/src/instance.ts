@@ -30,6 +30,7 @@ import { Wal } from "./wal/wal.js";
 /** Builds what the backends of one server share, and hands each part what it needs. A crash loses it all. */
 export class Instance {
   readonly counters = new Counters();
+  readonly clock = new ClockSweep();
   readonly clog = new Clog();
   readonly procs = new ProcArray<Backend>();
   readonly ssi = new Ssi();
@@ -55,7 +56,7 @@ export class Instance {
     this.pool = new BufferPool(machine, {
       pageBytes: PAGE_BYTES,
       capacityPages: () => this.poolPages,
-      policy: new ClockSweep(),
+      policy: this.clock,
       log: this.wal.log,
     });
     this.xids = new XidCounter(machine, settings, this.clog);

@@ -19,6 +19,28 @@ export const HEAP_SETTINGS = {
     max: 2 ** 30 - 1,
     description: "Size of the buffer pool.",
   },
+  bgwriter_delay: {
+    kind: "integer",
+    unit: "ms",
+    default: 200,
+    min: 10,
+    max: 10_000,
+    description: "Time between the background writer's rounds.",
+  },
+  bgwriter_lru_maxpages: {
+    kind: "integer",
+    default: 100,
+    min: 0,
+    max: 2 ** 30 - 1,
+    description: "The most pages that the background writer writes in a round. Zero turns it off.",
+  },
+  bgwriter_lru_multiplier: {
+    kind: "real",
+    default: 2,
+    min: 0,
+    max: 10,
+    description: "How many rounds' worth of reusable buffers the background writer keeps ahead of the clock hand.",
+  },
   synchronous_commit: {
     kind: "enum",
     scope: "session",

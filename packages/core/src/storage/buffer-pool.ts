@@ -97,7 +97,7 @@ export class BufferPool {
     if (page.dirty) return;
     if (!page.resident) this.admit(page);
     page.dirty = true;
-    this.pagesDirtied++;
+    page.dirtiedAt = ++this.pagesDirtied;
     this.dirtyPages.add(page);
   }
 

@@ -4,6 +4,8 @@ export class Page {
   /** Whether the buffer pool holds the page. Touching one that it does not hold costs a read. */
   resident = false;
   dirty = false;
+  /** The pool's `pagesDirtied` when it last went from clean to dirty. */
+  dirtiedAt = 0;
   /** The log must be durable up to here before the page is written. */
   newestLsn = 0;
   /** Scans that stand on the page, for an engine whose cleanup must then leave it alone. The pool takes no notice. */

@@ -1,6 +1,6 @@
 /**
  * A checkpoint notes the end of the log, writes every logged page that was dirty then, and only after that moves the
- * start of recovery there. The background writer is left out: it changes who writes an evicted page, and hardly how many.
+ * start of recovery there. A page that another has written in the meantime is passed over, even if it is dirty again.
  */
 import { type BufferPool, type Machine, type Page, type Process, type Routine, SIZE_UNITS } from "@mvcc-lab/core";
 import type { Counters } from "../metrics.js";
@@ -20,6 +20,8 @@ interface Checkpoint {
   readonly startUs: number;
   readonly control: string;
   readonly pages: readonly Page[];
+  /** The pool's count at the start. */
+  readonly pagesDirtied: number;
 }
 
 export class Checkpointer {
@@ -50,9 +52,10 @@ export class Checkpointer {
     const checkpoint = this.start();
     let written = 0;
     for (const [done, page] of checkpoint.pages.entries()) {
-      if (!page.dirty) continue;
-      pool.write(page, "checkpoint");
-      written++;
+      if (page.dirty && page.dirtiedAt <= checkpoint.pagesDirtied) {
+        pool.write(page, "checkpoint");
+        written++;
+      }
       if (cause === "request" || !this.isOnSchedule(checkpoint, (done + 1) / checkpoint.pages.length)) {
         if (machine.payIfSliceIsOver() === "wait") yield;
         continue;
@@ -115,7 +118,7 @@ export class Checkpointer {
       .filter((page) => wal.isLogged(page.file))
       .sort((a, b) => a.file.id - b.file.id || a.number - b.number);
     const control = machine.disk.keepsBytes ? this.captureControl() : "";
-    return { redoLsn: wal.redoLsn, startUs: machine.nowUs, control, pages };
+    return { redoLsn: wal.redoLsn, startUs: machine.nowUs, control, pages, pagesDirtied: pool.pagesDirtied };
   }
 
   private finish({ redoLsn, control }: Checkpoint): void {
