@@ -101,7 +101,6 @@ function describeFigures({ figures, elapsedSeconds }: WorkloadComparison): strin
     ...alignColumns([["", "model", "real", "difference"], ...figures.map(describeFigure)], style),
     "",
     "* modelled from the cost table; the model's other figures are counted",
-    ...(figures.some(({ real }) => real === null) ? ["- the server does not tell"] : []),
     `The server ran for ${formatDuration(elapsedSeconds * 1e6)}.`,
   ];
 }
@@ -109,5 +108,5 @@ function describeFigures({ figures, elapsedSeconds }: WorkloadComparison): strin
 function describeFigure({ label, unit, basis, model, real, difference }: FigureComparison): string[] {
   const show = (value: number) => (unit === "ratio" ? `${(value * 100).toFixed(1)}%` : formatMetric(unit, value));
   const percent = difference === null ? "" : `${difference > 0 ? "+" : ""}${(difference * 100).toFixed(1)}%`;
-  return [basis === "modelled" ? `${label} *` : label, show(model), real === null ? "-" : show(real), percent];
+  return [basis === "modelled" ? `${label} *` : label, show(model), real === null ? "not told" : show(real), percent];
 }

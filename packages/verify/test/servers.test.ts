@@ -191,6 +191,28 @@ for (const server of [POSTGRES, MYSQL]) {
       expect(collisions.failedTransactions.difference).toBe(0);
     });
 
+    it("compares pages in use, large values, undo, and pages requested and read", async () => {
+      const figures = await compare(server, {
+        duration: "2s",
+        setup: `create table doc (id int primary key, n int, body text);
+          insert into doc select n, 0, repeat('d', 300) from generate_series(1, 3000) as n;
+          insert into doc select n, 0, (select string_agg(md5(n || ' ' || m), '') from generate_series(1, 300) as m)
+            from generate_series(3001, 3020) as n;
+          vacuum analyze;`,
+        clients: [
+          { start: "100ms", transactions: 1, script: "update doc set n = n + 1 where id <= 3000;" },
+          { transactions: 1, script: "begin isolation level repeatable read;\nselect count(*) from doc;\n\\sleep 9 s" },
+        ],
+      });
+      const alike = ["tableBytes", "largeValueBytes", ...(server === MYSQL ? ["peakUndoBytes", "undoBytes"] : [])];
+      for (const name of alike) {
+        expect(figures[name].real, name).toBeGreaterThan(0);
+        expect(Math.abs(figures[name].model - figures[name].real), name).toBeLessThan(0.1 * figures[name].real);
+      }
+      expect(figures.pageWriteBytes.real).not.toBeNull();
+      expect(figures.pageReadBytes.real).toBeLessThan(1_000_000);
+    });
+
     it("gives a client script pgbench's variables, 64 bits, and one transaction for joined statements", async () => {
       const script = `\\set k hash(:scale, :random_seed)
         insert into keyed values (:k) \\; select n as found from keyed where n = :k \\; select 1 as found where false \\aset
@@ -333,6 +355,18 @@ describePostgres("on PostgreSQL", () => {
     expect(deadVersions.real).toBeGreaterThan(0);
   });
 
+  it("lets a READ COMMITTED client that sleeps hold no snapshot", async () => {
+    const script = "begin;\nselect count(*) from napped;\n\\sleep 2 s\ncommit;";
+    const run = compare(POSTGRES, { setup: "create table napped (n int);", clients: [{ transactions: 1, script }] });
+    const idlers = `select backend_xmin from pg_stat_activity where datname = 'verify_test'
+      and state = 'idle in transaction' and state_change < now() - interval '0.5 s'`;
+    await vi.waitFor(async () => expect(await POSTGRES.ask(idlers)).toEqual([[null]]), {
+      ...PATIENCE,
+      timeout: 20_000,
+    });
+    await run;
+  });
+
   it("knows every built-in function with an effect that could pass for a column", async () => {
     const functions = await POSTGRES.ask(`select distinct proname from pg_proc
       where pronamespace = 'pg_catalog'::regnamespace and provolatile = 'v' and pronargs > 0
@@ -369,6 +403,6 @@ describeMysql("on MariaDB", () => {
     const history = result.comparisons[0].figures.find(({ name }) => name === "historyLength");
     expect(history.model).toBe(40);
     expect(history.real).toBeGreaterThanOrEqual(40);
-    expect(formatVerification(result)).toMatch(/dead versions +\d+ +-\n/);
+    expect(formatVerification(result)).toMatch(/dead versions +\d+ +not told\n/);
   });
 });

@@ -42,8 +42,12 @@ export interface RealServer {
   overrideOnTables(settings: Readonly<Record<string, SettingValue>>): Promise<void>;
   /** The levels whose peak matters, by metric name. Cheap enough to read several times a second. */
   readLevels(): Promise<Readings>;
-  /** Sizes and running totals, by metric name. Exact only when no session is open. */
-  readTotals(): Promise<Readings>;
+  /** Running totals. Exact only when no session is open. One that the server does not tell is absent, or NaN. */
+  readCounters(): Promise<Readings>;
+  /** Once, as the run ends, while the sessions still hold cleanup back. It must not wait for their locks. */
+  readHeldSpace?(): Promise<Readings>;
+  /** When no session is open. */
+  readSizes(): Promise<Readings>;
   /** Ends every session, whatever it is doing. */
   endSessions(): Promise<void>;
   /** Drops the scratch schema, if it was created, and disconnects. */
@@ -58,6 +62,8 @@ export interface RealSession {
   readonly hasEnded: boolean;
   /** An error of the statement is part of the outcome. A lost connection or a missing privilege is an InputError. */
   run(translation: Translation, values?: readonly Operand[]): Promise<RealOutcome>;
+  /** The client is about to idle. Lets go of what its last statement still holds, and its next would have replaced. */
+  beforePause?(): Promise<void>;
 }
 
 export interface RealOutcome extends Pick<StepOutcome, "columns" | "rows" | "count"> {

@@ -62,7 +62,7 @@ export interface WorkloadComparison extends Comparison {
 
 /** `basis` is that of the model's value. The real one is always measured. */
 export interface FigureComparison extends Pick<MetricDefinition, "label" | "unit" | "basis"> {
-  /** As in the `summary` of a run, or `hotShare`. */
+  /** As in the `summary` of a run, or `retries`, `hotShare` or `peakUndoBytes`. */
   readonly name: string;
   readonly model: number;
   /** Null when the server does not tell. */

@@ -10,6 +10,8 @@ import { MYSQL_SESSION_SETTING } from "../guard/allowed.js";
 import { variableName } from "./flavor.js";
 import { quoteName } from "./quoting.js";
 import { type Housekeeping, MysqlSession } from "./session.js";
+import { SpaceMeter } from "./space.js";
+import { readStatus, show } from "./status.js";
 import { MysqlWriter } from "./writer.js";
 
 export const mysqlDriver: Driver = {
@@ -23,10 +25,10 @@ export const mysqlDriver: Driver = {
 };
 
 const MODELLED_PRODUCT = "MariaDB 10.11";
-const WORKLOAD_NOTES = [
-  "The real history length and log bytes are those of the whole server.",
-  "The real sizes include extents of 1 MiB that are reserved but still empty, and the model's do not.",
-];
+const WORKLOAD_NOTE =
+  "The real history length, undo size, log bytes, and pages requested, read and written are those of the whole server.";
+const UNLISTED_NOTE =
+  "The server tells undo size and large values only if each table has a file, and its pool is of 4 GiB at most and evicts nothing.";
 /** An idle purge coordinator is woken once a second. */
 const PURGE_PATIENCE_MS = 1500;
 const MAX_PURGE_WAIT_MS = 60_000;
@@ -42,6 +44,8 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
   protected readonly dropSql = `drop database ${this.scratch}`;
   /** During a script, its read view keeps purge from running until the script says VACUUM. */
   private brake: MysqlConnection | undefined;
+  private readonly space: SpaceMeter;
+  private heldSpace: Readings = {};
 
   static async connect(address: Address, purpose: Purpose): Promise<MysqlServer> {
     const control = await MysqlConnection.open(address);
@@ -60,9 +64,10 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
   ) {
     super(control);
     this.writer = new MysqlWriter(this.isMariaDb ? "MariaDB" : "MySQL 8");
+    this.space = new SpaceMeter(control, this.scratch, settings, this.isMariaDb);
     if (!this.isMariaDb) this.notes.push("verify is untested on MySQL itself, and follows the manual of version 8.");
     if (!this.product.startsWith(MODELLED_PRODUCT)) this.notes.push(`The model is of ${MODELLED_PRODUCT}.`);
-    if (purpose === "workload") this.notes.push(...WORKLOAD_NOTES);
+    if (purpose === "workload") this.notes.push(WORKLOAD_NOTE);
   }
 
   get product(): string {
@@ -75,7 +80,8 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
 
   async createScratch(): Promise<void> {
     // It takes the PROCESS privilege, as watching lock waits does. Better to hear of that now.
-    await this.readLevels();
+    await this.readHistoryLength();
+    await this.space.start();
     // MySQL 8 would go on giving the sizes that it first gave, for a day.
     if (!this.isMariaDb) await this.control.query("set session information_schema_stats_expiry = 0");
     this.mayHaveScratch = true;
@@ -113,18 +119,40 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
   async overrideOnTables(): Promise<void> {}
 
   async readLevels(): Promise<Readings> {
-    return { historyLength: (await this.readMetric("trx_rseg_history_len")) ?? 0 };
+    await this.space.watchUndo();
+    return { historyLength: await this.readHistoryLength() };
   }
 
-  async readTotals(): Promise<Readings> {
-    const status = await show(this.control, "global status like 'Innodb%lsn%'");
-    const logBytes = status.get("Innodb_lsn_current") ?? status.get("Innodb_redo_log_current_lsn");
+  async readCounters(): Promise<Readings> {
+    const status = await readStatus(this.control);
+    const pageBytes = Number(this.settings.get("innodb_page_size"));
+    return {
+      logBytes: status(this.isMariaDb ? "lsn_current" : "redo_log_current_lsn"),
+      cleanupRuns: (await this.readMetric("purge_invoked")) ?? Number.NaN,
+      pageWriteBytes: status("pages_written", "dblwr_pages_written") * pageBytes,
+      doublewriteBytes: status("dblwr_pages_written") * pageBytes,
+      pageReadBytes: status("pages_read") * pageBytes,
+      pageRequests: status("buffer_pool_read_requests"),
+    };
+  }
+
+  async readHeldSpace(): Promise<Readings> {
+    this.heldSpace = await this.space.readFromPool();
+    return this.heldSpace;
+  }
+
+  async readSizes(): Promise<Readings> {
     await this.prepare("fresh-statistics");
-    const [sizes] = await this.control.query(`
-      select coalesce(sum(data_length), 0) as tableBytes, coalesce(sum(index_length), 0) as indexBytes
+    const { peakUndoBytes } = this.heldSpace;
+    if (peakUndoBytes === undefined) {
+      this.notes.push(UNLISTED_NOTE);
+      return this.space.readFromStatistics();
+    }
+    const [{ reserved }] = await this.control.query(`
+      select coalesce(sum(data_length + index_length), 0) as reserved
       from information_schema.tables where table_schema = '${this.scratch}' and table_type = 'BASE TABLE'`);
-    const totals = Object.entries({ ...sizes, logBytes, cleanupRuns: await this.readMetric("purge_invoked") });
-    return Object.fromEntries(totals.flatMap(([name, total]) => (total === undefined ? [] : [[name, Number(total)]])));
+    // Undo's files do not shrink. The server's own also show what it did before this run.
+    return { spaceOnDiskBytes: Number(reserved) + peakUndoBytes };
   }
 
   async listTables(): Promise<string[]> {
@@ -186,6 +214,10 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
     return connection;
   }
 
+  private async readHistoryLength(): Promise<number> {
+    return (await this.readMetric("trx_rseg_history_len")) ?? 0;
+  }
+
   /** Undefined if the server does not keep this counter. Turning it on would be a server-wide change. */
   private async readMetric(name: string): Promise<number | undefined> {
     const isOn = this.isMariaDb ? "enabled" : "status = 'enabled'";
@@ -200,14 +232,9 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
     const startMs = performance.now();
     let [shortest, sinceMs] = [Number.POSITIVE_INFINITY, startMs];
     while (shortest > 0 && performance.now() < Math.min(sinceMs + PURGE_PATIENCE_MS, startMs + MAX_PURGE_WAIT_MS)) {
-      const { historyLength } = await this.readLevels();
+      const historyLength = await this.readHistoryLength();
       if (historyLength < shortest) [shortest, sinceMs] = [historyLength, performance.now()];
       await sleep(POLL_MS);
     }
   }
-}
-
-async function show(connection: MysqlConnection, what: string): Promise<Map<string, string>> {
-  const rows = await connection.query(`show ${what}`);
-  return new Map(rows.map(({ Variable_name: name, Value: value }) => [`${name}`, `${value}`]));
 }

@@ -8,6 +8,7 @@ import type { Driver, Purpose, RealServer, RealSession } from "../contracts/real
 import { ScratchOwner } from "../contracts/scratch-owner.js";
 import type { AdmittedStatement } from "../guard/admit.js";
 import { POSTGRES_SESSION_SETTING } from "../guard/allowed.js";
+import { countersQuery, levelsQuery, sizesQuery } from "./meters.js";
 import { ScratchNames } from "./scratch-names.js";
 import { PostgresSession } from "./session.js";
 import { namesakes } from "./shared-names.js";
@@ -26,13 +27,10 @@ export const postgresDriver: Driver = {
 
 const FIRST_VERSION_THAT_FLUSHES = 15;
 const QUICK_DEADLOCK_CHECK_MS = 10;
+const WORKLOAD_NOTE =
+  "The real log bytes and pages written are those of the whole server, whose checkpoints keep their own timetable.";
 const MAX_DROPPED_AT_ONCE = 50;
 const BACKEND = "pg_catalog.concat(pid, ' ', extract(epoch from backend_start))";
-/** The TOAST table of the table `relid` with its index, once that has more than its meta page. */
-const TOAST_BYTES = `(
-  select coalesce(sum(pg_relation_size(indrelid) + pg_relation_size(indexrelid)), 0)
-  from pg_class join pg_index on indrelid = reltoastrelid
-  where pg_class.oid = relid and pg_relation_size(indexrelid) > current_setting('block_size')::int)`;
 
 /** Every session reads SQL and prints values as the model does, and takes an index wherever one fits. */
 const SESSION_SETTINGS = {
@@ -156,15 +154,15 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
   }
 
   readLevels(): Promise<Readings> {
-    return this.sumOverTables('sum(n_dead_tup) as "deadVersions"');
+    return this.read(levelsQuery(this.isScratch));
   }
 
-  readTotals(): Promise<Readings> {
-    return this.sumOverTables(`
-      sum(pg_relation_size(relid) + ${TOAST_BYTES}) as "tableBytes", sum(${TOAST_BYTES}) as "largeValueBytes",
-      sum((select sum(pg_relation_size(indexrelid)) from pg_index where indrelid = relid)) as "indexBytes",
-      sum(n_dead_tup) as "deadVersions", sum(n_tup_upd) as updates, sum(n_tup_hot_upd) as "hotUpdates",
-      sum(autovacuum_count) as "cleanupRuns", pg_current_wal_insert_lsn() - '0/0' as "logBytes"`);
+  readCounters(): Promise<Readings> {
+    return this.read(countersQuery(this.isScratch, this.majorVersion));
+  }
+
+  readSizes(): Promise<Readings> {
+    return this.read(sizesQuery(this.isScratch));
   }
 
   async endSessions(): Promise<void> {
@@ -205,7 +203,7 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
     const notes = [
       !/^(C|POSIX)\b/.test(`${collation}`) && `The server sorts text by ${collation}, and the model by code point.`,
       holders !== "0" && `Other transactions or slots (${holders}) held back cleanup on the server at the start.`,
-      this.purpose === "workload" && "The real log bytes are those of the whole server.",
+      this.purpose === "workload" && WORKLOAD_NOTE,
     ];
     this.notes.push(...notes.filter((note) => note !== false));
   }
@@ -228,10 +226,8 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
     return rows.map(({ oid, reloptions }) => ({ name: `${oid}`, options: reloptions ?? "" }));
   }
 
-  private async sumOverTables(sums: string): Promise<Readings> {
-    const [row] = await this.control.query(
-      `select ${sums} from pg_stat_user_tables where schemaname ${this.isScratch}`,
-    );
+  private async read(query: string): Promise<Readings> {
+    const [row] = await this.control.query(query);
     return Object.fromEntries(Object.entries(row).map(([name, sum]) => [name, Number(sum)]));
   }
 }

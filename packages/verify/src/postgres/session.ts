@@ -35,13 +35,22 @@ export class PostgresSession implements RealSession {
 
   async run(translation: Translation, values?: readonly Operand[]): Promise<RealOutcome> {
     const outcome = await this.send(translation, values);
-    // In this protocol a query keeps its snapshot until the next one replaces its portal. In psql it does not.
-    if (!values && outcome.rows && this.inTransaction) await this.connection.client.query(EMPTY_PORTAL);
+    if (!values && outcome.rows) await this.dropPortal();
     // The server reports a connection's counters up to ten seconds late, and the model at once.
     if (!values && this.flushesStatistics && !this.inTransaction && !this.hasEnded) {
       await this.connection.query("select pg_stat_force_next_flush()");
     }
     return outcome;
+  }
+
+  async beforePause(): Promise<void> {
+    // A connection that has been ended shows at its next statement.
+    await this.dropPortal().catch(() => {});
+  }
+
+  /** In this protocol a query keeps its snapshot until the next one replaces its portal. In psql it does not. */
+  private async dropPortal(): Promise<void> {
+    if (this.inTransaction) await this.connection.client.query(EMPTY_PORTAL);
   }
 
   private async send(translation: Translation, values?: readonly Operand[]): Promise<RealOutcome> {

@@ -71,6 +71,7 @@ export class RealClient {
       if (clock.stopped) return;
       counts[completed ? "transactions" : "failedTransactions"]++;
       if (completed) latencies.record(clock.nowUs - startUs);
+      await this.session.beforePause?.();
       // A script without SQL would otherwise never let anything else run.
       if (this.sentNothing) await clock.sleepUntil(clock.nowUs + TIME_UNITS.ms);
     }
@@ -104,7 +105,9 @@ export class RealClient {
     const { clock } = this.run;
     if (instruction.kind === "set") scope.values[instruction.slot] = instruction.value(scope);
     if (instruction.kind === "sleep") {
-      await clock.sleepUntil(clock.nowUs + toNumber(instruction.amount(scope)) * instruction.unitUs);
+      const untilUs = clock.nowUs + toNumber(instruction.amount(scope)) * instruction.unitUs;
+      await this.session.beforePause?.();
+      await clock.sleepUntil(untilUs);
     }
     const jumps = instruction.kind === "jump" && !(instruction.unless && isTrue(instruction.unless(scope)));
     this.position = jumps ? instruction.target : this.position + 1;

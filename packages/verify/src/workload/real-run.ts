@@ -12,8 +12,6 @@ import { RunClock } from "./run-clock.js";
 
 const SAMPLE_INTERVAL_US = 250 * TIME_UNITS.ms;
 const MAX_TRANSLATIONS = 1000;
-/** They count from the end of setup. */
-const COUNTERS = ["updates", "hotUpdates", "cleanupRuns", "logBytes"];
 
 /** A workload on a real server, in real time. */
 export class RealWorkloadRun implements RealRun {
@@ -82,7 +80,7 @@ export class RealWorkloadRun implements RealRun {
   async measure(): Promise<Readings> {
     const { server, signal } = this.visit;
     const clients = await this.connectClients();
-    const before = await server.readTotals();
+    const before = await server.readCounters();
     signal.throwIfAborted();
     this.clock.start();
     try {
@@ -93,14 +91,18 @@ export class RealWorkloadRun implements RealRun {
     this.elapsedSeconds = Math.round(this.clock.nowUs) / TIME_UNITS.s;
     // While the sessions are open: cleanup catches up as soon as a reader's snapshot goes.
     await this.sample();
+    const held = await server.readHeldSpace?.();
     await server.endSessions();
-    const totals = await server.readTotals();
-    for (const name of COUNTERS) if (name in totals) totals[name] -= before[name];
-    this.keepLevels(Object.fromEntries(Object.entries(totals).filter(([name]) => name in this.levels)));
+    const counters = await server.readCounters();
+    for (const name of Object.keys(counters)) counters[name] -= before[name];
+    // PostgreSQL hears a connection's last counts as it ends.
+    if (!held) await this.sample();
     return {
       ...this.counts,
       ...this.levels,
-      ...totals,
+      ...counters,
+      ...held,
+      ...(await server.readSizes()),
       transactionsPerSecond: this.counts.transactions / this.elapsedSeconds,
       latencyP50Us: this.latencies.percentileUs(50),
       latencyP99Us: this.latencies.percentileUs(99),

@@ -6,7 +6,7 @@ import { loadParser } from "@mvcc-lab/sql";
 import type { WorkloadComparison, WorkloadVerification } from "../contracts/result.js";
 import { type AgreedSettings, agreeOnSettings } from "../visit/settings.js";
 import { chooseTargets, type ServerOptions, type Visit, visitEach } from "../visit/visit.js";
-import { compareFigures, judgePace } from "./figures.js";
+import { compareFigures, judgePace, judgeSizes } from "./figures.js";
 import { planWorkload } from "./plan.js";
 import { RealWorkloadRun } from "./real-run.js";
 
@@ -50,6 +50,7 @@ export async function verifyWorkload(
         ...settings.notes,
         ...real.translator.remarks.sentences,
         ...real.notes,
+        ...judgeSizes(model),
         ...judgePace(figures),
       ],
       elapsedSeconds: real.elapsedSeconds,
