@@ -28,8 +28,9 @@ export class ClockSweep implements ReplacementPolicy {
     this.hand = next;
   }
 
+  /** A use is a pin, so a page that the scan already stands on gains nothing. */
   touch(page: Page): void {
-    if (page.usage < MAX_USAGE) page.usage++;
+    if (page.usage < MAX_USAGE && page.pins === 0) page.usage++;
   }
 
   victim(): Page {

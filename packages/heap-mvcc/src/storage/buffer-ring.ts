@@ -24,7 +24,11 @@ export class BufferRing {
       this.pages[this.next] = page;
       this.next = (this.next + 1) % this.capacityPages;
     }
-    return this.pool.read(file, block);
+    const usage = page.resident ? page.usage : 0;
+    this.pool.read(file, block);
+    // Passing over a page does not make it a popular one.
+    if (this.capacityPages > 0) page.usage = Math.max(usage, 1);
+    return page;
   }
 }
 
