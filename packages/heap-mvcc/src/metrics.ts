@@ -78,4 +78,9 @@ export class Counters {
   checkpoints = 0;
   /** Of the cleanup that clients do in passing. */
   cleanupIoBytes = 0;
+
+  skipIndexEntries(count: number): void {
+    this.indexEntriesSkipped += count;
+    this.versionsExamined += count;
+  }
 }

@@ -43,6 +43,8 @@ export class HeapCursor implements Cursor, PinHolder {
   private readonly current = new Pin();
   private slot = 0;
   private isOpen = false;
+  /** Whether a lock has kept the row from the scan, so far. */
+  private isWithheld = false;
   /** How far the work on the current row has come. */
   private stage: "found" | "computed" | "locking" | "indexing" = "found";
 
@@ -104,6 +106,7 @@ export class HeapCursor implements Cursor, PinHolder {
         if (filter && !filter(this.row)) continue;
       }
       this.stage = "found";
+      this.isWithheld = false;
       return "row";
     }
   }
@@ -127,11 +130,12 @@ export class HeapCursor implements Cursor, PinHolder {
       const moves = this.assignments?.movesRow?.() === true;
       const outcome = moves ? writer.delete(page, this.slot, true) : writer.update(page, this.slot, changes);
       if (outcome === "done") {
+        this.restoreCount();
         if (moves) return outcome;
         this.stage = "indexing";
         if (writer.wasHot) indexWriter.abandon();
         else indexWriter.start(writer.newTid);
-      } else if (!this.triesNewestVersion(outcome)) return outcome === "wait" ? "wait" : "skipped";
+      } else if (!this.triesNewestVersion(outcome)) return this.withhold(outcome === "wait" ? "wait" : "skipped");
     }
     if (indexWriter.resume() === "wait") return "wait";
     changes.applyTo(this.row);
@@ -145,8 +149,9 @@ export class HeapCursor implements Cursor, PinHolder {
       if (locked !== "done") return locked;
       const outcome = this.writer.delete(this.current.page, this.slot);
       if (outcome === "done") break;
-      if (!this.triesNewestVersion(outcome)) return outcome === "wait" ? "wait" : "skipped";
+      if (!this.triesNewestVersion(outcome)) return this.withhold(outcome === "wait" ? "wait" : "skipped");
     }
+    this.restoreCount();
     this.reader.readSystemColumns(this.address());
     return "done";
   }
@@ -163,6 +168,7 @@ export class HeapCursor implements Cursor, PinHolder {
     if (!this.isOpen) this.backend.pinHolders.push(this);
     this.isOpen = true;
     this.moveTo(address as Tid);
+    this.isWithheld = false;
     this.stage = "found";
   }
 
@@ -180,6 +186,18 @@ export class HeapCursor implements Cursor, PinHolder {
     this.current.moveTo(this.table.file.read(tidBlock(tid)));
     this.slot = tidSlot(tid);
     this.reader.read(this.current.page, this.slot);
+  }
+
+  /** A row is counted as read when it is found, which is before its lock is tried. */
+  private withhold(outcome: "wait" | "skipped"): RowOutcome {
+    if (!this.isWithheld) this.backend.counters.rowsRead--;
+    this.isWithheld = true;
+    return outcome;
+  }
+
+  private restoreCount(): void {
+    if (this.isWithheld) this.backend.counters.rowsRead++;
+    this.isWithheld = false;
   }
 
   private triesNewestVersion(outcome: WriteOutcome): boolean {
@@ -202,10 +220,11 @@ export class HeapCursor implements Cursor, PinHolder {
   private finishLocking(mode: RowLockMode): RowOutcome {
     const { locker } = this;
     const outcome = this.backend.keepsSnapshot ? locker.lock(mode) : locker.lockNewest(mode);
-    if (outcome === "wait") return "wait";
+    if (outcome === "wait") return this.withhold("wait");
     this.stage = "found";
     this.refuseIfUnserializable(outcome);
-    if (outcome !== "done") return "skipped";
+    if (outcome !== "done") return this.withhold("skipped");
+    this.restoreCount();
     if (!locker.hasMovedOn) return "done";
     this.moveTo(locker.tid);
     return (this.plan.filter?.(this.row) ?? true) ? "done" : "skipped";

@@ -42,12 +42,15 @@ export class Pin {
   }
 }
 
-/** Decides what is visible a page at a time. */
+/** Decides what is visible a page at a time, but counts as examined only the versions that the scan gets to. */
 export class SequentialSource implements TupleSource {
   page = NOWHERE;
   slot = 0;
   private readonly pin = new Pin();
   private readonly visibleSlots: number[] = [];
+  /** For each of those, the versions from the one before it up to itself; then those that the page has after the last. */
+  private readonly strides: number[] = [];
+  private trailing = 0;
   private count = 0;
   private returned = 0;
   private nextBlock = 0;
@@ -62,7 +65,7 @@ export class SequentialSource implements TupleSource {
 
   open(): void {
     const { backend, table } = this;
-    this.count = this.returned = this.nextBlock = 0;
+    this.count = this.returned = this.trailing = this.nextBlock = 0;
     this.endBlock = table.file.main.pageCount;
     this.ring = backend.rings.forScan(table.file.main);
     backend.ssi.lock(backend, table.predicateLocks, WHOLE_RELATION);
@@ -72,10 +75,13 @@ export class SequentialSource implements TupleSource {
   next(): "row" | "end" | "wait" {
     while (this.returned === this.count) {
       this.pin.release();
+      this.backend.counters.versionsExamined += this.trailing;
+      this.trailing = 0;
       if (this.nextBlock === this.endBlock || !this.ring) return "end";
       if (this.nextBlock > 0 && this.backend.machine.payIfSliceIsOver() === "wait") return "wait";
       this.readPage(this.ring.read(this.table.file.main, this.nextBlock++));
     }
+    this.backend.counters.versionsExamined += this.strides[this.returned];
     this.slot = this.visibleSlots[this.returned++];
     this.table.statistics.sequentialRows++;
     return "row";
@@ -94,15 +100,19 @@ export class SequentialSource implements TupleSource {
     this.count = this.returned = 0;
     const allVisible = (pageFlags(view) & PD_ALL_VISIBLE) !== 0;
     let examined = 0;
+    let upToLastVisible = 0;
     for (let slot = 1, last = slotCount(view); slot <= last; slot++) {
       const tuple = tupleAt(view, slot);
       if (tuple === 0) continue;
       examined++;
       const visible = allVisible || judgeVisibility(backend, page, tuple).visible;
       if (backend.serializable) backend.ssi.checkRead(backend, page, tuple, visible);
-      if (visible) this.visibleSlots[this.count++] = slot;
+      if (!visible) continue;
+      this.strides[this.count] = examined - upToLastVisible;
+      this.visibleSlots[this.count++] = slot;
+      upToLastVisible = examined;
     }
-    backend.counters.versionsExamined += examined;
+    this.trailing = examined - upToLastVisible;
     backend.machine.work.versionsChecked += examined;
   }
 }
@@ -142,6 +152,7 @@ export class IndexSource implements TupleSource {
         return "wait";
       }
       const tid = this.scan.next();
+      if (this.scan.killedAhead > 0) backend.counters.skipIndexEntries(this.scan.takeKilledPassed());
       if (tid === NO_TID) return "end";
       const skipsHeap = this.isIndexOnly && table.file.visibility.bits(tidBlock(tid)) & ALL_VISIBLE;
       this.slot = skipsHeap ? this.peek(tid) : this.fetch(tid);

@@ -46,7 +46,9 @@ export function findVisible(backend: Backend, table: HeapTable, page: Page, root
   const { view } = page;
   const { counters, machine, ssi } = backend;
   let allDead = true;
-  for (let slot = chainStart(view, root); slot !== 0; ) {
+  let slot = chainStart(view, root);
+  if (slot === 0) counters.skipIndexEntries(1);
+  while (slot !== 0) {
     const tuple = tupleAt(view, slot);
     counters.versionsExamined++;
     machine.work.versionsChecked++;

@@ -33,6 +33,8 @@ function roomFor(value: Value | undefined, paddedLength: number): number {
  * page came next then, so splits and deletions between calls make it neither miss nor repeat an entry.
  */
 export class IndexScan {
+  /** Entries marked dead that the scan has left out, and that `takeKilledPassed` has not yet told of. */
+  killedAhead = 0;
   private readonly tree: BTree;
   /** The two ends of the range, in the index's own order. */
   private readonly low = new SearchKey(KEY_BYTES);
@@ -50,6 +52,9 @@ export class IndexScan {
   private following = NO_PAGE;
   private readonly tids: Tid[] = [];
   private readonly slots: number[] = [];
+  /** How many such entries the scan had met before each TID, and has met in all. */
+  private readonly killedBefore: number[] = [];
+  private killedMet = 0;
   private count = 0;
   private returned = 0;
   /** The places in `tids` of those that proved dead. */
@@ -67,7 +72,7 @@ export class IndexScan {
 
   open(ranges: readonly KeyRange[]): void {
     this.ranges = ranges;
-    this.rangesStarted = this.count = this.returned = 0;
+    this.rangesStarted = this.count = this.returned = this.killedAhead = this.killedMet = 0;
     this.following = NO_PAGE;
     if (this.killed.length > 0) this.killed = [];
   }
@@ -82,6 +87,14 @@ export class IndexScan {
       else return NO_TID;
     }
     return this.tids[this.returned++];
+  }
+
+  /** How many entries marked dead lay between the last two TIDs. Those further on in the leaf may never be reached. */
+  takeKilledPassed(): number {
+    const stillAhead = this.returned === 0 ? 0 : this.killedMet - this.killedBefore[this.returned - 1];
+    const passed = this.killedAhead - stillAhead;
+    this.killedAhead = stillAhead;
+    return passed;
   }
 
   /** No version of the row that `next` last gave can be seen by anyone. */
@@ -219,10 +232,15 @@ export class IndexScan {
   }
 
   private take(view: DataView, slot: number): void {
-    if (isMarkedDead(view, slot)) return;
+    if (isMarkedDead(view, slot)) {
+      this.killedMet++;
+      this.killedAhead++;
+      return;
+    }
     const item = itemAt(view, slot);
     for (let position = 0, count = tidCount(view, item); position < count; position++) {
       this.tids[this.count] = heapTid(view, item, position);
+      this.killedBefore[this.count] = this.killedMet;
       this.slots[this.count++] = slot;
     }
   }

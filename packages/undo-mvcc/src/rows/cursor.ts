@@ -183,6 +183,7 @@ export class UndoCursor implements Cursor {
   private visitOwnWrite(): Visit | undefined {
     const { scan, isLocking, lockingRead } = this;
     const visit = this.writer ? passOwnWrite(scan) : visitBeforeOwnWrite(scan, isLocking);
+    if (visit) scan.counters.versionsExamined++;
     if (visit && isLocking && (visit === "skip" || !scan.findsOneRow)) lockingRead.lockGap();
     return visit;
   }
@@ -197,6 +198,7 @@ export class UndoCursor implements Cursor {
       if (!walk.advance()) {
         if (!walk.enterRange()) return "end";
         if (isLocking) lockingRead.enterRange();
+        else scan.lastRebuilt.enterRange();
         continue;
       }
       machine.work.indexSteps++;

@@ -58,6 +58,7 @@ export class KeySearch {
   next(): SearchOutcome {
     const { trx, cursor, sought, index, locker } = this;
     const { locksGaps } = trx;
+    const { counters } = index.tree;
     while (cursor.next()) {
       const isMatch = cursor.onUserRecord && cursor.compare(sought, sought.fields.length) === 0;
       if (!isMatch) {
@@ -68,7 +69,12 @@ export class KeySearch {
       index.tree.work.versionsChecked++;
       const extent = cursor.deleteMarked && locksGaps ? NEXT_KEY : RECORD_ONLY;
       if (locker.lock(trx, index, cursor, SHARED | extent) === "conflict") return locker.locks.wait(trx);
-      if (!cursor.deleteMarked) return "found";
+      counters.versionsExamined++;
+      if (!cursor.deleteMarked) {
+        counters.rowsRead++;
+        return "found";
+      }
+      if (index !== index.table.clustered) counters.indexEntriesSkipped++;
     }
     return "none";
   }

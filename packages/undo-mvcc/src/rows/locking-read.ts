@@ -50,9 +50,8 @@ export class LockingRead {
 
   visit(): Visit {
     const { scan } = this;
-    const { walk, trx, index, secondary } = scan;
+    const { walk } = scan;
     const { cursor } = walk;
-    const { locksGaps } = trx;
     if (!cursor.onUserRecord) {
       this.lockGap();
       return "skip";
@@ -63,7 +62,20 @@ export class LockingRead {
       this.lockGap();
       return "stop";
     }
-    scan.counters.versionsExamined++;
+    const visit = this.visitRecord(isPastEnd);
+    // After a wait the record is visited again.
+    if (visit !== "wait" && !isPastEnd) {
+      scan.counters.versionsExamined++;
+      if (scan.secondary && cursor.deleteMarked) scan.counters.indexEntriesSkipped++;
+    }
+    return visit;
+  }
+
+  private visitRecord(isPastEnd: boolean): Visit {
+    const { scan } = this;
+    const { walk, trx, index, secondary } = scan;
+    const { cursor } = walk;
+    const { locksGaps } = trx;
     const whenDeleted = scan.findsOneRow ? "stop" : "skip";
     if (!locksGaps && cursor.deleteMarked && !this.locker.implicitHolder(trx, index, cursor)) return whenDeleted;
 
@@ -121,7 +133,10 @@ export class LockingRead {
     scan.parseVersion(scan.walk.cursor);
     if (!scan.versions.rewindToCommitted(scan.clustered, scan.version)) return "skip";
     const visit = isPastEnd ? "stop" : scan.offerVersion();
-    return visit === "row" ? this.yieldToHolder() : visit;
+    if (visit !== "row") return visit;
+    // It is read when its lock has been granted, or not at all.
+    scan.counters.rowsRead--;
+    return this.yieldToHolder();
   }
 
   private yieldToHolder(): Visit {

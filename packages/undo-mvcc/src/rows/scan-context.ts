@@ -8,6 +8,7 @@ import type { Tuple } from "../records/tuple.js";
 import type { Trx } from "../transactions/trx.js";
 import type { Versions } from "../versions/versions.js";
 import { IndexWalk } from "./index-walk.js";
+import { LastRebuilt } from "./last-rebuilt.js";
 
 /**
  * What a read made of the record that the walk is on: a row that passes the filter, or one that fails it;
@@ -49,6 +50,8 @@ export class ScanContext {
   /** On the clustered record of the current row. */
   readonly rowCursor: TreeCursor;
   readonly version: Tuple;
+  /** Says when `version` still holds an old version that the scan needs again. */
+  readonly lastRebuilt = new LastRebuilt();
   readonly row: Row;
 
   private readonly rowFields: readonly number[];
@@ -84,6 +87,7 @@ export class ScanContext {
 
   /** Points `version` at a clustered record, as far as the last field that the scan has use for. */
   parseVersion({ block, record }: TreeCursor): void {
+    this.lastRebuilt.forget();
     this.clustered.tree.leaf.parse(block.bytes, record, this.version, this.fieldsUsed);
   }
 
