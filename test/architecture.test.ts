@@ -11,7 +11,7 @@ const MAY_IMPORT = {
   servers: ["lab"],
   tune: ["core", "heap-mvcc", "lab", "servers"],
   verify: ["core", "sql", "lab", "servers"],
-  report: ["core", "lab", "verify"],
+  report: ["core", "lab", "tune", "verify"],
   cli: ["lab", "tune", "verify", "report"],
 };
 

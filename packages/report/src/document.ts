@@ -9,7 +9,7 @@ export type Block =
   | { readonly kind: "heading"; readonly level: 1 | 2 | 3; readonly text: string }
   | { readonly kind: "paragraph" | "note" | "warning"; readonly text: string }
   | { readonly kind: "list" | "terms"; readonly items: readonly string[] }
-  | { readonly kind: "code"; readonly language: "sh" | "yaml"; readonly text: string }
+  | { readonly kind: "code"; readonly language: "sh" | "yaml" | "sql" | "ini"; readonly text: string }
   | { readonly kind: "figures"; readonly figures: readonly Figure[] }
   | Table;
 
@@ -32,6 +32,8 @@ export interface Part {
   readonly title: string;
   /** What was run, in a sentence or two. */
   readonly introduction: string;
+  /** Advice that must catch the eye, though nothing is wrong with the result itself. */
+  readonly verdict?: string;
   readonly warnings: readonly string[];
   readonly findings: readonly string[];
   readonly sections: readonly Section[];

@@ -1,12 +1,13 @@
 import type { SweepResult } from "@mvcc-lab/lab/sweep";
 import type { RunResult } from "@mvcc-lab/lab/toolkit";
 import { describePath, InputError, readText } from "@mvcc-lab/lab/toolkit";
+import type { TuneResult } from "@mvcc-lab/tune";
 import type { VerifyResult } from "@mvcc-lab/verify";
 import { RESULT_SCHEMAS } from "./schema.js";
 
-export type SavedResult = RunResult | SweepResult | VerifyResult;
+export type SavedResult = RunResult | SweepResult | VerifyResult | TuneResult;
 
-const ADVICE = 'a report is made from what "run", "sweep" or "verify" saves with --out FILE.json';
+const ADVICE = 'a report is made from what "run", "sweep", "verify" or "tune" saves with --out FILE.json';
 
 /** Reads a result's file, and checks all that a report will use. Throws an InputError for the first fault. */
 export function readResult(file: string): SavedResult {

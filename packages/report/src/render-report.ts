@@ -9,6 +9,7 @@ import { renderMarkdown } from "./markdown.js";
 import { readResult, type SavedResult } from "./read.js";
 import { describeRun, summarize } from "./run/part.js";
 import { describeSweep } from "./sweep/part.js";
+import { describeTuning } from "./tune/part.js";
 import { describeVerification } from "./verify-part.js";
 
 export interface ReportOptions {
@@ -69,6 +70,7 @@ const sharesIn = (source: Source) => source.flatMap(({ result }) => (result.kind
 function describe(source: Source): Part {
   const [{ result }] = source;
   if (result.kind === "sweep") return describeSweep(sharesIn(source));
+  if (result.kind === "tune") return describeTuning(result);
   return result.kind === "run" ? describeRun(result) : describeVerification(result);
 }
 
@@ -82,9 +84,9 @@ function withDistinctTitles(parts: readonly Part[], sources: readonly Source[]):
   return parts.map((part, at) => ({ ...part, title: isShared(named, at) ? `${plain[at]} (${at + 1})` : named[at] }));
 }
 
-const opening = ({ introduction, warnings }: Part): Block[] => [
+const opening = ({ introduction, verdict, warnings }: Part): Block[] => [
   ...(introduction ? [paragraph(introduction)] : []),
-  ...warnings.map((text): Block => ({ kind: "warning", text })),
+  ...[verdict ?? [], warnings].flat().map((text): Block => ({ kind: "warning", text })),
 ];
 
 const findings = ({ findings: items }: Part): Block =>

@@ -1,5 +1,6 @@
 export type { TuneOptions } from "./options.js";
 export { formatTuning } from "./output/text.js";
 export { formatTunedWorkload } from "./output/workload-file.js";
+export type { TuneResult } from "./result.js";
 export { collectingQuery } from "./sources/sample.js";
-export { type TuneResult, tune } from "./tune.js";
+export { tune } from "./tune.js";

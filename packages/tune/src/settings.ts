@@ -14,7 +14,6 @@ import {
 } from "@mvcc-lab/core";
 import { TABLE_AND_TOAST_OPTIONS } from "@mvcc-lab/heap-mvcc";
 import { heapEngine, InputError, settingsOf } from "@mvcc-lab/lab/toolkit";
-import { quoteTableName, type TableName } from "./table-name.js";
 
 /** Only those that were given, each in its own unit. */
 export type TuneSettings = Readonly<Record<string, SettingValue>>;
@@ -22,10 +21,11 @@ export type TuneSettings = Readonly<Record<string, SettingValue>>;
 const { model_scale: _scale, ...SERVER_SETTINGS } = settingsOf(heapEngine);
 const KNOWN: SettingDefinitions = { ...TABLE_AND_TOAST_OPTIONS, ...SERVER_SETTINGS };
 
+const TOAST = "toast.";
+
 export const isKnownSetting = (name: string): boolean => Object.hasOwn(KNOWN, name);
 export const isServerSetting = (name: string): boolean => Object.hasOwn(SERVER_SETTINGS, name);
-const isTableOption = (name: string): boolean => Object.hasOwn(TABLE_AND_TOAST_OPTIONS, name);
-export const needsWholeServer = (settings: TuneSettings): boolean => !Object.keys(settings).every(isTableOption);
+export const isTableOption = (name: string): boolean => Object.hasOwn(TABLE_AND_TOAST_OPTIONS, name);
 
 /** @param origin names the flag or file in a message */
 export function checkSettings(written: TuneSettings, origin: string): TuneSettings {
@@ -81,6 +81,9 @@ export function effectiveSettings(settings: TuneSettings) {
     scaleFactor: value("autovacuum_vacuum_scale_factor"),
     threshold: value("autovacuum_vacuum_threshold"),
     maxThreshold: value("autovacuum_vacuum_max_threshold"),
+    toastScaleFactor: (settings[`${TOAST}autovacuum_vacuum_scale_factor`] ??
+      value("autovacuum_vacuum_scale_factor")) as number,
+    insertThreshold: value("autovacuum_vacuum_insert_threshold"),
     insertScaleFactor: value("autovacuum_vacuum_insert_scale_factor"),
     costLimit: orElse("autovacuum_vacuum_cost_limit", "vacuum_cost_limit", 1),
     costDelayMs: orElse("autovacuum_vacuum_cost_delay", "vacuum_cost_delay", 0),
@@ -98,15 +101,11 @@ export const describeSettings = (settings: TuneSettings): string =>
     .map(([name, value]) => `${name}=${spellSetting(name, value)}`)
     .join(", ");
 
-/** What can be set for the table alone is, and the rest is set for the server. */
-export function statementsFor(table: TableName, changes: TuneSettings): string[] {
-  const entries = Object.entries(changes);
-  const options = entries.filter(([name]) => isTableOption(name)).map(([name, value]) => `  ${name} = ${value}`);
-  const system = entries
-    .filter(([name]) => !isTableOption(name))
-    .map(([name, value]) => `ALTER SYSTEM SET ${name} = '${spellSetting(name, value)}';`);
-  return [
-    ...(options.length > 0 ? [`ALTER TABLE ${quoteTableName(table)} SET (\n${options.join(",\n")}\n);`] : []),
-    ...(system.length > 0 ? [...system, "SELECT pg_reload_conf();"] : []),
-  ];
+/** A TOAST table follows its table's options only until it has one of its own. From then on it needs each change too. */
+export function reachingToast(current: TuneSettings, changes: TuneSettings): TuneSettings {
+  if (!Object.keys({ ...current, ...changes }).some((name) => name.startsWith(TOAST))) return changes;
+  const copies = Object.entries(changes).flatMap(([name, value]) =>
+    isKnownSetting(TOAST + name) && !(TOAST + name in changes) ? [[TOAST + name, value]] : [],
+  );
+  return { ...changes, ...Object.fromEntries(copies) };
 }

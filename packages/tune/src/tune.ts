@@ -1,91 +1,113 @@
-import type { EngineRun, WorkloadDefinition } from "@mvcc-lab/lab/toolkit";
-import { heapEngine, runMany, VERSION } from "@mvcc-lab/lab/toolkit";
+/** One table: weigh the evidence, test the twin against the history, search for what helps, and give the verdict. */
+import { VERSION } from "@mvcc-lab/lab/toolkit";
 import { tableAssumptions } from "./advice/assumptions.js";
-import { applyVariant, type Findings, search, type Trial, type Variant } from "./advice/search.js";
-import { giveVerdict, type Verdict } from "./advice/verdict.js";
-import { measureOutcome, type Outcome, overcountedWalShare } from "./model/outcome.js";
-import { rowsAfter } from "./model/plan.js";
-import { comparePeriods, type ReplayPeriod, replayScenario } from "./model/replay.js";
-import { buildWorkload, type Scenario } from "./model/workload.js";
+import { FEWEST_DEAD_TUPLES, type Goal, goalFor } from "./advice/goal.js";
+import { type Study, search } from "./advice/search.js";
+import { briefFrom, planSteps, runnableSql, type Step } from "./advice/steps.js";
+import { changeOf, describeVariant, type Trial, UNCHANGED, type Variant } from "./advice/variant.js";
+import { giveVerdict } from "./advice/verdict.js";
+import { backtest } from "./backtest/backtest.js";
+import type { BacktestReport } from "./backtest/result.js";
+import { observedCourse, thinned } from "./courses.js";
+import { weighEvidence } from "./evidence/weigh.js";
+import type { Scenario } from "./model/scenario.js";
+import { simulate } from "./model/simulate.js";
+import { buildWorkload } from "./model/workload.js";
 import { checkOptions, type TuneOptions } from "./options.js";
-import { describeVariant } from "./output/variant.js";
-import { type TableProfile, writesPerSecond } from "./profile.js";
+import type { Point, TuneResult } from "./result.js";
 import { buildScenario, gatherHistory } from "./scenario.js";
-import { statementsFor, type TuneSettings } from "./settings.js";
-import type { History, Observed } from "./sources/history.js";
 import { amount, percent } from "./words.js";
 
-/** What `tune --format json` prints. Every outcome is simulated. */
-export interface TuneResult {
-  readonly format: 1;
-  readonly kind: "tune";
-  /** Of MVCC Lab. */
-  readonly version: string;
-  readonly verdict: Verdict;
-  readonly profile: TableProfile;
-  /** One simulated row stood for this many. */
-  readonly scale: number;
-  readonly simulatedSeconds: number;
-  readonly before: Outcome;
-  /** Absent if no change of settings is advised. */
-  readonly advice?: { readonly settings: TuneSettings; readonly sql: string; readonly after: Outcome };
-  /** The current settings, without the holder or the index that the verdict speaks of. */
-  readonly withoutHolder?: Outcome;
-  readonly withoutIndex?: Outcome;
-  /** Every run, the current settings first. */
-  readonly trials: readonly Trial[];
-  readonly observed?: Observed;
-  readonly replay?: readonly ReplayPeriod[];
-  readonly assumptions: readonly string[];
-  /** The table under its current settings, for `runWorkload` on the heap engine. */
-  readonly workload: WorkloadDefinition;
-}
-
-/** However small the table, fewer dead tuples than this are not worth a setting. */
-const FEWEST_DEAD_TUPLES = 10_000;
-const NOTABLE_OVERCOUNT = 0.25;
-
-/** Simulates one PostgreSQL table under its current autovacuum settings and others. Throws an InputError for bad input. */
+/** Advises on the vacuuming of one PostgreSQL table. Throws an InputError for bad input. */
 export async function tune(options: TuneOptions): Promise<TuneResult> {
   const checked = checkOptions(options);
-  const assumptions: string[] = [];
-  const note = (assumption: string) => void assumptions.push(assumption);
+  const notes: string[] = [];
+  const note = (assumption: string) => void notes.push(assumption);
   const history = await gatherHistory(options, checked, note);
-  const scenario = buildScenario(checked, history, note);
-  const { profile, plan } = scenario;
+  const stated = buildScenario(checked, history, note);
+  const { findings, unknowns } = weighEvidence(stated.profile, history);
 
-  const rows = Math.max(profile.rows, rowsAfter(profile, plan.seconds));
-  const share = checked.deadTupleGoal;
-  const goal = { rows, share, deadTuples: Math.max(FEWEST_DEAD_TUPLES, share * rows) };
-  note(
-    `The goal is at most ${amount(goal.deadTuples)} dead tuples: ${percent(share)} of the rows, or 10,000 if that is more (--dead-goal).`,
-  );
-  const trials: Trial[] = [];
-  const findings = await search(profile, goal, async (variants) => {
-    if (variants.length > 0) options.onProgress?.(`simulating ${variants.map(describeVariant).join("; ")}`);
-    const fresh = await runVariants(scenario, variants, options.signal, note);
-    trials.push(...fresh);
-    return fresh;
-  });
+  const { signal, onProgress } = options;
+  const run = async (scenarios: readonly Scenario[]) => (await simulate(scenarios, signal)).map((each) => each.run);
+  const { scenario = stated, report } =
+    (history && (await backtest(stated, history, { given: checked.given, run, onProgress }))) ?? {};
+
+  const { profile, plan } = scenario;
+  const goal = goalFor(scenario, checked.deadTupleGoal);
+  const runs = new Runs(scenario, options);
+  const study =
+    report?.agrees === false
+      ? await runs.currentOnly()
+      : await search(profile, goal, (variants) => runs.simulate(variants), briefFrom(profile, findings));
+  const steps = planSteps(profile, findings, study, goal);
   return {
     format: 1,
     kind: "tune",
     version: VERSION,
-    verdict: giveVerdict(profile, findings, goal),
+    verdict: giveVerdict({ profile, goal, findings, backtest: report, study, steps }),
+    findings,
+    unknowns,
+    steps,
+    sql: runnableSql(steps),
     profile,
+    partitionOf: history?.partitioned?.table,
     scale: plan.scale,
     simulatedSeconds: plan.seconds,
-    ...outcomesOf(profile, findings),
-    trials,
+    ...outcomesOf(study, steps),
+    trials: [...runs.courses.keys()],
     observed: history?.observed,
-    replay: history && (await replayHistory(scenario, history, options)),
-    assumptions: [...new Set([...assumptions, ...tableAssumptions(scenario, findings.best.settings)])],
+    backtest: report,
+    replay: report?.periods,
+    courses: { observed: history && observedCourse(history.samples), ...runs.coursesOf(study) },
+    assumptions: assumptionsOf([...notes, ...tableAssumptions(scenario, {})], goal, report),
     workload: buildWorkload(scenario),
   };
 }
 
-function outcomesOf({ table }: TableProfile, { current, best, held, indexed }: Findings) {
-  const sql = statementsFor(table, best.settings).join("\n");
+/** The runs of one scenario, in the order in which they were made. */
+class Runs {
+  readonly courses = new Map<Trial, readonly Point[]>();
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly options: TuneOptions,
+  ) {}
+
+  async simulate(variants: readonly Variant[]): Promise<Trial[]> {
+    this.options.onProgress?.(`simulating ${variants.map(describeVariant).join("; ")}`);
+    const { profile } = this.scenario;
+    const scenarios = variants.map((variant) => ({
+      ...this.scenario,
+      profile: {
+        ...profile,
+        settings: { ...profile.settings, ...variant.settings },
+        ...(variant.without === "holder" && { longestTransactionSeconds: 0, holder: undefined }),
+        ...(variant.without === "index" && { indexedUpdateShare: 0, indexes: profile.indexes - 1 }),
+      },
+      applied: changeOf(variant),
+    }));
+    return (await simulate(scenarios, this.options.signal)).map(({ outcome, course }, at) => {
+      const trial = { ...variants[at], outcome };
+      this.courses.set(trial, thinned(course));
+      return trial;
+    });
+  }
+
+  /** A twin that cannot reproduce the past is asked nothing about the future. */
+  async currentOnly(): Promise<Study> {
+    const [current] = await this.simulate([UNCHANGED]);
+    return { current, best: current, aims: [] };
+  }
+
+  coursesOf({ current, best, held, indexed }: Study): TuneResult["courses"] {
+    const of = (trial?: Trial) => trial && this.courses.get(trial);
+    const after = best === current ? undefined : of(best);
+    return { before: of(current), after, withoutHolder: of(held?.released), withoutIndex: of(indexed?.dropped) };
+  }
+}
+
+function outcomesOf({ current, best, held, indexed }: Study, steps: readonly Step[]) {
+  const sql = runnableSql(steps.filter(({ simulated }) => simulated));
   return {
     before: current.outcome,
     advice: best === current ? undefined : { settings: best.settings, sql, after: best.outcome },
@@ -94,46 +116,12 @@ function outcomesOf({ table }: TableProfile, { current, best, held, indexed }: F
   };
 }
 
-async function runScenarios(scenarios: readonly Scenario[], signal: AbortSignal | undefined): Promise<EngineRun[]> {
-  const runs = new Map<number, EngineRun>();
-  const jobs = scenarios.map((scenario) => ({ workload: buildWorkload(scenario), engines: [heapEngine.name] }));
-  await runMany(jobs, { signal, onResult: (result, at) => runs.set(at, result.runs[0]) });
-  signal?.throwIfAborted();
-  return jobs.map((_, at) => runs.get(at) as EngineRun);
-}
-
-async function runVariants(
-  scenario: Scenario,
-  variants: readonly Variant[],
-  signal: AbortSignal | undefined,
-  note: (assumption: string) => void,
-): Promise<Trial[]> {
-  const scenarios = variants.map((variant) => ({ ...scenario, profile: applyVariant(scenario.profile, variant) }));
-  const runs = await runScenarios(scenarios, signal);
-  const { phases, plan } = scenario;
-  const writes = phases.reduce((sum, phase) => sum + writesPerSecond(phase) * phase.seconds, 0) / plan.scale;
-  for (const [at, { summary, events }] of runs.entries()) {
-    if (overcountedWalShare(runs[at], scenarios[at]) > NOTABLE_OVERCOUNT) {
-      note(
-        "At this scale WAL and vacuum I/O come out too high, perhaps several times over, since the pages at the ends " +
-          "of the table and its indexes do not shrink in number. A smaller --scale or --duration lessens that.",
-      );
-    }
-    if (events.some(({ kind }) => kind === "wraparound-stop")) {
-      note("In some runs xid age reached the point at which the server refuses to write, so they wrote less.");
-    } else if (summary.transactions < 0.9 * writes - 4 * Math.sqrt(writes)) {
-      note(
-        "In some runs the modelled server could not keep up with the rates, so their figures are too low (--scale).",
-      );
-    }
-  }
-  return runs.map((run, at) => ({ ...variants[at], outcome: measureOutcome(run, scenarios[at]) }));
-}
-
-async function replayHistory(scenario: Scenario, history: History, { signal, onProgress }: TuneOptions) {
-  const replay = replayScenario(scenario, history);
-  if (!replay) return undefined;
-  onProgress?.("replaying the history");
-  const [run] = await runScenarios([replay], signal);
-  return comparePeriods(history, replay, run);
+/** A value that the back-test fitted replaces the assumption that names the same flag. */
+function assumptionsOf(notes: readonly string[], goal: Goal, report?: BacktestReport): string[] {
+  const fitted = report?.fitted.map(({ text }) => text) ?? [];
+  const flags = fitted.flatMap((text) => text.match(/\(--[\w-]+\)/g) ?? []);
+  const aim =
+    `The goal is at most ${amount(goal.deadTuples)} dead tuples: ${percent(goal.share)} of the rows, ` +
+    `or ${amount(FEWEST_DEAD_TUPLES)} if that is more (--dead-goal).`;
+  return [...new Set([...fitted, ...notes.filter((text) => !flags.some((flag) => text.includes(flag))), aim])];
 }

@@ -1,13 +1,16 @@
 // The search's own rules, against a stand-in for the simulation. advice.long.test.ts runs the real one.
 import { expect, it } from "vitest";
 import { search } from "../src/advice/search.js";
+import { statementsFor } from "../src/advice/statements.js";
 import { completeProfile } from "../src/profile.js";
-import { statementsFor } from "../src/settings.js";
 import { parseTableName } from "../src/table-name.js";
 
 const HEALTHY = {
   tableBytes: 1e9,
   indexBytes: 1e8,
+  peakTableBytes: 1e9,
+  peakIndexBytes: 1e8,
+  peakToastBytes: 0,
   peakDeadTuples: 5e5,
   hotShare: 0.9,
   pageFullShare: 0,
@@ -19,6 +22,9 @@ const HEALTHY = {
   vacuumSleepShare: 0.005,
   walBytesPerDay: 1e10,
   peakXidAge: 1e7,
+  peakMultiXactAge: 0,
+  keptUp: true,
+  leftOut: [],
 };
 
 async function adviceFor(respond, known = {}) {

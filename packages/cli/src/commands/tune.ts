@@ -1,7 +1,9 @@
-import { printable } from "@mvcc-lab/lab/scripts";
+import { resolve } from "node:path";
+import { InputError, printable } from "@mvcc-lab/lab/scripts";
 import { tune as advise, collectingQuery, formatTunedWorkload, formatTuning, type TuneOptions } from "@mvcc-lab/tune";
 import { EXIT } from "../exit-codes.js";
 import { checkWritable, writeOutput } from "../output-file.js";
+import { endingOf, isReportFile, writeReport } from "../report-file.js";
 import { outputWidth } from "../terminal.js";
 
 type SharedFlags =
@@ -10,6 +12,7 @@ type SharedFlags =
   | "interval"
   | "rows"
   | "indexes"
+  | "rowsPerTransaction"
   | "longestTransaction"
   | "staleSlot"
   | "duration"
@@ -18,6 +21,7 @@ type SharedFlags =
 
 interface TuneFlags extends Pick<TuneOptions, SharedFlags> {
   readonly stats?: string;
+  readonly schema?: string;
   readonly printQuery?: boolean;
   readonly rowWidth?: number;
   readonly inserts?: number;
@@ -29,35 +33,51 @@ interface TuneFlags extends Pick<TuneOptions, SharedFlags> {
   readonly set?: Record<string, string>;
   readonly deadGoal?: number;
   readonly format?: "text" | "json";
+  readonly out?: string;
   readonly emitWorkload?: string;
 }
 
 /** Ctrl-C needs no handler: nothing is written before the end, and a server has only been read. */
 export async function tune(flags: TuneFlags): Promise<number> {
-  const { emitWorkload, stats } = flags;
+  const { emitWorkload, out } = flags;
   if (flags.printQuery) {
     process.stdout.write(collectingQuery());
     return EXIT.done;
   }
-  if (emitWorkload !== undefined) checkWritable(emitWorkload, stats === undefined ? [] : [stats]);
-  const result = await advise({
-    ...flags,
-    statsFile: stats,
-    rowWidthBytes: flags.rowWidth,
-    insertsPerSecond: flags.inserts,
-    updatesPerSecond: flags.updates,
-    deletesPerSecond: flags.deletes,
-    indexedUpdateShare: flags.indexedUpdates,
-    updatedRowShare: flags.updatedRows,
-    xidsPerSecond: flags.xidRate,
-    settings: flags.set,
-    deadTupleGoal: flags.deadGoal,
-    onProgress: process.stderr.isTTY ? (step) => console.error(printable(step)) : undefined,
-  });
-  process.stdout.write(flags.format === "json" ? `${JSON.stringify(result)}\n` : formatTuning(result, outputWidth()));
-  if (emitWorkload !== undefined) {
-    writeOutput(emitWorkload, formatTunedWorkload(result));
-    console.error(`wrote ${printable(emitWorkload)}`);
-  }
+  checkOutputs(flags);
+  const result = await advise(optionsFrom(flags));
+  const json = `${JSON.stringify(result)}\n`;
+  process.stdout.write(flags.format === "json" ? json : formatTuning(result, outputWidth()));
+  if (emitWorkload !== undefined) writeOutput(emitWorkload, formatTunedWorkload(result));
+  if (out !== undefined && isReportFile(out)) await writeReport(out, [result]);
+  else if (out !== undefined) writeOutput(out, json);
+  for (const file of [emitWorkload, out]) if (file !== undefined) console.error(`wrote ${printable(file)}`);
   return EXIT.done;
 }
+
+function checkOutputs({ out, emitWorkload, stats, schema }: TuneFlags): void {
+  if (out !== undefined && !isReportFile(out) && endingOf(out) !== ".json") {
+    throw new InputError("--out must end in .html, .md or .json", { file: out });
+  }
+  if (out !== undefined && emitWorkload !== undefined && resolve(out) === resolve(emitWorkload)) {
+    throw new InputError("--out and --emit-workload name the same file", { file: out });
+  }
+  const inputs = [stats, schema].filter((file) => file !== undefined);
+  for (const file of [out, emitWorkload]) if (file !== undefined) checkWritable(file, inputs);
+}
+
+const optionsFrom = (flags: TuneFlags): TuneOptions => ({
+  ...flags,
+  statsFile: flags.stats,
+  schemaFile: flags.schema,
+  rowWidthBytes: flags.rowWidth,
+  insertsPerSecond: flags.inserts,
+  updatesPerSecond: flags.updates,
+  deletesPerSecond: flags.deletes,
+  indexedUpdateShare: flags.indexedUpdates,
+  updatedRowShare: flags.updatedRows,
+  xidsPerSecond: flags.xidRate,
+  settings: flags.set,
+  deadTupleGoal: flags.deadGoal,
+  onProgress: process.stderr.isTTY ? (step) => console.error(printable(step)) : undefined,
+});

@@ -26,12 +26,13 @@ function parseBytes(text: string): number {
 export const declareTune: Declaration = (program, onExit) =>
   program
     .command("tune")
-    .description("recommend autovacuum settings for one PostgreSQL table, by simulating it")
+    .description("advise on the vacuuming of a PostgreSQL table, or rank all those of a database")
     .optionsGroup("The table, from statistics:")
     .option("--stats <file>", "pg_stat_user_tables over time, as psql --csv with \\watch writes it")
     .option("--print-query", "print the query that collects them, and stop")
     .option("--postgres <url>", "take two read-only samples from this server")
-    .option("--table <name>", "NAME or SCHEMA.NAME")
+    .option("--table <name>", "NAME or SCHEMA.NAME; without it, every table is ranked")
+    .option("--schema <file>", "SQL that creates the table and its indexes, such as a dump")
     .option("--interval <time>", "between the server's samples (default: 30s), or those of a file without times")
     .optionsGroup("The table, from figures, which override statistics:")
     .option("--rows <count>", "live rows, such as 50M", parseAmount)
@@ -42,6 +43,7 @@ export const declareTune: Declaration = (program, onExit) =>
     .option("--deletes <rate>", "rows a second", parseAmount)
     .option("--indexed-updates <share>", "updates that change an indexed column (default: 0%)", parseShare)
     .option("--updated-rows <share>", "rows that get the updates (default: 100%)", parseShare)
+    .option("--rows-per-transaction <count>", "rows that one transaction writes (default: 1)", parseAmount)
     .option("--longest-transaction <time>", "in this database, such as 2h")
     .option("--stale-slot", "a replication slot holds the horizon, and never advances")
     .option("--xid-rate <rate>", "transaction ids a second in the whole cluster", parseAmount)
@@ -53,5 +55,6 @@ export const declareTune: Declaration = (program, onExit) =>
     .option("--scale <n>", "simulate one row in n, however long that takes", parseAmount)
     .optionsGroup("Output:")
     .addOption(formatOption("text", "json"))
+    .option("-o, --out <file>", "also write a report with charts (.html or .md), or the result (.json)")
     .option("--emit-workload <file>", "also write the workload, for run and sweep")
     .action(async (flags) => onExit(await (await import("../commands/tune.js")).tune(flags)));

@@ -1,126 +1,129 @@
-/** The findings in words. */
+/** The worst that the evidence or the simulation shows, and all the rest after it. */
 import { formatBytes } from "@mvcc-lab/lab/toolkit";
-import type { Outcome } from "../model/outcome.js";
+import type { BacktestReport } from "../backtest/result.js";
+import { type Finding, isAlarm } from "../evidence/finding.js";
 import type { TableProfile } from "../profile.js";
-import { needsWholeServer } from "../settings.js";
-import { amount, listed, percent, span } from "../words.js";
-import { MAX_BUSY_SHARE } from "./levers.js";
-import type { Findings, Goal } from "./search.js";
+import { listed, span } from "../words.js";
+import { describeDoubt, describeFine, describeStudy } from "./explanations.js";
+import { type Goal, missesGoal } from "./goal.js";
+import { staysWritable } from "./levers.js";
+import type { Study } from "./search.js";
+import type { Step } from "./steps.js";
 
 export interface Verdict {
-  /** "no-remedy": the goal is missed, for no cause that was found, and nothing that was tried helps. */
-  readonly kind: "fine" | "change" | "held-horizon" | "indexed-column" | "no-remedy";
+  /**
+   * "wraparound": writes will stop, by xids or MultiXacts. "bloated": space that only a rebuild gives back.
+   * "unsure": the model cannot reproduce what was observed. "no-remedy": something is wrong, and nothing that was tried helps.
+   */
+  readonly kind:
+    | "wraparound"
+    | "held-horizon"
+    | "bloated"
+    | "unsure"
+    | "indexed-column"
+    | "change"
+    | "no-remedy"
+    | "fine";
   readonly summary: string;
+  /** Each finding of the evidence, worst first, and then those of the simulation. */
   readonly details: readonly string[];
 }
 
-type Held = NonNullable<Findings["held"]>;
-
-const WRAPAROUND_AGE = 2 ** 31;
-
-const totalBytes = ({ tableBytes, indexBytes }: Outcome) => tableBytes + indexBytes;
-const fromTo = (before: number, after: number, format: (value: number) => string) =>
-  `from ${format(before)} to ${format(after)}`;
-
-export function giveVerdict(profile: TableProfile, findings: Findings, goal: Goal): Verdict {
-  const { current, best, held, indexed } = findings;
-  if (held?.isWholeCause) {
-    const summary = "A held horizon is the cause. No autovacuum setting will help.";
-    return { kind: "held-horizon", summary, details: describeHold(profile, held) };
-  }
-  const hasChanges = best !== current;
-  const gains = hasChanges ? [describeChange(findings)] : [];
-  const index = indexed ? [describeIndex(profile, current.outcome, indexed.dropped.outcome)] : [];
-  const rest = [...(held ? describeHold(profile, held) : []), ...describeLimits(findings, goal)];
-  if (indexed?.isMainCause) {
-    const summary =
-      "An index on a column that the updates change is the cause. No autovacuum setting will help with that.";
-    const relief = gains.map((text) => `While the index stays, settings can only clear up after it sooner. ${text}`);
-    return { kind: "indexed-column", summary, details: [...index, ...relief] };
-  }
-  if (hasChanges) {
-    const summary = `Change the settings, to ${listed(findings.aims)}.`;
-    return { kind: "change", summary, details: [...gains, ...rest, ...index] };
-  }
-  if (current.outcome.peakDeadTuples > goal.deadTuples) {
-    const summary = "Dead tuples stay above the goal, and no setting that was tried lowers them.";
-    return { kind: "no-remedy", summary, details: [...rest, ...index] };
-  }
-  const { peakDeadTuples, vacuumBusyShare } = current.outcome;
-  const standing =
-    `Dead tuples peak at ${amount(peakDeadTuples)}, within the goal of ${amount(goal.deadTuples)}, ` +
-    `and autovacuum is on the table for ${vacuumBusyShare < 0.01 ? "under 1%" : percent(vacuumBusyShare)} of the time.`;
-  return { kind: "fine", summary: "The current settings are fine.", details: [standing, ...rest, ...index] };
+export interface Grounds {
+  readonly profile: TableProfile;
+  readonly goal: Goal;
+  readonly findings: readonly Finding[];
+  readonly backtest?: BacktestReport;
+  readonly study: Study;
+  readonly steps: readonly Step[];
 }
 
-function describeChange({ current: { outcome: before }, best }: Findings): string {
-  const after = best.outcome;
-  const moves = (name: string, of: (outcome: Outcome) => number, format: (value: number) => string) => {
-    const [from, to] = [of(before), of(after)];
-    const isNotable = Math.abs(to - from) > 0.05 * Math.max(from, to);
-    return isNotable ? [`${name} ${fromTo(from, to, format)}`] : [];
-  };
-  const changes = [
-    ...moves("peak dead tuples", (each) => each.peakDeadTuples, amount),
-    ...moves("table and indexes", totalBytes, formatBytes),
-    ...moves("HOT updates", (each) => each.hotShare ?? 0, percent),
-    ...moves("forced vacuums", (each) => each.forcedVacuums, amount),
-    ...moves("vacuum's daily I/O", (each) => each.vacuumIoBytesPerDay, formatBytes),
-    ...moves("daily WAL", (each) => each.walBytesPerDay, formatBytes),
-    ...moves("the time that a worker spends on the table", (each) => Math.max(0.01, each.vacuumBusyShare), percent),
-  ];
-  const reach = needsWholeServer(best.settings) ? " ALTER SYSTEM reaches every table on the server." : "";
-  const savesNoSpace =
-    totalBytes(after) > 0.95 * totalBytes(before) && after.peakDeadTuples < before.peakDeadTuples / 2;
-  const space = savesNoSpace ? " They save hardly any space: the gain is that reads meet fewer dead entries." : "";
-  return `The new settings take ${listed(changes)}.${space}${reach}`;
+type Ruling = Omit<Verdict, "details">;
+
+const isAmong =
+  (...kinds: Finding["kind"][]) =>
+  (finding: Finding) =>
+    isAlarm(finding) && kinds.includes(finding.kind);
+const isWraparound = isAmong("wraparound", "multixact-wraparound");
+const isBloat = isAmong("table-bloat", "toast-bloat", "index-bloat");
+const isTrusted = ({ backtest }: Grounds) => backtest?.agrees !== false;
+
+function writesStop(seconds: number | undefined, byMultiXacts: boolean): Ruling {
+  const ids = byMultiXacts ? "MultiXact ids" : "transaction ids";
+  const summary =
+    seconds === undefined
+      ? `Writes will stop unless it is frozen, since the ${ids} are running out.`
+      : seconds <= 0
+        ? `Writes have stopped, since the ${ids} have run out.`
+        : `Writes will stop in about ${span(seconds)}, when the ${ids} run out.`;
+  return { kind: "wraparound", summary };
 }
 
-function describeHold(profile: TableProfile, { eager, released }: Held): string[] {
-  const { holder, xidsPerSecond, xidAge } = profile;
-  const { peakDeadTuples, growthBytesPerDay } = eager.outcome;
-  const cause = `Vacuum may not remove what dies while ${holder?.name ?? "a transaction"} holds the horizon`;
-  const freed = `With the horizon free, dead tuples peak at ${amount(released.outcome.peakDeadTuples)} under the current settings.`;
-  if (!holder?.forGood) {
-    return [
-      `${cause} for ${span(profile.longestTransactionSeconds)}. Even an eager, unthrottled autovacuum lets dead tuples reach ${amount(peakDeadTuples)}.`,
-      `Shorten the transaction, or move it to a standby without hot_standby_feedback. ${freed}`,
-    ];
-  }
-  const stop =
-    xidsPerSecond > 0
-      ? ` Nothing newer can be frozen either, so in about ${span(Math.max(0, WRAPAROUND_AGE - xidAge) / xidsPerSecond)} the server will refuse to write.`
-      : "";
-  return [
-    `${cause}. Even under an eager, unthrottled autovacuum, table and indexes grow by ${formatBytes(Math.max(0, growthBytesPerDay))} a day.${stop}`,
-    `Drop or advance the slot, or end the transaction: see pg_replication_slots, pg_prepared_xacts and pg_stat_activity. ${freed}`,
-  ];
-}
+const observedStop = (finding?: Finding) => finding && writesStop(finding.secondsLeft, finding.kind !== "wraparound");
 
-function describeIndex(profile: TableProfile, before: Outcome, after: Outcome): string {
-  const share = `${profile.indexedShareIsUpperBound ? "Up to " : ""}${percent(profile.indexedUpdateShare)}`;
-  return (
-    `${share} of the updates change an indexed column. No setting can make those HOT, so each adds an entry to all ` +
-    `${profile.indexes} indexes and leaves work for vacuum. Dropping that index would take HOT updates ` +
-    `${fromTo(before.hotShare ?? 0, after.hotShare ?? 0, percent)}, peak dead tuples ` +
-    `${fromTo(before.peakDeadTuples, after.peakDeadTuples, amount)}, and daily WAL ` +
-    `${fromTo(before.walBytesPerDay, after.walBytesPerDay, formatBytes)}.`
-  );
-}
+/** Worst first. The first that applies is the verdict. */
+const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
+  ({ findings }) => observedStop(findings.find((each) => isWraparound(each) && each.severity === "critical")),
+  (grounds) => {
+    const stop = grounds.study.current.outcome.writesStop;
+    return isTrusted(grounds) && stop && writesStop(stop.afterSeconds, stop.cause === "multixacts");
+  },
+  ({ findings, study }) =>
+    (study.held?.isWholeCause || findings.some(isAmong("held-horizon"))) && {
+      kind: "held-horizon",
+      summary: "A held horizon is the cause. No autovacuum setting will help.",
+    },
+  ({ findings }) => observedStop(findings.find(isWraparound)),
+  ({ findings, study }) => {
+    const bloat = findings.filter(isBloat);
+    if (bloat.length === 0 || study.regrown) return undefined;
+    const bytes = formatBytes(bloat.reduce((sum, { wastedBytes = 0 }) => sum + wastedBytes, 0));
+    const cure = bloat.every(({ kind }) => kind === "index-bloat") ? "a REINDEX" : "a rewrite";
+    return { kind: "bloated", summary: `It is bloated: about ${bytes} that only ${cure} gives back.` };
+  },
+  ({ backtest }) => {
+    if (!backtest || backtest.agrees) return undefined;
+    const labels = backtest.figures.flatMap(({ agrees, label }) => (agrees ? [] : label));
+    return {
+      kind: "unsure",
+      summary: `Unsure, since the model cannot reproduce what was observed: ${listed(labels)}.`,
+    };
+  },
+  ({ study }) =>
+    study.indexed?.isMainCause && {
+      kind: "indexed-column",
+      summary: "An index on a column that the updates change is the cause. No autovacuum setting will help with that.",
+    },
+  ({ study: { aims } }) => aims.length > 0 && { kind: "change", summary: `Change the settings, to ${listed(aims)}.` },
+  ({ findings, steps }) => {
+    const alarms = findings.filter(isAlarm);
+    if (alarms.length === 0) return undefined;
+    return steps.some(({ sql }) => sql !== undefined)
+      ? { kind: "change", summary: "The statistics call for a change." }
+      : { kind: "no-remedy", summary: "The statistics show trouble, and nothing that was tried mends it." };
+  },
+  ({ study: { current } }) =>
+    !staysWritable(current.outcome) && {
+      kind: "no-remedy",
+      summary: "The table comes close to wraparound, and no setting that was tried keeps it away.",
+    },
+  ({ study: { current }, goal }) =>
+    missesGoal(current.outcome, goal.deadTuples) && {
+      kind: "no-remedy",
+      summary: "Dead tuples stay above the goal, and no setting that was tried lowers them.",
+    },
+  ({ study: { current } }) =>
+    !current.outcome.keptUp && {
+      kind: "unsure",
+      summary: "Unsure, since the modelled server cannot write as fast as this table is written.",
+    },
+];
 
-function describeLimits({ best: { outcome }, held }: Findings, goal: Goal): string[] {
-  const limits: string[] = [];
-  if (outcome.peakDeadTuples > goal.deadTuples && !held) {
-    limits.push(`At ${amount(outcome.peakDeadTuples)}, dead tuples stay above the goal of ${amount(goal.deadTuples)}.`);
-  }
-  if (outcome.vacuumBusyShare > MAX_BUSY_SHARE) {
-    limits.push(
-      `A worker is on the table for ${percent(outcome.vacuumBusyShare)} of the time, mostly for the size of table ` +
-        "and indexes. Partitions would let several workers share it.",
-    );
-  }
-  if (outcome.forcedVacuums > 0) {
-    limits.push("Xid age forces some vacuums. That is routine, but such a vacuum does not give way to DDL.");
-  }
-  return limits;
+export function giveVerdict(grounds: Grounds): Verdict {
+  const { profile, goal, findings, backtest, study } = grounds;
+  const ruling = RULES.map((rule) => rule(grounds)).find(Boolean);
+  const simulated = backtest?.agrees === false ? describeDoubt(backtest) : describeStudy(profile, study, goal);
+  const details = [...findings.map(({ summary }) => summary), ...simulated];
+  if (ruling) return { ...ruling, details };
+  return { kind: "fine", summary: "The current settings are fine.", details: [describeFine(study, goal), ...details] };
 }

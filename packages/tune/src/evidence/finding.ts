@@ -1,4 +1,5 @@
 /** What the observations say before anything is simulated. */
+import type { TuneSettings } from "../settings.js";
 import type { TableName } from "../table-name.js";
 
 /** In the order in which findings of one severity are listed. */
@@ -33,6 +34,16 @@ export interface Remedy {
   readonly freesBytes?: number;
   /** What `sql` sets for the whole server, as `name = value`, for a service that refuses ALTER SYSTEM. */
   readonly serverSettings?: Readonly<Record<string, string>>;
+  readonly needsRestart?: true;
+  /** It ends or drops something, which is for its owner to decide. */
+  readonly destructive?: true;
+  /** The same for the twin, if it can do it. */
+  readonly change?: {
+    readonly settings?: TuneSettings;
+    readonly rewrite?: true;
+    readonly reindex?: true;
+    readonly vacuum?: true;
+  };
 }
 
 export interface Finding {
@@ -45,6 +56,8 @@ export interface Finding {
   readonly remedies: readonly Remedy[];
   /** The partition that it is about, when a partitioned table was asked for. */
   readonly partition?: TableName;
+  /** It is the same for every table of the database. */
+  readonly isServerWide?: true;
   /** The index that it is about. */
   readonly index?: string;
   /** Until the server refuses writes. */

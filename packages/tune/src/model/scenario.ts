@@ -30,7 +30,7 @@ export interface Change {
   readonly settings?: TuneSettings;
   /** VACUUM FULL, after the settings. It rebuilds the indexes too. */
   readonly rewrite?: boolean;
-  readonly reindex?: boolean;
+  readonly reindex?: boolean | readonly string[];
   /** A plain VACUUM by hand, after all the rest. */
   readonly vacuum?: boolean;
   /** The indexes to drop, by name. `true` drops all that keep updates from being HOT. */

@@ -1,5 +1,5 @@
 import { stringify } from "yaml";
-import type { TuneResult } from "../tune.js";
+import type { TuneResult } from "../result.js";
 
 const PREFACE = `# Run it with: mvcc-lab run FILE --engine heap
 # Rows and rates are divided by model_scale, so multiply sizes and counts by it. Settings have their real values.

@@ -1,0 +1,147 @@
+/** What the runs show, in words. */
+import { formatBytes } from "@mvcc-lab/lab/toolkit";
+import type { BacktestReport, ComparedFigure } from "../backtest/result.js";
+import type { Outcome } from "../model/outcome.js";
+import type { TableProfile } from "../profile.js";
+import { amount, listed, percent, span } from "../words.js";
+import type { Held } from "./causes.js";
+import { type Goal, isKnown, missesGoal, peakBytes } from "./goal.js";
+import { MAX_BUSY_SHARE, staysWritable } from "./levers.js";
+import type { Study } from "./search.js";
+
+type Measure = readonly [name: string, figure: keyof Outcome, format: (value: number) => string];
+
+const DEAD: Measure = ["peak dead tuples", "peakDeadTuples", amount];
+const HOT: Measure = ["HOT updates", "hotShare", percent];
+const WAL: Measure = ["daily WAL", "walBytesPerDay", formatBytes];
+const GAINS: readonly Measure[] = [
+  DEAD,
+  HOT,
+  ["all-visible pages", "allVisibleShare", percent],
+  ["forced vacuums", "forcedVacuums", amount],
+  ["index passes a vacuum", "indexPassesPerVacuum", amount],
+  ["vacuum's daily I/O", "vacuumIoBytesPerDay", formatBytes],
+  WAL,
+];
+/** A smaller change is left to the table of figures. */
+const NOTABLE_CHANGE = 0.15;
+
+const only = (applies: unknown, text: () => string) => (applies ? [text()] : []);
+
+function move(name: string, from: number, to: number, format: Measure[2]): string[] {
+  const isNotable = Math.abs(to - from) > NOTABLE_CHANGE * Math.max(from, to);
+  return only(isNotable, () => `${name} from ${format(from)} to ${format(to)}`);
+}
+
+const moves = (measures: readonly Measure[], before: Outcome, after: Outcome) =>
+  measures.flatMap(([name, figure, format]) =>
+    isKnown(figure, before, after) ? move(name, Number(before[figure]), Number(after[figure]), format) : [],
+  );
+
+export function describeStudy(profile: TableProfile, study: Study, goal: Goal): string[] {
+  const { current, best, held, indexed, regrown } = study;
+  if (current.outcome.writesStop) return [...describeStop(study), ...(held ? [describeHold(profile, held)] : [])];
+  if (held?.isWholeCause) return [describeHold(profile, held)];
+  const index = indexed ? [describeIndex(profile, current.outcome, indexed.dropped.outcome)] : [];
+  return [
+    ...(indexed?.isMainCause ? index : []),
+    ...(best === current ? [] : describeGains(current.outcome, best.outcome)),
+    ...(held ? [describeHold(profile, held)] : []),
+    ...(indexed?.isMainCause ? [] : index),
+    ...(regrown ? [describeRegrowth(current.outcome, regrown.outcome)] : []),
+    ...describeLimits(study, goal),
+  ];
+}
+
+function describeStop({ current, best }: Study): string[] {
+  const stopOf = ({ writesStop }: Outcome) => span(writesStop?.afterSeconds ?? 0);
+  const after = best.outcome;
+  const age = amount(Math.max(after.peakXidAge, after.peakMultiXactAge));
+  return [
+    `Simulated as it is, the table is not frozen in time, and the server refuses writes after ${stopOf(current.outcome)}.`,
+    after.writesStop
+      ? "No setting that was tried prevents that. Use fewer ids, by writing more in each transaction, or partition the table."
+      : `With the steps below, writes go on to the end of the run, and the table's age peaks at ${age}.`,
+  ];
+}
+
+function describeGains(before: Outcome, after: Outcome): string[] {
+  const size = move("the peak size", peakBytes(before), peakBytes(after), formatBytes);
+  const changes = [...size, ...moves(GAINS, before, after)];
+  const savesNoSpace = peakBytes(after) > 0.95 * peakBytes(before) && after.peakDeadTuples < before.peakDeadTuples / 2;
+  const space = savesNoSpace ? " It saves hardly any space: the gain is that reads meet fewer dead entries." : "";
+  return only(changes.length > 0, () => `The advice takes ${listed(changes)}.${space}`);
+}
+
+const describeRegrowth = (before: Outcome, rebuilt: Outcome) =>
+  `A rebuild would not last, so none is advised: these writes take table and indexes back to ` +
+  `${formatBytes(peakBytes(rebuilt))}, against ${formatBytes(peakBytes(before))} without it.`;
+
+function describeHold({ holder, longestTransactionSeconds }: TableProfile, { eager, released }: Held): string {
+  const { peakDeadTuples, growthBytesPerDay } = eager.outcome;
+  const harm = holder?.forGood
+    ? `, table and indexes grow by ${formatBytes(Math.max(0, growthBytesPerDay))} a day`
+    : ` for ${span(longestTransactionSeconds)}, dead tuples reach ${amount(peakDeadTuples)}`;
+  return (
+    `While ${holder?.name ?? "a transaction"} holds the horizon${harm}, even under an eager, unthrottled autovacuum. ` +
+    `With the horizon free, dead tuples peak at ${amount(released.outcome.peakDeadTuples)}.`
+  );
+}
+
+function describeIndex(profile: TableProfile, before: Outcome, after: Outcome): string {
+  const share = `${profile.indexedShareIsUpperBound ? "Up to " : ""}${percent(profile.indexedUpdateShare)}`;
+  const changes = moves([HOT, DEAD, WAL], before, after);
+  return (
+    `${share} of the updates change an indexed column. No setting can make those HOT, so each adds an entry to every ` +
+    `index.${changes.length > 0 ? ` Doing without that index would take ${listed(changes)}.` : ""}`
+  );
+}
+
+function describeLimits({ best: { outcome }, held }: Study, goal: Goal): string[] {
+  const { peakDeadTuples, vacuumBusyShare, forcedVacuums, peakXidAge, peakMultiXactAge } = outcome;
+  return [
+    ...only(
+      missesGoal(outcome, goal.deadTuples) && !held,
+      () => `At ${amount(peakDeadTuples)}, dead tuples stay above the goal of ${amount(goal.deadTuples)}.`,
+    ),
+    ...only(
+      vacuumBusyShare > MAX_BUSY_SHARE && isKnown("vacuumBusyShare", outcome),
+      () =>
+        `A worker is on the table for ${percent(vacuumBusyShare)} of the time. Partitions would let several share it.`,
+    ),
+    ...only(
+      !staysWritable(outcome),
+      () =>
+        `The table's age reaches ${amount(Math.max(peakXidAge, peakMultiXactAge))}, of the 2.1 billion at which writes stop.`,
+    ),
+    ...only(
+      forcedVacuums > 0 && staysWritable(outcome),
+      () => "Xid age forces some vacuums. They finish in time, but such a vacuum does not give way to DDL.",
+    ),
+  ];
+}
+
+export function describeFine({ current: { outcome } }: Study, goal: Goal): string {
+  const { peakDeadTuples, vacuumBusyShare } = outcome;
+  const against = peakDeadTuples <= goal.deadTuples ? "within" : "about";
+  return (
+    `Dead tuples peak at ${amount(peakDeadTuples)}, ${against} the goal of ${amount(goal.deadTuples)}, ` +
+    `and autovacuum is on the table for ${vacuumBusyShare < 0.01 ? "under 1%" : percent(vacuumBusyShare)} of the time.`
+  );
+}
+
+export const formatFigure = (unit: ComparedFigure["unit"], value: number): string =>
+  unit === "bytes"
+    ? `${value < 0 ? "-" : ""}${formatBytes(Math.abs(value))}`
+    : unit === "share"
+      ? percent(value)
+      : amount(value);
+
+export function describeDoubt({ figures }: BacktestReport): string[] {
+  const gaps = figures.flatMap(({ agrees, label, unit, observed, predicted }) =>
+    agrees ? [] : `${label} (${formatFigure(unit, predicted)}, against ${formatFigure(unit, observed)} observed)`,
+  );
+  return [
+    `The model is wrong about ${listed(gaps)}. So no gain is predicted, and any advice rests on the statistics alone.`,
+  ];
+}
