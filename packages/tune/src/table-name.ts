@@ -17,7 +17,7 @@ export function parseTableName(text: string): TableName {
 }
 
 /** A character that a terminal would act on is written as a Unicode escape, which names the same table. */
-function quoteIdentifier(identifier: string): string {
+export function quoteIdentifier(identifier: string): string {
   const quoted = `"${identifier.replaceAll('"', '""')}"`;
   if (printable(quoted) === quoted) return quoted;
   const spell = (character: string) =>

@@ -34,6 +34,8 @@ export interface IndexFacts {
   readonly keys: readonly (string | null)[];
   /** Every column that it depends on, in an expression or its predicate too. */
   readonly columns: readonly string[];
+  /** What its expressions add to an entry, if that is known. */
+  readonly expressionBytes?: number;
   readonly isPrimary: boolean;
   readonly isUnique: boolean;
   readonly isPartial: boolean;
@@ -43,7 +45,7 @@ export interface IndexFacts {
   readonly options: Options;
   /** At the last sample. */
   readonly bytes?: number;
-  /** reltuples. */
+  /** For a partial index, in proportion to its share of the rows at the last vacuum or analyze. */
   readonly entries?: number;
   /** Since the counters were last reset. */
   readonly scans?: number;
@@ -100,6 +102,8 @@ export interface ServerFacts {
   readonly seesSessions?: boolean;
   readonly xidsPerSecond?: number;
   readonly multixactsPerSecond?: number;
+  /** The average size of a MultiXact, as of the last checkpoint. */
+  readonly membersPerMultixact?: number;
   /** Of this database, those that only read among them. */
   readonly commitsPerSecond?: number;
   readonly maxWorkers: number;

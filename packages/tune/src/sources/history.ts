@@ -1,15 +1,18 @@
 /** What a table's samples tell of it. */
 import { SERVER_VERSION } from "@mvcc-lab/core";
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
-import { formatCount, InputError } from "@mvcc-lab/lab/toolkit";
+import { InputError } from "@mvcc-lab/lab/toolkit";
 import { averagePhase, type Phase } from "../model/phases.js";
 import { ratesFrom, type TableProfile, TUPLE_OVERHEAD_BYTES } from "../profile.js";
-import { checkSettings, effectiveSettings, isKnownSetting, nearestModelled, type TuneSettings } from "../settings.js";
+import { checkSettings, effectiveSettings, isKnownSetting, nearestModelled } from "../settings.js";
 import type { TableName } from "../table-name.js";
 import type { PartitionFacts, ServerFacts, StatementFacts, TableShape } from "./facts.js";
 import { findHolds, type Hold, holderOf } from "./holds.js";
 import { growthOf, type Interval, splitAtResets } from "./intervals.js";
-import type { StatsSample } from "./sample.js";
+import { heapBytesOf, readPairs, type StatsSample } from "./sample.js";
+import { readServerFacts } from "./server-facts.js";
+import { readDescriptions } from "./shape.js";
+import { valueBytes } from "./widths.js";
 
 /** Measured on the server, not simulated. */
 export interface Observed {
@@ -43,8 +46,6 @@ export interface History {
   };
 }
 
-/** Half of autovacuum_multixact_freeze_max_age's default. */
-const NOTABLE_MULTIXACT_AGE = 200_000_000;
 /** Fewer updates than this say little about a share. */
 const ENOUGH_UPDATES = 20;
 
@@ -61,7 +62,8 @@ export function phaseOf(interval: Interval): Phase {
 }
 
 /** @param origin names the file or server in a message */
-export function readHistory(samples: readonly StatsSample[], origin: string, note: Note): History {
+export function readHistory(rows: readonly StatsSample[], origin: string, note: Note): History {
+  const { samples, table, shape, statements } = readDescriptions(rows, origin);
   const stretches = splitAtResets(samples);
   const intervals = stretches.flat();
   if (intervals.length === 0) throw new InputError("the counters fall from each sample to the next", { file: origin });
@@ -69,38 +71,37 @@ export function readHistory(samples: readonly StatsSample[], origin: string, not
     note(`The counters were reset in ${stretches.length - 1} of ${samples.length - 1} intervals, which are left out.`);
   }
   const last = samples[samples.length - 1];
-  if ((last.minMxidAge ?? 0) > NOTABLE_MULTIXACT_AGE) {
-    note(`MultiXact age is ${formatCount(last.minMxidAge ?? 0)}. The vacuums that it will force are not simulated.`);
-  }
   const phases = intervals.map(phaseOf);
   const average = averagePhase(phases);
-  const xidsPerSecond = xidRate(intervals);
-  const holds = findHolds(intervals, xidsPerSecond ?? 0);
+  const server = readServerFacts(samples, intervals, origin, note);
+  const { xidsPerSecond } = server;
+  const holds = findHolds(intervals, server);
   const facts: Partial<TableProfile> = {
-    table: last.name === undefined ? undefined : { schema: last.schema, name: last.name },
+    table,
     rows: rowsAtEnd(stretches, last),
-    rowWidthBytes: last.rowWidthBytes ?? widthFromSize(last, note),
+    rowWidthBytes: last.rowWidthBytes ?? guessWidth(last, shape, note),
     indexes: last.indexes,
     ...ratesFrom((name) => average[name]),
     ...indexedShare(intervals, holds, last, note),
     ...longestHold(holds, last),
     xidsPerSecond,
+    multiXactsPerSecond: server.multixactsPerSecond,
     xidAge: last.frozenXidAge,
-    settings: settingsOf(last, origin, note),
+    settings: settingsOf(last, shape, origin, note),
   };
   const updates = growthOf(intervals, "updates");
   const observed = {
     samples: samples.length,
     seconds: Math.round(last.timeSeconds - samples[0].timeSeconds),
     deadTuples: last.deadTuples,
-    tableBytes: last.pages ? last.pages * PAGE_BYTES : undefined,
+    tableBytes: heapBytesOf(last),
     xidAge: last.frozenXidAge,
-    horizonHolder: holderOf(last),
+    horizonHolder: holderOf(last) && holds.findLast((hold) => hold.stopSeconds === last.timeSeconds)?.name,
     hotShare: last.hotUpdates !== undefined && updates > 0 ? growthOf(intervals, "hotUpdates") / updates : undefined,
   };
   const lengthOf = (stretch: Interval[]) => growthOf(stretch, "timeSeconds");
   const unbroken = stretches.reduce((best, stretch) => (lengthOf(stretch) > lengthOf(best) ? stretch : best));
-  return { facts, observed, phases, holds, unbroken, samples };
+  return { facts, observed, phases, holds, unbroken, samples, shape, server, statements };
 }
 
 /** A reset zeroes n_live_tup until the next vacuum or analyze. */
@@ -110,21 +111,16 @@ function rowsAtEnd([first, ...later]: readonly Interval[][], last: StatsSample):
   const beforeReset = later.length > 0 ? (first.at(-1)?.to.liveTuples ?? 0) : 0;
   const carried = beforeReset + growthOf(sinceReset, "inserts") - growthOf(sinceReset, "deletes");
   const otherwise = Math.max(estimatedRows, carried);
-  return liveTuples < otherwise / 2 && liveTuples <= last.inserts ? otherwise : liveTuples;
+  const wereDeleted = later.length === 0 && last.deletes >= otherwise / 2;
+  return liveTuples < otherwise / 2 && liveTuples <= last.inserts && !wereDeleted ? otherwise : liveTuples;
 }
 
-function widthFromSize({ pages, estimatedRows }: StatsSample, note: Note): number | undefined {
+function guessWidth({ pages, estimatedRows }: StatsSample, shape: TableShape | undefined, note: Note) {
+  const most = shape ? valueBytes(shape.columns) : Number.POSITIVE_INFINITY;
+  if (shape?.columns.every(({ fixedBytes }) => fixedBytes)) return Math.max(1, most);
   if (!pages || !estimatedRows) return undefined;
   note("pg_stats shows no column widths, so the row width comes from the table's size, bloat included (--row-width).");
-  return Math.max(1, (pages * PAGE_BYTES) / estimatedRows - TUPLE_OVERHEAD_BYTES);
-}
-
-/** The table's xid age rises with the cluster's xids, but for the intervals in which a vacuum lowered it. */
-function xidRate(intervals: readonly Interval[]): number | undefined {
-  const position = (sample: StatsSample) => sample.nextXid ?? sample.frozenXidAge ?? Number.NaN;
-  const rising = intervals.filter(({ from, to }) => position(to) >= position(from));
-  if (rising.length === 0) return undefined;
-  return rising.reduce((sum, { from, to }) => sum + position(to) - position(from), 0) / growthOf(rising, "timeSeconds");
+  return Math.max(1, Math.min(most, (pages * PAGE_BYTES) / estimatedRows - TUPLE_OVERHEAD_BYTES));
 }
 
 /** An update that stayed on its page and still was not HOT changed an indexed column. One that moved may have. */
@@ -167,9 +163,9 @@ function modelledVersion(written: string, origin: string, note: Note): number {
   return modelled;
 }
 
-function settingsOf(sample: StatsSample, origin: string, note: Note): TuneSettings | undefined {
-  const pairs = (text = "") => new Map([...text.matchAll(/(\w+)=(\S+)/g)].map(([, name, value]) => [name, value]));
-  const [server, table] = [pairs(sample.serverSettings), pairs(sample.tableOptions)];
+function settingsOf(sample: StatsSample, shape: TableShape | undefined, origin: string, note: Note) {
+  const [server, table] = [readPairs(sample.serverSettings), readPairs(sample.tableOptions)];
+  for (const [name, value] of Object.entries(shape?.toast?.options ?? {})) table.set(`toast.${name}`, value);
   const writtenVersion = server.get("server_version_num") || sample.serverVersionNumber || sample.serverVersion;
   if (sample.serverSettings === undefined && sample.tableOptions === undefined && !writtenVersion) return undefined;
   if (writtenVersion) server.set(SERVER_VERSION, String(modelledVersion(writtenVersion, origin, note)));

@@ -1,5 +1,6 @@
 /** One row of pg_stat_user_tables, with whatever else its collector added, from a file or from a server. */
 import { fileURLToPath } from "node:url";
+import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import { InputError, type Place, readText } from "@mvcc-lab/lab/toolkit";
 
 /** For `psql --csv -f`. Its last line is a `\watch`. */
@@ -36,6 +37,7 @@ const OPTIONAL_COLUMNS = {
   /** How long the vacuum that is on the table has run, and its index passes so far. */
   vacuumingSeconds: "vacuuming_seconds",
   vacuumingPasses: "vacuuming_passes",
+  vacuumingScannedPages: "vacuuming_scanned",
   allVisiblePages: "relallvisible",
   /** From PostgreSQL 18 on. */
   allFrozenPages: "relallfrozen",
@@ -50,11 +52,11 @@ const OPTIONAL_COLUMNS = {
   toastInserts: "toast_tup_ins",
   toastDeletes: "toast_tup_del",
   toastAutovacuums: "toast_autovacuum_count",
+  toastEstimatedRows: "toast_reltuples",
+  toastPages: "toast_relpages",
   toastXidAge: "toast_xid_age",
   toastMxidAge: "toast_mxid_age",
   nextMultixact: "next_multixact",
-  /** The cluster's MultiXact members in use. */
-  multixactMembers: "multixact_members",
   /** Of the database. */
   commits: "xact_commit",
   busyWorkers: "busy_workers",
@@ -68,6 +70,11 @@ const TEXT_COLUMNS = {
   serverSettings: "server_settings",
   serverVersion: "server_version",
   serverVersionNumber: "server_version_num",
+  /** "OID=PAGES" for each index. */
+  indexPages: "index_sizes",
+  /** Both are JSON, and only some rows have them. */
+  serverFacts: "server_facts",
+  description: "description",
 };
 const COLUMNS = { ...REQUIRED_COLUMNS, ...OPTIONAL_COLUMNS, ...TEXT_COLUMNS };
 
@@ -87,9 +94,22 @@ const positionOf = (keys: readonly string[], [field, column]: [string, string]) 
   keys.findIndex((key) => key === columnKey(column) || key === columnKey(field));
 
 export const isHeader = (cells: readonly string[]): boolean =>
-  cells.filter((cell) => REQUIRED_KEYS.has(columnKey(cell))).length > 1;
+  cells.filter((cell) => MAY_BE_HEADING.test(cell) && REQUIRED_KEYS.has(columnKey(cell))).length > 1;
+
+const MAY_BE_HEADING = /^\D{7,40}$/;
 
 const REQUIRED_KEYS = new Set(Object.entries(REQUIRED_COLUMNS).flat().map(columnKey));
+
+/** As it is on disk if the sample says, and else as of the last vacuum or analyze. */
+export const heapBytesOf = ({ tableBytes, pages }: StatsSample): number | undefined =>
+  tableBytes ?? (pages ? pages * PAGE_BYTES : undefined);
+
+export const vacuumsOf = ({ autovacuums, manualVacuums = 0 }: StatsSample): number | undefined =>
+  autovacuums === undefined ? undefined : autovacuums + manualVacuums;
+
+/** Of "name=value name=value". */
+export const readPairs = (text = ""): Map<string, string> =>
+  new Map([...text.matchAll(/([\w.]+)=(\S+)/g)].map(([, name, value]) => [name, value]));
 
 export type SampleReader = (cells: readonly string[], timeSeconds: number, place: Place) => StatsSample;
 
@@ -97,9 +117,11 @@ export function sampleReader(headings: readonly string[], headerPlace: Place): S
   const keys = headings.map(columnKey);
   const missing = Object.entries(REQUIRED_COLUMNS).find((entry) => positionOf(keys, entry) < 0);
   if (missing) throw new InputError(`the header has no column ${missing[1]} (or ${missing[0]})`, headerPlace);
+  // Another collector's "description" is not ours.
+  const isOurs = keys.includes(columnKey(TEXT_COLUMNS.serverFacts));
   const present = Object.entries(COLUMNS)
     .map((entry) => ({ field: entry[0], at: positionOf(keys, entry) }))
-    .filter(({ at }) => at >= 0);
+    .filter(({ field, at }) => at >= 0 && (isOurs || field !== "description"));
   return (cells, timeSeconds, place) => {
     const sample: Record<string, unknown> = { timeSeconds };
     for (const { field, at } of present) {
@@ -118,6 +140,7 @@ const SCIENTIFIC = /^\d(?:[.,](\d+))?e\+?(\d{1,2})$/i;
 
 /** reltuples is -1 before the first vacuum. */
 function parseCount(cell: string, heading: string, place: Place): number {
+  if (/^\d{1,18}$/.test(cell)) return Number(cell);
   const plain = cell.replace(GROUPED, (digits) => digits.replace(/\D/g, "")).replace(/[.,]0{1,2}$/, "");
   if (/^(-1|\+?\d{1,18})$/.test(plain)) return Math.max(0, Number(plain));
   if (columnKey(heading) === "reltuples" && Number.isFinite(Number(cell))) return Math.max(0, Number(cell));

@@ -1,42 +1,102 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { InputError } from "@mvcc-lab/lab/toolkit";
 import { PostgresConnection } from "@mvcc-lab/servers";
 import { quoteTableName, type TableName } from "../table-name.js";
 import { collectingQuery, type StatsSample, sampleReader } from "./sample.js";
+import { STANDBY_COUNTS_NOTHING } from "./server-facts.js";
+import { listNames, namesLike, type SampledTable, sampledTable } from "./tables.js";
 
-const FIND_TABLE = `
-  select nspname, relname, relkind from pg_class c join pg_namespace n on n.oid = relnamespace
-   where c.oid = coalesce(to_regclass($1), to_regclass(lower($1)))`;
+/** By the catalog, since to_regclass needs USAGE on the schema. */
+const FIND_TABLES = `
+  select c.oid, nspname, relname, relkind, pg_table_is_visible(c.oid) as is_visible
+    from pg_class c join pg_namespace n on n.oid = relnamespace
+   where relname in ($1, lower($1)) and relkind in ('r', 'm', 'p') and relpersistence <> 't'`;
 
-/** Runs the collecting query twice, in a session that cannot write. */
-export async function sampleServer(
+/** None of these is a setting that the query reports. */
+const SESSION =
+  "set default_transaction_read_only = on; set statement_timeout = '60s'; set jit = off; set mvcc_lab.every_row = on";
+const ATTEMPTS = 3;
+
+interface Sampled {
+  readonly tables: readonly SampledTable[];
+  /** The table that was asked for, if it is partitioned. */
+  readonly parent?: TableName;
+}
+
+/**
+ * Runs the collecting query twice, in a session that cannot write.
+ * @param table without one, every table is sampled
+ */
+export async function sampleTables(
   url: string,
-  table: TableName,
+  table: TableName | undefined,
   intervalSeconds: number,
   signal?: AbortSignal,
-): Promise<StatsSample[]> {
+): Promise<Sampled> {
   const server = await PostgresConnection.open(url);
   try {
-    await server.query("set default_transaction_read_only = on; set statement_timeout = '30s'");
-    const quoted = quoteTableName(table);
-    const escaped = [table.schema ?? [], table.name].flat().map((part) => server.client.escapeIdentifier(part));
-    const [found] = await server.query(FIND_TABLE, [escaped.join(".")]);
-    if (!found) throw server.address.problem(`there is no table ${quoted} in this database`);
-    if (found.relkind === "p") throw server.address.problem(`${quoted} is partitioned: name one of its partitions`);
-
-    const query = `select * from (${collectingQuery().split("\\watch")[0]}) as stats where schemaname = $1 and relname = $2`;
-    const sample = async () => {
-      const [row] = await server.query(query, [found.nspname, found.relname]);
-      if (!row) throw server.address.problem(`${quoted} is not a user's table`);
-      const cells = Object.values(row).map((value) => value ?? "");
-      const place = { file: server.address.label };
-      return sampleReader(Object.keys(row), place)(cells, Number(row.collected_at), place);
-    };
+    await server.query(SESSION);
     const [{ standby }] = await server.query("select pg_is_in_recovery() as standby");
-    if (standby === "t") throw server.address.problem("a standby counts no writes: connect to its primary");
-    const first = await sample();
+    if (standby === "t") throw server.address.problem(STANDBY_COUNTS_NOTHING);
+    const found = table && (await findTable(server, table));
+    await server.query("select set_config('mvcc_lab.tables', $1, false)", [found?.oid ?? ""]);
+    const first = await takeRound(server);
+    if (first.size === 0) throw server.address.problem(describeEmpty(found));
     await sleep(intervalSeconds * 1000, undefined, { signal });
-    return [first, await sample()];
+    const tables = [...(await takeRound(server))].flatMap(([key, last]) => {
+      const before = first.get(key);
+      return before ? [sampledTable([last], server.address.label, () => [before, last])] : [];
+    });
+    if (tables.length === 0) throw server.address.problem("the table was dropped or renamed between the two samples");
+    return { tables, parent: found?.isPartitioned ? { schema: found.schema, name: found.name } : undefined };
   } finally {
     await server.close();
+  }
+}
+
+export async function sampleServer(url: string, table: TableName, intervalSeconds: number, signal?: AbortSignal) {
+  return (await sampleTables(url, table, intervalSeconds, signal)).tables[0].samples();
+}
+
+async function findTable(server: PostgresConnection, wanted: TableName) {
+  const candidates = (await server.query(FIND_TABLES, [wanted.name])).map((row) => ({
+    oid: row.oid as string,
+    schema: row.nspname as string,
+    name: row.relname as string,
+    isPartitioned: row.relkind === "p",
+    isVisible: row.is_visible === "t",
+  }));
+  const matches = namesLike(wanted, candidates);
+  if (matches.length === 0)
+    throw server.address.problem(`there is no table ${quoteTableName(wanted)} in this database`);
+  const found = matches.length === 1 ? matches[0] : matches.find(({ isVisible }) => isVisible);
+  if (!found) throw server.address.problem(`choose a table with --table: ${listNames(matches)}`);
+  return found;
+}
+
+function describeEmpty(found: (TableName & { isPartitioned: boolean }) | undefined): string {
+  if (!found) return "this database has no tables: name another at the end of the URL";
+  const fault = found.isPartitioned ? "is partitioned, and has no partition that holds rows" : "is not a user's table";
+  return `${quoteTableName(found)} ${fault}`;
+}
+
+/** The query passes over what is locked, but a lock that is taken while it runs makes it give up. */
+async function takeRound(server: PostgresConnection, attempts = ATTEMPTS): Promise<Map<string, StatsSample>> {
+  const place = { file: server.address.label };
+  try {
+    const { rows, fields } = await server.client.query<Record<string, string | null>>(
+      collectingQuery().split("\\watch")[0],
+    );
+    const read = sampleReader(
+      fields.map(({ name }) => name),
+      place,
+    );
+    const cellsOf = (row: Record<string, string | null>) => Object.values(row).map((value) => value ?? "");
+    const samples = rows.map((row) => read(cellsOf(row), Number(row.collected_at), place));
+    return new Map(samples.map((sample) => [JSON.stringify([sample.schema, sample.name]), sample]));
+  } catch (error) {
+    const wasLocked = (error as NodeJS.ErrnoException).code === "55P03";
+    if (wasLocked && attempts > 1) return takeRound(server, attempts - 1);
+    throw error instanceof InputError ? error : server.explain(error);
   }
 }

@@ -1,10 +1,11 @@
 /** Statistics as `psql --csv` with `\watch` leaves them: a header for each round, or one for all, and stray lines. */
-import { didYouMean } from "@mvcc-lab/core";
 import { InputError, type Place, readText } from "@mvcc-lab/lab/toolkit";
 import { CsvError, parse } from "csv-parse/sync";
 import type { TableName } from "../table-name.js";
 import { checkCumulative } from "./doubts.js";
+import { completeRounds, readRounds } from "./rounds.js";
 import { columnKey, isHeader, type SampleReader, type StatsSample, sampleReader } from "./sample.js";
+import { chooseTable, type SampledTable, sampledTable } from "./tables.js";
 import { readTimes, type TimeCell } from "./times.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
@@ -25,16 +26,41 @@ export interface StatsFileOptions {
   readonly intervalSeconds?: number;
 }
 
+type Note = (text: string) => void;
+
 /** One table's samples, oldest first. */
-export function readStatsFile(file: string, options: StatsFileOptions, note: (text: string) => void): StatsSample[] {
-  const text = readText(file);
+export function readStatsFile(file: string, options: StatsFileOptions, note: Note): StatsSample[] {
+  return chooseTable(readStatsTables(file, options, note), options.table, file).samples();
+}
+
+/** Every table of the file. A fault in one table's samples shows only when they are asked for. */
+export function readStatsTables(file: string, options: StatsFileOptions, note: Note): SampledTable[] {
+  const { tables, times } = readRows(file, options, note);
+  if (tables.length === 0) throw new InputError("there are no samples under the header", { file });
+  const inOrder = (samples: StatsSample[]) =>
+    withTimes(samples, times, note)
+      .sort((a, b) => a.timeSeconds - b.timeSeconds)
+      .filter((sample, at, sorted) => sample.timeSeconds !== sorted[at - 1]?.timeSeconds);
+  const rounds = readRounds(inOrder(tables.flat().filter((row) => row.serverFacts && times.has(row))), file);
+  return tables.map((rows) =>
+    sampledTable(rows, file, (among) => {
+      const samples = completeRounds(inOrder(rows), rounds, among, file);
+      if (samples.length < 2)
+        throw new InputError("rates need two samples or more, taken at different times", { file });
+      checkCumulative(samples, file);
+      return samples;
+    }),
+  );
+}
+
+function readRows(file: string, options: StatsFileOptions, note: Note) {
   const tables = new Map<string, StatsSample[]>();
   const times = new Map<StatsSample, TimeCell>();
   let layout: Layout | undefined;
   let { intervalSeconds } = options;
   let cutShort: InputError | undefined;
 
-  forEachRecord(text, file, (cells, place) => {
+  const unclosed = forEachRecord(readText(file), file, (cells, place) => {
     if (isHeader(cells)) {
       layout = { width: cells.length, timeAt: findTime(cells.map(columnKey)), read: sampleReader(cells, place) };
       return;
@@ -63,13 +89,9 @@ export function readStatsFile(file: string, options: StatsFileOptions, note: (te
     samples.push(isTimed ? sample : { ...sample, timeSeconds: samples.length * (intervalSeconds as number) });
   });
 
+  cutShort ??= unclosed;
   if (cutShort) note(`The last line of statistics was left out, as cut short (${cutShort.message}).`);
-  const chosen = chooseTable([...tables.values()], options.table, file);
-  const samples = withTimes(chosen, times, note).sort((a, b) => a.timeSeconds - b.timeSeconds);
-  const distinct = samples.filter((sample, at) => sample.timeSeconds !== samples[at - 1]?.timeSeconds);
-  if (distinct.length < 2) throw new InputError("rates need two samples or more, taken at different times", { file });
-  checkCumulative(distinct, file);
-  return distinct;
+  return { tables: [...tables.values()], times };
 }
 
 function findTime(keys: readonly string[]): number[] {
@@ -84,14 +106,16 @@ function timeText(cells: readonly string[], { timeAt }: Layout): string {
   return /^\d\d?:/.test(time) ? `${date} ${time}` : time;
 }
 
-function withTimes(samples: StatsSample[], cells: ReadonlyMap<StatsSample, TimeCell>, note: (text: string) => void) {
+function withTimes(samples: StatsSample[], cells: ReadonlyMap<StatsSample, TimeCell>, note: Note) {
   const timed = samples.flatMap((sample) => cells.get(sample) ?? []);
   if (timed.length === 0) return samples;
   if (timed.length < samples.length) throw new InputError("only some of the samples have a time", timed[0].place);
   return readTimes(timed, note).map((timeSeconds, at) => ({ ...samples[at], timeSeconds }));
 }
 
-function forEachRecord(text: string, file: string, visit: (cells: string[], place: Place) => void): void {
+/** Returns the fault, if the last line ends within quotes. */
+function forEachRecord(text: string, file: string, visit: (cells: string[], place: Place) => void) {
+  let lastLine = 0;
   const firstLines = text.split("\n", 100);
   const delimiter = DELIMITERS.find((each) => firstLines.some((line) => isHeader(line.split(each))));
   if (delimiter === undefined) {
@@ -106,32 +130,16 @@ function forEachRecord(text: string, file: string, visit: (cells: string[], plac
       relax_quotes: true,
       skip_empty_lines: true,
       trim: true,
-      on_record: (cells: string[], { lines }) => void visit(cells, { file, line: lines }),
+      on_record: (cells: string[], { lines }) => {
+        lastLine = lines;
+        return void visit(cells, { file, line: lines });
+      },
     });
+    return undefined;
   } catch (error) {
-    throw error instanceof CsvError ? new InputError(error.message, { file }) : error;
+    if (!(error instanceof CsvError)) throw error;
+    const isAtEnd = error.code === "CSV_QUOTE_NOT_CLOSED" && Number(error.lines) === lastLine + 1;
+    if (isAtEnd) return new InputError("a quote is not closed", { file, line: lastLine + 1 });
+    throw new InputError(error.message, { file });
   }
-}
-
-function chooseTable(tables: StatsSample[][], wanted: TableName | undefined, file: string): StatsSample[] {
-  if (tables.length === 0) throw new InputError("there are no samples under the header", { file });
-  if (tables[0][0].name === undefined || (!wanted && tables.length === 1)) return tables[0];
-  const named = (fold: (text: string) => string) =>
-    tables.filter(([{ schema, name }]) => {
-      const inSchema = wanted?.schema === undefined || schema === undefined || schema === fold(wanted.schema);
-      return !wanted || (name === fold(wanted.name) && inSchema);
-    });
-  const matches = [named((text) => text), named((text) => text.toLowerCase())].find((list) => list.length > 0) ?? [];
-  if (matches.length === 1) return matches[0];
-  const labels = (matches.length > 0 ? matches : tables).map(([{ schema, name }]) =>
-    schema ? `${schema}.${name}` : name,
-  );
-  const list = labels.slice(0, 10).join(", ") + (labels.length > 10 ? ` and ${labels.length - 10} more` : "");
-  if (!wanted || matches.length > 0) throw new InputError(`choose a table with --table: ${list}`, { file });
-  const hint =
-    didYouMean(
-      wanted.name,
-      tables.map(([{ name = "" }]) => name),
-    ) || `; it has ${list}`;
-  throw new InputError(`there are no samples of "${wanted.name}"${hint}`, { file });
 }
