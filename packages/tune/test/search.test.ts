@@ -2,36 +2,12 @@
 import { expect, it } from "vitest";
 import { search } from "../src/advice/search.js";
 import { statementsFor } from "../src/advice/statements.js";
-import { completeProfile } from "../src/profile.js";
 import { parseTableName } from "../src/table-name.js";
-
-const HEALTHY = {
-  tableBytes: 1e9,
-  indexBytes: 1e8,
-  peakTableBytes: 1e9,
-  peakIndexBytes: 1e8,
-  peakToastBytes: 0,
-  peakDeadTuples: 5e5,
-  hotShare: 0.9,
-  pageFullShare: 0,
-  vacuumsPerDay: 10,
-  forcedVacuums: 0,
-  indexPassesPerVacuum: 1,
-  vacuumIoBytesPerDay: 1e9,
-  vacuumBusyShare: 0.01,
-  vacuumSleepShare: 0.005,
-  walBytesPerDay: 1e10,
-  peakXidAge: 1e7,
-  peakMultiXactAge: 0,
-  keptUp: true,
-  leftOut: [],
-};
+import { GOAL, profileWith, standIn } from "./stand-in.js";
 
 async function adviceFor(respond, known = {}) {
-  const profile = completeProfile({ rows: 1e7, updatesPerSecond: 100, ...known }, () => {});
-  const simulate = async (variants) =>
-    variants.map((variant) => ({ ...variant, outcome: { ...HEALTHY, ...respond(variant.settings) } }));
-  return (await search(profile, { rows: 1e7, share: 0.1, deadTuples: 1e6 }, simulate)).best.settings;
+  const simulate = standIn(({ settings }) => respond(settings));
+  return (await search(profileWith(known), GOAL, simulate)).best.settings;
 }
 
 it("takes the gentlest trigger that meets the goal", async () => {

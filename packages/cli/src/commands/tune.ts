@@ -79,5 +79,6 @@ const optionsFrom = (flags: TuneFlags): TuneOptions => ({
   xidsPerSecond: flags.xidRate,
   settings: flags.set,
   deadTupleGoal: flags.deadGoal,
-  onProgress: process.stderr.isTTY ? (step) => console.error(printable(step)) : undefined,
+  // A program that reads the JSON may have joined the two streams.
+  onProgress: process.stderr.isTTY || flags.format !== "json" ? (step) => console.error(printable(step)) : undefined,
 });

@@ -1,0 +1,141 @@
+// From findings and outcomes to the verdict and the script, against a stand-in for the simulation.
+import { describe, expect, it } from "vitest";
+import { search } from "../src/advice/search.js";
+import { briefFrom, planSteps, runnableSql } from "../src/advice/steps.js";
+import { giveVerdict } from "../src/advice/verdict.js";
+import { showSteps } from "../src/output/script.js";
+import { GOAL, HEALTHY, profileWith, standIn } from "./stand-in.js";
+
+const finding = (kind, severity, more = {}) => ({ kind, severity, summary: kind, details: [], remedies: [], ...more });
+const REWRITE = { action: "Rewrite it.", sql: "VACUUM FULL t;", change: { rewrite: true } };
+const BLOAT = finding("table-bloat", "warning", { wastedBytes: 8e8, remedies: [REWRITE] });
+const INDEX_BLOAT = finding("index-bloat", "warning", {
+  index: "i",
+  wastedBytes: 5e7,
+  remedies: [{ action: "Rebuild it.", sql: "REINDEX INDEX CONCURRENTLY i;", change: { reindex: true } }],
+});
+const HELD = finding("held-horizon", "warning", {
+  remedies: [{ action: "End it.", sql: "SELECT pg_terminate_backend(7);", destructive: true }],
+});
+const STOP = finding("multixact-wraparound", "critical", { secondsLeft: 3600 });
+const DISAGREES = {
+  agrees: false,
+  figures: [{ label: "HOT share", unit: "share", observed: 0.1, predicted: 0.9, agrees: false }],
+};
+const shrinks = ({ rewrite, reindex }) => ({
+  ...(rewrite && { peakTableBytes: 2e8 }),
+  ...(reindex && { peakIndexBytes: 5e7 }),
+});
+
+async function judge(findings, { respond = shrinks, backtest, known } = {}) {
+  const profile = profileWith(known);
+  const current = { settings: {}, outcome: HEALTHY };
+  const study = backtest
+    ? { current, best: current, aims: [] }
+    : await search(profile, GOAL, standIn(respond), briefFrom(profile, findings));
+  const steps = planSteps(profile, findings, study, GOAL);
+  return {
+    ...giveVerdict({ profile, goal: GOAL, findings, backtest, study, steps }),
+    study,
+    steps,
+    sql: runnableSql(steps),
+  };
+}
+
+describe("the verdict", () => {
+  it.each([
+    ["fine", []],
+    ["fine", [finding("over-vacuuming", "notice")]],
+    ["no-remedy", [finding("vacuum-behind", "warning")]],
+    ["bloated", [BLOAT]],
+    ["held-horizon", [HELD, BLOAT]],
+    ["wraparound", [STOP, HELD, BLOAT]],
+  ])("is %s, and reports every finding", async (kind, findings) => {
+    const verdict = await judge(findings);
+    expect(verdict.kind).toBe(kind);
+    expect(verdict.details).toEqual(expect.arrayContaining(findings.map(({ summary }) => summary)));
+  });
+
+  it.each([
+    ["unsure", []],
+    ["bloated", [BLOAT]],
+    ["held-horizon", [HELD]],
+    ["wraparound", [STOP]],
+  ])("is %s when the back-test fails, and names the figure", async (kind, findings) => {
+    const verdict = await judge(findings, { backtest: DISAGREES });
+    expect(verdict.kind).toBe(kind);
+    expect(verdict.details.at(-1)).toContain("HOT share (90%, against 10% observed)");
+    expect(verdict.steps.filter(({ simulated }) => simulated)).toEqual([]);
+  });
+
+  it("is wraparound when a run ends in refused writes, with the settings that prevent it", async () => {
+    const respond = ({ settings }) =>
+      settings.autovacuum_vacuum_cost_delay === 0 ? {} : { writesStop: { afterSeconds: 7200, cause: "xids" } };
+    const { kind, summary, sql } = await judge([], { respond });
+    expect([kind, summary]).toEqual(["wraparound", expect.stringContaining("2 hours")]);
+    expect(sql).toContain("autovacuum_vacuum_cost_delay = 0");
+  });
+
+  it("is not fine near wraparound", async () => {
+    expect((await judge([], { respond: () => ({ peakXidAge: 2e9 }) })).kind).toBe("no-remedy");
+  });
+
+  it("does not turn on a trigger that is set at the goal", async () => {
+    for (const peakDeadTuples of [0.99e6, 1.05e6]) {
+      expect((await judge([], { respond: () => ({ peakDeadTuples }) })).kind).toBe("fine");
+    }
+  });
+});
+
+describe("the script", () => {
+  it("sets the fillfactor before it rewrites, and leaves the indexes to the rewrite", async () => {
+    const respond = (variant) => ({
+      ...shrinks(variant),
+      ...(variant.settings.fillfactor ? { walBytesPerDay: 5e9 } : { hotShare: 0.5, pageFullShare: 0.5 }),
+    });
+    const { sql } = await judge([BLOAT, INDEX_BLOAT], { respond });
+    expect(sql).toBe('ALTER TABLE "my_table" SET (\n  fillfactor = 90\n);\nVACUUM FULL t;');
+  });
+
+  it("simulates the REINDEX of only the index that it names", async () => {
+    const { sql, study } = await judge([INDEX_BLOAT]);
+    expect([sql, study.best.reindex]).toEqual(["REINDEX INDEX CONCURRENTLY i;", ["i"]]);
+  });
+
+  it("prints the rewrite that a fillfactor needs, with its lock and its space", async () => {
+    const respond = ({ rewrite }) => (rewrite ? { walBytesPerDay: 5e9 } : { hotShare: 0.5, pageFullShare: 0.5 });
+    const { steps } = await judge([], { respond });
+    expect(steps[1]).toMatchObject({ sql: 'VACUUM FULL "my_table";', spaceBytes: 1.1e9, simulated: true });
+    expect(showSteps(steps)[0].text).toContain("ACCESS EXCLUSIVE");
+  });
+
+  it("has no rewrite whose space would soon be taken again", async () => {
+    const { kind, sql, details } = await judge([BLOAT], { respond: () => ({}) });
+    expect([kind, sql, details.at(-1)]).toEqual(["no-remedy", "", expect.stringContaining("would not last")]);
+  });
+
+  it("gives a TOAST table with options of its own each change too", async () => {
+    const respond = ({ settings }) => ({ peakDeadTuples: (settings.autovacuum_vacuum_scale_factor ?? 0.2) * 1e7 });
+    const { sql } = await judge([], { respond, known: { settings: { "toast.vacuum_truncate": false } } });
+    expect(sql).toContain("  autovacuum_vacuum_scale_factor = 0.05,\n  toast.autovacuum_vacuum_scale_factor = 0.05");
+  });
+
+  it("ends no session unless it is edited, and keeps a name within its comment", async () => {
+    const named = { ...HELD, remedies: [{ ...HELD.remedies[0], action: "End a\nDROP TABLE t;" }] };
+    const { steps, sql } = await judge([named]);
+    expect(sql).toBe("");
+    expect(showSteps(steps)[0].text).toMatch(/^(-- .*\n)+-- SELECT pg_terminate_backend\(7\);$/);
+  });
+
+  it.each([
+    [16, "# idle_in_transaction_session_timeout = 30min\n# statement_timeout = 30min"],
+    [17, "# transaction_timeout = 30min"],
+  ])("offers the timeouts of version %i, also as plain settings", async (version, plain) => {
+    const known = { updatesPerSecond: 500, longestTransactionSeconds: 14_400, settings: { server_version: version } };
+    const { kind, steps } = await judge([], {
+      known,
+      respond: ({ without }) => (without ? {} : { peakDeadTuples: 7e6 }),
+    });
+    expect([kind, showSteps(steps).at(-1).text]).toEqual(["held-horizon", plain]);
+  });
+});
