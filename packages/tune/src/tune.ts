@@ -28,9 +28,8 @@ export async function tune(options: TuneOptions): Promise<TuneResult> {
   const { findings, unknowns } = weighEvidence(stated.profile, history);
 
   const { signal, onProgress } = options;
-  const run = async (scenarios: readonly Scenario[]) => (await simulate(scenarios, signal)).map((each) => each.run);
   const { scenario = stated, report } =
-    (history && (await backtest(stated, history, { given: checked.given, run, onProgress }))) ?? {};
+    (history && (await backtest(stated, history, { given: checked.given, signal, onProgress }))) ?? {};
 
   const { profile, plan } = scenario;
   const goal = goalFor(scenario, checked.deadTupleGoal);

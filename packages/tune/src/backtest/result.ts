@@ -1,6 +1,6 @@
 /** What a back-test comes to. All but the scenario goes into `tune --format json`. */
 
-export type FigureName = "deadTuples" | "hotShare" | "vacuums" | "growth";
+export type FigureName = "deadTuples" | "meanDeadTuples" | "hotShare" | "vacuums" | "growth";
 
 /** One figure of the replayed part of a history, from the server and from the model. */
 export interface ComparedFigure {
@@ -10,9 +10,9 @@ export interface ComparedFigure {
   readonly unit: "count" | "share" | "bytes";
   readonly observed: number;
   readonly predicted: number;
-  /** They are within 35% of the observed figure, or within the allowance. */
+  /** They are within 35% of the observed figure, plus the allowance. */
   readonly agrees: boolean;
-  /** Present if they agree only by it: how far apart they may be, in the figure's unit, and why. */
+  /** Present if they agree only by it: how much further apart they may be, in the figure's unit, and why. */
   readonly allowance?: { readonly amount: number; readonly reason: string };
 }
 

@@ -1,0 +1,48 @@
+/** A short descent: from the best guess so far, try the two likeliest changes side by side, and keep one that helps. */
+import type { Course } from "../model/course.js";
+import type { Comparison } from "./figures.js";
+import { type Clues, firstGuess, nextGuesses } from "./guesses.js";
+import type { Guess } from "./replay.js";
+
+export interface Attempt {
+  readonly guess: Guess;
+  readonly course: Course;
+  readonly comparison: Comparison;
+}
+
+const SIDE_BY_SIDE = 2;
+/** A fit that agrees is polished for a while. One that does not gets longer, since `unsure` is the dearer answer. */
+const MOST_RUNS = { agreeing: 3, disagreeing: 9 };
+/** A figure that uses no more of its tolerance than this is left alone. */
+const CLOSE_STRAIN = 0.5;
+/** A change must take this much off the misfit, or it is as likely chance. */
+const LEAST_GAIN = 0.1;
+
+export const agrees = ({ comparison }: Attempt): boolean => comparison.figures.every((figure) => figure.agrees);
+
+/** A logarithm, so that one figure that is far out does not hide what becomes of the others. */
+const misfit = ({ comparison }: Attempt) =>
+  comparison.figures.reduce((sum, { strain }) => sum + Math.log1p(strain ** 2), 0);
+
+function isBetter(attempt: Attempt, best: Attempt): boolean {
+  if (agrees(attempt) !== agrees(best)) return agrees(attempt);
+  return misfit(attempt) < (1 - LEAST_GAIN) * misfit(best);
+}
+
+export async function fit(
+  clues: Clues,
+  attempt: (guesses: readonly Guess[]) => Promise<Attempt[]>,
+): Promise<{ best: Attempt; runs: number }> {
+  let [best] = await attempt([firstGuess(clues)]);
+  const tried = new Set([JSON.stringify(best.guess)]);
+  while (tried.size < MOST_RUNS[agrees(best) ? "agreeing" : "disagreeing"]) {
+    const next = nextGuesses(best.guess, best.comparison, clues, CLOSE_STRAIN);
+    const untried = new Map(next.map((guess) => [JSON.stringify(guess), guess]));
+    const round = [...untried].filter(([key]) => !tried.has(key)).slice(0, SIDE_BY_SIDE);
+    if (round.length === 0) break;
+    for (const [key] of round) tried.add(key);
+    const attempts = await attempt(round.map(([, guess]) => guess));
+    best = attempts.toSorted((a, b) => misfit(a) - misfit(b)).find((each) => isBetter(each, best)) ?? best;
+  }
+  return { best, runs: tried.size };
+}

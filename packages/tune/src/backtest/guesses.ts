@@ -1,0 +1,164 @@
+/** The first guess at what a history does not state, and the next ones, each led by a figure that is still off. */
+import { type TableProfile, writesPerSecond } from "../profile.js";
+import { growthOf } from "../sources/intervals.js";
+import type { Excerpt } from "./excerpt.js";
+import type { Comparison } from "./figures.js";
+import type { Guess, Span } from "./replay.js";
+import type { FigureName } from "./result.js";
+import { heapBytesAt } from "./sizes.js";
+
+export interface Clues {
+  readonly excerpt: Excerpt;
+  /** What the user stated stays as it is. */
+  readonly given: Partial<TableProfile>;
+  /** Those that the samples show. */
+  readonly holds: readonly Span[];
+}
+
+/** @param ratio observed over predicted */
+type Move = (guess: Guess, clues: Clues, ratio: number) => Partial<Guess> | undefined;
+
+/** Fewer neighbours than this behave like single rows. */
+const LEAST_BATCH = 5;
+const BATCH_STEP = 30;
+/** Of the model's rows: on fewer, a scaled run says nothing. */
+const FEWEST_UPDATED_ROWS = 10;
+/** Where the size is known, only a row's padding and the ends of pages are in doubt. */
+const MOST_FREE_SHARE = { sizeKnown: 0.08, sizeUnknown: 3 };
+const LEAST_FREE_SHARE = 0.02;
+
+const clamp = (value: number, least: number, most: number) => Math.min(most, Math.max(least, value));
+const rounded = (value: number) => Number(value.toPrecision(2));
+
+/** The cluster's xids bound a transaction's rows from below: 6,000 updates in two xids are 3,000 each at least. */
+function impliedBatch({ intervals }: Excerpt): number {
+  const busy = intervals.flatMap((interval) => {
+    const { from, to } = interval;
+    const xids = (to.nextXid ?? to.frozenXidAge ?? Number.NaN) - (from.nextXid ?? from.frozenXidAge ?? Number.NaN);
+    const rows = Math.max(...(["inserts", "updates", "deletes"] as const).map((name) => growthOf([interval], name)));
+    return rows > 0 && xids > 0 ? { rows, batch: rows / xids } : [];
+  });
+  return typicalBatch(busy);
+}
+
+/** Counters that move only in steps of 6,000 are moved by statements of 6,000 rows. */
+function stepBatch({ intervals }: Excerpt): number {
+  const divisor = (a: number, b: number): number => (b < 1 ? a : divisor(b, a % b));
+  const steps = intervals.map((interval) => growthOf([interval], "updates")).filter((rows) => rows > 0);
+  return steps.reduce(divisor, 0);
+}
+
+/** That which wrote the middle row. */
+function typicalBatch(busy: readonly { rows: number; batch: number }[]): number {
+  let left = busy.reduce((sum, { rows }) => sum + rows, 0) / 2;
+  for (const { rows, batch } of busy.toSorted((a, b) => a.batch - b.batch)) {
+    left -= rows;
+    if (left <= 0) return batch;
+  }
+  return 1;
+}
+
+export function firstGuess({ excerpt, given }: Clues): Guess {
+  const { updatedRowShare, indexedUpdateShare, rowsPerTransaction } = excerpt.profile;
+  const implied = Math.max(rowsPerTransaction, impliedBatch(excerpt));
+  const batch = implied < LEAST_BATCH ? rowsPerTransaction : Math.round(implied);
+  return { updatedRowShare, indexedUpdateShare, rowsPerTransaction: given.rowsPerTransaction ?? batch, freeShare: 0 };
+}
+
+/** Pages that are updated keep a few dead versions each until they are pruned, so fewer such pages keep fewer. */
+const skew =
+  (factor: (ratio: number) => number): Move =>
+  (guess, { excerpt: { profile, plan } }, ratio) => {
+    if (profile.updatesPerSecond === 0) return undefined;
+    const least = Math.min(1, (plan.scale > 1 ? FEWEST_UPDATED_ROWS * plan.scale : 1) / Math.max(1, profile.rows));
+    return { updatedRowShare: rounded(clamp(guess.updatedRowShare * factor(ratio), least, 1)) };
+  };
+
+/** An update is HOT if it changes no indexed column and its page has room, so one share is the other's quotient. */
+const indexedShare: Move = ({ indexedUpdateShare }, { excerpt: { profile, samples } }, ratio) => {
+  const isMeasured = samples[0].newPageUpdates !== undefined && !profile.indexedShareIsUpperBound;
+  if (samples[0].indexes === 1 || profile.updatesPerSecond === 0 || (isMeasured && ratio > 1)) return undefined;
+  const notIndexed = indexedUpdateShare === 1 ? 0.5 : (1 - indexedUpdateShare) * ratio;
+  return { indexedUpdateShare: Number(clamp(1 - notIndexed, 0, 1).toFixed(2)) };
+};
+
+/** Without the count of HOT updates, only the dead tuples tell: pruning clears those of HOT updates alone. */
+const blindIndexedShare =
+  (towards: 0 | 1): Move =>
+  ({ indexedUpdateShare: share }, { excerpt: { profile, samples } }, ratio) => {
+    if (samples[0].hotUpdates !== undefined || samples[0].indexes === 1 || profile.updatesPerSecond === 0) return;
+    return { indexedUpdateShare: share === 0 ? towards : rounded(clamp(share * ratio, 0, 1)) };
+  };
+
+const largerBatch: Move = ({ rowsPerTransaction, updatedRowShare }, { excerpt }) => {
+  const { profile, intervals } = excerpt;
+  const step = stepBatch(excerpt);
+  const most = Math.min(profile.rows * updatedRowShare, growthOf(intervals, "updates"));
+  const wanted = step >= LEAST_BATCH && step > rowsPerTransaction ? step : rowsPerTransaction * BATCH_STEP;
+  return most > rowsPerTransaction ? { rowsPerTransaction: Math.round(Math.min(wanted, most)) } : undefined;
+};
+
+/** A batch of scattered rows is to each page what single rows are. */
+const singleRows: Move = () => ({ rowsPerTransaction: 1 });
+
+const moreRoom: Move = ({ freeShare }, { excerpt: { samples, profile } }) => {
+  const isKnown = heapBytesAt(samples[0], profile.rows) !== undefined;
+  const most = isKnown ? MOST_FREE_SHARE.sizeKnown : MOST_FREE_SHARE.sizeUnknown;
+  return { freeShare: clamp(4 * freeShare, isKnown ? LEAST_FREE_SHARE : 5 * LEAST_FREE_SHARE, most) };
+};
+
+/** Through the rise to the highest sample, for as long as nearly all that died stayed. */
+const unseenHold: Move = (_, { excerpt: { intervals, samples, plan }, given, holds }) => {
+  const peak = intervals.reduce((best, { to }, at) => (to.deadTuples > intervals[best].to.deadTuples ? at : best), 0);
+  const keepsItsDead = (at: number) => {
+    const died = growthOf([intervals[at]], "updates") + growthOf([intervals[at]], "deletes");
+    return intervals[at].to.deadTuples - intervals[at].from.deadTuples >= 0.8 * died;
+  };
+  const since = ({ timeSeconds }: { timeSeconds: number }) => timeSeconds - samples[0].timeSeconds;
+  let start = peak;
+  while (start > 0 && keepsItsDead(start - 1)) start--;
+  const next = intervals[peak + 1];
+  // A rise that never ends, with no count of vacuums, may as well be a vacuum that never comes.
+  if (!keepsItsDead(peak) || (!next && samples[0].autovacuums === undefined)) return undefined;
+  const stopSeconds = next ? (since(next.from) + since(next.to)) / 2 : plan.seconds + 1;
+  const seconds = given.longestTransactionSeconds ?? stopSeconds - since(intervals[start].from);
+  const isKnown = holds.some(
+    (hold) => hold.startSeconds < stopSeconds && hold.stopSeconds >= since(intervals[peak].to),
+  );
+  return isKnown || seconds === 0 ? undefined : { hold: { startSeconds: stopSeconds - seconds, stopSeconds } };
+};
+
+const byRatio = skew((ratio) => ratio ** 1.5);
+const narrower = skew(() => 0.1);
+const wider = skew(() => 10);
+const TOO_MANY_DEAD = [byRatio, blindIndexedShare(0), singleRows, moreRoom];
+const TOO_FEW_DEAD = [blindIndexedShare(1), byRatio, unseenHold, largerBatch, moreRoom];
+
+/** For each figure, what to try if the model's is too high, and what if it is too low. The likeliest come first. */
+const MOVES: Record<FigureName, readonly [readonly Move[], readonly Move[]]> = {
+  deadTuples: [TOO_MANY_DEAD, TOO_FEW_DEAD],
+  meanDeadTuples: [TOO_MANY_DEAD, TOO_FEW_DEAD],
+  vacuums: [TOO_MANY_DEAD, TOO_FEW_DEAD],
+  hotShare: [
+    [largerBatch, indexedShare, unseenHold, wider],
+    [singleRows, indexedShare, narrower, moreRoom],
+  ],
+  growth: [
+    [singleRows, narrower, moreRoom, blindIndexedShare(0)],
+    [largerBatch, unseenHold, wider, blindIndexedShare(1)],
+  ],
+};
+
+/** The most strained figure leads, and the others follow in turn. */
+export function nextGuesses(guess: Guess, { figures }: Comparison, clues: Clues, leastStrain: number): Guess[] {
+  if (writesPerSecond(clues.excerpt.profile) === 0) return [];
+  return figures
+    .filter(({ strain }) => strain > leastStrain)
+    .toSorted((a, b) => b.strain - a.strain)
+    .flatMap(({ name, observed, predicted }) => {
+      const ratio = clamp(predicted > 0 ? observed / predicted : Number.POSITIVE_INFINITY, 0.05, 20);
+      return MOVES[name][predicted > observed ? 0 : 1].flatMap((move) => move(guess, clues, ratio) ?? []);
+    })
+    .filter((change) => !Object.keys(change).some((name) => name in clues.given))
+    .map((change) => ({ ...guess, ...change }));
+}
