@@ -1,9 +1,9 @@
 import { cpus, loadavg, totalmem } from "node:os";
 import { alignColumns, formatBytes, formatCount, formatDuration } from "@mvcc-lab/lab";
-import type { Estimate } from "./estimate.js";
+import { type Estimate, estimate, perSecond, ratio, type Series } from "./estimate.js";
 
 export interface Figure extends Estimate {
-  readonly unit: "us" | "perSecond" | "ratio" | "bytes";
+  readonly unit: "us" | "perSecond" | "ratio" | "bytes" | "count";
   /** What the figure is held to, if anything. */
   readonly atLeast?: number;
   readonly atMost?: number;
@@ -22,6 +22,15 @@ export interface Table {
   readonly skipped?: readonly string[];
 }
 
+export const rate = (transactionUs: Series): Figure => ({ ...perSecond(estimate(transactionUs)), unit: "perSecond" });
+
+/** How many times as fast as the other, round by round. */
+export const speedUp = (otherUs: Series, us: Series, atLeast?: number): Figure => ({
+  ...ratio(otherUs, us),
+  unit: "ratio",
+  atLeast,
+});
+
 export function describeHost(): string {
   const processors = `${cpus().length} x ${cpus()[0]?.model ?? "unknown processor"}`;
   const software = `${process.platform} ${process.arch}, Node ${process.version}`;
@@ -36,6 +45,7 @@ const FORMATS: Record<Figure["unit"], (value: number) => string> = {
   perSecond: (rate) => `${formatCount(Number(rate.toPrecision(3)))}/s`,
   ratio: (times) => `${times.toFixed(2)}x`,
   bytes: formatBytes,
+  count: formatCount,
 };
 
 function formatFigure(figure: Figure | undefined): string {

@@ -78,14 +78,20 @@ export const SERVERS: Record<Engine, Server> = {
   },
 };
 
-/**
- * Microseconds a transaction, or why there is no figure.
- * @param givenUrl the user's own server, whose settings are left alone. Without it, the throwaway one is used
- */
-export async function timeServer(server: Server, givenUrl: string | undefined): Promise<Estimate | string> {
+type Urls = Partial<Record<Server["flag"], string>>;
+
+/** The user's own server, or else the throwaway one. */
+export const urlOf = ({ flag, variable }: Server, given: Urls): string | undefined =>
+  given[flag] ?? process.env[variable];
+
+export const howToName = ({ title, flag }: Server): string =>
+  `no ${title} was named: run .ci/servers npm run bench, or npm run bench -- --${flag} URL`;
+
+/** Microseconds a transaction, or why there is no figure. The settings of the user's own server are left alone. */
+export async function timeServer(server: Server, given: Urls): Promise<Estimate | string> {
   const { title, flag, flushing } = server;
-  const url = givenUrl ?? process.env[server.variable];
-  if (!url) return `no ${title} was named: run .ci/servers npm run bench, or npm run bench -- --${flag} URL`;
+  const url = urlOf(server, given);
+  if (!url) return howToName(server);
   const connection = await server.open(url);
   const send = async (statements: readonly string[]) => {
     for (const sql of statements) await connection.query(sql);
@@ -95,7 +101,7 @@ export async function timeServer(server: Server, givenUrl: string | undefined): 
   try {
     const [{ flushes }] = await connection.query(flushing.query);
     if (flushes === "1") {
-      if (givenUrl) return `${title} flushes its log: if its data can be lost, run ${flushing.off.join("; ")}`;
+      if (given[flag]) return `${title} flushes its log: if its data can be lost, run ${flushing.off.join("; ")}`;
       restore = flushing.on;
       await send(flushing.off);
     }

@@ -12,7 +12,7 @@ import {
 } from "../account.js";
 import { estimate, inTurns, ratio } from "../estimate.js";
 import type { Figure, Row } from "../report.js";
-import { timeRun } from "../time-run.js";
+import { playRun, timeRun } from "../time-run.js";
 import type { Suite } from "./suite.js";
 
 const TRANSACTIONS = 200_000;
@@ -61,8 +61,8 @@ async function growth(engine: Engine, shape: Shape, rounds: number): Promise<Row
 async function quietMonth(engine: Engine, rounds: number): Promise<Figure> {
   const transactions = 1000;
   const workload = { ...accountWorkload(ROWS, [client(PLAIN_UPDATE, { transactions })]), duration: "30d" };
-  const { mean, margin } = await timeRun(engine, workload, rounds);
-  return { mean: mean * transactions, margin, unit: "us", atMost: MAX_QUIET_MONTH_US };
+  const { runUs } = await inTurns(rounds, { runUs: async () => (await playRun(engine, workload)).runUs });
+  return { ...estimate(runUs), unit: "us", atMost: MAX_QUIET_MONTH_US };
 }
 
 export const scale: Suite = async function* ({ rounds }) {
