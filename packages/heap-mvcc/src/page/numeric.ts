@@ -10,22 +10,37 @@ const SPECIALS = new Map([
   ["-Infinity", 0xf000],
 ]);
 const DECIMALS_PER_DIGIT = 4;
+const ZERO = 0x30;
 
 /** The 16-bit words that follow the varlena header. */
 export function numericWords(text: string): number[] {
   const special = SPECIALS.get(text);
   if (special !== undefined) return [special];
-  const [whole, fraction = ""] = text.replace("-", "").split(".");
-  const wholeDigits = Math.ceil(whole.length / DECIMALS_PER_DIGIT);
-  const padded = whole.padStart(wholeDigits * DECIMALS_PER_DIGIT, "0") + fraction;
-  const all = (padded.match(/.{1,4}/g) ?? []).map((group) => Number(group.padEnd(DECIMALS_PER_DIGIT, "0")));
-  const first = all.findIndex((digit) => digit !== 0);
-  const digits = first < 0 ? [] : all.slice(first, all.findLastIndex((digit) => digit !== 0) + 1);
-  const weight = first < 0 ? 0 : wholeDigits - 1 - first;
-  const negative = first >= 0 && text.startsWith("-");
-  const scale = fraction.length;
+  const start = text.startsWith("-") ? 1 : 0;
+  const point = text.includes(".") ? text.indexOf(".") : text.length;
+  const scale = Math.max(0, text.length - point - 1);
+  const digits: number[] = [];
+  let weight = Math.ceil((point - start) / DECIMALS_PER_DIGIT) - 1;
+  for (let at = point - (weight + 1) * DECIMALS_PER_DIGIT; at < text.length; at += DECIMALS_PER_DIGIT) {
+    if (at === point) at++;
+    const digit = digitAt(text, at, start);
+    if (digit === 0 && digits.length === 0) weight--;
+    else digits.push(digit);
+  }
+  while (digits.at(-1) === 0) digits.pop();
+  if (digits.length === 0) weight = 0;
+  const negative = start > 0 && digits.length > 0;
   if (scale > 63 || weight > 63 || weight < -64) return [(negative ? LONG_NEGATIVE : 0) | scale, weight, ...digits];
   return [SHORT | (negative ? SHORT_NEGATIVE : 0) | (scale << 7) | (weight & 0x7f), ...digits];
+}
+
+/** Four decimals as one digit. Those before `start`, or past the end of the text, are zeros. */
+function digitAt(text: string, from: number, start: number): number {
+  let digit = 0;
+  for (let at = from; at < from + DECIMALS_PER_DIGIT; at++) {
+    digit = 10 * digit + (at >= start && at < text.length ? text.charCodeAt(at) - ZERO : 0);
+  }
+  return digit;
 }
 
 export function readNumeric(view: DataView, at: number, end: number): string {
