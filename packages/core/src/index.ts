@@ -20,6 +20,7 @@ export * from "./metrics.js";
 export * from "./random.js";
 export * from "./sequence-counters.js";
 export * from "./settings.js";
+export * from "./shortcuts.js";
 export * from "./storage/buffer-pool.js";
 export * from "./storage/clock-sweep.js";
 export * from "./storage/disk.js";

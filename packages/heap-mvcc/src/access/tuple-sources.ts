@@ -1,13 +1,13 @@
 /** The ways to find a table's visible tuples. A source keeps the page that it stands on pinned, against pruning. */
-import type { KeyRange, Page } from "@mvcc-lab/core";
+import { type KeyRange, type Page, shortcuts } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
-import { ALL_DEAD, chainStart, findVisible, prefetchChain } from "../heap/hot-chain.js";
+import { ALL_DEAD, chainStart, findVisible, isKeptForOthers, prefetchChain } from "../heap/hot-chain.js";
 import { pruneIfWorthwhile } from "../heap/prune.js";
 import { markAfterRead } from "../heap/vacuum-page.js";
 import { IndexScan } from "../indexes/index-scan.js";
 import { makeTid, NO_TID, PAGE_BYTES, scratchPage, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
-import { tupleAt } from "../page/heap-page.js";
+import { MAX_TUPLES_PER_PAGE, tupleAt } from "../page/heap-page.js";
 import { PD_ALL_VISIBLE, pageFlags, slotCount } from "../page/slotted-page.js";
 import { pageTarget, WHOLE_RELATION } from "../ssi/predicate-locks.js";
 import type { BufferRing } from "../storage/buffer-ring.js";
@@ -158,6 +158,7 @@ export class IndexSource implements TupleSource {
       this.slot = skipsHeap ? this.peek(tid) : this.fetch(tid);
       if (this.slot > 0) return "row";
       if (this.slot === ALL_DEAD) this.scan.killLast();
+      else if (shortcuts.enabled && !this.isIndexOnly && !backend.serializable) this.passDeletedRun();
     }
   }
 
@@ -179,6 +180,27 @@ export class IndexSource implements TupleSource {
     const slot = findVisible(backend, table, pin.page, tidSlot(tid));
     if (slot > 0) table.statistics.indexRows++;
     return slot;
+  }
+
+  /**
+   * A shortcut. While an old snapshot keeps the head of a queue, every claim fetches thousands of deleted rows.
+   * Those that come next on the pinned page are counted and passed at once, up to the next look at the slice.
+   */
+  private passDeletedRun(): void {
+    const { backend, scan } = this;
+    const { view, number: block } = this.pin.page;
+    const most = FETCHES_PER_SLICE_CHECK - 1 - (this.fetches % FETCHES_PER_SLICE_CHECK);
+    const pageStart = makeTid(block, 0);
+    let length = 0;
+    for (; length < most; length++) {
+      const slot = scan.peek(length) - pageStart;
+      if (slot < 1 || slot > MAX_TUPLES_PER_PAGE || !isKeptForOthers(backend, view, slot)) break;
+    }
+    scan.skip(length);
+    this.fetches += length;
+    if (scan.killedAhead > 0) backend.counters.skipIndexEntries(scan.takeKilledPassed());
+    backend.counters.versionsExamined += length;
+    backend.machine.work.versionsChecked += length;
   }
 
   /** The server takes the values from the entry. The heap has the same ones, so they are read there, at no cost. */

@@ -5,7 +5,24 @@ import type { HeapTable } from "../catalog/relations.js";
 import { makeTid } from "../page/bytes.js";
 import { MAX_TUPLES_PER_PAGE, prefetchTuple, tupleAt } from "../page/heap-page.js";
 import { LP_REDIRECT, linePointer, linePointerAt, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
-import { ctidSlot, infomask, isFrozen, isHeapOnly, isHotUpdated, xmin } from "../page/tuple-header.js";
+import {
+  ctidSlot,
+  HEAP_ONLY,
+  HOT_UPDATED,
+  infomask,
+  infomask2,
+  isFrozen,
+  isHeapOnly,
+  isHotUpdated,
+  rawXmax,
+  XMAX_COMMITTED,
+  XMAX_INVALID,
+  XMAX_IS_MULTI,
+  XMAX_LOCK_ONLY,
+  XMIN_COMMITTED,
+  xmin,
+} from "../page/tuple-header.js";
+import { precedes } from "../page/xid.js";
 import type { HeapFile } from "../storage/heap-file.js";
 import { fateOf, isSurelyDead, mayBeLive, updaterOf } from "../visibility/tuple-fate.js";
 import { judgeVisibility } from "../visibility/visibility.js";
@@ -14,6 +31,8 @@ import { judgeVisibility } from "../visibility/visibility.js";
 const NOT_FOUND = 0;
 export const ALL_DEAD = -1;
 
+const BOTH_COMMITTED = XMIN_COMMITTED | XMAX_COMMITTED;
+const NO_PLAIN_DELETER = XMAX_INVALID | XMAX_LOCK_ONLY | XMAX_IS_MULTI;
 const MAX_POINTER_BYTES = linePointerAt(MAX_TUPLES_PER_PAGE + 1);
 
 /** The slot of the chain's first tuple, or zero if the root leads nowhere. */
@@ -62,6 +81,19 @@ export function findVisible(backend: Backend, table: HeapTable, page: Page, root
     slot = chainNext(backend, view, tuple);
   }
   return allDead ? ALL_DEAD : NOT_FOUND;
+}
+
+/**
+ * Whether the chain is one tuple whose hint bits show that it was deleted before the snapshot, but which an older
+ * snapshot may need. `findVisible` would examine it, change nothing, and answer NOT_FOUND.
+ */
+export function isKeptForOthers(backend: Backend, view: DataView, root: number): boolean {
+  const tuple = tupleAt(view, root);
+  if (tuple === 0 || infomask2(view, tuple) & (HEAP_ONLY | HOT_UPDATED)) return false;
+  if ((infomask(view, tuple) & (BOTH_COMMITTED | NO_PLAIN_DELETER)) !== BOTH_COMMITTED) return false;
+  const oldest = backend.snapshot.xmin;
+  const deleter = rawXmax(view, tuple);
+  return precedes(xmin(view, tuple), oldest) && precedes(deleter, oldest) && !backend.isBehindHorizon(deleter);
 }
 
 /** A version that is live or may turn out so, and would therefore clash with a new row of the same key. */

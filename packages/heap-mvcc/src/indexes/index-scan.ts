@@ -12,13 +12,15 @@ import {
   nextPage,
   previousPage,
 } from "../btree/btree-page.js";
-import { heapTid, heapTids, tidCount } from "../btree/index-tuple.js";
+import { heapTids, tidCount, tidPosition } from "../btree/index-tuple.js";
 import type { HeapIndex } from "../catalog/relations.js";
-import { NO_TID, scratchPage, type Tid } from "../page/bytes.js";
-import { itemAt, slotCount } from "../page/slotted-page.js";
+import { NO_TID, readTid, scratchPage, TID_BYTES, type Tid } from "../page/bytes.js";
+import { itemAt, LP_DEAD, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
 import { pageTarget, WHOLE_RELATION } from "../ssi/predicate-locks.js";
 
 const KEY_BYTES = 64;
+/** Most ranges end within so many items. The end of a longer one is searched for. */
+const STEPS_BEFORE_SEARCH = 3;
 const NO_RANGES: readonly KeyRange[] = [];
 
 /** Enough for the value as it is stored, with its header and padding. jsonb can take four times its text. */
@@ -95,6 +97,16 @@ export class IndexScan {
     const passed = this.killedAhead - stillAhead;
     this.killedAhead = stillAhead;
     return passed;
+  }
+
+  /** What `next` would give after so many other calls, or NO_TID if that is not on this leaf. */
+  peek(ahead: number): Tid {
+    return this.returned + ahead < this.count ? this.tids[this.returned + ahead] : NO_TID;
+  }
+
+  /** Passes over TIDs that `peek` has given. */
+  skip(count: number): void {
+    this.returned += count;
   }
 
   /** No version of the row that `next` last gave can be seen by anyone. */
@@ -215,33 +227,55 @@ export class IndexScan {
     if (backend.serializable && this.locksPredicates) {
       backend.ssi.lock(backend, tree.predicateLocks, pageTarget(leaf.number));
     }
-    let slot = from;
-    if (this.isForward) {
-      const bound = this.upperBound();
-      const last = slotCount(view);
-      for (; slot <= last && tree.compareToEntry(bound, view, itemAt(view, slot)) > 0; slot++) this.take(view, slot);
-      const goesOn = slot > last && !isRightmost(view) && tree.isPastPivot(bound, view, itemAt(view, HIGH_KEY));
-      this.following = goesOn ? nextPage(view) : NO_PAGE;
-    } else {
-      const first = firstDataSlot(view);
-      for (; slot >= first && tree.compareToEntry(this.low, view, itemAt(view, slot)) < 0; slot--)
-        this.take(view, slot);
-      this.following = slot < first ? previousPage(view) : NO_PAGE;
-    }
-    backend.machine.work.indexSteps += Math.abs(slot - from);
+    const stop = this.isForward ? this.takeForward(view, from) : this.takeBackward(view, from);
+    backend.machine.work.indexSteps += Math.abs(stop - from);
   }
 
-  private take(view: DataView, slot: number): void {
-    if (isMarkedDead(view, slot)) {
-      this.killedMet++;
-      this.killedAhead++;
-      return;
+  /** Returns the first slot that is beyond the range, or beyond the leaf. */
+  private takeForward(view: DataView, from: number): number {
+    const { tree } = this;
+    const bound = this.upperBound();
+    const last = slotCount(view);
+    let stop = from;
+    while (stop <= last && tree.compareToEntry(bound, view, itemAt(view, stop)) > 0) {
+      stop = stop < from + STEPS_BEFORE_SEARCH ? stop + 1 : tree.searchLeaf(bound, view);
     }
-    const item = itemAt(view, slot);
-    for (let position = 0, count = tidCount(view, item); position < count; position++) {
-      this.tids[this.count] = heapTid(view, item, position);
-      this.killedBefore[this.count] = this.killedMet;
-      this.slots[this.count++] = slot;
+    this.take(view, from, stop, 1);
+    const goesOn = stop > last && !isRightmost(view) && tree.isPastPivot(bound, view, itemAt(view, HIGH_KEY));
+    this.following = goesOn ? nextPage(view) : NO_PAGE;
+    return stop;
+  }
+
+  private takeBackward(view: DataView, from: number): number {
+    const { tree, low } = this;
+    const first = firstDataSlot(view);
+    let stop = from;
+    while (stop >= first && tree.compareToEntry(low, view, itemAt(view, stop)) < 0) {
+      stop = stop > from - STEPS_BEFORE_SEARCH ? stop - 1 : tree.searchLeaf(low, view) - 1;
     }
+    this.take(view, from, stop, -1);
+    this.following = stop < first ? previousPage(view) : NO_PAGE;
+    return stop;
+  }
+
+  private take(view: DataView, from: number, stop: number, step: number): void {
+    const { tids, slots, killedBefore } = this;
+    let count = 0;
+    for (let slot = from; slot !== stop; slot += step) {
+      const pointer = linePointer(view, slot);
+      if (lpState(pointer) === LP_DEAD) {
+        this.killedMet++;
+        this.killedAhead++;
+        continue;
+      }
+      const item = lpOffset(pointer);
+      let at = tidPosition(view, item, 0);
+      for (const end = count + tidCount(view, item); count < end; at += TID_BYTES) {
+        tids[count] = readTid(view, at);
+        killedBefore[count] = this.killedMet;
+        slots[count++] = slot;
+      }
+    }
+    this.count = count;
   }
 }

@@ -2,14 +2,14 @@
  * Closing the gaps that pruned tuples leave.
  *
  * PostgreSQL packs the survivors against the end of the page in slot order, which moves kilobytes for nearly every
- * update of a full page. Which tuple lies where matters only to someone who looks at the page. So the lab fills a gap
+ * update of a full page. Which tuple lies where matters only to someone who looks at the page. So, as a shortcut, the lab fills a gap
  * with the lowest tuple where that fits exactly, and puts the tuples in order when it shows the page.
  *
  *     before      free | new | 3 | gap | 1 |
  *     stored      free       | 3 | new | 1 |
  *     shown       free       | new | 3 | 1 |
  */
-import type { Page } from "@mvcc-lab/core";
+import { type Page, shortcuts } from "@mvcc-lab/core";
 import { copyBytes, maxAlign, PAGE_BYTES, scratchPage } from "./bytes.js";
 import { tupleAt } from "./heap-page.js";
 import {
@@ -31,6 +31,7 @@ const before = scratchPage();
 
 /** Gives the slot's tuple back to the free space, if that takes one move at most. The caller then resets the slot. */
 export function fillGap(view: DataView, slot: number): boolean {
+  if (!shortcuts.enabled) return false;
   const gap = linePointer(view, slot);
   const size = maxAlign(lpLength(gap));
   const lowest = upper(view);

@@ -1,5 +1,5 @@
 /** What only heap pages do with their line pointers: indexes point at them, so they are reused but never renumbered. */
-import { prefetchRow } from "@mvcc-lab/core";
+import { prefetchRow, shortcuts } from "@mvcc-lab/core";
 import {
   freeBytes,
   freeSlotHint,
@@ -28,7 +28,7 @@ export function nextFreeSlot(view: DataView): number {
 
 /** The one after the last, if none is unused. */
 function firstUnusedSlot(view: DataView): number {
-  let slot = Math.max(1, freeSlotHint(view));
+  let slot = shortcuts.enabled ? Math.max(1, freeSlotHint(view)) : 1;
   for (const count = slotCount(view); slot <= count && linePointer(view, slot) !== LP_UNUSED; ) slot++;
   return slot;
 }

@@ -9,6 +9,7 @@ import {
 import { BTree } from "../btree/btree.js";
 import { TreeCursor } from "../btree/tree-cursor.js";
 import type { Meters } from "../metrics.js";
+import type { Block } from "../pages/block.js";
 import { compareBytes, readUint48 } from "../records/bytes.js";
 import { codecFor, unsigned } from "../records/codecs.js";
 import { InstantLayout } from "../records/instant-layout.js";
@@ -195,7 +196,7 @@ export class ClusteredIndex extends UndoIndex {
   }
 
   /** The transaction that wrote the cursor's record. */
-  writerAt({ block, record }: TreeCursor): number {
+  writerAt(block: Block, record: number): number {
     return readUint48(block.bytes, this.tree.leaf.offsetOf(block.bytes, record, this.trxIdField));
   }
 

@@ -15,6 +15,7 @@ import {
   firstLockOn,
   GAP,
   grant,
+  grantIfUnlocked,
   INSERT_INTENTION,
   RECORD_ONLY,
   type RecordLock,
@@ -42,10 +43,11 @@ export class LockSystem {
 
   lock(trx: LockOwner, block: Block, heapNumber: number, mode: number): LockOutcome {
     this.machine.work.rowLocks++;
-    if (!block.firstLock) {
-      grant(trx, block, heapNumber, mode);
-      return "granted";
-    }
+    return grantIfUnlocked(trx, block, heapNumber, mode) ? "granted" : this.lockAgain(trx, block, heapNumber, mode);
+  }
+
+  /** For a record on which someone, perhaps the transaction itself, has or awaits a lock. */
+  private lockAgain(trx: LockOwner, block: Block, heapNumber: number, mode: number): LockOutcome {
     // The record and its gap may be held as two locks, and the gap is there for the taking.
     const isNextKey = heapNumber !== SUPREMUM_HEAP_NUMBER && !(mode & (GAP | RECORD_ONLY));
     const held = findHeld(trx, block, heapNumber, isNextKey ? mode | RECORD_ONLY : mode);

@@ -24,7 +24,7 @@ export class RecordLock {
   mode = SHARED;
   waiting = false;
   next: RecordLock | undefined = undefined;
-  private words = new Int32Array(16);
+  private readonly words: number[] = [];
   private wordsUsed = 0;
 
   constructor(readonly trx: LockOwner) {}
@@ -35,8 +35,7 @@ export class RecordLock {
 
   add(heapNumber: number): void {
     const word = heapNumber >> 5;
-    if (word >= this.words.length) this.words = Int32Array.from({ length: 2 * word }, (_, at) => this.words[at] ?? 0);
-    while (this.wordsUsed <= word) this.words[this.wordsUsed++] = 0;
+    if (word >= this.wordsUsed) this.extendTo(word);
     this.words[word] |= 1 << heapNumber;
     this.trx.rowsLocked++;
   }
@@ -71,6 +70,10 @@ export class RecordLock {
     relink(this.block as Block, this, this.next);
     this.block = undefined;
     this.trx.lockObjects--;
+  }
+
+  private extendTo(word: number): void {
+    while (this.wordsUsed <= word) this.words[this.wordsUsed++] = 0;
   }
 }
 
@@ -125,6 +128,25 @@ export function grant(trx: LockOwner, block: Block, heapNumber: number, requeste
   }
   if (similar && !hasWaiter) similar.add(heapNumber);
   else trx.newLock().enqueue(block, mode, heapNumber);
+}
+
+/** The usual request, which one look at the queue settles: nobody has or awaits a lock on the record. */
+export function grantIfUnlocked(trx: LockOwner, block: Block, heapNumber: number, requested: number): boolean {
+  const mode = modeOn(heapNumber, requested);
+  let similar: RecordLock | undefined;
+  for (let lock = firstLockOn(block); lock !== undefined; lock = lock.next) {
+    if (lock.covers(heapNumber)) return false;
+    if (lock.trx === trx && lock.mode === mode && !lock.waiting) similar ??= lock;
+  }
+  if (similar) similar.add(heapNumber);
+  else trx.newLock().enqueue(block, mode, heapNumber);
+  return true;
+}
+
+/** Whether another transaction has or awaits a lock on the page. */
+export function hasRivalOn(trx: LockOwner, block: Block): boolean {
+  for (let lock = firstLockOn(block); lock; lock = lock.next) if (lock.trx !== trx) return true;
+  return false;
 }
 
 export function enqueueWaiting(trx: LockOwner, block: Block, heapNumber: number, mode: number): void {

@@ -66,8 +66,10 @@ export class RecordLayout {
   readonly leadingWords: number;
 
   private readonly fixedBytes: readonly number[];
-  /** Where each field starts, and the last ends, in a record without nulls. Negative after a field of varying length. */
-  private readonly fixedOffsets: number[] = [0];
+  /** What the fields of fixed length take before each field, and before the record's end. */
+  private readonly fixedBefore: number[] = [0];
+  /** The other fields, and then the record's end. */
+  private readonly varying: number[] = [];
   /** Each field's place among the null bits, or -1. */
   private readonly nullBits: readonly number[];
   private readonly wordNullBits: number;
@@ -92,8 +94,10 @@ export class RecordLayout {
     this.codecs = fields.map(({ codec }) => codec);
     this.fixedBytes = fields.map(({ codec }) => codec.fixedBytes);
     for (const [field, bytes] of this.fixedBytes.entries()) {
-      this.fixedOffsets.push(bytes > 0 && this.fixedOffsets[field] >= 0 ? this.fixedOffsets[field] + bytes : -1);
+      this.fixedBefore.push(this.fixedBefore[field] + bytes);
+      if (bytes === 0) this.varying.push(field);
     }
+    this.varying.push(fields.length);
     this.nullBits = fields.map(({ nullable }) => (nullable ? nullBit++ : -1));
     this.mayBeLong = fields.map(({ codec }) => codec.maxBytes > MAX_SHORT_FIELD_BYTES);
     this.baseHeaderBytes = RECORD_HEADER_BYTES + countBytes + Math.ceil(nullableCount / 8);
@@ -127,11 +131,14 @@ export class RecordLayout {
   /** Where a field's data starts. */
   offsetOf(bytes: Buffer, origin: number, target: number): number {
     this.headerRead = this.baseHeaderBytes;
-    const fixedOffset = this.fixedOffsets[target];
-    if (fixedOffset >= 0 && !this.mayHaveNulls(bytes, origin)) return origin + fixedOffset;
+    const { varying } = this;
     let at = origin;
-    for (let field = 0; field < target; field++) at += storedBytes(this.measureField(bytes, origin, field));
-    return at;
+    if (this.mayHaveNulls(bytes, origin)) {
+      for (let field = 0; field < target; field++) at += storedBytes(this.measureField(bytes, origin, field));
+      return at;
+    }
+    for (let each = 0; varying[each] < target; each++) at += storedBytes(this.readLength(bytes, origin, varying[each]));
+    return at + this.fixedBefore[target];
   }
 
   /** Points the image at a record. */
@@ -214,8 +221,10 @@ export class RecordLayout {
   /** Fields must be measured in order. */
   private measureField(bytes: Buffer, origin: number, field: number): number {
     if (this.isNull(bytes, origin, field)) return NULL_LENGTH;
-    const fixedBytes = this.fixedBytes[field];
-    if (fixedBytes > 0) return fixedBytes;
+    return this.fixedBytes[field] || this.readLength(bytes, origin, field);
+  }
+
+  private readLength(bytes: Buffer, origin: number, field: number): number {
     const first = bytes[origin - ++this.headerRead];
     if (first < TWO_BYTE_LENGTH || !this.mayBeLong[field]) return first;
     const second = bytes[origin - ++this.headerRead];

@@ -217,6 +217,12 @@ export class UndoCursor implements Cursor {
         else if (isLocking && endsRange) walk.cursor.store();
         return "row";
       }
+      if (visit === "skip" && isLocking && !mayMeetOwnWrites) {
+        const run = lockingRead.deletedRun.pass(RECORDS_PER_PAUSE - 1 - ((passed - 1) % RECORDS_PER_PAUSE));
+        machine.work.indexSteps += run;
+        machine.work.versionsChecked += run;
+        passed += run;
+      }
       if (passed % RECORDS_PER_PAUSE === 0 && !endsRange && walk.cursor.onUserRecord) {
         walk.pause("paused-after");
         if (machine.payIfSliceIsOver() === "wait") return "wait";

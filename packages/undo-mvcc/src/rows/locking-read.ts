@@ -8,6 +8,7 @@ import type { TreeCursor } from "../btree/tree-cursor.js";
 import type { UndoIndex } from "../dictionary/indexes.js";
 import { lockWaitTimeout } from "../errors.js";
 import { EXCLUSIVE, GAP, NEXT_KEY, RECORD_ONLY, SHARED } from "../locks/record-lock.js";
+import { DeletedRun } from "./deleted-run.js";
 import type { RecordLocker } from "./record-locking.js";
 import type { ScanContext, Visit } from "./scan-context.js";
 
@@ -15,6 +16,7 @@ export class LockingRead {
   readonly strength: number;
   /** A shared lock on a covering entry is enough to keep its columns still. */
   readonly locksRow: boolean;
+  readonly deletedRun: DeletedRun;
   private readonly isSelect: boolean;
   private readonly waitPolicy: WaitPolicy;
   /** A SELECT pushes its range down to the index, unless that covers it, and so stops short of the row beyond the range. */
@@ -35,6 +37,7 @@ export class LockingRead {
     this.waitPolicy = intent.kind === "lock" ? intent.waitPolicy : "wait";
     this.locksRow = !(scan.secondary && scan.isCovering && isShared);
     this.checksRangeInIndex = isSelect && !scan.isCovering && scan.plan.direction === "forward";
+    this.deletedRun = new DeletedRun(scan, locker, this.strength, this.waitPolicy);
   }
 
   enterRange(): void {

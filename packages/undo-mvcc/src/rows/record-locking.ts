@@ -8,6 +8,7 @@ import type { SecondaryIndex } from "../dictionary/secondary-index.js";
 import { recordChanged } from "../errors.js";
 import type { LockOutcome, LockSystem } from "../locks/lock-system.js";
 import { EXCLUSIVE, findHeld, GAP, grant, RECORD_ONLY } from "../locks/record-lock.js";
+import type { Block } from "../pages/block.js";
 import { maxTrxIdOf } from "../pages/index-page.js";
 import type { ActiveWriters } from "../transactions/active-writers.js";
 import type { Trx } from "../transactions/trx.js";
@@ -22,10 +23,15 @@ export class RecordLocker {
 
   implicitHolder(asker: Trx, index: UndoIndex, at: TreeCursor): Trx | undefined {
     const { writers } = this;
-    if (index instanceof ClusteredIndex) return writers.find(index.writerAt(at));
+    if (index instanceof ClusteredIndex) return writers.find(index.writerAt(at.block, at.record));
     return writers.hasAnyUpTo(maxTrxIdOf(at.block))
       ? this.versions.activeWriterOf(index as SecondaryIndex, at, asker)
       : undefined;
+  }
+
+  /** False if the record is older than every active transaction, and so has no implicit holder. */
+  mayHaveWriter(index: UndoIndex, block: Block, record: number): boolean {
+    return this.writers.hasAnyUpTo(index instanceof ClusteredIndex ? index.writerAt(block, record) : maxTrxIdOf(block));
   }
 
   /** Locks the record or supremum at the cursor. */
@@ -39,7 +45,7 @@ export class RecordLocker {
         const implicit = EXCLUSIVE | RECORD_ONLY;
         if (!findHeld(holder, block, heapNumber, implicit)) grant(holder, block, heapNumber, implicit);
       } else if (trx.view.isOpen && !(mode & GAP) && trx.settings.innodb_snapshot_isolation) {
-        const isNewer = index instanceof ClusteredIndex && !trx.view.judge(index.writerAt(at)).visible;
+        const isNewer = index instanceof ClusteredIndex && !trx.view.judge(index.writerAt(block, at.record)).visible;
         if (isNewer) throw recordChanged(index.table.name);
       }
     }
