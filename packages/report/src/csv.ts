@@ -1,4 +1,4 @@
-import { definitionsOf, type SweepResult, valueOn } from "@mvcc-lab/lab/sweep";
+import { definitionsOf, type SweepResult, type SweepRow, tableDefinitionsOf, valueOn } from "@mvcc-lab/lab/sweep";
 import { printable, type RunResult } from "@mvcc-lab/lab/toolkit";
 import { stringify } from "csv-stringify/sync";
 
@@ -19,16 +19,23 @@ export function formatSamplesCsv({ runs, partial }: RunResult): string {
   });
 }
 
-/** A row for each engine and combination, with every metric. Text that a spreadsheet would run is escaped. */
+/** A row for each engine and combination, with every metric and then each table's. Text that a spreadsheet would run is escaped. */
 export function formatSweepCsv(sweep: SweepResult): string {
   const { axes, seeds, rows, runs, plannedRuns } = sweep;
   const statistics = seeds.length > 1 ? (["mean", "min", "max"] as const) : (["mean"] as const);
-  const figures = [...definitionsOf(sweep)].flatMap(([name, { basis }]) =>
-    statistics.map((statistic) => {
-      const marks = [statistic !== "mean" && statistic, basis === "modelled" && basis].filter(Boolean);
-      return { name, statistic, title: marks.length > 0 ? `${name} (${marks.join(", ")})` : name };
-    }),
-  );
+  const columnsFor = (definitions: ReturnType<typeof definitionsOf>, table?: string) =>
+    [...definitions].flatMap(([name, { basis }]) =>
+      statistics.map((statistic) => {
+        const marks = [statistic !== "mean" && statistic, basis === "modelled" && basis].filter(Boolean);
+        const path = table === undefined ? name : `tables.${table}.${name}`;
+        const read = (row: SweepRow) =>
+          (table === undefined ? row : row.tables?.find((each) => each.name === table))?.[statistic][name];
+        return { read, title: marks.length > 0 ? `${path} (${marks.join(", ")})` : path };
+      }),
+    );
+  const tables = new Set(rows.flatMap((row) => row.tables?.map(({ name }) => name) ?? []));
+  const ofTables = tableDefinitionsOf(sweep);
+  const figures = [...columnsFor(definitionsOf(sweep)), ...[...tables].flatMap((table) => columnsFor(ofTables, table))];
   const ownTitles = ["seeds", "best", ...figures.map(({ title }) => title), "partial"];
   const axisTitles = axes.map(({ name }) => (["engine", ...ownTitles].includes(name) ? `${name} (varied)` : name));
   // As a number, -1 is not taken for a formula.
@@ -38,7 +45,7 @@ export function formatSweepCsv(sweep: SweepResult): string {
     ...axes.map((axis) => plain(valueOn(row.values, axis))),
     row.seeds,
     String(row.best),
-    ...figures.map(({ name, statistic }) => row[statistic][name]),
+    ...figures.map(({ read }) => read(row)),
     String(runs.length < plannedRuns),
   ]);
   return stringify([["engine", ...axisTitles, ...ownTitles], ...records], {

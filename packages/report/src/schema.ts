@@ -45,6 +45,8 @@ const workload = z.looseObject({
 
 const failures = listOf({ client: text, code: text, message: text, count: whole, firstAtSeconds: amount });
 const leftOut = listOf({ kind: text, name: text, table: text.optional(), effect: text }).optional();
+const table = z.object({ name: text }).catchall(z.number());
+const tables = z.array(table.extend({ partitions: z.array(table).optional() })).optional();
 const header = { version: text, partial: z.boolean() };
 const simulated = { ...header, workload, costs: byName(amount) };
 const plugins = byName(text).optional();
@@ -58,6 +60,8 @@ const run = z.looseObject({
     elapsedSeconds: amount,
     metrics: metrics(FIRST_METRICS),
     summary: summary(FIRST_METRICS),
+    tables,
+    tableMetrics: byName(metric).optional(),
     clients: listOf({
       name: text,
       ...eachOf(
@@ -97,6 +101,7 @@ const sweep = z
       engine: text,
       values: byName(text),
       summary: summary(SWEEP_METRICS),
+      tables,
       failures,
       leftOut,
     }),

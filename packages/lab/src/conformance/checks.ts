@@ -7,6 +7,7 @@ import { runWorkload } from "../run/run-workload.js";
 import { parseScript } from "../script/parse.js";
 import { ScriptPlayer, type Step } from "../script/player.js";
 import type { WorkloadDefinition } from "../workload/definition.js";
+import { FIGURE_CHECKS } from "./figures.js";
 import { CONFORMANCE_SCRIPTS } from "./scripts.js";
 
 export interface ConformanceCheck {
@@ -44,6 +45,7 @@ export function conformanceChecks(engine: EngineChoice): ConformanceCheck[] {
       check(name, (plugin) => checkScript(plugin, script)),
     ),
     check("reports every metric that it declares", checkMetrics),
+    ...Object.entries(FIGURE_CHECKS).map(([name, run]) => check(name, run)),
     check("keeps transactions whole under load, and repeats a run exactly", checkWorkload),
   ];
 }

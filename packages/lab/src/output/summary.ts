@@ -1,15 +1,18 @@
-import type { MetricDefinition } from "@mvcc-lab/core";
+import type { MetricDefinition, Readings } from "@mvcc-lab/core";
 import { COMMON_METRICS } from "../run/metrics.js";
-import type { EngineRun, Failure, RunResult } from "../run/result.js";
+import type { EngineRun, Failure, RunResult, TableFigures } from "../run/result.js";
 import { describeLeftOut } from "./left-out.js";
 import { formatClock, formatCount, formatDuration, formatMetric } from "./quantities.js";
 import { alignColumns, printable } from "./terminal-text.js";
 
-const ALWAYS_SHOWN = [
+/** Each is shown if any engine has it. */
+const MAIN = [
   "transactions",
   "tableBytes",
   "indexBytes",
   "undoBytes",
+  "spaceOnDiskBytes",
+  "spaceInUseBytes",
   "deadVersions",
   "peakDeadVersions",
   "cleanupRuns",
@@ -26,28 +29,55 @@ const SHOWN_UNLESS_ZERO = [
 ];
 const TIMING = ["transactionsPerSecond", "latencyP50Us", "latencyP99Us"];
 
-/** The main figures of a run as a table, one column an engine. With `everything`, all of them. */
+/** The main figures of a run as a table, one column an engine. With `everything`, all of them, and each table's. */
 export function formatSummary({ workload, runs, partial }: RunResult, everything = false): string {
   if (runs.length === 0) return `${printable(workload.name)}: stopped during setup, so nothing was measured\n`;
   const elapsed = formatDuration(Math.max(...runs.map((run) => run.elapsedSeconds)) * 1e6);
   const state = partial ? "PARTIAL, stopped after " : "";
   const definitions = new Map(runs.flatMap((run) => Object.entries(run.metrics)));
-  const rows = chooseMetrics(runs, definitions, everything).map((name) => {
-    const { label, unit, basis } = definitions.get(name) as MetricDefinition;
-    const cells = runs.map(({ summary }) => (name in summary ? formatMetric(unit, summary[name]) : "-"));
-    return [basis === "modelled" ? `${label} *` : label, ...cells];
-  });
+  const summaries = runs.map(({ summary }) => summary);
+  const rows = chooseMetrics(runs, definitions, everything).map((name) =>
+    rowOf(name, definitions.get(name) as MetricDefinition, summaries),
+  );
   const style = { separator: "    ", alignsRight: (column: number) => column > 0 };
   return [
     `${printable(workload.name)}: ${state}${elapsed} of virtual time, seed ${workload.seed}`,
     "",
-    ...alignColumns([["", ...runs.map((run) => run.engine)], ...rows], style),
+    ...alignColumns([["", ...runs.map((run) => run.engine)], ...rows, ...(everything ? rowsByTable(runs) : [])], style),
     "",
     ...runs.flatMap(describeCrashes),
     ...describeLeftOut(runs).map(printable),
     "* modelled from the cost table; the rest is counted",
     "",
   ].join("\n");
+}
+
+function rowOf(
+  name: string,
+  { label, unit, basis }: MetricDefinition,
+  columns: readonly (Partial<Readings> | undefined)[],
+): string[] {
+  const cells = columns.map((figures) => (figures?.[name] === undefined ? "-" : formatMetric(unit, figures[name])));
+  return [basis === "modelled" ? `${label} *` : label, ...cells];
+}
+
+/** A block for each table, and after a partitioned one for each of its partitions. */
+function rowsByTable(runs: readonly EngineRun[]): string[][] {
+  const definitions = [...new Map(runs.flatMap(({ tableMetrics = {} }) => Object.entries(tableMetrics)))];
+  const titled = (table: TableFigures): [string, TableFigures][] => [
+    [`table ${table.name}`, table],
+    ...(table.partitions ?? []).map((each): [string, TableFigures] => [`partition ${each.name}`, each]),
+  ];
+  const byTitle = runs.map(({ tables = [] }) => new Map(tables.flatMap(titled)));
+  return [...new Set(byTitle.flatMap((tables) => [...tables.keys()]))].flatMap((title) => {
+    const columns = byTitle.map((tables) => tables.get(title));
+    const rows = definitions.map(([name, definition]) => rowOf(name, definition, columns));
+    return [
+      [],
+      [title, ...runs.map(({ engine }) => engine)],
+      ...rows.map(([label, ...cells]) => [`  ${label}`, ...cells]),
+    ];
+  });
 }
 
 function describeCrashes({ engine, events }: EngineRun): string[] {
@@ -67,7 +97,7 @@ export function chooseMetrics(
   const peaks = headlines.map((name) => `peak${name[0].toUpperCase()}${name.slice(1)}`);
   const ownShown = own.map(([name]) => name).filter((name) => headlines.includes(name) || peaks.includes(name));
   const nonZero = SHOWN_UNLESS_ZERO.filter((name) => runs.some(({ summary }) => summary[name] > 0));
-  return [...ALWAYS_SHOWN, ...nonZero, ...ownShown, ...TIMING];
+  return [...MAIN.filter((name) => definitions.has(name)), ...nonZero, ...ownShown, ...TIMING];
 }
 
 export function formatFailure(engine: string, failure: Failure): string {

@@ -1,17 +1,38 @@
-import type { MetricDefinition } from "@mvcc-lab/core";
+import { type MetricDefinition, TABLE_METRICS } from "@mvcc-lab/core";
 import { describeLeftOut } from "../output/left-out.js";
 import { formatCount, formatMetric } from "../output/quantities.js";
 import { alignColumns, printable } from "../output/terminal-text.js";
-import { type SweepResult, type SweepRow, valueOn } from "./result.js";
+import { type Statistics, type SweepResult, type SweepRow, valueOn } from "./result.js";
 import { indexesOf, loadAxes, spreadOf } from "./rows.js";
 
 const ALWAYS_SHOWN = ["peakSpaceBytes", "cleanupIoBytes", "peakDeadVersions", "cleanupRuns", "logBytes"];
 const SHOWN_UNLESS_ZERO = ["failedTransactions"];
 const TIMING = ["transactionsPerSecond", "latencyP99Us"];
+const SHOWN_BY_TABLE = [
+  "spaceOnDiskBytes",
+  "peakDeadVersions",
+  "cleanupRuns",
+  "allVisibleShare",
+  "longestCleanupWaitUs",
+];
 const BEST = "◆";
 
 export const definitionsOf = ({ engines }: SweepResult): Map<string, MetricDefinition> =>
   new Map(engines.flatMap(({ metrics }) => Object.entries(metrics)));
+
+/** Of the figures that any table of the sweep has. */
+export function tableDefinitionsOf(sweep: SweepResult): Map<string, MetricDefinition> {
+  const tables = sweep.rows.flatMap((row) => row.tables ?? []);
+  const known = [...definitionsOf(sweep), ...Object.entries(TABLE_METRICS)];
+  return new Map(known.filter(([name]) => tables.some(({ mean }) => name in mean)));
+}
+
+const titleOf = ({ label, basis }: MetricDefinition): string => (basis === "modelled" ? `${label} *` : label);
+
+function cellOf(figures: Statistics, seeds: number, name: string, { unit }: MetricDefinition): string {
+  if (!(name in figures.mean)) return "-";
+  return `${formatMetric(unit, figures.mean[name])}${seeds > 1 ? ` ${formatSpread(spreadOf(figures, name))}` : ""}`;
+}
 
 export const formatSpread = (share: number): string => `±${(share * 100).toFixed(share < 0.0995 ? 1 : 0)}%`;
 
@@ -39,17 +60,36 @@ export function tabulateSweep(sweep: SweepResult): SweepTable {
     row.engine,
     ...axes.map((axis) => valueOn(row.values, axis) ?? "any"),
     ...(lacksSeeds ? [`${row.seeds} of ${seeds.length}`] : []),
-    ...metrics.map(({ name, unit }) => {
-      return `${formatMetric(unit, row.mean[name])}${row.seeds > 1 ? ` ${formatSpread(spreadOf(row, name))}` : ""}`;
-    }),
+    ...metrics.map((metric) => cellOf(row, row.seeds, metric.name, metric)),
   ];
   return {
-    header: [...labels, ...metrics.map(({ label, basis }) => (basis === "modelled" ? `${label} *` : label))],
+    header: [...labels, ...metrics.map(titleOf)],
     rows: rows.map(cellsOf),
     labelColumns: labels.length,
     metrics,
     notes: [...describeLeftOut(sweep.runs).map(printable), ...notesOn(sweep)],
   };
+}
+
+/** The tables that were written to. Nothing, if the main figures say it all: one table, which never waited. */
+function linesByTable(sweep: SweepResult): string[] {
+  const { axes, rows } = sweep;
+  const all = rows.flatMap((row) => (row.tables ?? []).map((table) => ({ row, table })));
+  const isWritten = ({ max }: Statistics) => max.inserts > 0 || max.updates > 0 || max.deletes > 0;
+  const names = new Set(all.filter(({ table }) => isWritten(table)).map(({ table }) => table.name));
+  const shown = all.filter(({ table }) => names.has(table.name));
+  const hasSeveral = rows.some(({ tables = [] }) => tables.length > 1);
+  if (!shown.some(({ table }) => hasSeveral || table.max.cleanupWaitUs > 0)) return [];
+  const metrics = [...tableDefinitionsOf(sweep)].filter(([name]) => SHOWN_BY_TABLE.includes(name));
+  const labels = ["engine", ...axes.map(({ name }) => name), "table"];
+  const cells = shown.map(({ row, table }) => [
+    row.engine,
+    ...axes.map((axis) => valueOn(row.values, axis) ?? "any"),
+    table.name,
+    ...metrics.map(([name, metric]) => cellOf(table, row.seeds, name, metric)),
+  ]);
+  const header = [...labels, ...metrics.map(([, metric]) => titleOf(metric))];
+  return [...alignColumns([header, ...cells], { alignsRight: (column) => column >= labels.length }), ""];
 }
 
 function notesOn({ axes, engines, rows, runs, plannedRuns }: SweepResult): string[] {
@@ -76,5 +116,5 @@ export function formatSweepTable(sweep: SweepResult): string {
   if (runs.length === 0) return `${title}\n`;
   const { header, rows, labelColumns, notes } = tabulateSweep(sweep);
   const lines = alignColumns([header, ...rows], { alignsRight: (column) => column >= labelColumns });
-  return [title, "", ...lines, "", ...notes.map(printable), ""].join("\n");
+  return [title, "", ...lines, "", ...linesByTable(sweep), ...notes.map(printable), ""].join("\n");
 }

@@ -60,22 +60,34 @@ export interface SweepRun {
   readonly elapsedSeconds: number;
   /** A run's summary, and `peakSpaceBytes`. */
   readonly summary: SweepFigures;
+  /** Absent if the engine, or an older release, keeps no figures by table. */
+  readonly tables?: EngineRun["tables"];
   readonly failures: readonly Failure[];
   /** Only if there is any. */
   readonly leftOut?: EngineRun["leftOut"];
 }
 
+/** Each figure over the seeds. */
+export interface Statistics {
+  readonly mean: SweepFigures;
+  readonly min: SweepFigures;
+  readonly max: SweepFigures;
+}
+
+/** A figure that some seed lacks is left out. */
+export interface SweepRowTable extends Statistics {
+  readonly name: string;
+}
+
 /** One engine and combination, over its seeds. */
-export interface SweepRow {
+export interface SweepRow extends Statistics {
   readonly engine: string;
   readonly values: Combination;
   /** How many have run. */
   readonly seeds: number;
   /** Whether it has rivals, and none of them is better on peak space or cleanup I/O without being worse on the other. */
   readonly best: boolean;
-  readonly mean: SweepFigures;
-  readonly min: SweepFigures;
-  readonly max: SweepFigures;
+  readonly tables?: readonly SweepRowTable[];
 }
 
 export const WHOLE: Shard = { index: 1, count: 1 };

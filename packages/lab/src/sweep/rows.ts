@@ -3,6 +3,7 @@ import type { SweepHeader } from "./plan.js";
 import {
   type Axis,
   type Shard,
+  type Statistics,
   type SweepFigures,
   type SweepResult,
   type SweepRow,
@@ -43,14 +44,21 @@ export const indexesOf = ({ index, count }: Shard, plannedRuns: number): number[
 export const mean = (values: readonly number[]): number => values.reduce((sum, each) => sum + each, 0) / values.length;
 
 function summarize(runs: readonly SweepRun[]): SweepRow {
-  const [{ engine, values, summary }] = runs;
+  const [{ engine, values, tables }] = runs;
+  const row = { engine, values, seeds: runs.length, best: false, ...statisticsOf(runs.map((run) => run.summary)) };
+  if (!tables) return row;
+  const byName = groupBy(
+    runs.flatMap((run) => run.tables ?? []),
+    ({ name }) => name,
+  );
+  return { ...row, tables: byName.map((seeds) => ({ name: seeds[0].name, ...statisticsOf(seeds) })) };
+}
+
+function statisticsOf(seeds: readonly Partial<SweepFigures>[]): Statistics {
+  const names = Object.keys(seeds[0]).filter((name) => seeds.every((seed) => typeof seed[name] === "number"));
   const over = (reduce: (figures: number[]) => number): SweepFigures =>
-    Object.fromEntries(Object.keys(summary).map((name) => [name, reduce(runs.map((run) => run.summary[name]))]));
+    Object.fromEntries(names.map((name) => [name, reduce(seeds.map((seed) => seed[name] as number))]));
   return {
-    engine,
-    values,
-    seeds: runs.length,
-    best: false,
     mean: over((figures) => Math.round(mean(figures) * 1000) / 1000),
     min: over((figures) => Math.min(...figures)),
     max: over((figures) => Math.max(...figures)),
@@ -83,5 +91,5 @@ function unbeaten(rivals: readonly SweepRow[]): SweepRow[] {
 }
 
 /** Half the distance from the lowest seed's figure to the highest, as a share of the mean. */
-export const spreadOf = ({ mean, min, max }: SweepRow, metric: string): number =>
+export const spreadOf = ({ mean, min, max }: Statistics, metric: string): number =>
   mean[metric] && (max[metric] - min[metric]) / 2 / mean[metric];

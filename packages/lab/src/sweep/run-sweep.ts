@@ -56,7 +56,7 @@ function checkShares({ index, count }: Shard, jobs = 1): void {
 }
 
 function toSweepRun({ index, values }: PlannedRun, { workload, runs }: RunResult): SweepRun {
-  const [{ engine, elapsedSeconds, summary, failures, leftOut = [] }] = runs;
+  const [{ engine, elapsedSeconds, summary, tables, failures, leftOut = [] }] = runs;
   const peakSpaceBytes = peakSpaceOf(runs[0]);
   const { seed } = workload;
   return {
@@ -66,6 +66,7 @@ function toSweepRun({ index, values }: PlannedRun, { workload, runs }: RunResult
     seed,
     elapsedSeconds,
     summary: { peakSpaceBytes, ...summary },
+    ...(tables && { tables }),
     failures,
     ...(leftOut.length > 0 && { leftOut }),
   };
