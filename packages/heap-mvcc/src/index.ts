@@ -1,6 +1,7 @@
 /* What a cleanup policy builds on. */
 
 export type { Backend } from "./backend/backend.js";
+export { type MaintenanceStatus, VacuumProgress } from "./backend/maintenance-status.js";
 export type { BTree } from "./btree/btree.js";
 export type { HeapIndex, HeapTable } from "./catalog/relations.js";
 export { HEAP_ENGINE, heapStorage } from "./component.js";

@@ -20,8 +20,24 @@ export interface Client {
   readonly checksForeignKeys?: () => boolean;
   /** The statement that is running, if one is. */
   readonly statementText?: () => string | undefined;
+  /** Only a client that speaks SQL has it. */
+  readonly activity?: () => ClientActivity;
   /** Takes a message that is not an error: a warning, an ignored option, VERBOSE output. */
   notice(message: string): void;
+}
+
+/** What a client is doing, for views such as `pg_stat_activity`. */
+export interface ClientActivity {
+  readonly applicationName: string;
+  /** The one that is running, or else the last. */
+  readonly statement: string | undefined;
+  readonly isActive: boolean;
+  /** In `pg_sleep`. */
+  readonly isSleeping: boolean;
+  readonly startUs: number;
+  /** When the last statement to finish did so. */
+  readonly endUs: number;
+  readonly transaction: { readonly startUs: number; readonly hasFailed: boolean } | undefined;
 }
 
 export interface Connection {

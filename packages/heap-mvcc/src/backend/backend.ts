@@ -9,6 +9,7 @@ import type { SerializableXact } from "../ssi/serializable-xact.js";
 import type { Ssi } from "../ssi/ssi.js";
 import type { ScanRings } from "../storage/buffer-ring.js";
 import { Proc, type TransactionSystem } from "../transactions/proc.js";
+import type { MaintenanceStatus } from "./maintenance-status.js";
 
 /** Something that stands on pages until its statement ends. */
 export interface PinHolder {
@@ -25,6 +26,8 @@ export class Backend extends Proc {
   readonly advisoryLocks: HeapAdvisoryLocks = new HeapAdvisoryLocks(this.waits);
   readonly counts = new PendingCounts();
   readonly pinHolders: PinHolder[] = [];
+  readonly connectedAtUs = this.machine.nowUs;
+  maintenance: MaintenanceStatus | undefined = undefined;
   serializable: SerializableXact | undefined = undefined;
   /** From when a lock of this transaction will have kept another waiting for `deadlock_timeout`. */
   inTheWayFromUs = Number.POSITIVE_INFINITY;

@@ -1,5 +1,6 @@
 /** Short ways to declare an inspection function, and to find what its arguments name. */
 import {
+  CLOCK_START,
   type Connection,
   DatabaseError,
   type DataType,
@@ -11,10 +12,12 @@ import {
   type TypeName,
   type Value,
 } from "@mvcc-lab/core";
+import type { Backend } from "../backend/backend.js";
 import type { HeapIndex, HeapRelation, HeapTable } from "../catalog/relations.js";
 import type { SchemaView } from "../catalog/schema-view.js";
 import { PAGE_BYTES, scratchPage } from "../page/bytes.js";
 import type { HeapConnection } from "../session/connection.js";
+import type { Proc } from "../transactions/proc.js";
 
 type Body<Result> = (connection: HeapConnection, args: readonly Value[]) => Result;
 
@@ -46,6 +49,28 @@ export function tabular(
     rows: (connection, args) => body(connection as HeapConnection, args),
   };
 }
+
+/** A row of a view, by column. One that it leaves out is null. */
+export type RowOf<Columns> = Partial<Record<keyof Columns, Value>>;
+
+export function viewOf<Columns extends Record<string, TypeName | DataType>>(
+  columns: Columns,
+  body: Body<RowOf<Columns>[]>,
+): TableFunction {
+  const names = Object.keys(columns);
+  return tabular([], columns, (...args) => body(...args).map((row) => names.map((name) => row[name] ?? null)));
+}
+
+export const DATABASE = { oid: 5, name: "postgres" };
+const FIRST_PID = 1000;
+
+export const pidOf = ({ slot }: Proc): number => FIRST_PID + slot;
+
+export const backendsOf = ({ backend }: HeapConnection): Backend[] =>
+  backend.procs.backends.filter((each) => each !== undefined);
+
+export const timestampAt = (timeUs: number | undefined): number | null =>
+  timeUs === undefined ? null : CLOCK_START + Math.round(timeUs);
 
 /** The oid 0, as a regclass prints it. */
 export const NO_RELATION = "-";

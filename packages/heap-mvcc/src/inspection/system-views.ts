@@ -1,8 +1,8 @@
-import { CLOCK_START, HIDDEN_VIEW_PREFIX, type Row } from "@mvcc-lab/core";
+import { HIDDEN_VIEW_PREFIX, type Row } from "@mvcc-lab/core";
 import type { Catalog } from "../catalog/catalog.js";
 import type { HeapIndex, HeapRelation, HeapTable } from "../catalog/relations.js";
 import { splitOptions } from "../schema/toast.js";
-import { NO_RELATION, schemaOf, tabular } from "./declare.js";
+import { DATABASE, NO_RELATION, schemaOf, tabular, timestampAt } from "./declare.js";
 import { isPartitioned } from "./space-functions.js";
 
 /* An oid column is a regclass, so that it can be compared with one and passed to the size functions. */
@@ -22,7 +22,7 @@ function statisticsRow({ definition, indexes, statistics: s }: HeapTable): Row {
   const estimates = [s.liveTuples, s.deadTuples, s.changedSinceAnalyze, s.insertedSinceVacuum];
   const runs = [s.runs.vacuum, s.runs.autovacuum, s.runs.analyze, s.runs.autoanalyze];
   const history = [
-    ...runs.map(({ lastEndUs }) => (lastEndUs === undefined ? null : CLOCK_START + Math.round(lastEndUs))),
+    ...runs.map(({ lastEndUs }) => timestampAt(lastEndUs)),
     ...runs.map(({ count }) => count),
     ...runs.map(({ totalUs }) => Math.round(totalUs / 1000)),
   ];
@@ -134,6 +134,6 @@ export const SYSTEM_VIEWS = {
   pg_database: tabular(
     [],
     { oid: "bigint", datname: "text", datfrozenxid: "xid", datminmxid: "xid" },
-    ({ backend }) => [[5, "postgres", backend.xids.frozenFull >>> 0, backend.multiXacts.oldest >>> 0]],
+    ({ backend }) => [[DATABASE.oid, DATABASE.name, backend.xids.frozenFull >>> 0, backend.multiXacts.oldest >>> 0]],
   ),
 };

@@ -31,6 +31,11 @@ const END_CONFLICTS = [0b10, 0b11];
 
 export class Waits implements QueuedWaiter<Waits> {
   request: LockRequest<Waits> | undefined = undefined;
+  /** When the present wait began. */
+  sinceUs = 0;
+  /** Counts the backend's transactions. With its slot, this is the virtual xid. */
+  transactionNumber = 0;
+  isInTransaction = false;
   private xid: Xid = NO_XID;
   private holder: Waits | undefined = undefined;
   private rowHolders: readonly Xid[] | undefined = undefined;
@@ -51,6 +56,10 @@ export class Waits implements QueuedWaiter<Waits> {
   /** Whether it waits in some backend's `endOfTransaction`. */
   get awaitsEnd(): boolean {
     return this.request?.queue.holders.some((holder) => holder === holder.owner.virtualXid) ?? false;
+  }
+
+  get isEndAwaited(): boolean {
+    return this.virtualXid !== undefined;
   }
 
   blockers(): Waits[] {
@@ -87,7 +96,13 @@ export class Waits implements QueuedWaiter<Waits> {
     }
   }
 
+  startTransaction(): void {
+    this.transactionNumber++;
+    this.isInTransaction = true;
+  }
+
   endTransaction(): void {
+    this.isInTransaction = false;
     this.wakeWaiters();
     this.virtualXid?.queue.release(this.virtualXid);
     this.virtualXid = undefined;
@@ -169,6 +184,7 @@ export class Waits implements QueuedWaiter<Waits> {
 
   private startWaiting(): "wait" {
     const { machine, settings, client } = this.backend;
+    this.sinceUs = machine.nowUs;
     this.isVictim =
       this.lockTimeoutUs() > settings.deadlock_timeout * 1000 && this.mayBeAwaited() && isDeadlocked<Waits>(this);
     if (this.isVictim && !machine.workTakesTime) throw this.giveUp();

@@ -81,6 +81,7 @@ export class HeapTransaction implements Transaction {
   begin(mode: TransactionMode): this {
     this.mode = mode;
     this.state = "active";
+    this.backend.waits.startTransaction();
     this.hasQueried = false;
     if (mode.snapshotAtOnce && !mode.deferrable && keepsSnapshot(mode)) this.takeSnapshot();
     return this;

@@ -87,7 +87,12 @@ const VARIABLES = new Map<string, Variable>(
     auto_increment_increment: STEPS_OF_ONE,
     auto_increment_offset: STEPS_OF_ONE,
 
-    application_name: { initial: "" },
+    application_name: {
+      initial: "",
+      apply: (session, read) => {
+        session.applicationName = read("application_name");
+      },
+    },
     client_encoding: { initial: "UTF8" },
     client_min_messages: { initial: "notice" },
     check_function_bodies: { initial: "on" },

@@ -1,5 +1,6 @@
 /** One connection as its statements see it: the open transaction, the defaults for the next, and the running statement. */
 import {
+  type ClientActivity,
   type Connection,
   type DatabaseError,
   type Dialect,
@@ -68,9 +69,13 @@ export class SessionState {
   ownWait: { waitingFor(): string[]; abandon(): void } | undefined = undefined;
 
   statementText: string | undefined = undefined;
+  lastStatementText: string | undefined = undefined;
+  /** What SET has given it. Without one, the connection goes by its own name. */
+  applicationName = "";
   parameters: readonly Value[] = [];
   transactionStartUs = 0;
   statementStartUs = 0;
+  statementEndUs = 0;
   /** What the running statement's calls of `pg_sleep` add up to. */
   sleepUs = 0;
   lastUuidTick = -1;
@@ -105,6 +110,7 @@ export class SessionState {
       notice: onNotice,
       checksForeignKeys: () => this.checksForeignKeys && !this.takesOverKeys,
       statementText: () => this.statementText,
+      activity: () => this.describe(name),
     });
     this.blockMode = { ...this.globalDefaults, snapshotAtOnce: false, autocommit: false };
     this.autocommitMode = { ...this.blockMode, autocommit: true };
@@ -258,6 +264,19 @@ export class SessionState {
     if (this.isGuarded && transaction.rollbackTo(STATEMENT_SAVEPOINT) === "wait") return "wait";
     this.keepStatement();
     return "done";
+  }
+
+  private describe(name: string): ClientActivity {
+    const { statementText, current } = this;
+    return {
+      applicationName: this.applicationName || name,
+      statement: statementText ?? this.lastStatementText,
+      isActive: statementText !== undefined,
+      isSleeping: statementText !== undefined && this.sleepUs > 0 && this.process.state === "sleeping",
+      startUs: this.statementStartUs,
+      endUs: this.statementEndUs,
+      transaction: current && { startUs: this.transactionStartUs, hasFailed: current.state === "failed" },
+    };
   }
 
   private prepareCommit(): Progress {

@@ -76,6 +76,8 @@ export class SessionStatement implements Statement {
     }
     this.phase = PHASE.start;
     session.statementText = undefined;
+    session.lastStatementText = this.sql;
+    session.statementEndUs = session.machine.nowUs;
     if (session.inBlock) session.timeouts.startPause();
     else if (session.terminated !== undefined) return this.reportTermination();
     return "done";

@@ -121,7 +121,8 @@ export class Autovacuum {
   private *serve(connection: HeapConnection, table: HeapTable, needs: Needs): Routine {
     const { runner } = this;
     const parameters = automaticParameters(this.settings, table.options, needs.preventsWraparound);
-    const assignment = { table, parameters, budget: this.budgetFor(table) };
+    const tasks = [needs.vacuum && "VACUUM", needs.analyze && "ANALYZE"].filter(Boolean).join(" ");
+    const assignment = { table, parameters, tasks, budget: this.budgetFor(table) };
     if (needs.vacuum && (yield* runner.run(connection, "vacuum", assignment))) {
       for (const counts of table.isIdleToast ? [] : [runner.counters, this.records.of(table)])
         counts[table.owner ? "toastAutovacuums" : "cleanupRuns"]++;

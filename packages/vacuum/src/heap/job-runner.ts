@@ -19,6 +19,14 @@ interface Assignment {
   readonly table: HeapTable;
   readonly parameters: VacuumParameters;
   readonly budget: CostBudget;
+  /** An autovacuum worker's tasks on this table, such as "VACUUM ANALYZE". */
+  readonly tasks?: string;
+}
+
+function describeAsWorker({ table, parameters, tasks }: Assignment): string {
+  const { name } = table.definition;
+  const cause = parameters.origin === "anti-wraparound" ? " (to prevent wraparound)" : "";
+  return `autovacuum: ${tasks} ${name.includes(".") ? name : `public.${name}`}${cause}`;
 }
 
 /** Runs each task in a transaction of its own, under its table lock, for clients and autovacuum alike. */
@@ -30,6 +38,17 @@ export class JobRunner {
 
   /** Returns false if the table was locked and could be skipped, or has been dropped. */
   *run(connection: HeapConnection, task: Task, assignment: Assignment): Routine<boolean> {
+    const { backend } = connection;
+    const query = describeAsWorker(assignment);
+    backend.maintenance = { query, startUs: backend.machine.nowUs, xmin: backend.procs.oldestRunning };
+    try {
+      return yield* this.runInTransaction(connection, task, assignment);
+    } finally {
+      backend.maintenance = undefined;
+    }
+  }
+
+  private *runInTransaction(connection: HeapConnection, task: Task, assignment: Assignment): Routine<boolean> {
     if (connection.transaction) return yield* this.runWithin(connection.transaction, task, assignment);
     const transaction = connection.begin(UTILITY_MODE);
     let ran: boolean;

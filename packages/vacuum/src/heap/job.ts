@@ -5,6 +5,7 @@ import {
   type HeapTable,
   type HeapTransaction,
   type Instance,
+  type MaintenanceStatus,
   PAGE_BYTES,
 } from "@mvcc-lab/heap-mvcc";
 import type { VacuumCounters } from "./metrics.js";
@@ -57,6 +58,10 @@ export class Job {
     this.resume();
   }
 
+  get status(): MaintenanceStatus {
+    return this.backend.maintenance as MaintenanceStatus;
+  }
+
   get activity(): string {
     const progress = this.pagesInPhase > 0 ? ` ${Math.floor((100 * this.pagesDone) / this.pagesInPhase)}%` : "";
     return `${this.phase}${progress} ${this.table.title}`;
@@ -92,10 +97,14 @@ export class Job {
     return leavesRing ? pool.read(file, block) : this.ring.read(file, block);
   }
 
-  *sleep(durationUs: number): Routine {
+  *sleep(durationUs: number, cause: MaintenanceStatus["sleepsFor"] = "VacuumDelay"): Routine {
+    const { status } = this;
     this.account();
     if (this.instance.machine.pay() === "wait") yield;
+    status.sleepsFor = durationUs > 0 ? cause : undefined;
     if (this.backend.client.process.sleep(durationUs) === "wait") yield;
+    status.sleepsFor = undefined;
+    if (status.progress && cause === "VacuumDelay") status.progress.sleptUs += durationUs;
     this.resume();
   }
 

@@ -16,6 +16,7 @@ import {
   pruneAndFreeze,
   reapDeadSlots,
   surveyPage,
+  VacuumProgress,
 } from "@mvcc-lab/heap-mvcc";
 import { chooseCutoffs, isNearWraparound, type VacuumCutoffs } from "./cutoffs.js";
 import { DeadItems } from "./dead-items.js";
@@ -35,6 +36,7 @@ export class LazyVacuum {
   private readonly chooser: PageChooser;
   private readonly deadItems: DeadItems;
   private readonly oldest: OldestIds;
+  private readonly progress: VacuumProgress;
   private readonly tally = newTally();
   private readonly indexEntries = new Map<HeapIndex, number>();
   private cleansIndexes: boolean;
@@ -46,6 +48,8 @@ export class LazyVacuum {
     this.pages = job.table.file.main.pageCount;
     this.chooser = new PageChooser(job, this.cutoffs, this.pages);
     this.deadItems = new DeadItems(this.pages, version < SINCE.deadTidTree);
+    this.progress = new VacuumProgress(job.table.definition.name, this.pages, job.limits.deadItemBytes, this.deadItems);
+    job.status.progress = this.progress;
     const { horizon, multiHorizon, freezeLimit, multiLimit } = this.cutoffs;
     this.oldest =
       version >= SINCE.exactFrozenXid ? new OldestIds(horizon, multiHorizon) : new OldestIds(freezeLimit, multiLimit);
@@ -53,7 +57,7 @@ export class LazyVacuum {
   }
 
   *run(): Routine {
-    const { job, deadItems, tally, pages } = this;
+    const { job, deadItems, tally, pages, progress } = this;
     const { main, freeSpace } = job.table.file;
     let announcedUpTo = 0;
     for (let block = this.chooser.next(); block !== undefined; block = this.chooser.next()) {
@@ -64,13 +68,18 @@ export class LazyVacuum {
         announcedUpTo = block;
       }
       job.enter("vacuuming", pages, block);
+      progress.enter("scanning heap");
+      progress.blocksScanned = block;
       this.scanPage(yield* job.read(main, block));
     }
+    progress.blocksScanned = pages;
     if (deadItems.count > 0 && !this.bypassesIndexes()) yield* this.removeDeadItems();
     freeSpace.propagate(announcedUpTo, pages);
+    progress.blocksVacuumed = pages;
     const liveTuples = this.estimateLiveTuples();
     if (this.cleansIndexes) yield* this.finishIndexes();
     if (job.parameters.truncates && !job.isInFailsafe) yield* truncateTail(job, pages, this.usedPages);
+    progress.enter("performing final cleanup");
     tally.pagesRemoved = Math.max(0, pages - main.pageCount);
     this.recordOutcome(liveTuples);
     reportVacuum(job, this.cutoffs, tally);
@@ -123,17 +132,21 @@ export class LazyVacuum {
   }
 
   private *removeDeadItems(): Routine {
-    const { job, deadItems, cutoffs } = this;
+    const { job, deadItems, cutoffs, progress } = this;
     const { backend, table } = job;
+    progress.enter("vacuuming indexes", table.readyIndexes.length);
     for (const index of table.readyIndexes) {
       if (this.checkFailsafe()) return deadItems.clear();
       this.indexEntries.set(index, (yield* vacuumIndex(job, index, (tid) => deadItems.has(tid))).entriesKept);
+      progress.indexesDone++;
     }
-    this.tally.indexPasses++;
+    progress.indexPasses = ++this.tally.indexPasses;
+    progress.enter("vacuuming heap");
     job.counters.indexPasses++;
     job.enter("freeing slots", deadItems.blocks.length);
     for (const block of deadItems.blocks) {
       const page = yield* job.read(table.file.main, block);
+      progress.blocksVacuumed = block;
       reapDeadSlots(backend, page, deadItems.slotsOf(block));
       markAllVisible(backend, table.file, page, surveyPage(backend, page, cutoffs.horizon).mapBits);
       table.file.offerRoom(page);
@@ -143,12 +156,14 @@ export class LazyVacuum {
   }
 
   private *finishIndexes(): Routine {
-    const { job } = this;
+    const { job, progress } = this;
+    progress.enter("cleaning up indexes", job.table.readyIndexes.length);
     for (const index of job.table.readyIndexes) {
       const tuples = this.indexEntries.get(index);
       if (tuples !== undefined)
         job.instance.catalog.updateClass(index.tree.node, { pages: index.tree.file.pageCount, tuples });
       else if (hasPagesToRecycle(index)) yield* vacuumIndex(job, index, () => false);
+      progress.indexesDone++;
     }
   }
 

@@ -18,9 +18,10 @@ export function* truncateTail(job: Job, pages: number, usedPages: number): Routi
   const empty = pages - usedPages;
   if (empty === 0 || (empty < ALWAYS_WORTH_PAGES && empty < Math.floor(pages / WORTHWHILE_FRACTION))) return;
   job.enter("truncating", 0);
+  job.status.progress?.enter("truncating heap");
   for (let attempt = 1; !transaction.tryLockTable(table, "access exclusive"); attempt++) {
     if (attempt === LOCK_ATTEMPTS || !instance.machine.workTakesTime) return;
-    yield* job.sleep(LOCK_RETRY_US);
+    yield* job.sleep(LOCK_RETRY_US, "VacuumTruncate");
   }
   if (instance.xids.available > 0) backend.xidForWrite();
   if (table.file.main.pageCount !== pages) return;
