@@ -1,7 +1,7 @@
 // The search's own rules, against a stand-in for the simulation. advice.long.test.ts runs the real one.
 import { expect, it } from "vitest";
 import { search } from "../src/advice/search.js";
-import { statementsFor } from "../src/advice/statements.js";
+import { statementsFor } from "../src/alter.js";
 import { parseTableName } from "../src/table-name.js";
 import { GOAL, profileWith, standIn } from "./stand-in.js";
 

@@ -1,10 +1,11 @@
 /** What to do about the causes that only the simulation found. */
+
+import { alterSystem } from "../alter.js";
 import type { Remedy } from "../evidence/finding.js";
 import type { TableProfile } from "../profile.js";
 import { versionOf } from "../settings.js";
 import { span } from "../words.js";
 import type { Goal } from "./goal.js";
-import { alterSystem } from "./statements.js";
 
 const TRANSACTION_TIMEOUT_SINCE = 17;
 const TIMEOUT_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 240];

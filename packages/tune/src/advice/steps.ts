@@ -1,5 +1,6 @@
 /** The evidence's remedies and the search's changes as one script, in the order in which it must run. */
 import { isDeepStrictEqual } from "node:util";
+import { serverSettingsIn, statementsFor } from "../alter.js";
 import { type Finding, isAlarm, type Remedy } from "../evidence/finding.js";
 import type { TableProfile } from "../profile.js";
 import { reachingToast } from "../settings.js";
@@ -8,7 +9,6 @@ import { listed } from "../words.js";
 import { holdRemedies, indexRemedies } from "./cause-remedies.js";
 import { type Goal, peakBytes } from "./goal.js";
 import type { Brief, Study } from "./search.js";
-import { serverSettingsIn, statementsFor } from "./statements.js";
 import { combine, isUnchanged, UNCHANGED, type Variant } from "./variant.js";
 
 export interface Step extends Omit<Remedy, "change"> {

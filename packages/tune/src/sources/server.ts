@@ -10,14 +10,14 @@ import { listNames, namesLike, type SampledTable, sampledTable } from "./tables.
 const FIND_TABLES = `
   select c.oid, nspname, relname, relkind, pg_table_is_visible(c.oid) as is_visible
     from pg_class c join pg_namespace n on n.oid = relnamespace
-   where relname in ($1, lower($1)) and relkind in ('r', 'm', 'p') and relpersistence <> 't'`;
+   where relname in ($1::text, lower($1::text)) and relkind in ('r', 'm', 'p') and relpersistence <> 't'`;
 
 /** None of these is a setting that the query reports. */
 const SESSION =
   "set default_transaction_read_only = on; set statement_timeout = '60s'; set jit = off; set mvcc_lab.every_row = on";
 const ATTEMPTS = 3;
 
-interface Sampled {
+export interface Sampled {
   readonly tables: readonly SampledTable[];
   /** The table that was asked for, if it is partitioned. */
   readonly parent?: TableName;

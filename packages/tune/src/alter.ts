@@ -1,6 +1,6 @@
 /** Settings as the statements that make them. */
-import { isTableOption, spellSetting, type TuneSettings } from "../settings.js";
-import { quoteTableName, type TableName } from "../table-name.js";
+import { isTableOption, spellSetting, type TuneSettings } from "./settings.js";
+import { quoteTableName, type TableName } from "./table-name.js";
 
 /** Those that a table cannot have, as postgresql.conf spells them. */
 export const serverSettingsIn = (changes: TuneSettings): Record<string, string> =>
