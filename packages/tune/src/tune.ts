@@ -43,7 +43,7 @@ export async function tune(options: TuneOptions): Promise<TuneResult> {
     format: 1,
     kind: "tune",
     version: VERSION,
-    verdict: giveVerdict({ profile, goal, findings, backtest: report, study, steps }),
+    verdict: giveVerdict({ profile, goal, findings, unknowns, backtest: report, study, steps }),
     findings,
     unknowns,
     steps,

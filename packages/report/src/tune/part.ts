@@ -29,9 +29,9 @@ export function describeTuning(result: TuneResult): Part {
     verdict: isFine ? undefined : summary,
     findings,
     sections: [
-      ...among("steps", "collect"),
+      ...among("steps", "collect", "unknowns"),
       { title: "The history", blocks: figures(chartHistory(result)) },
-      ...among("evidence", "unknowns", "outcomes", "backtest", "trials"),
+      ...among("evidence", "outcomes", "backtest", "trials"),
     ],
     method: [
       ...among("profile", "assumptions").flatMap(({ title, blocks }) => [heading(3, title), ...blocks]),

@@ -33,6 +33,7 @@ export interface Grounds {
   readonly profile: TableProfile;
   readonly goal: Goal;
   readonly findings: readonly Finding[];
+  readonly unknowns?: readonly string[];
   readonly backtest?: BacktestReport;
   readonly study: Study;
   readonly steps: readonly Step[];
@@ -59,11 +60,11 @@ function writesStop(seconds: number | undefined, byMultiXacts: boolean): Ruling 
   return { kind: "wraparound", summary };
 }
 
-const observedStop = (finding?: Finding) => finding && writesStop(finding.secondsLeft, finding.kind !== "wraparound");
+const observedStop = (finding?: Finding) => finding && writesStop(finding.secondsLeft, finding.kind === "multixact-wraparound");
 
 /** Worst first. The first that applies is the verdict. */
 const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
-  ({ findings }) => observedStop(findings.find((each) => isWraparound(each) && each.severity === "critical")),
+  ({ findings }) => observedStop(findings.find(({ severity }) => severity === "critical")),
   (grounds) => {
     const stop = grounds.study.current.outcome.writesStop;
     return isTrusted(grounds) && stop && writesStop(stop.afterSeconds, stop.cause === "multixacts");
@@ -120,10 +121,11 @@ const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
 ];
 
 export function giveVerdict(grounds: Grounds): Verdict {
-  const { profile, goal, findings, backtest, study } = grounds;
+  const { profile, goal, findings, unknowns = [], backtest, study } = grounds;
   const ruling = RULES.map((rule) => rule(grounds)).find(Boolean);
   const simulated = backtest?.agrees === false ? describeDoubt(backtest) : describeStudy(profile, study, goal);
   const details = [...findings.map(({ summary }) => summary), ...simulated];
   if (ruling) return { ...ruling, details };
-  return { kind: "fine", summary: "The current settings are fine.", details: [describeFine(study, goal), ...details] };
+  const summary = `The current settings are fine${unknowns.length > 0 ? ", as far as the statistics show" : ""}.`;
+  return { kind: "fine", summary, details: [describeFine(study, goal), ...details] };
 }

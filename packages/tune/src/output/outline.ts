@@ -27,10 +27,10 @@ export function outlineTuning(result: TuneResult): Outline {
   const sections: Section[] = [
     { name: "steps", title: "What to do", passages: showSteps(steps) },
     { name: "collect", title: "What to collect", passages: list(backtest?.collect ?? []) },
+    { name: "unknowns", title: "What cannot be told", passages: list(unknowns) },
     { name: "outcomes", title: describeRun(result), passages: isTrusted ? compareOutcomes(result, steps) : [] },
     { name: "backtest", title: describeReplay(backtest), passages: backtest ? showBacktest(backtest) : [] },
     { name: "evidence", title: "Evidence", passages: list(findings.flatMap(({ details }) => details.join(" ") || [])) },
-    { name: "unknowns", title: "Not known", passages: list(unknowns) },
     { name: "trials", title: "Tried", passages: listTrials(result) },
     { name: "profile", title: "Profile", passages: list(describeProfile(result)) },
     { name: "assumptions", title: "Assumptions", passages: list(result.assumptions) },
