@@ -1,1 +1,1 @@
-export { type TuneOptions, type TuneResult, tune } from "@mvcc-lab/tune";
+export { rankTables, type Survey, type TuneOptions, type TuneResult, tune } from "@mvcc-lab/tune";

@@ -1,11 +1,11 @@
 import type { SweepResult } from "@mvcc-lab/lab/sweep";
 import type { RunResult } from "@mvcc-lab/lab/toolkit";
 import { describePath, InputError, readText } from "@mvcc-lab/lab/toolkit";
-import type { TuneResult } from "@mvcc-lab/tune";
+import type { Survey, TuneResult } from "@mvcc-lab/tune";
 import type { VerifyResult } from "@mvcc-lab/verify";
 import { RESULT_SCHEMAS } from "./schema.js";
 
-export type SavedResult = RunResult | SweepResult | VerifyResult | TuneResult;
+export type SavedResult = RunResult | SweepResult | VerifyResult | TuneResult | Survey;
 
 const ADVICE = 'a report is made from what "run", "sweep", "verify" or "tune" saves with --out FILE.json';
 

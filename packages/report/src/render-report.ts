@@ -10,6 +10,7 @@ import { readResult, type SavedResult } from "./read.js";
 import { describeRun, summarize } from "./run/part.js";
 import { describeSweep } from "./sweep/part.js";
 import { describeTuning } from "./tune/part.js";
+import { describeSurvey } from "./tune/survey-part.js";
 import { describeVerification } from "./verify-part.js";
 
 export interface ReportOptions {
@@ -70,6 +71,7 @@ const sharesIn = (source: Source) => source.flatMap(({ result }) => (result.kind
 function describe(source: Source): Part {
   const [{ result }] = source;
   if (result.kind === "sweep") return describeSweep(sharesIn(source));
+  if (result.kind === "tune-database") return describeSurvey(result);
   if (result.kind === "tune") return describeTuning(result);
   return result.kind === "run" ? describeRun(result) : describeVerification(result);
 }

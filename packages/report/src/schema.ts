@@ -1,6 +1,6 @@
 import { SPACE_METRICS } from "@mvcc-lab/lab/sweep";
 import * as z from "zod";
-import { tuneSchema } from "./tune/schema.js";
+import { surveySchema, tuneSchema } from "./tune/schema.js";
 
 /* What a report relies on in a saved result. Other fields are let through, so that results may gain some. */
 
@@ -148,4 +148,6 @@ const verify = z.discriminatedUnion("subject", [
   }),
 ]);
 
-export const RESULT_SCHEMAS = new Map<unknown, z.ZodType>(Object.entries({ run, sweep, verify, tune: tuneSchema }));
+export const RESULT_SCHEMAS = new Map<unknown, z.ZodType>(
+  Object.entries({ run, sweep, verify, tune: tuneSchema, "tune-database": surveySchema }),
+);

@@ -62,7 +62,6 @@ function checkMachine(entries: [string, SettingValue][]): Partial<MachineDefinit
 export function checkOptions(options: TuneOptions) {
   const { statsFile, postgres, table, scale, serverVersion, deadTupleGoal = 0.1 } = options;
   if (statsFile !== undefined && postgres !== undefined) throw new InputError("give --stats or --postgres, not both");
-  if (postgres !== undefined && table === undefined) throw new InputError("--postgres needs --table");
   checkRange("--dead-goal", deadTupleGoal, 1e-9, 1);
   if (scale !== undefined) checkRange("--scale", scale, 1, 1e9);
   const longestTransactionSeconds = seconds("--longest-transaction", options.longestTransaction, 0);

@@ -1,5 +1,5 @@
 /** One table: weigh the evidence, test the twin against the history, search for what helps, and give the verdict. */
-import { VERSION } from "@mvcc-lab/lab/toolkit";
+import { InputError, VERSION } from "@mvcc-lab/lab/toolkit";
 import { tableAssumptions } from "./advice/assumptions.js";
 import { FEWEST_DEAD_TUPLES, type Goal, goalFor } from "./advice/goal.js";
 import { type Study, search } from "./advice/search.js";
@@ -21,6 +21,7 @@ import { amount, percent } from "./words.js";
 /** Advises on the vacuuming of one PostgreSQL table. Throws an InputError for bad input. */
 export async function tune(options: TuneOptions): Promise<TuneResult> {
   const checked = checkOptions(options);
+  if (options.postgres !== undefined && !checked.table) throw new InputError("--postgres needs --table");
   const notes: string[] = [];
   const note = (assumption: string) => void notes.push(assumption);
   const history = await gatherHistory(options, checked, note);

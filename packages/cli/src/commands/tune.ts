@@ -1,6 +1,14 @@
 import { resolve } from "node:path";
 import { InputError, printable } from "@mvcc-lab/lab/scripts";
-import { tune as advise, collectingQuery, formatTunedWorkload, formatTuning, type TuneOptions } from "@mvcc-lab/tune";
+import {
+  tune as advise,
+  collectingQuery,
+  formatSurvey,
+  formatTunedWorkload,
+  formatTuning,
+  rankTables,
+  type TuneOptions,
+} from "@mvcc-lab/tune";
 import { EXIT } from "../exit-codes.js";
 import { checkWritable, writeOutput } from "../output-file.js";
 import { endingOf, isReportFile, writeReport } from "../report-file.js";
@@ -45,10 +53,14 @@ export async function tune(flags: TuneFlags): Promise<number> {
     return EXIT.done;
   }
   checkOutputs(flags);
-  const result = await advise(optionsFrom(flags));
+  const options = optionsFrom(flags);
+  const result = (await rankTables(options)) ?? (await advise(options));
+  if (emitWorkload !== undefined && result.kind !== "tune") throw new InputError("--emit-workload needs --table");
   const json = `${JSON.stringify(result)}\n`;
-  process.stdout.write(flags.format === "json" ? json : formatTuning(result, outputWidth()));
-  if (emitWorkload !== undefined) writeOutput(emitWorkload, formatTunedWorkload(result));
+  const text = () =>
+    result.kind === "tune" ? formatTuning(result, outputWidth()) : formatSurvey(result, outputWidth());
+  process.stdout.write(flags.format === "json" ? json : text());
+  if (emitWorkload !== undefined && result.kind === "tune") writeOutput(emitWorkload, formatTunedWorkload(result));
   if (out !== undefined && isReportFile(out)) await writeReport(out, [result]);
   else if (out !== undefined) writeOutput(out, json);
   for (const file of [emitWorkload, out]) if (file !== undefined) console.error(`wrote ${printable(file)}`);

@@ -33,7 +33,10 @@ export const declareTune: Declaration = (program, onExit) =>
     .option("--postgres <url>", "take two read-only samples from this server")
     .option("--table <name>", "NAME or SCHEMA.NAME; without it, every table is ranked")
     .option("--schema <file>", "SQL that creates the table and its indexes, such as a dump")
-    .option("--interval <time>", "between the server's samples (default: 30s), or those of a file without times")
+    .option(
+      "--interval <time>",
+      "between the server's samples (default: 30s, or 5s to rank), or those of a file without times",
+    )
     .optionsGroup("The table, from figures, which override statistics:")
     .option("--rows <count>", "live rows, such as 50M", parseAmount)
     .option("--row-width <bytes>", "data in a row (default: 100)", parseBytes)

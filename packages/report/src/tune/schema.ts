@@ -52,3 +52,15 @@ export const tuneSchema = z.looseObject({
   courses: z.record(text, listOf(numbers("seconds", "deadTuples")).optional()).optional(),
   assumptions: texts,
 });
+
+const standing = { table: tableName, ...numbers("rows", "deadTuples"), bytes: z.number().optional(), findings };
+
+export const surveySchema = z.looseObject({
+  version: text,
+  database: text.optional(),
+  seconds: z.number(),
+  findings,
+  tables: listOf({ ...standing, partitions: listOf(standing).optional() }),
+  command: text,
+  unknowns: texts,
+});

@@ -1,9 +1,11 @@
 /** What the runs show, in words. */
 import { formatBytes } from "@mvcc-lab/lab/toolkit";
 import type { BacktestReport, ComparedFigure } from "../backtest/result.js";
+import type { Finding } from "../evidence/finding.js";
 import type { Outcome } from "../model/outcome.js";
 import type { TableProfile } from "../profile.js";
-import { amount, listed, percent, span } from "../words.js";
+import { quoteTableName } from "../table-name.js";
+import { amount, counted, listed, percent, span } from "../words.js";
 import type { Held } from "./causes.js";
 import { type Goal, isKnown, missesGoal, peakBytes } from "./goal.js";
 import { MAX_BUSY_SHARE, staysWritable } from "./levers.js";
@@ -25,6 +27,7 @@ const GAINS: readonly Measure[] = [
 ];
 /** A smaller change is left to the table of figures. */
 const NOTABLE_CHANGE = 0.15;
+const PARTITIONS_NAMED = 5;
 
 const only = (applies: unknown, text: () => string) => (applies ? [text()] : []);
 
@@ -37,6 +40,19 @@ const moves = (measures: readonly Measure[], before: Outcome, after: Outcome) =>
   measures.flatMap(([name, figure, format]) =>
     isKnown(figure, before, after) ? move(name, Number(before[figure]), Number(after[figure]), format) : [],
   );
+
+/** Of many partitions with one trouble, the worst few stand for the rest. */
+export function listFindings(findings: readonly Finding[]): string[] {
+  return findings.flatMap((finding) => {
+    const { kind, partition, summary } = finding;
+    if (!partition) return summary;
+    const alike = findings.filter((other) => other.partition && other.kind === kind);
+    const place = alike.indexOf(finding);
+    if (place < PARTITIONS_NAMED) return `${quoteTableName(partition)}: ${summary}`;
+    const rest = counted(alike.length - place, "more finding");
+    return place === PARTITIONS_NAMED ? `The JSON has ${rest} of that kind (${kind}), in other partitions.` : [];
+  });
+}
 
 export function describeStudy(profile: TableProfile, study: Study, goal: Goal): string[] {
   const { current, best, held, indexed, regrown } = study;

@@ -4,7 +4,7 @@ import type { BacktestReport } from "../backtest/result.js";
 import { type Finding, isAlarm } from "../evidence/finding.js";
 import type { TableProfile } from "../profile.js";
 import { listed, span } from "../words.js";
-import { describeDoubt, describeFine, describeStudy } from "./explanations.js";
+import { describeDoubt, describeFine, describeStudy, listFindings } from "./explanations.js";
 import { type Goal, missesGoal } from "./goal.js";
 import { staysWritable } from "./levers.js";
 import type { Study } from "./search.js";
@@ -60,7 +60,8 @@ function writesStop(seconds: number | undefined, byMultiXacts: boolean): Ruling 
   return { kind: "wraparound", summary };
 }
 
-const observedStop = (finding?: Finding) => finding && writesStop(finding.secondsLeft, finding.kind === "multixact-wraparound");
+const observedStop = (finding?: Finding) =>
+  finding && writesStop(finding.secondsLeft, finding.kind === "multixact-wraparound");
 
 /** Worst first. The first that applies is the verdict. */
 const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
@@ -124,7 +125,7 @@ export function giveVerdict(grounds: Grounds): Verdict {
   const { profile, goal, findings, unknowns = [], backtest, study } = grounds;
   const ruling = RULES.map((rule) => rule(grounds)).find(Boolean);
   const simulated = backtest?.agrees === false ? describeDoubt(backtest) : describeStudy(profile, study, goal);
-  const details = [...findings.map(({ summary }) => summary), ...simulated];
+  const details = [...listFindings(findings), ...simulated];
   if (ruling) return { ...ruling, details };
   const summary = `The current settings are fine${unknowns.length > 0 ? ", as far as the statistics show" : ""}.`;
   return { kind: "fine", summary, details: [describeFine(study, goal), ...details] };

@@ -6,7 +6,7 @@ import { spellTableName } from "./command.js";
 import type { Standing } from "./ranking.js";
 import type { RankedTable, Survey } from "./survey.js";
 
-const MAX_WIDTH = 100;
+const MAX_WIDTH = 80;
 /** The JSON has them all. */
 const MOST = { tables: 25, healthy: 10, partitions: 3, described: 5, findings: 4 };
 
@@ -25,7 +25,7 @@ const LABELS: Record<Finding["kind"], string> = {
   "over-vacuuming": "over-vacuumed",
 };
 
-const needsCare = ({ findings }: Standing) => findings.some(isAlarm);
+export const needsCare = ({ findings }: Standing) => findings.some(isAlarm);
 
 /** What concerns the server, the ranking, the worst tables' findings, and the command to go on with. */
 export function formatSurvey(survey: Survey, columns = MAX_WIDTH): string {
@@ -54,7 +54,7 @@ export function formatSurvey(survey: Survey, columns = MAX_WIDTH): string {
   return `${sections.flatMap((lines) => (lines.length > 0 ? lines.join("\n") : [])).join("\n\n")}\n`;
 }
 
-function headline({ database, tables, seconds, findings }: Survey, ill: number): string {
+export function headline({ database, tables, seconds, findings }: Survey, ill: number): string {
   const all = `${formatCount(tables.length)} ${tables.length === 1 ? "table" : "tables"}${database === undefined ? "" : ` in ${database}`}`;
   const state =
     ill > 0
@@ -64,10 +64,11 @@ function headline({ database, tables, seconds, findings }: Survey, ill: number):
   return `${server}${state}, by ${span(seconds)} of statistics. Nothing was simulated.`;
 }
 
-const inFull = ({ summary, details, remedies }: Finding) =>
+export const inFull = ({ summary, details, remedies }: Finding) =>
   [summary, ...details, remedies[0]?.action ?? []].flat().join(" ");
 
-function ranking(tables: readonly RankedTable[], count: number): string[] {
+/** The header, and then the first tables, each with its worst partitions. */
+export function rankingRows(tables: readonly RankedTable[], count: number): string[][] {
   const rows = tables.slice(0, count).flatMap((table, at) => {
     const { partitions = [] } = table;
     const name =
@@ -78,7 +79,11 @@ function ranking(tables: readonly RankedTable[], count: number): string[] {
       ...leaves.map((leaf) => row("", `  ${spellTableName(leaf.table)}`, leaf)),
     ];
   });
-  const lines = alignColumns([["", "table", "rows", "dead", "size", "evidence"], ...rows], {
+  return [["", "table", "rows", "dead", "size", "evidence"], ...rows];
+}
+
+function ranking(tables: readonly RankedTable[], count: number): string[] {
+  const lines = alignColumns(rankingRows(tables, count), {
     alignsRight: (column) => column !== 1 && column !== 5,
   });
   const rest =

@@ -18,19 +18,31 @@ export interface Outline {
   readonly sections: readonly Section[];
 }
 
+const EACH_PARTITION =
+  "A partitioned table has no options to hand down. Set them on each partition that is used alike, and on each new one.";
+
 /** A result that the first release saved has no findings, unknowns or steps. */
 export function outlineTuning(result: TuneResult): Outline {
   const { verdict, profile, partitionOf, backtest, advice, findings = [], unknowns = [] } = result;
   const steps = result.steps ?? (advice ? [{ action: "Change the settings.", sql: advice.sql, simulated: true }] : []);
   const isTrusted = backtest?.agrees !== false;
+  const setsOptions = steps.some(({ sql }) => sql?.startsWith("ALTER TABLE"));
   const name = quoteTableName(profile.table);
   const sections: Section[] = [
-    { name: "steps", title: "What to do", passages: showSteps(steps) },
+    {
+      name: "steps",
+      title: "What to do",
+      passages: [...showSteps(steps), ...(partitionOf && setsOptions ? [paragraph(EACH_PARTITION)] : [])],
+    },
     { name: "collect", title: "What to collect", passages: list(backtest?.collect ?? []) },
     { name: "unknowns", title: "What cannot be told", passages: list(unknowns) },
     { name: "outcomes", title: describeRun(result), passages: isTrusted ? compareOutcomes(result, steps) : [] },
     { name: "backtest", title: describeReplay(backtest), passages: backtest ? showBacktest(backtest) : [] },
-    { name: "evidence", title: "Evidence", passages: list(findings.flatMap(({ details }) => details.join(" ") || [])) },
+    {
+      name: "evidence",
+      title: "Evidence",
+      passages: list([...new Set(findings.flatMap(({ details }) => details.join(" ") || []))]),
+    },
     { name: "trials", title: "Tried", passages: listTrials(result) },
     { name: "profile", title: "Profile", passages: list(describeProfile(result)) },
     { name: "assumptions", title: "Assumptions", passages: list(result.assumptions) },
