@@ -1,4 +1,5 @@
 // What tune, verify and report are built from.
+export { loadParser } from "@mvcc-lab/sql";
 export { BUILT_IN_ENGINES, heapEngine, settingsOf, undoEngine } from "./engines/built-in.js";
 export { Database } from "./engines/database.js";
 export { InputError, type Place, withoutLine } from "./input/input-error.js";

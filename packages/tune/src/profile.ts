@@ -1,6 +1,7 @@
 /** All that `tune` knows of one table, wherever it was learnt. What nobody said is assumed here, and noted. */
 import { formatCount, InputError } from "@mvcc-lab/lab/toolkit";
 import type { TuneSettings } from "./settings.js";
+import type { StatementFacts, TableShape } from "./sources/facts.js";
 import type { TableName } from "./table-name.js";
 
 /** Rows a second. */
@@ -46,16 +47,25 @@ export interface StartingState {
   readonly indexBytes?: number;
   readonly toastBytes?: number;
   readonly deadTuples?: number;
+  /** In chunks. */
+  readonly toastDeadTuples?: number;
   readonly insertsSinceVacuum?: number;
   /** The share of pages that are all-frozen. */
   readonly frozenShare?: number;
   readonly multiXactAge?: number;
+  /** The part of the xid age that lies behind the holder. */
+  readonly heldXidAge?: number;
 }
 
 export interface TableProfile extends TableFigures {
   readonly table: TableName;
   /** age(relfrozenxid) now. */
   readonly xidAge: number;
+  /** Without it, the table is a sketch: numbers and padding. */
+  readonly shape?: TableShape;
+  readonly statements?: readonly StatementFacts[];
+  /** What lies in TOAST beside `rowWidthBytes`, and the share of updates that write it again. */
+  readonly toast?: { readonly bytesPerRow: number; readonly rewriteShare: number };
   readonly start?: StartingState;
   /** Of the whole cluster. */
   readonly multiXactsPerSecond?: number;
@@ -68,8 +78,6 @@ export interface TableProfile extends TableFigures {
 
 /** The header and the line pointer. */
 export const TUPLE_OVERHEAD_BYTES = 28;
-/** Beyond about this, PostgreSQL compresses a row or moves its values to TOAST. */
-const MAX_WIDTH_BYTES = 2000;
 const DEFAULT_WIDTH_BYTES = 100;
 
 const RANGES: Record<keyof TableFigures, readonly [flag: string, least: number, most: number]> = {
@@ -118,20 +126,20 @@ export function completeProfile(known: Partial<TableProfile>, assume: (assumptio
   };
   if (known.table === undefined) assume('The table is called "my_table" (--table).');
   const width = figure("rowWidthBytes", DEFAULT_WIDTH_BYTES, `A row holds ${DEFAULT_WIDTH_BYTES} bytes of data`);
-  if (width > MAX_WIDTH_BYTES) assume(`Rows are cut to ${MAX_WIDTH_BYTES} bytes, since tune leaves TOAST out.`);
   const indexedUpdateShare = figure("indexedUpdateShare", 0, "No update changes an indexed column", isUpdated);
   const leastIndexes = indexedUpdateShare > 0 && isUpdated ? 2 : 1;
   const needed = leastIndexes === 1 ? "a primary key" : "a primary key and an index on the column that changes";
   const indexes = figure("indexes", leastIndexes, `The table has ${needed}, and no other index`);
-  if (indexes < leastIndexes) assume(`The table has ${needed}: the model cannot do with fewer indexes.`);
+  const lacksIndex = !known.shape && leastIndexes === 2 && indexes < leastIndexes;
+  if (lacksIndex) assume(`The table has ${needed}: the model cannot do with fewer indexes.`);
   const rowsPerTransaction = figure("rowsPerTransaction", 1, "Each transaction writes one row");
   const noneIsLong = "No long transaction or stale slot holds the horizon";
   return {
     ...known,
     table: known.table ?? { name: "my_table" },
     rows: Math.round(known.rows),
-    rowWidthBytes: Math.round(Math.min(width, MAX_WIDTH_BYTES)),
-    indexes: Math.max(indexes, leastIndexes),
+    rowWidthBytes: Math.round(width),
+    indexes: lacksIndex ? leastIndexes : indexes,
     ...rates,
     indexedUpdateShare,
     updatedRowShare: figure("updatedRowShare", 1, "Updates spread evenly over all rows", isUpdated),

@@ -1,6 +1,5 @@
 /** One table: weigh the evidence, test the twin against the history, search for what helps, and give the verdict. */
 import { InputError, VERSION } from "@mvcc-lab/lab/toolkit";
-import { tableAssumptions } from "./advice/assumptions.js";
 import { FEWEST_DEAD_TUPLES, type Goal, goalFor } from "./advice/goal.js";
 import { type Study, search } from "./advice/search.js";
 import { briefFrom, planSteps, runnableSql, type Step } from "./advice/steps.js";
@@ -9,13 +8,15 @@ import { giveVerdict } from "./advice/verdict.js";
 import { backtest } from "./backtest/backtest.js";
 import type { BacktestReport } from "./backtest/result.js";
 import { observedCourse, thinned } from "./courses.js";
+import { gatherTable } from "./database/gather.js";
 import { weighEvidence } from "./evidence/weigh.js";
+import { twinAssumptions } from "./model/assumptions.js";
 import type { Scenario } from "./model/scenario.js";
 import { simulate } from "./model/simulate.js";
 import { buildWorkload } from "./model/workload.js";
 import { checkOptions, type TuneOptions } from "./options.js";
 import type { Point, TuneResult } from "./result.js";
-import { buildScenario, gatherHistory } from "./scenario.js";
+import { describeTable } from "./scenario.js";
 import { amount, percent } from "./words.js";
 
 /** Advises on the vacuuming of one PostgreSQL table. Throws an InputError for bad input. */
@@ -24,8 +25,8 @@ export async function tune(options: TuneOptions): Promise<TuneResult> {
   if (options.postgres !== undefined && !checked.table) throw new InputError("--postgres needs --table");
   const notes: string[] = [];
   const note = (assumption: string) => void notes.push(assumption);
-  const history = await gatherHistory(options, checked, note);
-  const stated = buildScenario(checked, history, note);
+  const history = await gatherTable({ ...options, ...checked }, note);
+  const stated = await describeTable(checked, history, note);
   const { findings, unknowns } = weighEvidence(stated.profile, history);
 
   const { signal, onProgress } = options;
@@ -59,7 +60,7 @@ export async function tune(options: TuneOptions): Promise<TuneResult> {
     backtest: report,
     replay: report?.periods,
     courses: { observed: history && observedCourse(history.samples), ...runs.coursesOf(study) },
-    assumptions: assumptionsOf([...notes, ...tableAssumptions(scenario, {})], goal, report),
+    assumptions: assumptionsOf([...notes, ...twinAssumptions(scenario)], goal, report),
     workload: buildWorkload(scenario),
   };
 }
@@ -75,17 +76,7 @@ class Runs {
 
   async simulate(variants: readonly Variant[]): Promise<Trial[]> {
     this.options.onProgress?.(`simulating ${variants.map(describeVariant).join("; ")}`);
-    const { profile } = this.scenario;
-    const scenarios = variants.map((variant) => ({
-      ...this.scenario,
-      profile: {
-        ...profile,
-        settings: { ...profile.settings, ...variant.settings },
-        ...(variant.without === "holder" && { longestTransactionSeconds: 0, holder: undefined }),
-        ...(variant.without === "index" && { indexedUpdateShare: 0, indexes: profile.indexes - 1 }),
-      },
-      applied: changeOf(variant),
-    }));
+    const scenarios = variants.map((variant) => ({ ...this.scenario, applied: changeOf(variant) }));
     return (await simulate(scenarios, this.options.signal)).map(({ outcome, course }, at) => {
       const trial = { ...variants[at], outcome };
       this.courses.set(trial, thinned(course));

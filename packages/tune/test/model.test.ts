@@ -51,7 +51,7 @@ describe("the plan", () => {
   it("shortens the run of a small busy table, and says so", () => {
     const { plan, notes } = scenarioOf({ rows: 5000, updatesPerSecond: 100, duration: "30d" });
     expect(plan.scale).toBeLessThan(5);
-    expect(notes).toMatch(/The run covers .* hours, not 30 days/);
+    expect(notes).toMatch(/The run covers 60 minutes, not 30 days/);
   });
 
   it("warns when few rows are left to get the updates", () => {

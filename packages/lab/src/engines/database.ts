@@ -9,6 +9,7 @@ import {
   Settings,
   type SettingValue,
   type StorageEngine,
+  type Table,
   type TableReadings,
   TOKENS,
 } from "@mvcc-lab/core";
@@ -72,8 +73,12 @@ export class Database {
     return openSession(this.server, options);
   }
 
-  /** The committed tables, oldest first. */
   tableNames(): string[] {
+    return this.tables().map(({ definition }) => definition.name);
+  }
+
+  /** The committed tables, oldest first. */
+  tables(): Table[] {
     const { engine, machine, settings } = this;
     const connection = engine.connect({ name: "lab", process: machine.scheduler.current, settings, notice() {} });
     const mode = { readOnly: true, deferrable: false, snapshotAtOnce: false, autocommit: true };
@@ -82,7 +87,7 @@ export class Database {
     // A transaction that has done nothing has nothing to wait for.
     transaction.rollback();
     connection.close();
-    return relations.flatMap((relation) => (relation.kind === "table" ? relation.definition.name : []));
+    return relations.filter((relation) => relation.kind === "table");
   }
 
   startBackground(): void {

@@ -1,7 +1,12 @@
 /** A run's samples, scaled back to full size. */
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import type { EngineRun, Figures } from "@mvcc-lab/lab/toolkit";
+import type { TwinIndex } from "./indexes.js";
+import { builtHeapBytes } from "./plan.js";
 import type { Scenario } from "./scenario.js";
+import { startingIndexBytes } from "./start.js";
+import { Twin } from "./twin.js";
+import { indexFates } from "./workload.js";
 
 interface Sizes {
   /** With its TOAST table, as `pg_table_size` has it. */
@@ -22,24 +27,54 @@ interface Moment extends Sizes {
 
 export type Course = readonly Moment[];
 
-export function sizesOf({ tableBytes, largeValueBytes, indexBytes }: Figures, { profile, plan }: Scenario): Sizes {
-  // However large an index is, it has one metapage and one root.
-  const onePageEach = profile.indexes * PAGE_BYTES;
-  const unscaledBytes = Math.max(0, Math.min(2 * onePageEach, indexBytes - onePageEach));
+/**
+ * Files do not shrink by themselves, so space that the twin could not build, or that holds nothing which it models,
+ * stays as it was observed until a rebuild.
+ */
+function spaceNotBuilt(twin: Twin) {
+  const { start, table, indexes, scenario } = twin;
+  const { dropped, rebuilt } = indexFates(twin);
+  const sizes = startingIndexBytes(twin);
+  const bytesOf = (keeps: (index: TwinIndex) => boolean) =>
+    indexes.reduce((sum, index, at) => sum + (keeps(index) && !dropped.includes(index) ? (sizes[at] ?? 0) : 0), 0);
+  const stays = scenario.applied?.rewrite ? 0 : 1;
   return {
-    tableBytes: tableBytes * plan.scale,
-    toastBytes: largeValueBytes * plan.scale,
-    indexBytes: (indexBytes - unscaledBytes) * plan.scale + unscaledBytes,
+    moreHeapBytes: stays * ((start.heapBytes ?? 0) - builtHeapBytes(table, scenario.profile, start)),
+    leastToastBytes: stays * (start.toastBytes ?? 0),
+    moreIndexBytes: bytesOf(({ isBuilt }) => !isBuilt),
+    leastIndexBytes: bytesOf((index) => index.isBuilt && !rebuilt.includes(index)),
+    trees: indexes.filter((index) => index.isBuilt && !dropped.includes(index)).length,
   };
 }
 
-export const courseOf = ({ samples }: EngineRun, scenario: Scenario): Course =>
-  samples.map((sample) => ({
+export function fullSizes(scenario: Scenario): (figures: Figures) => Sizes {
+  const { scale } = scenario.plan;
+  const { moreHeapBytes, leastToastBytes, moreIndexBytes, leastIndexBytes, trees } = spaceNotBuilt(new Twin(scenario));
+  // However large an index is, it has one metapage and one root.
+  const scaleUp = (bytes: number, indexes: number) => {
+    const unscaledBytes = Math.max(0, Math.min(2 * indexes * PAGE_BYTES, bytes - indexes * PAGE_BYTES));
+    return (bytes - unscaledBytes) * scale + unscaledBytes;
+  };
+  return ({ tableBytes, largeValueBytes, indexBytes }) => {
+    const toastBytes = Math.max(leastToastBytes, scaleUp(largeValueBytes, 1));
+    return {
+      tableBytes: (tableBytes - largeValueBytes) * scale + moreHeapBytes + toastBytes,
+      toastBytes,
+      indexBytes: Math.round(Math.max(leastIndexBytes, scaleUp(indexBytes, trees)) + moreIndexBytes),
+    };
+  };
+}
+
+export function courseOf({ samples }: EngineRun, scenario: Scenario): Course {
+  const { scale } = scenario.plan;
+  const sizesOf = fullSizes(scenario);
+  return samples.map((sample) => ({
     seconds: sample.timeSeconds,
-    ...sizesOf(sample, scenario),
-    deadTuples: sample.deadVersions * scenario.plan.scale,
-    updates: sample.updates * scenario.plan.scale,
-    hotUpdates: sample.hotUpdates * scenario.plan.scale,
+    ...sizesOf(sample),
+    deadTuples: sample.deadVersions * scale,
+    updates: sample.updates * scale,
+    hotUpdates: sample.hotUpdates * scale,
     vacuums: sample.cleanupRuns,
     xidAge: sample.xidAge,
   }));
+}

@@ -1,9 +1,11 @@
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import type { EngineRun, Sample } from "@mvcc-lab/lab/toolkit";
-import { sizesOf } from "./course.js";
+import { fullSizes } from "./course.js";
 import { WARM_UP_SHARE } from "./phases.js";
 import { DAY_SECONDS } from "./plan.js";
 import type { Scenario } from "./scenario.js";
+import { Twin } from "./twin.js";
+import { writers } from "./writers.js";
 
 /** What one run comes to after its warm-up, scaled back to full size. */
 export interface Outcome {
@@ -35,7 +37,9 @@ export interface Outcome {
   readonly peakXidAge: number;
   readonly peakMultiXactAge: number;
   readonly toastVacuumsPerDay: number;
-  /** The share of the table's pages that index-only scans can skip, averaged over time. */
+  /** In chunks. */
+  readonly peakToastDeadTuples: number;
+  /** The share of the table's pages that index-only scans can skip, at its lowest: as a vacuum begins, or at the end. */
   readonly allVisibleShare: number | null;
   /** When the server first refused to write, counted from the start of the run. */
   readonly writesStop?: { readonly afterSeconds: number; readonly cause: "xids" | "multixacts" };
@@ -53,20 +57,24 @@ function wholeCycles(samples: readonly Sample[]): [Sample, Sample] {
   return ends.length > 1 && length(bounds(ends)) >= length(bounds(samples)) / 3 ? bounds(ends) : bounds(samples);
 }
 
-/** The visibility map's and the free-space map's. */
-const MAP_PAGES = 2;
-
-/**
- * Inserts and deletes work at the ends of the table and its indexes. Those few pages are logged whole after each
- * checkpoint at any size, so scaling up overcounts them. This is the most that they can be of a run's WAL.
- */
-export function overcountedWalShare({ summary }: EngineRun, { profile, plan }: Scenario): number {
-  const ends = Number(profile.insertsPerSecond > 0) + Number(profile.deletesPerSecond > 0);
-  const imageBytes = summary.checkpoints * ends * (1 + profile.indexes + MAP_PAGES) * PAGE_BYTES;
-  return (Math.min(imageBytes, summary.fullPageImageBytes) * (1 - 1 / plan.scale)) / (summary.logBytes || 1);
+function lowestAllVisibleShare({ events, tables, elapsedSeconds }: EngineRun): number | null {
+  const vacuums = events.filter(({ kind, timeSeconds, details }) => {
+    return kind === "autovacuum" && timeSeconds >= WARM_UP_SHARE * elapsedSeconds && !details?.toastOf;
+  });
+  const shares = [...vacuums.map(({ details }) => details?.allVisibleShareBefore), tables?.at(0)?.allVisibleShare];
+  const known = shares.filter((share) => typeof share === "number");
+  return known.length > 0 ? Number(Math.min(...known).toFixed(3)) : null;
 }
 
-export function measureOutcome({ samples, summary, elapsedSeconds, events }: EngineRun, scenario: Scenario): Outcome {
+function keptUp({ clients }: EngineRun, scenario: Scenario): boolean {
+  const { clients: asked, transactions } = writers(new Twin(scenario));
+  const done = clients.filter(({ name }) => asked.some((client) => client.name === name));
+  const written = done.reduce((sum, client) => sum + client.transactions, 0);
+  return written >= 0.9 * transactions - 4 * Math.sqrt(transactions);
+}
+
+export function measureOutcome(run: EngineRun, scenario: Scenario): Outcome {
+  const { samples, summary, elapsedSeconds, events } = run;
   const { scale } = scenario.plan;
   const after = (share: number) => samples.filter(({ timeSeconds }) => timeSeconds >= share * elapsedSeconds);
   const settled = after(WARM_UP_SHARE);
@@ -78,10 +86,11 @@ export function measureOutcome({ samples, summary, elapsedSeconds, events }: Eng
   const [late] = after(1 - WARM_UP_SHARE);
   const growthBytes = summary.tableBytes + summary.indexBytes - late.tableBytes - late.indexBytes;
   const vacuumPages = count("vacuumPagesMissed") + count("vacuumPagesDirtied");
-  const sizes = settled.map((sample) => sizesOf(sample, scenario));
+  const sizesOf = fullSizes(scenario);
+  const sizes = settled.map(sizesOf);
   const stop = events.find(({ kind }) => kind === "wraparound-stop");
   return {
-    ...sizesOf(summary, scenario),
+    ...sizesOf(summary),
     peakTableBytes: Math.max(...sizes.map(({ tableBytes }) => tableBytes)),
     peakToastBytes: Math.max(...sizes.map(({ toastBytes }) => toastBytes)),
     peakIndexBytes: Math.max(...sizes.map(({ indexBytes }) => indexBytes)),
@@ -99,9 +108,10 @@ export function measureOutcome({ samples, summary, elapsedSeconds, events }: Eng
     peakXidAge: summary.peakXidAge,
     peakMultiXactAge: Math.max(...samples.map(({ multiXactAge }) => multiXactAge)),
     toastVacuumsPerDay: short(perDay(count("toastAutovacuums"))),
-    allVisibleShare: null,
+    allVisibleShare: lowestAllVisibleShare(run),
+    peakToastDeadTuples: Math.max(...settled.map(({ deadChunks }) => deadChunks)) * scale,
     writesStop: stop && { afterSeconds: stop.timeSeconds, cause: stop.details?.xidAge ? "xids" : "multixacts" },
-    keptUp: true,
+    keptUp: stop !== undefined || keptUp(run, scenario),
     leftOut: [],
   };
 }
