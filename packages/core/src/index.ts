@@ -31,6 +31,7 @@ export * from "./storage/page.js";
 export * from "./storage/write-ahead-log.js";
 export * from "./suggest.js";
 export * from "./time/costs.js";
+export * from "./time/growth.js";
 export * from "./time/process.js";
 export * from "./time/scheduler.js";
 export * from "./units.js";

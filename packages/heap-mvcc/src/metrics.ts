@@ -19,7 +19,12 @@ export const HEAP_METRICS = {
     "not HOT: page full",
     "Updates that would have been HOT, given room on the page.",
   ),
-  versionsPruned: countedMetric("counter", "count", "versions pruned", "Dead tuples that clients removed in passing."),
+  versionsPruned: countedMetric(
+    "counter",
+    "count",
+    "versions pruned",
+    "Dead tuples that clients removed in passing. They are among the versions cleaned.",
+  ),
   deadChunks: countedMetric(
     "gauge",
     "count",

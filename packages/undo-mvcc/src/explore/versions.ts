@@ -64,7 +64,8 @@ export function listVersions(
 
 function uncountedWalk(transactions: TrxSystem, undo: UndoSystem): Walk {
   const counters = new Counters();
-  const pages = { read: (address: UndoAddress) => undo.peek(address) as Block };
+  const peek = (address: UndoAddress) => undo.peek(address) as Block;
+  const pages = { read: peek, peek };
   const versions = new Versions(pages, transactions.writers, transactions.purgeView, new Work(), counters);
   return { transactions, versions, counters };
 }

@@ -110,6 +110,11 @@ export class PurgeSystem {
     return true;
   }
 
+  /** The batch has these undo pages in hand, and need not ask the buffer pool for them when it walks a row's versions. */
+  holdPages(pages: ReadonlySet<number>): void {
+    this.applier.batchPages = pages;
+  }
+
   /** Counts a finished batch for each table that had records in it. */
   countBatch(): void {
     this.applier.countPurgeBatch();

@@ -31,6 +31,8 @@ interface Scratch {
 }
 
 export class UndoApplier {
+  /** The undo pages of the purge batch under way. */
+  batchPages: ReadonlySet<number> = new Set();
   private readonly record = new UndoRecordReader();
   private readonly scratch = new WeakMap<UndoTable, Scratch>();
   private readonly mtr: MiniTransaction;
@@ -136,7 +138,12 @@ export class UndoApplier {
       if (type === UPDATE && !index.readsAnyOf(changedFields, changedFields.length)) continue;
       const { probe } = index;
       const entry = this.loggedEntry(index, old);
-      if (entry && probe.find(entry) && probe.deleteMarked && !this.versions.olderVersionHas(index, probe))
+      if (
+        entry &&
+        probe.find(entry) &&
+        probe.deleteMarked &&
+        !this.versions.olderVersionHas(index, probe, this.batchPages)
+      )
         this.remove(probe);
     }
     if (type !== DELETE || !row.find(old) || !row.deleteMarked) return;

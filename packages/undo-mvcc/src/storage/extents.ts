@@ -11,7 +11,7 @@
  */
 
 export const EXTENT_PAGES = 64;
-const MAX_SINGLE_PAGES = 32;
+export const MAX_SINGLE_PAGES = 32;
 const SLACK_DIVISOR = 8;
 const MAX_SLACK_PAGES = 4 * EXTENT_PAGES;
 /** The file's header, insert buffer bitmap and segment descriptors. */

@@ -10,7 +10,7 @@ import type { Tuple } from "../records/tuple.js";
 import type { ActiveWriters } from "../transactions/active-writers.js";
 import type { ReadView } from "../transactions/read-view.js";
 import type { Trx } from "../transactions/trx.js";
-import { offsetOf } from "../undo/undo-address.js";
+import { offsetOf, undoPageOf } from "../undo/undo-address.js";
 import type { UndoSystem } from "../undo/undo-system.js";
 import { UndoRecordReader } from "./undo-record.js";
 
@@ -27,19 +27,23 @@ function rowOf(index: SecondaryIndex, entry: TreeCursor): Tuple | undefined {
 
 export class Versions {
   constructor(
-    private readonly undo: Pick<UndoSystem, "read">,
+    private readonly undo: Pick<UndoSystem, "read" | "peek">,
     private readonly writers: ActiveWriters,
     private readonly purgeView: ReadView,
     private readonly work: Work,
     private readonly counters: Counters,
   ) {}
 
-  /** Turns a version into the one before it. False if there is none. Purge must not have passed the version's writer. */
-  stepBack(index: ClusteredIndex, version: Tuple): boolean {
+  /**
+   * Turns a version into the one before it. False if there is none. Purge must not have passed the version's writer.
+   * @param heldPages undo pages that the caller has in hand, which cost no request to the buffer pool
+   */
+  stepBack(index: ClusteredIndex, version: Tuple, heldPages?: ReadonlySet<number>): boolean {
     if (index.wasInserted(version)) return false;
     const { undo, work } = this;
     const address = index.undoOf(version);
-    undoRecord.open(undo.read(address), offsetOf(address));
+    const held = heldPages?.has(undoPageOf(address)) ? undo.peek(address) : undefined;
+    undoRecord.open(held ?? undo.read(address), offsetOf(address));
     undoRecord.readOldVersion(index, version);
     work.versionsRebuilt++;
     return true;
@@ -95,12 +99,13 @@ export class Versions {
   }
 
   /** Whether a version of the row before the newest, which some read view may still need, has this entry. */
-  olderVersionHas(index: SecondaryIndex, entry: TreeCursor): boolean {
+  olderVersionHas(index: SecondaryIndex, entry: TreeCursor, heldPages?: ReadonlySet<number>): boolean {
     const { clustered } = index.table;
     const { purgeView } = this;
     if (entry.deleteMarked && maxTrxIdOf(entry.block) < purgeView.upLimitId) return false;
     const version = rowOf(index, entry);
-    while (version && !purgeView.judge(clustered.writerOf(version)).visible && this.stepBack(clustered, version)) {
+    while (version && !purgeView.judge(clustered.writerOf(version)).visible) {
+      if (!this.stepBack(clustered, version, heldPages)) break;
       if (!version.deleteMarked && index.isEntryOf(entry, version)) return true;
     }
     return false;

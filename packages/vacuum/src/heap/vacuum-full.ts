@@ -1,4 +1,4 @@
-import type { Routine } from "@mvcc-lab/core";
+import { countingGrowth, type Routine } from "@mvcc-lab/core";
 import { type HeapTable, noteStrandedValues, replaceStorage, TableRewriter, ToastCopier } from "@mvcc-lab/heap-mvcc";
 import { chooseCutoffs } from "./cutoffs.js";
 import type { Job } from "./job.js";
@@ -31,7 +31,14 @@ export function* vacuumFull(job: Job): Routine {
     job.account();
   }
 
-  yield* job.uncounted(replaceStorage(transaction, table, copyInto));
+  // The job would miss the I/O of rebuilding the indexes, so all of it is counted here.
+  job.isCleanup = false;
+  const addIo = (bytes: number) => {
+    job.counters.cleanupIoBytes += bytes;
+  };
+  yield* job.uncounted(
+    countingGrowth(replaceStorage(transaction, table, copyInto), () => backend.serverIoBytes, addIo),
+  );
   table.statistics.noteNewFile(tally.notYetRemovable, tally.removed);
   table.toast?.statistics.noteNewFile();
   reportVacuum(job, cutoffs, tally, "vacuum full");

@@ -20,5 +20,6 @@ export function takeBatch(purge: PurgeSystem, maxPages: number): UndoAddress[][]
     }
     records.push(record);
   }
+  purge.holdPages(pages);
   return [...byTable.values()];
 }

@@ -5,6 +5,7 @@
 import {
   type CleanupRequest,
   type Connection,
+  countingGrowth,
   type Machine,
   type Maintenance,
   type Process,
@@ -46,7 +47,10 @@ export class PurgeCoordinator implements Maintenance {
   *run(connection: Connection, { vacuum, full, verbose, tables }: CleanupRequest): Routine {
     if (!vacuum) return;
     const { client } = connection;
-    if (full) yield* optimizeTables(connection, tables);
+    const addIo = (bytes: number) => {
+      this.ioBytes += bytes;
+    };
+    if (full) yield* countingGrowth(optimizeTables(connection, tables), () => this.purge.serverIoBytes, addIo);
     const purgedBefore = this.recordsPurged;
     // Writers may commit faster than this purges, so it stops at what was there when it began.
     const goal = purgedBefore + this.purge.recordsWaiting;
