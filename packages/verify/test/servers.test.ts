@@ -204,7 +204,13 @@ for (const server of [POSTGRES, MYSQL]) {
           { transactions: 1, script: "begin isolation level repeatable read;\nselect count(*) from doc;\n\\sleep 9 s" },
         ],
       });
-      const alike = ["tableBytes", "largeValueBytes", ...(server === MYSQL ? ["peakUndoBytes", "undoBytes"] : [])];
+      const alike = [
+        "tableBytes",
+        "largeValueBytes",
+        "spaceOnDiskBytes",
+        "spaceInUseBytes",
+        ...(server === MYSQL ? ["peakUndoBytes", "undoBytes"] : []),
+      ];
       for (const name of alike) {
         expect(figures[name].real, name).toBeGreaterThan(0);
         expect(Math.abs(figures[name].model - figures[name].real), name).toBeLessThan(0.1 * figures[name].real);

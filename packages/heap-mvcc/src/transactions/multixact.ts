@@ -1,4 +1,15 @@
-/** A tuple has room for one xmax. When several transactions hold it, xmax names a list of them: a MultiXact. */
+/**
+ * A tuple has room for one xmax. When several transactions hold it, xmax names a list of them: a MultiXact.
+ * A list never changes, so each newcomer makes another, of itself and the members that still matter.
+ *
+ *   step                           xmax        members
+ *   751 checks a foreign key       751         none: one xid and its lock flags fit in the tuple
+ *   752 checks it too              multi 100   751 key share, 752 key share
+ *   753 updates a plain column     multi 101   751 key share, 752 key share, 753 update
+ *   751 ends, and 754 checks it    multi 102   752 key share, 753 update, 754 key share
+ *
+ * So n sharers at once use about n * n / 2 members, whose space comes back only once vacuum has frozen every table.
+ */
 import {
   KEYS_UPDATED,
   XMAX_EXCL_LOCK,

@@ -28,7 +28,7 @@ const MODELLED_PRODUCT = "MariaDB 10.11";
 const WORKLOAD_NOTE =
   "The real history length, undo size, log bytes, and pages requested, read and written are those of the whole server.";
 const UNLISTED_NOTE =
-  "The server tells undo size and large values only if each table has a file, and its pool is of 4 GiB at most and evicts nothing.";
+  "The server tells space, undo size and large values only if each table has a file, and its pool is of 4 GiB at most and evicts nothing.";
 /** An idle purge coordinator is woken once a second. */
 const PURGE_PATIENCE_MS = 1500;
 const MAX_PURGE_WAIT_MS = 60_000;
@@ -45,7 +45,7 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
   /** During a script, its read view keeps purge from running until the script says VACUUM. */
   private brake: MysqlConnection | undefined;
   private readonly space: SpaceMeter;
-  private heldSpace: Readings = {};
+  private poolHasTold = false;
 
   static async connect(address: Address, purpose: Purpose): Promise<MysqlServer> {
     const control = await MysqlConnection.open(address);
@@ -137,22 +137,16 @@ class MysqlServer extends ScratchOwner<MysqlConnection> implements RealServer, H
   }
 
   async readHeldSpace(): Promise<Readings> {
-    this.heldSpace = await this.space.readFromPool();
-    return this.heldSpace;
+    const held = await this.space.readFromPool();
+    this.poolHasTold = "undoBytes" in held;
+    return held;
   }
 
   async readSizes(): Promise<Readings> {
+    if (this.poolHasTold) return {};
+    this.notes.push(UNLISTED_NOTE);
     await this.prepare("fresh-statistics");
-    const { peakUndoBytes } = this.heldSpace;
-    if (peakUndoBytes === undefined) {
-      this.notes.push(UNLISTED_NOTE);
-      return this.space.readFromStatistics();
-    }
-    const [{ reserved }] = await this.control.query(`
-      select coalesce(sum(data_length + index_length), 0) as reserved
-      from information_schema.tables where table_schema = '${this.scratch}' and table_type = 'BASE TABLE'`);
-    // Undo's files do not shrink. The server's own also show what it did before this run.
-    return { spaceOnDiskBytes: Number(reserved) + peakUndoBytes };
+    return this.space.readFromStatistics();
   }
 
   async listTables(): Promise<string[]> {

@@ -12,6 +12,8 @@ const MAX_LISTED_POOL_BYTES = 4 * SIZE_UNITS.GB;
 const LISTING_SHARE = 0.02;
 /** An index takes single pages up to here, and so reserves none. */
 const MAX_PAGES_WITHOUT_EXTENTS = 33;
+/** Each has a header page. */
+const ROLLBACK_SEGMENTS = 128;
 const EVICTIONS = ["buffer_pool_pages_lru_freed", "buffer_pool_pages_lru_flushed"];
 
 interface IndexPages {
@@ -59,10 +61,13 @@ export class SpaceMeter {
     if (!listing) return {};
     const indexes = (await this.listIndexes()).map(({ space, name, isClustered }) => {
       const ofIndex = listing.rows.filter((row) => row.space === space && row.name === name);
-      return { space, isClustered, pages: sum(ofIndex.map(({ pages }) => pages)) };
+      return { space, isClustered, pages: pagesOf(ofIndex) };
     });
-    const blobs = listing.rows.filter(({ type, space }) => type === "BLOB" && indexes.some((i) => i.space === space));
-    const blobPages = sum(blobs.map(({ pages }) => pages));
+    const ours = listing.rows.filter(({ space }) => indexes.some((index) => index.space === space));
+    const blobPages = pagesOf(ours.filter(({ type }) => type === "BLOB"));
+    const [{ fileBytes }] = await this.control.query(
+      `select coalesce(sum(file_size), 0) as fileBytes from ${this.dictionary}tablespaces where name like '${this.scratch}/%'`,
+    );
     const { tableBytes, indexBytes } = this.toBytes([...indexes, { isClustered: true, pages: blobPages }]);
     return {
       tableBytes,
@@ -70,7 +75,10 @@ export class SpaceMeter {
       largeValueBytes: blobPages * this.pageBytes,
       undoBytes: listing.undoBytes,
       peakUndoBytes: this.peakUndoBytes,
-      spaceInUseBytes: tableBytes + indexBytes + listing.undoBytes,
+      // A page that has been freed has no type.
+      spaceInUseBytes: pagesOf(ours.filter(({ type }) => type !== "UNKNOWN")) * this.pageBytes + listing.undoBytes,
+      // Undo's own files would also show all that the server did before this run. They do not shrink.
+      spaceOnDiskBytes: Number(fileBytes) + this.peakUndoBytes + ROLLBACK_SEGMENTS * this.pageBytes,
     };
   }
 
@@ -92,7 +100,7 @@ export class SpaceMeter {
 
   private toBytes(indexes: readonly IndexPages[]): Readings {
     const bytes = (clustered: boolean) =>
-      this.pageBytes * sum(indexes.filter(({ isClustered }) => isClustered === clustered).map(({ pages }) => pages));
+      this.pageBytes * pagesOf(indexes.filter(({ isClustered }) => isClustered === clustered));
     return { tableBytes: bytes(true), indexBytes: bytes(false) };
   }
 
@@ -102,7 +110,7 @@ export class SpaceMeter {
       select space as space, page_type as type, index_name as name, count(*) as pages
       from information_schema.innodb_buffer_page where page_state = 'FILE_PAGE' group by 1, 2, 3`);
     const rows = found.map(({ space, type, name, pages }) => ({ space, type, name, pages: Number(pages) }));
-    const undoBytes = this.pageBytes * sum(rows.filter(({ type }) => type === "UNDO_LOG").map(({ pages }) => pages));
+    const undoBytes = this.pageBytes * pagesOf(rows.filter(({ type }) => type === "UNDO_LOG"));
     this.peakUndoBytes = Math.max(this.peakUndoBytes, undoBytes);
     return { rows, undoBytes };
   }
@@ -121,4 +129,5 @@ export class SpaceMeter {
   }
 }
 
-const sum = (counts: readonly number[]): number => counts.reduce((total, count) => total + count, 0);
+const pagesOf = (rows: readonly { readonly pages: number }[]): number =>
+  rows.reduce((sum, { pages }) => sum + pages, 0);

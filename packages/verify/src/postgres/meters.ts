@@ -18,10 +18,28 @@ export const levelsQuery = (isScratch: string): string =>
   `select ${total("n_dead_tup")} as "deadVersions" from pg_stat_user_tables where schemaname ${isScratch}`;
 
 export const sizesQuery = (isScratch: string): string => `
-  select *, "tableBytes" + "indexBytes" as "spaceOnDiskBytes" from (
-    select ${total(`pg_relation_size(relid) + ${TOAST_BYTES}`)} as "tableBytes",
-      ${total(TOAST_BYTES)} as "largeValueBytes", ${total(INDEX_BYTES)} as "indexBytes"
-    from pg_stat_user_tables where schemaname ${isScratch}) sizes`;
+  select ${total(`pg_relation_size(relid) + ${TOAST_BYTES}`)} as "tableBytes",
+    ${total(TOAST_BYTES)} as "largeValueBytes", ${total(INDEX_BYTES)} as "indexBytes",
+    ${total("pg_total_relation_size(relid)")} as "spaceOnDiskBytes"
+  from pg_stat_user_tables where schemaname ${isScratch}`;
+
+/**
+ * Heap pages that vacuum has emptied, which keep one line pointer at most, and deleted index pages.
+ * @param inspect the schema of pageinspect
+ */
+export const freeSpaceQuery = (isScratch: string, inspect: string): string => `
+  with heaps as (
+    select unnest(array[oid, reltoastrelid]) as id from pg_class
+    where relnamespace::regnamespace::text ${isScratch} and relkind = 'r'
+  ), files as (
+    select id, true as is_heap from heaps where id <> 0
+    union all select indexrelid, false from pg_index join heaps on id = indrelid
+  )
+  select count(*) * ${BLOCK} as "freeBytes"
+  from files, generate_series(case when is_heap then 0 else 1 end, pg_relation_size(id) / ${BLOCK} - 1) as block
+  where case when is_heap
+    then (select lower <= 28 and upper = special from ${inspect}.page_header(${inspect}.get_raw_page(id::regclass::text, block)))
+    else (select type in ('d', 'D') from ${inspect}.bt_page_stats(id::regclass::text, block)) end`;
 
 export function countersQuery(isScratch: string, version: number): string {
   const hasIoView = version >= FIRST_VERSION_WITH_IO_VIEW;

@@ -8,7 +8,7 @@ import type { Driver, Purpose, RealServer, RealSession } from "../contracts/real
 import { ScratchOwner } from "../contracts/scratch-owner.js";
 import type { AdmittedStatement } from "../guard/admit.js";
 import { POSTGRES_SESSION_SETTING } from "../guard/allowed.js";
-import { countersQuery, levelsQuery, sizesQuery } from "./meters.js";
+import { countersQuery, freeSpaceQuery, levelsQuery, sizesQuery } from "./meters.js";
 import { ScratchNames } from "./scratch-names.js";
 import { PostgresSession } from "./session.js";
 import { namesakes } from "./shared-names.js";
@@ -161,8 +161,11 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
     return this.read(countersQuery(this.isScratch, this.majorVersion));
   }
 
-  readSizes(): Promise<Readings> {
-    return this.read(sizesQuery(this.isScratch));
+  async readSizes(): Promise<Readings> {
+    const sizes = await this.read(sizesQuery(this.isScratch));
+    // It takes a superuser, and a vacuum may cut a file short meanwhile.
+    const freeBytes = await this.readFreeBytes().catch(() => Number.NaN);
+    return { ...sizes, spaceInUseBytes: sizes.spaceOnDiskBytes - freeBytes };
   }
 
   async endSessions(): Promise<void> {
@@ -216,6 +219,14 @@ class PostgresServer extends ScratchOwner<PostgresConnection> implements RealSer
     ]);
     if (!installed) await control.query(`create extension ${name} schema ${scratch}`);
     this.extensionSchemas.set(name, installed?.extnamespace ?? scratch);
+  }
+
+  private async readFreeBytes(): Promise<number> {
+    await this.findExtension("pageinspect");
+    const { freeBytes } = await this.read(
+      freeSpaceQuery(this.isScratch, `${this.extensionSchemas.get("pageinspect")}`),
+    );
+    return freeBytes;
   }
 
   private async listTables(): Promise<{ name: string; options: string }[]> {
