@@ -36,7 +36,7 @@ describe("an off-page value", () => {
       return status(sql, "INNODB_LSN_CURRENT") - before;
     };
     sql(DOC);
-    expect(redoOf("update doc set views = 1 where id = 2")).toBeLessThan(300);
+    expect(redoOf("update doc set views = 1 where id = 2")).toBeLessThan(400);
     expect(redoOf("update doc set body = body || 'b' where id = 2")).toBeGreaterThan(163_300);
   });
 

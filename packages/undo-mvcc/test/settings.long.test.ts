@@ -116,8 +116,9 @@ describe("the log and the buffer pool", () => {
 
   it("cleans pages in the background when too many are dirty, as fast as innodb_io_capacity allows", async () => {
     const workload = { ...large, duration: "4s", clients: [updates(20_000, { rate: 2000 })] };
-    const slow = await summaryWith(workload, { innodb_max_dirty_pages_pct: 1, innodb_io_capacity: 100 });
-    const fast = await summaryWith(workload, { innodb_max_dirty_pages_pct: 1, innodb_io_capacity: 300 });
+    const fixedPace = { innodb_max_dirty_pages_pct: 1, innodb_adaptive_flushing: false };
+    const slow = await summaryWith(workload, { ...fixedPace, innodb_io_capacity: 100 });
+    const fast = await summaryWith(workload, { ...fixedPace, innodb_io_capacity: 300 });
     expect(slow.pageWriteBytes).toBeGreaterThan(0);
     expect(fast.pageWriteBytes).toBeGreaterThan(2 * slow.pageWriteBytes);
   });
@@ -125,14 +126,15 @@ describe("the log and the buffer pool", () => {
   it("keeps a working set through scans, unless pages become young at once", async () => {
     const workload = {
       duration: "20s",
-      setup: table("t", 5000) + table("archive", 30_000),
+      setup: table("t", 5000) + table("archive", 55_000),
       clients: [
         { rate: 500, script: "\\set id random(1, 5000)\nselect v from t where id = :id;" },
         { script: "select sum(v) from archive;\n\\sleep 2 s" },
       ],
     };
     const reads = async (more) =>
-      (await summaryWith(workload, { innodb_buffer_pool_size: "4MB", ...more })).pageReadBytes;
+      (await summaryWith(workload, { innodb_buffer_pool_size: "12MB", innodb_lru_scan_depth: 100, ...more }))
+        .pageReadBytes;
     const guarded = await reads({});
     expect(await reads({ innodb_old_blocks_time: 0 })).toBeGreaterThan(1.05 * guarded);
     expect(await reads({ innodb_old_blocks_pct: 95 })).toBeGreaterThan(1.05 * guarded);

@@ -25,7 +25,7 @@ function* recordsOf(segment: UndoSegment, log: number): Generator<UndoAddress> {
 /** Those that await purge, and those of active transactions. */
 function* undoRecords(transactions: TrxSystem, undo: UndoSystem): Generator<UndoAddress> {
   const { history } = undo;
-  for (let at = 0; at < history.length; at++)
+  for (let at = 0; at < history.unpurgedLogs; at++)
     yield* recordsOf(undo.segmentOf(history.at(at)), offsetOf(history.at(at)));
   for (const { undo: segment } of transactions.connected) if (segment) yield* recordsOf(segment, segment.lastLog);
 }

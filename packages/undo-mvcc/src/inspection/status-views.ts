@@ -29,7 +29,7 @@ function globalStatus(
   return {
     INNODB_BUFFER_POOL_PAGES_DATA: storage.pool.residentPages,
     INNODB_BUFFER_POOL_PAGES_DIRTY: storage.pool.dirtyPages.size,
-    INNODB_BUFFER_POOL_PAGES_TOTAL: storage.capacityPages,
+    INNODB_BUFFER_POOL_PAGES_TOTAL: storage.lru.capacityPages,
     INNODB_BUFFER_POOL_READ_REQUESTS: storage.pool.hits + storage.pool.misses,
     INNODB_BUFFER_POOL_READS: storage.pool.misses,
     INNODB_CHECKPOINT_AGE: cleaner.checkpointAgeBytes,

@@ -17,7 +17,7 @@ import { formatKey } from "./page-functions.js";
 type Faults = Generator<string>;
 
 export function checkStructure(dictionary: Dictionary, transactions: TrxSystem, undo: UndoSystem): string[] {
-  const mayHaveGarbage = undo.history.length > 0 || transactions.writers.hasAnyUpTo(transactions.nextId);
+  const mayHaveGarbage = undo.history.unpurgedLogs > 0 || transactions.writers.hasAnyUpTo(transactions.nextId);
   return dictionary.tables.flatMap((table) => {
     const inIndex = (index: UndoIndex, faults: Faults) =>
       [...faults].map((fault) => `${table.name}.${index.name}: ${fault}`);
@@ -129,7 +129,7 @@ function* checkRows(
       clustered.tree.leaf.parse(block.bytes, origin, version);
       const writer = transactions.writers.find(clustered.writerOf(version));
       if (clustered.writerOf(version) >= transactions.nextId) yield fault("has a transaction id from the future");
-      if (version.deleteMarked && !writer && undo.history.length === 0)
+      if (version.deleteMarked && !writer && undo.history.unpurgedLogs === 0)
         yield fault("is delete-marked, and purge will never come");
       // A writer that waits for a lock may be part of the way through this row's indexes.
       let replacedBy = Number.POSITIVE_INFINITY;

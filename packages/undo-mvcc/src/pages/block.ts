@@ -7,7 +7,7 @@ export const PAGE_NUMBER = 4;
 export const PAGE_PREVIOUS = 8;
 export const PAGE_NEXT = 12;
 export const PAGE_LSN = 16;
-/** Set only on BLOB pages. */
+/** Set only on BLOB and inode pages, and on the first of a file segment. */
 export const PAGE_TYPE = 24;
 export const PAGE_SPACE = 34;
 export const PAGE_BODY = 38;
@@ -16,6 +16,10 @@ export const PAGE_CHECKSUM = PAGE_BYTES - 4;
 
 /** Page 0 is a file's header, so nothing ever links to it. */
 export const NO_PAGE = 0;
+
+/** A link in a list is a page number and an offset. At the list's end the page number has every bit set. */
+export const LINK_BYTES = 6;
+export const NO_LINK = -1;
 
 /** A page, with what the engine keeps about it in memory. */
 export class Block {

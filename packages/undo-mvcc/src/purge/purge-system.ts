@@ -8,12 +8,19 @@ import type { History } from "../undo/history.js";
 import { NO_UNDO, offsetOf, type UndoAddress } from "../undo/undo-address.js";
 import type { UndoSystem } from "../undo/undo-system.js";
 import { UndoRecordReader } from "../versions/undo-record.js";
+import { HistoryTruncation } from "./history-truncation.js";
 
 const LOGS_PREFETCHED = 16;
 
+interface Blocker {
+  readonly name: string;
+  readonly sinceUs: number;
+  readonly by: "read view" | "open transaction";
+}
+
 /**
  * The steps of purge, for a coordinator to drive one batch at a time: `startBatch`, then `peekRecord` and `takeRecord` until the batch
- * is large enough, `purgeRecord` for each, and `removeLog` until it answers false.
+ * is large enough, `purgeRecord` for each, `finishBatch`, and `removeLog` until it answers false.
  */
 export class PurgeSystem {
   /** How many of the oldest logs have had all their records taken, and the next record of the one after them. */
@@ -21,15 +28,17 @@ export class PurgeSystem {
   private nextRecord: UndoAddress = NO_UNDO;
   private readonly record = new UndoRecordReader();
   private readonly history: History;
+  private readonly truncation: HistoryTruncation;
 
   constructor(
-    private readonly storage: Storage,
+    storage: Storage,
     private readonly cleaner: PageCleaner,
     private readonly undo: UndoSystem,
     private readonly transactions: TrxSystem,
     private readonly applier: UndoApplier,
   ) {
     this.history = undo.history;
+    this.truncation = new HistoryTruncation(undo, storage.mtr, transactions.purgeView);
   }
 
   get historyLength(): number {
@@ -45,11 +54,24 @@ export class PurgeSystem {
     return this.applier.serverIoBytes;
   }
 
-  /** The connection whose read view keeps purge from the oldest log, with the view's age. */
-  get blocker(): { readonly name: string; readonly sinceUs: number } | undefined {
-    const view = this.transactions.oldestView;
-    if (!view?.creator || this.historyLength === 0 || this.commitNumberAt(0) < view.lowLimitId) return undefined;
-    return { name: view.creator.name, sinceUs: view.takenAtUs };
+  /**
+   * The connection that keeps the history from shrinking, and since when: by a read view that needs the oldest unpurged log,
+   * or else by an open transaction that is older than logs which have been purged.
+   */
+  get blocker(): Blocker | undefined {
+    const { history, transactions } = this;
+    const view = transactions.oldestView;
+    if (view?.creator && history.unpurgedLogs > 0 && this.commitNumberAt(0) >= view.lowLimitId) {
+      return { name: view.creator.name, sinceUs: view.takenAtUs, by: "read view" };
+    }
+    const writer = transactions.writers.oldest;
+    if (!writer || history.length === history.unpurgedLogs) return undefined;
+    return { name: writer.name, sinceUs: writer.startedAtUs, by: "open transaction" };
+  }
+
+  /** Whether anything that the last batch waited for has happened since it began. */
+  get hasNews(): boolean {
+    return this.history.hasNews;
   }
 
   /** Makes each row that a statement writes sleep first. */
@@ -57,7 +79,7 @@ export class PurgeSystem {
     this.history.writerDelayUs = delayUs;
   }
 
-  /** The process is woken by each commit, and when the oldest read view closes. */
+  /** The process is woken when a writer ends, and when the oldest read view closes. */
   subscribe(process: Process): void {
     this.history.purger = process;
   }
@@ -65,6 +87,7 @@ export class PurgeSystem {
   /** Moves the limit of purge up to the oldest read view. */
   startBatch(): void {
     invariant(this.logsTaken === 0, "one purge batch runs at a time");
+    this.history.hasNews = false;
     this.transactions.refreshPurgeView();
   }
 
@@ -72,7 +95,7 @@ export class PurgeSystem {
   peekRecord(): UndoAddress | undefined {
     const { history, undo, transactions } = this;
     if (this.nextRecord !== NO_UNDO) return this.nextRecord;
-    if (this.logsTaken === history.length) return undefined;
+    if (this.logsTaken === history.unpurgedLogs) return undefined;
     if (this.logsTaken % LOGS_PREFETCHED === 0) this.prefetchLogs();
     if (this.commitNumberAt(this.logsTaken) >= transactions.purgeView.lowLimitId) return undefined;
     const log = history.at(this.logsTaken);
@@ -96,18 +119,17 @@ export class PurgeSystem {
     this.history.records--;
   }
 
-  /** Takes the oldest log off the history list if it has been purged, which may free its pages. */
+  /** Every record that was taken has been purged. */
+  finishBatch(): void {
+    if (this.logsTaken > 0) this.truncation.purgedUpTo = this.commitNumberAt(this.logsTaken - 1);
+    this.history.notePurged(this.logsTaken);
+    this.logsTaken = 0;
+  }
+
+  /** Takes a purged log off the history list, which may free its pages. False once no more can go. */
   removeLog(): boolean {
-    if (this.logsTaken === 0) return false;
-    const { history, undo, storage, transactions, cleaner } = this;
-    cleaner.makeLogRoom();
-    undo.keepTrxIdsAbove(this.commitNumberAt(0), transactions.nextId);
-    const log = history.removeOldest();
-    const segment = undo.segmentOf(log);
-    segment.owner.removeLog(segment, offsetOf(log));
-    storage.mtr.commit();
-    this.logsTaken--;
-    return true;
+    this.cleaner.makeLogRoom();
+    return this.truncation.removeLog();
   }
 
   /** The batch has these undo pages in hand, and need not ask the buffer pool for them when it walks a row's versions. */
@@ -128,7 +150,7 @@ export class PurgeSystem {
   /** Each log lies in another page, and the first record just past its header. */
   private prefetchLogs(): void {
     const { history, undo } = this;
-    for (let next = this.logsTaken; next < Math.min(this.logsTaken + LOGS_PREFETCHED, history.length); next++) {
+    for (let next = this.logsTaken; next < Math.min(this.logsTaken + LOGS_PREFETCHED, history.unpurgedLogs); next++) {
       const log = history.at(next);
       prefetchRow(undo.viewOf(log), offsetOf(log), LOG_HEADER_BYTES + FRAME_BYTES);
     }

@@ -19,20 +19,6 @@ export function copyBytes(source: Buffer, from: number, target: Buffer, to: numb
   for (; at < length; at++) target[to + at] = source[from + at];
 }
 
-/** For a few hundred bytes, on which `fill` spends less time than on its arguments. */
-export function zeroBytes(view: DataView, from: number, length: number): void {
-  const end = from + length;
-  let at = from;
-  for (; at + 32 <= end; at += 32) {
-    view.setFloat64(at, 0, true);
-    view.setFloat64(at + 8, 0, true);
-    view.setFloat64(at + 16, 0, true);
-    view.setFloat64(at + 24, 0, true);
-  }
-  for (; at + 8 <= end; at += 8) view.setFloat64(at, 0, true);
-  for (; at < end; at++) view.setUint8(at, 0);
-}
-
 export function compareBytes(
   left: Buffer,
   leftAt: number,

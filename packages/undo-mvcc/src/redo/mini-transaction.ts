@@ -1,13 +1,14 @@
 import type { BufferPool, WriteAheadLog } from "@mvcc-lab/core";
 import { type Block, PAGE_TRAILER } from "../pages/block.js";
 import { deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
-import { appendUndoRecord, FRAME_BYTES } from "../pages/undo-page.js";
-import { copyBytes, varintBytes, writeInteger, writeVarint, zeroBytes } from "../records/bytes.js";
+import { appendUndoRecord, emptyUndoPage, FRAME_BYTES } from "../pages/undo-page.js";
+import { copyBytes, varintBytes, writeInteger, writeVarint } from "../records/bytes.js";
 import { RECORD_FLAGS, RECORD_HEADER_BYTES, type RecordImage } from "../records/record-layout.js";
 import * as Redo from "./redo-format.js";
 
-/** The first byte, three numbers of five bytes at most, and room to write a last word whole. */
-const MAX_RECORD_HEAD_BYTES = 20;
+/** The first byte, four numbers, and room to write a last word whole. */
+const MAX_RECORD_HEAD_BYTES = 24;
+const NO_OFFSET = -1;
 
 /** What `writeVarint` makes of a number below 2^14, as a little-endian word. */
 const shortVarint = (value: number): number => (value < 0x80 ? value : (value & 0x7f) | 0x80 | ((value >> 7) << 8));
@@ -23,6 +24,8 @@ export class MiniTransaction {
   private readonly blocks: Block[] = [];
   private blockCount = 0;
   private lastBlock: Block | undefined = undefined;
+  /** Where in that page the last record ended. */
+  private lastOffset = 0;
   private startLsn = 0;
   /** The log's memory and its size, where the next record goes, and how much of it the log has been told of. */
   private out: DataView;
@@ -54,39 +57,72 @@ export class MiniTransaction {
     if (difference === 0) return;
     view.setInt32(end - 4, word ^ difference);
     const changed = 4 - (Math.clz32(difference) >> 3);
-    const offsetBytes = end - changed < 0x80 ? 1 : 2;
-    const at = this.open(block, Redo.WRITE, offsetBytes + changed);
-    const { out } = this;
-    out.setUint16(at, shortVarint(end - changed), true);
-    out.setInt32(at + offsetBytes, value << (32 - 8 * changed));
+    const at = this.openAt(block, Redo.WRITE, end - changed, changed, changed);
+    this.out.setInt32(at, value << (32 - 8 * changed));
+  }
+
+  /** A page number and an offset in that page. The second is not logged unless it changes. */
+  writeLink(block: Block, offset: number, page: number, node: number): void {
+    const { view } = block;
+    const difference = view.getInt32(offset) ^ page;
+    if (difference === 0) {
+      this.writeInteger(block, offset + 4, 2, node);
+      return;
+    }
+    const same = Math.clz32(difference) >> 3;
+    const length = (view.getUint16(offset + 4) === node ? 4 : 6) - same;
+    view.setInt32(offset, page);
+    view.setUint16(offset + 4, node);
+    const at = this.openAt(block, Redo.WRITE, offset + same, length, length);
+    this.out.setInt32(at, page << (8 * same));
+    this.out.setUint16(at + 4 - same, node);
   }
 
   write(block: Block, offset: number, source: Buffer, from: number, length: number): void {
     const { bytes } = block;
     let same = 0;
     while (same < length && bytes[offset + same] === source[from + same]) same++;
-    if (same === length) return;
-    const start = offset + same;
-    copyBytes(source, from + same, bytes, start, length - same);
-    const at = this.open(block, Redo.WRITE, varintBytes(start) + length - same);
-    this.putBytes(this.putNumber(at, start), block.view, start, length - same);
+    if (same < length) this.writeWhole(block, offset + same, source, from + same, length - same);
   }
 
-  zero(block: Block, offset: number, length: number): void {
-    zeroBytes(block.view, offset, length);
-    const at = this.open(block, Redo.ZERO, varintBytes(offset) + varintBytes(length));
-    this.putNumber(this.putNumber(at, offset), length);
+  /** Logs every byte, changed or not. */
+  writeWhole(block: Block, offset: number, source: Buffer, from: number, length: number): void {
+    copyBytes(source, from, block.bytes, offset, length);
+    this.putBytes(this.openAt(block, Redo.WRITE, offset, length, length), block.view, offset, length);
+  }
+
+  /** Repeats a value of one or two bytes over an even length. */
+  fill(block: Block, offset: number, length: number, value: number, width: 1 | 2 = 1): void {
+    const { view } = block;
+    const pair = width === 1 ? value * 0x101 : value;
+    for (let done = 0; done < length; done += 2) view.setUint16(offset + done, pair);
+    const at = this.putNumber(this.openAt(block, Redo.FILL, offset, length, varintBytes(length) + width), length);
+    this.out.setUint16(at, pair);
+  }
+
+  /** Repeats the bytes that end at this offset. */
+  repeatPreceding(block: Block, offset: number, length: number): void {
+    copyBytes(block.bytes, offset - length, block.bytes, offset, length);
+    const at = this.openAt(block, Redo.COPY, offset, length, 2 * varintBytes(length));
+    this.putNumber(this.putNumber(at, length), length);
   }
 
   initializePage(block: Block): void {
     block.reset();
-    this.open(block, Redo.INIT_PAGE, 0);
+    this.openAny(block, Redo.INIT_PAGE, NO_OFFSET, 0);
+    // This brings it into the pool without a read.
+    if (!block.page.resident) this.markChanged(block, this.startLsn, 0);
   }
 
   freePage(block: Block): void {
     block.state = "freed";
     block.modifyClock++;
-    this.open(block, Redo.FREE_PAGE, 0);
+    this.openAny(block, Redo.FREE_PAGE, NO_OFFSET, 0);
+  }
+
+  emptyUndoPage(block: Block): void {
+    emptyUndoPage(block);
+    this.openExtended(block, Redo.EMPTY_UNDO_PAGE, 0);
   }
 
   emptyIndexPage(block: Block): void {
@@ -151,47 +187,56 @@ export class MiniTransaction {
   /** Tells the buffer pool of a change that the log holds between these positions. */
   markChanged(block: Block, startLsn: number, endLsn: number): void {
     const { page } = block;
-    if (block.state === "freed") {
-      page.dirty = false;
-      this.pool.dirtyPages.delete(page);
-      return;
-    }
+    if (block.state === "freed") return;
     if (!page.dirty) block.oldestLsn = startLsn;
     this.pool.markDirty(page, endLsn);
   }
 
   /**
-   * Starts a record, and returns where its body goes. Most are short and follow another for the same page.
-   * This stays small, so that V8 inlines it.
+   * Starts a record that changes `length` bytes of the page, and returns where its body goes. Most are short and
+   * follow another for the same page. This stays small, so that V8 inlines it.
    */
-  private open(block: Block, type: number, bodyBytes: number): number {
+  private openAt(block: Block, type: number, offset: number, length: number, bodyBytes: number): number {
     const { at } = this;
-    const isUsual = block === this.lastBlock && bodyBytes < Redo.LONG_BODY;
-    if (!isUsual || at + MAX_RECORD_HEAD_BYTES + bodyBytes > this.outBytes) return this.openAny(block, type, bodyBytes);
-    this.out.setUint8(at, Redo.SAME_PAGE | type | bodyBytes);
-    this.at = at + 1 + bodyBytes;
-    return at + 1;
+    const step = offset - this.lastOffset;
+    const isUsual = block === this.lastBlock && step >= 0 && bodyBytes < Redo.MAX_SHORT_LENGTH - 1;
+    if (!isUsual || at + MAX_RECORD_HEAD_BYTES + bodyBytes > this.outBytes) {
+      const body = this.openAny(block, type, offset, bodyBytes);
+      this.lastOffset = offset + length;
+      return body;
+    }
+    const stepBytes = step < 0x80 ? 1 : 2;
+    this.out.setUint32(at, Redo.SAME_PAGE | type | (stepBytes + bodyBytes) | (shortVarint(step) << 8), true);
+    this.lastOffset = offset + length;
+    this.at = at + 1 + stepBytes + bodyBytes;
+    return at + 1 + stepBytes;
   }
 
-  private openAny(block: Block, type: number, bodyBytes: number): number {
-    if (this.blockCount === 0) this.startLsn = this.log.insertLsn;
+  private openAny(block: Block, type: number, offset: number, bodyBytes: number): number {
     if (!block.inMiniTransaction) {
+      if (this.blockCount === 0) this.startLsn = this.log.insertLsn;
       block.inMiniTransaction = true;
       this.blocks[this.blockCount++] = block;
     }
     this.makeRoom(MAX_RECORD_HEAD_BYTES + bodyBytes);
-    const samePage = block === this.lastBlock;
+    const samePage = block === this.lastBlock && (type === Redo.EXTENDED || offset >= this.lastOffset);
+    const step = samePage ? offset - this.lastOffset : offset;
+    let length = offset === NO_OFFSET ? bodyBytes : varintBytes(step) + bodyBytes;
+    if (!samePage) length += varintBytes(block.spaceId) + varintBytes(block.number);
+    const isLong = length > Redo.MAX_SHORT_LENGTH;
     let { at } = this;
-    this.out.setUint8(at++, (samePage ? Redo.SAME_PAGE : 0) | type | Math.min(bodyBytes, Redo.LONG_BODY));
-    if (bodyBytes >= Redo.LONG_BODY) at = this.putNumber(at, bodyBytes);
+    this.out.setUint8(at++, (samePage ? Redo.SAME_PAGE : 0) | type | (isLong ? 0 : length));
+    if (isLong) at = this.putNumber(at, length - Redo.MAX_SHORT_LENGTH);
     if (!samePage) at = this.putNumber(this.putNumber(at, block.spaceId), block.number);
+    if (offset !== NO_OFFSET) at = this.putNumber(at, step);
     this.lastBlock = block;
+    this.lastOffset = 0;
     this.at = at + bodyBytes;
     return at;
   }
 
   private openExtended(block: Block, operation: number, argumentBytes: number): number {
-    const at = this.open(block, Redo.EXTENDED, 1 + argumentBytes);
+    const at = this.openAny(block, Redo.EXTENDED, NO_OFFSET, 1 + argumentBytes);
     this.out.setUint8(at, operation);
     return at + 1;
   }

@@ -1,24 +1,32 @@
-/** A doubly linked list whose nodes lie in the pages of one file. A link is a page number and an offset. */
+/** A doubly linked list whose nodes lie in the pages of one file. Its links are written in InnoDB's order, which sets their cost in redo. */
 
-import type { Block } from "../pages/block.js";
-import { readUint48 } from "../records/bytes.js";
+import { type Block, LINK_BYTES, NO_LINK } from "../pages/block.js";
+import type { MiniTransaction } from "../redo/mini-transaction.js";
 import type { Tablespace } from "./tablespace.js";
 
 const BASE_LENGTH = 0;
 const BASE_FIRST = 4;
-const BASE_LAST = 10;
+const BASE_LAST = BASE_FIRST + LINK_BYTES;
+export const LIST_BASE_BYTES = BASE_LAST + LINK_BYTES;
 const NODE_PREVIOUS = 0;
-const NODE_NEXT = 6;
-const LINK_BYTES = 6;
-const NO_LINK = 0;
-const PAGE_FACTOR = 2 ** 16;
+const NODE_NEXT = LINK_BYTES;
 
-const linkTo = (block: Block, offset: number): number => block.number * PAGE_FACTOR + offset;
-const pageOf = (link: number): number => (link / PAGE_FACTOR) | 0;
-const offsetOf = (link: number): number => link & (PAGE_FACTOR - 1);
+const pageAt = ({ view }: Block, link: number): number => view.getInt32(link);
+const offsetAt = ({ view }: Block, link: number): number => view.getUint16(link + 4);
 
-/** The page of the node after this one, or NO_PAGE. */
-export const pageAfterNode = ({ view }: Block, node: number): number => view.getUint32(node + NODE_NEXT);
+/** The page of the node after this one, or NO_LINK. */
+export const pageAfterNode = (block: Block, node: number): number => pageAt(block, node + NODE_NEXT);
+
+/** Makes zeroed bytes an empty list. */
+export function formatList(mtr: MiniTransaction, home: Block, base: number): void {
+  clearBothLinks(mtr, home, base + BASE_FIRST);
+}
+
+function clearBothLinks(mtr: MiniTransaction, block: Block, link: number): void {
+  if (pageAt(block, link) !== NO_LINK) mtr.fill(block, link, 4, 0xff);
+  mtr.writeInteger(block, link + 4, 2, 0);
+  mtr.repeatPreceding(block, link + LINK_BYTES, LINK_BYTES);
+}
 
 export class FileList {
   constructor(
@@ -31,42 +39,76 @@ export class FileList {
     return this.home.view.getUint32(this.base + BASE_LENGTH);
   }
 
+  /** NO_LINK if the list is empty. */
+  get firstPage(): number {
+    return pageAt(this.home, this.base + BASE_FIRST);
+  }
+
   get lastPage(): number {
-    return this.home.view.getUint32(this.base + BASE_LAST);
+    return pageAt(this.home, this.base + BASE_LAST);
+  }
+
+  get lastOffset(): number {
+    return offsetAt(this.home, this.base + BASE_LAST);
+  }
+
+  prepend(block: Block, node: number): void {
+    this.add(block, node, BASE_FIRST);
   }
 
   append(block: Block, node: number): void {
-    const last = readUint48(this.home.bytes, this.base + BASE_LAST);
-    this.join(last, linkTo(block, node));
-    this.join(linkTo(block, node), NO_LINK);
-    this.space.mtr.writeInteger(this.home, this.base + BASE_LENGTH, 4, this.length + 1);
+    this.add(block, node, BASE_LAST);
   }
 
-  remove({ bytes }: Block, node: number): void {
-    this.join(readUint48(bytes, node + NODE_PREVIOUS), readUint48(bytes, node + NODE_NEXT));
-    this.space.mtr.writeInteger(this.home, this.base + BASE_LENGTH, 4, this.length - 1);
+  remove(block: Block, node: number): void {
+    this.bypass(block, node + NODE_PREVIOUS, node + NODE_NEXT, NODE_NEXT, BASE_FIRST);
+    this.bypass(block, node + NODE_NEXT, node + NODE_PREVIOUS, NODE_PREVIOUS, BASE_LAST);
+    this.setLength(this.length - 1);
   }
 
   /** Every node, first to last, without counting as reads. */
   nodes(): { block: Block; offset: number }[] {
     const nodes = [];
-    for (let link = readUint48(this.home.bytes, this.base + BASE_FIRST); link !== NO_LINK; ) {
-      const block = this.space.blocks[pageOf(link)];
-      nodes.push({ block, offset: offsetOf(link) });
-      link = readUint48(block.bytes, offsetOf(link) + NODE_NEXT);
+    for (let from = this.home, link = this.base + BASE_FIRST; pageAt(from, link) !== NO_LINK; ) {
+      const node = { block: this.space.blocks[pageAt(from, link)], offset: offsetAt(from, link) };
+      nodes.push(node);
+      from = node.block;
+      link = node.offset + NODE_NEXT;
     }
     return nodes;
   }
 
-  /** Makes two nodes neighbours. Where one is missing, the other becomes that end of the list. */
-  private join(left: number, right: number): void {
-    this.setLink(left, NODE_NEXT, BASE_FIRST, right);
-    this.setLink(right, NODE_PREVIOUS, BASE_LAST, left);
+  /** @param end the base's link to the end at which the node goes */
+  private add(block: Block, node: number, end: number): void {
+    const { home, base, space, length } = this;
+    const { mtr } = space;
+    if (length === 0) {
+      this.setLength(1);
+      mtr.writeLink(home, base + BASE_FIRST, block.number, node);
+      mtr.repeatPreceding(home, base + BASE_LAST, LINK_BYTES);
+      clearBothLinks(mtr, block, node);
+      return;
+    }
+    const isFirst = end === BASE_FIRST;
+    const page = pageAt(home, base + end);
+    const offset = offsetAt(home, base + end);
+    mtr.writeLink(block, node + NODE_PREVIOUS, isFirst ? NO_LINK : page, isFirst ? 0 : offset);
+    mtr.writeLink(block, node + NODE_NEXT, isFirst ? page : NO_LINK, isFirst ? offset : 0);
+    mtr.writeLink(home, base + end, block.number, node);
+    mtr.writeLink(space.read(page), offset + (isFirst ? NODE_PREVIOUS : NODE_NEXT), block.number, node);
+    this.setLength(length + 1);
   }
 
-  private setLink(node: number, nodeField: number, baseField: number, target: number): void {
+  /** Gives a node's link `onward` to its neighbour at `back`, or to the base if it has none there. */
+  private bypass(block: Block, back: number, onward: number, nodeField: number, baseField: number): void {
     const { space } = this;
-    if (node === NO_LINK) space.mtr.writeInteger(this.home, this.base + baseField, LINK_BYTES, target);
-    else space.mtr.writeInteger(space.read(pageOf(node)), offsetOf(node) + nodeField, LINK_BYTES, target);
+    const neighbour = pageAt(block, back);
+    const holder = neighbour === NO_LINK ? this.home : space.read(neighbour);
+    const link = neighbour === NO_LINK ? this.base + baseField : offsetAt(block, back) + nodeField;
+    space.mtr.writeLink(holder, link, pageAt(block, onward), offsetAt(block, onward));
+  }
+
+  private setLength(length: number): void {
+    this.space.mtr.writeInteger(this.home, this.base + BASE_LENGTH, 4, length);
   }
 }

@@ -1,31 +1,48 @@
 /**
- * Fuzzy checkpoints. Nothing stops for one: pages are written in the order in which they became dirty, and recovery
- * may start at the oldest change that is still unwritten. As in MariaDB, the cleaner lets pages stay dirty until
- * the log is nearly full or the pool is nearly all dirty. Adaptive flushing is left out.
+ * The page cleaner, and fuzzy checkpoints. Nothing stops for one: recovery may start at the oldest change that is still
+ * unwritten. The cleaner sleeps until free pages run short, the log is nearly full or the pool is too dirty. It then
+ * makes a round each second, for as long as one of those holds or the log is over innodb_adaptive_flushing_lwm.
  */
-import { type Machine, type Process, type Routine, TIME_UNITS, type WriteCause } from "@mvcc-lab/core";
+import { type Machine, type Process, type Routine, SIZE_UNITS, TIME_UNITS, type WriteCause } from "@mvcc-lab/core";
 import type { UndoSettings } from "../settings.js";
+import { FlushRate } from "./flush-rate.js";
+import { flushAheadAge, maxCheckpointAge } from "./log-limits.js";
+import { PageWriter } from "./page-writer.js";
 import type { Storage } from "./storage.js";
 
 const CHECKPOINT_FILE = "checkpoint";
-/** Two safety margins of a tenth each. Past this share of the log, writers must clean pages themselves. */
-const USABLE_LOG_SHARE = 0.81;
-/** Past this share of the usable log, the cleaner starts. */
-const FLUSH_AHEAD_SHARE = 7 / 8;
-const PAGES_PER_BATCH = 128;
+const ROUND_US = TIME_UNITS.s;
+/** A writer that finds the log full waits for the checkpoint to move at least this far. */
+const FORCED_ADVANCE_BYTES = SIZE_UNITS.MB;
+const UNLIMITED = Number.POSITIVE_INFINITY;
 
 export class PageCleaner {
   checkpointLsn: number;
   checkpoints = 0;
+  /** By what decided how many: the adaptive rate, a fixed one, or a writer that waited. */
+  readonly pagesWritten = { adaptive: 0, background: 0, sync: 0 };
+  syncWaits = 0;
+  readonly writer: PageWriter;
+
   private cleaner: Process | undefined = undefined;
   private logFlusher: Process | undefined = undefined;
+  private isIdle = true;
+  /** Whether its next round will come by the clock. */
+  private keepsTime = false;
+  /** While the log is nearly full, the checkpoint that would make room. */
+  private flushAheadLsn = 0;
+  private lastRoundLsn = 0;
+  private lastPages = 0;
   private readonly machine: Machine;
+  private readonly rate: FlushRate;
 
   constructor(
     private readonly storage: Storage,
     private readonly settings: UndoSettings,
   ) {
     this.machine = storage.machine;
+    this.writer = new PageWriter(storage, settings);
+    this.rate = new FlushRate(storage, settings);
     this.checkpointLsn = Number(this.machine.disk.readControlFile(CHECKPOINT_FILE) ?? 0);
   }
 
@@ -34,22 +51,21 @@ export class PageCleaner {
   }
 
   get maxCheckpointAgeBytes(): number {
-    return Math.floor(this.settings.innodb_log_file_size * USABLE_LOG_SHARE);
+    return maxCheckpointAge(this.settings);
   }
 
   start(): void {
-    this.cleaner = this.machine.spawn("page cleaner", (process) => this.clean(process));
+    const cleaner = this.machine.spawn("page cleaner", (process) => this.clean(process));
+    this.cleaner = cleaner;
+    this.storage.lru.onShortOfFreePages = () => cleaner.wake();
     this.logFlusher = this.machine.spawn("log flusher", (process) => this.flushLogPeriodically(process));
   }
 
   /** Comes before each change to a row. Wakes the cleaner if it has work, and does the work if it is too late. */
   makeLogRoom(): void {
-    if (!this.logIsFilling && !this.poolIsTooDirty) return;
-    this.cleaner?.wake();
-    if (this.checkpointAgeBytes <= this.maxCheckpointAgeBytes) return;
-    const targetLsn = this.storage.log.insertLsn - this.maxCheckpointAgeBytes * FLUSH_AHEAD_SHARE;
-    this.writeOldest(targetLsn, Number.POSITIVE_INFINITY, "checkpoint");
-    this.recordCheckpoint();
+    const excessBytes = this.checkpointAgeBytes - flushAheadAge(this.settings);
+    if (excessBytes > 0) this.flushAhead(this.checkpointLsn + excessBytes);
+    else if (this.isIdle && this.hasWorkInPool) this.rouse();
   }
 
   /** For a commit that did not flush the log. */
@@ -60,38 +76,109 @@ export class PageCleaner {
   /** Writes every page that is dirty now, moving the checkpoint along as it goes. */
   *flushAll(): Routine {
     const targetLsn = this.storage.log.insertLsn;
-    for (let written = PAGES_PER_BATCH; written === PAGES_PER_BATCH; ) {
-      written = this.writeOldest(targetLsn, PAGES_PER_BATCH, "checkpoint");
+    for (let written = 1; written > 0; ) {
+      written = this.writer.writeOldest(targetLsn, UNLIMITED, "checkpoint");
+      this.writer.finishWrites();
       this.recordCheckpoint();
       if (this.machine.pay() === "wait") yield;
     }
   }
 
-  private get logIsFilling(): boolean {
-    return this.checkpointAgeBytes > this.maxCheckpointAgeBytes * FLUSH_AHEAD_SHARE;
+  private get isPoolTooDirty(): boolean {
+    const { innodb_max_dirty_pages_pct: max, innodb_max_dirty_pages_pct_lwm: lowMark } = this.settings;
+    return this.storage.dirtyPercent >= (lowMark > 0 ? Math.min(lowMark, max) : max);
   }
 
-  private get poolIsTooDirty(): boolean {
-    const { pool, capacityPages } = this.storage;
-    return pool.dirtyPages.size * 100 > capacityPages * this.settings.innodb_max_dirty_pages_pct;
+  /** With a low mark, the cleaner keeps looking for an idle second for as long as any page is dirty. */
+  private get looksForIdleness(): boolean {
+    return this.settings.innodb_max_dirty_pages_pct_lwm > 0;
+  }
+
+  private get hasWorkInPool(): boolean {
+    return this.isPoolTooDirty || (this.looksForIdleness && !this.keepsTime);
+  }
+
+  private rouse(): void {
+    this.isIdle = false;
+    this.cleaner?.wake();
+  }
+
+  private flushAhead(lsn: number): void {
+    this.flushAheadLsn = lsn;
+    if (this.isIdle) this.rouse();
+    if (this.checkpointAgeBytes < this.maxCheckpointAgeBytes) return;
+    const targetLsn = Math.max(lsn, this.checkpointLsn + FORCED_ADVANCE_BYTES);
+    for (let written = 1; written > 0; this.pagesWritten.sync += written) {
+      written = this.writer.writeOldest(targetLsn, UNLIMITED, "checkpoint");
+    }
+    this.syncWaits++;
+    this.writer.finishWrites();
+    this.recordCheckpoint();
   }
 
   private *clean(process: Process): Routine {
+    const { storage, machine } = this;
     for (let nextRoundUs = 0; ; ) {
-      if (this.logIsFilling) {
-        yield* this.flushAll();
-      } else if (!this.poolIsTooDirty) {
-        process.block();
+      if (!storage.lru.isShortOfFreePages) {
+        this.keepsTime = !this.isIdle || (this.looksForIdleness && storage.pool.dirtyPages.size > 0);
+        process.block(this.keepsTime ? Math.max(0, nextRoundUs - machine.nowUs) : UNLIMITED);
         yield;
-      } else if (this.machine.nowUs < nextRoundUs) {
-        if (process.sleepUntil(nextRoundUs) === "wait") yield;
-      } else {
-        nextRoundUs = this.machine.nowUs + TIME_UNITS.s;
-        this.writeOldest(Number.POSITIVE_INFINITY, this.settings.innodb_io_capacity, "background");
-        this.recordCheckpoint();
-        if (this.machine.pay() === "wait") yield;
       }
+      nextRoundUs = machine.nowUs + ROUND_US;
+      this.writer.finishWrites();
+      yield* this.makeRound();
+      this.recordCheckpoint();
+      if (machine.pay() === "wait") yield;
     }
+  }
+
+  private *makeRound(): Routine {
+    const { storage, settings, rate } = this;
+    if (storage.oldestDirtyLsn >= this.flushAheadLsn) this.flushAheadLsn = 0;
+    const wasQuiet = this.looksForIdleness && this.isIdle && this.lastRoundLsn === storage.log.insertLsn;
+    const isPressed = this.isPoolTooDirty || rate.isLogOverLowMark;
+    const isShort = storage.lru.isShortOfFreePages;
+    this.lastRoundLsn = storage.log.insertLsn;
+    this.isIdle = !(this.flushAheadLsn > 0 || isShort || wasQuiet || isPressed);
+    if (this.isIdle) return;
+
+    let written = 0;
+    if (this.flushAheadLsn > 0) {
+      written = yield* this.writeOldest(this.flushAheadLsn, rate.maxPages, "checkpoint");
+      this.pagesWritten.background += written;
+    } else if (!isShort && (wasQuiet || !settings.innodb_adaptive_flushing)) {
+      written = yield* this.writeOldest(UNLIMITED, settings.innodb_io_capacity, "background");
+      this.pagesWritten.background += written;
+    } else if (!isShort) {
+      written = yield* this.writeOldest(UNLIMITED, rate.pagesForRound(this.lastPages), "background");
+      this.pagesWritten.adaptive += written;
+      this.lastPages = written;
+    }
+    const limit = Math.max(rate.maxPages - written, Math.min(rate.maxPages, settings.innodb_lru_scan_depth));
+    const writtenToFree = yield* this.freePages(limit);
+    if (writtenToFree >= limit) yield* this.freePages(0);
+    this.lastPages += writtenToFree;
+    this.isIdle = storage.pool.dirtyPages.size === 0;
+  }
+
+  private *writeOldest(dirtyBeforeLsn: number, limit: number, cause: WriteCause): Routine<number> {
+    for (let total = 0; ; ) {
+      const written = this.writer.writeOldest(dirtyBeforeLsn, limit - total, cause);
+      if (written === 0) return total;
+      total += written;
+      if (this.machine.pay() === "wait") yield;
+    }
+  }
+
+  /** Returns how many pages it wrote, which may be `limit` at most. */
+  private *freePages(limit: number): Routine<number> {
+    const { lru } = this.storage;
+    let written = 0;
+    for (lru.scanAt = lru.oldest; lru.scanAt; ) {
+      written += this.writer.freeOldest(limit - written);
+      if (this.machine.pay() === "wait") yield;
+    }
+    return written;
   }
 
   private *flushLogPeriodically(process: Process): Routine {
@@ -106,26 +193,13 @@ export class PageCleaner {
     }
   }
 
-  private writeOldest(dirtyBeforeLsn: number, limit: number, cause: WriteCause): number {
-    const { pool } = this.storage;
-    let written = 0;
-    for (const page of pool.dirtyPages) {
-      if (written === limit || this.storage.blockOf(page).oldestLsn >= dirtyBeforeLsn) break;
-      pool.write(page, cause);
-      written++;
-    }
-    return written;
-  }
-
   private recordCheckpoint(): void {
-    const { log, pool } = this.storage;
-    const [oldest] = pool.dirtyPages;
-    const lsn = oldest ? this.storage.blockOf(oldest).oldestLsn : log.insertLsn;
-    if (lsn === this.checkpointLsn) return;
-    // A freed page no longer holds the checkpoint back, so the record of its freeing must be durable.
+    const lsn = this.writer.unwrittenLsn;
+    if (lsn <= this.checkpointLsn) return;
+    // A freed page is dropped unwritten, so the record of its freeing must be durable.
     this.storage.flushLog();
     this.machine.disk.writeControlFile(CHECKPOINT_FILE, String(lsn));
-    log.recycleBefore(lsn);
+    this.storage.log.recycleBefore(lsn);
     this.checkpointLsn = lsn;
     this.checkpoints++;
   }

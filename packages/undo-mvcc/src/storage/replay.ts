@@ -2,7 +2,7 @@ import { DatabaseError, invariant } from "@mvcc-lab/core";
 import { isIntact, storedLsn } from "../buffer/doublewrite.js";
 import type { Block } from "../pages/block.js";
 import { deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
-import { appendUndoRecord } from "../pages/undo-page.js";
+import { appendUndoRecord, emptyUndoPage } from "../pages/undo-page.js";
 import { ByteReader, copyBytes } from "../records/bytes.js";
 import { RECORD_FLAGS, RECORD_HEADER_BYTES, RecordImage } from "../records/record-layout.js";
 import * as Redo from "../redo/redo-format.js";
@@ -13,6 +13,8 @@ interface RedoRecord {
   readonly type: number;
   readonly spaceId: number;
   readonly pageNumber: number;
+  /** In the page. */
+  readonly offset: number;
   readonly bodyStart: number;
   readonly bodyEnd: number;
 }
@@ -75,6 +77,7 @@ function* parseLog(log: Buffer): Generator<LoggedMiniTransaction> {
   let start = 0;
   let spaceId = 0;
   let pageNumber = 0;
+  let lastOffset = 0;
   while (reader.at + Redo.END_BYTES <= log.length) {
     const head = reader.byte();
     if (head === Redo.END_MARK) {
@@ -85,36 +88,44 @@ function* parseLog(log: Buffer): Generator<LoggedMiniTransaction> {
       start = reader.at;
       continue;
     }
-    const bodyBytes = (head & Redo.LONG_BODY) === Redo.LONG_BODY ? reader.varint() : head & Redo.LONG_BODY;
+    const length = head & Redo.MAX_SHORT_LENGTH || Redo.MAX_SHORT_LENGTH + reader.varint();
+    const bodyEnd = reader.at + length;
     if (!(head & Redo.SAME_PAGE)) {
       spaceId = reader.varint();
       pageNumber = reader.varint();
+      lastOffset = 0;
     }
+    const type = head & Redo.TYPE_MASK;
+    const offset = type < Redo.WRITE ? 0 : lastOffset + reader.varint();
     const bodyStart = reader.at;
-    reader.at += bodyBytes;
-    records.push({ type: head & Redo.TYPE_MASK, spaceId, pageNumber, bodyStart, bodyEnd: reader.at });
+    records.push({ type, spaceId, pageNumber, offset, bodyStart, bodyEnd });
+    lastOffset = type < Redo.WRITE ? 0 : offset + (type === Redo.WRITE ? bodyEnd - bodyStart : reader.varint());
+    reader.at = bodyEnd;
   }
 }
 
 class Replayer extends ByteReader {
   private readonly image = new RecordImage();
 
-  apply({ type, bodyStart, bodyEnd }: RedoRecord, block: Block): void {
+  apply({ type, offset, bodyStart, bodyEnd }: RedoRecord, block: Block): void {
     this.at = bodyStart;
     if (type === Redo.INIT_PAGE) {
       block.reset();
     } else if (type === Redo.EXTENDED) {
       this.applyOperation(block, bodyEnd);
+    } else if (type === Redo.WRITE) {
+      copyBytes(this.bytes, bodyStart, block.bytes, offset, bodyEnd - bodyStart);
     } else {
-      const offset = this.varint();
-      if (type === Redo.ZERO) block.bytes.fill(0, offset, offset + this.varint());
-      else copyBytes(this.bytes, this.at, block.bytes, offset, bodyEnd - this.at);
+      const length = this.varint();
+      if (type === Redo.FILL) block.bytes.fill(this.bytes.subarray(this.at, bodyEnd), offset, offset + length);
+      else copyBytes(block.bytes, offset - this.varint(), block.bytes, offset, length);
     }
   }
 
   private applyOperation(block: Block, bodyEnd: number): void {
     const operation = this.byte();
     if (operation === Redo.EMPTY_INDEX_PAGE) emptyIndexPage(block);
+    else if (operation === Redo.EMPTY_UNDO_PAGE) emptyUndoPage(block);
     else if (operation === Redo.INSERT_RECORD) this.applyInsert(block, bodyEnd);
     else if (operation === Redo.APPEND_UNDO) appendUndoRecord(block, this.bytes, this.at, bodyEnd - this.at);
     else deleteRecord(block, this.varint(), this.varint(), this.varint(), operation === Redo.DELETE_RECORD);

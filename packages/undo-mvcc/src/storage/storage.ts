@@ -13,18 +13,18 @@ export class Storage {
   readonly mtr: MiniTransaction;
   readonly doublewrite: Doublewrite;
   readonly spaces = new Map<number, Tablespace>();
-  private readonly lru: MidpointLru;
+  readonly lru: MidpointLru;
 
   constructor(
     readonly machine: Machine,
-    private readonly settings: UndoSettings,
+    settings: UndoSettings,
   ) {
     this.log = new WriteAheadLog(machine);
-    this.lru = new MidpointLru(machine, settings);
+    this.lru = new MidpointLru(machine, settings, (page) => this.needsWrite(page));
     this.doublewrite = new Doublewrite(machine, settings);
     this.pool = new BufferPool(machine, {
       pageBytes: PAGE_BYTES,
-      capacityPages: () => this.capacityPages,
+      capacityPages: () => this.lru.capacityPages,
       policy: this.lru,
       log: this.log,
       beforeWrite: (page) => this.doublewrite.protect(this.blockOf(page)),
@@ -32,8 +32,23 @@ export class Storage {
     this.mtr = new MiniTransaction(this.log, this.pool);
   }
 
-  get capacityPages(): number {
-    return Math.floor(this.settings.innodb_buffer_pool_size / PAGE_BYTES);
+  get dirtyPercent(): number {
+    return (this.pool.dirtyPages.size * 100) / this.lru.capacityPages;
+  }
+
+  /** Where the redo of the oldest unwritten change starts, or else the end of the log. */
+  get oldestDirtyLsn(): number {
+    const [oldest] = this.pool.dirtyPages;
+    return oldest ? this.blockOf(oldest).oldestLsn : this.log.insertLsn;
+  }
+
+  /** For a page whose turn has come. One that has been freed in its file stays dirty until then, and is then made clean. */
+  needsWrite(page: Page): boolean {
+    if (page.dirty && this.blockOf(page).state === "freed") {
+      page.dirty = false;
+      this.pool.dirtyPages.delete(page);
+    }
+    return page.dirty;
   }
 
   /** The tablespace, holding whatever the disk has of it. */

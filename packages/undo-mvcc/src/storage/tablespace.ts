@@ -1,6 +1,6 @@
 /**
  * A file of pages, and which of them are in use. Every 16,384th page holds a bitmap of the pages that follow it.
- * Page 0 also holds the file's size and some numbers for the file's owner. A file grows by a page, and `Extents` says what InnoDB would reserve.
+ * Page 0 also holds the file's size, how much of it is in use, and some numbers for the file's owner. A file grows by a page, and `Extents` says what InnoDB would reserve.
  */
 import type { BufferPool, PagedFile } from "@mvcc-lab/core";
 import type { MidpointLru } from "../buffer/midpoint-lru.js";
@@ -11,7 +11,8 @@ import type { MiniTransaction } from "../redo/mini-transaction.js";
 import { Extents, type Placement } from "./extents.js";
 
 const FILE_PAGES = PAGE_BODY + 8;
-const OWNER_NUMBERS = 64;
+const USED_PAGES = PAGE_BODY + 20;
+const OWNER_NUMBERS = 128;
 const OWNER_NUMBER_BYTES = 8;
 export const PAGES_PER_BITMAP = 16_384;
 const BITMAP = 12_288;
@@ -39,7 +40,7 @@ export class Tablespace {
   }
 
   get freeBytes(): number {
-    return this.freePages.length * PAGE_BYTES;
+    return this.sizeBytes - this.blocks[0].view.getUint32(USED_PAGES) * PAGE_BYTES;
   }
 
   read(pageNumber: number): Block {
@@ -123,7 +124,7 @@ export class Tablespace {
   /** A page that is made, not read, goes to the young end of the pool. */
   private initialize(block: Block): void {
     this.mtr.initializePage(block);
-    if (block.page.resident) this.lru.makeYoung(block.page);
+    this.lru.makeYoung(block.page);
   }
 
   private markUsed(pageNumber: number, used: boolean): void {
@@ -132,5 +133,7 @@ export class Tablespace {
     const at = BITMAP + (place >> 3);
     const bit = 1 << (place & 7);
     this.mtr.writeInteger(bitmap, at, 1, used ? bitmap.bytes[at] | bit : bitmap.bytes[at] & ~bit);
+    const header = place === pageNumber ? bitmap : this.read(0);
+    this.mtr.writeInteger(header, USED_PAGES, 4, header.view.getUint32(USED_PAGES) + (used ? 1 : -1));
   }
 }

@@ -26,6 +26,10 @@ export class ActiveWriters {
     }
   }
 
+  get oldest(): Trx | undefined {
+    return this.start < this.end ? this.writers[this.start] : undefined;
+  }
+
   find(id: number): Trx | undefined {
     const at = this.hasAnyUpTo(id) ? findId(this.ids, this.start, this.end, id) : -1;
     return at < 0 ? undefined : this.writers[at];

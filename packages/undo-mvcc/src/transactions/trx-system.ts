@@ -46,7 +46,10 @@ export class TrxSystem {
       while (trx.oldVersions.length > 0) trx.oldVersions.pop()?.addDead(1);
     }
     // From here on new views see its changes, and its implicit locks are gone.
-    if (trx.id !== NO_TRX) this.writers.remove(trx);
+    if (trx.id !== NO_TRX) {
+      this.writers.remove(trx);
+      undo.history.wakePurge();
+    }
     trx.id = NO_TRX;
     this.closeView(trx.view);
     locks.releaseAll(trx);
@@ -59,7 +62,7 @@ export class TrxSystem {
       throw new DatabaseError("program_limit_exceeded", "that many transaction ids would not fit in 48 bits");
     }
     this.nextId += count;
-    this.undo.keepTrxIdsAbove(this.nextId - 1, this.nextId);
+    this.undo.keepTrxIdsFrom(this.nextId);
     this.mtr.commit();
   }
 

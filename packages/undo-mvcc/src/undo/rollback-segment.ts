@@ -1,67 +1,111 @@
 import { DatabaseError } from "@mvcc-lab/core";
-import { type Block, NO_PAGE, PAGE_BODY } from "../pages/block.js";
-import { LOG_COMMIT_NUMBER, LOG_HISTORY_NODE } from "../pages/undo-page.js";
-import { FileList } from "../storage/file-list.js";
+import { type Block, NO_LINK, PAGE_BODY } from "../pages/block.js";
+import { LOG_COMMIT_NUMBER, LOG_HISTORY_NODE, SEGMENT_INODE } from "../pages/undo-page.js";
+import { readUint48 } from "../records/bytes.js";
+import { FileList, formatList } from "../storage/file-list.js";
+import type { FileSegments } from "../storage/file-segments.js";
 import type { Tablespace } from "../storage/tablespace.js";
 import { ACTIVE, CACHED, TO_PURGE, UndoSegment } from "./undo-segment.js";
 
+/** The pages of the segments that take no more logs, and wait for purge. */
+const HISTORY_PAGES = PAGE_BODY + 4;
 const HISTORY_LIST = PAGE_BODY + 8;
 const SLOTS = PAGE_BODY + 34;
 const SLOT_BYTES = 4;
 const SLOT_COUNT = 1024;
 const NO_SLOT = -1;
+/** No log that has been removed had a higher id or commit number. The low six bytes of eight. */
+const MAX_TRX_ID = SLOTS + SLOT_COUNT * SLOT_BYTES + 2;
 
-/** One header page: a slot for each undo segment that is active or cached, and a list of the committed undo logs. */
+/** One header page: a slot for each undo segment that is active or cached, and a list of the committed undo logs, newest first. */
 export class RollbackSegment {
-  readonly cached: UndoSegment[] = [];
+  /** The transactions that are writing to it, and the highest id of any that has. */
+  writers = 0;
+  newestTrxId = 0;
+  private readonly cached: UndoSegment[] = [];
   private readonly history: FileList;
 
   /** @param segments the tablespace's undo segments, by the number of their first page */
   constructor(
     readonly id: number,
     readonly space: Tablespace,
+    readonly files: FileSegments,
     private readonly header: Block,
     private readonly segments: (UndoSegment | undefined)[],
   ) {
     this.history = new FileList(space, header, HISTORY_LIST);
   }
 
+  get maxTrxId(): number {
+    return readUint48(this.header.bytes, MAX_TRX_ID);
+  }
+
+  /** For a fresh header page. */
+  format(): void {
+    formatList(this.space.mtr, this.header, HISTORY_LIST);
+    this.space.mtr.fill(this.header, SLOTS, SLOT_COUNT * SLOT_BYTES, 0xff);
+  }
+
   startLog(trxId: number): UndoSegment {
     const segment = this.cached.pop() ?? this.createSegment();
     segment.startLog(trxId);
+    this.noteWriter(trxId);
     return segment;
   }
 
   /** This is the commit: once it is durable, recovery no longer rolls the transaction back. */
   commitLog(segment: UndoSegment, commitNumber: number): void {
-    const { header, lastLog } = segment;
-    if (segment.isReusable) {
-      this.cache(segment);
-    } else {
-      segment.state = TO_PURGE;
-      this.setSlot(segment.slot, NO_PAGE);
-    }
-    this.space.mtr.writeInteger(header, lastLog + LOG_COMMIT_NUMBER, 6, commitNumber);
+    const { header, lastLog, isReusable } = segment;
     this.space.read(this.header.number);
-    this.history.append(header, lastLog + LOG_HISTORY_NODE);
-    segment.logsInHistory++;
+    if (isReusable) {
+      this.cached.push(segment);
+    } else {
+      this.clearSlot(segment);
+      this.addHistoryPages(segment.pageCount);
+      this.raiseMaxTrxId(commitNumber);
+    }
+    this.history.prepend(header, lastLog + LOG_HISTORY_NODE);
+    segment.state = isReusable ? CACHED : TO_PURGE;
+    this.space.mtr.writeInteger(header, lastLog + LOG_COMMIT_NUMBER, 6, commitNumber);
+    this.writers--;
   }
 
   /** Ends a log that has no records, and so no place in the history. */
   discardLog(segment: UndoSegment): void {
-    if (segment.logsInHistory === 0) {
-      this.freeSegment(segment);
-    } else {
+    this.space.read(this.header.number);
+    if (segment.hasOlderLogs) {
       segment.dropLastLog();
-      this.cache(segment);
+      this.cached.push(segment);
+    } else {
+      this.clearSlot(segment);
+      this.freeSegment(segment);
     }
+    this.raiseMaxTrxId(this.newestTrxId);
+    this.writers--;
   }
 
-  /** Removes a purged log from the history. Its pages are freed with the segment's last log. */
-  removeLog(segment: UndoSegment, log: number): void {
-    this.history.remove(segment.header, log + LOG_HISTORY_NODE);
-    if (--segment.logsInHistory > 0 || segment.state === ACTIVE) return;
-    if (segment.state === CACHED) this.cached.splice(this.cached.indexOf(segment), 1);
+  /** The commit number of the oldest log in the history, or infinity. */
+  readOldestCommit(): number {
+    const { history, space } = this;
+    space.read(this.header.number);
+    if (history.length === 0) return Number.POSITIVE_INFINITY;
+    return readUint48(space.read(history.lastPage).bytes, history.lastOffset - LOG_HISTORY_NODE + LOG_COMMIT_NUMBER);
+  }
+
+  /** Needs there to be no writer. A segment's pages are freed with its last log. */
+  removeOldestLog(): void {
+    const { history } = this;
+    const segment = this.segments[history.lastPage] as UndoSegment;
+    const log = history.lastOffset - LOG_HISTORY_NODE;
+    history.remove(segment.header, log + LOG_HISTORY_NODE);
+    if (log !== segment.lastLog) return;
+    if (segment.state === TO_PURGE) {
+      this.addHistoryPages(-segment.pageCount);
+    } else {
+      this.cached.splice(this.cached.indexOf(segment), 1);
+      this.clearSlot(segment);
+      this.raiseMaxTrxId(segment.commitNumberOf(log));
+    }
     this.freeSegment(segment);
   }
 
@@ -73,47 +117,59 @@ export class RollbackSegment {
     };
     const active: UndoSegment[] = [];
     for (let slot = 0; slot < SLOT_COUNT; slot++) {
-      if (this.slotPage(slot) === NO_PAGE) continue;
+      if (this.slotPage(slot) === NO_LINK) continue;
       const segment = open(this.slotPage(slot), slot);
       (segment.state === ACTIVE ? active : this.cached).push(segment);
     }
-    const committed = this.history.nodes().map(({ block, offset }) => {
-      const segment = open(block.number, NO_SLOT);
-      segment.logsInHistory++;
-      return { segment, log: offset - LOG_HISTORY_NODE };
-    });
+    for (const segment of active) this.noteWriter(segment.trxIdOf(segment.lastLog));
+    const committed = this.history
+      .nodes()
+      .map(({ block, offset }) => ({ segment: open(block.number, NO_SLOT), log: offset - LOG_HISTORY_NODE }));
     return { active, committed };
   }
 
-  private cache(segment: UndoSegment): void {
-    segment.state = CACHED;
-    this.cached.push(segment);
+  private noteWriter(trxId: number): void {
+    this.writers++;
+    if (trxId > this.newestTrxId) this.newestTrxId = trxId;
   }
 
   private createSegment(): UndoSegment {
+    const { space } = this;
     let slot = 0;
-    while (slot < SLOT_COUNT && this.slotPage(slot) !== NO_PAGE) slot++;
+    while (slot < SLOT_COUNT && this.slotPage(slot) !== NO_LINK) slot++;
     if (slot === SLOT_COUNT) {
       throw new DatabaseError("program_limit_exceeded", "Too many active concurrent transactions", "1637");
     }
-    const segment = new UndoSegment(this, this.space.allocate(), slot);
+    const segment = new UndoSegment(this, this.files.create(SEGMENT_INODE), slot);
     segment.format();
     this.segments[segment.header.number] = segment;
-    this.setSlot(slot, segment.header.number);
+    space.mtr.writeInteger(
+      space.read(this.header.number),
+      SLOTS + slot * SLOT_BYTES,
+      SLOT_BYTES,
+      segment.header.number,
+    );
     return segment;
   }
 
   private freeSegment(segment: UndoSegment): void {
-    if (segment.state !== TO_PURGE) this.setSlot(segment.slot, NO_PAGE);
     this.segments[segment.header.number] = undefined;
     segment.free();
   }
 
   private slotPage(slot: number): number {
-    return this.header.view.getUint32(SLOTS + slot * SLOT_BYTES);
+    return this.header.view.getInt32(SLOTS + slot * SLOT_BYTES);
   }
 
-  private setSlot(slot: number, pageNumber: number): void {
-    this.space.mtr.writeInteger(this.space.read(this.header.number), SLOTS + slot * SLOT_BYTES, SLOT_BYTES, pageNumber);
+  private clearSlot({ slot }: UndoSegment): void {
+    this.space.mtr.fill(this.header, SLOTS + slot * SLOT_BYTES, SLOT_BYTES, 0xff);
+  }
+
+  private addHistoryPages(count: number): void {
+    this.space.mtr.writeInteger(this.header, HISTORY_PAGES, 4, this.header.view.getUint32(HISTORY_PAGES) + count);
+  }
+
+  private raiseMaxTrxId(id: number): void {
+    if (id > this.maxTrxId) this.space.mtr.writeInteger(this.header, MAX_TRX_ID, 6, id);
   }
 }

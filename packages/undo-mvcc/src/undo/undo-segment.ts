@@ -1,7 +1,7 @@
-import { type Block, NO_PAGE } from "../pages/block.js";
+import { type Block, NO_LINK } from "../pages/block.js";
 import * as Undo from "../pages/undo-page.js";
 import { readUint48 } from "../records/bytes.js";
-import { FileList, pageAfterNode } from "../storage/file-list.js";
+import { FileList, formatList, pageAfterNode } from "../storage/file-list.js";
 import type { Tablespace } from "../storage/tablespace.js";
 import type { RollbackSegment } from "./rollback-segment.js";
 import { addressOf, NO_UNDO, offsetOf, pageNumberOf, type UndoAddress } from "./undo-address.js";
@@ -16,8 +16,6 @@ const REUSE_LIMIT_BYTES = 12_288;
 
 /** The pages that one transaction at a time writes its undo log to. */
 export class UndoSegment {
-  /** Its committed logs that purge has not yet removed. */
-  logsInHistory = 0;
   private readonly space: Tablespace;
   private readonly pages: FileList;
 
@@ -44,6 +42,15 @@ export class UndoSegment {
     return this.header.view.getUint16(Undo.SEGMENT_LAST_LOG);
   }
 
+  get pageCount(): number {
+    return this.pages.length;
+  }
+
+  /** Whether any log comes before the newest. */
+  get hasOlderLogs(): boolean {
+    return this.lastLog > Undo.SEGMENT_HEADER_END;
+  }
+
   get isReusable(): boolean {
     return this.pages.length === 1 && Undo.undoPageFree(this.header) < REUSE_LIMIT_BYTES;
   }
@@ -58,7 +65,11 @@ export class UndoSegment {
 
   /** Makes a fresh header page an empty segment. */
   format(): void {
-    this.addPage(this.header, Undo.SEGMENT_HEADER_END);
+    const { header, space } = this;
+    space.mtr.emptyUndoPage(header);
+    space.mtr.writeInteger(header, Undo.UNDO_PAGE_FREE, 2, Undo.SEGMENT_HEADER_END);
+    formatList(space.mtr, header, Undo.SEGMENT_PAGE_LIST);
+    this.pages.append(header, Undo.UNDO_PAGE_NODE);
   }
 
   startLog(trxId: number): void {
@@ -66,32 +77,40 @@ export class UndoSegment {
     const header = this.space.read(this.header.number);
     const previous = this.lastLog;
     const log = Undo.undoPageFree(header);
-    this.setRecordArea(header, log + Undo.LOG_HEADER_BYTES, log + Undo.LOG_HEADER_BYTES);
-    this.state = ACTIVE;
-    mtr.writeInteger(header, Undo.SEGMENT_LAST_LOG, 2, log);
+    const records = log + Undo.LOG_HEADER_BYTES;
+    mtr.fill(header, Undo.UNDO_PAGE_START, 4, records, 2);
+    this.writePair(Undo.SEGMENT_STATE, ACTIVE, log);
     if (previous !== 0) mtr.writeInteger(header, previous + Undo.LOG_NEXT, 2, log);
-    mtr.zero(header, log, Undo.LOG_HEADER_BYTES);
     mtr.writeInteger(header, log + Undo.LOG_TRX_ID, 6, trxId);
-    mtr.writeInteger(header, log + Undo.LOG_START, 2, log + Undo.LOG_HEADER_BYTES);
+    this.writePair(log + Undo.LOG_NEEDS_PURGE, 1, records);
+    if (previous === 0) {
+      mtr.fill(header, log + Undo.LOG_FLAGS, Undo.LOG_XA_ID - Undo.LOG_FLAGS, 0);
+      return;
+    }
+    mtr.fill(header, log + Undo.LOG_FLAGS, Undo.LOG_PREVIOUS - Undo.LOG_FLAGS, 0);
     mtr.writeInteger(header, log + Undo.LOG_PREVIOUS, 2, previous);
+    mtr.fill(header, log + Undo.LOG_HISTORY_NODE, Undo.LOG_XA_ID - Undo.LOG_HISTORY_NODE, 0);
   }
 
   /** Takes back the newest log, which must be empty and not the only one. */
   dropLastLog(): void {
     const { header, lastLog } = this;
     const previous = header.view.getUint16(lastLog + Undo.LOG_PREVIOUS);
-    this.setRecordArea(header, previous + Undo.LOG_HEADER_BYTES, lastLog);
-    this.space.mtr.writeInteger(header, Undo.SEGMENT_LAST_LOG, 2, previous);
+    this.writePair(Undo.UNDO_PAGE_START, previous + Undo.LOG_HEADER_BYTES, lastLog);
+    this.writePair(Undo.SEGMENT_STATE, CACHED, previous);
     this.space.mtr.writeInteger(header, previous + Undo.LOG_NEXT, 2, 0);
+    this.space.mtr.fill(header, lastLog, Undo.LOG_HEADER_BYTES, 0);
   }
 
   append(record: Buffer, length: number): UndoAddress {
-    let block = this.space.read(this.pages.lastPage);
+    const { space, pages } = this;
+    let block = space.read(pages.lastPage);
     if (!Undo.hasRoomForUndo(block, length)) {
-      block = this.space.allocate();
-      this.addPage(block, Undo.UNDO_PAGE_HEADER_END);
+      block = this.owner.files.addPage(this.header, Undo.SEGMENT_INODE);
+      space.mtr.emptyUndoPage(block);
+      pages.append(block, Undo.UNDO_PAGE_NODE);
     }
-    return addressOf(block, this.space.mtr.appendUndoRecord(block, record, length));
+    return addressOf(block, space.mtr.appendUndoRecord(block, record, length));
   }
 
   /** The newest log's last record, or NO_UNDO. */
@@ -109,7 +128,7 @@ export class UndoSegment {
       this.space.mtr.writeInteger(block, Undo.UNDO_PAGE_FREE, 2, top);
     } else {
       this.pages.remove(block, Undo.UNDO_PAGE_NODE);
-      this.space.free(block);
+      this.freePage(block);
     }
   }
 
@@ -124,22 +143,22 @@ export class UndoSegment {
   }
 
   free(): void {
-    for (const { block } of this.pages.nodes()) this.space.free(block);
+    for (const { block } of this.pages.nodes().reverse()) this.freePage(block);
   }
 
   private recordFrom(log: number, block: Block, offset: number): UndoAddress {
     const nextLog = this.header.view.getUint16(log + Undo.LOG_NEXT);
     if (offset < (nextLog || Undo.undoPageFree(block))) return addressOf(block, offset);
-    const nextPage = nextLog ? NO_PAGE : pageAfterNode(block, Undo.UNDO_PAGE_NODE);
-    return nextPage === NO_PAGE ? NO_UNDO : addressOf(this.space.blocks[nextPage], Undo.UNDO_PAGE_HEADER_END);
+    const nextPage = nextLog ? NO_LINK : pageAfterNode(block, Undo.UNDO_PAGE_NODE);
+    return nextPage === NO_LINK ? NO_UNDO : addressOf(this.space.blocks[nextPage], Undo.UNDO_PAGE_HEADER_END);
   }
 
-  private addPage(block: Block, start: number): void {
-    this.setRecordArea(block, start, start);
-    this.pages.append(block, Undo.UNDO_PAGE_NODE);
+  private freePage(block: Block): void {
+    this.owner.files.freePage(this.header, Undo.SEGMENT_INODE, block);
   }
 
-  private setRecordArea(block: Block, start: number, free: number): void {
-    this.space.mtr.writeInteger(block, Undo.UNDO_PAGE_START, 4, start * 2 ** 16 + free);
+  /** Two fields of two bytes that lie side by side in the first page. */
+  private writePair(offset: number, first: number, second: number): void {
+    this.space.mtr.writeInteger(this.header, offset, 4, (first << 16) | second);
   }
 }

@@ -4,6 +4,7 @@
  */
 
 import { type Block, NO_PAGE, PAGE_BYTES } from "../pages/block.js";
+import { FileSegments } from "../storage/file-segments.js";
 import type { Storage } from "../storage/storage.js";
 import type { Tablespace } from "../storage/tablespace.js";
 import type { History } from "./history.js";
@@ -11,8 +12,8 @@ import { RollbackSegment } from "./rollback-segment.js";
 import { addressOf, NO_UNDO, pageNumberOf, spaceIndexOf, UNDO_SPACE_IDS, type UndoAddress } from "./undo-address.js";
 import type { UndoSegment } from "./undo-segment.js";
 
-const ROLLBACK_SEGMENTS = 128;
-/** In a tablespace's header, after the rollback segments: no id in a log that has been removed was this high. */
+export const ROLLBACK_SEGMENTS = 128;
+/** In a tablespace's header, after the rollback segments: no id that the rollback segments bear no witness to was this high. */
 const TRX_ID_BOUND = ROLLBACK_SEGMENTS;
 
 class UndoSpace {
@@ -20,10 +21,21 @@ class UndoSpace {
   readonly rollbackSegments: (RollbackSegment | undefined)[] = new Array(ROLLBACK_SEGMENTS).fill(undefined);
   rollbackSegmentCount = 0;
 
-  constructor(readonly space: Tablespace) {}
+  private readonly files: FileSegments;
+
+  constructor(readonly space: Tablespace) {
+    this.files = new FileSegments(space);
+  }
 
   get heldBytes(): number {
-    return this.space.sizeBytes - this.space.freeBytes - this.rollbackSegmentCount * PAGE_BYTES;
+    const { space, files, rollbackSegmentCount } = this;
+    return space.sizeBytes - space.freeBytes - (rollbackSegmentCount + files.inodePages) * PAGE_BYTES;
+  }
+
+  /** Above every id in the logs that have been removed. */
+  get trxIdBound(): number {
+    const bounds = this.rollbackSegments.map((each) => (each ? each.maxTrxId + 1 : 0));
+    return Math.max(this.space.ownerNumber(TRX_ID_BOUND), ...bounds);
   }
 
   rollbackSegment(id: number): RollbackSegment {
@@ -32,8 +44,10 @@ class UndoSpace {
 
   private openRollbackSegment(id: number): RollbackSegment {
     const { space } = this;
-    if (space.ownerNumber(id) === NO_PAGE) space.setOwnerNumber(id, space.allocate().number);
-    const opened = new RollbackSegment(id, space, space.read(space.ownerNumber(id)), this.segments);
+    const isNew = space.ownerNumber(id) === NO_PAGE;
+    if (isNew) space.setOwnerNumber(id, space.allocate().number);
+    const opened = new RollbackSegment(id, space, this.files, space.read(space.ownerNumber(id)), this.segments);
+    if (isNew) opened.format();
     this.rollbackSegments[id] = opened;
     this.rollbackSegmentCount++;
     return opened;
@@ -42,6 +56,8 @@ class UndoSpace {
 
 export class UndoSystem {
   truncations = 0;
+  /** The rollback segment that takes no new transactions, so that its history can be truncated, or -1. */
+  resting = -1;
   private spaces: UndoSpace[] = [];
   private nextRollbackSegment = 0;
   /** The tablespace that takes no new transactions, so that it can be truncated, or -1. */
@@ -70,7 +86,7 @@ export class UndoSystem {
     const committed = loaded.flatMap((each) => each.committed);
     committed.sort((a, b) => a.segment.commitNumberOf(a.log) - b.segment.commitNumberOf(b.log));
 
-    let nextTrxId = Math.max(1, ...this.spaces.map(({ space }) => space.ownerNumber(TRX_ID_BOUND)));
+    let nextTrxId = Math.max(1, ...this.spaces.map((each) => each.trxIdBound));
     for (const segment of unfinished) nextTrxId = Math.max(nextTrxId, segment.trxIdOf(segment.lastLog) + 1);
     for (const { segment, log } of committed) {
       let records = 0;
@@ -101,14 +117,17 @@ export class UndoSystem {
     return this.spaces[spaceIndexOf(log)].segments[pageNumberOf(log)] as UndoSegment;
   }
 
-  /** Starts a transaction's undo log, in the rollback segment whose turn it is. */
+  /** Undefined if no transaction has used it yet. */
+  rollbackSegment(id: number): RollbackSegment | undefined {
+    return this.spaces[id & 1].rollbackSegments[id];
+  }
+
+  /** Starts a transaction's undo log, in the rollback segment whose turn it is. Its first record joins the same mini-transaction. */
   startLog(trxId: number): UndoSegment {
     let id = this.nextRollbackSegment;
-    if ((id & 1) === this.draining) id = (id + 1) % ROLLBACK_SEGMENTS;
+    while ((id & 1) === this.draining || id === this.resting) id = (id + 1) % ROLLBACK_SEGMENTS;
     this.nextRollbackSegment = (id + 1) % ROLLBACK_SEGMENTS;
-    const segment = this.spaces[id & 1].rollbackSegment(id).startLog(trxId);
-    this.storage.mtr.commit();
-    return segment;
+    return this.spaces[id & 1].rollbackSegment(id).startLog(trxId);
   }
 
   /** Adds a transaction's log to the history, or discards it if all its records were rolled back. */
@@ -122,19 +141,17 @@ export class UndoSystem {
     this.storage.mtr.commit();
   }
 
-  /** Sees to it that a restart goes on above an id that no undo log will bear witness to. */
-  keepTrxIdsAbove(usedId: number, nextTrxId: number): void {
-    const { space } = this.spaces[0];
-    if (space.ownerNumber(TRX_ID_BOUND) <= usedId) space.setOwnerNumber(TRX_ID_BOUND, nextTrxId);
+  /** Sees to it that a restart goes on from this id, which no undo log will bear witness to. */
+  keepTrxIdsFrom(nextTrxId: number): void {
+    this.spaces[0].space.setOwnerNumber(TRX_ID_BOUND, nextTrxId);
   }
 
   /** Starts to drain a tablespace that is too large, and truncates it once it is empty. Returns the bytes given back. */
   truncateIfOver(maxBytes: number): number {
     if (this.draining < 0) this.draining = this.spaces.findIndex(({ space }) => space.sizeBytes > maxBytes);
     if (this.draining < 0 || this.spaces[this.draining].heldBytes > 0) return 0;
-    const { space } = this.spaces[this.draining];
+    const { space, trxIdBound } = this.spaces[this.draining];
     const { sizeBytes } = space;
-    const trxIdBound = space.ownerNumber(TRX_ID_BOUND);
     space.format();
     space.setOwnerNumber(TRX_ID_BOUND, trxIdBound);
     this.storage.mtr.commit();

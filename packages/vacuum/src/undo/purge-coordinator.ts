@@ -1,6 +1,6 @@
 /**
  * Purge. Once a second, if transactions have committed, the coordinator wakes and runs batches until it has caught up
- * or meets the oldest read view. A batch is shared among threads by table, and its undo logs are freed when all are done.
+ * or meets the oldest read view. A batch is shared among threads by table, and the history is truncated when all are done.
  */
 import {
   type CleanupRequest,
@@ -81,6 +81,7 @@ export class PurgeCoordinator implements Maintenance {
       this.events.noteBacklog();
       while (yield* this.runBatch(process)) this.events.noteProgress();
       this.events.noteBacklog();
+      if (this.purge.hasNews) continue;
       process.block();
       yield;
     }
@@ -103,15 +104,16 @@ export class PurgeCoordinator implements Maintenance {
     this.isInBatch = true;
     if (hasWork) {
       yield* this.share(tables, process);
-      while (this.removeLog()) if (machine.payIfSliceIsOver() === "wait") yield;
+      purge.finishBatch();
       this.batches++;
       purge.countBatch();
     }
+    if (purge.historyLength > 0) while (this.removeLog()) if (machine.payIfSliceIsOver() === "wait") yield;
     if (settings.innodb_undo_log_truncate)
       this.events.noteTruncation(purge.truncateUndoOver(settings.innodb_max_undo_log_size));
     this.isInBatch = false;
     for (const waiter of this.queued.splice(0)) waiter.wake();
-    if (hasWork && machine.pay() === "wait") yield;
+    if (machine.pay() === "wait") yield;
     return hasWork;
   }
 

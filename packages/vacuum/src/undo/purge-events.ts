@@ -29,8 +29,8 @@ export class PurgeEvents {
     if (this.trouble) this.longestHistory = Math.max(this.longestHistory, historyLength);
     if (isHeld && this.trouble !== "held") {
       this.trouble = "held";
-      this.emit("purge-held", `purge is held back by the read view of ${blocker.name}`, { holder: blocker.name });
-    } else if (!isHeld && this.trouble && (historyLength === 0 || blocker)) {
+      this.emit("purge-held", `purge is held back by the ${blocker.by} of ${blocker.name}`, { holder: blocker.name });
+    } else if (!isHeld && this.trouble && (this.purge.recordsWaiting === 0 || blocker)) {
       this.emit("purge-caught-up", `purge caught up with a history of ${this.longestHistory} transactions`, {});
       this.trouble = undefined;
       this.longestHistory = 0;

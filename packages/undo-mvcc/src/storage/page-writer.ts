@@ -1,0 +1,110 @@
+/**
+ * The two orders in which the page cleaner writes: by age, to move the checkpoint, and from the old end of the LRU
+ * list, to free pages. Either takes along the dirty pages that lie beside a page in its file. Each call writes about
+ * one doublewrite batch, so that others can run in between.
+ */
+import type { Page, WriteCause } from "@mvcc-lab/core";
+import type { UndoSettings } from "../settings.js";
+import type { Storage } from "./storage.js";
+
+const BATCH_PAGES = 128;
+const MAX_NEIGHBOURHOOD_PAGES = 64;
+const CONTIGUOUS_NEIGHBOURS = 1;
+
+export class PageWriter {
+  lruPagesWritten = 0;
+  lruPagesFreed = 0;
+  neighboursWritten = 0;
+  /** The pages of the last batch. Their writes count as under way until the next begins, or the cleaner rests. */
+  private readonly underWay = new Set<Page>();
+  private oldestUnderWayLsn = Number.POSITIVE_INFINITY;
+
+  constructor(
+    private readonly storage: Storage,
+    private readonly settings: UndoSettings,
+  ) {}
+
+  /** The start of the oldest change that no finished write holds, and so where a checkpoint may be. */
+  get unwrittenLsn(): number {
+    return Math.min(this.oldestUnderWayLsn, this.storage.oldestDirtyLsn);
+  }
+
+  finishWrites(): void {
+    this.underWay.clear();
+    this.oldestUnderWayLsn = Number.POSITIVE_INFINITY;
+  }
+
+  /** Returns how many pages it wrote. Zero means that none is left from before that position. */
+  writeOldest(dirtyBeforeLsn: number, limit: number, cause: WriteCause): number {
+    const { storage } = this;
+    let written = 0;
+    for (const page of storage.pool.dirtyPages) {
+      if (written >= Math.min(limit, BATCH_PAGES) || storage.blockOf(page).oldestLsn >= dirtyBeforeLsn) break;
+      if (written === 0) this.finishWrites();
+      written += this.writeWithNeighbours(page, limit - written, cause);
+    }
+    return written;
+  }
+
+  /**
+   * Goes on from the list's `scanAt`, and clears that at the end. Only a clean page is freed. A dirty one is written
+   * and stays, so a scan through dirty pages goes far, and writes more than it frees. Returns how many it wrote.
+   */
+  freeOldest(limit: number): number {
+    const { storage, settings } = this;
+    const { lru } = storage;
+    let written = 0;
+    while (lru.scanAt && written < BATCH_PAGES) {
+      const page = lru.scanAt;
+      const needsWrite = storage.needsWrite(page);
+      const isOver = !lru.wantsFreePages || (needsWrite && written >= limit);
+      lru.scanAt = isOver ? undefined : page.newer;
+      if (isOver) break;
+      if (needsWrite) {
+        if (written === 0) this.finishWrites();
+        const isUrgent = lru.freePages * 2 < settings.innodb_lru_scan_depth;
+        written += isUrgent
+          ? this.write(page, "eviction")
+          : this.writeWithNeighbours(page, limit - written, "eviction");
+      } else if (!this.underWay.has(page)) {
+        storage.pool.evict(page);
+        this.lruPagesFreed++;
+      }
+    }
+    this.lruPagesWritten += written;
+    return written;
+  }
+
+  private writeWithNeighbours(page: Page, limit: number, cause: WriteCause): number {
+    const { lru } = this.storage;
+    const policy = this.settings.innodb_flush_neighbors;
+    let written = this.write(page, cause);
+    if (policy === 0 || !lru.hasOldPart) return written;
+    const { pages } = page.file;
+    const area = Math.min(MAX_NEIGHBOURHOOD_PAGES, 2 ** Math.ceil(Math.log2(lru.capacityPages >> 5)));
+    const start = page.number - (page.number % area);
+    const end = Math.min(start + area, pages.length);
+    for (const step of [-1, 1]) {
+      for (let at = page.number + step; at >= start && at < end && written < limit; at += step) {
+        if (!pages[at].dirty && policy === CONTIGUOUS_NEIGHBOURS) break;
+        const count = pages[at].dirty ? this.write(pages[at], cause) : 0;
+        written += count;
+        this.neighboursWritten += count;
+      }
+    }
+    return written;
+  }
+
+  /** A page that has been freed in its file leaves the pool instead, and counts as none. */
+  private write(page: Page, cause: WriteCause): number {
+    const { storage } = this;
+    if (!storage.needsWrite(page)) {
+      storage.pool.evict(page);
+      return 0;
+    }
+    this.underWay.add(page);
+    this.oldestUnderWayLsn = Math.min(this.oldestUnderWayLsn, storage.blockOf(page).oldestLsn);
+    storage.pool.write(page, cause);
+    return 1;
+  }
+}
