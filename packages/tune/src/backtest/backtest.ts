@@ -11,7 +11,7 @@ import { chooseExcerpt } from "./excerpt.js";
 import { fittedValues, whatToCollect } from "./explain.js";
 import { compare } from "./figures.js";
 import { agrees, fit } from "./fit.js";
-import { type Guess, packedBytes, replayOf, spansOf, withoutLeadIn } from "./replay.js";
+import { type Clues, type Guess, isWidthKnown, replayOf, spansOf, withGuess } from "./replay.js";
 import type { BacktestReport } from "./result.js";
 import { seriesOf } from "./series.js";
 
@@ -36,9 +36,8 @@ export async function backtest(scenario: Scenario, history: History, options: Ba
   const { best, runs } = await fit(clues, async (guesses) => {
     onProgress?.(step);
     step = "fitting the model to the history";
-    const replays = guesses.map((guess) => replayOf(excerpt, clues.holds, guess, scenario.machine));
-    return (await simulate(replays, signal)).map((simulated, at) => {
-      const course = withoutLeadIn(simulated.course, replays[at], excerpt);
+    const replays = guesses.map((guess) => replayOf(clues, guess, scenario.machine));
+    return (await simulate(replays, signal)).map(({ course }, at) => {
       return { guess: guesses[at], course, comparison: compare(excerpt, course) };
     });
   });
@@ -46,7 +45,7 @@ export async function backtest(scenario: Scenario, history: History, options: Ba
     agrees: agrees(best),
     figures: best.comparison.figures.map(({ strain: _, ...figure }) => figure),
     notCompared: best.comparison.notCompared,
-    fitted: fittedValues(best.guess, scenario.profile),
+    fitted: fittedValues(best.guess, excerpt.profile),
     collect: whatToCollect(best.comparison, clues),
     replayed: {
       fromSeconds: Math.round(excerpt.samples[0].timeSeconds - history.samples[0].timeSeconds),
@@ -57,21 +56,17 @@ export async function backtest(scenario: Scenario, history: History, options: Ba
     runs,
     ...seriesOf(excerpt, best.course),
   };
-  return { scenario: { ...scenario, profile: withGuess(scenario.profile, best.guess) }, report };
+  return { scenario: { ...scenario, profile: fittedProfile(scenario.profile, best.guess, clues) }, report };
 }
 
-function withGuess(profile: TableProfile, { freeShare, hold, ...knobs }: Guess): TableProfile {
-  const heldSeconds = hold ? Math.round(hold.stopSeconds - hold.startSeconds) : 0;
-  const isLongest = heldSeconds > profile.longestTransactionSeconds && !profile.holder?.forGood;
-  const isSizeFitted = freeShare > 0 && profile.start?.heapBytes === undefined;
-  return {
-    ...profile,
-    ...knobs,
-    indexes: Math.max(profile.indexes, knobs.indexedUpdateShare > 0 ? 2 : 1),
-    ...(isSizeFitted && { start: { ...profile.start, heapBytes: packedBytes(profile) * (1 + freeShare) } }),
-    ...(isLongest && {
-      longestTransactionSeconds: heldSeconds,
-      holder: { name: "an unseen transaction or slot", forGood: false },
-    }),
-  };
+/** What was fitted of the state in which the history began holds for its end only where nothing better is known. */
+function fittedProfile(profile: TableProfile, guess: Guess, { excerpt, given }: Clues): TableProfile {
+  const keepsWidth = isWidthKnown(excerpt, given);
+  const freeShare = keepsWidth && profile.start?.heapBytes !== undefined ? 0 : guess.freeShare;
+  const { frozenShare } = guess.frozenShare === excerpt.profile.start?.frozenShare ? (profile.start ?? {}) : guess;
+  const fitted = withGuess(profile, { ...guess, freeShare, frozenShare }, keepsWidth);
+  const heldSeconds = guess.hold ? Math.round(guess.hold.stopSeconds - guess.hold.startSeconds) : 0;
+  if (heldSeconds <= profile.longestTransactionSeconds || profile.holder?.forGood) return fitted;
+  const holder = { name: "an unseen transaction or slot", forGood: false };
+  return { ...fitted, longestTransactionSeconds: heldSeconds, holder };
 }

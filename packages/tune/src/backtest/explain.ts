@@ -3,8 +3,7 @@ import type { TableProfile } from "../profile.js";
 import type { StatsSample } from "../sources/sample.js";
 import { amount, listed, percent, span } from "../words.js";
 import type { Comparison } from "./figures.js";
-import type { Clues } from "./guesses.js";
-import type { Guess } from "./replay.js";
+import type { Clues, Guess } from "./replay.js";
 import type { FigureName, FittedValue } from "./result.js";
 
 const FLAGS = {
@@ -19,20 +18,21 @@ const FLAGS = {
 
 /** Those that differ from what was taken before the fit. */
 export function fittedValues({ hold, ...guess }: Guess, before: TableProfile): FittedValue[] {
-  const values = { ...guess, longestTransactionSeconds: hold ? Math.round(hold.stopSeconds - hold.startSeconds) : 0 };
-  const usual = { ...before, freeShare: 0, longestTransactionSeconds: 0 };
+  const values = { ...guess, frozenShare: guess.frozenShare ?? 1, longestTransactionSeconds: hold ? Math.round(hold.stopSeconds - hold.startSeconds) : 0 };
+  const usual = { ...before, freeShare: 0, frozenShare: before.start?.frozenShare ?? 1, longestTransactionSeconds: 0 };
   const texts: Record<keyof typeof values, (value: number) => string> = {
     updatedRowShare: (share) => `The updates go to ${percent(share)} of the rows`,
     indexedUpdateShare: (share) => `${percent(share)} of the updates change an indexed column`,
     rowsPerTransaction: (rows) =>
       `A transaction writes ${rows === 1 ? "scattered" : `${amount(rows)} neighbouring`} rows`,
     longestTransactionSeconds: (seconds) => `Something that no sample names held the horizon for ${span(seconds)}`,
+    frozenShare: (share) => `${percent(share)} of the table was frozen when the history began`,
     freeShare: (share) => `The table began with ${percent(share)} more free space than its figures imply`,
   };
   return (Object.keys(texts) as (keyof typeof texts)[])
     .filter((name) => values[name] !== usual[name])
     .map((name) => {
-      const flag = name === "freeShare" ? "" : ` (${FLAGS[name]})`;
+      const flag = name === "freeShare" || name === "frozenShare" ? "" : ` (${FLAGS[name]})`;
       return { name, value: values[name], text: `${texts[name](values[name])}${flag}.` };
     });
 }

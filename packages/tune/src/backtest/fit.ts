@@ -1,8 +1,8 @@
 /** A short descent: from the best guess so far, try the two likeliest changes side by side, and keep one that helps. */
 import type { Course } from "../model/course.js";
 import type { Comparison } from "./figures.js";
-import { type Clues, firstGuess, nextGuesses } from "./guesses.js";
-import type { Guess } from "./replay.js";
+import { firstGuess, nextGuesses } from "./guesses.js";
+import type { Clues, Guess } from "./replay.js";
 
 export interface Attempt {
   readonly guess: Guess;

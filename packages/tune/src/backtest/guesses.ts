@@ -1,19 +1,10 @@
 /** The first guess at what a history does not state, and the next ones, each led by a figure that is still off. */
-import { type TableProfile, writesPerSecond } from "../profile.js";
+import { writesPerSecond } from "../profile.js";
 import { growthOf } from "../sources/intervals.js";
 import type { Excerpt } from "./excerpt.js";
 import type { Comparison } from "./figures.js";
-import type { Guess, Span } from "./replay.js";
+import { type Clues, type Guess, isWidthKnown } from "./replay.js";
 import type { FigureName } from "./result.js";
-import { heapBytesAt } from "./sizes.js";
-
-export interface Clues {
-  readonly excerpt: Excerpt;
-  /** What the user stated stays as it is. */
-  readonly given: Partial<TableProfile>;
-  /** Those that the samples show. */
-  readonly holds: readonly Span[];
-}
 
 /** @param ratio observed over predicted */
 type Move = (guess: Guess, clues: Clues, ratio: number) => Partial<Guess> | undefined;
@@ -59,10 +50,10 @@ function typicalBatch(busy: readonly { rows: number; batch: number }[]): number 
 }
 
 export function firstGuess({ excerpt, given }: Clues): Guess {
-  const { updatedRowShare, indexedUpdateShare, rowsPerTransaction } = excerpt.profile;
+  const { updatedRowShare, indexedUpdateShare, rowsPerTransaction, start } = excerpt.profile;
   const implied = Math.max(rowsPerTransaction, impliedBatch(excerpt));
   const batch = implied < LEAST_BATCH ? rowsPerTransaction : Math.round(implied);
-  return { updatedRowShare, indexedUpdateShare, rowsPerTransaction: given.rowsPerTransaction ?? batch, freeShare: 0 };
+  return { updatedRowShare, indexedUpdateShare, rowsPerTransaction: given.rowsPerTransaction ?? batch, freeShare: 0, frozenShare: start?.frozenShare };
 }
 
 /** Pages that are updated keep a few dead versions each until they are pruned, so fewer such pages keep fewer. */
@@ -101,8 +92,8 @@ const largerBatch: Move = ({ rowsPerTransaction, updatedRowShare }, { excerpt })
 /** A batch of scattered rows is to each page what single rows are. */
 const singleRows: Move = () => ({ rowsPerTransaction: 1 });
 
-const moreRoom: Move = ({ freeShare }, { excerpt: { samples, profile } }) => {
-  const isKnown = heapBytesAt(samples[0], profile.rows) !== undefined;
+const moreRoom: Move = ({ freeShare }, { excerpt, given }) => {
+  const isKnown = excerpt.profile.start?.heapBytes !== undefined && isWidthKnown(excerpt, given);
   const most = isKnown ? MOST_FREE_SHARE.sizeKnown : MOST_FREE_SHARE.sizeUnknown;
   return { freeShare: clamp(4 * freeShare, isKnown ? LEAST_FREE_SHARE : 5 * LEAST_FREE_SHARE, most) };
 };
@@ -128,6 +119,11 @@ const unseenHold: Move = (_, { excerpt: { intervals, samples, plan }, given, hol
   return isKnown || seconds === 0 ? undefined : { hold: { startSeconds: stopSeconds - seconds, stopSeconds } };
 };
 
+const frozen =
+  (frozenShare: 0 | 1): Move =>
+  (_, { excerpt: { profile, samples } }) =>
+    profile.insertsPerSecond > 0 && samples[0].allFrozenPages === undefined ? { frozenShare } : undefined;
+
 const byRatio = skew((ratio) => ratio ** 1.5);
 const narrower = skew(() => 0.1);
 const wider = skew(() => 10);
@@ -138,7 +134,7 @@ const TOO_FEW_DEAD = [blindIndexedShare(1), byRatio, unseenHold, largerBatch, mo
 const MOVES: Record<FigureName, readonly [readonly Move[], readonly Move[]]> = {
   deadTuples: [TOO_MANY_DEAD, TOO_FEW_DEAD],
   meanDeadTuples: [TOO_MANY_DEAD, TOO_FEW_DEAD],
-  vacuums: [TOO_MANY_DEAD, TOO_FEW_DEAD],
+  vacuums: [[frozen(0), ...TOO_MANY_DEAD], [frozen(1), ...TOO_FEW_DEAD]],
   hotShare: [
     [largerBatch, indexedShare, unseenHold, wider],
     [singleRows, indexedShare, narrower, moreRoom],

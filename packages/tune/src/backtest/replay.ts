@@ -1,12 +1,12 @@
 /** An excerpt played again under the current settings, with a guess at what it does not state. */
-import type { Course } from "../model/course.js";
-import { MAX_PHASES, mergePhases, type Phase } from "../model/phases.js";
+import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
+import { rowsPerPage, twinTable } from "../model/table.js";
+import { MAX_PHASES, mergePhases } from "../model/phases.js";
 import type { Scenario } from "../model/scenario.js";
 import { type TableProfile, TUPLE_OVERHEAD_BYTES } from "../profile.js";
 import { effectiveSettings } from "../settings.js";
 import type { Hold } from "../sources/holds.js";
 import type { Excerpt } from "./excerpt.js";
-import { heapBytesAt } from "./sizes.js";
 
 /** In seconds since an excerpt's first sample. */
 export interface Span {
@@ -17,12 +17,21 @@ export interface Span {
 export interface Guess extends Pick<TableProfile, "updatedRowShare" | "indexedUpdateShare" | "rowsPerTransaction"> {
   /** Free space at the start beyond what is known, as a share of the heap. */
   readonly freeShare: number;
+  /** Of the pages at the start. From PostgreSQL 18 on, it moves the insert trigger. */
+  readonly frozenShare?: number;
   /** One that no sample reports. */
   readonly hold?: Span;
 }
 
-const LEAST_LEAD_IN_SECONDS = 5;
-const LEAD_IN_SHARE = 0.1;
+export interface Clues {
+  readonly excerpt: Excerpt;
+  /** What the user stated stays as it is. */
+  readonly given: Partial<TableProfile>;
+  /** Those that the samples show. */
+  readonly holds: readonly Span[];
+}
+
+const A_MOMENT_SECONDS = 0.01;
 
 /** A hold that was seen at one sample and gone at the next is taken to end halfway. */
 export function spansOf(holds: readonly Hold[], { samples }: Excerpt): Span[] {
@@ -37,73 +46,45 @@ export function spansOf(holds: readonly Hold[], { samples }: Excerpt): Span[] {
     .filter(({ startSeconds, stopSeconds }) => stopSeconds - startSeconds >= 1);
 }
 
-const tupleBytes = ({ rowWidthBytes }: TableProfile) => rowWidthBytes + TUPLE_OVERHEAD_BYTES;
+/** pg_stats or the user has told it. Otherwise it comes from the table's size, free space included, or is assumed. */
+export const isWidthKnown = ({ samples }: Excerpt, given: Partial<TableProfile>): boolean =>
+  (given.rowWidthBytes ?? samples[samples.length - 1].rowWidthBytes) !== undefined;
 
-export const packedBytes = (profile: TableProfile): number =>
-  (profile.rows * tupleBytes(profile) * 100) / effectiveSettings(profile.settings).fillfactor;
-
-/**
- * What died under a hold that began before the excerpt must stay. So the replay begins early, and kills those rows then.
- *
- *     hold      |-----------------------------|
- *     replay                |- lead-in -|------- excerpt -------|
- */
-function leadIn({ samples: [first], profile, plan }: Excerpt, holds: readonly Span[]): Phase | undefined {
-  const { insertsPerSecond, updatesPerSecond, deletesPerSecond } = profile;
-  const heldSeconds = Math.max(0, ...holds.map(({ startSeconds }) => -startSeconds));
-  const dyingPerSecond = updatesPerSecond + deletesPerSecond;
-  const kept = Math.min(first.deadTuples, heldSeconds * dyingPerSecond);
-  if (kept < plan.scale) return undefined;
-  const seconds = Math.max(LEAST_LEAD_IN_SECONDS, LEAD_IN_SHARE * plan.seconds);
-  const haste = kept / dyingPerSecond / seconds;
-  return {
-    seconds,
-    insertsPerSecond: haste * Math.min(insertsPerSecond, deletesPerSecond),
-    updatesPerSecond: haste * updatesPerSecond,
-    deletesPerSecond: haste * deletesPerSecond,
+/** Room comes from narrower rows in a heap whose size alone is known, and otherwise from a larger heap. */
+export function withGuess(profile: TableProfile, guess: Guess, keepsWidth: boolean): TableProfile {
+  const { freeShare, frozenShare, hold: _, ...knobs } = guess;
+  const { rows, rowWidthBytes, indexes, start, settings } = profile;
+  const guessed = {
+    ...profile,
+    ...knobs,
+    indexes: Math.max(indexes, knobs.indexedUpdateShare > 0 && !profile.shape ? 2 : 0),
+    start: { ...start, frozenShare },
   };
+  if (freeShare === 0) return guessed;
+  if (start?.heapBytes !== undefined && !keepsWidth) {
+    const tupleBytes = (rowWidthBytes + TUPLE_OVERHEAD_BYTES) / (1 + freeShare);
+    return { ...guessed, rowWidthBytes: Math.max(1, Math.round(tupleBytes - TUPLE_OVERHEAD_BYTES)) };
+  }
+  const packedPages = rows / rowsPerPage(twinTable(profile), effectiveSettings(settings).fillfactor);
+  const heapBytes = (start?.heapBytes ?? packedPages * PAGE_BYTES) * (1 + freeShare);
+  return { ...guessed, start: { ...guessed.start, heapBytes } };
 }
 
-export function replayOf(
-  excerpt: Excerpt,
-  known: readonly Span[],
-  guess: Guess,
-  machine: Scenario["machine"],
-): Scenario {
-  const { samples, plan } = excerpt;
-  const [first] = samples;
-  const { freeShare, hold, ...knobs } = guess;
-  const holds = hold ? [...known, hold] : known;
-  const lead = leadIn(excerpt, holds);
-  const early = lead?.seconds ?? 0;
-  const killedEarly = lead ? early * (lead.updatesPerSecond + lead.deletesPerSecond) : 0;
-  const rows = excerpt.profile.rows + (lead ? early * (lead.deletesPerSecond - lead.insertsPerSecond) : 0);
-  const profile = { ...excerpt.profile, ...knobs, rows };
-  const deadTuples = Math.max(0, first.deadTuples - killedEarly);
-  const observedBytes = heapBytesAt(first, rows);
-  const heapBytes = observedBytes
-    ? Math.max(0, observedBytes - killedEarly * tupleBytes(profile))
-    : packedBytes(profile) + deadTuples * tupleBytes(profile);
-  const { indexBytes, toastBytes, insertsSinceVacuum, pages, allFrozenPages } = first;
-  const frozenShare = pages && allFrozenPages !== undefined ? allFrozenPages / pages : profile.start?.frozenShare;
+export function replayOf({ excerpt, holds, given }: Clues, guess: Guess, machine: Scenario["machine"]): Scenario {
+  const { samples, profile, plan, phases } = excerpt;
+  const [{ deadTuples, insertsSinceVacuum }] = samples;
+  // A hold from the first moment keeps all the dead tuples that the table starts with, so it must be old enough for them.
+  const keepsTheDead = ({ startSeconds }: Span) =>
+    -startSeconds * (profile.updatesPerSecond + profile.deletesPerSecond) > deadTuples / 2;
+  const spans = [...holds, ...(guess.hold ? [guess.hold] : [])].map((span) => ({
+    startSeconds: keepsTheDead(span) ? 0 : Math.max(A_MOMENT_SECONDS, span.startSeconds),
+    stopSeconds: span.stopSeconds,
+  }));
   return {
-    profile: { ...profile, start: { heapBytes: heapBytes * (1 + freeShare), indexBytes, toastBytes, frozenShare } },
-    plan: { scale: plan.scale, seconds: early + plan.seconds },
-    phases: [...(lead ? [lead] : []), ...mergePhases(excerpt.phases, MAX_PHASES)],
+    profile: withGuess(profile, guess, isWidthKnown(excerpt, given)),
+    plan,
+    phases: mergePhases(phases, MAX_PHASES),
     machine,
-    replay: {
-      deadTuples,
-      insertsSinceVacuum,
-      holds: holds.map(({ startSeconds, stopSeconds }) => ({
-        startSeconds: startSeconds > 0 ? early + startSeconds : 0,
-        stopSeconds: early + stopSeconds,
-      })),
-    },
+    replay: { deadTuples, insertsSinceVacuum, holds: spans },
   };
-}
-
-/** A replay's course without its lead-in, in the excerpt's time. */
-export function withoutLeadIn(course: Course, replay: Scenario, { plan }: Excerpt): Course {
-  const early = replay.plan.seconds - plan.seconds;
-  return course.filter(({ seconds }) => seconds >= early).map((each) => ({ ...each, seconds: each.seconds - early }));
 }

@@ -19,9 +19,3 @@ export function knownSizes(samples: readonly StatsSample[]): Size[] {
     return isFresh ? { sample, bytes: pages * PAGE_BYTES } : [];
   });
 }
-
-/** The heap alone. A stale relpages is taken to have grown with the rows. */
-export function heapBytesAt({ tableBytes, pages, estimatedRows }: StatsSample, rows: number): number | undefined {
-  if (tableBytes !== undefined || !pages) return tableBytes;
-  return pages * PAGE_BYTES * (estimatedRows ? Math.max(1, rows / estimatedRows) : 1);
-}
