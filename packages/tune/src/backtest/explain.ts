@@ -18,7 +18,11 @@ const FLAGS = {
 
 /** Those that differ from what was taken before the fit. */
 export function fittedValues({ hold, ...guess }: Guess, before: TableProfile): FittedValue[] {
-  const values = { ...guess, frozenShare: guess.frozenShare ?? 1, longestTransactionSeconds: hold ? Math.round(hold.stopSeconds - hold.startSeconds) : 0 };
+  const values = {
+    ...guess,
+    frozenShare: guess.frozenShare ?? 1,
+    longestTransactionSeconds: hold ? Math.round(hold.stopSeconds - hold.startSeconds) : 0,
+  };
   const usual = { ...before, freeShare: 0, frozenShare: before.start?.frozenShare ?? 1, longestTransactionSeconds: 0 };
   const texts: Record<keyof typeof values, (value: number) => string> = {
     updatedRowShare: (share) => `The updates go to ${percent(share)} of the rows`,

@@ -31,19 +31,21 @@ export interface Comparison {
 const TOLERANCE = 0.35;
 /** How often a true model may fail by the moments of the samples alone. */
 const BAD_LUCK = 0.05;
-/** Dead tuples or growth below this share of the table change no verdict. */
-const SLIGHT_SHARE = 0.02;
+/** Below these shares of the table, a figure changes no verdict. */
+const SLIGHT_DEAD_SHARE = 0.02;
+const SLIGHT_GROWTH_SHARE = 0.05;
 const SLIGHT_HOT_SHARE = 0.05;
 const FEW_DEAD_TUPLES = 500;
 const FEW_PAGES = 8;
 const ENOUGH_UPDATES = 20;
 const ENOUGH_SAMPLES = 10;
+const MOMENTS_PER_CYCLE = 3;
 
 const highest = (values: readonly number[]) => values.reduce((most, value) => Math.max(most, value), 0);
 const mean = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const ends = <T>(list: readonly T[]): [T, T] => [list[0], list[list.length - 1]];
 
-/** The model's moment that covers a sample. They are evenly spaced. */
+/** The model's moment that covers a sample. */
 export function momentAt(course: Course, { samples }: Excerpt, { timeSeconds }: StatsSample): Course[number] {
   const seconds = timeSeconds - samples[0].timeSeconds;
   return course.find((moment) => moment.seconds >= seconds) ?? course[course.length - 1];
@@ -55,7 +57,7 @@ function deadTuplesOf(excerpt: Excerpt, course: Course) {
   const observed = samples.map(({ deadTuples }) => deadTuples);
   const died = growthOf(intervals, "updates") + growthOf(intervals, "deletes");
   const fell = intervals.some(({ from, to }) => to.deadTuples < from.deadTuples / 2);
-  const few = Math.max(FEW_DEAD_TUPLES, Math.min(SLIGHT_SHARE * profile.rows, died));
+  const few = Math.max(FEW_DEAD_TUPLES, Math.min(SLIGHT_DEAD_SHARE * profile.rows, died));
   return {
     observed,
     predicted: samples.map((sample) => momentAt(course, excerpt, sample).deadTuples),
@@ -86,10 +88,15 @@ const peakDeadTuples: Measure = (excerpt, course) => {
 const meanDeadTuples: Measure = (excerpt, course) => {
   const count = excerpt.samples.length;
   if (count < ENOUGH_SAMPLES) return `An average needs ${ENOUGH_SAMPLES} samples.`;
-  const { levels, cycles, smallCounts, observed, predicted } = deadTuplesOf(excerpt, course);
-  // Each of the model's levels is the highest of its moment, which hides the troughs between frequent vacuums.
-  const hidden = mean(predicted) > mean(observed) ? Math.min(0.5, cycles / levels.length) : 0;
-  const amount = cycles === 0 ? 0 : highest(levels) * (hidden + Math.max(0.25 / cycles, 0.5 / Math.sqrt(count)));
+  const { levels, cycles, smallCounts, observed } = deadTuplesOf(excerpt, course);
+  if (cycles > levels.length / MOMENTS_PER_CYCLE) return "The replay keeps only the peaks between so many vacuums.";
+  // Each level is the highest of its moment, so where two moments meet it is at most the lower of the two.
+  const troughs = course.map((moment, at) => ({
+    ...moment,
+    deadTuples: Math.min(levels[at], levels[at + 1] ?? levels[at]),
+  }));
+  const predicted = excerpt.samples.map((sample) => momentAt(troughs, excerpt, sample).deadTuples);
+  const amount = cycles === 0 ? 0 : highest(levels) * Math.max(0.25 / cycles, 0.5 / Math.sqrt(count));
   const reason = "few samples or few vacuums make the average";
   return { observed: mean(observed), predicted: mean(predicted), allowances: [...smallCounts, { amount, reason }] };
 };
@@ -137,7 +144,7 @@ const growth: Measure = (excerpt, course) => {
   const predicted = sizes.map(({ sample }) => predictedAt(sample));
   const swing = Math.min(largestFall(sizes.map(({ bytes }) => bytes)), highest(predicted));
   const allowances = [
-    { amount: SLIGHT_SHARE * last.bytes, reason: "that is little beside the table's size" },
+    { amount: SLIGHT_GROWTH_SHARE * last.bytes, reason: "that is little beside the table's size" },
     { amount: FEW_PAGES * PAGE_BYTES * Math.sqrt(excerpt.plan.scale), reason: "that is a few of the model's pages" },
     { amount: swing, reason: "the size swings by as much, as vacuum cuts off the table's end" },
   ];

@@ -16,7 +16,7 @@ const BATCH_STEP = 30;
 const FEWEST_UPDATED_ROWS = 10;
 /** Where the size is known, only a row's padding and the ends of pages are in doubt. */
 const MOST_FREE_SHARE = { sizeKnown: 0.08, sizeUnknown: 3 };
-const LEAST_FREE_SHARE = 0.02;
+const LEAST_FREE_SHARE = 0.08;
 
 const clamp = (value: number, least: number, most: number) => Math.min(most, Math.max(least, value));
 const rounded = (value: number) => Number(value.toPrecision(2));
@@ -53,7 +53,13 @@ export function firstGuess({ excerpt, given }: Clues): Guess {
   const { updatedRowShare, indexedUpdateShare, rowsPerTransaction, start } = excerpt.profile;
   const implied = Math.max(rowsPerTransaction, impliedBatch(excerpt));
   const batch = implied < LEAST_BATCH ? rowsPerTransaction : Math.round(implied);
-  return { updatedRowShare, indexedUpdateShare, rowsPerTransaction: given.rowsPerTransaction ?? batch, freeShare: 0, frozenShare: start?.frozenShare };
+  return {
+    updatedRowShare,
+    indexedUpdateShare,
+    rowsPerTransaction: given.rowsPerTransaction ?? batch,
+    freeShare: 0,
+    frozenShare: start?.frozenShare,
+  };
 }
 
 /** Pages that are updated keep a few dead versions each until they are pruned, so fewer such pages keep fewer. */
@@ -95,7 +101,7 @@ const singleRows: Move = () => ({ rowsPerTransaction: 1 });
 const moreRoom: Move = ({ freeShare }, { excerpt, given }) => {
   const isKnown = excerpt.profile.start?.heapBytes !== undefined && isWidthKnown(excerpt, given);
   const most = isKnown ? MOST_FREE_SHARE.sizeKnown : MOST_FREE_SHARE.sizeUnknown;
-  return { freeShare: clamp(4 * freeShare, isKnown ? LEAST_FREE_SHARE : 5 * LEAST_FREE_SHARE, most) };
+  return { freeShare: clamp(3 * freeShare, LEAST_FREE_SHARE, most) };
 };
 
 /** Through the rise to the highest sample, for as long as nearly all that died stayed. */
@@ -134,7 +140,10 @@ const TOO_FEW_DEAD = [blindIndexedShare(1), byRatio, unseenHold, largerBatch, mo
 const MOVES: Record<FigureName, readonly [readonly Move[], readonly Move[]]> = {
   deadTuples: [TOO_MANY_DEAD, TOO_FEW_DEAD],
   meanDeadTuples: [TOO_MANY_DEAD, TOO_FEW_DEAD],
-  vacuums: [[frozen(0), ...TOO_MANY_DEAD], [frozen(1), ...TOO_FEW_DEAD]],
+  vacuums: [
+    [frozen(0), ...TOO_MANY_DEAD],
+    [frozen(1), ...TOO_FEW_DEAD],
+  ],
   hotShare: [
     [largerBatch, indexedShare, unseenHold, wider],
     [singleRows, indexedShare, narrower, moreRoom],

@@ -1,8 +1,8 @@
 /** An excerpt played again under the current settings, with a guess at what it does not state. */
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
-import { rowsPerPage, twinTable } from "../model/table.js";
-import { MAX_PHASES, mergePhases } from "../model/phases.js";
+import { mergePhases } from "../model/phases.js";
 import type { Scenario } from "../model/scenario.js";
+import { rowsPerPage, twinTable } from "../model/table.js";
 import { type TableProfile, TUPLE_OVERHEAD_BYTES } from "../profile.js";
 import { effectiveSettings } from "../settings.js";
 import type { Hold } from "../sources/holds.js";
@@ -31,6 +31,8 @@ export interface Clues {
   readonly holds: readonly Span[];
 }
 
+/** Each is a client, which costs as much as some hundred writes. */
+const MOST_PHASES = 96;
 const A_MOMENT_SECONDS = 0.01;
 
 /** A hold that was seen at one sample and gone at the next is taken to end halfway. */
@@ -83,7 +85,7 @@ export function replayOf({ excerpt, holds, given }: Clues, guess: Guess, machine
   return {
     profile: withGuess(profile, guess, isWidthKnown(excerpt, given)),
     plan,
-    phases: mergePhases(phases, MAX_PHASES),
+    phases: mergePhases(phases, MOST_PHASES),
     machine,
     replay: { deadTuples, insertsSinceVacuum, holds: spans },
   };
