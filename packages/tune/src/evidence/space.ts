@@ -66,11 +66,15 @@ export function indexPacking(index: IndexFacts, { columns }: TableShape, entries
   const entryBytes = 8 + Math.max(8, padded(bytes, varies));
   const room = (INDEX_PAGE_ROOM * Number(index.options.fillfactor ?? 90)) / 100;
   const plain = perPage(room, entryBytes);
-  const groups = expressionBytes === 0 && index.deduplicates && !index.isUnique ? distinctKeys(keys) : entries;
-  // Equal keys share an entry, with a list of up to about 130 TIDs.
-  const mergedBytes = TID_BYTES + (entryBytes + LINE_POINTER_BYTES) * (groups / Math.max(1, entries) + 1 / 130);
+  const merges = expressionBytes === 0 && index.deduplicates && !index.isUnique;
+  const nullShare = keys.length === 1 ? (keys[0].nullShare ?? 0) : 0;
+  // Equal keys, and nulls, share an entry with a list of up to about 130 TIDs.
+  const plainBytes = room / plain;
+  const listedBytes = TID_BYTES + plainBytes / 130;
+  const keyBytes = Math.min(plainBytes, listedBytes + (plainBytes * distinctKeys(keys)) / Math.max(1, entries));
+  const mergedBytes = nullShare * listedBytes + (1 - nullShare) * keyBytes;
   // Each leaf also takes an entry in its parent, and one for its high key.
-  const leaves = Math.max(plain, room / mergedBytes) * (plain / (plain + 2));
+  const leaves = (merges ? room / mergedBytes : plain) * (plain / (plain + 2));
   return { perPage: leaves, isMeasured: keys.every(isMeasured) };
 }
 
