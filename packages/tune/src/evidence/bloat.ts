@@ -3,11 +3,11 @@ import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import { formatBytes } from "@mvcc-lab/lab/toolkit";
 import type { IndexFacts } from "../sources/facts.js";
 import { heapBytesOf, type StatsSample } from "../sources/sample.js";
-import { counted, percent, span } from "../words.js";
+import { amount, counted, percent, span } from "../words.js";
 import type { Finding, Remedy } from "./finding.js";
 import { alter, reindex, rewrite } from "./remedies.js";
 import { heapPacking, indexPacking, liveChunks, type Packing, packedBytes, TOAST_PACKING } from "./space.js";
-import { MIB, riseOf, type Subject, secondsOf } from "./subject.js";
+import { MIB, peakOf, riseOf, type Subject, secondsOf } from "./subject.js";
 
 /** Less is not worth a lock. */
 const LEAST_WASTE_BYTES = 4 * MIB;
@@ -16,6 +16,7 @@ const USUAL_DEAD_SHARE = 0.2;
 const HEAP_TOLERANCE = 1.5;
 /** A split leaves two pages half full, where a rebuild fills them to 90%. */
 const INDEX_TOLERANCE = 1.9;
+const MANY_ROWS = 100_000;
 const ENOUGH_PAGES = 100;
 
 /** A table, an index or a TOAST table. */
@@ -48,18 +49,26 @@ export function packingOf({ shape, samples, last, fillfactor }: Subject): Packin
 }
 
 /** A load that has not committed, or whose counts have not arrived, takes space that no row count explains. */
-function isBeingLoaded(subject: Subject, last: StatsSample): boolean {
+function isUncounted(subject: Subject, last: StatsSample): boolean {
   const { pages, tableBytes = 0, deadTuples, insertsSinceVacuum = last.inserts } = last;
   if (pages === undefined) return false;
+  // Nor does n_live_tup alone, which a reset of the counters empties.
+  if (last.estimatedRows === undefined && last.updates + last.deletes + deadTuples < Math.max(subject.rows, pages))
+    return true;
   const counted = packedBytes(deadTuples + insertsSinceVacuum, packingOf(subject));
   return tableBytes > 1.2 * pages * PAGE_BYTES + 2 * counted + MIB;
 }
 
 export function checkBloat(subject: Subject): Finding[] {
   const { last, rows, shape, lingeringPerSecond, naptimeSeconds } = subject;
-  if (!last || isBeingLoaded(subject, last)) return [];
+  if (!last || isUncounted(subject, last)) return [];
+  if (heapBytesOf(last) === undefined && last.pages === undefined) return checkDrained(subject);
   const churn = lingeringPerSecond * naptimeSeconds;
-  const heap = measure(heapBytesOf(last) ?? 0, rows, churn, packingOf(subject), HEAP_TOLERANCE);
+  // Where the source does not show the table's options, a low fillfactor may be what keeps the room.
+  const mayKeepRoom = last.tableOptions === undefined && subject.profile.settings?.fillfactor === undefined;
+  const tolerance = mayKeepRoom ? 2 * HEAP_TOLERANCE : HEAP_TOLERANCE;
+  const heapRows = Math.max(rows, (last.estimatedRows ?? 0) - last.deletes);
+  const heap = measure(heapBytesOf(last) ?? 0, heapRows, churn, packingOf(subject), tolerance);
   const toast = measureToast(subject, last);
   const indexes = (shape?.indexes ?? []).map((index) => ({ index, part: measureIndex(subject, last, index, churn) }));
   const parts = [heap, toast, ...indexes.map(({ part }) => part)];
@@ -75,6 +84,16 @@ export function checkBloat(subject: Subject): Finding[] {
     ...checkToastGrowth(subject, last),
     ...indexes.flatMap(({ index, part }) => (part.isBloated ? [describeIndex(subject, index, part)] : [])),
   ];
+}
+
+/** Without a size, only rows that have gone suggest bloat. */
+function checkDrained({ samples, rows }: Subject): Finding[] {
+  const most = peakOf(samples, ({ liveTuples }) => liveTuples);
+  const deleted = riseOf(samples, ({ deletes }) => deletes);
+  if (most < Math.max(MANY_ROWS, 4 * rows) || deleted < most / 2) return [];
+  const summary = `The table is probably bloated: its rows fell from ${amount(most)} to ${amount(rows)}, and the file does not show its size.`;
+  const details = ["Vacuum gives back only empty pages at the end of a table, and none of an index's."];
+  return [{ kind: "table-bloat", severity: "notice", summary, details, remedies: [] }];
 }
 
 function measureIndex({ shape, rows }: Subject, last: StatsSample, index: IndexFacts, churn: number): Part {

@@ -5,9 +5,6 @@ import type { Remedy } from "./finding.js";
 import { alterSystem, quoteLiteral } from "./remedies.js";
 import type { Subject } from "./subject.js";
 
-export const WHERE_HOLDERS_SHOW =
-  "Look in pg_stat_activity (in every database), pg_replication_slots, pg_prepared_xacts and pg_stat_replication.";
-
 const KINDS: readonly Holder["kind"][] = [
   "session",
   "replication slot",

@@ -45,8 +45,10 @@ export function checkVisibilityMap(subject: Subject): Finding[] {
     ),
   );
   const isNeglected = waitSeconds === 0 && dueSeconds > Math.max(HOUR_SECONDS, 10 * naptimeSeconds);
-  const isStale = share >= STALE_SHARE && (waitSeconds > DAY_SECONDS || isNeglected);
   const isNotable = share >= NOTABLE.share && share * rows >= NOTABLE.rows && waitSeconds > DAY_SECONDS;
+  const isLongUnmarked =
+    isNotable && insertsPerSecond > 0 && (last.insertsSinceVacuum ?? 0) > 7 * DAY_SECONDS * insertsPerSecond;
+  const isStale = isLongUnmarked || (share >= STALE_SHARE && (waitSeconds > DAY_SECONDS || isNeglected));
   if (!isStale && !isNotable) return [];
   const next = Number.isFinite(waitSeconds) ? `the next vacuum is ${span(waitSeconds)} away` : "no vacuum is coming";
   const threshold = Math.max(

@@ -2,11 +2,13 @@
 import type { TableProfile } from "../profile.js";
 import type { History } from "../sources/history.js";
 import { tableKey } from "../sources/tables.js";
+import { checkBacklog } from "./backlog.js";
 import { checkBloat } from "./bloat.js";
 import { type Evidence, type Finding, isAlarm, worstFirst } from "./finding.js";
 import { checkHorizon } from "./horizon.js";
-import { checkBacklog, checkOverVacuuming, checkSwitchedOff } from "./pace.js";
+import { checkOverVacuuming } from "./over-vacuuming.js";
 import { type Subject, subjectOf } from "./subject.js";
+import { checkSwitchedOff } from "./switched-off.js";
 import { serverUnknowns, tableUnknowns } from "./unknowns.js";
 import { checkVisibilityMap } from "./visibility.js";
 import { checkWraparound } from "./wraparound.js";

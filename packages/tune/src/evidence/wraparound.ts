@@ -82,7 +82,13 @@ function provenAge({ samples }: Subject, { ageIn }: Counter): number {
 function checkAge(subject: Subject, counter: Counter, tableAge: number, isHeld: boolean): Finding | undefined {
   const { name, oldest, perSecond, forcingAge } = counter;
   const usual = Math.max(forcingAge, 200_000_000, provenAge(subject, counter));
-  const routineAge = Math.min(FAILSAFE_AGE, usual + ROUTINE_EXCESS);
+  // However high the setting, a vacuum needs a day's xids to finish in.
+  const lastChance = Math.max(
+    STOP_AGE / 2,
+    STOP_AGE - perSecond * DAY_SECONDS,
+    provenAge(subject, counter) + ROUTINE_EXCESS,
+  );
+  const routineAge = Math.min(FAILSAFE_AGE, usual + ROUTINE_EXCESS, lastChance);
   const worstAge = Math.max(tableAge, oldest?.age ?? 0);
   const isThisTable = tableAge >= routineAge;
   // A table's own option may be lower than the server's, which the other tables go by.
@@ -98,7 +104,7 @@ function checkAge(subject: Subject, counter: Counter, tableAge: number, isHeld: 
     severity: isCritical ? "critical" : "warning",
     summary: `${name} age is ${amount(age)}${where}: ${describeStop(counter, secondsLeft)}.`,
     details: [
-      `A vacuum is forced at ${amount(forcingAge)} (${counter.forcingSetting}), and none has brought the age down. The limit is ${amount(STOP_AGE)}.`,
+      `The limit is ${amount(STOP_AGE)}. A vacuum is forced at ${amount(forcingAge)} (${counter.forcingSetting})${age > forcingAge ? ", and none has brought the age down" : ", which leaves it too little time"}.`,
       ...(isThisTable && worstAge > 1.01 * tableAge
         ? [`The database ${oldest?.database} is older still, at ${amount(worstAge)}.`]
         : []),
@@ -107,7 +113,7 @@ function checkAge(subject: Subject, counter: Counter, tableAge: number, isHeld: 
     remedies: [
       ...(isThisTable ? [freeze(subject, isCritical)] : []),
       {
-        action: `Vacuum every table that is as old, in each database: vacuumdb --all ${counter.vacuumdbFlag} ${forcingAge}`,
+        action: `Vacuum every table that is as old, in each database: vacuumdb --all ${counter.vacuumdbFlag} ${Math.min(forcingAge, Math.floor(age / 2))}`,
       },
     ],
     secondsLeft,

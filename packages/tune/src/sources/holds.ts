@@ -1,6 +1,6 @@
 /** When the horizon was held, and by whom: as the collector saw it, or failing that, as the dead tuples betray it. */
 import type { ServerFacts } from "./facts.js";
-import { growthOf, type Interval, runsOf } from "./intervals.js";
+import { growthOf, type Interval, runsOf, vacuumsDuring } from "./intervals.js";
 import type { StatsSample } from "./sample.js";
 
 export interface Hold {
@@ -77,10 +77,7 @@ function inferHolds(intervals: readonly Interval[]): Hold[] {
     const died = growthOf([interval], "updates") + growthOf([interval], "deletes");
     return died > 0 && interval.to.deadTuples - interval.from.deadTuples >= KEPT_SHARE * died;
   };
-  const sawVacuum = ({ from, to }: Interval) =>
-    to.autovacuums === undefined
-      ? (to.insertsSinceVacuum ?? to.inserts) - (from.insertsSinceVacuum ?? from.inserts) < to.inserts - from.inserts
-      : to.autovacuums > (from.autovacuums ?? 0);
+  const sawVacuum = (interval: Interval) => vacuumsDuring(interval) > 0;
   return runsOf(intervals, keepsItsDead)
     .filter((run) => run.filter(sawVacuum).length >= FUTILE_VACUUMS)
     .map((run) => ({

@@ -1,4 +1,4 @@
-import type { StatsSample } from "./sample.js";
+import { type StatsSample, vacuumsOf } from "./sample.js";
 
 /** What happened between two samples. */
 export interface Interval {
@@ -10,6 +10,14 @@ type Counter = "inserts" | "updates" | "deletes" | "hotUpdates" | "newPageUpdate
 
 export const growthOf = (intervals: readonly Interval[], counter: Counter): number =>
   intervals.reduce((sum, { from, to }) => sum + (to[counter] ?? 0) - (from[counter] ?? 0), 0);
+
+/** Without their count, one shows by the inserts since the last vacuum, which have risen by less than all inserts. */
+export function vacuumsDuring({ from, to }: Interval): number {
+  const counted = vacuumsOf(to);
+  if (counted !== undefined) return Math.max(0, counted - (vacuumsOf(from) ?? 0));
+  const sinceVacuum = (sample: StatsSample) => sample.insertsSinceVacuum ?? sample.inserts;
+  return sinceVacuum(to) - sinceVacuum(from) < to.inserts - from.inserts ? 1 : 0;
+}
 
 /** Runs of intervals, parted where the counters were reset. What happened in such an interval cannot be known. */
 export function splitAtResets(samples: readonly StatsSample[]): Interval[][] {

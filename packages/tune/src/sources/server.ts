@@ -54,10 +54,6 @@ export async function sampleTables(
   }
 }
 
-export async function sampleServer(url: string, table: TableName, intervalSeconds: number, signal?: AbortSignal) {
-  return (await sampleTables(url, table, intervalSeconds, signal)).tables[0].samples();
-}
-
 async function findTable(server: PostgresConnection, wanted: TableName) {
   const candidates = (await server.query(FIND_TABLES, [wanted.name])).map((row) => ({
     oid: row.oid as string,
