@@ -32,10 +32,10 @@ export async function backtest(scenario: Scenario, history: History, options: Ba
   const { given, signal, onProgress } = options;
   const excerpt = chooseExcerpt(scenario.profile, history);
   const clues = { excerpt, given, holds: spansOf(history.holds, excerpt) };
-  let step = "replaying the history";
+  let round = 0;
   const { best, runs } = await fit(clues, async (guesses) => {
-    onProgress?.(step);
-    step = "fitting the model to the history";
+    onProgress?.(round === 0 ? "replaying the history" : `fitting the model to the history, round ${round}`);
+    round++;
     const replays = guesses.map((guess) => replayOf(clues, guess, scenario.machine));
     return (await simulate(replays, signal)).map(({ course }, at) => {
       return { guess: guesses[at], course, comparison: compare(excerpt, course) };

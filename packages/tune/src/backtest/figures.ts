@@ -56,13 +56,16 @@ function deadTuplesOf(excerpt: Excerpt, course: Course) {
   const [start, end] = ends(course);
   const observed = samples.map(({ deadTuples }) => deadTuples);
   const died = growthOf(intervals, "updates") + growthOf(intervals, "deletes");
-  const fell = intervals.some(({ from, to }) => to.deadTuples < from.deadTuples / 2);
+  const sawVacuum = intervals.some(
+    ({ from, to }) => to.deadTuples < from.deadTuples / 2 || to.autovacuums !== from.autovacuums,
+  );
   const few = Math.max(FEW_DEAD_TUPLES, Math.min(SLIGHT_DEAD_SHARE * profile.rows, died));
   return {
     observed,
     predicted: samples.map((sample) => momentAt(course, excerpt, sample).deadTuples),
     levels: course.map(({ deadTuples }) => deadTuples),
-    cycles: Math.max(end.vacuums - start.vacuums, Number(fell)),
+    cycles: Math.max(end.vacuums - start.vacuums, Number(sawVacuum)),
+    inOneNap: (died / plan.seconds) * effectiveSettings(profile.settings).naptimeSeconds,
     smallCounts: [
       { amount: few, reason: "so few dead tuples matter to no verdict" },
       { amount: 2 * Math.sqrt(highest(observed) * plan.scale), reason: "the scaled model has few dead tuples" },
@@ -88,7 +91,7 @@ const peakDeadTuples: Measure = (excerpt, course) => {
 const meanDeadTuples: Measure = (excerpt, course) => {
   const count = excerpt.samples.length;
   if (count < ENOUGH_SAMPLES) return `An average needs ${ENOUGH_SAMPLES} samples.`;
-  const { levels, cycles, smallCounts, observed } = deadTuplesOf(excerpt, course);
+  const { levels, cycles, smallCounts, observed, inOneNap } = deadTuplesOf(excerpt, course);
   if (cycles > levels.length / MOMENTS_PER_CYCLE) return "The replay keeps only the peaks between so many vacuums.";
   // Each level is the highest of its moment, so where two moments meet it is at most the lower of the two.
   const troughs = course.map((moment, at) => ({
@@ -97,8 +100,12 @@ const meanDeadTuples: Measure = (excerpt, course) => {
   }));
   const predicted = excerpt.samples.map((sample) => momentAt(troughs, excerpt, sample).deadTuples);
   const amount = cycles === 0 ? 0 : highest(levels) * Math.max(0.25 / cycles, 0.5 / Math.sqrt(count));
-  const reason = "few samples or few vacuums make the average";
-  return { observed: mean(observed), predicted: mean(predicted), allowances: [...smallCounts, { amount, reason }] };
+  const allowances = [
+    ...smallCounts,
+    { amount, reason: "few samples or few vacuums make the average" },
+    { amount: cycles === 0 ? 0 : inOneNap, reason: "that many die while autovacuum naps, whose rhythm is not known" },
+  ];
+  return { observed: mean(observed), predicted: mean(predicted), allowances };
 };
 
 const hotShare: Measure = ({ samples, intervals, plan }, course) => {

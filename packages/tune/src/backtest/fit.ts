@@ -14,7 +14,7 @@ const SIDE_BY_SIDE = 2;
 /** A fit that agrees is polished for a while. One that does not gets longer, since `unsure` is the dearer answer. */
 const MOST_RUNS = { agreeing: 3, disagreeing: 9 };
 /** A figure that uses no more of its tolerance than this is left alone. */
-const CLOSE_STRAIN = 0.5;
+const CLOSE_STRAIN = 0.6;
 /** A change must take this much off the misfit, or it is as likely chance. */
 const LEAST_GAIN = 0.1;
 
