@@ -31,3 +31,15 @@ const { copyWithin } = Uint8Array.prototype;
 export function moveBytes(bytes: Uint8Array, from: number, to: number, length: number): void {
   copyWithin.call(bytes, to, from, from + length);
 }
+
+/** What a Buffer's `toString` and `write` call for UTF-8, once they have spent as long again on their arguments. */
+const { utf8Slice, utf8Write } = Buffer.prototype as {
+  utf8Slice(this: Buffer, from: number, to: number): string;
+  utf8Write(this: Buffer, text: string, at: number, room: number): number;
+};
+
+export const readUtf8 = (bytes: Buffer, from: number, to: number): string => utf8Slice.call(bytes, from, to);
+
+/** Returns the bytes written. */
+export const writeUtf8 = (bytes: Buffer, at: number, text: string): number =>
+  utf8Write.call(bytes, text, at, bytes.length - at);

@@ -41,8 +41,9 @@ function writeValue(format: DatumFormat, to: Page, at: number, value: Value, def
   return compressed ? start + compressed.copy(to.bytes, start) : end;
 }
 
-/** Most keys start with an integer, and it settles most comparisons. */
-export const leadingInteger = (view: DataView, item: number): number => view.getInt32(item + ITEM_HEADER_BYTES, true);
+/** Most keys start with integers, and those settle most comparisons. */
+export const leadingInteger = (view: DataView, item: number, column = 0): number =>
+  view.getInt32(item + ITEM_HEADER_BYTES + 4 * column, true);
 
 /**
  * Builds and compares the keys of one index, as bytes. Nulls equal one another.
@@ -57,7 +58,8 @@ export class IndexKeys {
   /** After `compare`, how many leading columns were equal. */
   equalColumns = 0;
   private readonly formats: readonly DatumFormat[];
-  private readonly startsWithInt4: boolean;
+  /** How many of the first keys are ascending four-byte integers. */
+  private readonly leadingIntegers: number;
   private readonly starts: Int32Array;
 
   /** @param columns the keys, then the included columns */
@@ -66,7 +68,8 @@ export class IndexKeys {
     this.descends = keys.map((key) => key.descending ?? false);
     this.hasNullsFirst = keys.map((key, column) => key.nullsFirst ?? this.descends[column]);
     this.formats = columns.map((column) => new DatumFormat(column));
-    this.startsWithInt4 = this.formats[0].encoding === "int4" && !this.descends[0];
+    const other = this.descends.findIndex((descends, column) => descends || this.formats[column].encoding !== "int4");
+    this.leadingIntegers = other < 0 ? this.count : other;
     this.starts = new Int32Array(columns.length);
   }
 
@@ -141,18 +144,23 @@ export class IndexKeys {
 
   /** Orders two items by their first `columns` columns. */
   compare(a: DataView, aItem: number, b: DataView, bItem: number, columns: number): number {
-    if (columns !== 1 || !this.startsWithInteger(a, aItem) || !this.startsWithInteger(b, bItem)) {
+    if (columns > this.leadingIntegers || (itemInfo(a, aItem) | itemInfo(b, bItem)) & ITEM_HAS_NULLS) {
       return this.compareColumns(a, aItem, b, bItem, columns);
     }
-    const left = leadingInteger(a, aItem);
-    const right = leadingInteger(b, bItem);
-    this.equalColumns = left === right ? 1 : 0;
-    return left < right ? -1 : left === right ? 0 : 1;
+    for (let column = 0; column < columns; column++) {
+      const left = leadingInteger(a, aItem, column);
+      const right = leadingInteger(b, bItem, column);
+      if (left === right) continue;
+      this.equalColumns = column;
+      return left < right ? -1 : 1;
+    }
+    this.equalColumns = columns;
+    return 0;
   }
 
   /** Whether `leadingInteger` may be asked of the item. */
   startsWithInteger(view: DataView, item: number): boolean {
-    return this.startsWithInt4 && !(itemInfo(view, item) & ITEM_HAS_NULLS);
+    return this.leadingIntegers > 0 && !(itemInfo(view, item) & ITEM_HAS_NULLS);
   }
 
   equal(view: DataView, a: number, b: number): boolean {

@@ -25,6 +25,7 @@ const NO_RANGES: readonly KeyRange[] = [];
 
 /** Enough for the value as it is stored, with its header and padding. jsonb can take four times its text. */
 function roomFor(value: Value | undefined, paddedLength: number): number {
+  if (typeof value === "number" || value === undefined) return 24;
   if (typeof value === "string" || value instanceof Uint8Array) return 24 + paddedLength + 5 * value.length;
   if (!Array.isArray(value)) return 24;
   return value.reduce((sum: number, element: Value) => sum + roomFor(element, paddedLength), 64);

@@ -43,6 +43,8 @@ function digitAt(text: string, from: number, start: number): number {
   return digit;
 }
 
+const decimalsOf = (digit: number): string => String(digit).padStart(DECIMALS_PER_DIGIT, "0");
+
 export function readNumeric(view: DataView, at: number, end: number): string {
   const header = view.getUint16(at, true);
   if ((header & SPECIAL) === SPECIAL) return [...SPECIALS].find(([, word]) => word === header)?.[0] ?? "NaN";
@@ -50,14 +52,12 @@ export function readNumeric(view: DataView, at: number, end: number): string {
   const scale = short ? (header >> 7) & 0x3f : header & 0x3fff;
   const weight = short ? (header << 25) >> 25 : view.getInt16(at + 2, true);
   const digitsAt = at + (short ? 2 : 4);
-  const digit = (index: number): string => {
-    const position = digitsAt + 2 * index;
-    return String(index >= 0 && position < end ? view.getUint16(position, true) : 0).padStart(DECIMALS_PER_DIGIT, "0");
-  };
-  let whole = "";
-  for (let index = 0; index <= weight; index++) whole += digit(index);
+  const digit = (index: number): number =>
+    index >= 0 && digitsAt + 2 * index < end ? view.getUint16(digitsAt + 2 * index, true) : 0;
+  let whole = weight < 0 ? "0" : String(digit(0));
+  for (let index = 1; index <= weight; index++) whole += decimalsOf(digit(index));
   let fraction = "";
-  for (let index = weight + 1; fraction.length < scale; index++) fraction += digit(index);
+  for (let index = weight + 1; fraction.length < scale; index++) fraction += decimalsOf(digit(index));
   const sign = header & (short ? SHORT_NEGATIVE : LONG_NEGATIVE) ? "-" : "";
-  return `${sign}${whole.replace(/^0+/, "") || "0"}${scale > 0 ? `.${fraction.slice(0, scale)}` : ""}`;
+  return `${sign}${whole}${scale > 0 ? `.${fraction.slice(0, scale)}` : ""}`;
 }

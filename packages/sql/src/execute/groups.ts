@@ -131,7 +131,7 @@ export class Aggregate extends Gather<Group> {
   }
 
   private addGroup(hash: Value, row: Row): Group {
-    const firstRow = Array.from({ length: this.plan.inputWidth }, (_, at) => row[at] ?? null);
+    const firstRow = emptyRow(this.plan.inputWidth).map((_, at) => row[at] ?? null);
     const group = { firstRow, keys: this.keys.slice(), aggregations: this.plan.calls.map(startAggregation) };
     checkMemory(this.groups.set(hash, group).size);
     return group;

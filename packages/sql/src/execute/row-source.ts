@@ -68,7 +68,11 @@ export class Generated extends Stage {
   }
 }
 
-export const emptyRow = (width: number): Row => Array.from({ length: width }, () => null);
+export function emptyRow(width: number): Row {
+  const row: Row = [];
+  while (row.length < width) row.push(null);
+  return row;
+}
 
 export function evaluateInto(target: Row, evaluators: readonly Evaluate[], row: Row): void {
   for (let at = 0; at < evaluators.length; at++) target[at] = evaluators[at](row);

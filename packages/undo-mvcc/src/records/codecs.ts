@@ -9,9 +9,11 @@ import {
   labelNumbers,
   narrowInteger,
   packBits,
+  readUtf8,
   type StoredTypeName,
   unpackBits,
   type Value,
+  writeUtf8,
 } from "@mvcc-lab/core";
 import { compareBytes, readInt32, writeInteger } from "./bytes.js";
 import { type Codec, converted, fixed, orderedAs, readSigned, SIGN_BIT, signed, writeSigned } from "./codec.js";
@@ -24,6 +26,8 @@ const BLANK = 0x20;
 const MAX_CHARACTER_BYTES = 4;
 /** A decimal takes four bytes for nine digits, and this many for the digits left over. */
 const LEFTOVER_DIGIT_BYTES = [0, 1, 1, 2, 2, 3, 3, 4, 4];
+/** A number holds an integer of so many digits exactly. */
+const SAFE_DIGITS = 15;
 const MAX_ADDRESS_CHARACTERS = 43;
 
 const INTEGER: Codec = { ...signed(4), read: (bytes, at) => readInt32(bytes, at) ^ (1 << 31) };
@@ -57,17 +61,25 @@ function float(width: 4 | 8): Codec {
   );
 }
 
+/** Without the point, and with so many decimals: 1.5 is "150" at a scale of 2. */
+function scaledDigits(text: string, scale: number): string {
+  const point = text.indexOf(".");
+  if (point < 0) return text + "0".repeat(scale);
+  return text.slice(0, point) + text.slice(point + 1, point + 1 + scale).padEnd(scale, "0");
+}
+
 function decimal(precision: number, scale: number): Codec {
   const digitBytes = (digits: number) => Math.floor(digits / 9) * 4 + LEFTOVER_DIGIT_BYTES[digits % 9];
   const width = digitBytes(precision - scale) + digitBytes(scale);
-  const largest = 10n ** BigInt(precision) - 1n;
+  const largest = narrowInteger(10n ** BigInt(precision) - 1n);
   return fixed(
     width,
     (value, bytes, at) => {
-      const [whole, fraction = ""] = (value as string).split(".");
-      const scaled = BigInt(whole + fraction.padEnd(scale, "0").slice(0, scale));
+      const digits = scaledDigits(value as string, scale);
+      const scaled = precision <= SAFE_DIGITS ? Number(digits) : narrowInteger(BigInt(digits));
       // Only a search key can be too large, or too fine.
-      writeSigned(narrowInteger(scaled > largest ? largest : scaled < -largest ? -largest : scaled), bytes, at, width);
+      const limit = scaled < 0 ? -largest : largest;
+      writeSigned((scaled < 0 ? -scaled : scaled) > largest ? limit : scaled, bytes, at, width);
     },
     (bytes, at) => {
       const scaled = readSigned(bytes, at, width);
@@ -132,8 +144,8 @@ function bitSet(type: DataType): Codec {
 const text = (characters = Number.POSITIVE_INFINITY): Codec => ({
   fixedBytes: 0,
   maxBytes: characters * MAX_CHARACTER_BYTES,
-  write: (value, bytes, at) => bytes.write(value as string, at),
-  read: (bytes, at, length) => bytes.toString("utf8", at, at + length),
+  write: (value, bytes, at) => writeUtf8(bytes, at, value as string),
+  read: (bytes, at, length) => readUtf8(bytes, at, at + length),
   room: (value) => (value as string).length * 3,
   compare: compareBytes,
 });
@@ -148,11 +160,11 @@ function withoutBlanks(bytes: Buffer, at: number, length: number): number {
 const paddedText = (characters: number): Codec => ({
   ...text(characters),
   write(value, bytes, at) {
-    const length = bytes.write(value as string, at);
+    const length = writeUtf8(bytes, at, value as string);
     if (length < characters) bytes.fill(BLANK, at + length, at + characters);
     return Math.max(length, characters);
   },
-  read: (bytes, at, length) => bytes.toString("utf8", at, at + withoutBlanks(bytes, at, length)),
+  read: (bytes, at, length) => readUtf8(bytes, at, at + withoutBlanks(bytes, at, length)),
   room: (value) => (value as string).length * 3 + characters,
   compare: (left, leftAt, leftLength, right, rightAt, rightLength) =>
     compareBytes(

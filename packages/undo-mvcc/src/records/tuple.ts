@@ -37,7 +37,9 @@ export class Tuple {
     fieldCount: number,
     private readonly readOffPage?: OffPageReader,
   ) {
-    this.fields = Array.from({ length: fieldCount }, () => new FieldBytes());
+    const fields: FieldBytes[] = [];
+    while (fields.length < fieldCount) fields.push(new FieldBytes());
+    this.fields = fields;
   }
 
   /** Gives up the scratch space, and with it every field that was set or owned. */
