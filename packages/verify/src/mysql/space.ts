@@ -82,7 +82,7 @@ export class SpaceMeter {
     };
   }
 
-  /** After ANALYZE. It counts a larger index without the pages above its leaves, which are under 1%. */
+  /** After ANALYZE. It counts a larger index without the few pages above its leaves. */
   async readFromStatistics(): Promise<Readings> {
     const query = `select concat(database_name, '/', table_name) as owner, index_name as name,
         sum(if(stat_name = 'size', stat_value, 0)) as size, sum(if(stat_name = 'n_leaf_pages', stat_value, 0)) as leaves
