@@ -105,7 +105,7 @@ describe("the script", () => {
   it("prints the rewrite that a fillfactor needs, with its lock and its space", async () => {
     const respond = ({ rewrite }) => (rewrite ? { walBytesPerDay: 5e9 } : { hotShare: 0.5, pageFullShare: 0.5 });
     const { steps } = await judge([], { respond });
-    expect(steps[1]).toMatchObject({ sql: 'VACUUM FULL "my_table";', spaceBytes: 1.1e9, simulated: true });
+    expect(steps[1]).toMatchObject({ sql: 'VACUUM (FULL, ANALYZE) "my_table";', spaceBytes: 1.1e9, simulated: true });
     expect(showSteps(steps)[0].text).toContain("ACCESS EXCLUSIVE");
   });
 

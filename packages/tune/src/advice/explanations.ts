@@ -3,11 +3,12 @@ import { formatBytes } from "@mvcc-lab/lab/toolkit";
 import type { BacktestReport, ComparedFigure } from "../backtest/result.js";
 import type { Finding } from "../evidence/finding.js";
 import type { Outcome } from "../model/outcome.js";
+import { indexesThatCostHot } from "../model/updates.js";
 import type { TableProfile } from "../profile.js";
 import { quoteTableName } from "../table-name.js";
 import { amount, counted, listed, percent, span } from "../words.js";
 import type { Held } from "./causes.js";
-import { type Goal, isKnown, missesGoal, peakBytes } from "./goal.js";
+import { FEWEST_DEAD_TUPLES, type Goal, isKnown, missesGoal, peakBytes } from "./goal.js";
 import { MAX_BUSY_SHARE, staysWritable } from "./levers.js";
 import type { Study } from "./search.js";
 
@@ -16,15 +17,12 @@ type Measure = readonly [name: string, figure: keyof Outcome, format: (value: nu
 const DEAD: Measure = ["peak dead tuples", "peakDeadTuples", amount];
 const HOT: Measure = ["HOT updates", "hotShare", percent];
 const WAL: Measure = ["daily WAL", "walBytesPerDay", formatBytes];
-const GAINS: readonly Measure[] = [
-  DEAD,
-  HOT,
-  ["all-visible pages", "allVisibleShare", percent],
+const VISIBLE: Measure = ["the least share of all-visible pages", "allVisibleShare", percent];
+const VACUUMS: readonly Measure[] = [
   ["forced vacuums", "forcedVacuums", amount],
   ["index passes a vacuum", "indexPassesPerVacuum", amount],
-  ["vacuum's daily I/O", "vacuumIoBytesPerDay", formatBytes],
-  WAL,
 ];
+const IO: Measure = ["vacuum's daily I/O", "vacuumIoBytesPerDay", formatBytes];
 /** A smaller change is left to the table of figures. */
 const NOTABLE_CHANGE = 0.15;
 const PARTITIONS_NAMED = 5;
@@ -54,39 +52,64 @@ export function listFindings(findings: readonly Finding[]): string[] {
   });
 }
 
-export function describeStudy(profile: TableProfile, study: Study, goal: Goal): string[] {
+export function describeStudy(profile: TableProfile, study: Study, goal: Goal, isOld: boolean): string[] {
   const { current, best, held, indexed, regrown } = study;
-  if (current.outcome.writesStop) return [...describeStop(study), ...(held ? [describeHold(profile, held)] : [])];
-  if (held?.isWholeCause) return [describeHold(profile, held)];
+  const hold = held ? [describeHold(profile, held)] : [];
+  if (current.outcome.writesStop) return [...describeStop(study, goal), ...hold];
+  if (held?.isWholeCause) return hold;
+  if (isOld) return [...hold, FROZEN_IN_THE_MODEL];
   const index = indexed ? [describeIndex(profile, current.outcome, indexed.dropped.outcome)] : [];
   return [
     ...(indexed?.isMainCause ? index : []),
     ...(best === current ? [] : describeGains(current.outcome, best.outcome)),
-    ...(held ? [describeHold(profile, held)] : []),
+    ...hold,
     ...(indexed?.isMainCause ? [] : index),
     ...(regrown ? [describeRegrowth(current.outcome, regrown.outcome)] : []),
     ...describeLimits(study, goal),
+    ...describeAge(best.outcome),
   ];
 }
 
-function describeStop({ current, best }: Study): string[] {
-  const stopOf = ({ writesStop }: Outcome) => span(writesStop?.afterSeconds ?? 0);
+const FROZEN_IN_THE_MODEL =
+  "In the simulation a forced vacuum ends in time. The server's has not, so do not count on it, and look for its errors in the log.";
+
+function describeStop(study: Study, goal: Goal): string[] {
+  const { current, best, held } = study;
   const after = best.outcome;
+  const stop = span(current.outcome.writesStop?.afterSeconds ?? 0);
+  const fate = `Simulated as it is, the table is not frozen in time, and the server refuses writes after ${stop}.`;
+  if (held?.isWholeCause) return [fate];
+  if (after.writesStop) {
+    return [fate, "No setting that was tried prevents that. Write more in each transaction, or partition the table."];
+  }
   const age = amount(Math.max(after.peakXidAge, after.peakMultiXactAge));
-  return [
-    `Simulated as it is, the table is not frozen in time, and the server refuses writes after ${stopOf(current.outcome)}.`,
-    after.writesStop
-      ? "No setting that was tried prevents that. Use fewer ids, by writing more in each transaction, or partition the table."
-      : `With the steps below, writes go on to the end of the run, and the table's age peaks at ${age}.`,
-  ];
+  const rescued = `With the steps below, writes go on to the end of the run, and the table's age peaks at ${age}.`;
+  return [fate, rescued, ...describeLimits(study, goal)];
 }
 
 function describeGains(before: Outcome, after: Outcome): string[] {
-  const size = move("the peak size", peakBytes(before), peakBytes(after), formatBytes);
-  const changes = [...size, ...moves(GAINS, before, after)];
+  const rises = ([, figure]: Measure) => Number(after[figure]) > Number(before[figure]);
+  const hadManyDead = before.peakDeadTuples > FEWEST_DEAD_TUPLES;
+  const measures = [
+    ...(hadManyDead ? [DEAD] : []),
+    ...[HOT, VISIBLE].filter(rises),
+    ...[...VACUUMS, WAL].filter((each) => !rises(each)),
+  ];
+  const gains = [
+    ...move("the peak size", peakBytes(before), peakBytes(after), formatBytes),
+    ...moves(measures, before, after),
+  ];
+  const costs = moves([IO, WAL].filter(rises), before, after);
   const savesNoSpace = peakBytes(after) > 0.95 * peakBytes(before) && after.peakDeadTuples < before.peakDeadTuples / 2;
-  const space = savesNoSpace ? " It saves hardly any space: the gain is that reads meet fewer dead entries." : "";
-  return only(changes.length > 0, () => `The advice takes ${listed(changes)}.${space}`);
+  const sentences = [
+    ...only(gains.length > 0, () => `The advice takes ${listed(gains)}.`),
+    ...only(
+      hadManyDead && savesNoSpace,
+      () => "It saves hardly any space: the gain is that reads meet fewer dead entries.",
+    ),
+    ...only(costs.length > 0, () => `It raises ${listed(costs)}.`),
+  ];
+  return only(sentences.length > 0, () => sentences.join(" "));
 }
 
 const describeRegrowth = (before: Outcome, rebuilt: Outcome) =>
@@ -106,15 +129,16 @@ function describeHold({ holder, longestTransactionSeconds }: TableProfile, { eag
 
 function describeIndex(profile: TableProfile, before: Outcome, after: Outcome): string {
   const share = `${profile.indexedShareIsUpperBound ? "Up to " : ""}${percent(profile.indexedUpdateShare)}`;
+  const costly = profile.shape ? indexesThatCostHot(profile) : [];
+  const names = listed(costly.map(({ index, columns }) => `${index.name} (${columns.join(", ")})`));
+  const which = costly.length === 0 ? "" : `: ${costly[0].isGuess ? "perhaps " : ""}that of ${names}`;
   const changes = moves([HOT, DEAD, WAL], before, after);
-  return (
-    `${share} of the updates change an indexed column. No setting can make those HOT, so each adds an entry to every ` +
-    `index.${changes.length > 0 ? ` Doing without that index would take ${listed(changes)}.` : ""}`
-  );
+  const without = `Doing without ${costly.length > 1 ? "those indexes" : "that index"} would take ${listed(changes)}.`;
+  return `${share} of the updates cannot be HOT, since they change an indexed column${which}. ${changes.length > 0 ? without : ""}`.trim();
 }
 
 function describeLimits({ best: { outcome }, held }: Study, goal: Goal): string[] {
-  const { peakDeadTuples, vacuumBusyShare, forcedVacuums, peakXidAge, peakMultiXactAge } = outcome;
+  const { peakDeadTuples, vacuumBusyShare } = outcome;
   return [
     ...only(
       missesGoal(outcome, goal.deadTuples) && !held,
@@ -125,16 +149,14 @@ function describeLimits({ best: { outcome }, held }: Study, goal: Goal): string[
       () =>
         `A worker is on the table for ${percent(vacuumBusyShare)} of the time. Partitions would let several share it.`,
     ),
-    ...only(
-      !staysWritable(outcome),
-      () =>
-        `The table's age reaches ${amount(Math.max(peakXidAge, peakMultiXactAge))}, of the 2.1 billion at which writes stop.`,
-    ),
-    ...only(
-      forcedVacuums > 0 && staysWritable(outcome),
-      () => "Xid age forces some vacuums. They finish in time, but such a vacuum does not give way to DDL.",
-    ),
   ];
+}
+
+function describeAge(outcome: Outcome): string[] {
+  const age = amount(Math.max(outcome.peakXidAge, outcome.peakMultiXactAge));
+  if (!staysWritable(outcome)) return [`The table's age reaches ${age}, of the 2.1 billion at which writes stop.`];
+  const forced = "Its age forces some vacuums. They finish in time, but such a vacuum does not give way to DDL.";
+  return outcome.forcedVacuums > 0 ? [forced] : [];
 }
 
 export function describeFine({ current: { outcome } }: Study, goal: Goal): string {

@@ -34,8 +34,9 @@ const MIN_ALL_VISIBLE_SHARE = 0.75;
 const MAX_COST_LIMIT = 10_000;
 const GIB = 2 ** 30;
 const MONTH_SECONDS = 30 * DAY_SECONDS;
-/** vacuum_failsafe_age's default. A run that gets this far has escaped by luck. */
+/** vacuum_failsafe_age's default: the server's own idea of an emergency. */
 const SAFE_XID_AGE = 1.6e9;
+const CLOSE_XID_AGE = 1.9e9;
 /** Before 17, vacuum uses no more than 1 GB for dead TIDs. */
 const maxWorkMemKb = (settings: TuneSettings) => (versionOf(settings) < 17 ? 1 : 4) * 2 ** 20;
 const SCALE_FACTORS = [0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002];
@@ -230,7 +231,8 @@ export const rescue: Lever = {
     return [fast, { ...fast, vacuum_failsafe_age: 4e8 }].map(setting);
   },
   helps: ({ outcome: before }, { outcome: after }) => (before.writesStop ? !after.writesStop : staysWritable(after)),
-  suffices: staysWritable,
+  // Skipping the indexes leaves the dead tuples, so it is worth that only where the first would be a close call.
+  suffices: (after) => after.peakXidAge < CLOSE_XID_AGE,
 };
 
 /** A vacuum that never rests gains nothing from an earlier trigger, and an earlier trigger may need a faster vacuum. */

@@ -65,13 +65,14 @@ export function planSteps(profile: TableProfile, findings: readonly Finding[], s
     simulated: simulated && own !== undefined,
   });
   const unsimulated = (remedy: Remedy): Step => ({ ...remedy, simulated: false });
-  const hasHolder = findings.some((finding) => finding.kind === "held-horizon" && isAlarm(finding));
+  const isOnHold = ({ finding }: Prescription) => finding.kind === "held-horizon";
+  const lacksCure = study.held && !profile.holder?.forGood && !all.some((each) => isOnHold(each) && each.sql);
   const rebuilding = later.filter(({ change: own }) =>
     change.rewrite ? own?.rewrite : change.reindex && own?.reindex,
   );
   const steps = [
-    ...(study.held && !hasHolder ? holdRemedies(profile, goal).map(unsimulated) : []),
-    ...all.filter(isFirst).map(stepOf),
+    ...(lacksCure ? holdRemedies(profile, goal).map(unsimulated) : []),
+    ...all.filter((each) => isFirst(each) && !(lacksCure && isOnHold(each))).map(stepOf),
     ...settingsStep(profile, change, all, study.aims).map((remedy) => ({ ...remedy, simulated })),
     ...(change.rewrite && rebuilding.length === 0 ? [rewriteStep(profile, study)] : rebuilding.map(stepOf)),
     ...later.filter((each) => !rebuilds(each) && !each.change?.settings).map(stepOf),
@@ -103,8 +104,8 @@ function settingsStep(
 
 const rewriteStep = ({ table }: TableProfile, { best }: Study): Step => ({
   action: "Rewrite the table, since a full page stays full whatever the fillfactor.",
-  sql: `VACUUM FULL ${quoteTableName(table)};`,
-  lock: "ACCESS EXCLUSIVE, which blocks reads and writes until it ends",
+  sql: `VACUUM (FULL, ANALYZE) ${quoteTableName(table)};`,
+  lock: "ACCESS EXCLUSIVE: reads and writes wait until it ends",
   spaceBytes: peakBytes(best.outcome),
   simulated: true,
 });

@@ -27,7 +27,7 @@ const ROWS: readonly Row[] = [
   ["peak dead tuples", "peakDeadTuples", amount],
   ["HOT share", "hotShare", percent, ({ hotShare }) => hotShare !== null],
   [
-    "all-visible pages",
+    "least all-visible",
     "allVisibleShare",
     percent,
     (_, { profile }) => profile.insertsPerSecond > profile.updatesPerSecond,
@@ -80,7 +80,9 @@ export function compareOutcomes(result: TuneResult, steps: readonly Step[]): Pas
 
 function describeAfter(steps: readonly Step[]): string {
   const sql = steps.flatMap((step) => (step.simulated && step.sql) || []).join("\n");
-  const commands = new Set(sql.match(/^(ALTER \w+|VACUUM( FULL)?|REINDEX)/gm));
+  const commands = new Set(
+    sql.replace(/^VACUUM \(FULL/gm, "VACUUM FULL").match(/^(ALTER \w+|VACUUM( FULL)?|REINDEX)/gm),
+  );
   return `"after" is the table as it is, with only the ${listed([...commands])} above.`;
 }
 

@@ -74,12 +74,10 @@ function showBacktest({ figures, notCompared }: BacktestReport): Passage[] {
     formatFigure(unit, predicted),
     agrees ? (allowance ? "yes *" : "yes") : "NO",
   ]);
-  const allowances = figures.flatMap(({ label, unit, allowance }) =>
-    allowance ? `* ${label}: may be ${formatFigure(unit, allowance.amount)} apart. ${allowance.reason}` : [],
-  );
+  const allowances = figures.flatMap(({ allowance }) => (allowance ? `* Close enough: ${allowance.reason}.` : []));
   const header = ["", "observed", "predicted", "agree"];
   return [
     ...(rows.length > 0 ? [{ kind: "table", header, rows } as const] : []),
-    ...[...allowances, ...new Set(notCompared.map(({ reason }) => reason))].map(paragraph),
+    ...[...new Set([...allowances, ...notCompared.map(({ reason }) => reason)])].map(paragraph),
   ];
 }

@@ -9,15 +9,18 @@ const COMMENT_WIDTH = 76;
 const commented = (lines: readonly string[]) => lines.map((line) => `-- ${line}`);
 
 function showStep({ action, sql, lock, spaceBytes, freesBytes, needsRestart, destructive }: Step): string {
+  const space = [
+    spaceBytes && `needs about ${formatBytes(spaceBytes)} free`,
+    freesBytes && `gives back about ${formatBytes(freesBytes)}`,
+  ].filter(Boolean);
   const remarks = [
     action,
-    freesBytes && `It gives back about ${formatBytes(freesBytes)}.`,
-    lock && `Lock: ${lock.replace(/\.$/, "")}.`,
-    spaceBytes && `It needs about ${formatBytes(spaceBytes)} of free disk space.`,
-    needsRestart && "It takes effect at the next restart of the server.",
+    lock && `Lock: ${lock}.`,
+    space.length > 0 && `Disk: ${space.join(", and ")}.`,
+    needsRestart && "It takes effect only when the server is restarted.",
     destructive && "Check first, and then remove the dashes:",
   ];
-  const comment = wrapAnsi(printable(remarks.filter(Boolean).join(" ")), COMMENT_WIDTH).split("\n");
+  const comment = remarks.flatMap((remark) => (remark ? wrapAnsi(printable(remark), COMMENT_WIDTH).split("\n") : []));
   const statements = sql?.split("\n").map(printable) ?? [];
   return [...commented(comment), ...(destructive ? commented(statements) : statements)].join("\n");
 }

@@ -1,7 +1,7 @@
 import { stringify } from "yaml";
 import type { TuneResult } from "../result.js";
 
-const PREFACE = `# Run it with: mvcc-lab run FILE --engine heap
+const PREFACE = `# Run it with: mvcc-lab run FILE
 # Rows and rates are divided by model_scale, so multiply sizes and counts by it. Settings have their real values.
 `;
 
