@@ -1,7 +1,7 @@
 /** What the runs show, in words. */
 import { formatBytes } from "@mvcc-lab/lab/toolkit";
 import type { BacktestReport, ComparedFigure } from "../backtest/result.js";
-import type { Finding } from "../evidence/finding.js";
+import { type Finding, isAlarm } from "../evidence/finding.js";
 import type { Outcome } from "../model/outcome.js";
 import { indexesThatCostHot } from "../model/updates.js";
 import type { TableProfile } from "../profile.js";
@@ -17,11 +17,7 @@ type Measure = readonly [name: string, figure: keyof Outcome, format: (value: nu
 const DEAD: Measure = ["peak dead tuples", "peakDeadTuples", amount];
 const HOT: Measure = ["HOT updates", "hotShare", percent];
 const WAL: Measure = ["daily WAL", "walBytesPerDay", formatBytes];
-const VISIBLE: Measure = ["the least share of all-visible pages", "allVisibleShare", percent];
-const VACUUMS: readonly Measure[] = [
-  ["forced vacuums", "forcedVacuums", amount],
-  ["index passes a vacuum", "indexPassesPerVacuum", amount],
-];
+const FORCED: Measure = ["forced vacuums", "forcedVacuums", amount];
 const IO: Measure = ["vacuum's daily I/O", "vacuumIoBytesPerDay", formatBytes];
 /** A smaller change is left to the table of figures. */
 const NOTABLE_CHANGE = 0.15;
@@ -52,12 +48,13 @@ export function listFindings(findings: readonly Finding[]): string[] {
   });
 }
 
-export function describeStudy(profile: TableProfile, study: Study, goal: Goal, isOld: boolean): string[] {
+export function describeStudy(profile: TableProfile, study: Study, goal: Goal, findings: readonly Finding[]): string[] {
+  const alarms = findings.filter((finding) => isAlarm(finding) && !finding.isServerWide).map(({ kind }) => kind);
   const { current, best, held, indexed, regrown } = study;
-  const hold = held ? [describeHold(profile, held)] : [];
+  const hold = held ? [describeHold(profile, held, alarms.includes("held-horizon"))] : [];
   if (current.outcome.writesStop) return [...describeStop(study, goal), ...hold];
   if (held?.isWholeCause) return hold;
-  if (isOld) return [...hold, FROZEN_IN_THE_MODEL];
+  if (alarms.some((kind) => kind.endsWith("wraparound"))) return [...hold, FROZEN_IN_THE_MODEL];
   const index = indexed ? [describeIndex(profile, current.outcome, indexed.dropped.outcome)] : [];
   return [
     ...(indexed?.isMainCause ? index : []),
@@ -92,8 +89,8 @@ function describeGains(before: Outcome, after: Outcome): string[] {
   const hadManyDead = before.peakDeadTuples > FEWEST_DEAD_TUPLES;
   const measures = [
     ...(hadManyDead ? [DEAD] : []),
-    ...[HOT, VISIBLE].filter(rises),
-    ...[...VACUUMS, WAL].filter((each) => !rises(each)),
+    ...[HOT].filter(rises),
+    ...[FORCED, WAL].filter((each) => !rises(each)),
   ];
   const gains = [
     ...move("the peak size", peakBytes(before), peakBytes(after), formatBytes),
@@ -116,15 +113,17 @@ const describeRegrowth = (before: Outcome, rebuilt: Outcome) =>
   `A rebuild would not last, so none is advised: these writes take table and indexes back to ` +
   `${formatBytes(peakBytes(rebuilt))}, against ${formatBytes(peakBytes(before))} without it.`;
 
-function describeHold({ holder, longestTransactionSeconds }: TableProfile, { eager, released }: Held): string {
-  const { peakDeadTuples, growthBytesPerDay } = eager.outcome;
-  const harm = holder?.forGood
-    ? `, table and indexes grow by ${formatBytes(Math.max(0, growthBytesPerDay))} a day`
-    : ` for ${span(longestTransactionSeconds)}, dead tuples reach ${amount(peakDeadTuples)}`;
-  return (
-    `While ${holder?.name ?? "a transaction"} holds the horizon${harm}, even under an eager, unthrottled autovacuum. ` +
-    `With the horizon free, dead tuples peak at ${amount(released.outcome.peakDeadTuples)}.`
-  );
+/** @param isTold the evidence has named the holder already */
+function describeHold({ holder, longestTransactionSeconds }: TableProfile, { eager, released }: Held, isTold: boolean) {
+  const { peakDeadTuples, growthBytesPerDay, writesStop } = eager.outcome;
+  const length = holder?.forGood ? "for good" : `for ${span(longestTransactionSeconds)}`;
+  const cause = isTold ? "" : `The horizon is held ${length} by ${holder?.name ?? "a transaction"}. `;
+  const harm =
+    holder?.forGood && !writesStop
+      ? `table and indexes grow by ${formatBytes(Math.max(0, growthBytesPerDay))} a day`
+      : `dead tuples reach ${amount(peakDeadTuples)}`;
+  const freed = `With the horizon free, dead tuples peak at ${amount(released.outcome.peakDeadTuples)}.`;
+  return `${cause}Even under an eager, unthrottled autovacuum, ${harm}. ${freed}`;
 }
 
 function describeIndex(profile: TableProfile, before: Outcome, after: Outcome): string {

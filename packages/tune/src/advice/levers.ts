@@ -173,9 +173,9 @@ const fillfactor: Lever = {
   helps(before, after, { profile, rows }) {
     const [from, to] = [before.outcome, after.outcome];
     const gain = (to.hotShare ?? 0) - (from.hotShare ?? 0);
+    const sparedShare = (gain * profile.updatesPerSecond * MONTH_SECONDS) / rows;
     // A rewrite copies every row under a lock, so within a month it must spare as many updates their index entries.
-    const repays =
-      before.rewrite || !after.rewrite || (gain >= 0.2 && gain * profile.updatesPerSecond * MONTH_SECONDS >= rows);
+    const repays = after.rewrite && !before.rewrite ? gain >= 0.2 && sparedShare >= 1 : sparedShare >= 0.01;
     const savesWal = !isKnown("walBytesPerDay", from, to) || to.walBytesPerDay < from.walBytesPerDay;
     return gain >= 0.1 && repays && savesWal && peakBytes(to) < 1.15 * peakBytes(from);
   },

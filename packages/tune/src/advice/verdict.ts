@@ -124,8 +124,8 @@ const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
 export function giveVerdict(grounds: Grounds): Verdict {
   const { profile, goal, findings, unknowns = [], backtest, study } = grounds;
   const ruling = RULES.map((rule) => rule(grounds)).find(Boolean);
-  const isOld = findings.some((finding) => isWraparound(finding) && !finding.isServerWide);
-  const simulated = backtest?.agrees === false ? describeDoubt(backtest) : describeStudy(profile, study, goal, isOld);
+  const simulated =
+    backtest?.agrees === false ? describeDoubt(backtest) : describeStudy(profile, study, goal, findings);
   const details = [...listFindings(findings), ...simulated];
   if (ruling) return { ...ruling, details };
   const summary = `The current settings are fine${unknowns.length > 0 ? ", as far as the statistics show" : ""}.`;

@@ -30,7 +30,7 @@ const ROWS: readonly Row[] = [
     "least all-visible",
     "allVisibleShare",
     percent,
-    (_, { profile }) => profile.insertsPerSecond > profile.updatesPerSecond,
+    (_, { profile }) => profile.insertsPerSecond > profile.updatesPerSecond + profile.deletesPerSecond,
   ],
   ["vacuums a day", "vacuumsPerDay", amount],
   ["vacuum I/O a day", "vacuumIoBytesPerDay", formatBytes],
