@@ -52,7 +52,7 @@ describePostgres("tune --postgres", () => {
 
   it.each([
     ["missing", /there is no table "missing"/],
-    ["PARTED", /is partitioned: name one of its partitions/],
+    ["PARTED", /is partitioned, and has no partition/],
   ])("explains why %s cannot be tuned", (table, message) =>
     expect(tune({ postgres: url, table })).rejects.toThrow(message),
   );
