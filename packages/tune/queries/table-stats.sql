@@ -3,17 +3,18 @@
 -- It reads catalogs and statistics, never a table's rows. pg_monitor is enough, but pg_stats shows a column's width
 -- only to a role that may select it. With pg_stat_statements, the file holds the normalized text of statements that write.
 -- To keep the file small, psql's later rounds leave out the tables that have not changed, and describe the rest hourly.
--- PGOPTIONS='-c mvcc_lab.tables=orders,events' keeps to those tables and their partitions.
+-- PGOPTIONS='-c mvcc_lab.changes_only=off' writes them all, and '-c mvcc_lab.tables=orders,events' only those two.
 with run as materialized (
-  select is_psql, set_config('lock_timeout', '5s', true), set_config('jit', 'off', not is_psql),
+  select changes_only, set_config('lock_timeout', '5s', true), set_config('jit', 'off', not changes_only),
          string_to_array(nullif(current_setting('mvcc_lab.tables', true), ''), ',') as wanted,
          current_setting('block_size')::bigint as page_bytes,
          (select oid from pg_database where datname = current_database()) as database,
          current_setting('server_encoding') as encoding
-    from (select current_setting('application_name') = 'psql' and current_setting('mvcc_lab.every_row', true) is null as is_psql) as client
+    from (select coalesce(nullif(current_setting('mvcc_lab.changes_only', true), '')::boolean,
+                          current_setting('application_name') = 'psql') as changes_only) as client
 ), remembered as materialized (
   select key::oid as relid, (value ->> 0)::int as activity, (value ->> 1)::int as outline
-    from run, jsonb_each(nullif(current_setting('mvcc_lab.seen', true), '')::jsonb) where is_psql
+    from run, jsonb_each(nullif(current_setting('mvcc_lab.seen', true), '')::jsonb) where changes_only
 ), locked as materialized (
   -- Asking for the size or the definition of one of these would wait.
   select relation from pg_locks where mode = 'AccessExclusiveLock' and locktype = 'relation' and database = (select database from run)
@@ -105,7 +106,7 @@ with run as materialized (
 ), memory as materialized (
   select set_config('mvcc_lab.seen', jsonb_object_agg(relid, array[activity,
            case when has_changed or is_first then outline else outline_before end])::text, false)
-    from compared where (select is_psql from run) having count(*) > 0
+    from compared where (select changes_only from run) having count(*) > 0
 ), written as materialized (
   -- The view may not exist, so it is named in a string. Its answer comes back in hex, which XML leaves alone.
   select jsonb_array_elements(convert_from(decode(substring(query_to_xml(format(

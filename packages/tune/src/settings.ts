@@ -71,11 +71,22 @@ export function combineSettings(
   return Object.fromEntries(Object.entries(all).filter(isAvailable));
 }
 
+/** Kept, since a ranking asks for each of thousands of tables. */
+const DEFAULTS = new Map<number, TuneSettings>();
+
+function defaultsIn(version: number): TuneSettings {
+  if (!DEFAULTS.has(version)) {
+    const defaults = new Settings(KNOWN);
+    defaults.set(SERVER_VERSION, version);
+    DEFAULTS.set(version, defaults.of(KNOWN));
+  }
+  return DEFAULTS.get(version) as TuneSettings;
+}
+
 /** What autovacuum goes by, once the defaults and the settings that stand in for others are resolved. */
 export function effectiveSettings(settings: TuneSettings) {
-  const defaults = new Settings(KNOWN);
-  defaults.set(SERVER_VERSION, versionOf(settings));
-  const value = (name: string) => (settings[name] ?? defaults.of(KNOWN)[name]) as number;
+  const defaults = defaultsIn(versionOf(settings));
+  const value = (name: string) => (settings[name] ?? defaults[name]) as number;
   const orElse = (name: string, fallback: string, least: number) => value(value(name) < least ? fallback : name);
   return {
     scaleFactor: value("autovacuum_vacuum_scale_factor"),

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "@mvcc-lab/lab/toolkit";
 import { PostgresConnection } from "@mvcc-lab/servers";
 import { quoteTableName, type TableName } from "../table-name.js";
+import { completeRounds, readRounds } from "./rounds.js";
 import { collectingQuery, type StatsSample, sampleReader } from "./sample.js";
 import { STANDBY_COUNTS_NOTHING } from "./server-facts.js";
 import { listNames, namesLike, type SampledTable, sampledTable } from "./tables.js";
@@ -13,9 +14,11 @@ const FIND_TABLES = `
    where relname in ($1::text, lower($1::text)) and relkind in ('r', 'm', 'p') and relpersistence <> 't'`;
 
 /** None of these is a setting that the query reports. */
-const SESSION =
-  "set default_transaction_read_only = on; set statement_timeout = '60s'; set jit = off; set mvcc_lab.every_row = on";
+const SESSION = "set default_transaction_read_only = on; set statement_timeout = '60s'; set jit = off";
+const CHOOSE = "select set_config('mvcc_lab.tables', $1, false), set_config('mvcc_lab.changes_only', $2, false)";
 const ATTEMPTS = 3;
+
+type Round = ReadonlyMap<string, StatsSample>;
 
 export interface Sampled {
   readonly tables: readonly SampledTable[];
@@ -39,19 +42,26 @@ export async function sampleTables(
     const [{ standby }] = await server.query("select pg_is_in_recovery() as standby");
     if (standby === "t") throw server.address.problem(STANDBY_COUNTS_NOTHING);
     const found = table && (await findTable(server, table));
-    await server.query("select set_config('mvcc_lab.tables', $1, false)", [found?.oid ?? ""]);
+    // A second description gives what the statements did in between, which is of no use to a ranking.
+    await server.query(CHOOSE, [found?.oid ?? "", found ? "off" : "on"]);
     const first = await takeRound(server);
     if (first.size === 0) throw server.address.problem(describeEmpty(found));
     await sleep(intervalSeconds * 1000, undefined, { signal });
-    const tables = [...(await takeRound(server))].flatMap(([key, last]) => {
-      const before = first.get(key);
-      return before ? [sampledTable([last], server.address.label, () => [before, last])] : [];
-    });
+    const tables = pairUp(first, await takeRound(server), server.address.label);
     if (tables.length === 0) throw server.address.problem("the table was dropped or renamed between the two samples");
     return { tables, parent: found?.isPartitioned ? { schema: found.schema, name: found.name } : undefined };
   } finally {
     await server.close();
   }
+}
+
+function pairUp(first: Round, second: Round, origin: string): SampledTable[] {
+  const withFacts = (round: Round) => [...round.values()].find(({ serverFacts }) => serverFacts) ?? [];
+  const rounds = readRounds([first, second].flatMap(withFacts), origin);
+  return [...first].flatMap(([key, before]) => {
+    const samples = completeRounds([before, second.get(key) ?? []].flat(), rounds, 1, origin);
+    return samples.length > 1 ? sampledTable(samples, origin, () => samples) : [];
+  });
 }
 
 async function findTable(server: PostgresConnection, wanted: TableName) {
@@ -77,7 +87,7 @@ function describeEmpty(found: (TableName & { isPartitioned: boolean }) | undefin
 }
 
 /** The query passes over what is locked, but a lock that is taken while it runs makes it give up. */
-async function takeRound(server: PostgresConnection, attempts = ATTEMPTS): Promise<Map<string, StatsSample>> {
+async function takeRound(server: PostgresConnection, attempts = ATTEMPTS): Promise<Round> {
   const place = { file: server.address.label };
   try {
     const { rows, fields } = await server.client.query<Record<string, string | null>>(
