@@ -1,4 +1,4 @@
-import type { BufferPool, WriteAheadLog } from "@mvcc-lab/core";
+import type { BufferPool, Page, WriteAheadLog } from "@mvcc-lab/core";
 import { type Block, PAGE_TRAILER } from "../pages/block.js";
 import { deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
 import { appendUndoRecord, emptyUndoPage, FRAME_BYTES } from "../pages/undo-page.js";
@@ -21,6 +21,7 @@ const wideInteger = Buffer.alloc(8);
  * not at all. One process runs at a time and none waits before it commits, so one object serves the whole engine.
  */
 export class MiniTransaction {
+  onCleanPageChanged = (_page: Page): void => {};
   private readonly blocks: Block[] = [];
   private blockCount = 0;
   private lastBlock: Block | undefined = undefined;
@@ -188,7 +189,10 @@ export class MiniTransaction {
   markChanged(block: Block, startLsn: number, endLsn: number): void {
     const { page } = block;
     if (block.state === "freed") return;
-    if (!page.dirty) block.oldestLsn = startLsn;
+    if (!page.dirty) {
+      block.oldestLsn = startLsn;
+      this.onCleanPageChanged(page);
+    }
     this.pool.markDirty(page, endLsn);
   }
 

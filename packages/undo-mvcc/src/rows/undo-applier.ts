@@ -146,7 +146,8 @@ export class UndoApplier {
       )
         this.remove(probe);
     }
-    if (type !== DELETE || !row.find(old) || !row.deleteMarked) return;
+    // The server looks for the row before it removes any entry, even one that its page shows to be unneeded.
+    if (!row.find(old) || type !== DELETE || !row.deleteMarked) return;
     row.parse(current);
     if (clustered.undoOf(current) !== address) return;
     if (clustered.tree.space.blobPages > 0) freeOwned(clustered, current, "purge");

@@ -3,7 +3,7 @@
  * unwritten. The cleaner sleeps until free pages run short, the log is nearly full or the pool is too dirty. It then
  * makes a round each second, for as long as one of those holds or the log is over innodb_adaptive_flushing_lwm.
  */
-import { type Machine, type Process, type Routine, SIZE_UNITS, TIME_UNITS, type WriteCause } from "@mvcc-lab/core";
+import { type Machine, type Process, type Routine, TIME_UNITS, type WriteCause } from "@mvcc-lab/core";
 import type { UndoSettings } from "../settings.js";
 import { FlushRate } from "./flush-rate.js";
 import { flushAheadAge, maxCheckpointAge } from "./log-limits.js";
@@ -12,8 +12,6 @@ import type { Storage } from "./storage.js";
 
 const CHECKPOINT_FILE = "checkpoint";
 const ROUND_US = TIME_UNITS.s;
-/** A writer that finds the log full waits for the checkpoint to move at least this far. */
-const FORCED_ADVANCE_BYTES = SIZE_UNITS.MB;
 const UNLIMITED = Number.POSITIVE_INFINITY;
 
 export class PageCleaner {
@@ -31,6 +29,7 @@ export class PageCleaner {
   private keepsTime = false;
   /** While the log is nearly full, the checkpoint that would make room. */
   private flushAheadLsn = 0;
+  private nextRoundUs = 0;
   private lastRoundLsn = 0;
   private lastPages = 0;
   private readonly machine: Machine;
@@ -107,24 +106,27 @@ export class PageCleaner {
     this.flushAheadLsn = lsn;
     if (this.isIdle) this.rouse();
     if (this.checkpointAgeBytes < this.maxCheckpointAgeBytes) return;
-    const targetLsn = Math.max(lsn, this.checkpointLsn + FORCED_ADVANCE_BYTES);
+    // On the server the cleaner does this while writers wait, and it takes the place of a round.
     for (let written = 1; written > 0; this.pagesWritten.sync += written) {
-      written = this.writer.writeOldest(targetLsn, UNLIMITED, "checkpoint");
+      written = this.writer.writeOldest(lsn, UNLIMITED, "checkpoint");
     }
     this.syncWaits++;
+    this.lastPages = 0;
+    this.nextRoundUs = this.machine.nowUs + ROUND_US;
     this.writer.finishWrites();
     this.recordCheckpoint();
   }
 
   private *clean(process: Process): Routine {
     const { storage, machine } = this;
-    for (let nextRoundUs = 0; ; ) {
+    for (;;) {
       if (!storage.lru.isShortOfFreePages) {
         this.keepsTime = !this.isIdle || (this.looksForIdleness && storage.pool.dirtyPages.size > 0);
-        process.block(this.keepsTime ? Math.max(0, nextRoundUs - machine.nowUs) : UNLIMITED);
+        process.block(this.keepsTime ? Math.max(0, this.nextRoundUs - machine.nowUs) : UNLIMITED);
         yield;
+        if (process.timedOut && machine.nowUs < this.nextRoundUs) continue;
       }
-      nextRoundUs = machine.nowUs + ROUND_US;
+      this.nextRoundUs = machine.nowUs + ROUND_US;
       this.writer.finishWrites();
       yield* this.makeRound();
       this.recordCheckpoint();

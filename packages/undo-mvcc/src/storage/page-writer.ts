@@ -1,9 +1,10 @@
 /**
  * The two orders in which the page cleaner writes: by age, to move the checkpoint, and from the old end of the LRU
  * list, to free pages. Either takes along the dirty pages that lie beside a page in its file. Each call writes about
- * one doublewrite batch, so that others can run in between.
+ * one doublewrite batch, so that others can run in between. A batch's writes overlap, and whoever changes one of its
+ * pages must wait for them to end.
  */
-import type { Page, WriteCause } from "@mvcc-lab/core";
+import { type Page, type Process, TIME_UNITS, type WriteCause } from "@mvcc-lab/core";
 import type { UndoSettings } from "../settings.js";
 import type { Storage } from "./storage.js";
 
@@ -11,27 +12,37 @@ const BATCH_PAGES = 128;
 const MAX_NEIGHBOURHOOD_PAGES = 64;
 const CONTIGUOUS_NEIGHBOURS = 1;
 
+class Batch {
+  readonly pages = new Set<Page>();
+  oldestLsn = Number.POSITIVE_INFINITY;
+  endsUs = 0;
+  /** Those who have already paid for the time until then. */
+  readonly waiters = new Set<Process>();
+}
+
 export class PageWriter {
   lruPagesWritten = 0;
   lruPagesFreed = 0;
   neighboursWritten = 0;
-  /** The pages of the last batch. Their writes count as under way until the next begins, or the cleaner rests. */
-  private readonly underWay = new Set<Page>();
-  private oldestUnderWayLsn = Number.POSITIVE_INFINITY;
+  /** The doublewrite area has two halves, so the last two batches are under way until the cleaner rests. */
+  private batch = new Batch();
+  private previous = new Batch();
 
   constructor(
     private readonly storage: Storage,
     private readonly settings: UndoSettings,
-  ) {}
+  ) {
+    storage.mtr.onCleanPageChanged = (page) => this.awaitWrite(page);
+  }
 
   /** The start of the oldest change that no finished write holds, and so where a checkpoint may be. */
   get unwrittenLsn(): number {
-    return Math.min(this.oldestUnderWayLsn, this.storage.oldestDirtyLsn);
+    return Math.min(this.previous.oldestLsn, this.batch.oldestLsn, this.storage.oldestDirtyLsn);
   }
 
   finishWrites(): void {
-    this.underWay.clear();
-    this.oldestUnderWayLsn = Number.POSITIVE_INFINITY;
+    this.startBatch();
+    this.startBatch();
   }
 
   /** Returns how many pages it wrote. Zero means that none is left from before that position. */
@@ -40,9 +51,10 @@ export class PageWriter {
     let written = 0;
     for (const page of storage.pool.dirtyPages) {
       if (written >= Math.min(limit, BATCH_PAGES) || storage.blockOf(page).oldestLsn >= dirtyBeforeLsn) break;
-      if (written === 0) this.finishWrites();
+      if (written === 0) this.startBatch();
       written += this.writeWithNeighbours(page, limit - written, cause);
     }
+    this.payForBatch(written);
     return written;
   }
 
@@ -61,18 +73,24 @@ export class PageWriter {
       lru.scanAt = isOver ? undefined : page.newer;
       if (isOver) break;
       if (needsWrite) {
-        if (written === 0) this.finishWrites();
+        if (written === 0) this.startBatch();
         const isUrgent = lru.freePages * 2 < settings.innodb_lru_scan_depth;
         written += isUrgent
           ? this.write(page, "eviction")
           : this.writeWithNeighbours(page, limit - written, "eviction");
-      } else if (!this.underWay.has(page)) {
+      } else if (!this.batch.pages.has(page) && !this.previous.pages.has(page)) {
         storage.pool.evict(page);
         this.lruPagesFreed++;
       }
     }
     this.lruPagesWritten += written;
+    this.payForBatch(written);
     return written;
+  }
+
+  private startBatch(): void {
+    this.previous = this.batch;
+    this.batch = new Batch();
   }
 
   private writeWithNeighbours(page: Page, limit: number, cause: WriteCause): number {
@@ -97,14 +115,37 @@ export class PageWriter {
 
   /** A page that has been freed in its file leaves the pool instead, and counts as none. */
   private write(page: Page, cause: WriteCause): number {
-    const { storage } = this;
+    const { storage, batch } = this;
     if (!storage.needsWrite(page)) {
       storage.pool.evict(page);
       return 0;
     }
-    this.underWay.add(page);
-    this.oldestUnderWayLsn = Math.min(this.oldestUnderWayLsn, storage.blockOf(page).oldestLsn);
+    batch.pages.add(page);
+    batch.oldestLsn = Math.min(batch.oldestLsn, storage.blockOf(page).oldestLsn);
+    storage.log.flush(page.newestLsn);
+    const { ioUs } = storage.machine;
     storage.pool.write(page, cause);
+    // The batch has one latency, not each page.
+    storage.machine.ioUs = ioUs;
     return 1;
+  }
+
+  /** The copies are written and flushed, and then the pages. The machine adds what the disk's IOPS make of that. */
+  private payForBatch(pages: number): void {
+    if (pages === 0) return;
+    const { machine } = this.storage;
+    const { writeLatencyUs, flushLatencyUs, iops } = machine.hardware;
+    const latencyUs = (writeLatencyUs + flushLatencyUs) * (this.settings.innodb_doublewrite ? 2 : 1);
+    machine.ioUs += latencyUs;
+    this.batch.endsUs = machine.nowUs + Math.max(latencyUs, (pages * TIME_UNITS.s) / iops);
+    this.batch.waiters.add(machine.scheduler.current);
+  }
+
+  private awaitWrite(page: Page): void {
+    const { machine } = this.storage;
+    const { endsUs, pages, waiters } = this.batch;
+    if (endsUs <= machine.nowUs || !pages.has(page) || waiters.has(machine.scheduler.current)) return;
+    waiters.add(machine.scheduler.current);
+    machine.ioUs += endsUs - machine.nowUs;
   }
 }
