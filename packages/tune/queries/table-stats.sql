@@ -91,8 +91,9 @@ with run as materialized (
          hashtext(concat_ws(' ', n_tup_ins, n_tup_upd, n_tup_del, n_live_tup, n_dead_tup, vacuum_count, autovacuum_count, last_analyze,
            last_autoanalyze, c.relfrozenxid, c.xmin, pg_stat_get_autovacuum_count(c.reltoastrelid), parts.indexes,
            (select now() from pg_stat_progress_vacuum v where v.relid = c.oid limit 1))) as activity,
+         -- A table is described again when it first changes, which shows the statements that are at work.
          hashtext(concat_ws(' ', date_trunc('hour', now()), c.xmin, c.reltuples > 0, c.oid in (select relation from locked), parts.indexes,
-           coalesce(last_analyze, last_autoanalyze) is null)) as outline
+           coalesce(last_analyze, last_autoanalyze) is null, exists (select from remembered))) as outline
     from pg_stat_user_tables s join pg_class c on c.oid = s.relid and c.relkind <> 'p' and c.relpersistence <> 't', run,
          lateral (select array(select relid::oid from pg_partition_ancestors(c.oid) where relid <> c.oid) as ancestors offset 0) as family,
          lateral (select array(select xmin::text from pg_index where indrelid = c.oid order by indexrelid) as indexes offset 0) as parts
