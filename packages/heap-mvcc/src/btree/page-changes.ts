@@ -87,9 +87,13 @@ export function swapIntoPosting({ bytes, view }: Page, item: number, tid: Tid): 
 }
 
 /** Data: slot, item. */
-export const INSERT_ITEM = pageChange(20, (page, data) => {
-  insertItem(page, data.uint16(), data.view, data.at);
-});
+export const INSERT_ITEM = pageChange(
+  20,
+  (page, data) => {
+    insertItem(page, data.uint16(), data.view, data.at);
+  },
+  { pass: "inserts" },
+);
 
 /** Data: the slot of the posting list, item. */
 export const INSERT_INTO_POSTING = pageChange(21, (page, data) => {

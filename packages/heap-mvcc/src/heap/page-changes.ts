@@ -90,7 +90,7 @@ function insert(page: Page, data: RecordReader): void {
   stampNewTuple(page.view, tuple, data.xid, xmax);
 }
 
-export const INSERT_TUPLE = pageChange(1, insert, MODIFIES);
+export const INSERT_TUPLE = pageChange(1, insert, { ...MODIFIES, pass: "inserts" });
 
 export const INSERT_FIRST_TUPLE = pageChange(
   2,
@@ -98,7 +98,7 @@ export const INSERT_FIRST_TUPLE = pageChange(
     initPage(page, 0);
     insert(page, data);
   },
-  { ...MODIFIES, initializes: true },
+  { ...MODIFIES, initializes: true, pass: "inserts" },
 );
 
 export const DELETE_TUPLE = pageChange(
@@ -107,7 +107,7 @@ export const DELETE_TUPLE = pageChange(
     const slot = expire(view, data);
     pointTo(view, slot, makeTid(number, slot));
   },
-  MODIFIES,
+  { ...MODIFIES, pass: "deletes" },
 );
 
 /** The delete of a row that goes on in another partition, where no chain can lead. */

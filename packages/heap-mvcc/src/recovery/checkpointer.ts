@@ -10,8 +10,8 @@ import type { Wal } from "../wal/wal.js";
 import { CONTROL_FILE } from "./control-file.js";
 
 const WAL_SEGMENT_BYTES = 16 * SIZE_UNITS.MB;
-/** However small the model. With less, the images of the few pages that are always in use would swamp the log. */
-const MIN_LOG_BYTES_BETWEEN = 256 * SIZE_UNITS.kB;
+/** However small the model. With less, there would be a checkpoint for every few images. */
+const MIN_LOG_BYTES_BETWEEN = 64 * SIZE_UNITS.kB;
 const NAP_US = 100_000;
 const NEVER = Number.POSITIVE_INFINITY;
 
@@ -114,8 +114,9 @@ export class Checkpointer {
   private start(): Checkpoint {
     const { machine, wal, pool } = this;
     wal.redoLsn = wal.log.insertLsn;
+    const passedOver = wal.fronts?.beginCheckpoint(wal.redoLsn, machine.nowUs) ? undefined : wal.fronts;
     const pages = [...pool.dirtyPages]
-      .filter((page) => wal.isLogged(page.file))
+      .filter((page) => wal.isLogged(page.file) && !passedOver?.has(page))
       .sort((a, b) => a.file.id - b.file.id || a.number - b.number);
     const control = machine.disk.keepsBytes ? this.captureControl() : "";
     return { redoLsn: wal.redoLsn, startUs: machine.nowUs, control, pages, pagesDirtied: pool.pagesDirtied };

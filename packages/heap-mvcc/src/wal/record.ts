@@ -33,6 +33,9 @@ export const FORKS = { main: 0, fsm: 1, vm: 2 } as const;
 export const fileIdOf = (node: number, fork: number): number => node * 4 + fork;
 export const nodeOf = (fileId: number): number => fileId >> 2;
 
+/** The writes that may work through a file in order. */
+export type Pass = "inserts" | "deletes";
+
 /** One kind of change to one page. A running server and recovery both make it by `apply`, so they cannot disagree. */
 export interface PageChange {
   readonly code: number;
@@ -40,15 +43,16 @@ export interface PageChange {
   readonly initializes: boolean;
   /** The visibility map's bits that it takes from the page. */
   readonly clearsMapBits: number;
+  readonly pass: Pass | undefined;
   apply(page: Page, data: RecordReader): void;
 }
 
 export function pageChange(
   code: number,
   apply: PageChange["apply"],
-  { initializes = false, clearsMapBits = 0 } = {},
+  { initializes = false, clearsMapBits = 0, pass }: Partial<Omit<PageChange, "code" | "apply">> = {},
 ): PageChange {
-  return { code, initializes, clearsMapBits, apply };
+  return { code, initializes, clearsMapBits, pass, apply };
 }
 
 /** Reads a record's data in place. */

@@ -4,6 +4,7 @@ import { lower, setPageLsn, upper } from "../page/slotted-page.js";
 import { NO_XID, type Xid } from "../page/xid.js";
 import type { HeapSettings } from "../settings.js";
 import { Signal } from "../signal.js";
+import { Fronts } from "./fronts.js";
 import type { Note } from "./notes.js";
 import {
   BLOCK_FORK_MASK,
@@ -50,6 +51,8 @@ export class Wal {
   onAlarm: () => void = () => {};
   readonly asyncCommitted = new Signal();
   readonly unloggedNodes = new Set<number>();
+  /** Only in a scaled model, and one that cannot crash, since recovery needs every image and note. */
+  readonly fronts: Fronts | undefined;
 
   private readonly reader = new RecordReader();
   private readonly pages: Page[] = [];
@@ -73,6 +76,7 @@ export class Wal {
   ) {
     this.log = new WriteAheadLog(machine);
     this.view = this.log.view;
+    this.fronts = settings.model_scale > 1 && !machine.disk.keepsBytes ? new Fronts(settings) : undefined;
   }
 
   isLogged(file: PagedFile): boolean {
@@ -154,6 +158,7 @@ export class Wal {
     change.apply(page, reader);
     const isImage = change === PAGE_IMAGE ? this.isLogged(page.file) : !change.initializes && this.needsImage(page);
     if (isImage) this.replaceDataWithImage(page);
+    this.fronts?.follow(page, change, this.log.insertLsn);
     this.view.setUint16(this.blockAt + 2, this.at - this.dataAt, true);
     return this;
   }
@@ -187,6 +192,7 @@ export class Wal {
 
   /** @param recordBytes the size of the server's record, which a shorter note is padded to */
   note(xid: Xid, note: Note, recordBytes = 0): number {
+    if (this.fronts?.leavesOut(note)) return this.log.insertLsn;
     const json = JSON.stringify(note).padEnd(recordBytes - RECORD_HEADER_BYTES - 2);
     this.beginRecord(NOTE_RECORD, xid, Buffer.byteLength(json));
     this.at += this.log.bytes.write(json, this.at);
@@ -206,7 +212,9 @@ export class Wal {
   }
 
   needsImage(page: Page): boolean {
-    return page.newestLsn <= this.redoLsn && this.settings.full_page_writes && this.isLogged(page.file);
+    const { newestLsn } = page;
+    if (newestLsn > this.redoLsn || (this.fronts?.has(page) && newestLsn > this.fronts.redoLsn)) return false;
+    return this.settings.full_page_writes && this.isLogged(page.file);
   }
 
   hintNeedsImage(page: Page): boolean {

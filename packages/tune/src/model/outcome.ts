@@ -1,6 +1,7 @@
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import type { EngineRun, Sample } from "@mvcc-lab/lab/toolkit";
 import { fullSizes } from "./course.js";
+import { type LeftOutFigure, leftOutFigures } from "./left-out.js";
 import { WARM_UP_SHARE } from "./phases.js";
 import { DAY_SECONDS } from "./plan.js";
 import type { Scenario } from "./scenario.js";
@@ -46,16 +47,22 @@ export interface Outcome {
   /** False if the modelled server wrote clearly less than it was asked to, without refusing any. */
   readonly keptUp: boolean;
   /** Figures that this run cannot give at its scale. They must be neither shown nor acted on. */
-  readonly leftOut: readonly { readonly figure: keyof Outcome; readonly why: string }[];
+  readonly leftOut: readonly LeftOutFigure[];
 }
 
+const bounds = (list: readonly Sample[]): [Sample, Sample] => [list[0], list[list.length - 1]];
+
 /** From the end of one vacuum to the end of another, if they are far enough apart, so that no cycle counts in part. */
-function wholeCycles(samples: readonly Sample[]): [Sample, Sample] {
-  const ends = samples.filter((sample, at) => at > 0 && sample.cleanupRuns > samples[at - 1].cleanupRuns);
-  const bounds = (list: readonly Sample[]): [Sample, Sample] => [list[0], list[list.length - 1]];
+function wholeCycles(samples: readonly Sample[], startsAtOne = false): [Sample, Sample] | undefined {
+  const ends = samples.filter((sample, at) =>
+    at > 0 ? sample.cleanupRuns > samples[at - 1].cleanupRuns : startsAtOne,
+  );
   const length = ([first, last]: [Sample, Sample]) => last.timeSeconds - first.timeSeconds;
-  return ends.length > 1 && length(bounds(ends)) >= length(bounds(samples)) / 3 ? bounds(ends) : bounds(samples);
+  return ends.length > 1 && length(bounds(ends)) >= length(bounds(samples)) / 3 ? bounds(ends) : undefined;
 }
+
+const startsVacuumed = ({ start, scenario }: Twin) =>
+  !start.deadTuples && !start.insertsSinceVacuum && scenario.profile.xidAge === 0;
 
 function lowestAllVisibleShare({ events, tables, elapsedSeconds }: EngineRun): number | null {
   const vacuums = events.filter(({ kind, timeSeconds, details }) => {
@@ -66,8 +73,8 @@ function lowestAllVisibleShare({ events, tables, elapsedSeconds }: EngineRun): n
   return known.length > 0 ? Number(Math.min(...known).toFixed(3)) : null;
 }
 
-function keptUp({ clients }: EngineRun, scenario: Scenario): boolean {
-  const { clients: asked, transactions } = writers(new Twin(scenario));
+function keptUp({ clients }: EngineRun, twin: Twin): boolean {
+  const { clients: asked, transactions } = writers(twin);
   const done = clients.filter(({ name }) => asked.some((client) => client.name === name));
   const written = done.reduce((sum, client) => sum + client.transactions, 0);
   return written >= 0.9 * transactions - 4 * Math.sqrt(transactions);
@@ -76,11 +83,14 @@ function keptUp({ clients }: EngineRun, scenario: Scenario): boolean {
 export function measureOutcome(run: EngineRun, scenario: Scenario): Outcome {
   const { samples, summary, elapsedSeconds, events } = run;
   const { scale } = scenario.plan;
+  const twin = new Twin(scenario);
   const after = (share: number) => samples.filter(({ timeSeconds }) => timeSeconds >= share * elapsedSeconds);
   const settled = after(WARM_UP_SHARE);
-  const [first, last] = wholeCycles(settled);
+  const [first, last] = wholeCycles(settled) ?? wholeCycles(samples, startsVacuumed(twin)) ?? bounds(settled);
   const seconds = last.timeSeconds - first.timeSeconds;
   const count = (name: string) => last[name] - first[name];
+  // A run with fewer updates than pages never settles, so none of it is warm-up for them.
+  const ofUpdates = summary.updates * PAGE_BYTES < summary.tableBytes ? (name: string) => summary[name] : count;
   const perDay = (amount: number, over = seconds) => (amount * DAY_SECONDS) / over;
   const short = (value: number) => Number(value.toPrecision(4));
   const [late] = after(1 - WARM_UP_SHARE);
@@ -96,8 +106,8 @@ export function measureOutcome(run: EngineRun, scenario: Scenario): Outcome {
     peakIndexBytes: Math.max(...sizes.map(({ indexBytes }) => indexBytes)),
     growthBytesPerDay: Math.round(perDay(growthBytes * scale, elapsedSeconds - late.timeSeconds)),
     peakDeadTuples: Math.max(...settled.map(({ deadVersions }) => deadVersions)) * scale,
-    hotShare: count("updates") > 0 ? short(count("hotUpdates") / count("updates")) : null,
-    pageFullShare: short(count("notHotPageFull") / (count("updates") || 1)),
+    hotShare: ofUpdates("updates") > 0 ? short(ofUpdates("hotUpdates") / ofUpdates("updates")) : null,
+    pageFullShare: short(ofUpdates("notHotPageFull") / (ofUpdates("updates") || 1)),
     vacuumsPerDay: short(perDay(count("cleanupRuns"))),
     forcedVacuums: summary.antiWraparoundVacuums,
     indexPassesPerVacuum: short(count("indexPasses") / (count("cleanupRuns") || 1)),
@@ -111,7 +121,7 @@ export function measureOutcome(run: EngineRun, scenario: Scenario): Outcome {
     allVisibleShare: lowestAllVisibleShare(run),
     peakToastDeadTuples: Math.max(...settled.map(({ deadChunks }) => deadChunks)) * scale,
     writesStop: stop && { afterSeconds: stop.timeSeconds, cause: stop.details?.xidAge ? "xids" : "multixacts" },
-    keptUp: stop !== undefined || keptUp(run, scenario),
-    leftOut: [],
+    keptUp: stop !== undefined || keptUp(run, twin),
+    leftOut: leftOutFigures(twin, run),
   };
 }

@@ -30,9 +30,12 @@ const ALWAYS_BUILT_BYTES = 64 * 2 ** 20;
 const MIN_PAGES = 100;
 const MIN_ROWS = 200;
 const MIN_UPDATED_ROWS = 500;
+/** With four times as many, they hardly do. */
+const FINE = 1 / 4;
 /** Below this there is no table left to speak of. */
 const FEWEST_ROWS = 20;
 const MAX_GROWTH = 0.65;
+const FREEZE_CYCLES = 2;
 const MIN_NAPTIMES = 30;
 const MIN_BATCHES = 6;
 const VACUUM_PAGES_PER_SECOND = 20_000;
@@ -134,7 +137,7 @@ interface Demands {
   readonly budgetShare?: number;
 }
 
-/** The table shrinks first, while that does little harm. Then the run gets shorter, and only then the table coarse. */
+/** The table shrinks first, while that does little harm, or a little more if the freeze ages need the time. Then the run gets shorter, and only then the table coarse. */
 export function planRun(profile: TableProfile, wantedSeconds: number, demands: Demands): Plan {
   const { insist, deadTuples = profile.start?.deadTuples ?? 0, budgetShare = 1 } = demands;
   const table = twinTable(profile);
@@ -150,8 +153,14 @@ export function planRun(profile: TableProfile, wantedSeconds: number, demands: D
   const keepsRows = ({ scale, seconds }: Plan) =>
     scale === 1 || Math.max(profile.rows, rowsAfter(profile, seconds), keptRows(profile)) / scale >= FEWEST_ROWS;
   const leastCoarse = longEnough.find(({ scale }) => scale === longEnough[longEnough.length - 1].scale) as Plan;
+  const longest = longEnough.find((plan) => !isCoarse(profile, plan, insist ? 4 : 1));
+  const testsFreezing = ({ seconds }: Plan) =>
+    profile.xidAge + profile.xidsPerSecond * seconds > FREEZE_CYCLES * effectiveSettings(profile.settings).freezeMaxAge;
+  const isFiner = (plan: Plan) =>
+    !isCoarse(profile, plan, FINE) && (testsFreezing(plan) || !testsFreezing(longest as Plan));
   return (
-    longEnough.find((plan) => !isCoarse(profile, plan, insist ? 4 : 1)) ??
+    (longest && !insist ? longEnough.find(isFiner) : undefined) ??
+    longest ??
     (keepsRows(leastCoarse) ? leastCoarse : (plans.find(keepsRows) ?? plans[plans.length - 1]))
   );
 }

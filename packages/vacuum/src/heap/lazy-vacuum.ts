@@ -22,6 +22,7 @@ import { chooseCutoffs, isNearWraparound, type VacuumCutoffs } from "./cutoffs.j
 import { DeadItems } from "./dead-items.js";
 import { hasPagesToRecycle, vacuumIndex } from "./index-vacuum.js";
 import type { Job } from "./job.js";
+import { shareWithDeadItems } from "./model-scale.js";
 import { PageChooser } from "./page-chooser.js";
 import { newTally, reportVacuum } from "./report.js";
 import { truncateTail } from "./truncate.js";
@@ -41,11 +42,13 @@ export class LazyVacuum {
   private readonly indexEntries = new Map<HeapIndex, number>();
   private cleansIndexes: boolean;
   private usedPages = 0;
+  private pagesWithDeadItems = 0;
 
   constructor(private readonly job: Job) {
     const version = job.instance.settings.server_version;
     this.cutoffs = chooseCutoffs(job);
     this.pages = job.table.file.main.pageCount;
+    this.tally.allVisibleShareBefore = job.table.file.visibility.count(this.pages).allVisible / (this.pages || 1);
     this.chooser = new PageChooser(job, this.cutoffs, this.pages);
     this.deadItems = new DeadItems(this.pages, version < SINCE.deadTidTree);
     this.progress = new VacuumProgress(job.table.definition.name, this.pages, job.limits.deadItemBytes, this.deadItems);
@@ -109,8 +112,10 @@ export class LazyVacuum {
     tally.missed += survey.removable + (table.readyIndexes.length === 0 ? deadSlots.length : 0);
     if (survey.hasTuples) this.usedPages = page.number + 1;
     const awaitsSecondPass = deadSlots.length > 0 && table.readyIndexes.length > 0 && this.cleansIndexes;
-    if (awaitsSecondPass) this.deadItems.add(page.number, deadSlots);
-    else table.file.offerRoom(page);
+    if (awaitsSecondPass) {
+      this.deadItems.add(page.number, deadSlots);
+      this.pagesWithDeadItems += shareWithDeadItems(job.instance, page, survey);
+    } else table.file.offerRoom(page);
   }
 
   /** A page on which a scan stands is only counted, unless an aggressive vacuum has to freeze it. */
@@ -124,8 +129,9 @@ export class LazyVacuum {
 
   private bypassesIndexes(): boolean {
     const { job, deadItems, tally } = this;
+    const scale = job.instance.settings.model_scale;
     const isFew =
-      deadItems.blocks.length < Math.floor(this.pages * BYPASS_PAGE_SHARE) &&
+      this.pagesWithDeadItems * scale < Math.floor(this.pages * scale * BYPASS_PAGE_SHARE) &&
       deadItems.memoryBytes < job.limits.bypassBytes;
     tally.bypassedIndexes = isFew && job.parameters.indexCleanup === "auto" && tally.indexPasses === 0;
     return tally.bypassedIndexes;
@@ -181,6 +187,8 @@ export class LazyVacuum {
     const { live, pagesScanned } = this.tally;
     const before = job.instance.catalog.classOf(job.table.file.node);
     if (pagesScanned >= pages) return live;
+    // Each estimate is off by what the last page lacks, which in a scaled model would soon add up.
+    if (job.instance.settings.model_scale > 1) return job.table.statistics.liveTuples;
     const sawFew = pagesScanned <= 1 || (before.pages === pages && pagesScanned < 0.02 * pages);
     if (sawFew && job.instance.settings.server_version >= SINCE.steadyRowEstimate) return before.tuples;
     if (before.tuples < 0 || before.pages === 0) return Math.round((live / pagesScanned) * pages);

@@ -8,8 +8,8 @@
  *
  * At 1 every figure here is the server's.
  */
-import { SIZE_UNITS } from "@mvcc-lab/core";
-import { type Instance, PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
+import { type Page, type PagedFile, type Random, SIZE_UNITS } from "@mvcc-lab/core";
+import { ALL_FROZEN, type HeapTable, type Instance, PAGE_BYTES, type PageSurvey } from "@mvcc-lab/heap-mvcc";
 import { TID_BYTES } from "./dead-items.js";
 import type { VacuumParameters } from "./parameters.js";
 import type { TableFacts } from "./policy.js";
@@ -40,6 +40,32 @@ export function atFullSize({ model_scale: scale }: Scaled, table: TableFacts): T
     changedSinceAnalyze: table.changedSinceAnalyze * scale,
   };
 }
+
+/** Of the pages that one at the deletes' front stands for, only those that they have reached have dead items. */
+export const shareWithDeadItems = ({ wal }: Instance, page: Page, { deadSlots, live }: PageSurvey): number =>
+  page === wal.fronts?.pageAt("deletes", page.file) ? deadSlots.length / (deadSlots.length + live) : 1;
+
+/** At full size the page that is being filled is one among many, so it must not count as that many unfrozen ones. */
+export function pagesBeingFilled({ wal: { fronts } }: Instance, file: HeapTable["file"]): number {
+  const page = fronts?.pageAt("inserts", file.main);
+  return page && !(file.visibility.bits(page.number) & ALL_FROZEN) ? 1 : 0;
+}
+
+/** Between scattered pages, a run stands for many runs of its length. Between pages written in order, for one long run. */
+export function runAtFullSize(
+  { wal: { fronts }, settings }: Instance,
+  file: PagedFile,
+  from: number,
+  to: number,
+): number {
+  if (!fronts) return to - from;
+  const isOfMany = [file.pages[from - 1], file.pages[to]].some((page) => page && fronts.isScattered(page));
+  return (to - from) * (isOfMany ? 1 : settings.model_scale);
+}
+
+/** The server rounds down. A fraction of one of the model's pages is many of the server's, so chance rounds it. */
+export const wholePages = ({ settings }: Instance, pages: number, random: Random): number =>
+  Math.floor(settings.model_scale === 1 ? pages : pages + random.next());
 
 /** The server's limits of size, in the model's pages and bytes. */
 export interface Limits {

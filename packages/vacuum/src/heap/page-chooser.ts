@@ -2,6 +2,7 @@ import { Random } from "@mvcc-lab/core";
 import { ALL_FROZEN, ALL_VISIBLE } from "@mvcc-lab/heap-mvcc";
 import type { VacuumCutoffs } from "./cutoffs.js";
 import type { Job } from "./job.js";
+import { runAtFullSize, wholePages } from "./model-scale.js";
 import { SINCE } from "./versions.js";
 
 /** A shorter run is read anyway: skipping it would only upset read-ahead. */
@@ -34,14 +35,12 @@ export class PageChooser {
     this.regionPages = job.limits.eagerRegionPages;
     this.eagerFailuresPerRegion = Math.floor(job.parameters.eagerFailureRate * this.regionPages);
     // A random first region keeps successive vacuums from failing on the same pages.
-    this.nextRegion = new Random(machine.seed + Math.floor(machine.nowUs), "eager scan").integer(
-      0,
-      this.regionPages - 1,
-    );
+    const random = new Random(machine.seed + Math.floor(machine.nowUs), "eager scan");
+    this.nextRegion = random.integer(0, this.regionPages - 1);
     if (job.instance.settings.server_version < SINCE.eagerScanning) return;
     if (cutoffs.isAggressive || !cutoffs.hasIdsPastLimits || pages < job.limits.eagerTablePages) return;
     const { allVisible, allFrozen } = job.table.file.visibility.count(pages);
-    this.eagerSuccessesLeft = Math.floor(MAX_EAGER_SUCCESS_RATE * (allVisible - allFrozen));
+    this.eagerSuccessesLeft = wholePages(job.instance, MAX_EAGER_SUCCESS_RATE * (allVisible - allFrozen), random);
     this.eagerFailuresLeft = Math.floor(this.eagerFailuresPerRegion * (1 - this.nextRegion / this.regionPages));
   }
 
@@ -49,7 +48,9 @@ export class PageChooser {
     if (++this.block >= this.pages) return undefined;
     if (this.block > this.nextRequired) {
       const passesUnfrozen = this.findNextRequired();
-      if (this.nextRequired - this.block >= MIN_SKIPPED_RUN) {
+      if (
+        runAtFullSize(this.job.instance, this.job.table.file.main, this.block, this.nextRequired) >= MIN_SKIPPED_RUN
+      ) {
         this.block = this.nextRequired;
         this.skippedUnfrozen ||= passesUnfrozen;
       }

@@ -2,6 +2,7 @@ import type { VacuumCutoffs } from "./cutoffs.js";
 import type { Job } from "./job.js";
 
 export const newTally = () => ({
+  allVisibleShareBefore: 0,
   pagesScanned: 0,
   pagesRemoved: 0,
   live: 0,
