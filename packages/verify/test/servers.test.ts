@@ -193,14 +193,16 @@ for (const server of [POSTGRES, MYSQL]) {
 
     it("compares pages in use, large values, undo, and pages requested and read", async () => {
       const figures = await compare(server, {
-        duration: "2s",
+        duration: "6s",
         setup: `create table doc (id int primary key, n int, body text);
           insert into doc select n, 0, repeat('d', 300) from generate_series(1, 3000) as n;
           insert into doc select n, 0, (select string_agg(md5(n || ' ' || m), '') from generate_series(1, 300) as m)
             from generate_series(3001, 3020) as n;
           vacuum analyze;`,
         clients: [
-          { start: "100ms", transactions: 1, script: "update doc set n = n + 1 where id <= 3000;" },
+          { start: "200ms", transactions: 1, script: "update doc set n = n + 1 where id <= 3000;" },
+          // The model makes each of the 128 rollback segments when it is first used.
+          { start: "200ms", transactions: 130, script: "update doc set n = n + 1 where id = 3001;" },
           { transactions: 1, script: "begin isolation level repeatable read;\nselect count(*) from doc;\n\\sleep 9 s" },
         ],
       });
