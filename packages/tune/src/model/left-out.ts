@@ -67,7 +67,8 @@ function ofScale(twin: Twin, run: EngineRun): LeftOutFigure[] {
   const isLarge = (bytes: number) => bytes > SMALL_SHARE * summary.logBytes;
   const writes =
     (summary.updates * plan.scale + (profile.insertsPerSecond + profile.deletesPerSecond) * plan.seconds) / plan.scale;
-  const isUnforced = summary.antiWraparoundVacuums === 0 && summary.peakXidAge > (1 + SMALL_SHARE) * profile.xidAge;
+  const knownAge = Math.max(profile.xidAge, profile.xidsPerSecond * profile.longestTransactionSeconds);
+  const isUnforced = summary.antiWraparoundVacuums === 0 && summary.peakXidAge > (1 + SMALL_SHARE) * knownAge;
   return [
     ...all(pages < PAGES_FOR_COUNT ? ["vacuumsPerDay"] : [], often),
     ...all(pages < PAGES_FOR_IO ? ["vacuumIoBytesPerDay"] : [], often),

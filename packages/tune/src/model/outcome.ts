@@ -110,7 +110,7 @@ export function measureOutcome(run: EngineRun, scenario: Scenario): Outcome {
     pageFullShare: short(ofUpdates("notHotPageFull") / (ofUpdates("updates") || 1)),
     vacuumsPerDay: short(perDay(count("cleanupRuns"))),
     forcedVacuums: summary.antiWraparoundVacuums,
-    indexPassesPerVacuum: short(count("indexPasses") / (count("cleanupRuns") || 1)),
+    indexPassesPerVacuum: short(count("indexPasses") / (count("cleanupRuns") + count("toastAutovacuums") || 1)),
     vacuumIoBytesPerDay: Math.round(perDay(vacuumPages * PAGE_BYTES * scale)),
     vacuumBusyShare: short(Math.min(1, count("vacuumTimeUs") / 1e6 / seconds)),
     vacuumSleepShare: short(Math.min(1, count("vacuumSleepUs") / 1e6 / seconds)),

@@ -7,8 +7,10 @@ export interface Phase extends Rates {
 
 /** The first part of a run lets the table settle, and is not measured. */
 export const WARM_UP_SHARE = 1 / 3;
-/** Each phase becomes a client of the workload. */
-export const MAX_PHASES = 384;
+/** Each phase becomes a client of the workload, which takes some milliseconds to set up and to sum up. */
+export const MAX_PHASES = 128;
+/** Rates that stay this close to their average are steady. */
+const STEADY = 0.02;
 const MAX_REPEATS = 16;
 
 export const totalSeconds = (phases: readonly Phase[]): number => phases.reduce((sum, { seconds }) => sum + seconds, 0);
@@ -63,7 +65,9 @@ function busiestSeconds(phases: readonly Phase[], seconds: number): Phase[] {
 /** A run at the average rates that ends with the history: several times over if it is short, else its busiest part. */
 export function fitPhases(history: readonly Phase[], seconds: number): readonly Phase[] {
   const average = averagePhase(history);
-  if (history.length === 1) return [{ ...average, seconds }];
+  const isAverage = (phase: Phase) =>
+    RATE_NAMES.every((name) => Math.abs(phase[name] - average[name]) <= STEADY * average[name]);
+  if (history.every(isAverage)) return [{ ...average, seconds }];
   const measuredSeconds = seconds * (1 - WARM_UP_SHARE);
   const part = average.seconds > measuredSeconds ? busiestSeconds(history, measuredSeconds) : history;
   const repeats = Math.max(1, Math.min(MAX_REPEATS, Math.floor(measuredSeconds / average.seconds)));

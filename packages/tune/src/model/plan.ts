@@ -23,6 +23,9 @@ const WORK_BUDGET = 220_000;
 const LOAD_WORK = 0.3;
 const TOAST_BYTES_PER_WORK = 800;
 const ROWS_SCANNED_PER_WORK = 40;
+/** ANALYZE comes back when this share of the rows has changed, and looks at every page, however empty. */
+const ANALYZED_SHARE = 0.1;
+const PAGE_WORK = 0.3;
 const MAX_SCALE = 1e9;
 const MAX_BLOAT = 30;
 const ALWAYS_BUILT_BYTES = 64 * 2 ** 20;
@@ -34,7 +37,7 @@ const MIN_UPDATED_ROWS = 500;
 const FINE = 1 / 4;
 /** Below this there is no table left to speak of. */
 const FEWEST_ROWS = 20;
-const MAX_GROWTH = 0.65;
+const MAX_GROWTH = 0.45;
 const FREEZE_CYCLES = 2;
 const MIN_NAPTIMES = 30;
 const MIN_BATCHES = 6;
@@ -82,17 +85,21 @@ function runWork(profile: TableProfile, table: TwinTable, { seconds, scale }: Pl
   const updatedRows = Math.max(1, finalRows * profile.updatedRowShare);
   const versionsStepped = (heldShare * updatesPerSecond * heldSeconds) / updatedRows / 2;
   const pages = pagesOf(table, finalRows + (updatesPerSecond + deletesPerSecond) * heldSeconds);
-  const futilePages = Math.min(VACUUM_PAGES_PER_SECOND, pages / effectiveSettings(profile.settings).naptimeSeconds);
+  const { naptimeSeconds } = effectiveSettings(profile.settings);
+  const futilePages = Math.min(VACUUM_PAGES_PER_SECOND, pages / naptimeSeconds);
   const entries = insertsPerSecond + updatesPerSecond * Math.max(profile.indexedUpdateShare, heldShare, 0.2);
   const values = insertsPerSecond + deletesPerSecond / 2 + 1.5 * updatesPerSecond * (toast?.rewriteShare ?? 0);
   const scans = table.isKeyIndexed ? 0 : (updatesPerSecond + deletesPerSecond) / profile.rowsPerTransaction;
+  const analyzes = Math.min(1 / naptimeSeconds, writesPerSecond(profile) / (ANALYZED_SHARE * finalRows));
+  const filePages = builtHeapBytes(table, profile, profile.start ?? {}) / PAGE_BYTES;
   const perSecond =
     writesPerSecond(profile) * rowWork(table) +
     (entries * profile.indexes) / 2 +
     (values * table.toastBytes) / TOAST_BYTES_PER_WORK +
     (scans * finalRows) / scale / ROWS_SCANNED_PER_WORK +
     (updatesPerSecond * versionsStepped) / 30 +
-    heldShare * futilePages;
+    heldShare * futilePages +
+    analyzes * filePages * PAGE_WORK;
   return perSecond * seconds;
 }
 
@@ -119,7 +126,7 @@ function shortestSeconds(profile: TableProfile): number {
   );
 }
 
-/** Advice for a table that has grown or shrunk by much more than half would be advice for another table. */
+/** Advice for a table that has grown or shrunk by half would be advice for another table. */
 export function defaultSeconds(profile: TableProfile): number {
   const growth = profile.insertsPerSecond - profile.deletesPerSecond;
   const similarSeconds =
