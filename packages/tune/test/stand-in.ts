@@ -7,6 +7,7 @@ export const HEALTHY = {
   peakTableBytes: 1e9,
   peakIndexBytes: 1e8,
   peakToastBytes: 0,
+  peakToastDeadTuples: 0,
   peakDeadTuples: 5e5,
   hotShare: 0.9,
   pageFullShare: 0,

@@ -139,3 +139,21 @@ describe("the script", () => {
     expect([kind, showSteps(steps).at(-1).text]).toEqual(["held-horizon", plain]);
   });
 });
+
+it.each([
+  [{ scans: 0 }, 'DROP INDEX CONCURRENTLY "by_seen";', "No query has scanned"],
+  [{ scans: 9000 }, undefined, "scanned 9,000 times"],
+  [{ scans: 0, isUnique: true }, undefined, "enforces a key"],
+])("names the index that costs the HOT updates, and minds its use: %j", async (use, sql, action) => {
+  const index = (name, column, more) => ({ name, method: "btree", keys: [column], columns: [column], ...more });
+  const shape = {
+    columns: ["id", "seen"].map((name) => ({ name, type: "bigint", fixedBytes: 8 })),
+    indexes: [index("key", "id", { isPrimary: true }), index("by_seen", "seen", use)],
+    ancestors: [],
+  };
+  const respond = ({ without }) => (without ? { peakDeadTuples: 0 } : { hotShare: 0, peakDeadTuples: 1.1e6 });
+  const verdict = await judge([], { respond, known: { shape, indexedUpdateShare: 1 } });
+  expect([verdict.kind, verdict.sql]).toEqual(["indexed-column", ""]);
+  expect(verdict.details[0]).toContain('they change "seen", indexed by "by_seen"');
+  expect(verdict.steps.map((step) => [step.sql, step.action])).toEqual([[sql, expect.stringContaining(action)]]);
+});

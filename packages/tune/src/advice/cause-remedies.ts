@@ -5,7 +5,7 @@ import type { Remedy } from "../evidence/finding.js";
 import { indexesThatCostHot } from "../model/updates.js";
 import type { TableProfile } from "../profile.js";
 import { versionOf } from "../settings.js";
-import { quoteTableName } from "../table-name.js";
+import { quoteIdentifier, quoteTableName } from "../table-name.js";
 import { counted, listed, span } from "../words.js";
 import type { Goal } from "./goal.js";
 
@@ -49,8 +49,10 @@ export function indexRemedies(profile: TableProfile): Remedy[] {
     const action = `Find the index on the column that changes, and drop it if no query needs it. ${source}, tune can name it.`;
     return [{ action }];
   }
-  return costly.map(({ index: { name, isUnique, scans }, columns }) => {
-    const otherwise = `change ${listed(columns)} less often, or move that to a narrow table of its own`;
+  return costly.map(({ index, columns }) => {
+    const { isUnique, scans } = index;
+    const name = quoteIdentifier(index.name);
+    const otherwise = `change ${listed(columns.map(quoteIdentifier))} less often, or move that to a narrow table of its own`;
     if (isUnique) return { action: `Keep ${name}, which enforces a key. Instead, ${otherwise}.` };
     if (scans !== 0) {
       const use = scans === undefined ? "may be in use" : `has been scanned ${counted(scans, "time")}`;
@@ -59,7 +61,7 @@ export function indexRemedies(profile: TableProfile): Remedy[] {
     const action = `No query has scanned ${name} on this server. Drop it, unless a standby or a rare job needs it.`;
     // A partition's index goes only with that of the partitioned table.
     if (profile.shape?.ancestors.length) return { action };
-    const sql = `DROP INDEX CONCURRENTLY ${quoteTableName({ schema: profile.table.schema, name })};`;
+    const sql = `DROP INDEX CONCURRENTLY ${quoteTableName({ schema: profile.table.schema, name: index.name })};`;
     return { action, sql, destructive: true };
   });
 }

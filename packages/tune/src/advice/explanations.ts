@@ -5,7 +5,7 @@ import { type Finding, isAlarm } from "../evidence/finding.js";
 import type { Outcome } from "../model/outcome.js";
 import { indexesThatCostHot } from "../model/updates.js";
 import type { TableProfile } from "../profile.js";
-import { quoteTableName } from "../table-name.js";
+import { quoteIdentifier, quoteTableName } from "../table-name.js";
 import { amount, counted, listed, percent, span } from "../words.js";
 import type { Held } from "./causes.js";
 import { FEWEST_DEAD_TUPLES, type Goal, isKnown, missesGoal, peakBytes } from "./goal.js";
@@ -129,11 +129,14 @@ function describeHold({ holder, longestTransactionSeconds }: TableProfile, { eag
 function describeIndex(profile: TableProfile, before: Outcome, after: Outcome): string {
   const share = `${profile.indexedShareIsUpperBound ? "Up to " : ""}${percent(profile.indexedUpdateShare)}`;
   const costly = profile.shape ? indexesThatCostHot(profile) : [];
-  const names = listed(costly.map(({ index, columns }) => `${index.name} (${columns.join(", ")})`));
-  const which = costly.length === 0 ? "" : `: ${costly[0].isGuess ? "perhaps " : ""}that of ${names}`;
+  const columns = listed([...new Set(costly.flatMap((each) => each.columns))].map(quoteIdentifier));
+  const names = listed(costly.map(({ index }) => quoteIdentifier(index.name)));
+  const held = `${columns}, indexed by ${names}`;
+  const which =
+    costly.length === 0 ? "an indexed column" : costly[0].isGuess ? `an indexed column, perhaps ${held}` : held;
   const changes = moves([HOT, DEAD, WAL], before, after);
   const without = `Doing without ${costly.length > 1 ? "those indexes" : "that index"} would take ${listed(changes)}.`;
-  return `${share} of the updates cannot be HOT, since they change an indexed column${which}. ${changes.length > 0 ? without : ""}`.trim();
+  return `${share} of the updates cannot be HOT, since they change ${which}. ${changes.length > 0 ? without : ""}`.trim();
 }
 
 function describeLimits({ best: { outcome }, held }: Study, goal: Goal): string[] {

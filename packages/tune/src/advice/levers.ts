@@ -32,6 +32,7 @@ export const MAX_BUSY_SHARE = 0.5;
 const MAX_PAGE_FULL_SHARE = 0.1;
 const MIN_ALL_VISIBLE_SHARE = 0.75;
 const MAX_COST_LIMIT = 10_000;
+const MOST_BYTES_PER_TID = 16;
 const GIB = 2 ** 30;
 const MONTH_SECONDS = 30 * DAY_SECONDS;
 /** vacuum_failsafe_age's default: the server's own idea of an emergency. */
@@ -75,7 +76,10 @@ const memory: Lever = {
       maxWorkMemKb(settings),
       4 ** Math.ceil(Math.log2(memoryKb * outcome.indexPassesPerVacuum) / 2),
     );
-    const isShort = outcome.indexPassesPerVacuum > 1.5 && wantedKb > memoryKb;
+    // A TOAST table's passes count too, and say nothing of the memory.
+    const couldFill =
+      MOST_BYTES_PER_TID * Math.max(outcome.peakDeadTuples, outcome.peakToastDeadTuples) > 1024 * memoryKb;
+    const isShort = outcome.indexPassesPerVacuum > 1.5 && couldFill && wantedKb > memoryKb;
     return isShort ? [setting({ autovacuum_work_mem: wantedKb })] : [];
   },
   helps: (before, after) => falls(before.outcome.indexPassesPerVacuum, after.outcome.indexPassesPerVacuum),

@@ -10,6 +10,7 @@ import { type Passage, paragraph } from "./passages.js";
 
 /** Slower growth than this, as a share of the size over the whole run, is taken for a steady state. */
 const STEADY_GROWTH = 0.1;
+const SHORT_RUN_SECONDS = 1800;
 const NOT_GIVEN = "-";
 
 type Row = readonly [label: string, figure: keyof Outcome, format: (value: number) => string, isShown?: Test];
@@ -53,7 +54,9 @@ function cell([, figure, format]: Row, outcome: Outcome, seconds: number): strin
   // Rates and sizes mean nothing once the writes have stopped.
   if (outcome.writesStop && !isAge) return NOT_GIVEN;
   const isSteady = (value * seconds) / DAY_SECONDS < STEADY_GROWTH * (outcome.tableBytes + outcome.indexBytes);
-  return figure === "growthBytesPerDay" && isSteady ? "steady" : format(value);
+  if (figure !== "growthBytesPerDay") return format(value);
+  // A table that is still settling would not go on so for a day.
+  return isSteady ? "steady" : seconds < SHORT_RUN_SECONDS ? "still grows" : format(value);
 }
 
 export function compareOutcomes(result: TuneResult, steps: readonly Step[]): Passage[] {
