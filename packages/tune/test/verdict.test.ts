@@ -120,6 +120,12 @@ describe("the script", () => {
     expect(sql).toContain("  autovacuum_vacuum_scale_factor = 0.05,\n  toast.autovacuum_vacuum_scale_factor = 0.05");
   });
 
+  it("puts a rewrite off until the horizon is free", async () => {
+    const known = { holder: { name: "a slot", forGood: true } };
+    const { sql, steps } = await judge([HELD, BLOAT], { known });
+    expect([sql, steps.at(-1).action]).toEqual(["", "Only when the horizon is free: rewrite it."]);
+  });
+
   it("ends no session unless it is edited, and keeps a name within its comment", async () => {
     const named = { ...HELD, remedies: [{ ...HELD.remedies[0], action: "End a\nDROP TABLE t;" }] };
     const { steps, sql } = await judge([named]);

@@ -7,7 +7,7 @@ import { indexesThatCostHot } from "../model/updates.js";
 import type { TableProfile } from "../profile.js";
 import { quoteIdentifier, quoteTableName } from "../table-name.js";
 import { amount, counted, listed, percent, span } from "../words.js";
-import type { Held } from "./causes.js";
+import { type Held, suspectsIndex } from "./causes.js";
 import { FEWEST_DEAD_TUPLES, type Goal, isKnown, missesGoal, peakBytes } from "./goal.js";
 import { MAX_BUSY_SHARE, staysWritable } from "./levers.js";
 import type { Study } from "./search.js";
@@ -53,7 +53,10 @@ export function describeStudy(profile: TableProfile, study: Study, goal: Goal, f
   const { current, best, held, indexed, regrown } = study;
   const hold = held ? [describeHold(profile, held, alarms.includes("held-horizon"))] : [];
   if (current.outcome.writesStop) return [...describeStop(study, goal), ...hold];
-  if (held?.isWholeCause) return hold;
+  // Behind a holder no page has room, so the run without the index would show no gain.
+  const isIndexed = suspectsIndex(profile) && !profile.indexedShareIsUpperBound;
+  if (held?.isWholeCause)
+    return [...hold, ...only(isIndexed, () => describeIndex(profile, best.outcome, best.outcome))];
   if (alarms.some((kind) => kind.endsWith("wraparound"))) return [...hold, FROZEN_IN_THE_MODEL];
   const index = indexed ? [describeIndex(profile, current.outcome, indexed.dropped.outcome)] : [];
   return [

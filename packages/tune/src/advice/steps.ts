@@ -53,34 +53,42 @@ export function briefFrom(profile: TableProfile, findings: readonly Finding[]): 
  * lays the pages out by the new fillfactor.
  */
 export function planSteps(profile: TableProfile, findings: readonly Finding[], study: Study, goal: Goal): Step[] {
-  const all = prescriptions(profile, findings);
   const simulated = study.best !== study.current;
-  const asked = study.regrown ? study.best : briefFrom(profile, findings).change;
-  const change = simulated ? study.best : asked;
-  const isFirst = ({ finding, change }: Prescription) =>
-    (finding.severity === "critical" || finding.kind === "held-horizon") && !change?.settings;
-  const later = all.filter((each) => !isFirst(each));
+  const change = simulated || study.regrown ? study.best : briefFrom(profile, findings).change;
+  const asked = prescriptions(profile, findings);
+  const needsTimeout = study.held && !profile.holder?.forGood && !asked.some((each) => isOnHold(each) && each.sql);
+  const all = asked.filter((each) => !(needsTimeout && isOnHold(each)));
+  const later = all.filter((each) => !isUrgent(each));
   const stepOf = ({ finding: _, change: own, ...remedy }: Prescription): Step => ({
     ...remedy,
     simulated: simulated && own !== undefined,
   });
-  const unsimulated = (remedy: Remedy): Step => ({ ...remedy, simulated: false });
-  const isOnHold = ({ finding }: Prescription) => finding.kind === "held-horizon";
-  const lacksCure = study.held && !profile.holder?.forGood && !all.some((each) => isOnHold(each) && each.sql);
-  const rebuilding = later.filter(({ change: own }) =>
-    change.rewrite ? own?.rewrite : change.reindex && own?.reindex,
-  );
+  const rebuilding = later.filter((each) => (change.rewrite ? each.change?.rewrite : change.reindex && rebuilds(each)));
+  const rebuilt = change.rewrite && rebuilding.length === 0 ? [rewriteStep(profile, study)] : rebuilding.map(stepOf);
+  const mustWait = !simulated && all.some((each) => isOnHold(each) && each.destructive);
   const steps = [
-    ...(lacksCure ? holdRemedies(profile, goal).map(unsimulated) : []),
-    ...all.filter((each) => isFirst(each) && !(lacksCure && isOnHold(each))).map(stepOf),
+    ...(needsTimeout ? holdRemedies(profile, goal).map(unsimulated) : []),
+    ...all.filter(isUrgent).map(stepOf),
     ...settingsStep(profile, change, all, study.aims).map((remedy) => ({ ...remedy, simulated })),
-    ...(change.rewrite && rebuilding.length === 0 ? [rewriteStep(profile, study)] : rebuilding.map(stepOf)),
+    ...(mustWait ? rebuilt.map(afterRelease) : rebuilt),
     ...later.filter((each) => !rebuilds(each) && !each.change?.settings).map(stepOf),
     ...(study.indexed ? indexRemedies(profile).map(unsimulated) : []),
   ];
   const keyOf = ({ sql, action }: Step) => sql ?? action;
   return steps.filter((step, at) => steps.findIndex((other) => keyOf(other) === keyOf(step)) === at);
 }
+
+const isOnHold = ({ finding }: Prescription) => finding.kind === "held-horizon";
+const isUrgent = (each: Prescription) =>
+  (each.finding.severity === "critical" || isOnHold(each)) && !each.change?.settings;
+const unsimulated = (remedy: Remedy): Step => ({ ...remedy, simulated: false });
+
+/** While the holder stays, a rewrite would take its lock only to copy the dead tuples, and a REINDEX would wait for it. */
+const afterRelease = (step: Step): Step => ({
+  ...step,
+  action: `Only when the horizon is free: ${step.action.replace(/^./, (first) => first.toLowerCase())}`,
+  destructive: true,
+});
 
 function settingsStep(
   profile: TableProfile,

@@ -73,7 +73,7 @@ const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
   ({ findings, study }) =>
     (study.held?.isWholeCause || findings.some(isAmong("held-horizon"))) && {
       kind: "held-horizon",
-      summary: "A held horizon is the cause. No autovacuum setting will help.",
+      summary: `A held horizon is the cause. No autovacuum setting will help${study.aims.length > 0 ? " with that" : ""}.`,
     },
   ({ findings }) => observedStop(findings.find(isWraparound)),
   ({ findings, study }) => {
