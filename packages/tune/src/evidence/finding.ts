@@ -3,7 +3,7 @@ import type { TuneSettings } from "../settings.js";
 import type { TableName } from "../table-name.js";
 
 /** In the order in which findings of one severity are listed. */
-export const FINDING_KINDS = [
+const FINDING_KINDS = [
   "wraparound",
   "multixact-wraparound",
   "held-horizon",

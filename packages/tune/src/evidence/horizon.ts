@@ -62,7 +62,7 @@ function namedHold(subject: Subject, last: StatsSample): Finding | undefined {
       ? []
       : ["Its xid is in the snapshot of every statement that runs here, so it holds this database back too."];
   if (!hurts && !isAbandoned && holder.xidAge < FREEZING_AGE) {
-    if (!isIdle(holder) && seconds < LONG_SECONDS) return undefined;
+    if (isIdle(holder) ? held === 0 && seconds < IDLE.seconds : seconds < LONG_SECONDS) return undefined;
     const details = ["So far it keeps few dead tuples.", ...reach];
     return { kind: "held-horizon", severity: "notice", summary, details, remedies: [], isServerWide: true };
   }

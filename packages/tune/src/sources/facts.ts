@@ -52,7 +52,7 @@ export interface IndexFacts {
 }
 
 /** Its size and counters are in each sample, as `toastBytes`, `toastInserts` and so on. They count chunks, not values. */
-export interface ToastFacts {
+interface ToastFacts {
   /** In the schema pg_toast. */
   readonly name: string;
   /** Without the prefix `toast.`. */
