@@ -101,8 +101,8 @@ export function fillPage(tree: BTree, from: Block, records: readonly number[], t
   tree.mtr.writeInteger(to, LAST_INSERT, 2, 0);
 }
 
-export function deleteRecordAfter(tree: BTree, block: Block, before: number, mayShrinkHeap = true): void {
-  tree.mtr.deleteRecord(block, before, tree.imageOf(block, recordAfter(block, before), movedImage), mayShrinkHeap);
+export function deleteRecordAfter(tree: BTree, block: Block, before: number): void {
+  tree.mtr.deleteRecord(block, before, tree.imageOf(block, recordAfter(block, before), movedImage));
 }
 
 /** Makes two pages of a level neighbours. Either may be NO_PAGE. */

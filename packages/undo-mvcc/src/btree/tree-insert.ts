@@ -152,8 +152,7 @@ function split(
   } else {
     // The tail is cut off as it lies. With its heap still full, the page will split again a little before it must.
     fillPage(tree, block, records.slice(keptLeft), fresh);
-    for (let at = records.length - 1; at >= keptLeft; at--)
-      deleteRecordAfter(tree, block, records[at - 1] ?? INFIMUM, false);
+    tree.mtr.abandonTail(block, records[keptLeft - 1] ?? INFIMUM, liveBytes(fresh));
     moveSupremumLocks(left, right);
   }
   inheritGap(left, SUPREMUM, right, recordAfter(right, INFIMUM), "split");

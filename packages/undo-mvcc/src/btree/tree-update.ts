@@ -6,12 +6,15 @@ import {
   recordCount,
   roomAfterReorganizing,
 } from "../pages/index-page.js";
+import { compareBytes } from "../records/bytes.js";
 import { DELETE_MARK, RECORD_FLAGS, RecordImage } from "../records/record-layout.js";
-import { OFF_PAGE, storedBytes, type Tuple } from "../records/tuple.js";
+import { type FieldBytes, OFF_PAGE, storedBytes, type Tuple } from "../records/tuple.js";
 import { deleteRecordAfter, insertIfItFits, reorganize } from "./page-moves.js";
 import type { TreeCursor } from "./tree-cursor.js";
 import { MERGE_THRESHOLD_BYTES, mergeIfUseful } from "./tree-delete.js";
 import { REORGANIZE_LIMIT_BYTES, splitAndInsert } from "./tree-insert.js";
+
+const SHORT_FIELD_BYTES = 8;
 
 /** Scratch space, never in use across calls. */
 const newImage = new RecordImage();
@@ -38,13 +41,33 @@ export function rewriteRecord(cursor: TreeCursor, before: Tuple, after: Tuple): 
     relocate(cursor, tree.leaf.encode(after, newImage), hasOffPage);
     return;
   }
-  for (let field = 0, at = cursor.record; field < fieldCount; field++) {
-    const { source, start, length } = after.fields[field];
-    if (length > 0 && !isShared(before, after, field)) tree.mtr.write(block, at, source, start, length);
-    at += storedBytes(length);
-  }
+  overwriteFields(cursor, before, after, fieldCount);
   if (after.deleteMarked !== before.deleteMarked) setDeleteMark(cursor, after.deleteMarked);
 }
+
+/** As InnoDB does, logs DB_TRX_ID and DB_ROLL_PTR together, and a short field whole. */
+function overwriteFields({ tree, block, record }: TreeCursor, before: Tuple, after: Tuple, fieldCount: number): void {
+  const { mtr } = tree;
+  const trxIdField = tree.clustered ? tree.keyFields : -1;
+  for (let field = 0, at = record; field < fieldCount; field++) {
+    const { source, start, length } = after.fields[field];
+    if (field === trxIdField && adjoin(after.fields[field], after.fields[field + 1])) {
+      const both = length + after.fields[++field].length;
+      mtr.write(block, at, source, start, both);
+      at += both;
+      continue;
+    }
+    if (length > 0 && !isShared(before, after, field)) {
+      if (length > SHORT_FIELD_BYTES) mtr.write(block, at, source, start, length);
+      else if (compareBytes(block.bytes, at, length, source, start, length) !== 0)
+        mtr.writeWhole(block, at, source, start, length);
+    }
+    at += storedBytes(length);
+  }
+}
+
+const adjoin = (first: FieldBytes, second: FieldBytes): boolean =>
+  first.source === second.source && first.start + first.length === second.start;
 
 const isShared = (before: Tuple, after: Tuple, field: number): boolean =>
   after.fields[field].source === before.fields[field].source &&

@@ -125,6 +125,14 @@ export function deleteRecord(
   block.modifyClock++;
 }
 
+/** Removes all records after `before`, which take so many bytes. The heap does not shrink. */
+export function abandonTail(block: Block, before: number, bytes: number): void {
+  const predecessors: number[] = [];
+  for (let at = before; recordAfter(block, at) !== SUPREMUM; at = recordAfter(block, at)) predecessors.push(at);
+  for (const each of predecessors.reverse()) deleteRecord(block, each, 0, 0, false);
+  add(block, GARBAGE_BYTES, bytes);
+}
+
 function splitSlot(block: Block, slot: number): void {
   const end = slotOffset(block.view.getUint16(SLOT_COUNT) - 1);
   let middle = slotRecord(block, slot - 1);

@@ -1,6 +1,6 @@
 import type { BufferPool, Page, WriteAheadLog } from "@mvcc-lab/core";
 import { type Block, PAGE_TRAILER } from "../pages/block.js";
-import { deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
+import { abandonTail, deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
 import { appendUndoRecord, emptyUndoPage, FRAME_BYTES } from "../pages/undo-page.js";
 import { copyBytes, varintBytes, writeInteger, writeVarint } from "../records/bytes.js";
 import { RECORD_FLAGS, RECORD_HEADER_BYTES, type RecordImage } from "../records/record-layout.js";
@@ -150,16 +150,22 @@ export class MiniTransaction {
     return record;
   }
 
-  deleteRecord(block: Block, before: number, { headerBytes, dataBytes }: RecordImage, mayShrink: boolean): void {
-    deleteRecord(block, before, headerBytes, dataBytes, mayShrink);
+  deleteRecord(block: Block, before: number, { headerBytes, dataBytes }: RecordImage): void {
+    deleteRecord(block, before, headerBytes, dataBytes, true);
     let at = this.openExtended(
       block,
-      mayShrink ? Redo.DELETE_RECORD : Redo.ABANDON_RECORD,
+      Redo.DELETE_RECORD,
       varintBytes(before) + varintBytes(headerBytes) + varintBytes(dataBytes),
     );
     at = this.putNumber(at, before);
     at = this.putNumber(at, headerBytes);
     this.putNumber(at, dataBytes);
+  }
+
+  abandonTail(block: Block, before: number, bytes: number): void {
+    abandonTail(block, before, bytes);
+    const at = this.openExtended(block, Redo.ABANDON_TAIL, varintBytes(before) + varintBytes(bytes));
+    this.putNumber(this.putNumber(at, before), bytes);
   }
 
   appendUndoRecord(block: Block, source: Buffer, length: number): number {

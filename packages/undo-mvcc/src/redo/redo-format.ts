@@ -30,8 +30,8 @@ export const EMPTY_INDEX_PAGE = 0;
 export const INSERT_RECORD = 1;
 /** Predecessor, header size, data size. */
 export const DELETE_RECORD = 2;
-/** The same, but the heap never shrinks. */
-export const ABANDON_RECORD = 3;
+/** The last record to stay, and the size of those after it. */
+export const ABANDON_TAIL = 3;
 /** The undo record. */
 export const APPEND_UNDO = 4;
 export const EMPTY_UNDO_PAGE = 5;

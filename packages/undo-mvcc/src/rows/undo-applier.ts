@@ -166,7 +166,7 @@ export class UndoApplier {
   private loggedEntry(index: SecondaryIndex, old: Tuple): Tuple | undefined {
     const { record } = this;
     const { keptFields, derivedFields, table } = index;
-    if (!keptFields.every((field) => record.indexedFields.includes(field))) return undefined;
+    if (!keptFields.every((field) => record.hasValueOf(field, old))) return undefined;
     if (!table.computedIndexes.includes(index)) return index.entryFor(old);
     const entry = index.entryFor(
       old,

@@ -27,7 +27,7 @@ export class UndoWriter {
     const { clustered, computedIndexes } = table;
     undoRecord.start(type, trx.undoCount, table.id, clustered, older);
     if (type !== INSERT) undoRecord.addChangedFields(older, fields, count);
-    if (leavesEntries) undoRecord.addIndexedFields(older, table);
+    if (leavesEntries) undoRecord.addIndexedFields(older, table, fields, count);
     if (leavesEntries && computedIndexes.length > 0) undoRecord.addComputedKeys(older, computedIndexes);
     if (undoRecord.length > MAX_UNDO_RECORD_BYTES)
       throw undoRecordTooBig(table.name, undoRecord.length, MAX_UNDO_RECORD_BYTES);

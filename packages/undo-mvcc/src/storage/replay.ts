@@ -1,7 +1,7 @@
 import { DatabaseError, invariant } from "@mvcc-lab/core";
 import { isIntact, storedLsn } from "../buffer/doublewrite.js";
 import type { Block } from "../pages/block.js";
-import { deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
+import { abandonTail, deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
 import { appendUndoRecord, emptyUndoPage } from "../pages/undo-page.js";
 import { ByteReader, copyBytes } from "../records/bytes.js";
 import { RECORD_FLAGS, RECORD_HEADER_BYTES, RecordImage } from "../records/record-layout.js";
@@ -128,7 +128,8 @@ class Replayer extends ByteReader {
     else if (operation === Redo.EMPTY_UNDO_PAGE) emptyUndoPage(block);
     else if (operation === Redo.INSERT_RECORD) this.applyInsert(block, bodyEnd);
     else if (operation === Redo.APPEND_UNDO) appendUndoRecord(block, this.bytes, this.at, bodyEnd - this.at);
-    else deleteRecord(block, this.varint(), this.varint(), this.varint(), operation === Redo.DELETE_RECORD);
+    else if (operation === Redo.ABANDON_TAIL) abandonTail(block, this.varint(), this.varint());
+    else deleteRecord(block, this.varint(), this.varint(), this.varint(), true);
   }
 
   private applyInsert(block: Block, bodyEnd: number): void {

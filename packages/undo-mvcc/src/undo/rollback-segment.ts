@@ -40,6 +40,11 @@ export class RollbackSegment {
     return readUint48(this.header.bytes, MAX_TRX_ID);
   }
 
+  /** Cached segments that only rollbacks have used. Each keeps its page for the next transaction. */
+  get emptySegments(): number {
+    return this.cached.filter((segment) => segment.logsInHistory === 0).length;
+  }
+
   /** For a fresh header page. */
   format(): void {
     formatList(this.space.mtr, this.header, HISTORY_LIST);
@@ -67,19 +72,15 @@ export class RollbackSegment {
     this.history.prepend(header, lastLog + LOG_HISTORY_NODE);
     segment.state = isReusable ? CACHED : TO_PURGE;
     this.space.mtr.writeInteger(header, lastLog + LOG_COMMIT_NUMBER, 6, commitNumber);
+    segment.logsInHistory++;
     this.writers--;
   }
 
   /** Ends a log that has no records, and so no place in the history. */
   discardLog(segment: UndoSegment): void {
     this.space.read(this.header.number);
-    if (segment.hasOlderLogs) {
-      segment.dropLastLog();
-      this.cached.push(segment);
-    } else {
-      this.clearSlot(segment);
-      this.freeSegment(segment);
-    }
+    segment.dropLastLog();
+    this.cached.push(segment);
     this.raiseMaxTrxId(this.newestTrxId);
     this.writers--;
   }
@@ -98,7 +99,7 @@ export class RollbackSegment {
     const segment = this.segments[history.lastPage] as UndoSegment;
     const log = history.lastOffset - LOG_HISTORY_NODE;
     history.remove(segment.header, log + LOG_HISTORY_NODE);
-    if (log !== segment.lastLog) return;
+    if (--segment.logsInHistory > 0) return;
     if (segment.state === TO_PURGE) {
       this.addHistoryPages(-segment.pageCount);
     } else {
@@ -106,7 +107,8 @@ export class RollbackSegment {
       this.clearSlot(segment);
       this.raiseMaxTrxId(segment.commitNumberOf(log));
     }
-    this.freeSegment(segment);
+    this.segments[segment.header.number] = undefined;
+    segment.free();
   }
 
   /** After a restart, finds the segments again. Returns the active ones, and the committed logs. */
@@ -125,6 +127,7 @@ export class RollbackSegment {
     const committed = this.history
       .nodes()
       .map(({ block, offset }) => ({ segment: open(block.number, NO_SLOT), log: offset - LOG_HISTORY_NODE }));
+    for (const { segment } of committed) segment.logsInHistory++;
     return { active, committed };
   }
 
@@ -150,11 +153,6 @@ export class RollbackSegment {
       segment.header.number,
     );
     return segment;
-  }
-
-  private freeSegment(segment: UndoSegment): void {
-    this.segments[segment.header.number] = undefined;
-    segment.free();
   }
 
   private slotPage(slot: number): number {

@@ -16,6 +16,8 @@ const REUSE_LIMIT_BYTES = 12_288;
 
 /** The pages that one transaction at a time writes its undo log to. */
 export class UndoSegment {
+  /** Its committed logs that have not been removed. */
+  logsInHistory = 0;
   private readonly space: Tablespace;
   private readonly pages: FileList;
 
@@ -44,11 +46,6 @@ export class UndoSegment {
 
   get pageCount(): number {
     return this.pages.length;
-  }
-
-  /** Whether any log comes before the newest. */
-  get hasOlderLogs(): boolean {
-    return this.lastLog > Undo.SEGMENT_HEADER_END;
   }
 
   get isReusable(): boolean {
@@ -92,10 +89,14 @@ export class UndoSegment {
     mtr.fill(header, log + Undo.LOG_HISTORY_NODE, Undo.LOG_XA_ID - Undo.LOG_HISTORY_NODE, 0);
   }
 
-  /** Takes back the newest log, which must be empty and not the only one. */
+  /** Ends the newest log, which must be empty, and takes it back unless it is the segment's first. */
   dropLastLog(): void {
     const { header, lastLog } = this;
     const previous = header.view.getUint16(lastLog + Undo.LOG_PREVIOUS);
+    if (previous === 0) {
+      this.state = CACHED;
+      return;
+    }
     this.writePair(Undo.UNDO_PAGE_START, previous + Undo.LOG_HEADER_BYTES, lastLog);
     this.writePair(Undo.SEGMENT_STATE, CACHED, previous);
     this.space.mtr.writeInteger(header, previous + Undo.LOG_NEXT, 2, 0);

@@ -19,7 +19,6 @@ const TRX_ID_BOUND = ROLLBACK_SEGMENTS;
 class UndoSpace {
   readonly segments: (UndoSegment | undefined)[] = [];
   readonly rollbackSegments: (RollbackSegment | undefined)[] = new Array(ROLLBACK_SEGMENTS).fill(undefined);
-  rollbackSegmentCount = 0;
 
   private readonly files: FileSegments;
 
@@ -27,9 +26,11 @@ class UndoSpace {
     this.files = new FileSegments(space);
   }
 
+  /** The pages with undo logs in them. */
   get heldBytes(): number {
-    const { space, files, rollbackSegmentCount } = this;
-    return space.sizeBytes - space.freeBytes - (rollbackSegmentCount + files.inodePages) * PAGE_BYTES;
+    const { space, files, rollbackSegments } = this;
+    const spare = rollbackSegments.reduce((pages, each) => pages + (each ? 1 + each.emptySegments : 0), 0);
+    return space.sizeBytes - space.freeBytes - (spare + files.inodePages) * PAGE_BYTES;
   }
 
   /** Above every id in the logs that have been removed. */
@@ -49,7 +50,6 @@ class UndoSpace {
     const opened = new RollbackSegment(id, space, this.files, space.read(space.ownerNumber(id)), this.segments);
     if (isNew) opened.format();
     this.rollbackSegments[id] = opened;
-    this.rollbackSegmentCount++;
     return opened;
   }
 }

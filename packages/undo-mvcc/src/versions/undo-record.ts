@@ -4,7 +4,7 @@
  *     type | number | table | [delete mark, DB_TRX_ID, DB_ROLL_PTR] | key | [changed fields] | [indexed fields] | [computed keys]
  *
  * An insert's has only the key. An update's holds the old values of just the fields that it changed. If the change
- * leaves secondary entries behind, every indexed field follows, for purge to find them by, and then the value of
+ * leaves secondary entries behind, every other indexed field follows, for purge to find them by, and then the value of
  * each expression that is a key, under the tablespace of its index.
  *
  * An off-page field that was changed is logged as its reference. One that is indexed is logged as the start of its
@@ -63,12 +63,17 @@ export class UndoRecordBuilder {
     }
   }
 
-  addIndexedFields(version: Tuple, table: UndoTable): void {
+  /** Leaves out those that `addChangedFields` has logged whole. */
+  addIndexedFields(version: Tuple, table: UndoTable, changed: readonly number[], changedCount: number): void {
     const { keptFields } = table;
+    const isLogged = (field: number) =>
+      changedCount > 0 && changed.lastIndexOf(field, changedCount - 1) >= 0 && !version.isOffPage(field);
+    let count = 0;
+    for (const field of keptFields) if (!isLogged(field)) count++;
     this.bytes[0] |= HAS_INDEXED_FIELDS;
-    this.putNumber(keptFields.length);
-    for (let at = 0; at < keptFields.length; at++) {
-      const field = keptFields[at];
+    this.putNumber(count);
+    for (const field of keptFields) {
+      if (isLogged(field)) continue;
       this.putNumber(field);
       this.putField(
         version.isOffPage(field) ? version.bytesOf(field, table.indexedBytes(field)) : version.fields[field],
@@ -118,7 +123,7 @@ export class UndoRecordReader extends ByteReader {
   hasOffPageFields = false;
   /** The fields that `readOldVersion` and `readIndexedFields` found. */
   readonly changedFields: number[] = [];
-  readonly indexedFields: number[] = [];
+  private readonly indexedFields: number[] = [];
   private hasComputedKeys = false;
 
   open(block: Block, offset: number): void {
@@ -146,6 +151,11 @@ export class UndoRecordReader extends ByteReader {
 
   readIndexedFields(version: Tuple): void {
     this.readFields(version, this.indexedFields, this.varint());
+  }
+
+  /** After `readIndexedFields`: whether the record has given the version what an index needs of this field. */
+  hasValueOf(field: number, version: Tuple): boolean {
+    return this.indexedFields.includes(field) || (this.changedFields.includes(field) && !version.isOffPage(field));
   }
 
   /** Fills in the expressions of an entry, and stays where it is. False if the index is newer than the record. */
