@@ -239,6 +239,15 @@ describe("bloat", () => {
     });
   });
 
+  it.each([
+    ["widths", { ...RELEASED, n_live_tup: 1e5, reltuples: 1e5, n_tup_del: 9e5, row_width: "" }],
+    ["sizes", { ...PLAIN, n_live_tup: (at) => 1e6 - 1e5 * at, n_tup_del: (at) => 1e5 * at }],
+  ])("is only suspected in a drained table without %s", async (_, columns) =>
+    expect((await evidenceOf(columns)).findings).toMatchObject([
+      { kind: "table-bloat", severity: "notice", remedies: [] },
+    ]),
+  );
+
   it("goes by the width that the user states", async () => {
     const history = await historyOf(rowsOf({ ...RELEASED, row_width: "", relpages: 90_000 }), {
       given: { rowWidthBytes: 100 },

@@ -3,20 +3,27 @@ import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import { formatBytes } from "@mvcc-lab/lab/toolkit";
 import type { IndexFacts } from "../sources/facts.js";
 import { heapBytesOf, type StatsSample } from "../sources/sample.js";
-import { amount, counted, percent, span } from "../words.js";
+import { counted, percent } from "../words.js";
 import type { Finding, Remedy } from "./finding.js";
-import { alter, reindex, rewrite } from "./remedies.js";
-import { heapPacking, indexPacking, liveChunks, type Packing, packedBytes, TOAST_PACKING } from "./space.js";
-import { MIB, peakOf, riseOf, type Subject, secondsOf } from "./subject.js";
+import { reindex, rewrite } from "./remedies.js";
+import {
+  heapPacking,
+  indexPacking,
+  LEAST_WASTE_BYTES,
+  liveChunks,
+  type Packing,
+  packedBytes,
+  TOAST_PACKING,
+} from "./space.js";
+import { MIB, riseOf, type Subject, secondsOf } from "./subject.js";
+import { suspectByDeletes, suspectByRows } from "./suspected-bloat.js";
+import { checkToastGrowth, enableToastVacuum } from "./toast-growth.js";
 
-/** Less is not worth a lock. */
-const LEAST_WASTE_BYTES = 4 * MIB;
 /** A healthy table has room for the dead tuples of one round of vacuum, and half as much again passes. */
 const USUAL_DEAD_SHARE = 0.2;
 const HEAP_TOLERANCE = 1.5;
 /** A split leaves two pages half full, where a rebuild fills them to 90%. */
 const INDEX_TOLERANCE = 1.9;
-const MANY_ROWS = 100_000;
 const ENOUGH_PAGES = 100;
 
 /** A table, an index or a TOAST table. */
@@ -62,7 +69,7 @@ function isUncounted(subject: Subject, last: StatsSample): boolean {
 export function checkBloat(subject: Subject): Finding[] {
   const { last, rows, shape, lingeringPerSecond, naptimeSeconds } = subject;
   if (!last || isUncounted(subject, last)) return [];
-  if (heapBytesOf(last) === undefined && last.pages === undefined) return checkDrained(subject);
+  if (heapBytesOf(last) === undefined && last.pages === undefined) return suspectByRows(subject);
   const churn = lingeringPerSecond * naptimeSeconds;
   // Where the source does not show the table's options, a low fillfactor may be what keeps the room.
   const mayKeepRoom = last.tableOptions === undefined && subject.profile.settings?.fillfactor === undefined;
@@ -79,21 +86,15 @@ export function checkBloat(subject: Subject): Finding[] {
     sum(wasteOf),
   );
   return [
-    ...(heap.isBloated ? [describeHeap(subject, heap, rewriting)] : []),
+    ...(heap.isBloated
+      ? [describeHeap(subject, heap, rewriting)]
+      : heap.isMeasured
+        ? []
+        : suspectByDeletes(subject, last)),
     ...(toast.isBloated ? [describeToast(subject, toast, rewriting)] : []),
     ...checkToastGrowth(subject, last),
     ...indexes.flatMap(({ index, part }) => (part.isBloated ? [describeIndex(subject, index, part)] : [])),
   ];
-}
-
-/** Without a size, only rows that have gone suggest bloat. */
-function checkDrained({ samples, rows }: Subject): Finding[] {
-  const most = peakOf(samples, ({ liveTuples }) => liveTuples);
-  const deleted = riseOf(samples, ({ deletes }) => deletes);
-  if (most < Math.max(MANY_ROWS, 4 * rows) || deleted < most / 2) return [];
-  const summary = `The table is probably bloated: its rows fell from ${amount(most)} to ${amount(rows)}, and the file does not show its size.`;
-  const details = ["Vacuum gives back only empty pages at the end of a table, and none of an index's."];
-  return [{ kind: "table-bloat", severity: "notice", summary, details, remedies: [] }];
 }
 
 function measureIndex({ shape, rows }: Subject, last: StatsSample, index: IndexFacts, churn: number): Part {
@@ -165,39 +166,4 @@ function describeIndex(subject: Subject, { name, scans, isUnique }: IndexFacts, 
     index: name,
     wastedBytes: wasteOf(part),
   };
-}
-
-const enableToastVacuum = (subject: Subject): Remedy[] =>
-  subject.isOffForToast
-    ? [alter(subject, "Switch autovacuum on for the TOAST table.", { "toast.autovacuum_enabled": true })]
-    : [];
-
-/** Growth that the live chunks do not account for. */
-function checkToastGrowth(subject: Subject, last: StatsSample): Finding[] {
-  const { samples, isOffForToast } = subject;
-  const [from, to] = [samples[0].toastBytes, last.toastBytes];
-  if (from === undefined || to === undefined) return [];
-  const added = packedBytes(Math.max(0, liveChunks(last) - liveChunks(samples[0])), TOAST_PACKING);
-  const died = packedBytes(
-    riseOf(samples, ({ toastDeletes }) => toastDeletes),
-    TOAST_PACKING,
-  );
-  const wastedBytes = Math.min(died, to - from - added);
-  const vacuums = riseOf(samples, ({ toastAutovacuums }) => toastAutovacuums);
-  if (wastedBytes < (isOffForToast ? MIB : Math.max(LEAST_WASTE_BYTES, (from + added) / 2))) return [];
-  const sooner = alter(subject, "Vacuum the TOAST table sooner and faster.", {
-    "toast.autovacuum_vacuum_scale_factor": 0.05,
-    "toast.autovacuum_vacuum_cost_limit": Math.max(2000, subject.costLimit),
-  });
-  const cause = isOffForToast ? "Autovacuum is off for it." : `Autovacuum ran on it ${counted(vacuums, "time")}.`;
-  return [
-    {
-      kind: "toast-growth",
-      severity: "warning",
-      summary: `Its TOAST table grew from ${formatBytes(from)} to ${formatBytes(to)} in ${span(secondsOf(samples))}, ${formatBytes(wastedBytes)} of that by values that were replaced or deleted.`,
-      details: [`${cause} An update that leaves a large column unassigned does not copy its value.`],
-      remedies: isOffForToast ? enableToastVacuum(subject) : [sooner],
-      wastedBytes,
-    },
-  ];
 }

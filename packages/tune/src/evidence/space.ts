@@ -11,6 +11,9 @@ export interface Packing {
   readonly isMeasured: boolean;
 }
 
+/** Less is not worth a lock. */
+export const LEAST_WASTE_BYTES = 4 * 2 ** 20;
+
 const HEAP_PAGE_ROOM = PAGE_BYTES - 24;
 const INDEX_PAGE_ROOM = PAGE_BYTES - 24 - 16;
 const LINE_POINTER_BYTES = 4;

@@ -3,11 +3,10 @@ import { heapBytesOf } from "../sources/sample.js";
 import { quoteIdentifier } from "../table-name.js";
 import { listed } from "../words.js";
 import { packingOf } from "./bloat.js";
-import { indexPacking } from "./space.js";
-import { MIB, type Subject } from "./subject.js";
+import { indexPacking, LEAST_WASTE_BYTES } from "./space.js";
+import type { Subject } from "./subject.js";
 
 const COLLECT = 'The query of "mvcc-lab tune --print-query" collects that.';
-const NOTABLE_BYTES = 4 * MIB;
 
 export function serverUnknowns({ server, last, shape }: Subject): string[] {
   if (!last || !server) return [];
@@ -33,9 +32,9 @@ export function serverUnknowns({ server, last, shape }: Subject): string[] {
 export function tableUnknowns(subject: Subject): string[] {
   const { last, shape, server, quoted, rows } = subject;
   if (!last) return [];
-  const isLarge = (heapBytesOf(last) ?? 0) >= NOTABLE_BYTES;
+  const isLarge = (heapBytesOf(last) ?? 0) >= LEAST_WASTE_BYTES;
   const unjudged = (shape?.indexes ?? []).filter(
-    (index) => shape && (index.bytes ?? 0) >= NOTABLE_BYTES && !indexPacking(index, shape, rows),
+    (index) => shape && (index.bytes ?? 0) >= LEAST_WASTE_BYTES && !indexPacking(index, shape, rows),
   );
   const widths = shape?.hidesStatistics
     ? `pg_stats hides the columns' widths from this role, so only gross bloat can be told. Give --row-width, or: GRANT SELECT ON ${quoted} TO ${quoteIdentifier(server?.role ?? "")};`
