@@ -64,7 +64,10 @@ function fittedProfile(profile: TableProfile, guess: Guess, { excerpt, given }: 
   const keepsWidth = isWidthKnown(excerpt, given);
   const freeShare = keepsWidth && profile.start?.heapBytes !== undefined ? 0 : guess.freeShare;
   const { frozenShare } = guess.frozenShare === excerpt.profile.start?.frozenShare ? (profile.start ?? {}) : guess;
-  const fitted = withGuess(profile, { ...guess, freeShare, frozenShare }, keepsWidth);
+  const fitted: TableProfile = {
+    ...withGuess(profile, { ...guess, freeShare, frozenShare }, keepsWidth),
+    ...(guess.indexedUpdateShare > profile.indexedUpdateShare && { indexedShareIsUpperBound: true }),
+  };
   const heldSeconds = guess.hold ? Math.round(guess.hold.stopSeconds - guess.hold.startSeconds) : 0;
   if (heldSeconds <= profile.longestTransactionSeconds || profile.holder?.forGood) return fitted;
   const holder = { name: "an unseen transaction or slot", forGood: false };

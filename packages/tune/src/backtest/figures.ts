@@ -60,15 +60,18 @@ function deadTuplesOf(excerpt: Excerpt, course: Course) {
     ({ from, to }) => to.deadTuples < from.deadTuples / 2 || to.autovacuums !== from.autovacuums,
   );
   const few = Math.max(FEW_DEAD_TUPLES, Math.min(SLIGHT_DEAD_SHARE * profile.rows, died));
+  const cycles = Math.max(end.vacuums - start.vacuums, Number(sawVacuum));
+  // A sample a minute and a visit a minute keep step, so every sample may come just after a vacuum, or just before.
+  const inOneNap = cycles === 0 ? 0 : (died / plan.seconds) * effectiveSettings(profile.settings).naptimeSeconds;
   return {
     observed,
     predicted: samples.map((sample) => momentAt(course, excerpt, sample).deadTuples),
     levels: course.map(({ deadTuples }) => deadTuples),
-    cycles: Math.max(end.vacuums - start.vacuums, Number(sawVacuum)),
-    inOneNap: (died / plan.seconds) * effectiveSettings(profile.settings).naptimeSeconds,
-    smallCounts: [
+    cycles,
+    usual: [
       { amount: few, reason: "so few dead tuples matter to no verdict" },
       { amount: 2 * Math.sqrt(highest(observed) * plan.scale), reason: "the scaled model has few dead tuples" },
+      { amount: inOneNap, reason: "that many die between two visits of autovacuum, whose moments are not known" },
     ],
   };
 }
@@ -78,20 +81,20 @@ function deadTuplesOf(excerpt: Excerpt, course: Course) {
  * q^n, so the highest of them may be anywhere from that level to the very top.
  */
 const peakDeadTuples: Measure = (excerpt, course) => {
-  const { levels, cycles, smallCounts, ...atSamples } = deadTuplesOf(excerpt, course);
+  const { levels, cycles, usual, ...atSamples } = deadTuplesOf(excerpt, course);
   const [observed, predicted] = [highest(atSamples.observed), highest(atSamples.predicted)];
   const share = BAD_LUCK ** (1 / excerpt.intervals.length);
   const top = highest(levels);
   const lowest = Math.min(levels.toSorted((a, b) => a - b)[Math.floor(share * (levels.length - 1))], share * top);
   const amount = cycles === 0 ? 0 : observed < predicted ? predicted - lowest : top - predicted;
   const reason = "the samples catch the rise and fall between vacuums at chance moments";
-  return { observed, predicted, allowances: [...smallCounts, { amount, reason }] };
+  return { observed, predicted, allowances: [...usual, { amount, reason }] };
 };
 
 const meanDeadTuples: Measure = (excerpt, course) => {
   const count = excerpt.samples.length;
   if (count < ENOUGH_SAMPLES) return `An average needs ${ENOUGH_SAMPLES} samples.`;
-  const { levels, cycles, smallCounts, observed, inOneNap } = deadTuplesOf(excerpt, course);
+  const { levels, cycles, usual, observed } = deadTuplesOf(excerpt, course);
   if (cycles > levels.length / MOMENTS_PER_CYCLE) return "The replay keeps only the peaks between so many vacuums.";
   // Each level is the highest of its moment, so where two moments meet it is at most the lower of the two.
   const troughs = course.map((moment, at) => ({
@@ -100,11 +103,7 @@ const meanDeadTuples: Measure = (excerpt, course) => {
   }));
   const predicted = excerpt.samples.map((sample) => momentAt(troughs, excerpt, sample).deadTuples);
   const amount = cycles === 0 ? 0 : highest(levels) * Math.max(0.25 / cycles, 0.5 / Math.sqrt(count));
-  const allowances = [
-    ...smallCounts,
-    { amount, reason: "few samples or few vacuums make the average" },
-    { amount: cycles === 0 ? 0 : inOneNap, reason: "that many die while autovacuum naps, whose rhythm is not known" },
-  ];
+  const allowances = [...usual, { amount, reason: "few samples or few vacuums make the average" }];
   return { observed: mean(observed), predicted: mean(predicted), allowances };
 };
 

@@ -11,6 +11,7 @@ type Move = (guess: Guess, clues: Clues, ratio: number) => Partial<Guess> | unde
 
 /** Fewer neighbours than this behave like single rows. */
 const LEAST_BATCH = 5;
+const LEAST_INDEXED_SHARE = 0.02;
 const BATCH_STEP = 30;
 /** Of the model's rows: on fewer, a scaled run says nothing. */
 const FEWEST_UPDATED_ROWS = 10;
@@ -32,11 +33,11 @@ function impliedBatch({ intervals }: Excerpt): number {
   return typicalBatch(busy);
 }
 
-/** Counters that move only in steps of 6,000 are moved by statements of 6,000 rows. */
+/** Counters that move by 0, 6,000 or 12,000 are moved by statements of 6,000 rows. */
 function stepBatch({ intervals }: Excerpt): number {
   const divisor = (a: number, b: number): number => (b < 1 ? a : divisor(b, a % b));
-  const steps = intervals.map((interval) => growthOf([interval], "updates")).filter((rows) => rows > 0);
-  return steps.reduce(divisor, 0);
+  const steps = intervals.map((interval) => growthOf([interval], "updates"));
+  return new Set(steps).size > 1 ? steps.reduce(divisor, 0) : 0;
 }
 
 /** That which wrote the middle row. */
@@ -74,7 +75,9 @@ const skew =
 /** An update is HOT if it changes no indexed column and its page has room, so one share is the other's quotient. */
 const indexedShare: Move = ({ indexedUpdateShare }, { excerpt: { profile, samples } }, ratio) => {
   const isMeasured = samples[0].newPageUpdates !== undefined && !profile.indexedShareIsUpperBound;
-  if (samples[0].indexes === 1 || profile.updatesPerSecond === 0 || (isMeasured && ratio > 1)) return undefined;
+  if (samples[0].indexes === 1 || profile.updatesPerSecond === 0) return undefined;
+  // The updates that stayed on their page show the share. One that moved proves no index guilty.
+  if (isMeasured && (ratio > 1 || profile.indexedUpdateShare < LEAST_INDEXED_SHARE)) return undefined;
   const notIndexed = indexedUpdateShare === 1 ? 0.5 : (1 - indexedUpdateShare) * ratio;
   return { indexedUpdateShare: Number(clamp(1 - notIndexed, 0, 1).toFixed(2)) };
 };
