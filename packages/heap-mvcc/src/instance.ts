@@ -27,6 +27,10 @@ import { Subtrans } from "./transactions/subtrans.js";
 import { XidCounter } from "./transactions/xid-counter.js";
 import { Wal } from "./wal/wal.js";
 
+/** In use at any scale: a table's last page, its visibility map and three levels of its free-space map; a root and a leaf. */
+const UNSCALED_TABLE_PAGES = 5;
+const UNSCALED_INDEX_PAGES = 2;
+
 /** Builds what the backends of one server share, and hands each part what it needs. A crash loses it all. */
 export class Instance {
   readonly counters = new Counters();
@@ -68,7 +72,10 @@ export class Instance {
 
   get poolPages(): number {
     const { shared_buffers, model_scale } = this.settings;
-    return Math.max(HEAP_SETTINGS.shared_buffers.min, Math.floor(shared_buffers / model_scale));
+    if (model_scale === 1) return shared_buffers;
+    const { heapFiles, trees } = this.catalog;
+    const unscaled = UNSCALED_TABLE_PAGES * heapFiles.size + UNSCALED_INDEX_PAGES * trees.size;
+    return Math.max(HEAP_SETTINGS.shared_buffers.min, Math.floor(shared_buffers / model_scale) + unscaled);
   }
 
   connect(client: Client): HeapConnection {

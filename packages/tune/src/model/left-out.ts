@@ -1,4 +1,5 @@
 /** The figures that a run cannot give at its scale, because they turn on less than one of the model's pages. */
+import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import type { EngineRun, RunEvent } from "@mvcc-lab/lab/toolkit";
 import { formatBytes, formatCount } from "@mvcc-lab/lab/toolkit";
 import { effectiveSettings } from "../settings.js";
@@ -11,6 +12,7 @@ type Figure =
   | `${"table" | "toast" | "peakTable" | "peakToast"}Bytes`
   | `${"growth" | "vacuumIo" | "wal"}BytesPerDay`
   | "vacuumsPerDay"
+  | "peakDeadTuples"
   | "peakXidAge";
 
 export interface LeftOutFigure {
@@ -27,6 +29,8 @@ const LEEWAY_WITHOUT_DEAD_ROWS = 8;
 const SMALL_SHARE = 0.25;
 /** With fewer, chance alone moves a sum by more than a tenth. */
 const FEWEST_WRITES = 100;
+/** With fewer, one page is more than the 2% at which vacuum stops bypassing the indexes. */
+const FEWEST_HEAP_PAGES = 50;
 
 const all = (figures: readonly Figure[], why: string) => figures.map((figure) => ({ figure, why }));
 
@@ -37,7 +41,7 @@ function pagesPerVacuum({ scenario: { profile, plan }, table }: Twin, { summary,
   const isByTheClock = summary.cleanupRuns > elapsedSeconds / effectiveSettings(settings).naptimeSeconds / 2;
   const isHeld =
     profile.holder?.forGood || profile.longestTransactionSeconds > effectiveSettings(settings).naptimeSeconds;
-  if (inOrder === 0 || isByTheClock || isHeld || table.toastBytes > table.tupleBytes) return Number.POSITIVE_INFINITY;
+  if (inOrder === 0 || isByTheClock || isHeld) return Number.POSITIVE_INFINITY;
   const rows = (Math.max(inOrder, updatesPerSecond) * elapsedSeconds) / plan.scale;
   const leeway = updatesPerSecond + deletesPerSecond > 0 ? 1 : LEEWAY_WITHOUT_DEAD_ROWS;
   return (leeway * rows) / rowsPerPage(table) / summary.cleanupRuns;
@@ -63,16 +67,28 @@ function ofScale(twin: Twin, run: EngineRun): LeftOutFigure[] {
   const few = `${at} the table has so few pages that each of them shows (--scale).`;
   const rare = `${at} fewer than ${FEWEST_WRITES} writes are left (--scale).`;
   const lucky = `${at} the oldest unfrozen page may be missing from the model. The age forces no vacuum in this run.`;
+  const isMostlyToast = twin.table.toastBytes > twin.table.tupleBytes;
+  const heapPages = (summary.tableBytes - summary.largeValueBytes) / PAGE_BYTES;
+  const hasTinyHeap =
+    isMostlyToast && heapPages < FEWEST_HEAP_PAGES && profile.insertsPerSecond > 0 && Number.isFinite(pages);
   const isSmall = isCoarse(profile, plan, 2);
   const isLarge = (bytes: number) => bytes > SMALL_SHARE * summary.logBytes;
   const writes =
     (summary.updates * plan.scale + (profile.insertsPerSecond + profile.deletesPerSecond) * plan.seconds) / plan.scale;
   const knownAge = Math.max(profile.xidAge, profile.xidsPerSecond * profile.longestTransactionSeconds);
-  const isUnforced = summary.antiWraparoundVacuums === 0 && summary.peakXidAge > (1 + SMALL_SHARE) * knownAge;
+  const isUnforced =
+    !run.events.some(({ details }) => details?.aggressive) && summary.peakXidAge > (1 + SMALL_SHARE) * knownAge;
   return [
+    ...all(
+      hasTinyHeap ? ["peakDeadTuples", "vacuumsPerDay"] : [],
+      `${at} nearly all pages are TOAST's, and too few are left to the table itself (--scale).`,
+    ),
     ...all(pages < PAGES_FOR_COUNT ? ["vacuumsPerDay"] : [], often),
-    ...all(pages < PAGES_FOR_IO ? ["vacuumIoBytesPerDay"] : [], often),
-    ...all(pages < PAGES_FOR_COUNT / 2 && isLarge(summary.vacuumLogBytes) ? ["walBytesPerDay"] : [], often),
+    ...all(pages < PAGES_FOR_IO && !isMostlyToast ? ["vacuumIoBytesPerDay"] : [], often),
+    ...all(
+      pages < PAGES_FOR_COUNT / 2 && !isMostlyToast && isLarge(summary.vacuumLogBytes) ? ["walBytesPerDay"] : [],
+      often,
+    ),
     ...all(isSmall && summary.vacuumPagesMissed + summary.vacuumPagesDirtied > 0 ? ["vacuumIoBytesPerDay"] : [], few),
     ...all(isSmall && isLarge(summary.fullPageImageBytes) ? ["walBytesPerDay"] : [], few),
     ...all(writes > 0 && writes < FEWEST_WRITES ? ["walBytesPerDay"] : [], rare),

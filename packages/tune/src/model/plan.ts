@@ -38,7 +38,7 @@ const FINE = 1 / 4;
 /** Below this there is no table left to speak of. */
 const FEWEST_ROWS = 20;
 const MAX_GROWTH = 0.45;
-const FREEZE_CYCLES = 2;
+const ENOUGH_CYCLES = 2;
 const MIN_NAPTIMES = 30;
 const MIN_BATCHES = 6;
 const VACUUM_PAGES_PER_SECOND = 20_000;
@@ -144,7 +144,17 @@ interface Demands {
   readonly budgetShare?: number;
 }
 
-/** The table shrinks first, while that does little harm, or a little more if the freeze ages need the time. Then the run gets shorter, and only then the table coarse. */
+/** Whether a shorter run still sees the rows replaced, and the xid age go round, as often as it takes. */
+function showsAsMuch(profile: TableProfile, shorter: Plan, longer: Plan): boolean {
+  const { freezeMaxAge } = effectiveSettings(profile.settings);
+  const ages = ({ seconds }: Plan) => (profile.xidAge + profile.xidsPerSecond * seconds) / freezeMaxAge;
+  const turnovers = ({ seconds }: Plan) =>
+    ((profile.updatesPerSecond + profile.deletesPerSecond) * seconds) / Math.max(1, profile.rows);
+  const isEnough = (cycles: (plan: Plan) => number) => cycles(shorter) >= Math.min(ENOUGH_CYCLES, cycles(longer));
+  return isEnough(turnovers) && (isEnough(ages) || ages(longer) < 1);
+}
+
+/** The table shrinks first, while that does little harm, or a little more if a shorter run would show less. Then the run gets shorter, and only then the table coarse. */
 export function planRun(profile: TableProfile, wantedSeconds: number, demands: Demands): Plan {
   const { insist, deadTuples = profile.start?.deadTuples ?? 0, budgetShare = 1 } = demands;
   const table = twinTable(profile);
@@ -161,10 +171,7 @@ export function planRun(profile: TableProfile, wantedSeconds: number, demands: D
     scale === 1 || Math.max(profile.rows, rowsAfter(profile, seconds), keptRows(profile)) / scale >= FEWEST_ROWS;
   const leastCoarse = longEnough.find(({ scale }) => scale === longEnough[longEnough.length - 1].scale) as Plan;
   const longest = longEnough.find((plan) => !isCoarse(profile, plan, insist ? 4 : 1));
-  const testsFreezing = ({ seconds }: Plan) =>
-    profile.xidAge + profile.xidsPerSecond * seconds > FREEZE_CYCLES * effectiveSettings(profile.settings).freezeMaxAge;
-  const isFiner = (plan: Plan) =>
-    !isCoarse(profile, plan, FINE) && (testsFreezing(plan) || !testsFreezing(longest as Plan));
+  const isFiner = (plan: Plan) => !isCoarse(profile, plan, FINE) && showsAsMuch(profile, plan, longest as Plan);
   return (
     (longest && !insist ? longEnough.find(isFiner) : undefined) ??
     longest ??

@@ -7,7 +7,7 @@ import { DatabaseError, type Process, type Routine } from "@mvcc-lab/core";
 import type { HeapConnection, HeapEngine, HeapTable, Instance } from "@mvcc-lab/heap-mvcc";
 import type { CostBudget } from "./job.js";
 import type { JobRunner } from "./job-runner.js";
-import { atFullSize, pagesBeingFilled } from "./model-scale.js";
+import { atFullSize, frozenAtFronts } from "./model-scale.js";
 import { automaticParameters } from "./parameters.js";
 import type { AutovacuumPolicy } from "./policy.js";
 import { scoreOf } from "./priority.js";
@@ -167,7 +167,7 @@ export class Autovacuum {
       options,
       tuples: Math.max(0, tuples),
       pages,
-      allFrozenPages: allFrozen + pagesBeingFilled(this.instance, file),
+      allFrozenPages: allFrozen + frozenAtFronts(this.instance, file, deadTuples),
       deadTuples,
       insertedSinceVacuum,
       changedSinceAnalyze,

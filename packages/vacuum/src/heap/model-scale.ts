@@ -45,10 +45,21 @@ export function atFullSize({ model_scale: scale }: Scaled, table: TableFacts): T
 export const shareWithDeadItems = ({ wal }: Instance, page: Page, { deadSlots, live }: PageSurvey): number =>
   page === wal.fronts?.pageAt("deletes", page.file) ? deadSlots.length / (deadSlots.length + live) : 1;
 
-/** At full size the page that is being filled is one among many, so it must not count as that many unfrozen ones. */
-export function pagesBeingFilled({ wal: { fronts } }: Instance, file: HeapTable["file"]): number {
-  const page = fronts?.pageAt("inserts", file.main);
-  return page && !(file.visibility.bits(page.number) & ALL_FROZEN) ? 1 : 0;
+/**
+ * A page at a front is not all-frozen, but most that it stands for are: all but one where the inserts are, and those
+ * that the deletes have yet to reach.
+ */
+export function frozenAtFronts(
+  { wal: { fronts }, catalog }: Instance,
+  file: HeapTable["file"],
+  deadTuples: number,
+): number {
+  if (!fronts) return 0;
+  const [filling, emptying] = [fronts.pageAt("inserts", file.main), fronts.pageAt("deletes", file.main)];
+  const isUnfrozen = (page?: Page) => page !== undefined && !(file.visibility.bits(page.number) & ALL_FROZEN);
+  const { pages, tuples } = catalog.classOf(file.node);
+  const reached = ((deadTuples * pages) / Math.max(1, tuples)) % 1;
+  return Number(isUnfrozen(filling)) + (emptying !== filling && isUnfrozen(emptying) ? 1 - reached : 0);
 }
 
 /** Between scattered pages, a run stands for many runs of its length. Between pages written in order, for one long run. */
