@@ -15,8 +15,9 @@ it("makes refused writes the verdict", () => {
   const table = "--rows 2000M --row-width 500 --indexes 3 --inserts 6000 --updates 3000 --deletes 6000";
   const result = tuned(`${table} --xid-rate 20000 --duration 5d --scale 1000000`);
   expect(result.verdict.kind).toBe("wraparound");
-  within(0.15, result.before.writesStop.afterSeconds, 32 * 3600);
-  expect(formatTuning(result)).toMatch(/^"my_table": Writes will stop in about/);
+  expect(result.before.peakXidAge).toBeGreaterThan(2e9);
+  expect(result.advice.after.peakXidAge).toBeLessThan(1.9e9);
+  expect(formatTuning(result)).toMatch(/^"my_table": Writes (will|may) stop/);
   expect(formatTuning(result)).not.toContain("routine");
 });
 

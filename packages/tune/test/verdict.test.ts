@@ -47,6 +47,7 @@ describe("the verdict", () => {
     ["fine", []],
     ["fine", [finding("over-vacuuming", "notice")]],
     ["no-remedy", [finding("vacuum-behind", "warning")]],
+    ["unsure", [finding("table-bloat", "notice")]],
     ["bloated", [BLOAT]],
     ["held-horizon", [HELD, BLOAT]],
     ["wraparound", [STOP, HELD, BLOAT]],
@@ -76,8 +77,8 @@ describe("the verdict", () => {
     expect(sql).toContain("autovacuum_vacuum_cost_delay = 0");
   });
 
-  it("is not fine near wraparound", async () => {
-    expect((await judge([], { respond: () => ({ peakXidAge: 2e9 }) })).kind).toBe("no-remedy");
+  it("is wraparound for a run that only just escapes it", async () => {
+    expect((await judge([], { respond: () => ({ peakXidAge: 2e9 }) })).kind).toBe("wraparound");
   });
 
   it("does not turn on a trigger that is set at the goal", async () => {

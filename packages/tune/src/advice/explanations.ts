@@ -8,7 +8,7 @@ import type { TableProfile } from "../profile.js";
 import { quoteIdentifier, quoteTableName } from "../table-name.js";
 import { amount, counted, listed, percent, span } from "../words.js";
 import { type Held, suspectsIndex } from "./causes.js";
-import { FEWEST_DEAD_TUPLES, type Goal, isKnown, missesGoal, peakBytes } from "./goal.js";
+import { FEWEST_DEAD_TUPLES, type Goal, isKnown, missesGoal, peakAge, peakBytes } from "./goal.js";
 import { MAX_BUSY_SHARE, staysWritable } from "./levers.js";
 import type { Study } from "./search.js";
 
@@ -58,6 +58,7 @@ export function describeStudy(profile: TableProfile, study: Study, goal: Goal, f
   if (held?.isWholeCause)
     return [...hold, ...only(isIndexed, () => describeIndex(profile, best.outcome, best.outcome))];
   if (alarms.some((kind) => kind.endsWith("wraparound"))) return [...hold, FROZEN_IN_THE_MODEL];
+  if (!staysWritable(current.outcome)) return [...describeStop(study, goal), ...hold];
   const index = indexed ? [describeIndex(profile, current.outcome, indexed.dropped.outcome)] : [];
   return [
     ...(indexed?.isMainCause ? index : []),
@@ -66,40 +67,42 @@ export function describeStudy(profile: TableProfile, study: Study, goal: Goal, f
     ...(indexed?.isMainCause ? [] : index),
     ...(regrown ? [describeRegrowth(current.outcome, regrown.outcome)] : []),
     ...describeLimits(study, goal),
-    ...describeAge(best.outcome),
+    ...only(best.outcome.forcedVacuums > 0, () => FORCED_IN_TIME),
   ];
 }
 
+const FORCED_IN_TIME = "Its age forces some vacuums. They end in time, but such a vacuum does not give way to DDL.";
 const FROZEN_IN_THE_MODEL =
   "In the simulation a forced vacuum ends in time. The server's has not, so do not count on it, and look for its errors in the log.";
 
 function describeStop(study: Study, goal: Goal): string[] {
   const { current, best, held } = study;
-  const after = best.outcome;
-  const stop = span(current.outcome.writesStop?.afterSeconds ?? 0);
-  const fate = `Simulated as it is, the table is not frozen in time, and the server refuses writes after ${stop}.`;
+  const { writesStop } = current.outcome;
+  const fate = writesStop
+    ? `Simulated as it is, the table is not frozen in time, and the server refuses writes after ${span(writesStop.afterSeconds)}.`
+    : "Simulated as it is, the table is frozen only just in time. A slower disk or a busier day would stop the writes.";
   if (held?.isWholeCause) return [fate];
-  if (after.writesStop) {
-    return [fate, "No setting that was tried prevents that. Write more in each transaction, or partition the table."];
+  if (best === current || best.outcome.writesStop) {
+    return [fate, "No setting that was tried mends that. Write more in each transaction, or partition the table."];
   }
-  const age = amount(Math.max(after.peakXidAge, after.peakMultiXactAge));
-  const rescued = `With the steps below, writes go on to the end of the run, and the table's age peaks at ${age}.`;
-  return [fate, rescued, ...describeLimits(study, goal)];
+  return [
+    fate,
+    `With the steps below, writes go on to the end of the run, and the table's age peaks at ${amount(peakAge(best.outcome))}.`,
+    ...only(
+      best.settings.vacuum_failsafe_age,
+      () => "That only buys time: past its failsafe age, vacuum skips the indexes.",
+    ),
+    ...describeLimits(study, goal),
+  ];
 }
 
 function describeGains(before: Outcome, after: Outcome): string[] {
   const rises = ([, figure]: Measure) => Number(after[figure]) > Number(before[figure]);
   const hadManyDead = before.peakDeadTuples > FEWEST_DEAD_TUPLES;
-  const measures = [
-    ...(hadManyDead ? [DEAD] : []),
-    ...[HOT].filter(rises),
-    ...[FORCED, WAL].filter((each) => !rises(each)),
-  ];
-  const gains = [
-    ...move("the peak size", peakBytes(before), peakBytes(after), formatBytes),
-    ...moves(measures, before, after),
-  ];
-  const costs = moves([IO, WAL].filter(rises), before, after);
+  const harms = [...(hadManyDead ? [DEAD] : []), FORCED, WAL];
+  const size = move("the peak size", peakBytes(before), peakBytes(after), formatBytes);
+  const gains = [...size, ...moves([...[HOT].filter(rises), ...harms.filter((each) => !rises(each))], before, after)];
+  const costs = moves([IO, ...harms].filter(rises), before, after);
   const savesNoSpace = peakBytes(after) > 0.95 * peakBytes(before) && after.peakDeadTuples < before.peakDeadTuples / 2;
   const sentences = [
     ...only(gains.length > 0, () => `The advice takes ${listed(gains)}.`),
@@ -157,19 +160,14 @@ function describeLimits({ best: { outcome }, held }: Study, goal: Goal): string[
   ];
 }
 
-function describeAge(outcome: Outcome): string[] {
-  const age = amount(Math.max(outcome.peakXidAge, outcome.peakMultiXactAge));
-  if (!staysWritable(outcome)) return [`The table's age reaches ${age}, of the 2.1 billion at which writes stop.`];
-  const forced = "Its age forces some vacuums. They finish in time, but such a vacuum does not give way to DDL.";
-  return outcome.forcedVacuums > 0 ? [forced] : [];
-}
-
 export function describeFine({ current: { outcome } }: Study, goal: Goal): string {
   const { peakDeadTuples, vacuumBusyShare } = outcome;
+  const busy = vacuumBusyShare < 0.01 ? "under 1%" : percent(vacuumBusyShare);
+  if (!isKnown("peakDeadTuples", outcome)) return `Autovacuum keeps up, and is on the table for ${busy} of the time.`;
   const against = peakDeadTuples <= goal.deadTuples ? "within" : "about";
   return (
     `Dead tuples peak at ${amount(peakDeadTuples)}, ${against} the goal of ${amount(goal.deadTuples)}, ` +
-    `and autovacuum is on the table for ${vacuumBusyShare < 0.01 ? "under 1%" : percent(vacuumBusyShare)} of the time.`
+    `and autovacuum is on the table for ${busy} of the time.`
   );
 }
 

@@ -21,10 +21,13 @@ export function goalFor({ profile, plan }: Scenario, share: number): Goal {
 
 /* A change is sought only for a clear miss, and is then carried on until the goal is met. */
 
-export const missesGoal = ({ peakDeadTuples }: Outcome, goal: number): boolean => peakDeadTuples > MARGIN * goal;
+export const missesGoal = (outcome: Outcome, goal: number): boolean =>
+  isKnown("peakDeadTuples", outcome) && outcome.peakDeadTuples > MARGIN * goal;
 export const meetsGoal = ({ peakDeadTuples }: Outcome, goal: number): boolean => peakDeadTuples <= goal;
 
 export const peakBytes = ({ peakTableBytes, peakIndexBytes }: Outcome): number => peakTableBytes + peakIndexBytes;
+
+export const peakAge = ({ peakXidAge, peakMultiXactAge }: Outcome): number => Math.max(peakXidAge, peakMultiXactAge);
 
 /** Whether all these runs can give the figure at their scale. */
 export const isKnown = (figure: keyof Outcome, ...outcomes: readonly Outcome[]): boolean =>

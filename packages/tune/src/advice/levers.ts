@@ -4,7 +4,7 @@ import type { Outcome } from "../model/outcome.js";
 import { DAY_SECONDS } from "../model/plan.js";
 import type { TableProfile } from "../profile.js";
 import { effectiveSettings, type TuneSettings, versionOf } from "../settings.js";
-import { isKnown, meetsGoal, missesGoal, peakBytes } from "./goal.js";
+import { isKnown, meetsGoal, missesGoal, peakAge, peakBytes } from "./goal.js";
 import type { Trial, Variant } from "./variant.js";
 
 /** Where the search stands. */
@@ -217,8 +217,7 @@ export const naptime: Lever = {
   suffices: meetsGoal,
 };
 
-export const staysWritable = ({ writesStop, peakXidAge, peakMultiXactAge }: Outcome) =>
-  !writesStop && Math.max(peakXidAge, peakMultiXactAge) < SAFE_XID_AGE;
+export const staysWritable = (outcome: Outcome): boolean => !outcome.writesStop && peakAge(outcome) < SAFE_XID_AGE;
 
 /** For a table whose run ends in refused writes, or near them: first vacuum as fast as it can go, then also without the indexes. */
 export const rescue: Lever = {

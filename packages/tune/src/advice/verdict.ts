@@ -3,9 +3,10 @@ import { formatBytes } from "@mvcc-lab/lab/toolkit";
 import type { BacktestReport } from "../backtest/result.js";
 import { type Finding, isAlarm } from "../evidence/finding.js";
 import type { TableProfile } from "../profile.js";
-import { listed, span } from "../words.js";
+import { effectiveSettings } from "../settings.js";
+import { amount, listed, span } from "../words.js";
 import { describeDoubt, describeFine, describeStudy, listFindings } from "./explanations.js";
-import { type Goal, missesGoal } from "./goal.js";
+import { type Goal, missesGoal, peakAge } from "./goal.js";
 import { staysWritable } from "./levers.js";
 import type { Study } from "./search.js";
 import type { Step } from "./steps.js";
@@ -63,6 +64,12 @@ function writesStop(seconds: number | undefined, byMultiXacts: boolean): Ruling 
 const observedStop = (finding?: Finding) =>
   finding && writesStop(finding.secondsLeft, finding.kind === "multixact-wraparound");
 
+/** A notice of these kinds is a suspicion that could not be measured. */
+const DOUBTS: Partial<Record<Finding["kind"], string>> = {
+  "table-bloat": "the table may be bloated",
+  "vacuum-behind": "vacuum may be behind",
+};
+
 /** Worst first. The first that applies is the verdict. */
 const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
   ({ findings }) => observedStop(findings.find(({ severity }) => severity === "critical")),
@@ -76,6 +83,14 @@ const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
       summary: `A held horizon is the cause. No autovacuum setting will help${study.aims.length > 0 ? " with that" : ""}.`,
     },
   ({ findings }) => observedStop(findings.find(isWraparound)),
+  (grounds) => {
+    const { outcome } = grounds.study.current;
+    const age = peakAge(outcome);
+    // Whether such a run ends just short of the limit or at it is chance. An age that the settings ask for is no sign.
+    const isClose = !staysWritable(outcome) && age > 1.05 * effectiveSettings(grounds.profile.settings).freezeMaxAge;
+    const summary = `Writes may stop: the table's age reaches ${amount(age)}, of the 2,140,000,000 at which they do.`;
+    return isTrusted(grounds) && isClose && { kind: "wraparound", summary };
+  },
   ({ findings, study }) => {
     const bloat = findings.filter(isBloat);
     if (bloat.length === 0 || study.regrown) return undefined;
@@ -114,6 +129,10 @@ const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
       kind: "no-remedy",
       summary: "Dead tuples stay above the goal, and no setting that was tried lowers them.",
     },
+  ({ findings }) => {
+    const doubt = findings.map(({ kind }) => DOUBTS[kind]).find(Boolean);
+    return doubt !== undefined && { kind: "unsure", summary: `Unsure: ${doubt}, and the statistics cannot settle it.` };
+  },
   ({ study: { current } }) =>
     !current.outcome.keptUp && {
       kind: "unsure",
