@@ -3,6 +3,7 @@ import { chooseExcerpt } from "../src/backtest/excerpt.js";
 import { compare } from "../src/backtest/figures.js";
 import { agrees, fit } from "../src/backtest/fit.js";
 import { firstGuess } from "../src/backtest/guesses.js";
+import { spansOf } from "../src/backtest/replay.js";
 import { completeProfile } from "../src/profile.js";
 import { readHistory } from "../src/sources/history.js";
 
@@ -75,6 +76,15 @@ describe("the excerpt", () => {
     const excerpt = excerptOf(20_000, 60, (seconds) => ({ deadTuples: seconds === 600_000 ? 50_000 : 100 }));
     expect(excerpt.plan.seconds).toBeLessThan(600_000);
     expect(excerpt.samples.map(({ deadTuples }) => deadTuples)).toContain(50_000);
+  });
+
+  it("does not stretch a brief hold halfway to the next sample", () => {
+    const holds = [
+      { startSeconds: 58, stopSeconds: 60 },
+      { startSeconds: 100, stopSeconds: 300 },
+    ];
+    const spans = spansOf(holds, excerptOf(11, 60, ignore));
+    expect(spans.map(({ stopSeconds }) => stopSeconds)).toEqual([330, 62]);
   });
 
   it("is a share of one interval, if that is too long by itself", () => {

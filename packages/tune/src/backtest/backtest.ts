@@ -37,9 +37,8 @@ export async function backtest(scenario: Scenario, history: History, options: Ba
     onProgress?.(round === 0 ? "replaying the history" : `fitting the model to the history, round ${round}`);
     round++;
     const replays = guesses.map((guess) => replayOf(clues, guess, scenario.machine));
-    return (await simulate(replays, signal)).map(({ course }, at) => {
-      return { guess: guesses[at], course, comparison: compare(excerpt, course) };
-    });
+    const simulated = await simulate(replays, signal);
+    return simulated.map(({ course }, at) => ({ guess: guesses[at], course, comparison: compare(excerpt, course) }));
   });
   const report: BacktestReport = {
     agrees: agrees(best),

@@ -12,12 +12,14 @@ type Move = (guess: Guess, clues: Clues, ratio: number) => Partial<Guess> | unde
 /** Fewer neighbours than this behave like single rows. */
 const LEAST_BATCH = 5;
 const LEAST_INDEXED_SHARE = 0.02;
+/** Short of all, which would convict an index that no counter has shown. */
+const MOST_BLIND_SHARE = 0.9;
 const BATCH_STEP = 30;
 /** Of the model's rows: on fewer, a scaled run says nothing. */
 const FEWEST_UPDATED_ROWS = 10;
 /** Where the size is known, only a row's padding and the ends of pages are in doubt. */
-const MOST_FREE_SHARE = { sizeKnown: 0.08, sizeUnknown: 3 };
-const LEAST_FREE_SHARE = 0.08;
+const DOUBTED_FREE_SHARE = 0.08;
+const MOST_FREE_SHARE = 3;
 
 const clamp = (value: number, least: number, most: number) => Math.min(most, Math.max(least, value));
 const rounded = (value: number) => Number(value.toPrecision(2));
@@ -72,10 +74,14 @@ const skew =
     return { updatedRowShare: rounded(clamp(guess.updatedRowShare * factor(ratio), least, 1)) };
   };
 
+const mayBeIndexed = ({ excerpt: { profile, samples }, given }: Clues) =>
+  profile.updatesPerSecond > 0 && (given.indexes ?? samples[0].indexes ?? 2) > 1;
+
 /** An update is HOT if it changes no indexed column and its page has room, so one share is the other's quotient. */
-const indexedShare: Move = ({ indexedUpdateShare }, { excerpt: { profile, samples } }, ratio) => {
+const indexedShare: Move = ({ indexedUpdateShare }, clues, ratio) => {
+  const { profile, samples } = clues.excerpt;
   const isMeasured = samples[0].newPageUpdates !== undefined && !profile.indexedShareIsUpperBound;
-  if (samples[0].indexes === 1 || profile.updatesPerSecond === 0) return undefined;
+  if (!mayBeIndexed(clues)) return undefined;
   // The updates that stayed on their page show the share. One that moved proves no index guilty.
   if (isMeasured && (ratio > 1 || profile.indexedUpdateShare < LEAST_INDEXED_SHARE)) return undefined;
   const notIndexed = indexedUpdateShare === 1 ? 0.5 : (1 - indexedUpdateShare) * ratio;
@@ -83,12 +89,11 @@ const indexedShare: Move = ({ indexedUpdateShare }, { excerpt: { profile, sample
 };
 
 /** Without the count of HOT updates, only the dead tuples tell: pruning clears those of HOT updates alone. */
-const blindIndexedShare =
-  (towards: 0 | 1): Move =>
-  ({ indexedUpdateShare: share }, { excerpt: { profile, samples } }, ratio) => {
-    if (samples[0].hotUpdates !== undefined || samples[0].indexes === 1 || profile.updatesPerSecond === 0) return;
-    return { indexedUpdateShare: share === 0 ? towards : rounded(clamp(share * ratio, 0, 1)) };
-  };
+const blindIndexedShare: Move = ({ indexedUpdateShare: share }, clues, ratio) => {
+  if (clues.excerpt.samples[0].hotUpdates !== undefined || !mayBeIndexed(clues)) return undefined;
+  const wanted = share === 0 && ratio > 1 ? 1 : share * ratio;
+  return { indexedUpdateShare: rounded(Math.min(wanted, MOST_BLIND_SHARE)) };
+};
 
 const largerBatch: Move = ({ rowsPerTransaction, updatedRowShare }, { excerpt }) => {
   const { profile, intervals } = excerpt;
@@ -103,8 +108,8 @@ const singleRows: Move = () => ({ rowsPerTransaction: 1 });
 
 const moreRoom: Move = ({ freeShare }, { excerpt, given }) => {
   const isKnown = excerpt.profile.start?.heapBytes !== undefined && isWidthKnown(excerpt, given);
-  const most = isKnown ? MOST_FREE_SHARE.sizeKnown : MOST_FREE_SHARE.sizeUnknown;
-  return { freeShare: clamp(3 * freeShare, LEAST_FREE_SHARE, most) };
+  const wanted = freeShare === 0 ? 3 * DOUBTED_FREE_SHARE : 3 * freeShare;
+  return { freeShare: rounded(Math.min(wanted, isKnown ? DOUBTED_FREE_SHARE : MOST_FREE_SHARE)) };
 };
 
 /** Through the rise to the highest sample, for as long as nearly all that died stayed. */
@@ -119,9 +124,15 @@ const unseenHold: Move = (_, { excerpt: { intervals, samples, plan }, given, hol
   while (start > 0 && keepsItsDead(start - 1)) start--;
   const next = intervals[peak + 1];
   // A rise that never ends, with no count of vacuums, may as well be a vacuum that never comes.
-  if (!keepsItsDead(peak) || (!next && samples[0].autovacuums === undefined)) return undefined;
+  const isStated = given.holder !== undefined || given.longestTransactionSeconds !== undefined;
+  if (!keepsItsDead(peak) || (!next && samples[0].autovacuums === undefined && !isStated)) return undefined;
+  // A collector that lists every holder would have seen it.
+  if (samples.some(({ serverFacts }) => serverFacts) && !isStated) return undefined;
   const stopSeconds = next ? (since(next.from) + since(next.to)) / 2 : plan.seconds + 1;
-  const seconds = given.longestTransactionSeconds ?? stopSeconds - since(intervals[start].from);
+  const seconds = Math.min(
+    stopSeconds - since(intervals[start].from),
+    given.longestTransactionSeconds ?? Number.POSITIVE_INFINITY,
+  );
   const isKnown = holds.some(
     (hold) => hold.startSeconds < stopSeconds && hold.stopSeconds >= since(intervals[peak].to),
   );
@@ -136,8 +147,8 @@ const frozen =
 const byRatio = skew((ratio) => ratio ** 1.5);
 const narrower = skew(() => 0.1);
 const wider = skew(() => 10);
-const TOO_MANY_DEAD = [byRatio, blindIndexedShare(0), singleRows, moreRoom];
-const TOO_FEW_DEAD = [blindIndexedShare(1), byRatio, unseenHold, largerBatch, moreRoom];
+const TOO_MANY_DEAD = [byRatio, blindIndexedShare, singleRows, moreRoom];
+const TOO_FEW_DEAD = [blindIndexedShare, byRatio, unseenHold, largerBatch, moreRoom];
 
 /** For each figure, what to try if the model's is too high, and what if it is too low. The likeliest come first. */
 const MOVES: Record<FigureName, readonly [readonly Move[], readonly Move[]]> = {
@@ -152,8 +163,8 @@ const MOVES: Record<FigureName, readonly [readonly Move[], readonly Move[]]> = {
     [singleRows, indexedShare, narrower, moreRoom],
   ],
   growth: [
-    [singleRows, narrower, moreRoom, blindIndexedShare(0)],
-    [largerBatch, unseenHold, wider, blindIndexedShare(1)],
+    [singleRows, narrower, moreRoom, blindIndexedShare],
+    [largerBatch, unseenHold, wider, blindIndexedShare],
   ],
 };
 
@@ -163,9 +174,11 @@ export function nextGuesses(guess: Guess, { figures }: Comparison, clues: Clues,
   return figures
     .filter(({ strain }) => strain > leastStrain)
     .toSorted((a, b) => b.strain - a.strain)
-    .flatMap(({ name, observed, predicted }) => {
+    .flatMap(({ name, observed, predicted, agrees }) => {
       const ratio = clamp(predicted > 0 ? observed / predicted : Number.POSITIVE_INFINITY, 0.05, 20);
-      return MOVES[name][predicted > observed ? 0 : 1].flatMap((move) => move(guess, clues, ratio) ?? []);
+      // A hold can decide the verdict, so none is made up to polish a figure.
+      const moves = MOVES[name][predicted > observed ? 0 : 1].filter((move) => !agrees || move !== unseenHold);
+      return moves.flatMap((move) => move(guess, clues, ratio) ?? []);
     })
     .filter((change) => !Object.keys(change).some((name) => name in clues.given))
     .map((change) => ({ ...guess, ...change }));

@@ -33,19 +33,22 @@ export interface Clues {
 
 /** Each is a client, which costs as much as some hundred writes. */
 const MOST_PHASES = 96;
+const MOST_HOLDS = 100;
 const A_MOMENT_SECONDS = 0.01;
 
-/** A hold that was seen at one sample and gone at the next is taken to end halfway. */
+/** A hold that the next sample no longer shows is taken to end halfway to it, or after as long again if that is sooner. */
 export function spansOf(holds: readonly Hold[], { samples }: Excerpt): Span[] {
   const [first, last] = [samples[0].timeSeconds, samples[samples.length - 1].timeSeconds];
+  const lengthOf = ({ startSeconds, stopSeconds }: Hold) => stopSeconds - startSeconds;
   return holds
-    .filter(({ startSeconds, stopSeconds }) => stopSeconds >= first && startSeconds < last)
-    .map(({ startSeconds, stopSeconds }) => {
-      const next = samples.find(({ timeSeconds }) => timeSeconds > stopSeconds);
-      const stop = next ? (stopSeconds + next.timeSeconds) / 2 : last + 1;
-      return { startSeconds: startSeconds - first, stopSeconds: stop - first };
-    })
-    .filter(({ startSeconds, stopSeconds }) => stopSeconds - startSeconds >= 1);
+    .filter((hold) => hold.stopSeconds >= first && hold.startSeconds < last && lengthOf(hold) >= 1)
+    .toSorted((a, b) => lengthOf(b) - lengthOf(a))
+    .slice(0, MOST_HOLDS)
+    .map((hold) => {
+      const next = samples.find(({ timeSeconds }) => timeSeconds > hold.stopSeconds);
+      const more = next ? Math.min(lengthOf(hold), (next.timeSeconds - hold.stopSeconds) / 2) : 1;
+      return { startSeconds: hold.startSeconds - first, stopSeconds: hold.stopSeconds + more - first };
+    });
 }
 
 /** pg_stats or the user has told it. Otherwise it comes from the table's size, free space included, or is assumed. */
@@ -74,10 +77,11 @@ export function withGuess(profile: TableProfile, guess: Guess, keepsWidth: boole
 
 export function replayOf({ excerpt, holds, given }: Clues, guess: Guess, machine: Scenario["machine"]): Scenario {
   const { samples, profile, plan, phases } = excerpt;
-  const [{ deadTuples, insertsSinceVacuum }] = samples;
-  // A hold from the first moment keeps all the dead tuples that the table starts with, so it must be old enough for them.
-  const keepsTheDead = ({ startSeconds }: Span) =>
-    -startSeconds * (profile.updatesPerSecond + profile.deletesPerSecond) > deadTuples / 2;
+  const [{ timeSeconds, deadTuples, insertsSinceVacuum }] = samples;
+  // A hold from the first moment keeps all the dead tuples that the table starts with, which a young one does not.
+  const keepsTheDead = ({ startSeconds, stopSeconds }: Span) =>
+    startSeconds <= 0 &&
+    samples.every((each) => each.timeSeconds - timeSeconds > stopSeconds || each.deadTuples >= deadTuples / 2);
   const spans = [...holds, ...(guess.hold ? [guess.hold] : [])].map((span) => ({
     startSeconds: keepsTheDead(span) ? 0 : Math.max(A_MOMENT_SECONDS, span.startSeconds),
     stopSeconds: span.stopSeconds,
