@@ -112,7 +112,7 @@ describe("the script", () => {
 
   it("has no rewrite whose space would soon be taken again", async () => {
     const { kind, sql, details } = await judge([BLOAT], { respond: () => ({}) });
-    expect([kind, sql, details.at(-1)]).toEqual(["no-remedy", "", expect.stringContaining("would not last")]);
+    expect([kind, sql, details.at(-1)]).toEqual(["bloated", "", expect.stringContaining("would not last")]);
   });
 
   it("gives a TOAST table with options of its own each change too", async () => {
@@ -122,8 +122,7 @@ describe("the script", () => {
   });
 
   it("puts a rewrite off until the horizon is free", async () => {
-    const known = { holder: { name: "a slot", forGood: true } };
-    const { sql, steps } = await judge([HELD, BLOAT], { known });
+    const { sql, steps } = await judge([HELD, BLOAT]);
     expect([sql, steps.at(-1).action]).toEqual(["", "Only when the horizon is free: rewrite it."]);
   });
 

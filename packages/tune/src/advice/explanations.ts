@@ -55,7 +55,7 @@ export function describeStudy(profile: TableProfile, study: Study, goal: Goal, f
   if (current.outcome.writesStop) return [...describeStop(study, goal), ...hold];
   // Behind a holder no page has room, so the run without the index would show no gain.
   const isIndexed = suspectsIndex(profile) && !profile.indexedShareIsUpperBound;
-  if (held?.isWholeCause)
+  if (held?.isWholeCause || (best === current && alarms.includes("held-horizon")))
     return [...hold, ...only(isIndexed, () => describeIndex(profile, best.outcome, best.outcome))];
   if (alarms.some((kind) => kind.endsWith("wraparound"))) return [...hold, FROZEN_IN_THE_MODEL];
   if (!staysWritable(current.outcome)) return [...describeStop(study, goal), ...hold];
@@ -116,8 +116,8 @@ function describeGains(before: Outcome, after: Outcome): string[] {
 }
 
 const describeRegrowth = (before: Outcome, rebuilt: Outcome) =>
-  `A rebuild would not last, so none is advised: these writes take table and indexes back to ` +
-  `${formatBytes(peakBytes(rebuilt))}, against ${formatBytes(peakBytes(before))} without it.`;
+  `A rebuild would not last under these writes: table and indexes peak at ${formatBytes(peakBytes(rebuilt))} ` +
+  `with it, and at ${formatBytes(peakBytes(before))} without.`;
 
 /** @param isTold the evidence has named the holder already */
 function describeHold({ holder, longestTransactionSeconds }: TableProfile, { eager, released }: Held, isTold: boolean) {

@@ -16,6 +16,8 @@ export interface Brief {
   readonly wastedBytes: number;
   /** Writes are about to stop, and lesser matters can wait. */
   readonly isUrgent: boolean;
+  /** The holder is there now, and nothing can be gained or measured until it goes. */
+  readonly isHeld: boolean;
 }
 
 export interface Study {
@@ -25,21 +27,21 @@ export interface Study {
   readonly aims: readonly string[];
   readonly held?: Held;
   readonly indexed?: Indexed;
-  /** The run with the evidence's rewrite or REINDEX, if the space that it gave back was soon taken again. */
+  /** The run with the evidence's rewrite or REINDEX, if it ends up hardly smaller than the one without. */
   readonly regrown?: Trial;
 }
 
-const NO_BRIEF: Brief = { change: UNCHANGED, wastedBytes: 0, isUrgent: false };
+const NO_BRIEF: Brief = { change: UNCHANGED, wastedBytes: 0, isUrgent: false, isHeld: false };
 /** A rebuild must keep this share of the waste away to be worth its while. */
 const LASTING_SHARE = 1 / 3;
 
 export async function search(profile: TableProfile, goal: Goal, run: Simulate, brief = NO_BRIEF): Promise<Study> {
   const simulate = remembering(run);
-  const start = reach(profile, brief.change);
-  const withoutIndex: Variant[] = suspectsIndex(profile) && !brief.isUrgent ? [{ settings: {}, without: "index" }] : [];
+  const start = brief.isHeld ? UNCHANGED : reach(profile, brief.change);
+  const withoutIndex: Variant[] = suspectsIndex(profile) && !brief.isUrgent && !brief.isHeld ? [{ settings: {}, without: "index" }] : [];
   const [current, dropped] = await simulate([UNCHANGED, ...(withoutIndex.length > 0 ? withoutIndex : [start])]);
   const held = await examineHold(profile, current, goal, simulate);
-  if (held?.isWholeCause) return { current, best: current, aims: [], held };
+  if (brief.isHeld || held?.isWholeCause) return { current, best: current, aims: [], held };
   const isUrgent = brief.isUrgent || !staysWritable(current.outcome);
   const indexed = dropped.without && !isUrgent ? examineIndex(profile, current, dropped, goal) : undefined;
 
@@ -59,6 +61,8 @@ export async function search(profile: TableProfile, goal: Goal, run: Simulate, b
   const savedBytes = peakBytes(current.outcome) - peakBytes(best.outcome);
   const isInVain = brief.wastedBytes > 0 && savedBytes < LASTING_SHARE * brief.wastedBytes;
   if (!isInVain || "fillfactor" in best.settings) return study;
+  // A REINDEX blocks nothing and can be repeated, so only a rewrite is withdrawn.
+  if (!best.rewrite) return { ...study, regrown: best };
   const [unrebuilt] = await simulate([combine(UNCHANGED, { settings: best.settings, vacuum: best.vacuum })]);
   return { ...study, best: unrebuilt, regrown: best };
 }

@@ -1,5 +1,4 @@
 /** The evidence's remedies and the search's changes as one script, in the order in which it must run. */
-import { isDeepStrictEqual } from "node:util";
 import { serverSettingsIn, statementsFor } from "../alter.js";
 import { type Finding, isAlarm, type Remedy } from "../evidence/finding.js";
 import type { TableProfile } from "../profile.js";
@@ -22,7 +21,7 @@ interface Prescription extends Remedy {
 
 /** A notice asks for nothing. The twin can do nothing to another partition than the one it stands for. */
 function prescriptions({ table }: TableProfile, findings: readonly Finding[]): Prescription[] {
-  const isOurs = ({ partition }: Finding) => !partition || isDeepStrictEqual({ ...partition }, { ...table });
+  const isOurs = ({ partition }: Finding) => !partition || quoteTableName(partition) === quoteTableName(table);
   return findings
     .filter(isAlarm)
     .flatMap((finding) =>
@@ -45,6 +44,7 @@ export function briefFrom(profile: TableProfile, findings: readonly Finding[]): 
     change: all.map(changeIn).reduce(combine, UNCHANGED),
     wastedBytes: [...bloated].reduce((sum, { wastedBytes = 0 }) => sum + wastedBytes, 0),
     isUrgent: findings.some(({ severity }) => severity === "critical"),
+    isHeld: all.some((each) => isOnHold(each) && each.destructive),
   };
 }
 
@@ -54,7 +54,8 @@ export function briefFrom(profile: TableProfile, findings: readonly Finding[]): 
  */
 export function planSteps(profile: TableProfile, findings: readonly Finding[], study: Study, goal: Goal): Step[] {
   const simulated = study.best !== study.current;
-  const change = simulated || study.regrown ? study.best : briefFrom(profile, findings).change;
+  const brief = briefFrom(profile, findings);
+  const change = simulated ? study.best : brief.change;
   const asked = prescriptions(profile, findings);
   const needsTimeout = study.held && !profile.holder?.forGood && !asked.some((each) => isOnHold(each) && each.sql);
   const all = asked.filter((each) => !(needsTimeout && isOnHold(each)));
@@ -63,14 +64,15 @@ export function planSteps(profile: TableProfile, findings: readonly Finding[], s
     ...remedy,
     simulated: simulated && own !== undefined,
   });
-  const rebuilding = later.filter((each) => (change.rewrite ? each.change?.rewrite : change.reindex && rebuilds(each)));
-  const rebuilt = change.rewrite && rebuilding.length === 0 ? [rewriteStep(profile, study)] : rebuilding.map(stepOf);
-  const mustWait = !simulated && all.some((each) => isOnHold(each) && each.destructive);
+  const rewrites = later.filter((each) => each.change?.rewrite).map(stepOf);
+  const own = change.rewrite ? [rewriteStep(profile, study)] : later.filter(rebuilds).map(stepOf);
+  const condition = brief.isHeld ? ONCE_FREE : study.regrown?.rewrite ? IF_SHORT_OF_SPACE : undefined;
+  const rebuilt = (rewrites.length > 0 ? rewrites : own).map((step) => (condition ? onlyIf(condition, step) : step));
   const steps = [
     ...(needsTimeout ? holdRemedies(profile, goal).map(unsimulated) : []),
     ...all.filter(isUrgent).map(stepOf),
     ...settingsStep(profile, change, all, study.aims).map((remedy) => ({ ...remedy, simulated })),
-    ...(mustWait ? rebuilt.map(afterRelease) : rebuilt),
+    ...rebuilt,
     ...later.filter((each) => !rebuilds(each) && !each.change?.settings).map(stepOf),
     ...(study.indexed ? indexRemedies(profile).map(unsimulated) : []),
   ];
@@ -84,10 +86,14 @@ const isUrgent = (each: Prescription) =>
 const unsimulated = (remedy: Remedy): Step => ({ ...remedy, simulated: false });
 
 /** While the holder stays, a rewrite would take its lock only to copy the dead tuples, and a REINDEX would wait for it. */
-const afterRelease = (step: Step): Step => ({
+const ONCE_FREE = "Only when the horizon is free";
+const IF_SHORT_OF_SPACE = "Only if you need the space now";
+
+const onlyIf = (condition: string, step: Step): Step => ({
   ...step,
-  action: `Only when the horizon is free: ${step.action.replace(/^./, (first) => first.toLowerCase())}`,
+  action: `${condition}: ${step.action.replace(/^./, (first) => first.toLowerCase())}`,
   destructive: true,
+  simulated: false,
 });
 
 function settingsStep(
