@@ -38,7 +38,8 @@ const LASTING_SHARE = 1 / 3;
 export async function search(profile: TableProfile, goal: Goal, run: Simulate, brief = NO_BRIEF): Promise<Study> {
   const simulate = remembering(run);
   const start = brief.isHeld ? UNCHANGED : reach(profile, brief.change);
-  const withoutIndex: Variant[] = suspectsIndex(profile) && !brief.isUrgent && !brief.isHeld ? [{ settings: {}, without: "index" }] : [];
+  const withoutIndex: Variant[] =
+    suspectsIndex(profile) && !brief.isUrgent && !brief.isHeld ? [{ settings: {}, without: "index" }] : [];
   const [current, dropped] = await simulate([UNCHANGED, ...(withoutIndex.length > 0 ? withoutIndex : [start])]);
   const held = await examineHold(profile, current, goal, simulate);
   if (brief.isHeld || held?.isWholeCause) return { current, best: current, aims: [], held };

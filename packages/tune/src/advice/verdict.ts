@@ -96,7 +96,10 @@ const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
     if (bloat.length === 0 || (study.regrown && study.indexed?.isMainCause)) return undefined;
     const bytes = formatBytes(bloat.reduce((sum, { wastedBytes = 0 }) => sum + wastedBytes, 0));
     const cure = bloat.every(({ kind }) => kind === "index-bloat") ? "a REINDEX" : "a rewrite";
-    return { kind: "bloated", summary: `It is bloated: about ${bytes} that only ${cure} gives back${study.regrown ? ", and not for long" : ""}.` };
+    return {
+      kind: "bloated",
+      summary: `It is bloated: about ${bytes} that only ${cure} gives back${study.regrown ? ", and not for long" : ""}.`,
+    };
   },
   ({ backtest }) => {
     if (!backtest || backtest.agrees) return undefined;
