@@ -14,16 +14,16 @@ import { counted } from "./words.js";
 
 type Note = (assumption: string) => void;
 
-/** As `buildScenario`, with the table of the `--schema` file if there is one. */
+/** With the table of the `--schema` file, if there is one. */
 export async function describeTable(
   checked: CheckedOptions,
   history: History | undefined,
   note: Note,
-): Promise<Scenario> {
-  if (checked.schemaFile === undefined) return buildScenario(checked, history, note);
+): Promise<TableProfile> {
+  if (checked.schemaFile === undefined) return buildProfile(checked, history, note);
   const { readSchemaFile } = await import("./model/schema-file.js");
   const table = history?.facts.table ?? checked.table;
-  return buildScenario(checked, history, note, await readSchemaFile(checked.schemaFile, table, history?.shape, note));
+  return buildProfile(checked, history, note, await readSchemaFile(checked.schemaFile, table, history?.shape, note));
 }
 
 /** The file's storage parameters count only where no server has told its own. */
@@ -66,14 +66,16 @@ function buildProfile(
   return history ? { ...profile, start: presentState(history, profile, note) } : profile;
 }
 
-export function buildScenario(
+export const buildScenario = (checked: CheckedOptions, history: History | undefined, note: Note): Scenario =>
+  planScenario(buildProfile(checked, history, note), checked, history, note);
+
+export function planScenario(
+  profile: TableProfile,
   checked: CheckedOptions,
   history: History | undefined,
   note: Note,
-  declared?: Declared,
 ): Scenario {
   const { given, machine, scale, durationSeconds } = checked;
-  const profile = buildProfile(checked, history, note, declared);
   const phases = (history?.phases ?? [{ ...profile, seconds: 0 }]).map((phase) => ({
     seconds: phase.seconds || 1,
     ...ratesFrom((name) => given[name] ?? phase[name]),

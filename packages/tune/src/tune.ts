@@ -16,7 +16,7 @@ import { simulate } from "./model/simulate.js";
 import { buildWorkload } from "./model/workload.js";
 import { checkOptions, type TuneOptions } from "./options.js";
 import type { Point, TuneResult } from "./result.js";
-import { describeTable } from "./scenario.js";
+import { describeTable, planScenario } from "./scenario.js";
 import { amount, percent } from "./words.js";
 
 /** Advises on the vacuuming of one PostgreSQL table. Throws an InputError for bad input. */
@@ -27,13 +27,14 @@ export async function tune(options: TuneOptions): Promise<TuneResult> {
   const note = (assumption: string) => void notes.push(assumption);
   const history = await gatherTable({ ...options, ...checked }, note);
   const stated = await describeTable(checked, history, note);
-  const { findings, unknowns } = weighEvidence(stated.profile, history);
+  const { findings, unknowns } = weighEvidence(stated, history);
 
   const { signal, onProgress } = options;
-  const { scenario = stated, report } =
-    (history && (await backtest(stated, history, { given: checked.given, signal, onProgress }))) ?? {};
+  const { profile = stated, report } =
+    (history && (await backtest(stated, history, { ...checked, signal, onProgress }))) ?? {};
 
-  const { profile, plan } = scenario;
+  const scenario = planScenario(profile, checked, history, note);
+  const { plan } = scenario;
   const goal = goalFor(scenario, checked.deadTupleGoal);
   const runs = new Runs(scenario, options);
   const study =

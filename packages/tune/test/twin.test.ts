@@ -7,13 +7,16 @@ import { measureOutcome } from "../src/model/outcome.js";
 import { indexesThatCostHot } from "../src/model/updates.js";
 import { buildWorkload } from "../src/model/workload.js";
 import { checkOptions } from "../src/options.js";
-import { describeTable } from "../src/scenario.js";
+import { describeTable, planScenario } from "../src/scenario.js";
 
 const MB = 2 ** 20;
 
 async function scenarioOf(options, schema?) {
   const schemaFile = schema && join(scratchFolder({ "schema.sql": schema }), "schema.sql");
-  return describeTable(checkOptions({ duration: "10min", ...options, schemaFile }), undefined, () => {});
+  const checked = checkOptions({ duration: "10min", ...options, schemaFile });
+  return describeTable(checked, undefined, () => {}).then((profile) =>
+    planScenario(profile, checked, undefined, () => {}),
+  );
 }
 
 const withProfile = (scenario, more) => ({ ...scenario, profile: { ...scenario.profile, ...more } });

@@ -15,28 +15,29 @@ import { type Clues, type Guess, isWidthKnown, replayOf, spansOf, withGuess } fr
 import type { BacktestReport } from "./result.js";
 import { seriesOf } from "./series.js";
 
-export interface Backtest {
-  /** The one that was given, with what was fitted in its profile. */
-  readonly scenario: Scenario;
+interface Backtest {
+  /** The one that was given, with what was fitted. */
+  readonly profile: TableProfile;
   readonly report: BacktestReport;
 }
 
-export interface BacktestOptions {
+interface BacktestOptions {
   /** What the user stated, which is not fitted. */
   readonly given: Partial<TableProfile>;
+  readonly machine: Scenario["machine"];
   readonly signal?: AbortSignal;
   readonly onProgress?: (step: string) => void;
 }
 
-export async function backtest(scenario: Scenario, history: History, options: BacktestOptions): Promise<Backtest> {
-  const { given, signal, onProgress } = options;
-  const excerpt = chooseExcerpt(scenario.profile, history);
+export async function backtest(stated: TableProfile, history: History, options: BacktestOptions): Promise<Backtest> {
+  const { given, machine, signal, onProgress } = options;
+  const excerpt = chooseExcerpt(stated, history);
   const clues = { excerpt, given, holds: spansOf(history.holds, excerpt) };
   let round = 0;
   const { best, runs } = await fit(clues, async (guesses) => {
     onProgress?.(round === 0 ? "replaying the history" : `fitting the model to the history, round ${round}`);
     round++;
-    const replays = guesses.map((guess) => replayOf(clues, guess, scenario.machine));
+    const replays = guesses.map((guess) => replayOf(clues, guess, machine));
     const simulated = await simulate(replays, signal);
     return simulated.map(({ course }, at) => ({ guess: guesses[at], course, comparison: compare(excerpt, course) }));
   });
@@ -55,7 +56,7 @@ export async function backtest(scenario: Scenario, history: History, options: Ba
     runs,
     ...seriesOf(excerpt, best.course),
   };
-  return { scenario: { ...scenario, profile: fittedProfile(scenario.profile, best.guess, clues) }, report };
+  return { profile: fittedProfile(stated, best.guess, clues), report };
 }
 
 /** What was fitted of the state in which the history began holds for its end only where nothing better is known. */

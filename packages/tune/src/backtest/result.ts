@@ -1,4 +1,4 @@
-/** What a back-test comes to. All but the scenario goes into `tune --format json`. */
+/** What a back-test comes to, as `tune --format json` prints it. */
 
 export type FigureName = "deadTuples" | "meanDeadTuples" | "hotShare" | "vacuums" | "growth";
 
