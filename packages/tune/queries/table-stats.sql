@@ -76,10 +76,11 @@ with run as materialized (
            'holders', (select jsonb_agg(jsonb_build_object('kind', kind, 'name', name, 'xidAge', xid_age, 'seconds', seconds, 'pid', pid,
                          'state', state, 'database', database, 'reach', reach) order by xid_age desc, place)
                          from ranked where place <= 3 or among_owners <= 3 or kind <> 'session' and place <= 50),
+           -- A connection limit of -2 marks a half-dropped database, which holds nothing back.
            'oldestXid', (select jsonb_build_object('database', datname, 'age', age(datfrozenxid))
-                           from pg_database order by age(datfrozenxid) desc limit 1),
+                           from pg_database where datconnlimit <> -2 order by age(datfrozenxid) desc limit 1),
            'oldestMultixact', (select jsonb_build_object('database', datname, 'age', mxid_age(datminmxid))
-                                 from pg_database order by mxid_age(datminmxid) desc limit 1),
+                                 from pg_database where datconnlimit <> -2 order by mxid_age(datminmxid) desc limit 1),
            'checkpoint', case when has_function_privilege('pg_control_checkpoint()', 'execute') then
               (select jsonb_build_object('multixact', next_multixact_id::text::bigint, 'member', next_multi_offset::text::numeric)
                  from pg_control_checkpoint()) end)) as facts
@@ -133,7 +134,8 @@ with run as materialized (
 select round(extract(epoch from now())::numeric, 3) as collected_at, t.schemaname, t.relname,
        n_live_tup, n_dead_tup, n_tup_ins, n_tup_upd, n_tup_hot_upd, newer ->> 'n_tup_newpage_upd' as n_tup_newpage_upd, n_tup_del,
        n_ins_since_vacuum, autovacuum_count, t.reltuples::bigint, t.relpages,
-       age(t.relfrozenxid) as frozenxid_age, mxid_age(t.relminmxid) as minmxid_age, next_xid, sizes.indexes, columns.row_width,
+       age(nullif(t.relfrozenxid, '0')) as frozenxid_age, mxid_age(nullif(t.relminmxid, '0')) as minmxid_age,
+       next_xid, sizes.indexes, columns.row_width,
        oldest.kind as holder_kind, oldest.name as holder_name, oldest.xid_age as holder_xid_age, oldest.seconds as holder_seconds,
        array_to_string(t.reloptions, ' ') as table_options,
        case when is_first or is_described then server.settings end as server_settings,

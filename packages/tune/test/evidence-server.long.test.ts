@@ -64,11 +64,13 @@ describePostgres("the evidence on a server", () => {
 
   it("does not take a role's or a connection's settings for the server's", async () => {
     const { history, unknowns } = await study(`${monitor}?options=-c%20maintenance_work_mem%3D3MB`, "roomy");
-    expect(history.server.hiddenSettings.toSorted()).toEqual(["maintenance_work_mem", "vacuum_cost_limit"]);
+    expect(history.server.hiddenSettings).toEqual(["vacuum_cost_limit"]);
+    expect(Object.keys(history.facts.settings)).not.toContain("maintenance_work_mem");
     expect(Object.keys(history.facts.settings)).not.toContain("vacuum_cost_limit");
     expect(unknowns).toContainEqual(expect.stringContaining("sets its own"));
-    const seen = await study(`${urlOf()}?options=-c%20maintenance_work_mem%3D3MB`, "roomy");
-    expect(seen.history.facts.settings.maintenance_work_mem).toBe(65_536);
+    await admin.query(`alter role ${name} superuser`);
+    const seen = await study(monitor, "roomy").finally(() => admin.query(`alter role ${name} nosuperuser`));
+    expect(seen.history.facts.settings.vacuum_cost_limit).toBe(200);
     expect(seen.findings).toEqual([]);
   });
 

@@ -37,6 +37,7 @@ describe("a healthy table raises no alarm", () => {
       "at rest": CURRENT,
       "between vacuums": { ...CURRENT, ...CYCLING, relallvisible: 100, table_bytes: 20_000 * 8192 },
       empty: { ...RELEASED, n_live_tup: 0, n_tup_ins: 0, reltuples: -1, relpages: 0, row_width: "" },
+      "partitioned, in a plain file": { ...PLAIN, n_tup_ins: 0, frozenxid_age: 2 ** 31 - 1, minmxid_age: 2 ** 31 - 1 },
       "just loaded": { ...CURRENT, reltuples: -1, relpages: 0, relallvisible: 0, n_ins_since_vacuum: 1e6 },
       "being loaded": { ...CURRENT, table_bytes: 900 * MIB, index_sizes: "7=30000" },
       "small and vacuumed every minute": {
@@ -159,14 +160,15 @@ describe("a held horizon", () => {
     expect(await kindsOf({ ...columns, autovacuum_count: (at) => at })).toEqual(["held-horizon"]),
   );
 
-  it("is reported after it has ended", async () => {
+  it("is reported after it has ended, and what it left is not blamed on vacuum", async () => {
     const during = (cell) => (at) => (at < 8 ? cell(at) : "");
     const { holder_xid_age, holder_seconds } = held("", "", 0);
-    const [finding] = await alarmsOf({
-      ...{ ...RELEASED, n_tup_upd: (at) => 90_000 * at, n_dead_tup: (at) => (at < 8 ? 90_000 * at : 0) },
+    const [finding, ...rest] = await alarmsOf({
+      ...{ ...RELEASED, n_tup_upd: (at) => 90_000 * at, n_dead_tup: (at) => 90_000 * at },
       ...{ holder_kind: during(() => "session"), holder_name: during(() => "5 (pg_dump)") },
       ...{ holder_xid_age: during(holder_xid_age), holder_seconds: during(holder_seconds) },
     });
+    expect(rest).toEqual([]);
     expect(finding.summary).toBe(
       "A held horizon: session 5 (pg_dump) held it for 7 minutes, and dead tuples reached 630,000.",
     );

@@ -114,6 +114,8 @@ describe("counters", () => {
   it.each([
     ["they fall in 3 of 6 intervals", [1200, 90, 1300, 400, 2000, 10, 700], undefined],
     ["they fall in 1 of 2 intervals, by less than a reset would", [1200, 1180, 1210], undefined],
+    ["they fall in 3 of 39 intervals", [0, 900, 0, 700, 0, 800, ...Array(34).fill(0)], undefined],
+    ["they fall in 3 of 39 intervals, by less", Array.from({ length: 40 }, (_, at) => 1000 + (at % 10)), undefined],
     ["dead tuples grow far faster than they do in 3 of 3", [1200, 1200, 1200, 1200], (at) => 300 * at],
   ])("are per step when %s", (sign, updates, dead) => {
     expect(() => samplesOf(counted(updates, dead))).toThrow(`per step, not cumulative, since ${sign}`);

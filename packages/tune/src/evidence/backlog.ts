@@ -37,6 +37,13 @@ function longestVacuumSeconds({ rows, costLimit, costDelayMs }: Subject, { pages
   );
 }
 
+/** What gathered behind a hold that has ended is not vacuum's fault. */
+const lastLongHold = ({ history, last, naptimeSeconds }: Subject) =>
+  history?.holds.findLast(
+    ({ startSeconds, stopSeconds }) =>
+      stopSeconds !== last?.timeSeconds && stopSeconds - startSeconds > LATE_NAPTIMES * naptimeSeconds,
+  );
+
 function checkWait(subject: Subject, overdue: readonly StatsSample[], last: StatsSample): Finding | undefined {
   const { server, naptimeSeconds } = subject;
   const waiting = lastWhile(
@@ -51,16 +58,14 @@ function checkWait(subject: Subject, overdue: readonly StatsSample[], last: Stat
 
 /** Each vacuum gets there in the end, but so late that dead tuples are far too many for much of the time. */
 function checkPeaks(subject: Subject): Finding[] {
-  const { samples, last, trigger, naptimeSeconds, history } = subject;
+  const { samples, last, trigger, naptimeSeconds } = subject;
   const limit = farOver(subject);
   const isHigh = ({ deadTuples }: StatsSample) => deadTuples > limit;
   const highSeconds = samples
     .slice(1)
     .reduce((sum, to, at) => sum + (isHigh(to) && isHigh(samples[at]) ? secondsOf([samples[at], to]) : 0), 0);
-  const heldSeconds =
-    history?.holds.reduce((most, hold) => Math.max(most, hold.stopSeconds - hold.startSeconds), 0) ?? 0;
   const isCommon = highSeconds >= Math.max(secondsOf(samples) / 4, LATE_NAPTIMES * naptimeSeconds);
-  if (!isCommon || last?.tableOptions === undefined || heldSeconds > LATE_NAPTIMES * naptimeSeconds) return [];
+  if (!isCommon || last?.tableOptions === undefined || lastLongHold(subject)) return [];
   const peak = peakOf(samples, ({ deadTuples }) => deadTuples);
   const summary = `Vacuum cannot keep up: dead tuples reached ${amount(peak)}, where ${amount(trigger)} should start one.`;
   const details = [`They were above ${amount(limit)} for ${span(highSeconds)} of ${span(secondsOf(samples))}.`];
@@ -70,7 +75,11 @@ function checkPeaks(subject: Subject): Finding[] {
 export function checkBacklog(subject: Subject): Finding[] {
   const { samples, last, trigger, naptimeSeconds, lingeringPerSecond } = subject;
   if (!last || subject.isOffForServer || subject.isOffForTable) return [];
-  const overdue = lastWhile(samples, ({ deadTuples }) => deadTuples > trigger);
+  const freedSeconds = lastLongHold(subject)?.stopSeconds ?? Number.NEGATIVE_INFINITY;
+  const overdue = lastWhile(
+    samples,
+    ({ deadTuples, timeSeconds }) => deadTuples > trigger && timeSeconds > freedSeconds,
+  );
   const wait = checkWait(subject, overdue, last);
   if (wait) return [wait];
   // Where the source does not show the trigger, a vacuum that cleared as many before does.
@@ -88,7 +97,8 @@ export function checkBacklog(subject: Subject): Finding[] {
   const isLate = isFarOver && lag.seconds >= (peak > 5 * trigger ? 1 : LATE_NAPTIMES) * naptimeSeconds;
   const isNeglected = lag.seconds >= Math.max(600, 10 * naptimeSeconds) + 3 * longestVacuumSeconds(subject, last);
   const isSlow =
-    lag.runSeconds > 10 * naptimeSeconds && (lingeringPerSecond * lag.runSeconds > 2 * trigger || isThrottled(subject));
+    lag.runSeconds > 10 * naptimeSeconds &&
+    Math.max(lingeringPerSecond * lag.runSeconds, isThrottled(subject) ? last.deadTuples : 0) > 2 * trigger;
   if (isLate || isSlow || (isNeglected && last.deadTuples > 1.1 * trigger))
     return [describeBacklog(subject, last, lag)];
   const peaks = checkPeaks(subject);

@@ -7,6 +7,8 @@ import type { StatsSample } from "./sample.js";
 const COUNTERS = ["inserts", "updates", "deletes"] as const;
 const MAX_XID_AGE = 2 ** 31;
 const RESETS_MAX_SHARE = 0.25;
+/** So many odd falls are no accident, however long the file. */
+const MANY_FALLS = 3;
 
 /** What is above these, on average, is far likelier a misread file than a real table. */
 const CEILINGS: readonly (readonly [figure: keyof TableFigures, most: number, unit: string, flag: string])[] = [
@@ -50,13 +52,16 @@ function findSignOfSteps(intervals: readonly Interval[]): string | undefined {
   const hasFallen = ({ from, to }: Interval) => COUNTERS.some((counter) => to[counter] < from[counter]);
   const growth = ({ from, to }: Interval) => writes(to) - writes(from);
   const falls = intervals.filter(hasFallen);
-  if (falls.length > Math.max(1, RESETS_MAX_SHARE * intervals.length)) return `they fall ${share(falls)}`;
+  const rises = intervals.filter((interval) => !hasFallen(interval) && growth(interval) > 0);
+  // A table that is idle for most of the file has few intervals that say anything.
+  const telling = falls.length >= MANY_FALLS ? falls.length + rises.length : intervals.length;
+  if (falls.length > Math.max(1, RESETS_MAX_SHARE * telling)) return `they fall ${share(falls)}`;
 
   // After a reset, the counters hold one interval's writes at most.
   const mostGrowth = intervals.reduce((most, interval) => Math.max(most, growth(interval)), 0);
   const slight = falls.filter(({ from, to }) => writes(to) > Math.max(writes(from) / 2, 10 * mostGrowth));
-  const rises = intervals.filter((interval) => growth(interval) > 0);
-  if (slight.length > RESETS_MAX_SHARE * rises.length) return `they fall ${share(slight)}, by less than a reset would`;
+  if (slight.length >= MANY_FALLS || slight.length > RESETS_MAX_SHARE * rises.length)
+    return `they fall ${share(slight)}, by less than a reset would`;
 
   // A write leaves one dead tuple at most, though ANALYZE's estimate makes their number jump now and then.
   const unexplained = intervals.filter(({ from, to }) => {

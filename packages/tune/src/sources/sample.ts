@@ -111,6 +111,8 @@ export const vacuumsOf = ({ autovacuums, manualVacuums = 0 }: StatsSample): numb
 export const readPairs = (text = ""): Map<string, string> =>
   new Map([...text.matchAll(/([\w.]+)=(\S+)/g)].map(([, name, value]) => [name, value]));
 
+const NO_AGE = 2 ** 31 - 1;
+
 export type SampleReader = (cells: readonly string[], timeSeconds: number, place: Place) => StatsSample;
 
 export function sampleReader(headings: readonly string[], headerPlace: Place): SampleReader {
@@ -130,6 +132,8 @@ export function sampleReader(headings: readonly string[], headerPlace: Place): S
       else if (field in REQUIRED_COLUMNS || !/^(|null|\\N)$/i.test(cell))
         sample[field] = parseCount(cell, headings[at], place);
     }
+    // A partitioned table counts no writes and has no age, for which age() gives its highest number.
+    if (sample.inserts === 0 && sample.frozenXidAge === NO_AGE) sample.frozenXidAge = sample.minMxidAge = undefined;
     return sample as StatsSample;
   };
 }

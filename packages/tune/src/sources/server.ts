@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "@mvcc-lab/lab/toolkit";
-import { PostgresConnection } from "@mvcc-lab/servers";
+import { Address, POSTGRES, PostgresConnection } from "@mvcc-lab/servers";
 import { quoteTableName, type TableName } from "../table-name.js";
 import { completeRounds, readRounds } from "./rounds.js";
 import { collectingQuery, type StatsSample, sampleReader } from "./sample.js";
@@ -16,6 +16,7 @@ const FIND_TABLES = `
 /** None of these is a setting that the query reports. */
 const SESSION = "set default_transaction_read_only = on; set statement_timeout = '60s'; set jit = off";
 const CHOOSE = "select set_config('mvcc_lab.tables', $1, false), set_config('mvcc_lab.changes_only', $2, false)";
+const OWN_SETTING = /(?<=^|\s)(-c\s*|--)(vacuum[_-][\w-]+|maintenance[_-]work[_-]mem)=(\\.|\S)*/gi;
 const ATTEMPTS = 3;
 
 type Round = ReadonlyMap<string, StatsSample>;
@@ -36,7 +37,7 @@ export async function sampleTables(
   intervalSeconds: number,
   signal?: AbortSignal,
 ): Promise<Sampled> {
-  const server = await PostgresConnection.open(url);
+  const server = await PostgresConnection.open(withoutOwnSettings(new Address(POSTGRES, url)));
   try {
     await server.query(SESSION);
     const [{ standby }] = await server.query("select pg_is_in_recovery() as standby");
@@ -53,6 +54,14 @@ export async function sampleTables(
   } finally {
     await server.close();
   }
+}
+
+/** Such an option in the URL or in PGOPTIONS would hide the server's value, and the session has no use for it. */
+function withoutOwnSettings(address: Address): Address {
+  const options = address.startup.options || process.env.PGOPTIONS || "";
+  const kept = options.replace(OWN_SETTING, " ");
+  if (kept !== options) address.startup.options = kept;
+  return address;
 }
 
 function pairUp(first: Round, second: Round, origin: string): SampledTable[] {
