@@ -125,7 +125,6 @@ export class BufferPool {
   /** Cuts the file here and on the disk. The pages cut off must not be used again. */
   truncate(file: PagedFile, pageCount: number): void {
     this.machine.disk.truncate(file.id, pageCount);
-    file.views.splice(pageCount);
     for (const page of file.pages.splice(pageCount)) {
       page.dirty = false;
       this.dirtyPages.delete(page);
@@ -147,7 +146,6 @@ export class BufferPool {
   private allocate(file: PagedFile): Page {
     const page = new Page(file, file.pageCount, this.slabs.allocate());
     file.pages.push(page);
-    file.views.push(page.view);
     return page;
   }
 

@@ -20,18 +20,6 @@ export function prefetch(view: DataView, from: number, to: number): void {
   sink[0] = seen;
 }
 
-/** `prefetch` for a row: its start, middle and end, which is all of a short one. */
-export function prefetchRow(view: DataView, at: number, length: number): void {
-  sink[0] = view.getUint8(at) | view.getUint8(at + (length >> 1)) | view.getUint8(at + length - 1);
-}
-
-const { copyWithin } = Uint8Array.prototype;
-
-/** The ranges may overlap. V8 would look the method up anew at each call on a Buffer. */
-export function moveBytes(bytes: Uint8Array, from: number, to: number, length: number): void {
-  copyWithin.call(bytes, to, from, from + length);
-}
-
 /** What a Buffer's `toString` and `write` call for UTF-8, once they have spent as long again on their arguments. */
 const { utf8Slice, utf8Write } = Buffer.prototype as {
   utf8Slice(this: Buffer, from: number, to: number): string;

@@ -29,8 +29,6 @@ export class Page {
 export class PagedFile {
   /** Index this directly only to inspect: `BufferPool.read` is what counts the access. */
   readonly pages: Page[] = [];
-  /** Each page's view again, so that a prefetch of its bytes need not wait for the page object. */
-  readonly views: DataView[] = [];
 
   constructor(readonly id: number) {}
 

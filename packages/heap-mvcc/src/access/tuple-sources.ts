@@ -2,12 +2,13 @@
 import { type KeyRange, type Page, shortcuts } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapIndex, HeapTable } from "../catalog/relations.js";
-import { ALL_DEAD, chainStart, findVisible, isKeptForOthers, prefetchChain } from "../heap/hot-chain.js";
+import { ALL_DEAD, chainStart, findVisible, isKeptForOthers } from "../heap/hot-chain.js";
 import { pruneIfWorthwhile } from "../heap/prune.js";
 import { markAfterRead } from "../heap/vacuum-page.js";
 import { IndexScan } from "../indexes/index-scan.js";
 import { makeTid, NO_TID, PAGE_BYTES, scratchPage, type Tid, tidBlock, tidSlot } from "../page/bytes.js";
 import { MAX_TUPLES_PER_PAGE, tupleAt } from "../page/heap-page.js";
+import { prefetchChain } from "../page/prefetch-chain.js";
 import { PD_ALL_VISIBLE, pageFlags, slotCount } from "../page/slotted-page.js";
 import { pageTarget, WHOLE_RELATION } from "../ssi/predicate-locks.js";
 import type { BufferRing } from "../storage/buffer-ring.js";
@@ -171,8 +172,8 @@ export class IndexSource implements TupleSource {
     const { backend, table, pin } = this;
     if (this.isIndexOnly) backend.counters.heapFetches++;
     if (pin.page === NOWHERE || pin.page.number !== tidBlock(tid)) {
-      if (this.isForWrite && this.fetches === 1) prefetchChain(table.file.main.views[tidBlock(tid)], tidSlot(tid));
       const page = table.file.read(tidBlock(tid));
+      if (this.isForWrite && this.fetches === 1) prefetchChain(page.view, tidSlot(tid));
       if (pruneIfWorthwhile(backend, table, page) && !this.isForWrite) markAfterRead(backend, table.file, page);
       pin.moveTo(page);
     }

@@ -1,72 +1,26 @@
-import {
-  type BufferPool,
-  interpolate,
-  NO_GUESS,
-  type Page,
-  type PagedFile,
-  prefetch,
-  prefetchRow,
-} from "@mvcc-lab/core";
+import { type BufferPool, NO_GUESS, nextProbe, type Page, type PagedFile } from "@mvcc-lab/core";
 import { PAGE_BYTES, scratchPage, type Tid } from "../page/bytes.js";
-import { isNewPage, itemAt, LINE_POINTER_BYTES, linePointerAt, lower, slotCount, upper } from "../page/slotted-page.js";
+import { isNewPage, itemAt, slotCount } from "../page/slotted-page.js";
 import type { FullXid } from "../page/xid.js";
 import { PredicateLocks } from "../ssi/predicate-locks.js";
 import { FreeSpaceMap, NO_BLOCK } from "../storage/free-space-map.js";
 import { FORKS, fileIdOf } from "../wal/record.js";
 import type { Wal } from "../wal/wal.js";
-import {
-  firstDataSlot,
-  HIGH_KEY,
-  isDeleted,
-  isRightmost,
-  levelOf,
-  META_DELETED_PAGES,
-  META_ROOT,
-  NO_PAGE,
-  SAFE_XID,
-} from "./btree-page.js";
+import { firstDataSlot, isDeleted, levelOf, META_DELETED_PAGES, META_ROOT, NO_PAGE, SAFE_XID } from "./btree-page.js";
 import { type IndexKeys, leadingInteger } from "./index-keys.js";
 import { downlink, heapTid, lastHeapTid, pivotColumns, pivotTid } from "./index-tuple.js";
 import { WRITE_META } from "./page-changes.js";
+import { guessSlot } from "./search-hints.js";
 
 /* In place of a heap TID: the search is for a place before, or after, all entries with the key. */
 export const BEFORE_EQUALS: Tid = -1;
 export const AFTER_EQUALS: Tid = 2 ** 48;
-
-const NEARBY_BYTES = 128;
 
 /** Zero if the TID lies within the item's posting list. */
 function compareTid(tid: Tid, view: DataView, item: number): number {
   if (tid === BEFORE_EQUALS) return -1;
   if (tid === AFTER_EQUALS) return 1;
   return tid < heapTid(view, item, 0) ? -1 : tid > lastHeapTid(view, item) ? 1 : 0;
-}
-
-/** A null in either end item makes for a poor guess, and no more. */
-function guessSlot(wanted: number, view: DataView, first: number, end: number): number {
-  if (first >= end) return NO_GUESS;
-  const last = isRightmost(view) ? end - 1 : end;
-  const highest = leadingInteger(view, itemAt(view, last === end ? HIGH_KEY : last));
-  return interpolate(wanted, leadingInteger(view, itemAt(view, first)), highest, first, last);
-}
-
-/** Items mostly lie in slot order from the page's end, so those near a guess need not wait for their line pointers. */
-function prefetchItems(view: DataView, guess: number): void {
-  if (guess === NO_GUESS) {
-    prefetch(view, 0, lower(view));
-    prefetch(view, upper(view), PAGE_BYTES);
-    return;
-  }
-  const item = PAGE_BYTES - (((guess * (PAGE_BYTES - upper(view))) / slotCount(view)) | 0);
-  prefetchRow(view, linePointerAt(guess), LINE_POINTER_BYTES);
-  prefetch(view, Math.max(0, item - NEARBY_BYTES), Math.min(PAGE_BYTES, item + NEARBY_BYTES));
-}
-
-/** An update looks its key up to find the row, to check that it is unique, and to insert it. */
-class RecentSearch {
-  view: DataView | undefined = undefined;
-  wanted = 0;
-  slot = 0;
 }
 
 /** A place in the tree's order: the first `columns` of the item at the start of `page`, then a heap TID. */
@@ -118,8 +72,6 @@ export class BTree {
   readonly predicateLocks: PredicateLocks;
   /** The inner pages that the last descent passed, by level. */
   readonly path: number[] = [NO_PAGE];
-  private readonly leafSearch = new RecentSearch();
-  private readonly innerSearch = new RecentSearch();
 
   constructor(
     private readonly pool: BufferPool,
@@ -208,40 +160,19 @@ export class BTree {
     return downlink(view, itemAt(view, this.search(key, view, firstDataSlot(view) + 1, false) - 1));
   }
 
-  /**
-   * The first slot from `first` on whose item the key is not past. Each probe is likely to miss the host's cache,
-   * so where it can, the search starts from a guess and doubles its stride until it has overshot. Then it bisects.
-   */
+  /** The first slot from `first` on whose item the key is not past. */
   private search(key: SearchKey, view: DataView, first: number, isLeaf: boolean): number {
-    const hasInteger = key.columns > 0 && this.keys.startsWithInteger(key.page.view, 0);
-    const wanted = hasInteger ? leadingInteger(key.page.view, 0) : 0;
-    let low = first;
+    const { view: keyView } = key.page;
+    const hasInteger = key.columns > 0 && this.keys.startsWithInteger(keyView, 0);
+    const guess = hasInteger ? guessSlot(leadingInteger(keyView, 0), view, first) : NO_GUESS;
+    let low = first - 1;
     let high = slotCount(view) + 1;
-    const recent = isLeaf ? this.leafSearch : this.innerSearch;
-    const isRepeated = view === recent.view && wanted === recent.wanted;
-    let probe = !hasInteger ? NO_GUESS : isRepeated ? recent.slot - 1 : guessSlot(wanted, view, low, high);
-    if (isLeaf && view !== recent.view) prefetchItems(view, probe);
-    for (let stride = 1; low < high; stride <<= 1) {
-      if (probe < low || probe >= high) {
-        probe = (low + high) >> 1;
-        stride = PAGE_BYTES;
-      }
-      const item = itemAt(view, probe);
-      const isInteger = hasInteger && this.keys.startsWithInteger(view, item);
-      const found = isInteger ? leadingInteger(view, item) : wanted;
-      let isPast = wanted > found;
-      if (wanted === found) {
-        if (!isLeaf) isPast = this.isPastPivot(key, view, item);
-        else if (isInteger && key.columns === 1) isPast = compareTid(key.tid, view, item) > 0;
-        else isPast = this.compareToEntry(key, view, item) > 0;
-      }
-      if (isPast) low = probe + 1;
-      else high = probe;
-      probe += isPast ? stride : -stride;
+    while (high - low > 1) {
+      const slot = nextProbe(guess, low, high);
+      const item = itemAt(view, slot);
+      if (isLeaf ? this.compareToEntry(key, view, item) > 0 : this.isPastPivot(key, view, item)) low = slot;
+      else high = slot;
     }
-    recent.view = view;
-    recent.wanted = wanted;
-    recent.slot = low;
-    return low;
+    return high;
   }
 }

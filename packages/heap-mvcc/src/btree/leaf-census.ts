@@ -1,6 +1,5 @@
-import { prefetch } from "@mvcc-lab/core";
 import { PAGE_BYTES, readBlock, readSlot, TID_BYTES } from "../page/bytes.js";
-import { itemAt, slotCount, upper } from "../page/slotted-page.js";
+import { itemAt, slotCount } from "../page/slotted-page.js";
 import { firstDataSlot } from "./btree-page.js";
 import { tidCount, tidPosition } from "./index-tuple.js";
 
@@ -29,7 +28,6 @@ export class LeafCensus {
   marks = new Uint16Array(0);
 
   take(view: DataView, heapBlocks: number): void {
-    prefetch(view, upper(view), PAGE_BYTES);
     this.clear(heapBlocks);
     const { refs, blocks, heapSlots, starts, entries } = this;
     const last = slotCount(view);

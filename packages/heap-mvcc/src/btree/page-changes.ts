@@ -1,5 +1,5 @@
 /** The logged changes to B-tree pages. */
-import { moveBytes, type Page, prefetch } from "@mvcc-lab/core";
+import type { Page } from "@mvcc-lab/core";
 import { copyBytes, readTid, TID_BYTES, type Tid, writeBlock, writeTid } from "../page/bytes.js";
 import {
   allocateItem,
@@ -48,8 +48,7 @@ function insertItem({ bytes, view }: Page, slot: number, from: DataView, item: n
   const size = itemBytes(from, item);
   const at = upper(view) - size;
   const end = lower(view);
-  if (linePointerAt(slot) < end)
-    moveBytes(bytes, linePointerAt(slot), linePointerAt(slot + 1), end - linePointerAt(slot));
+  if (linePointerAt(slot) < end) bytes.copyWithin(linePointerAt(slot + 1), linePointerAt(slot), end);
   setLower(view, end + 4);
   setUpper(view, at);
   setLinePointer(view, slot, LP_NORMAL, at, size);
@@ -72,7 +71,6 @@ function appendPosting(view: DataView, slot: number): void {
 export function swapIntoPosting({ bytes, view }: Page, item: number, tid: Tid): Tid {
   const first = tidPosition(view, item, 0);
   const last = tidCount(view, item) - 1;
-  prefetch(view, first, first + last * TID_BYTES);
   const displaced = readTid(view, first + last * TID_BYTES);
   let place = 1;
   for (let high = last; place < high; ) {
@@ -81,7 +79,7 @@ export function swapIntoPosting({ bytes, view }: Page, item: number, tid: Tid): 
     else place = middle + 1;
   }
   const at = first + place * TID_BYTES;
-  moveBytes(bytes, at, at + TID_BYTES, (last - place) * TID_BYTES);
+  bytes.copyWithin(at + TID_BYTES, at, first + last * TID_BYTES);
   writeTid(view, at, tid);
   return displaced;
 }

@@ -1,10 +1,10 @@
 /** An index entry points at the root of a HOT chain, and stands for every version along it. */
-import { type Page, prefetch } from "@mvcc-lab/core";
+import type { Page } from "@mvcc-lab/core";
 import type { Backend } from "../backend/backend.js";
 import type { HeapTable } from "../catalog/relations.js";
 import { makeTid } from "../page/bytes.js";
-import { MAX_TUPLES_PER_PAGE, prefetchTuple, tupleAt } from "../page/heap-page.js";
-import { LP_REDIRECT, linePointer, linePointerAt, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
+import { tupleAt } from "../page/heap-page.js";
+import { LP_REDIRECT, linePointer, lpOffset, lpState, slotCount } from "../page/slotted-page.js";
 import {
   ctidSlot,
   HEAP_ONLY,
@@ -33,7 +33,6 @@ export const ALL_DEAD = -1;
 
 const BOTH_COMMITTED = XMIN_COMMITTED | XMAX_COMMITTED;
 const NO_PLAIN_DELETER = XMAX_INVALID | XMAX_LOCK_ONLY | XMAX_IS_MULTI;
-const MAX_POINTER_BYTES = linePointerAt(MAX_TUPLES_PER_PAGE + 1);
 
 /** The slot of the chain's first tuple, or zero if the root leads nowhere. */
 export function chainStart(view: DataView, root: number): number {
@@ -42,13 +41,6 @@ export function chainStart(view: DataView, root: number): number {
   if (lpState(pointer) === LP_REDIRECT) return tupleAt(view, lpOffset(pointer)) === 0 ? 0 : lpOffset(pointer);
   const tuple = tupleAt(view, root);
   return tuple === 0 || isHeapOnly(view, tuple) ? 0 : root;
-}
-
-/** Has the host fetch the line pointers and the chain's first tuple together, and not one by one as they are needed. */
-export function prefetchChain(view: DataView, root: number): void {
-  prefetch(view, 0, MAX_POINTER_BYTES);
-  const pointer = linePointer(view, root);
-  if (root <= slotCount(view)) prefetchTuple(view, lpState(pointer) === LP_REDIRECT ? lpOffset(pointer) : root);
 }
 
 /** The slot of the tuple's successor in its chain, or zero. The slot may have been reused, hence the look at xmin. */
@@ -114,10 +106,6 @@ export function findRival(backend: Backend, page: Page, root: number): number {
 export function isChainRemovable(backend: Backend, file: HeapFile, block: number, root: number): boolean {
   const page = file.main.pages[block];
   const { view } = page;
-  if (file.settled.has(block, root) && tupleAt(view, root) !== 0) {
-    backend.machine.work.versionsChecked++;
-    return false;
-  }
   for (let slot = chainStart(view, root); slot !== 0; ) {
     const tuple = tupleAt(view, slot);
     backend.machine.work.versionsChecked++;

@@ -15,55 +15,34 @@ import { heapFreeBytes, MAX_TUPLES_PER_PAGE } from "../page/heap-page.js";
 import {
   itemAt,
   LP_DEAD,
-  LP_NORMAL,
+  LP_REDIRECT,
   linePointer,
   lpOffset,
   lpState,
   PD_PAGE_FULL,
   pageFlags,
   pruneXid,
-  redirectTo,
   setPageFlag,
   setPruneXid,
   slotCount,
 } from "../page/slotted-page.js";
-import { infomask, isHeapOnly, XMAX_INVALID, XMIN_COMMITTED, xmin } from "../page/tuple-header.js";
+import { isHeapOnly, xmin } from "../page/tuple-header.js";
 import { NO_XID, precedes, type Xid } from "../page/xid.js";
 import type { HeapFile } from "../storage/heap-file.js";
 import { SINCE } from "../versions.js";
 import { fateOf, updaterOf } from "../visibility/tuple-fate.js";
-import type { Wal } from "../wal/wal.js";
 import type { FreezePlan } from "./freeze.js";
 import { chainNext, chainStart } from "./hot-chain.js";
 import { PRUNE_PAGE, PRUNE_UNTRIMMED } from "./page-changes.js";
+import { SlotList } from "./slot-list.js";
 
 const MIN_FREE_BYTES = Math.floor(PAGE_BYTES / 10);
-const SETTLED_AND_LIVE = XMIN_COMMITTED | XMAX_INVALID;
 
 /* What is known of each slot while a page is planned. */
 const KEPT = 0;
 const RECENTLY_DEAD = 1;
 const DEAD = 2;
 const REMOVED = 3;
-
-function isSettled(view: DataView, slot: number): boolean {
-  const pointer = linePointer(view, slot);
-  return lpState(pointer) !== LP_NORMAL || (infomask(view, lpOffset(pointer)) & SETTLED_AND_LIVE) === SETTLED_AND_LIVE;
-}
-
-class SlotList {
-  readonly slots = new Uint16Array(2 * MAX_TUPLES_PER_PAGE);
-  length = 0;
-
-  add(slot: number): void {
-    this.slots[this.length++] = slot;
-  }
-
-  log(wal: Wal, slotsPerEntry: number): void {
-    wal.uint16(this.length / slotsPerEntry);
-    for (let each = 0; each < this.length; each++) wal.uint16(this.slots[each]);
-  }
-}
 
 export interface FreezeGroup {
   readonly plan: FreezePlan;
@@ -82,8 +61,10 @@ class Pruner {
   private readonly states = new Uint8Array(MAX_TUPLES_PER_PAGE + 1);
   /** The slots whose state is not KEPT, from the last down. */
   private readonly deleted = new SlotList();
+  /** The roots of their chains; and the slots whose state is DEAD. */
   private readonly roots = new SlotList();
   private readonly doomed = new SlotList();
+  /** The plan: what becomes of line pointers. A redirect is a root and the slot that it is to lead to. */
   private readonly redirects = new SlotList();
   private readonly dead = new SlotList();
   private readonly unused = new SlotList();
@@ -112,26 +93,17 @@ class Pruner {
    * @param reapsAtOnce the table has no index, so no line pointer need stay dead
    */
   plan(backend: Backend, { settled }: HeapFile, page: Page, horizon: Xid, reapsAtOnce: boolean): void {
-    const { view, number: block } = page;
-    const { roots, doomed, deleted, states } = this;
-    for (let each = 0; each < deleted.length; each++) states[deleted.slots[each]] = KEPT;
-    this.removed = roots.length = doomed.length = deleted.length = 0;
-    this.redirects.length = this.dead.length = this.unused.length = 0;
-    this.nextPruneXid = NO_XID;
-    this.reapsAtOnce = reapsAtOnce;
-    const count = slotCount(view);
+    const { view } = page;
+    const { roots, doomed, states } = this;
+    this.startPlan(reapsAtOnce);
     // From the last slot down, as on the server. The order can decide which hint bits may be set.
-    for (let each = settled.listUnsettled(block, view, candidates) - 1; each >= 0; each--) {
-      const slot = candidates[each];
-      if (isSettled(view, slot)) settled.add(block, slot);
-      else this.examine(backend, page, slot, horizon);
+    for (let each = settled.listUnsettled(page.number, view, candidates) - 1; each >= 0; each--) {
+      this.examine(backend, page, candidates[each], horizon);
     }
-    for (let slot = reapsAtOnce ? count : 0; slot > 0; slot--) {
-      if (lpState(linePointer(view, slot)) === LP_DEAD) this.unused.add(slot);
-    }
-    backend.machine.work.versionsChecked += count;
+    if (reapsAtOnce) this.reapDeadSlots(view);
+    backend.machine.work.versionsChecked += slotCount(view);
     if (doomed.length === 0) return;
-    if (deleted.length > roots.length) this.findRedirectedRoots(view);
+    this.findRedirectedRoots(view);
     for (let each = 0; each < roots.length; each++) this.planChain(backend, view, roots.slots[each]);
     // What is left is in no chain: versions from updates that aborted.
     for (let each = 0; each < doomed.length; each++)
@@ -161,6 +133,21 @@ class Pruner {
     machine.work.recordsWritten++;
   }
 
+  private startPlan(reapsAtOnce: boolean): void {
+    const { deleted } = this;
+    for (let each = 0; each < deleted.length; each++) this.states[deleted.slots[each]] = KEPT;
+    this.removed = this.roots.length = this.doomed.length = deleted.length = 0;
+    this.redirects.length = this.dead.length = this.unused.length = 0;
+    this.nextPruneXid = NO_XID;
+    this.reapsAtOnce = reapsAtOnce;
+  }
+
+  private reapDeadSlots(view: DataView): void {
+    for (let slot = slotCount(view); slot > 0; slot--) {
+      if (lpState(linePointer(view, slot)) === LP_DEAD) this.unused.add(slot);
+    }
+  }
+
   private examine(backend: Backend, page: Page, slot: number, horizon: Xid): void {
     const tuple = itemAt(page.view, slot);
     const fate = fateOf(backend, page, tuple);
@@ -187,17 +174,12 @@ class Pruner {
     if (this.nextPruneXid === NO_XID || precedes(xid, this.nextPruneXid)) this.nextPruneXid = xid;
   }
 
-  /** Nothing leads back from a tuple to its redirect. A first comparison rules out most line pointers. */
+  /** Nothing leads back from a tuple to its redirect, so the line pointers are searched. */
   private findRedirectedRoots(view: DataView): void {
     const { deleted, roots, states } = this;
-    const firstDeleted = deleted.slots[deleted.length - 1];
-    const lowest = redirectTo(firstDeleted);
-    const span = deleted.slots[0] - firstDeleted;
-    for (let slot = 1, count = slotCount(view); slot <= count; slot++) {
+    for (let slot = 1, count = slotCount(view); slot <= count && roots.length < deleted.length; slot++) {
       const pointer = linePointer(view, slot);
-      if ((pointer - lowest) >>> 0 > span || states[lpOffset(pointer)] === KEPT) continue;
-      roots.add(slot);
-      if (roots.length === deleted.length) return;
+      if (lpState(pointer) === LP_REDIRECT && states[lpOffset(pointer)] !== KEPT) roots.add(slot);
     }
   }
 

@@ -18,21 +18,13 @@ const SHORT_COPY_BYTES = 384;
 const bytesOf = (view: DataView, at: number, length: number) =>
   new Uint8Array(view.buffer, view.byteOffset + at, length);
 
-/** The ranges must not overlap. V8 checks a view anew on each turn of a loop, so a turn takes four words. */
+/** The ranges must not overlap. */
 export function copyBytes(from: DataView, fromAt: number, to: DataView, toAt: number, length: number): void {
   if (length > SHORT_COPY_BYTES) {
     bytesOf(to, toAt, length).set(bytesOf(from, fromAt, length));
     return;
   }
   let done = 0;
-  for (; done + 16 <= length; done += 16) {
-    const source = (fromAt + done) | 0;
-    const target = (toAt + done) | 0;
-    to.setInt32(target, from.getInt32(source, true), true);
-    to.setInt32(target + 4, from.getInt32(source + 4, true), true);
-    to.setInt32(target + 8, from.getInt32(source + 8, true), true);
-    to.setInt32(target + 12, from.getInt32(source + 12, true), true);
-  }
   for (; done + 4 <= length; done += 4) to.setInt32(toAt + done, from.getInt32(fromAt + done, true), true);
   for (; done < length; done++) to.setUint8(toAt + done, from.getUint8(fromAt + done));
 }

@@ -1,5 +1,5 @@
 /** What only heap pages do with their line pointers: indexes point at them, so they are reused but never renumbered. */
-import { prefetchRow, shortcuts } from "@mvcc-lab/core";
+import { shortcuts } from "@mvcc-lab/core";
 import {
   freeBytes,
   freeSlotHint,
@@ -7,7 +7,6 @@ import {
   LP_UNUSED,
   linePointer,
   linePointerAt,
-  lpLength,
   lpOffset,
   lpState,
   PD_HAS_FREE_LINES,
@@ -42,11 +41,6 @@ export function tupleAt(view: DataView, slot: number): number {
   if (slot > slotCount(view)) return 0;
   const pointer = linePointer(view, slot);
   return lpState(pointer) === LP_NORMAL ? lpOffset(pointer) : 0;
-}
-
-export function prefetchTuple(view: DataView, slot: number): void {
-  const pointer = linePointer(view, slot);
-  if (lpLength(pointer) > 0) prefetchRow(view, lpOffset(pointer), lpLength(pointer));
 }
 
 /** Drops the unused line pointers at the end of the array, keeping at least `keep` slots. */

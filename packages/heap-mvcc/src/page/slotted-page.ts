@@ -79,7 +79,6 @@ export const linePointer = (view: DataView, slot: number): number => view.getInt
 export const lpOffset = (pointer: number): number => pointer & 0x7fff;
 export const lpState = (pointer: number): number => (pointer >> 15) & 3;
 export const lpLength = (pointer: number): number => pointer >>> 17;
-export const redirectTo = (slot: number): number => slot | (LP_REDIRECT << 15);
 export const itemAt = (view: DataView, slot: number): number => view.getInt32(SLOT_ZERO + (slot << 2), true) & 0x7fff;
 
 export function setLinePointer(view: DataView, slot: number, state: number, offset: number, length: number): void {

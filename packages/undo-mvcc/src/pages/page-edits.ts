@@ -2,7 +2,6 @@
  * The changes to an index page that redo describes by what was done and not byte by byte. The engine and recovery
  * both run them, so they depend on nothing but the page and their arguments.
  */
-import { moveBytes } from "@mvcc-lab/core";
 import { copyBytes } from "../records/bytes.js";
 import {
   heapNumberOf,
@@ -138,7 +137,7 @@ function splitSlot(block: Block, slot: number): void {
   let middle = slotRecord(block, slot - 1);
   for (let step = 0; step < MIN_OWNED; step++) middle = recordAfter(block, middle);
   setOwned(block, slotRecord(block, slot), MAX_OWNED + 1 - MIN_OWNED);
-  moveBytes(block.bytes, end, end - SLOT_BYTES, slotOffset(slot - 1) - end);
+  block.bytes.copyWithin(end - SLOT_BYTES, end, slotOffset(slot - 1));
   add(block, SLOT_COUNT, 1);
   setOwner(block, slot, middle, MIN_OWNED);
 }
@@ -157,7 +156,7 @@ function refillSlot(block: Block, slot: number): void {
   }
   const end = slotOffset(block.view.getUint16(SLOT_COUNT) - 1);
   setOwned(block, nextOwner, nextOwned + owned);
-  moveBytes(block.bytes, end, end + SLOT_BYTES, slotOffset(slot) - end);
+  block.bytes.copyWithin(end + SLOT_BYTES, end, slotOffset(slot));
   add(block, SLOT_COUNT, -1);
 }
 

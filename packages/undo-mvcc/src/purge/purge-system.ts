@@ -1,5 +1,4 @@
-import { invariant, type Process, prefetchRow } from "@mvcc-lab/core";
-import { FRAME_BYTES, LOG_HEADER_BYTES } from "../pages/undo-page.js";
+import { invariant, type Process } from "@mvcc-lab/core";
 import type { UndoApplier } from "../rows/undo-applier.js";
 import type { PageCleaner } from "../storage/page-cleaner.js";
 import type { Storage } from "../storage/storage.js";
@@ -9,8 +8,6 @@ import { NO_UNDO, offsetOf, type UndoAddress } from "../undo/undo-address.js";
 import type { UndoSystem } from "../undo/undo-system.js";
 import { UndoRecordReader } from "../versions/undo-record.js";
 import { HistoryTruncation } from "./history-truncation.js";
-
-const LOGS_PREFETCHED = 16;
 
 interface Blocker {
   readonly name: string;
@@ -96,7 +93,6 @@ export class PurgeSystem {
     const { history, undo, transactions } = this;
     if (this.nextRecord !== NO_UNDO) return this.nextRecord;
     if (this.logsTaken === history.unpurgedLogs) return undefined;
-    if (this.logsTaken % LOGS_PREFETCHED === 0) this.prefetchLogs();
     if (this.commitNumberAt(this.logsTaken) >= transactions.purgeView.lowLimitId) return undefined;
     const log = history.at(this.logsTaken);
     return undo.segmentOf(log).firstRecord(offsetOf(log));
@@ -145,15 +141,6 @@ export class PurgeSystem {
   /** Returns the bytes given back. A tablespace is first drained, so this may take several batches. */
   truncateUndoOver(maxBytes: number): number {
     return this.undo.truncateIfOver(maxBytes);
-  }
-
-  /** Each log lies in another page, and the first record just past its header. */
-  private prefetchLogs(): void {
-    const { history, undo } = this;
-    for (let next = this.logsTaken; next < Math.min(this.logsTaken + LOGS_PREFETCHED, history.unpurgedLogs); next++) {
-      const log = history.at(next);
-      prefetchRow(undo.viewOf(log), offsetOf(log), LOG_HEADER_BYTES + FRAME_BYTES);
-    }
   }
 
   private commitNumberAt(position: number): number {

@@ -8,15 +8,7 @@ export function copyBytes(source: Buffer, from: number, target: Buffer, to: numb
     target.set(new Uint8Array(source.buffer, source.byteOffset + from, length), to);
     return;
   }
-  // V8 checks both arrays anew on each turn of a loop.
-  let at = 0;
-  for (; at + 4 <= length; at += 4) {
-    target[to + at] = source[from + at];
-    target[to + at + 1] = source[from + at + 1];
-    target[to + at + 2] = source[from + at + 2];
-    target[to + at + 3] = source[from + at + 3];
-  }
-  for (; at < length; at++) target[to + at] = source[from + at];
+  for (let at = 0; at < length; at++) target[to + at] = source[from + at];
 }
 
 export function compareBytes(

@@ -223,9 +223,10 @@ export class UndoCursor implements Cursor {
         machine.work.versionsChecked += run;
         passed += run;
       }
-      if (passed % RECORDS_PER_PAUSE === 0 && !endsRange && walk.cursor.onUserRecord) {
+      const mayPause = passed % RECORDS_PER_PAUSE === 0 && !endsRange && walk.cursor.onUserRecord;
+      if (mayPause && machine.payIfSliceIsOver() === "wait") {
         walk.pause("paused-after");
-        if (machine.payIfSliceIsOver() === "wait") return "wait";
+        return "wait";
       }
     }
   }

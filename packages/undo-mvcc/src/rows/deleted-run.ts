@@ -51,11 +51,13 @@ export class DeletedRun {
     const { locker } = this;
     const { index, walk } = this.scan;
     const { block } = walk.cursor;
+    const hasWriters = locker.mayHaveWriterOn(index, block);
     let last = walk.cursor.record;
     let length = 0;
     for (; length < most; length++) {
       const next = recordAfter(block, last);
-      if (next === SUPREMUM || !isDeleteMarked(block.bytes, next) || locker.mayHaveWriter(index, block, next)) break;
+      if (next === SUPREMUM || !isDeleteMarked(block.bytes, next)) break;
+      if (hasWriters && locker.mayHaveWriter(index, block, next)) break;
       last = next;
     }
     walk.cursor.record = last;

@@ -29,6 +29,11 @@ export class RecordLocker {
       : undefined;
   }
 
+  /** False if `mayHaveWriter` need be asked of none of the page's records. */
+  mayHaveWriterOn(index: UndoIndex, block: Block): boolean {
+    return index instanceof ClusteredIndex ? this.writers.anyHasChanges : this.writers.hasAnyUpTo(maxTrxIdOf(block));
+  }
+
   /** False if the record is older than every active transaction, and so has no implicit holder. */
   mayHaveWriter(index: UndoIndex, block: Block, record: number): boolean {
     return this.writers.hasAnyUpTo(index instanceof ClusteredIndex ? index.writerAt(block, record) : maxTrxIdOf(block));

@@ -30,6 +30,12 @@ export class ActiveWriters {
     return this.start < this.end ? this.writers[this.start] : undefined;
   }
 
+  /** An id comes with the first lock, so many of them have changed nothing. */
+  get anyHasChanges(): boolean {
+    for (let at = this.start; at < this.end; at++) if (this.writers[at].undoCount > 0) return true;
+    return false;
+  }
+
   find(id: number): Trx | undefined {
     const at = this.hasAnyUpTo(id) ? findId(this.ids, this.start, this.end, id) : -1;
     return at < 0 ? undefined : this.writers[at];

@@ -108,11 +108,6 @@ export class UndoSystem {
     return pageNumber < space.blocks.length && space.isUsed(pageNumber) ? space.blocks[pageNumber] : undefined;
   }
 
-  /** For a prefetch. */
-  viewOf(address: UndoAddress): DataView {
-    return this.spaces[spaceIndexOf(address)].space.file.views[pageNumberOf(address)];
-  }
-
   segmentOf(log: UndoAddress): UndoSegment {
     return this.spaces[spaceIndexOf(log)].segments[pageNumberOf(log)] as UndoSegment;
   }
