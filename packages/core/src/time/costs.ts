@@ -34,25 +34,22 @@ export class Work {
 /** Processor microseconds for each unit of work. One table serves every engine, so only the counts differ. */
 export type CostTable = Readonly<Record<keyof Work, number>>;
 
-/**
- * Fitted to the processor time of PostgreSQL and MariaDB; docs/verify.md has the method. The two zeros are work
- * that never comes alone: a commit is paid for with its statement, and a rebuilt version with its undo page.
- */
+/** Fitted to the processor time of PostgreSQL and MariaDB. docs/modelled-time.md has the method and the errors. */
 export const DEFAULT_COSTS: CostTable = {
-  statements: 38,
-  tablesOpened: 0,
-  rowsProcessed: 0.026,
-  comparisons: 0.026,
-  pagesTouched: 0.15,
-  logBytes: 0.0077,
-  transactions: 0,
-  tablesPlanned: 0,
-  indexSearches: 0,
-  indexSteps: 0.02,
-  versionsChecked: 0.057,
-  versionsRebuilt: 0,
-  recordsWritten: 0.37,
-  rowLocks: 0.26,
+  statements: 70,
+  tablesOpened: 40,
+  rowsProcessed: 0.078,
+  comparisons: 0.025,
+  pagesTouched: 0.24,
+  logBytes: 0.0073,
+  transactions: 2.4,
+  tablesPlanned: 5.9,
+  indexSearches: 0.95,
+  indexSteps: 0.035,
+  versionsChecked: 0.071,
+  versionsRebuilt: 0.11,
+  recordsWritten: 0.46,
+  rowLocks: 0.075,
   bytesCompressed: 0.027,
 };
 

@@ -7,6 +7,7 @@ import {
   type MetricDefinition,
   type MetricDefinitions,
   OPTIONAL_METRICS,
+  priceUs,
   type Readings,
 } from "@mvcc-lab/core";
 
@@ -34,6 +35,10 @@ const MACHINE_METRICS = {
   doublewriteBytes: counter("bytes", "written twice", "Copies written to guard against torn pages."),
   rewriteBytes: counter("bytes", "written by rebuilds", "Pages written by a table or index rebuild."),
   pageReadBytes: counter("bytes", "pages read", "Pages read because the buffer pool did not hold them."),
+  processorUs: modelled(counter("us", "processor time", "The price of all work, that of cleanup included.")),
+  diskQueueUs: modelled(
+    counter("us", "wait in the disk's queue", "Time that reads and writes waited because the disk was at its IOPS."),
+  ),
 } satisfies MetricDefinitions;
 
 /** In a summary these cover the whole run, and in a sample its interval. */
@@ -66,7 +71,7 @@ export function metricsOf({ storage, cleanup }: EnginePlugin): MetricDefinitions
   return { ...Object.fromEntries(common), ...own };
 }
 
-export function readMachine({ disk, work }: Machine): Readings<typeof MACHINE_METRICS> {
+export function readMachine({ disk, work, costs, diskQueueUs }: Machine): Readings<typeof MACHINE_METRICS> {
   const written = disk.writtenBytes;
   return {
     logBytes: work.logBytes,
@@ -77,5 +82,7 @@ export function readMachine({ disk, work }: Machine): Readings<typeof MACHINE_ME
     doublewriteBytes: written.doublewrite,
     rewriteBytes: written.rewrite,
     pageReadBytes: disk.readBytes,
+    processorUs: priceUs(work, costs),
+    diskQueueUs,
   };
 }

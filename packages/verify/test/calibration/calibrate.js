@@ -7,7 +7,7 @@ import { alignColumns } from "@mvcc-lab/lab";
 import { fcnnlsVector } from "ml-fcnnls";
 import { Matrix } from "ml-matrix";
 import { BACK_TO_BACK, LONG_READER } from "./held-out.js";
-import { countWork, throughput } from "./model.js";
+import { countWork, simulate } from "./model.js";
 import { measureRound } from "./servers.js";
 import { EMPTY_STATEMENTS, WORKLOADS } from "./workloads.js";
 
@@ -17,7 +17,7 @@ const FITTED = Object.keys(DEFAULT_COSTS).filter((unit) => unit !== "bytesCompre
 const ALL = { ...WORKLOADS, ...BACK_TO_BACK };
 for (const { name, alone, behind } of LONG_READER) Object.assign(ALL, { [name]: alone, [`${name}, behind`]: behind });
 
-const [file, wantedRounds = 3] = process.argv.slice(2);
+const [file, wantedRounds = 2] = process.argv.slice(2);
 if (!file) throw new Error("name a file for the servers' figures");
 const rounds = existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : [];
 while (rounds.length < wantedRounds) {
@@ -62,34 +62,41 @@ async function fit() {
 }
 
 /** What an empty statement takes outside the server: the driver's time, and the loopback's. */
-const roundTripUs = (engine) =>
-  overRounds(({ "empty statement": { [engine]: real } }) => 1e6 / real.perSecond - real.processorUs / EMPTY_STATEMENTS);
+function roundTripUs(engine) {
+  const outsideUs = ({ perSecond, processorUs }) => 1e6 / perSecond - processorUs / EMPTY_STATEMENTS;
+  return Math.round(overRounds((round) => outsideUs(round["empty statement"][engine])));
+}
+
+const FIGURES = {
+  throughput: ({ perSecond }) => perSecond,
+  // The runs last equally long. The client's time, which hides much of any difference, is not in this one.
+  "transactions a processor second": ({ perSecond, processorUs }) => perSecond / processorUs,
+};
 
 async function judge() {
-  const model = (name, engine) =>
-    throughput(engine, ALL[name], settingsOf(name, engine), { round_trip: `${Math.round(roundTripUs(engine))}us` });
-  const compare = async ([name, engine], [otherName, otherEngine]) =>
-    beside(
-      (await model(name, engine)) / (await model(otherName, otherEngine)),
-      overRounds((round) => round[name][engine].perSecond / round[otherName][otherEngine].perSecond),
-    );
-  console.log(
-    `round trips: ${ENGINES.map((engine) => `${engine} ${Math.round(roundTripUs(engine))} µs`).join(", ")}\n`,
-  );
-  const ratios = [["throughput, heap over undo", "model", "real", "error"]];
-  for (const name of [...Object.keys(BACK_TO_BACK), ...LONG_READER.map(({ name }) => name)]) {
-    ratios.push([name, ...(await compare([name, "heap"], [name, "undo"]))]);
+  console.log(`round trips in µs: ${ENGINES.map(roundTripUs).join(", ")}\n`);
+  const model = {};
+  for (const name of Object.keys(ALL).filter((each) => !(each in WORKLOADS))) {
+    model[name] = {};
+    for (const engine of ENGINES) {
+      const machine = { round_trip: `${roundTripUs(engine)}us` };
+      model[name][engine] = await simulate(engine, ALL[name], settingsOf(name, engine), machine);
+    }
   }
-  print(ratios);
-  const slowdowns = [
-    ["slowdown behind a reader", ...ENGINES.flatMap((engine) => [`${engine}: model`, "real", "error"])],
-  ];
-  for (const { name } of LONG_READER) {
-    const row = [name];
-    for (const engine of ENGINES) row.push(...(await compare([name, engine], [`${name}, behind`, engine])));
-    slowdowns.push(row);
+  for (const [label, figure] of Object.entries(FIGURES)) {
+    const compare = (ratio) => beside(ratio(model), overRounds(ratio));
+    const between = (name) => compare((runs) => figure(runs[name].heap) / figure(runs[name].undo));
+    const slowdown = (name, engine) =>
+      compare((runs) => figure(runs[name][engine]) / figure(runs[`${name}, behind`][engine]));
+    print([
+      [`${label}: heap over undo`, "model", "real", "error"],
+      ...[...Object.keys(BACK_TO_BACK), ...LONG_READER.map(({ name }) => name)].map((name) => [name, ...between(name)]),
+    ]);
+    print([
+      [`${label}: alone over behind a reader`, ...ENGINES.flatMap((engine) => [`${engine}: model`, "real", "error"])],
+      ...LONG_READER.map(({ name }) => [name, ...ENGINES.flatMap((engine) => slowdown(name, engine))]),
+    ]);
   }
-  print(slowdowns);
 }
 
 await fit();

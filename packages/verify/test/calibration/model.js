@@ -25,7 +25,8 @@ export async function countWork(engine, workload, settings) {
   return Object.fromEntries(Object.keys(DEFAULT_COSTS).map((unit) => [unit, after[unit] - before[unit]]));
 }
 
-export async function throughput(engine, workload, settings, machine) {
+export async function simulate(engine, workload, settings, machine) {
   const { runs } = await runWorkload({ ...workload, machine }, { engines: [engine], settings });
-  return runs[0].summary.transactionsPerSecond;
+  const { transactionsPerSecond: perSecond, processorUs } = runs[0].summary;
+  return { perSecond, processorUs };
 }
