@@ -53,6 +53,11 @@ it("switches autovacuum on", async () => {
   expect(await adviceFor(respond, { settings: { autovacuum_enabled: false } })).toEqual({ autovacuum_enabled: true });
 });
 
+it("switches it on for dead tuples that gather too slowly to meet a vacuum in the run", async () => {
+  const advice = await adviceFor(() => ({ vacuumsPerDay: 0 }), { settings: { autovacuum_enabled: false } });
+  expect(advice).toEqual({ autovacuum_enabled: true });
+});
+
 it.each([
   ["Order Lines", '"Order Lines"'],
   ['sales."a.b""; drop table x; --"', '"sales"."a.b""; drop table x; --"'],

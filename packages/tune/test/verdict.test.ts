@@ -121,8 +121,11 @@ describe("the script", () => {
     expect(sql).toContain("  autovacuum_vacuum_scale_factor = 0.05,\n  toast.autovacuum_vacuum_scale_factor = 0.05");
   });
 
-  it("puts a rewrite off until the horizon is free", async () => {
-    const { sql, steps } = await judge([HELD, BLOAT]);
+  it.each([
+    ["a session", HELD, {}],
+    ["nobody who was seen", { ...HELD, remedies: [{ action: "Find it." }] }, { holder: { name: "x", forGood: true } }],
+  ])("puts a rewrite off while %s holds the horizon", async (_, hold, known) => {
+    const { sql, steps } = await judge([hold, BLOAT], { known });
     expect([sql, steps.at(-1).action]).toEqual(["", "Only when the horizon is free: rewrite it."]);
   });
 

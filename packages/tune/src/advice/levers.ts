@@ -4,7 +4,7 @@ import type { Outcome } from "../model/outcome.js";
 import { DAY_SECONDS } from "../model/plan.js";
 import type { TableProfile } from "../profile.js";
 import { effectiveSettings, type TuneSettings, versionOf } from "../settings.js";
-import { isKnown, meetsGoal, missesGoal, peakAge, peakBytes } from "./goal.js";
+import { FEWEST_DEAD_TUPLES, isKnown, meetsGoal, missesGoal, peakAge, peakBytes } from "./goal.js";
 import type { Trial, Variant } from "./variant.js";
 
 /** Where the search stands. */
@@ -64,7 +64,10 @@ const enable: Lever = {
   aim: "let autovacuum work on the table",
   propose: ({ settings }) => [setting(switchedOn(settings))],
   helps: ({ outcome: before }, { outcome: after }) =>
-    after.vacuumsPerDay > before.vacuumsPerDay || after.toastVacuumsPerDay > before.toastVacuumsPerDay,
+    // Dead tuples that gather will need it one day, even if that lies beyond the run.
+    before.peakDeadTuples > FEWEST_DEAD_TUPLES ||
+    after.vacuumsPerDay > before.vacuumsPerDay ||
+    after.toastVacuumsPerDay > before.toastVacuumsPerDay,
   suffices: () => true,
 };
 

@@ -44,7 +44,7 @@ export function briefFrom(profile: TableProfile, findings: readonly Finding[]): 
     change: all.map(changeIn).reduce(combine, UNCHANGED),
     wastedBytes: [...bloated].reduce((sum, { wastedBytes = 0 }) => sum + wastedBytes, 0),
     isUrgent: findings.some(({ severity }) => severity === "critical"),
-    isHeld: all.some((each) => isOnHold(each) && each.destructive),
+    isHeld: all.some((each) => isOnHold(each) && (each.destructive || profile.holder?.forGood)),
   };
 }
 

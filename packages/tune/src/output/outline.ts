@@ -1,7 +1,7 @@
 /** A result in words and tables, before it has a format. The terminal and the HTML report both show this. */
 import { formatCount } from "@mvcc-lab/lab/toolkit";
 import { formatFigure } from "../advice/explanations.js";
-import type { BacktestReport } from "../backtest/result.js";
+import type { BacktestReport, FigureName } from "../backtest/result.js";
 import type { TuneResult } from "../result.js";
 import { quoteTableName } from "../table-name.js";
 import { counted, span } from "../words.js";
@@ -18,6 +18,13 @@ export interface Outline {
   readonly sections: readonly Section[];
 }
 
+const NAMES: Record<FigureName, string> = {
+  deadTuples: "Dead tuples are",
+  meanDeadTuples: "Average dead tuples are",
+  hotShare: "HOT share is",
+  vacuums: "Vacuums are",
+  growth: "Growth is",
+};
 const EACH_PARTITION =
   "A partitioned table has no options to hand down. Set them on each partition that is used alike, and on each new one.";
 
@@ -78,6 +85,8 @@ function showBacktest({ figures, notCompared }: BacktestReport): Passage[] {
   const header = ["", "observed", "predicted", "agree"];
   return [
     ...(rows.length > 0 ? [{ kind: "table", header, rows } as const] : []),
-    ...[...new Set([...allowances, ...notCompared.map(({ reason }) => reason)])].map(paragraph),
+    ...[
+      ...new Set([...allowances, ...notCompared.map(({ name, reason }) => `${NAMES[name]} not compared. ${reason}`)]),
+    ].map(paragraph),
   ];
 }
