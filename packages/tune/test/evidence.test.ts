@@ -217,6 +217,11 @@ describe("bloat", () => {
     ["in TOAST", { ...CURRENT, ...toast, toast_bytes: 90 * MIB, toast_relpages: 11_520 }, ["toast-bloat"]],
   ])("is found %s", async (_, columns, kinds) => expect(await kindsOf(columns)).toEqual(kinds));
 
+  it("is cured without leaving a large table's visibility map empty", async () => {
+    const [table] = await alarmsOf({ ...CURRENT, n_live_tup: 2e5, reltuples: 2e5, n_tup_del: 8e5 });
+    expect(sqlOf(table).at(-1)).toBe('VACUUM (INDEX_CLEANUP OFF) "public"."orders";');
+  });
+
   it("is bounded by the types where pg_stats is hidden, and not guessed beyond", async () => {
     const hidden = (type, length) =>
       description({

@@ -5,7 +5,7 @@ import type { IndexFacts } from "../sources/facts.js";
 import { heapBytesOf, type StatsSample } from "../sources/sample.js";
 import { counted, percent } from "../words.js";
 import type { Finding, Remedy } from "./finding.js";
-import { reindex, rewrite } from "./remedies.js";
+import { markAfterRewrite, reindex, rewrite } from "./remedies.js";
 import {
   heapPacking,
   indexPacking,
@@ -80,11 +80,14 @@ export function checkBloat(subject: Subject): Finding[] {
   const indexes = (shape?.indexes ?? []).map((index) => ({ index, part: measureIndex(subject, last, index, churn) }));
   const parts = [heap, toast, ...indexes.map(({ part }) => part)];
   const sum = (of: (part: Part) => number) => parts.reduce((total, part) => total + of(part), 0);
-  const rewriting = rewrite(
-    subject,
-    sum((part) => part.packedBytes),
-    sum(wasteOf),
-  );
+  const rewriting = [
+    rewrite(
+      subject,
+      sum((part) => part.packedBytes),
+      sum(wasteOf),
+    ),
+    ...(heap.packedBytes >= LEAST_WASTE_BYTES ? [markAfterRewrite(subject)] : []),
+  ];
   return [
     ...(heap.isBloated
       ? [describeHeap(subject, heap, rewriting)]
@@ -127,7 +130,7 @@ function compare(part: Part): string {
   return `${formatBytes(part.bytes)} and ${needs} ${formatBytes(part.packedBytes)} would do: ${wasted}${percent(Math.min(0.99, wasteOf(part) / part.bytes))} is wasted`;
 }
 
-function describeHeap({ rows, shape, last }: Subject, heap: Part, rewriting: Remedy): Finding {
+function describeHeap({ rows, shape, last }: Subject, heap: Part, rewriting: Remedy[]): Finding {
   const unseen =
     "This source does not show the indexes' sizes. They are likely bloated too: the rewrite reindexes them, and needs room for that as well.";
   return {
@@ -138,18 +141,18 @@ function describeHeap({ rows, shape, last }: Subject, heap: Part, rewriting: Rem
       "Vacuum lets new rows reuse that space, but gives back only empty pages at the end. If the table will grow into it soon, leave it. The extension pg_repack rewrites with only brief locks.",
       ...(!shape && last?.indexes !== 0 ? [unseen] : []),
     ],
-    remedies: [rewriting],
+    remedies: rewriting,
     wastedBytes: wasteOf(heap),
   };
 }
 
-function describeToast(subject: Subject, toast: Part, rewriting: Remedy): Finding {
+function describeToast(subject: Subject, toast: Part, rewriting: Remedy[]): Finding {
   return {
     kind: "toast-bloat",
     severity: "warning",
     summary: `Its TOAST table is bloated. It takes ${compare(toast)}.`,
     details: ["Large values lie there, and each one that is changed or deleted leaves all its chunks dead."],
-    remedies: [...enableToastVacuum(subject), rewriting],
+    remedies: [...enableToastVacuum(subject), ...rewriting],
     wastedBytes: wasteOf(toast),
   };
 }

@@ -30,6 +30,12 @@ export function rewrite({ quoted }: Subject, spaceBytes: number, freesBytes: num
   };
 }
 
+/** It belongs to the rewrite, and is needless without it. */
+export const markAfterRewrite = (subject: Subject): Remedy => ({
+  ...vacuum(subject, "Fill the visibility map, which the rewrite leaves empty.", "INDEX_CLEANUP OFF"),
+  change: { rewrite: true },
+});
+
 export function reindex({ table }: Subject, name: string, spaceBytes: number, freesBytes: number): Remedy {
   return {
     action: "Rebuild the index beside the old one.",
