@@ -1,7 +1,7 @@
 /** A short descent: from the best guess so far, try the two likeliest changes side by side, and keep one that helps. */
 import type { Course } from "../model/course.js";
 import type { Comparison } from "./figures.js";
-import { firstGuess, nextGuesses } from "./guesses.js";
+import { firstGuess, leadingFigures, nextGuesses } from "./guesses.js";
 import type { Clues, Guess } from "./replay.js";
 
 export interface Attempt {
@@ -16,17 +16,22 @@ const MOST_RUNS = { agreeing: 3, disagreeing: 9 };
 /** A figure that uses no more of its tolerance than this is left alone. */
 const CLOSE_STRAIN = 0.6;
 /** A change must take this much off the misfit, or it is as likely chance. */
-const LEAST_GAIN = 0.1;
+const LEAST_GAIN = { agreeing: 0.15, disagreeing: 0.02 };
 
 export const agrees = ({ comparison }: Attempt): boolean => comparison.figures.every((figure) => figure.agrees);
+const standing = (attempt: Attempt) => (agrees(attempt) ? "agreeing" : "disagreeing");
 
 /** A logarithm, so that one figure that is far out does not hide what becomes of the others. */
-const misfit = ({ comparison }: Attempt) =>
-  comparison.figures.reduce((sum, { strain }) => sum + Math.log1p(strain ** 2), 0);
+const misfit = (figures: Comparison["figures"]) =>
+  figures.reduce((sum, { strain }) => sum + Math.log1p(strain ** 2), 0);
 
-function isBetter(attempt: Attempt, best: Attempt): boolean {
-  if (agrees(attempt) !== agrees(best)) return agrees(attempt);
-  return misfit(attempt) < (1 - LEAST_GAIN) * misfit(best);
+/** Judged by the figures that led to them. A small gain counts while one disagrees, as the next step may be larger. */
+function choose(best: Attempt, attempts: readonly Attempt[]): Attempt {
+  const leading = leadingFigures(best.comparison).map(({ name }) => name);
+  const score = ({ comparison }: Attempt) => misfit(comparison.figures.filter(({ name }) => leading.includes(name)));
+  const [next] = attempts.toSorted((a, b) => Number(agrees(b)) - Number(agrees(a)) || score(a) - score(b));
+  if (agrees(next) !== agrees(best)) return agrees(next) ? next : best;
+  return score(next) < (1 - LEAST_GAIN[standing(best)]) * score(best) ? next : best;
 }
 
 export async function fit(
@@ -35,14 +40,13 @@ export async function fit(
 ): Promise<{ best: Attempt; runs: number }> {
   let [best] = await attempt([firstGuess(clues)]);
   const tried = new Set([JSON.stringify(best.guess)]);
-  while (tried.size < MOST_RUNS[agrees(best) ? "agreeing" : "disagreeing"]) {
+  while (tried.size + SIDE_BY_SIDE <= MOST_RUNS[standing(best)]) {
     const next = nextGuesses(best.guess, best.comparison, clues, CLOSE_STRAIN);
     const untried = new Map(next.map((guess) => [JSON.stringify(guess), guess]));
     const round = [...untried].filter(([key]) => !tried.has(key)).slice(0, SIDE_BY_SIDE);
     if (round.length === 0) break;
     for (const [key] of round) tried.add(key);
-    const attempts = await attempt(round.map(([, guess]) => guess));
-    best = attempts.toSorted((a, b) => misfit(a) - misfit(b)).find((each) => isBetter(each, best)) ?? best;
+    best = choose(best, await attempt(round.map(([, guess]) => guess)));
   }
   return { best, runs: tried.size };
 }

@@ -103,6 +103,10 @@ const largerBatch: Move = ({ rowsPerTransaction, updatedRowShare }, { excerpt })
   return most > rowsPerTransaction ? { rowsPerTransaction: Math.round(Math.min(wanted, most)) } : undefined;
 };
 
+const smallerBatch: Move = ({ rowsPerTransaction }) => ({
+  rowsPerTransaction: Math.ceil(rowsPerTransaction / Math.sqrt(BATCH_STEP)),
+});
+
 /** A batch of scattered rows is to each page what single rows are. */
 const singleRows: Move = () => ({ rowsPerTransaction: 1 });
 
@@ -160,7 +164,7 @@ const MOVES: Record<FigureName, readonly [readonly Move[], readonly Move[]]> = {
   ],
   hotShare: [
     [largerBatch, indexedShare, unseenHold, wider],
-    [singleRows, indexedShare, narrower, moreRoom],
+    [singleRows, indexedShare, smallerBatch, narrower, moreRoom],
   ],
   growth: [
     [singleRows, narrower, moreRoom, blindIndexedShare],
@@ -168,10 +172,16 @@ const MOVES: Record<FigureName, readonly [readonly Move[], readonly Move[]]> = {
   ],
 };
 
-/** The most strained figure leads, and the others follow in turn. */
-export function nextGuesses(guess: Guess, { figures }: Comparison, clues: Clues, leastStrain: number): Guess[] {
+/** Dead tuples, vacuums and growth all follow from which updates are HOT, so while that is off it alone leads. */
+export function leadingFigures({ figures }: Comparison): Comparison["figures"] {
+  const hotShare = figures.find(({ name, agrees }) => name === "hotShare" && !agrees);
+  return hotShare ? [hotShare] : figures;
+}
+
+/** The most strained figure comes first, and the others follow in turn. */
+export function nextGuesses(guess: Guess, comparison: Comparison, clues: Clues, leastStrain: number): Guess[] {
   if (writesPerSecond(clues.excerpt.profile) === 0) return [];
-  return figures
+  return leadingFigures(comparison)
     .filter(({ strain }) => strain > leastStrain)
     .toSorted((a, b) => b.strain - a.strain)
     .flatMap(({ name, observed, predicted, agrees }) => {
