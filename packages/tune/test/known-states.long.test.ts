@@ -14,6 +14,10 @@ const WRITTEN = Object.keys(TABLES).filter((name) => TABLES[name].round && name 
 /** Two of the orders' cycles between vacuums, and then two of those that the advice makes. */
 const ROUNDS = { before: 38, after: 20 };
 const GAIN_TOLERANCE = 0.25;
+/** These two get the run that `tune` chooses. For the rest, 120 visits of autovacuum do, in a fraction of the time. */
+const durationOf = (name) => (["accounts", "orders"].includes(name) ? undefined : "2min");
+/** Only a hang takes this long, however loaded the machine. */
+const PATIENCE = { timeout: 1_800_000 };
 
 const servers = SPARE_POSTGRES_URLS.map((url) => new KnownServer(url));
 const onBoth = (action) => Promise.all(servers.map(action));
@@ -34,7 +38,13 @@ function expectGain(label, [predictedBefore, predictedAfter], [realBefore, realA
 /** The table is written for as long as `tune` samples it. */
 async function tuneLive(server, name) {
   let steps = 0;
-  const options = { postgres: server.monitorUrl, table: `app.${name}`, interval: "5s", onProgress: () => steps++ };
+  const options = {
+    postgres: server.monitorUrl,
+    table: `app.${name}`,
+    interval: "5s",
+    duration: durationOf(name),
+    onProgress: () => steps++,
+  };
   const tuning = tune(options).finally(() => (steps = Number.POSITIVE_INFINITY));
   const writing = async () => {
     while (steps < 2) await server.round([name]);
@@ -42,13 +52,14 @@ async function tuneLive(server, name) {
   return (await Promise.all([tuning, writing()]))[0];
 }
 
-describe.skipIf(servers.length === 0)("tables in known states, to a role with pg_monitor alone", () => {
+describe.skipIf(servers.length === 0)("tables in known states, to a role with pg_monitor alone", PATIENCE, () => {
   let folder = "";
   const results = new Map();
   const fileOf = (server) => join(folder, `${servers.indexOf(server)}.csv`);
   const resultOf = (server, name) => {
     const key = `${fileOf(server)} ${name}`;
-    if (!results.has(key)) results.set(key, tune({ statsFile: fileOf(server), table: `app.${name}` }));
+    if (!results.has(key))
+      results.set(key, tune({ statsFile: fileOf(server), table: `app.${name}`, duration: durationOf(name) }));
     return results.get(key);
   };
   const applyAdvice = async (server, name) => {
@@ -67,7 +78,7 @@ describe.skipIf(servers.length === 0)("tables in known states, to a role with pg
       server.writeHistory(fileOf(server));
       return peaks;
     });
-  }, 900_000);
+  }, PATIENCE.timeout);
 
   afterAll(async () => {
     await onBoth((server) => server.tearDown());

@@ -103,6 +103,11 @@ const largerBatch: Move = ({ rowsPerTransaction, updatedRowShare }, { excerpt })
   return most > rowsPerTransaction ? { rowsPerTransaction: Math.round(Math.min(wanted, most)) } : undefined;
 };
 
+const wholeTable: Move = (_, { excerpt: { profile, intervals } }) =>
+  profile.rows > 1 && growthOf(intervals, "updates") >= profile.rows
+    ? { rowsPerTransaction: Math.round(profile.rows), updatedRowShare: 1 }
+    : undefined;
+
 const smallerBatch: Move = ({ rowsPerTransaction }) => ({
   rowsPerTransaction: Math.ceil(rowsPerTransaction / Math.sqrt(BATCH_STEP)),
 });
@@ -163,7 +168,7 @@ const MOVES: Record<FigureName, readonly [readonly Move[], readonly Move[]]> = {
     [frozen(1), ...TOO_FEW_DEAD],
   ],
   hotShare: [
-    [largerBatch, indexedShare, unseenHold, wider],
+    [largerBatch, indexedShare, wholeTable, unseenHold, wider],
     [singleRows, indexedShare, smallerBatch, narrower, moreRoom],
   ],
   growth: [

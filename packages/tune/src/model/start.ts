@@ -45,6 +45,10 @@ export const lastRow = (twin: Twin, later = 0): string => {
   return more === 0 ? ":rows" : `:rows ${more < 0 ? "-" : "+"} ${Math.abs(more)}`;
 };
 
+/** A statement that updates most of the table moves whole pages of rows, so its free space is empty pages. */
+const emptiesPages = ({ scenario: { profile } }: Twin): boolean =>
+  profile.updatesPerSecond > 0 && profile.rowsPerTransaction > profile.rows / 2;
+
 /** How the rows that were there at the last vacuum are loaded. */
 interface Load {
   readonly rows: number;
@@ -71,6 +75,7 @@ function planLoad(twin: Twin): Load {
   const loadPages = Math.max(1, pages - rows / packed >= 2 * later ? pages : pages - later);
   let fillfactor = MIN_FILLFACTOR;
   while (fillfactor < 100 && rowsPerPage(table, fillfactor) * loadPages < rows) fillfactor++;
+  if (emptiesPages(twin)) fillfactor = Math.max(fillfactor, effectiveSettings(scenario.profile.settings).fillfactor);
   const perPage = rowsPerPage(table, fillfactor);
   return {
     rows,
@@ -94,7 +99,8 @@ function loadRows(twin: Twin, { rows, freshRows, slots }: Load): string[] {
   if (slots === rows) return [`${into} from ${rowNumbers(1, lastRow(twin, -freshRows))};`];
   // A filler is row 0. The last slot has a row, so that no vacuum cuts the table short.
   const [upTo, before] = ["slot", "(slot - 1)"].map((slot) => `${slot}::bigint * ${rows} / ${slots}`);
-  const numbered = `select case when ${upTo} > ${before} then ${upTo} else 0 end as ${ROW_NUMBER}`;
+  const spread = `case when ${upTo} > ${before} then ${upTo} else 0 end`;
+  const numbered = `select ${emptiesPages(twin) ? `greatest(0, slot - ${slots - rows})` : spread} as ${ROW_NUMBER}`;
   return [
     `insert into ${twin.table.sql} select ${twin.rowOrFiller(ROW_NUMBER)} from (${numbered} from generate_series(1, ${slots}) as slot) as slots;`,
     `delete from ${twin.table.sql} where ${twin.isRow("0")};`,
