@@ -81,6 +81,11 @@ describe("the verdict", () => {
     expect((await judge([], { respond: () => ({ peakXidAge: 2e9 }) })).kind).toBe("wraparound");
   });
 
+  it("is not fine when the history had far more dead tuples than the run", async () => {
+    const backtest = { agrees: true, figures: [{ name: "deadTuples", observed: 3e6, agrees: true }] };
+    expect((await judge([], { backtest })).kind).toBe("unsure");
+  });
+
   it("does not turn on a trigger that is set at the goal", async () => {
     for (const peakDeadTuples of [0.99e6, 1.05e6]) {
       expect((await judge([], { respond: () => ({ peakDeadTuples }) })).kind).toBe("fine");

@@ -132,6 +132,11 @@ const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
       kind: "no-remedy",
       summary: "Dead tuples stay above the goal, and no setting that was tried lowers them.",
     },
+  ({ backtest, goal, study }) => {
+    const seen = backtest?.figures.find(({ name }) => name === "deadTuples")?.observed ?? 0;
+    const summary = `Unsure: the history has ${amount(seen)} dead tuples, far above the goal, and the run of the days ahead does not. Was that a one-off?`;
+    return seen > 2 * Math.max(goal.deadTuples, study.current.outcome.peakDeadTuples) && { kind: "unsure", summary };
+  },
   ({ findings }) => {
     const doubt = findings.map(({ kind }) => DOUBTS[kind]).find(Boolean);
     return doubt !== undefined && { kind: "unsure", summary: `Unsure: ${doubt}, and the statistics cannot settle it.` };
