@@ -1,5 +1,6 @@
 import type { BufferPool } from "./storage/buffer-pool.js";
 import { Disk } from "./storage/disk.js";
+import { DiskQueue } from "./storage/disk-queue.js";
 import { SimulatedMemory } from "./storage/memory.js";
 import { type CostTable, DEFAULT_COSTS, priceUs, Work } from "./time/costs.js";
 import { Process, type Progress, type Routine } from "./time/process.js";
@@ -66,14 +67,12 @@ export class Machine {
   workTakesTime = false;
   /** The latencies of all reads, writes and flushes so far. */
   ioUs = 0;
-  /** What processes have waited beyond those, because the disk was at its IOPS. */
-  diskQueueUs = 0;
   onEvent: (event: EngineEvent) => void = () => {};
 
   private billedCpuUs = 0;
   private billedIoUs = 0;
   private billedTransfers = 0;
-  private diskFreeAtUs = 0;
+  private readonly diskQueue: DiskQueue;
   private readonly coreFreeAtUs: Float64Array;
   private readonly pools: BufferPool[] = [];
   private readonly daemons = new Set<Process>();
@@ -90,11 +89,17 @@ export class Machine {
     this.seed = seed;
     this.memory = memory;
     this.disk = new Disk(canCrash, memory);
+    this.diskQueue = new DiskQueue(hardware);
     this.coreFreeAtUs = new Float64Array(hardware.cores);
   }
 
   get nowUs(): number {
     return this.scheduler.nowUs;
+  }
+
+  /** What processes have waited beyond `ioUs`, because the disk was at its IOPS. */
+  get diskQueueUs(): number {
+    return this.diskQueue.waitedUs;
   }
 
   /** All modelled time so far, processor and disk. The difference of two readings prices the work in between. */
@@ -115,7 +120,7 @@ export class Machine {
     process.owedIoUs = 0;
     process.owedTransfers = 0;
     if (!this.workTakesTime) return "done";
-    const queueUs = owedTransfers === 0 ? 0 : this.queueForDisk(owedTransfers, owedIoUs);
+    const queueUs = owedTransfers === 0 ? 0 : this.diskQueue.join(this.nowUs, owedTransfers, owedIoUs);
     return process.sleepUntil(this.occupyCore(owedCpuUs) + owedIoUs + queueUs);
   }
 
@@ -157,18 +162,6 @@ export class Machine {
     this.billedCpuUs = cpuUs;
     this.billedIoUs = this.ioUs;
     this.billedTransfers = this.disk.transfers;
-  }
-
-  /** The disk takes transfers in turn, at its IOPS. Returns the wait that this adds to their own latencies. */
-  private queueForDisk(transfers: number, latenciesUs: number): number {
-    const { nowUs } = this.scheduler;
-    const startUs = Math.max(nowUs, this.diskFreeAtUs);
-    const spacingUs = 1e6 / this.hardware.iops;
-    this.diskFreeAtUs = startUs + transfers * spacingUs;
-    const lastStartUs = this.diskFreeAtUs - spacingUs;
-    const queueUs = Math.max(startUs, lastStartUs + latenciesUs / transfers - latenciesUs) - nowUs;
-    this.diskQueueUs += queueUs;
-    return queueUs;
   }
 
   /** Queues on the core that is free first, and returns when the work ends. */
