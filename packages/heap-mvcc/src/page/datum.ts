@@ -14,9 +14,7 @@ import {
   DatabaseError,
   type DataType,
   narrowInteger,
-  readUtf8,
   type Value,
-  writeUtf8,
 } from "@mvcc-lab/core";
 import { arrayPacking, type ElementFormat } from "./array.js";
 import { commonPrefix, copyBytes, zeroBytes } from "./bytes.js";
@@ -178,7 +176,7 @@ export class DatumFormat {
         return view.getInt32(start, true);
       case "text":
       case "char":
-        return readUtf8(page.bytes, contentAt(view, start), this.contentEnd(view, start));
+        return page.bytes.toString("utf8", contentAt(view, start), this.contentEnd(view, start));
       case "int8": {
         const value = view.getInt32(start + 4, true) * WORD + view.getUint32(start, true);
         return Number.isSafeInteger(value) ? value : narrowInteger(view.getBigInt64(start, true));
@@ -317,7 +315,7 @@ export class DatumFormat {
     const blanks = Math.max(0, this.paddedLength - characters);
     const start = this.writeHeader(to, at, length + blanks);
     const { bytes } = to;
-    if (length > 0) writeUtf8(bytes, start, text);
+    if (length > 0) bytes.write(text, start);
     for (let blank = 0; blank < blanks; blank++) bytes[start + length + blank] = BLANK;
     return start + length + blanks;
   }

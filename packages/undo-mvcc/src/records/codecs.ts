@@ -9,11 +9,9 @@ import {
   labelNumbers,
   narrowInteger,
   packBits,
-  readUtf8,
   type StoredTypeName,
   unpackBits,
   type Value,
-  writeUtf8,
 } from "@mvcc-lab/core";
 import { compareBytes, readInt32, writeInteger } from "./bytes.js";
 import { type Codec, converted, fixed, orderedAs, readSigned, SIGN_BIT, signed, writeSigned } from "./codec.js";
@@ -144,8 +142,8 @@ function bitSet(type: DataType): Codec {
 const text = (characters = Number.POSITIVE_INFINITY): Codec => ({
   fixedBytes: 0,
   maxBytes: characters * MAX_CHARACTER_BYTES,
-  write: (value, bytes, at) => writeUtf8(bytes, at, value as string),
-  read: (bytes, at, length) => readUtf8(bytes, at, at + length),
+  write: (value, bytes, at) => bytes.write(value as string, at),
+  read: (bytes, at, length) => bytes.toString("utf8", at, at + length),
   room: (value) => (value as string).length * 3,
   compare: compareBytes,
 });
@@ -160,11 +158,11 @@ function withoutBlanks(bytes: Buffer, at: number, length: number): number {
 const paddedText = (characters: number): Codec => ({
   ...text(characters),
   write(value, bytes, at) {
-    const length = writeUtf8(bytes, at, value as string);
+    const length = bytes.write(value as string, at);
     if (length < characters) bytes.fill(BLANK, at + length, at + characters);
     return Math.max(length, characters);
   },
-  read: (bytes, at, length) => readUtf8(bytes, at, at + withoutBlanks(bytes, at, length)),
+  read: (bytes, at, length) => bytes.toString("utf8", at, at + withoutBlanks(bytes, at, length)),
   room: (value) => (value as string).length * 3 + characters,
   compare: (left, leftAt, leftLength, right, rightAt, rightLength) =>
     compareBytes(
