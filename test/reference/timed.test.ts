@@ -4,11 +4,11 @@ import { expect, it } from "vitest";
 import { run } from "../support.js";
 import { figuresOff } from "./recorder/compare.mjs";
 
-/* Whole workloads against pgbench on PostgreSQL 18 with autovacuum on, and its page reads and writes with it off. */
+/* Whole workloads against PostgreSQL 18 with autovacuum on, its page reads and writes with it off, and MariaDB. */
 
 const FOLDER = new URL("timed/", import.meta.url);
 const read = (file) => readFileSync(new URL(file, FOLDER), "utf8").trim().split("\n").map(JSON.parse);
-const cases = ["timed.jsonl", "io.jsonl"].flatMap(read);
+const cases = ["timed.jsonl", "io.jsonl", "timed-undo.jsonl"].flatMap(read);
 
 it.each(cases.map((each) => [each.name, each]))("%s", async (_name, { engine, workload, figures }) => {
   const { summary } = await run(engine, fileURLToPath(new URL(workload, FOLDER)));

@@ -55,6 +55,7 @@ export class Counters {
   longestRollbackUs = 0;
   lockWaits = 0;
   lockWaitUs = 0;
+  longestLockWaitUs = 0;
   lockTimeouts = 0;
   deadlocks = 0;
   purgeDelayUs = 0;

@@ -55,6 +55,40 @@ describe("inspection", () => {
     expect(sql(status)).toEqual([["16384"]]);
   });
 
+  it("filters SHOW STATUS and SHOW VARIABLES by LIKE and by WHERE, with MariaDB's answers", async () => {
+    const { sql } = await openUndo();
+    expect(sql("show global status like 'innodb_buffer_pool_pages_tot%'")).toEqual([
+      ["Innodb_buffer_pool_pages_total", "8112"],
+    ]);
+    expect(sql("show status where Variable_name in ('INNODB_CHECKPOINT_MAX_AGE', 'uptime') and Value > 0")).toEqual([
+      ["Innodb_checkpoint_max_age", "80819529"],
+    ]);
+    expect(sql("show variables like 'innodb\\_max\\_dirty%pc_'")).toEqual([
+      ["innodb_max_dirty_pages_pct", "90.000000"],
+    ]);
+    const where = "variables where variable_name in ('Innodb_Lock_Wait_Timeout', 'tx_read_only')";
+    expect(sql(`set innodb_lock_wait_timeout = 7; show ${where}`)).toEqual([
+      ["innodb_lock_wait_timeout", "7"],
+      ["tx_read_only", "OFF"],
+    ]);
+    expect(sql(`show global ${where} and value = '50'`)).toEqual([["innodb_lock_wait_timeout", "50"]]);
+    expect(sql("select * from information_schema.global_variables where variable_name = 'innodb_doublewrite'")).toEqual(
+      [["INNODB_DOUBLEWRITE", "ON"]],
+    );
+  });
+
+  it("words a wait at the end of an index, and a read view, as MariaDB does", async () => {
+    const { sql } = await openUndo();
+    sql(`${STOCK}
+      start transaction with consistent snapshot; -- T3
+      begin; select * from stock where zone >= 20 for update; -- T1
+      insert into stock values (3, 30, 0); -- T2`);
+    const [[, , status]] = sql("show engine innodb status");
+    expect(status).toMatch(/index stock_zone of table `lab`.`stock` trx id \d+ lock_mode X insert intention waiting\n/);
+    expect(status).toMatch(/Trx read view will not see trx with id >= (\d+), sees < \1\n/);
+    expect(status).toContain("1 read views open inside InnoDB");
+  });
+
   it("shows delete-marked entries until purge removes them", async () => {
     const { sql } = await openUndo();
     const entries = "select record_key, delete_marked, bytes from innodb_page_records('stock_zone', 1)";

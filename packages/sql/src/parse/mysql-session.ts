@@ -119,8 +119,21 @@ export function rewriteSet(tokens: readonly Token[], refuse: Refuse): SessionExt
   return { global };
 }
 
-const STATUS_SQL = `select * from (select upper(left(variable_name, 1)) || lower(substring(variable_name from 2))
-  as "Variable_name", variable_value as "Value" from information_schema.global_status) as status`;
+const SHOWN_COLUMNS: Readonly<Record<string, string>> = { variable_name: '"Variable_name"', value: '"Value"' };
+const CAPITALIZED_NAME = "upper(left(variable_name, 1)) || lower(substring(variable_name from 2))";
+
+/** A view of names and values, under the headings that SHOW gives them. */
+const listSql = (view: string, name: string): string =>
+  `select * from (select ${name} as "Variable_name", variable_value as "Value" from information_schema.${view}) as shown`;
+
+/** The headings are names in any case. */
+function renderFilter(tokens: readonly Token[]): string {
+  for (const token of tokens) {
+    const name = nameOf(token).toLowerCase();
+    if (Object.hasOwn(SHOWN_COLUMNS, name)) token.text = SHOWN_COLUMNS[name];
+  }
+  return render(tokens);
+}
 
 export function rewriteShow(tokens: readonly Token[], refuse: Refuse): SessionExtras {
   const at = /^(global|session|local|full)$/.test(tokens[1]?.word) ? 2 : 1;
@@ -128,11 +141,15 @@ export function rewriteShow(tokens: readonly Token[], refuse: Refuse): SessionEx
   const pattern = wordsAt(tokens, at + 1, "like") ? tokens[at + 2]?.text : undefined;
   const rewrite = (sql: string) => replace(tokens, 0, tokens.length, sql.replace(/\n */g, " "));
   const isPlain = tokens.length === at + 1 || (pattern !== undefined && tokens.length === at + 3);
+  const hasWhere = wordsAt(tokens, at + 1, "where");
   if (wordsAt(tokens, 1, "engine", "innodb", "status")) {
     rewrite(`select type as "Type", name as "Name", status as "Status" from information_schema.innodb_status`);
-  } else if (subject === "status" && (isPlain || wordsAt(tokens, at + 1, "where"))) {
-    const written = render(tokens.slice(at + 1)).replace(/"?\bvariable_name\b"?/gi, '"Variable_name"');
-    rewrite(`${STATUS_SQL} ${pattern ? `where "Variable_name" ilike ${pattern}` : written}`);
+  } else if (subject === "status" && (isPlain || hasWhere)) {
+    const filter = pattern ? `where "Variable_name" ilike ${pattern}` : renderFilter(tokens.slice(at + 1));
+    rewrite(`${listSql("global_status", CAPITALIZED_NAME)} ${filter}`);
+  } else if (subject === "variables" && hasWhere) {
+    const view = tokens[1].word === "global" ? "global_variables" : "session_variables";
+    rewrite(`${listSql(view, "lower(variable_name)")} ${renderFilter(tokens.slice(at + 1))}`);
   } else if (subject === "variables" && isPlain) {
     rewrite("show all");
     return { variablesLike: pattern?.slice(1, -1) ?? "%", global: tokens[1].word === "global" };

@@ -13,6 +13,7 @@ import { columnAt } from "../expressions/ranges.js";
 import type { NamedQuery, Scope } from "../expressions/scope.js";
 import { findAll, lastName, names, only, unwrap } from "../parse/ast.js";
 import { parseOwn } from "../parse/parser.js";
+import { variablesAsRows } from "../session/variable-list.js";
 import { conjunctsOf, equality } from "./conditions.js";
 import {
   addRows,
@@ -93,7 +94,8 @@ function readRelation(written: RangeVar, place: Place): Item {
   if (relation?.kind === "view") return readView(relation, written, place);
   if (relation) fail("wrong_object_type", `"${relname}" is an index`, written);
   const name = schemaname === undefined || schemaname === "pg_catalog" ? relname : `${schemaname}.${relname}`;
-  const builtIn = own(session.engine.inspection.views, name) ?? sequenceAsRows(session, written);
+  const builtIn =
+    own(session.engine.inspection.views, name) ?? variablesAsRows(session, name) ?? sequenceAsRows(session, written);
   if (builtIn) return addRows(scope, alias, () => planTableFunction(relname, builtIn, [], scope), true);
   return relname === "dual" ? addRows(scope, alias, () => oneEmptyRow(scope)) : noSuchRelation(session, written);
 }

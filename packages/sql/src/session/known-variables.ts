@@ -86,6 +86,9 @@ const VARIABLES = new Map<string, Variable>(
     idle_session_timeout: fixed("0", /^0$/, NEVER_DROPPED),
     auto_increment_increment: STEPS_OF_ONE,
     auto_increment_offset: STEPS_OF_ONE,
+    innodb_autoinc_lock_mode: { ...fixed("1", /^1$/, "AUTO_INCREMENT locks as in mode 1"), numeric: true },
+    innodb_page_size: { ...fixed("16384", /^16384$/, "pages have 16 KiB"), numeric: true },
+    innodb_undo_tablespaces: { ...fixed("2", /^2$/, "undo lies in two tablespaces"), numeric: true },
 
     application_name: {
       initial: "",

@@ -38,6 +38,7 @@ export class MidpointLru implements ReplacementPolicy {
 
   private newest: Page | undefined = undefined;
   private midpoint: Page | undefined = undefined;
+  private hasFilled = false;
   private evictions = 0;
   /** The youngest quarter is not worth reordering: a page stays in it for this many evictions. */
   private youngestPages = 0;
@@ -85,7 +86,7 @@ export class MidpointLru implements ReplacementPolicy {
 
   touch(page: Page): void {
     // Until the pool has filled there is nothing to decide.
-    if (this.evictions === 0) return;
+    if (!this.hasFilled) return;
     const isDue = page.zone === OLD ? this.nowMs >= page.usage : this.evictions - page.usage >= this.youngestPages;
     if (!isDue) return;
     if (page.zone === OLD) this.pagesMadeYoung++;
@@ -108,6 +109,7 @@ export class MidpointLru implements ReplacementPolicy {
   }
 
   forget(page: Page): void {
+    this.hasFilled ||= this.wantsFreePages;
     this.evictions++;
     this.youngestPages = Math.floor((this.capacityPages * (100 - this.settings.innodb_old_blocks_pct)) / 400);
     this.unlink(page);

@@ -7,7 +7,8 @@ import type { Versions } from "../versions/versions.js";
 import { lockViews } from "./lock-views.js";
 import { Monitor } from "./monitor.js";
 import { pageFunctions } from "./page-functions.js";
-import { type StatusSources, statusViews } from "./status-views.js";
+import type { StatusSources } from "./status-counters.js";
+import { statusViews } from "./status-views.js";
 import { BIGINT } from "./table-function.js";
 
 const CONNECTION_ID: ScalarFunction = {

@@ -2,75 +2,13 @@
 import type { TableFunction } from "@mvcc-lab/core";
 import type { Dictionary } from "../dictionary/dictionary.js";
 import type { UndoIndex } from "../dictionary/indexes.js";
-import type { Counters } from "../metrics.js";
 import { PAGE_BYTES } from "../pages/block.js";
 import { userRecords } from "../pages/index-page.js";
 import { isDeleteMarked } from "../records/record-layout.js";
-import type { PageCleaner } from "../storage/page-cleaner.js";
-import type { Storage } from "../storage/storage.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
-import type { UndoSystem } from "../undo/undo-system.js";
 import { fieldName } from "./page-functions.js";
+import { globalStatus, innodbMetrics, type StatusSources } from "./status-counters.js";
 import { BIGINT, NAME, splitName, systemView, TEXT } from "./table-function.js";
-
-/** The parts that keep the server's figures. */
-export interface StatusSources {
-  readonly storage: Storage;
-  readonly cleaner: PageCleaner;
-  readonly undo: UndoSystem;
-  readonly counters: Counters;
-}
-
-function globalStatus(
-  transactions: TrxSystem,
-  { storage, cleaner, undo, counters }: StatusSources,
-): Record<string, number> {
-  const { doublewrite, ...written } = storage.machine.disk.writtenBytes;
-  return {
-    INNODB_BUFFER_POOL_PAGES_DATA: storage.pool.residentPages,
-    INNODB_BUFFER_POOL_PAGES_DIRTY: storage.pool.dirtyPages.size,
-    INNODB_BUFFER_POOL_PAGES_TOTAL: storage.lru.capacityPages,
-    INNODB_BUFFER_POOL_READ_REQUESTS: storage.pool.hits + storage.pool.misses,
-    INNODB_BUFFER_POOL_READS: storage.pool.misses,
-    INNODB_CHECKPOINT_AGE: cleaner.checkpointAgeBytes,
-    INNODB_CHECKPOINT_MAX_AGE: cleaner.maxCheckpointAgeBytes,
-    INNODB_DBLWR_PAGES_WRITTEN: doublewrite / PAGE_BYTES,
-    INNODB_DEADLOCKS: counters.deadlocks,
-    INNODB_HISTORY_LIST_LENGTH: undo.history.length,
-    INNODB_LSN_CURRENT: storage.log.insertLsn,
-    INNODB_LSN_FLUSHED: storage.log.flushedLsn,
-    INNODB_LSN_LAST_CHECKPOINT: cleaner.checkpointLsn,
-    INNODB_MAX_TRX_ID: transactions.nextId,
-    INNODB_PAGE_SIZE: PAGE_BYTES,
-    INNODB_PAGES_WRITTEN: Object.values(written).reduce((total, bytes) => total + bytes) / PAGE_BYTES,
-    INNODB_ROW_LOCK_CURRENT_WAITS: currentWaits(transactions),
-    INNODB_ROW_LOCK_TIME: Math.floor(counters.lockWaitUs / 1000),
-    INNODB_ROW_LOCK_WAITS: counters.lockWaits,
-    INNODB_UNDO_TRUNCATIONS: undo.truncations,
-  };
-}
-
-const currentWaits = ({ connected }: TrxSystem) => [...connected].filter((trx) => trx.awaitedLock).length;
-
-function innodbMetrics(
-  transactions: TrxSystem,
-  { undo, counters }: StatusSources,
-): [name: string, subsystem: string, count: number][] {
-  const { history } = undo;
-  return [
-    ["lock_deadlocks", "lock", counters.deadlocks],
-    ["lock_timeouts", "lock", counters.lockTimeouts],
-    ["lock_row_lock_current_waits", "lock", currentWaits(transactions)],
-    ["lock_row_lock_waits", "lock", counters.lockWaits],
-    ["trx_rseg_history_len", "transaction", history.length],
-    ["trx_rseg_current_size", "transaction", undo.heldBytes / PAGE_BYTES],
-    ["purge_dml_delay_usec", "purge", history.writerDelayUs],
-    ["index_page_splits", "index", counters.pageSplits],
-    ["index_page_merge_successful", "index", counters.pageMerges],
-    ["index_page_reorg_successful", "index", counters.pageReorganizations],
-    ["index_page_discards", "index", counters.pageDiscards],
-  ];
-}
 
 /** The number of different values of each prefix of the key, among live records. */
 function distinctPrefixes(index: UndoIndex): number[] {
@@ -117,11 +55,13 @@ export function statusViews(
   transactions: TrxSystem,
   status: StatusSources,
 ): Record<string, TableFunction> {
+  const counters = systemView(() => Object.entries(globalStatus(transactions, status)), {
+    variable_name: [NAME, ([name]) => name],
+    variable_value: [BIGINT, ([, value]) => value],
+  });
   return {
-    "information_schema.global_status": systemView(() => Object.entries(globalStatus(transactions, status)), {
-      variable_name: [NAME, ([name]) => name],
-      variable_value: [BIGINT, ([, value]) => value],
-    }),
+    "information_schema.global_status": counters,
+    "information_schema.session_status": counters,
     "information_schema.innodb_metrics": systemView(() => innodbMetrics(transactions, status), {
       name: [NAME, ([name]) => name],
       subsystem: [NAME, ([, subsystem]) => subsystem],

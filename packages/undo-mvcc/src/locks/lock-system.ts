@@ -100,7 +100,7 @@ export class LockSystem {
     if (trx.isWaiting && nowUs < trx.waitEndsUs) return trx.process.block(trx.waitEndsUs - nowUs);
     const forRecord = trx.suspendedFor === "record";
     trx.suspendedFor = undefined;
-    if (forRecord) this.counters.lockWaitUs += nowUs - trx.waitStartedUs;
+    if (forRecord) this.countWait(trx);
     if (trx.isDeadlockVictim) {
       trx.isDeadlockVictim = false;
       throw deadlockFound();
@@ -116,7 +116,7 @@ export class LockSystem {
   /** For a statement that something else has ended, such as its time limit, while it waited. */
   abandonWait(trx: LockOwner): void {
     if (trx.suspendedFor === undefined) return;
-    if (trx.suspendedFor === "record") this.counters.lockWaitUs += this.machine.nowUs - trx.waitStartedUs;
+    if (trx.suspendedFor === "record") this.countWait(trx);
     trx.suspendedFor = undefined;
     trx.isDeadlockVictim = false;
     this.cancelWait(trx);
@@ -141,6 +141,12 @@ export class LockSystem {
     trx.rowsLocked = 0;
     for (let lock = trx.takeLastLock(); lock; lock = trx.takeLastLock()) this.release(lock);
     this.breakDeadlocks();
+  }
+
+  private countWait({ waitStartedUs }: LockOwner): void {
+    const { counters, machine } = this;
+    counters.lockWaitUs += machine.nowUs - waitStartedUs;
+    counters.longestLockWaitUs = Math.max(counters.longestLockWaitUs, machine.nowUs - waitStartedUs);
   }
 
   private release(lock: RecordLock): void {

@@ -27,6 +27,9 @@ export class Block {
   readonly view: DataView;
   readonly spaceId: number;
   readonly number: number;
+  /** For redo: the two as it writes them, in a little-endian word, and their length. Zero until it has, or if they are longer. */
+  address = 0;
+  addressBytes = 0;
 
   /** "fresh" until first written: redo alone can rebuild such a page. A freed page is never written. */
   state: "stored" | "fresh" | "freed" = "stored";

@@ -20,8 +20,6 @@ import type { RollbackSegment } from "../undo/rollback-segment.js";
 import { ROLLBACK_SEGMENTS, type UndoSystem } from "../undo/undo-system.js";
 
 export class HistoryTruncation {
-  /** The commit number of the last log that purge has wholly applied. */
-  purgedUpTo = 0;
   /** The rollback segment that this pass has reached, and whether it has lost a log. */
   private at = 0;
   private hasShrunk = false;
@@ -33,18 +31,19 @@ export class HistoryTruncation {
     private readonly purgeView: ReadView,
   ) {}
 
-  /** Removes one log. False at the end of a pass over the rollback segments; the next call starts another. */
-  removeLog(): boolean {
-    const { undo } = this;
+  /** Removes so many logs at most. False at the end of a pass over the rollback segments; the next call starts another. */
+  removeLogs(limit: number): boolean {
+    const { history } = this.undo;
+    const shortest = history.length - limit;
     for (; this.at < ROLLBACK_SEGMENTS; this.at++) {
-      const segment = undo.rollbackSegment(this.at);
-      const hasPurgedLog = segment !== undefined && segment.readOldestCommit() <= this.purgedUpTo;
-      if (hasPurgedLog && this.isSettled(segment)) {
-        segment.removeOldestLog();
+      const segment = this.undo.rollbackSegment(this.at);
+      let hasPurgedLog = segment !== undefined && segment.readOldestCommit() < history.purgedBelow;
+      while (segment && hasPurgedLog && this.isSettled(segment)) {
+        if (history.length === shortest) return true;
+        hasPurgedLog = segment.removeOldestLog() < history.purgedBelow;
         this.mtr.commit();
-        undo.history.length--;
+        history.length--;
         this.hasShrunk = true;
-        return true;
       }
       if (this.at === this.nextToRest) this.takeTurnToRest(hasPurgedLog);
       this.hasShrunk = false;

@@ -9,6 +9,8 @@ import type { UndoSystem } from "../undo/undo-system.js";
 import { UndoRecordReader } from "../versions/undo-record.js";
 import { HistoryTruncation } from "./history-truncation.js";
 
+const LOGS_REMOVED_AT_ONCE = 16;
+
 interface Blocker {
   readonly name: string;
   readonly sinceUs: number;
@@ -17,7 +19,7 @@ interface Blocker {
 
 /**
  * The steps of purge, for a coordinator to drive one batch at a time: `startBatch`, then `peekRecord` and `takeRecord` until the batch
- * is large enough, `purgeRecord` for each, `finishBatch`, and `removeLog` until it answers false.
+ * is large enough, `purgeRecord` for each, `finishBatch`, and `removeLogs` until it answers false.
  */
 export class PurgeSystem {
   /** How many of the oldest logs have had all their records taken, and the next record of the one after them. */
@@ -85,6 +87,7 @@ export class PurgeSystem {
   startBatch(): void {
     invariant(this.logsTaken === 0, "one purge batch runs at a time");
     this.history.hasNews = false;
+    this.history.purgeBatches++;
     this.transactions.refreshPurgeView();
   }
 
@@ -117,15 +120,15 @@ export class PurgeSystem {
 
   /** Every record that was taken has been purged. */
   finishBatch(): void {
-    if (this.logsTaken > 0) this.truncation.purgedUpTo = this.commitNumberAt(this.logsTaken - 1);
+    if (this.logsTaken > 0) this.history.purgedBelow = this.commitNumberAt(this.logsTaken - 1) + 1;
     this.history.notePurged(this.logsTaken);
     this.logsTaken = 0;
   }
 
-  /** Takes a purged log off the history list, which may free its pages. False once no more can go. */
-  removeLog(): boolean {
+  /** Takes some purged logs off the history list, which may free their pages. False once no more can go. */
+  removeLogs(): boolean {
     this.cleaner.makeLogRoom();
-    return this.truncation.removeLog();
+    return this.truncation.removeLogs(LOGS_REMOVED_AT_ONCE);
   }
 
   /** The batch has these undo pages in hand, and need not ask the buffer pool for them when it walks a row's versions. */

@@ -1,17 +1,10 @@
-import type { BufferPool, Page, WriteAheadLog } from "@mvcc-lab/core";
 import { type Block, PAGE_TRAILER } from "../pages/block.js";
 import { abandonTail, deleteRecord, emptyIndexPage, insertRecord } from "../pages/page-edits.js";
 import { appendUndoRecord, emptyUndoPage, FRAME_BYTES } from "../pages/undo-page.js";
-import { copyBytes, varintBytes, writeInteger, writeVarint } from "../records/bytes.js";
+import { copyBytes, varintBytes, writeInteger } from "../records/bytes.js";
 import { RECORD_FLAGS, RECORD_HEADER_BYTES, type RecordImage } from "../records/record-layout.js";
+import { NO_OFFSET, RecordWriter, shortVarint } from "./record-writer.js";
 import * as Redo from "./redo-format.js";
-
-/** The first byte, four numbers, and room to write a last word whole. */
-const MAX_RECORD_HEAD_BYTES = 24;
-const NO_OFFSET = -1;
-
-/** What `writeVarint` makes of a number below 2^14, as a little-endian word. */
-const shortVarint = (value: number): number => (value < 0x80 ? value : (value & 0x7f) | 0x80 | ((value >> 7) << 8));
 
 /** Scratch space, never in use across calls. */
 const wideInteger = Buffer.alloc(8);
@@ -20,26 +13,8 @@ const wideInteger = Buffer.alloc(8);
  * Changes pages and logs each change. All that is done between two calls of `commit` survives a crash together or
  * not at all. One process runs at a time and none waits before it commits, so one object serves the whole engine.
  */
-export class MiniTransaction {
-  onCleanPageChanged = (_page: Page): void => {};
-  private readonly blocks: Block[] = [];
-  private blockCount = 0;
-  private lastBlock: Block | undefined = undefined;
-  /** Where in that page the last record ended. */
-  private lastOffset = 0;
-  private startLsn = 0;
-  /** The log's memory and its size, where the next record goes, and how much of it the log has been told of. */
-  private out: DataView;
-  private outBytes = 0;
-  private at = 0;
-  private appendedTo = 0;
-
-  constructor(
-    private readonly log: WriteAheadLog,
-    private readonly pool: BufferPool,
-  ) {
-    this.out = log.view;
-  }
+export class MiniTransaction extends RecordWriter {
+  pagesCreated = 0;
 
   /**
    * Here and in `write`, leading bytes that do not change are not logged. A transaction comes here twenty times,
@@ -92,13 +67,17 @@ export class MiniTransaction {
     this.putBytes(this.openAt(block, Redo.WRITE, offset, length, length), block.view, offset, length);
   }
 
-  /** Repeats a value of one or two bytes over an even length. */
+  /** Repeats a value of one or two bytes over an even length of four or more. */
   fill(block: Block, offset: number, length: number, value: number, width: 1 | 2 = 1): void {
     const { view } = block;
     const pair = width === 1 ? value * 0x101 : value;
-    for (let done = 0; done < length; done += 2) view.setUint16(offset + done, pair);
-    const at = this.putNumber(this.openAt(block, Redo.FILL, offset, length, varintBytes(length) + width), length);
-    this.out.setUint16(at, pair);
+    const word = (pair << 16) | pair;
+    for (let done = 4; done < length; done += 4) view.setInt32(offset + done - 4, word);
+    view.setInt32(offset + length - 4, word);
+    const lengthBytes = length < 0x80 ? 1 : 2;
+    const at = this.openAt(block, Redo.FILL, offset, length, lengthBytes + width);
+    this.out.setUint16(at, shortVarint(length), true);
+    this.out.setUint16(at + lengthBytes, pair);
   }
 
   /** Repeats the bytes that end at this offset. */
@@ -110,6 +89,7 @@ export class MiniTransaction {
 
   initializePage(block: Block): void {
     block.reset();
+    this.pagesCreated++;
     this.openAny(block, Redo.INIT_PAGE, NO_OFFSET, 0);
     // This brings it into the pool without a read.
     if (!block.page.resident) this.markChanged(block, this.startLsn, 0);
@@ -172,108 +152,5 @@ export class MiniTransaction {
     const record = appendUndoRecord(block, source, 0, length);
     this.putBytes(this.openExtended(block, Redo.APPEND_UNDO, length), block.view, record + FRAME_BYTES, length);
     return record;
-  }
-
-  commit(): void {
-    if (this.blockCount === 0) return;
-    this.makeRoom(Redo.END_BYTES);
-    this.out.setUint8(this.at, Redo.END_MARK);
-    this.out.setUint32(this.at + 1, this.log.insertLsn + this.at - this.appendedTo - this.startLsn);
-    this.at += Redo.END_BYTES;
-    const endLsn = this.log.advance(this.at - this.appendedTo);
-    this.appendedTo = this.at;
-    for (let each = 0; each < this.blockCount; each++) {
-      const block = this.blocks[each];
-      block.inMiniTransaction = false;
-      this.markChanged(block, this.startLsn, endLsn);
-    }
-    this.blockCount = 0;
-    this.lastBlock = undefined;
-  }
-
-  /** Tells the buffer pool of a change that the log holds between these positions. */
-  markChanged(block: Block, startLsn: number, endLsn: number): void {
-    const { page } = block;
-    if (block.state === "freed") return;
-    if (!page.dirty) {
-      block.oldestLsn = startLsn;
-      this.onCleanPageChanged(page);
-    }
-    this.pool.markDirty(page, endLsn);
-  }
-
-  /**
-   * Starts a record that changes `length` bytes of the page, and returns where its body goes. Most are short and
-   * follow another for the same page. This stays small, so that V8 inlines it.
-   */
-  private openAt(block: Block, type: number, offset: number, length: number, bodyBytes: number): number {
-    const { at } = this;
-    const step = offset - this.lastOffset;
-    const isUsual = block === this.lastBlock && step >= 0 && bodyBytes < Redo.MAX_SHORT_LENGTH - 1;
-    if (!isUsual || at + MAX_RECORD_HEAD_BYTES + bodyBytes > this.outBytes) {
-      const body = this.openAny(block, type, offset, bodyBytes);
-      this.lastOffset = offset + length;
-      return body;
-    }
-    const stepBytes = step < 0x80 ? 1 : 2;
-    this.out.setUint32(at, Redo.SAME_PAGE | type | (stepBytes + bodyBytes) | (shortVarint(step) << 8), true);
-    this.lastOffset = offset + length;
-    this.at = at + 1 + stepBytes + bodyBytes;
-    return at + 1 + stepBytes;
-  }
-
-  private openAny(block: Block, type: number, offset: number, bodyBytes: number): number {
-    if (!block.inMiniTransaction) {
-      if (this.blockCount === 0) this.startLsn = this.log.insertLsn;
-      block.inMiniTransaction = true;
-      this.blocks[this.blockCount++] = block;
-    }
-    this.makeRoom(MAX_RECORD_HEAD_BYTES + bodyBytes);
-    const samePage = block === this.lastBlock && (type === Redo.EXTENDED || offset >= this.lastOffset);
-    const step = samePage ? offset - this.lastOffset : offset;
-    let length = offset === NO_OFFSET ? bodyBytes : varintBytes(step) + bodyBytes;
-    if (!samePage) length += varintBytes(block.spaceId) + varintBytes(block.number);
-    const isLong = length > Redo.MAX_SHORT_LENGTH;
-    let { at } = this;
-    this.out.setUint8(at++, (samePage ? Redo.SAME_PAGE : 0) | type | (isLong ? 0 : length));
-    if (isLong) at = this.putNumber(at, length - Redo.MAX_SHORT_LENGTH);
-    if (!samePage) at = this.putNumber(this.putNumber(at, block.spaceId), block.number);
-    if (offset !== NO_OFFSET) at = this.putNumber(at, step);
-    this.lastBlock = block;
-    this.lastOffset = 0;
-    this.at = at + bodyBytes;
-    return at;
-  }
-
-  private openExtended(block: Block, operation: number, argumentBytes: number): number {
-    const at = this.openAny(block, Redo.EXTENDED, NO_OFFSET, 1 + argumentBytes);
-    this.out.setUint8(at, operation);
-    return at + 1;
-  }
-
-  private makeRoom(bytes: number): void {
-    if (this.at + bytes > this.outBytes) this.takeMoreRoom(bytes);
-  }
-
-  private takeMoreRoom(bytes: number): void {
-    this.log.advance(this.at - this.appendedTo);
-    this.at = this.log.reserve(bytes);
-    this.appendedTo = this.at;
-    this.out = this.log.view;
-    this.outBytes = this.log.bytes.length;
-  }
-
-  /** Here and in `putBytes`, a few bytes too many may be written. What comes next overwrites them. */
-  private putNumber(at: number, value: number): number {
-    if (value >= 0x4000) return writeVarint(this.log.bytes, at, value);
-    this.out.setUint16(at, shortVarint(value), true);
-    return at + (value < 0x80 ? 1 : 2);
-  }
-
-  /** Copies whole words, for which a page's trailer leaves room. */
-  private putBytes(at: number, page: DataView, from: number, length: number): number {
-    const { out } = this;
-    for (let done = 0; done < length; done += 4) out.setInt32(at + done, page.getInt32(from + done, true), true);
-    return at + length;
   }
 }

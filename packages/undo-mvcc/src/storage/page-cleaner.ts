@@ -12,6 +12,8 @@ import type { Storage } from "./storage.js";
 
 const CHECKPOINT_FILE = "checkpoint";
 const ROUND_US = TIME_UNITS.s;
+/** Of redo. To look at every change would only cost time. */
+const LOOK_EVERY_BYTES = 1024;
 const UNLIMITED = Number.POSITIVE_INFINITY;
 
 export class PageCleaner {
@@ -29,6 +31,7 @@ export class PageCleaner {
   private keepsTime = false;
   /** While the log is nearly full, the checkpoint that would make room. */
   private flushAheadLsn = 0;
+  private nextLookLsn = 0;
   private nextRoundUs = 0;
   private lastRoundLsn = 0;
   private lastPages = 0;
@@ -62,9 +65,7 @@ export class PageCleaner {
 
   /** Comes before each change to a row. Wakes the cleaner if it has work, and does the work if it is too late. */
   makeLogRoom(): void {
-    const excessBytes = this.checkpointAgeBytes - flushAheadAge(this.settings);
-    if (excessBytes > 0) this.flushAhead(this.checkpointLsn + excessBytes);
-    else if (this.isIdle && this.hasWorkInPool) this.rouse();
+    if (this.storage.log.insertLsn >= this.nextLookLsn) this.lookForWork();
   }
 
   /** For a commit that did not flush the log. */
@@ -95,6 +96,13 @@ export class PageCleaner {
 
   private get hasWorkInPool(): boolean {
     return this.isPoolTooDirty || (this.looksForIdleness && !this.keepsTime);
+  }
+
+  private lookForWork(): void {
+    this.nextLookLsn = this.storage.log.insertLsn + LOOK_EVERY_BYTES;
+    const excessBytes = this.checkpointAgeBytes - flushAheadAge(this.settings);
+    if (excessBytes > 0) this.flushAhead(this.checkpointLsn + excessBytes);
+    else if (this.isIdle && this.hasWorkInPool) this.rouse();
   }
 
   private rouse(): void {
@@ -160,7 +168,7 @@ export class PageCleaner {
     const writtenToFree = yield* this.freePages(limit);
     if (writtenToFree >= limit) yield* this.freePages(0);
     this.lastPages += writtenToFree;
-    this.isIdle = storage.pool.dirtyPages.size === 0;
+    this.isIdle = this.writer.unwrittenLsn === storage.log.insertLsn;
   }
 
   private *writeOldest(dirtyBeforeLsn: number, limit: number, cause: WriteCause): Routine<number> {

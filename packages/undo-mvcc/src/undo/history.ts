@@ -13,6 +13,10 @@ export class History {
   peakLength = 0;
   /** The undo records in these logs that purge has not yet applied. */
   records = 0;
+  /** Purge has applied every log whose commit number is lower. */
+  purgedBelow = 0;
+  /** With those that found nothing to do. */
+  purgeBatches = 0;
   /** Woken whenever there may be more to purge. */
   purger: Process | undefined = undefined;
   /** Whether that has happened since the last batch began. */

@@ -87,28 +87,21 @@ export class RollbackSegment {
 
   /** The commit number of the oldest log in the history, or infinity. */
   readOldestCommit(): number {
-    const { history, space } = this;
+    const { space } = this;
     space.read(this.header.number);
-    if (history.length === 0) return Number.POSITIVE_INFINITY;
-    return readUint48(space.read(history.lastPage).bytes, history.lastOffset - LOG_HISTORY_NODE + LOG_COMMIT_NUMBER);
+    const page = this.history.lastPage;
+    if (page !== NO_LINK) space.read(page);
+    return this.oldestCommit;
   }
 
-  /** Needs there to be no writer. A segment's pages are freed with its last log. */
-  removeOldestLog(): void {
+  /** Needs there to be no writer. Returns the commit number of the log that is then the oldest, or infinity. */
+  removeOldestLog(): number {
     const { history } = this;
     const segment = this.segments[history.lastPage] as UndoSegment;
-    const log = history.lastOffset - LOG_HISTORY_NODE;
-    history.remove(segment.header, log + LOG_HISTORY_NODE);
-    if (--segment.logsInHistory > 0) return;
-    if (segment.state === TO_PURGE) {
-      this.addHistoryPages(-segment.pageCount);
-    } else {
-      this.cached.splice(this.cached.indexOf(segment), 1);
-      this.clearSlot(segment);
-      this.raiseMaxTrxId(segment.commitNumberOf(log));
-    }
-    this.segments[segment.header.number] = undefined;
-    segment.free();
+    const node = history.lastOffset;
+    history.remove(segment.header, node);
+    if (--segment.logsInHistory === 0) this.freeSegment(segment, node - LOG_HISTORY_NODE);
+    return this.oldestCommit;
   }
 
   /** After a restart, finds the segments again. Returns the active ones, and the committed logs. */
@@ -129,6 +122,25 @@ export class RollbackSegment {
       .map(({ block, offset }) => ({ segment: open(block.number, NO_SLOT), log: offset - LOG_HISTORY_NODE }));
     for (const { segment } of committed) segment.logsInHistory++;
     return { active, committed };
+  }
+
+  private get oldestCommit(): number {
+    const { lastPage, lastOffset } = this.history;
+    if (lastPage === NO_LINK) return Number.POSITIVE_INFINITY;
+    return readUint48(this.space.blocks[lastPage].bytes, lastOffset - LOG_HISTORY_NODE + LOG_COMMIT_NUMBER);
+  }
+
+  /** With its last log. */
+  private freeSegment(segment: UndoSegment, log: number): void {
+    if (segment.state === TO_PURGE) {
+      this.addHistoryPages(-segment.pageCount);
+    } else {
+      this.cached.splice(this.cached.indexOf(segment), 1);
+      this.clearSlot(segment);
+      this.raiseMaxTrxId(segment.commitNumberOf(log));
+    }
+    this.segments[segment.header.number] = undefined;
+    segment.free();
   }
 
   private noteWriter(trxId: number): void {

@@ -108,7 +108,7 @@ export class PurgeCoordinator implements Maintenance {
       this.batches++;
       purge.countBatch();
     }
-    if (purge.historyLength > 0) while (this.removeLog()) if (machine.payIfSliceIsOver() === "wait") yield;
+    if (purge.historyLength > 0) while (this.removeLogs()) if (machine.payIfSliceIsOver() === "wait") yield;
     if (settings.innodb_undo_log_truncate)
       this.events.noteTruncation(purge.truncateUndoOver(settings.innodb_max_undo_log_size));
     this.isInBatch = false;
@@ -117,9 +117,9 @@ export class PurgeCoordinator implements Maintenance {
     return hasWork;
   }
 
-  private removeLog(): boolean {
+  private removeLogs(): boolean {
     const ioBefore = this.purge.serverIoBytes;
-    const removed = this.purge.removeLog();
+    const removed = this.purge.removeLogs();
     this.ioBytes += this.purge.serverIoBytes - ioBefore;
     return removed;
   }

@@ -11,8 +11,8 @@ import type { MysqlExtras } from "../../parse/mysql.js";
 import { parseOwn } from "../../parse/parser.js";
 import { StatementCompilation } from "../../plan/compilation.js";
 import { planStatement } from "../../plan/plan.js";
-import type { SessionState } from "../../session/session-state.js";
-import { readMysqlVariable, setVariable } from "../../session/variables.js";
+import { listVariables } from "../../session/variable-list.js";
+import { setVariable } from "../../session/variables.js";
 import { TEXT } from "../../types/data-types.js";
 import { type Command, immediate } from "../command.js";
 
@@ -73,20 +73,13 @@ function* fetchRow(query: Node, compilation: StatementCompilation): Routine<Type
 }
 
 export function showVariables(pattern: string, global: boolean | undefined): Command {
-  const wildcards = pattern
-    .replace(/\\_/g, "_")
-    .replace(/[^\w%]/g, "\\$&")
-    .replace(/%+/g, ".*");
+  const wildcards = pattern.replace(/\\+([_%])|%+|./gs, (text, literal?: string) => {
+    if (literal) return literal;
+    return text === "_" ? "." : text[0] === "%" ? ".*" : text.replace(/\W/, "\\$&");
+  });
   const matcher = new RegExp(`^${wildcards}$`, "i");
-  const show = (session: SessionState, name: string) => {
-    const { type, value } = readMysqlVariable(session, `@@${global ? "global." : ""}${name}`);
-    const isSwitch = name === "autocommit" || session.settings.definitions[name]?.kind === "boolean";
-    return isSwitch ? (value ? "ON" : "OFF") : value === null ? "" : formatValue(type, value);
-  };
   return immediate((session, output) => {
-    const names = new Set([...Object.keys(session.settings.definitions), "autocommit", "tx_isolation"]);
-    const matching = [...names].filter((name) => matcher.test(name)).sort();
     output.columns = ["Variable_name", "Value"].map((name) => ({ name, type: TEXT }));
-    output.rows = matching.map((name) => [name, show(session, name)]);
+    output.rows = listVariables(session, global).filter(([name]) => matcher.test(name));
   });
 }
