@@ -9,6 +9,7 @@ export type Block =
   | { readonly kind: "heading"; readonly level: 1 | 2 | 3; readonly text: string }
   | { readonly kind: "paragraph" | "note" | "warning"; readonly text: string }
   | { readonly kind: "list" | "terms"; readonly items: readonly string[] }
+  | { readonly kind: "headlines"; readonly items: readonly { readonly claim: string; readonly text: string }[] }
   | { readonly kind: "code"; readonly language: "sh" | "yaml" | "sql" | "ini"; readonly text: string }
   | { readonly kind: "figures"; readonly figures: readonly Figure[] }
   | Table;
@@ -36,6 +37,8 @@ export interface Part {
   readonly verdict?: string;
   readonly warnings: readonly string[];
   readonly findings: readonly string[];
+  /** Opens the report in place of the findings, which then follow the first section. */
+  readonly lead?: readonly Block[];
   readonly sections: readonly Section[];
   /** The workload, settings, seed, version and command. */
   readonly method: readonly Block[];

@@ -43,6 +43,10 @@ function renderBlock(block: Block): string {
     case "list":
     case "terms":
       return `<ul class="${block.kind}">\n${block.items.map((item) => `<li>${breakable(item)}</li>\n`).join("")}</ul>`;
+    case "headlines": {
+      const items = block.items.map((item) => `<li><strong>${text(item.claim)}</strong> ${text(item.text)}</li>\n`);
+      return `<ol class="headlines">\n${items.join("")}</ol>`;
+    }
     case "code":
       return `<pre><code class="language-${block.language}">${escapeMarkup(block.text)}</code></pre>`;
     case "figures":

@@ -35,6 +35,8 @@ function renderBlock(block: Block, link: (figure: Figure) => string): string {
       return `> **${inline(block.text)}**`;
     case "list":
       return block.items.map((item) => `- ${line(item)}`).join("\n");
+    case "headlines":
+      return block.items.map(({ claim, text }, at) => `${at + 1}. **${inline(claim)}** ${inline(text)}`).join("\n");
     case "terms":
       return line(block.items.join(", "));
     case "code": {

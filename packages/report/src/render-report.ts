@@ -3,7 +3,7 @@ import type { SweepResult } from "@mvcc-lab/lab/sweep";
 import { describeGaps, groupBy, mergeShares } from "@mvcc-lab/lab/sweep";
 import type { RunResult } from "@mvcc-lab/lab/toolkit";
 import { InputError } from "@mvcc-lab/lab/toolkit";
-import { type Block, heading, note, type Part, paragraph, table } from "./document.js";
+import { type Block, heading, note, type Part, paragraph, type Section, table } from "./document.js";
 import { renderHtml } from "./html.js";
 import { renderMarkdown } from "./markdown.js";
 import { readResult, type SavedResult } from "./read.js";
@@ -91,16 +91,23 @@ const opening = ({ introduction, verdict, warnings }: Part): Block[] => [
   ...[verdict ?? [], warnings].flat().map((text): Block => ({ kind: "warning", text })),
 ];
 
-const findings = ({ findings: items }: Part): Block =>
-  items.length > 0 ? { kind: "list", items } : paragraph("There is too little here to draw any finding from.");
+function findings({ lead, findings: items }: Part): readonly Block[] {
+  if (lead) return lead;
+  return [items.length > 0 ? { kind: "list", items } : paragraph("There is too little here to draw any finding from.")];
+}
 
-const sections = (part: Part, level: 2 | 3): Block[] =>
-  part.sections.flatMap(({ title, blocks }) => (blocks.length > 0 ? [heading(level, title), ...blocks] : []));
+function sections({ sections: all, lead, findings: items }: Part, level: 2 | 3): Block[] {
+  const further: Section[] =
+    lead && items.length > 0 ? [{ title: "Further findings", blocks: [{ kind: "list", items }] }] : [];
+  return all
+    .toSpliced(1, 0, ...further)
+    .flatMap(({ title, blocks }) => (blocks.length > 0 ? [heading(level, title), ...blocks] : []));
+}
 
 const layOutOne = (part: Part): Block[] => [
   ...opening(part),
   heading(2, "Findings"),
-  findings(part),
+  ...findings(part),
   ...sections(part, 2),
   heading(2, "How this was run"),
   ...part.method,
@@ -108,7 +115,7 @@ const layOutOne = (part: Part): Block[] => [
 
 const layOutSeveral = (parts: readonly Part[], sources: readonly Source[]): Block[] => [
   heading(2, "Findings"),
-  ...parts.flatMap((part) => [heading(3, part.title), ...opening(part), findings(part)]),
+  ...parts.flatMap((part) => [heading(3, part.title), ...opening(part), ...findings(part)]),
   ...compareRuns(parts, sources),
   ...parts.flatMap((part) => (part.sections.length > 0 ? [heading(2, part.title), ...sections(part, 3)] : [])),
   heading(2, "How these were run"),

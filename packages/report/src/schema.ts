@@ -1,3 +1,4 @@
+import { OPTIONAL_METRICS } from "@mvcc-lab/core";
 import { SPACE_METRICS } from "@mvcc-lab/lab/sweep";
 import * as z from "zod";
 import { surveySchema, tuneSchema } from "./tune/schema.js";
@@ -76,7 +77,9 @@ const run = z.looseObject({
         z
           .object({
             ...eachOf(["timeSeconds", ...FIRST_METRICS], amount),
+            ...eachOf(Object.keys(OPTIONAL_METRICS), amount.optional()),
             oldestSnapshotHolder: text.nullable(),
+            cleanupActivity: text.optional(),
           })
           .loose(),
       )

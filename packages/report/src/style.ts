@@ -5,9 +5,13 @@ main { max-width: 62rem; margin: 0 auto; padding: 2rem 1rem 4rem; }
 h1 { margin: 0 0 .5rem; font-size: 2rem; line-height: 1.2; }
 h2 { margin: 2.5rem 0 .75rem; padding-bottom: .25rem; border-bottom: 1px solid #c9ced4; font-size: 1.35rem; }
 h3 { margin: 1.75rem 0 .5rem; font-size: 1.05rem; }
-p, .list { max-width: 48rem; }
+p, .list, .headlines { max-width: 48rem; }
 .list { padding-left: 1.25rem; }
 .list li { margin: .4rem 0; }
+.headlines { padding-left: 1.5rem; }
+.headlines li { margin: .9rem 0; }
+.headlines li::marker { font-weight: 700; }
+.headlines strong { display: block; font-size: 1.1rem; }
 .note { margin: .4rem 0; color: #505862; font-size: .85rem; }
 .warning { padding: .5rem .75rem; border: 1px solid #8a5a00; border-left-width: 6px; background: #fff7e3; font-weight: 600; }
 .terms { margin: .5rem 0; padding: 0; columns: 19rem; list-style: none; font: .72rem/1.5 ui-monospace, monospace; }

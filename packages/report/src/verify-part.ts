@@ -1,4 +1,4 @@
-import { formatMetric } from "@mvcc-lab/lab/toolkit";
+import { BUILT_IN_ENGINES, formatMetric } from "@mvcc-lab/lab/toolkit";
 import type {
   FigureComparison,
   ScriptComparison,
@@ -18,10 +18,16 @@ const MAX_STEPS_NAMED = 5;
 
 type Comparison = ScriptComparison | WorkloadComparison;
 
+/** The result holds only the engine's name, and the server's version if that is not the default. */
+function titleOf({ engine, settings: { server_version: version } }: Comparison): string {
+  const plugin = BUILT_IN_ENGINES.find(({ name }) => name === engine);
+  return (version === undefined ? undefined : plugin?.titleOf?.(Number(version))) ?? plugin?.title ?? engine;
+}
+
 export function describeVerification(result: VerifyResult): Part {
   const { version, name, partial } = result;
   const comparisons: readonly Comparison[] = result.comparisons;
-  const pairs = listOf(comparisons.map(({ engine, server }) => `${engine} against ${server}`));
+  const pairs = listOf(comparisons.map((each) => `${titleOf(each)} against ${each.server}`));
   const flags = comparisons.flatMap(({ server }) => [/postgres/i.test(server) ? "--postgres" : "--mysql", "URL"]);
   const engines = comparisons.map(({ engine }) => engine);
   const method =
@@ -34,7 +40,7 @@ export function describeVerification(result: VerifyResult): Part {
     warnings: partial ? ["Partial result: it was stopped early, and servers that had not finished are left out."] : [],
     findings: comparisons.flatMap((each) => ("steps" in each ? scriptFindings(each) : workloadFindings(each))),
     sections: comparisons.map((each) => ({
-      title: `${each.engine} against ${each.server}`,
+      title: `${titleOf(each)} against ${each.server}`,
       blocks: [...("steps" in each ? describeSteps(each) : describeFigures(each)), ...each.notes.map(note)],
     })),
     method: [...method, ...comparisons.flatMap(describeServerSettings)],
@@ -48,11 +54,12 @@ function describeServerSettings({ server, settings }: Comparison): Block[] {
   return items.length > 0 ? [note(`Read from ${server}, and given to the model:`), { kind: "terms", items }] : [];
 }
 
-function scriptFindings({ engine, server, steps }: ScriptComparison): string[] {
+function scriptFindings(comparison: ScriptComparison): string[] {
+  const { server, steps } = comparison;
   const differing = steps.flatMap(({ differences }, at) => (differences.length > 0 ? `${at + 1}` : []));
   const sent = steps.filter(({ unsent }) => !unsent).length;
   const rest = sent < steps.length ? ` Not sent, and so not compared: ${counted(steps.length - sent, "step")}.` : "";
-  const subject = `The ${engine} engine agreed with ${server}`;
+  const subject = `The ${titleOf(comparison)} engine agreed with ${server}`;
   if (differing.length === 0)
     return [`${subject} on every step${rest && " that was sent"} (${counted(sent, "step")} in all).${rest}`];
   const more = differing.length - MAX_STEPS_NAMED;
@@ -93,7 +100,8 @@ const signed = (share: number) => `${share < 0 ? "−" : share > 0 ? "+" : ""}${
 /** Where only the real figure is zero, there is no ratio, and the model is as far off as can be. */
 const errorOf = ({ difference }: FigureComparison) => Math.abs(difference ?? Number.POSITIVE_INFINITY);
 
-function workloadFindings({ engine, server, figures }: WorkloadComparison): string[] {
+function workloadFindings(comparison: WorkloadComparison): string[] {
+  const { server, figures } = comparison;
   const against = (figure: FigureComparison) =>
     `${show(figure, figure.model)} against a real ${show(figure, figure.real)}`;
   const known = figures.filter(({ real }) => real !== null);
@@ -105,10 +113,14 @@ function workloadFindings({ engine, server, figures }: WorkloadComparison): stri
     const worst = highestBy(counts, errorOf);
     const tally = `${close} of ${counted(counts.length, "counted figure")}`;
     const furthest = errorOf(worst) > 0 ? ` The furthest off was ${worst.label}: ${against(worst)}.` : "";
-    findings.push(`The ${engine} engine came within ${percent(CLOSE_DIFFERENCE)} of ${server} on ${tally}.${furthest}`);
+    findings.push(
+      `The ${titleOf(comparison)} engine came within ${percent(CLOSE_DIFFERENCE)} of ${server} on ${tally}.${furthest}`,
+    );
   }
   if (times.length > 0) {
-    findings.push(`On ${engine}, modelled ${times.map((time) => `${time.label} was ${against(time)}`).join("; ")}.`);
+    findings.push(
+      `On ${titleOf(comparison)}, modelled ${times.map((time) => `${time.label} was ${against(time)}`).join("; ")}.`,
+    );
   }
   return findings;
 }

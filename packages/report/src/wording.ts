@@ -9,8 +9,20 @@ export const MODELLED_NOTE = "* modelled from the cost table; the rest is counte
 
 export const listOf = (items: readonly string[]): string => LIST.format(items);
 
+/** Prose calls an engine by its title, and tables by its name. */
 export const describeEngines = (engines: readonly { name: string; title: string }[]): string =>
-  listOf(engines.map(({ name, title }) => `${name} (${title})`));
+  listOf(engines.map(({ name, title }) => (title.endsWith(`(${name})`) ? title : `${title} (${name})`)));
+
+/** Two plug-ins may share a title. */
+export const withOwnTitles = <Engine extends { readonly title: string }>(
+  engines: readonly Engine[],
+  nameOf: (engine: Engine) => string,
+): Engine[] =>
+  engines.map((engine) =>
+    engines.some((other) => other !== engine && other.title === engine.title)
+      ? { ...engine, title: `${engine.title} (${nameOf(engine)})` }
+      : engine,
+  );
 
 export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
   `${formatCount(count)} ${count === 1 ? noun : plural}`;
@@ -27,15 +39,16 @@ export function percent(share: number): string {
 
 export const areAlike = (a: number, b: number): boolean => Math.abs(a - b) <= NEGLIGIBLE_SHARE * Math.max(a, b);
 
-/** For a ratio above one: "30% more than", or "2.4 times as much as". */
-export function moreThan(ratio: number): string {
-  if (ratio < 1.95) return `${percent(ratio - 1)} more than`;
-  return `${ratio < 9.95 ? ratio.toFixed(1) : formatCount(ratio)} times as much as`;
+/** For a ratio above one: "30% more log than", or "2.4 times as much log as". */
+export function moreThan(ratio: number, what: string, amount: "much" | "many" = "much"): string {
+  if (ratio > 1000) return `over 1,000 times as ${amount} ${what} as`;
+  if (ratio < 1.95) return `${percent(ratio - 1)} more ${what} than`;
+  return `${ratio < 9.95 ? ratio.toFixed(1) : formatCount(ratio)} times as ${amount} ${what} as`;
 }
 
 export const labelOf = ({ label, basis }: MetricDefinition): string => (basis === "modelled" ? `${label} *` : label);
 
-const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 export const titleOf = ({ label, basis }: MetricDefinition): string =>
   capitalized(basis === "modelled" ? `${label} (modelled)` : label);

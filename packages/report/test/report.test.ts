@@ -31,7 +31,9 @@ describe("results that the first release saved", () => {
     );
     const verification = saved("verify-script");
     verification.comparisons[0].steps[1].differences = ["count"];
-    expect(open(verification).findings).toMatch(/heap engine agreed with PostgreSQL .* They differed at step 2\./);
+    expect(open(verification).findings).toMatch(
+      /The PostgreSQL 18 heap engine agreed with PostgreSQL .* They differed at step 2\./,
+    );
   });
 
   it("count no step that was not sent as an agreement", () => {
@@ -64,9 +66,11 @@ describe("a run's report", () => {
     const [heap, undo] = result.runs.map(({ summary }) => summary);
     const { findings, texts, html } = open(result);
     const peaks = [heap, undo].map(({ peakDeadVersions }) => formatCount(peakDeadVersions));
-    expect(findings).toContain(`Dead versions peaked at ${peaks[0]} on heap and ${peaks[1]} on undo.`);
-    expect(findings).toContain(`The log took ${formatBytes(heap.logBytes / heap.transactions)} on heap`);
-    expect(findings).toMatch(/On undo, "audit" held the oldest snapshot for about (29\.\d|30\.0) s/);
+    expect(findings).toContain(
+      `Dead versions peaked at ${peaks[0]} on PostgreSQL 18 heap and ${peaks[1]} on InnoDB undo log.`,
+    );
+    expect(findings).toContain(`The log took ${formatBytes(heap.logBytes / heap.transactions)} on PostgreSQL 18 heap`);
+    expect(findings).toMatch(/On InnoDB undo log, "audit" held the oldest snapshot for about (29\.\d|30\.0) s/);
     expect(texts("tr")).toContain("110.0 sheap and undoaudit started");
     expect(texts("svg > title")).toEqual(
       expect.arrayContaining([

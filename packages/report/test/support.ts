@@ -12,5 +12,11 @@ export function open(...results) {
   const { text, warnings } = renderReport(results);
   const { document } = parseHTML(text);
   const texts = (selector) => [...document.querySelectorAll(selector)].map((node) => node.textContent);
-  return { html: text, warnings, texts, findings: texts(".list li").join("\n") };
+  return {
+    html: text,
+    warnings,
+    texts,
+    headlines: texts(".headlines li"),
+    findings: texts(".headlines li, .list li").join("\n"),
+  };
 }

@@ -17,6 +17,7 @@ const MAIN = [
   "peakDeadVersions",
   "cleanupRuns",
   "versionsPerRead",
+  "pageRequests",
   "logBytes",
   "pageWriteBytes",
 ];

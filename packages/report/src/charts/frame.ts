@@ -25,6 +25,8 @@ const SYMBOLS = ["circle", "square", "triangle", "diamond", "star", "cross"] as 
 
 export interface Series {
   readonly name: string;
+  /** For a legend, which has more room than a bar's caption. */
+  readonly title?: string;
   readonly colour: string;
   readonly dash: string;
   readonly symbol: (typeof SYMBOLS)[number];
@@ -37,6 +39,9 @@ export const seriesFor = (names: readonly string[]): Series[] =>
     dash: DASHES[at % DASHES.length],
     symbol: SYMBOLS[at % SYMBOLS.length],
   }));
+
+export const seriesOfEngines = (engines: readonly { name: string; title: string }[]): Series[] =>
+  seriesFor(engines.map(({ name }) => name)).map((series, at) => ({ ...series, title: engines[at].title }));
 
 export const lineStyle = ({ colour, dash }: Series) => ({
   stroke: colour,
@@ -109,7 +114,7 @@ type Corner = (left: number, line: number) => Plot.MarkOptions & { readonly fram
 function layOutLegend({ series, lines, dots }: NonNullable<Chart["legend"]>, firstLine: number) {
   let [left, line] = [1, firstLine];
   const marks = series.map((each) => {
-    const name = shortened(each.name, MAX_LEGEND_CHARACTERS);
+    const name = shortened(each.title ?? each.name, MAX_LEGEND_CHARACTERS);
     const width = SWATCH_WIDTH + stringWidth(name) * CHARACTER_WIDTH + 18;
     if (left > 1 && left + width > WIDTH) [left, line] = [1, line + 1];
     const [x, y] = [left, line];

@@ -1,19 +1,18 @@
 import { peakSpaceOf, spaceOf } from "@mvcc-lab/lab/sweep";
-import type { EngineRun, Figures, Sample } from "@mvcc-lab/lab/toolkit";
+import type { EngineRun, Sample } from "@mvcc-lab/lab/toolkit";
 import { formatBytes, formatCount, formatDuration, formatMetric } from "@mvcc-lab/lab/toolkit";
+import { describeStarved, starvedTables } from "../tables.js";
 import { areAlike, counted, highestBy, listOf, lowestBy, moreThan, percent, seconds } from "../wording.js";
+import { findHold, has, measuresSpaceTwice, onEach, peakOf, perTransaction, placeGrowth, type Runs } from "./facts.js";
 
 /*
  * Each finding states what the figures show, and names a cause only where a figure records one. It chooses by the
  * metrics that a run has, never by the engine's name.
  */
 
-type Runs = readonly EngineRun[];
-
-/** A snapshot is worth naming if it was held for this share of the run. */
-const LONG_SNAPSHOT_SHARE = 0.05;
 const NOTEWORTHY_VERSIONS_PER_READ = 1.5;
 const NOTEWORTHY_SHARE = 0.1;
+const MAX_STARVED_NAMED = 3;
 /** Events that no reader should have to find in a chart. */
 const GRAVE_EVENT = /^(crash|wraparound-.*)$/;
 
@@ -23,6 +22,7 @@ export const findingsOf = (runs: Runs): string[] =>
     growth,
     largeValues,
     backlog,
+    starvation,
     graveEvents,
     writes,
     hotUpdates,
@@ -32,45 +32,34 @@ export const findingsOf = (runs: Runs): string[] =>
     timing,
   ].flatMap((finding) => finding(runs));
 
-const onEach = (runs: Runs, describe: (run: EngineRun) => string) =>
-  listOf(runs.map((run) => `${describe(run)} on ${run.engine}`));
-
-/** Such as "heap logged 2.4 times as much as undo", or nothing if there is no gap to speak of. */
-function gap(runs: Runs, measure: (run: EngineRun) => number, verb: string): string | undefined {
+/** Such as ": X wrote 2.4 times as much log as Y", or empty if there is no gap to speak of. */
+function verdictOn(runs: Runs, measure: (run: EngineRun) => number, verb: string, what: string): string {
   const [most, least] = [highestBy(runs, measure), lowestBy(runs, measure)];
-  if (measure(least) === 0 || areAlike(measure(most), measure(least))) return undefined;
-  return `${most.engine} ${verb} ${moreThan(measure(most) / measure(least))} ${least.engine}`;
+  if (measure(least) === 0 || areAlike(measure(most), measure(least))) return "";
+  return `: ${most.title} ${verb} ${moreThan(measure(most) / measure(least), what)} ${least.title}`;
 }
 
 function compareSpace(runs: Runs): string[] {
   if (runs.length < 2 || runs.every((run) => peakSpaceOf(run) === 0)) return [];
   const peaks = onEach(runs, (run) => formatBytes(peakSpaceOf(run)));
-  const verdict = gap(runs, peakSpaceOf, "needed");
-  return [`Tables, indexes and undo together peaked at ${peaks}${verdict ? `: ${verdict}` : ""}.`];
+  return [`Tables, indexes and undo together peaked at ${peaks}${verdictOn(runs, peakSpaceOf, "needed", "space")}.`];
 }
-
-const SPACES = [
-  ["tableBytes", "tables"],
-  ["indexBytes", "indexes"],
-  ["undoBytes", "undo pages"],
-] as const;
 
 const growth = (runs: Runs): string[] => runs.filter((run) => peakSpaceOf(run) > 0).map(describeGrowth);
 
-function describeGrowth({ engine, samples, summary }: EngineRun): string {
-  const [first] = samples;
-  const peak = highestBy<Figures>([...samples, summary], spaceOf);
-  const [startBytes, peakBytes, endBytes] = [first, peak, summary].map(spaceOf);
-  if (areAlike(startBytes, peakBytes)) {
-    if (areAlike(endBytes, peakBytes))
-      return `On ${engine}, space began and ended within 5% of its peak of ${formatBytes(peakBytes)}.`;
-    return `On ${engine}, space fell from ${formatBytes(startBytes)} to ${formatBytes(endBytes)}.`;
-  }
-  const [metric, place] = highestBy(SPACES, ([name]) => peak[name] - first[name]);
-  const share = Math.min(1, (peak[metric] - first[metric]) / (peakBytes - startBytes));
-  const ending = endBytes === peakBytes ? "and was that large at the end" : `and ended at ${formatBytes(endBytes)}`;
-  const rise = `from ${formatBytes(startBytes)} to ${formatBytes(peakBytes)}`;
-  return `On ${engine}, space grew ${rise}, with ${share === 1 ? "all" : percent(share)} of the growth in ${place}, ${ending}.`;
+/** After its peak, the sum of tables, indexes and undo is neither the files nor the pages in use, so it is not told. */
+function describeGrowth(run: EngineRun): string {
+  const { title, samples, summary } = run;
+  const [first, peak] = [samples[0], peakOf(run)];
+  const [start, highest] = [first, peak].map((figures) => formatBytes(spaceOf(figures)));
+  const rise = areAlike(spaceOf(first), spaceOf(peak))
+    ? `began within 5% of their peak of ${highest}`
+    : `grew from ${start} to ${highest}, ${placeGrowth(first, peak)}`;
+  const course = (metric: string) => `from ${formatBytes(first[metric])} to ${formatBytes(summary[metric])}`;
+  const ending = measuresSpaceTwice(run)
+    ? ` From start to end, space on disk went ${course("spaceOnDiskBytes")}, and space in use ${course("spaceInUseBytes")}.`
+    : "";
+  return `On ${title}, tables, indexes and undo ${rise}.${ending}`;
 }
 
 function largeValues(all: Runs): string[] {
@@ -90,21 +79,13 @@ function backlog(runs: Runs): string[] {
 }
 
 /** What became of dead versions during the longest-held snapshot, and after it. */
-function describeHeldBacklog({ engine, samples, elapsedSeconds }: EngineRun): string[] {
-  // An age is the highest of its interval, so it is the holder's own only if the holder was there at both ends.
-  const held = samples.filter(
-    ({ oldestSnapshotHolder: holder }, at) => holder !== null && holder === samples[at - 1]?.oldestSnapshotHolder,
-  );
-  if (held.length === 0) return [];
-  const last = highestBy(held, ({ oldestSnapshotAgeUs }) => oldestSnapshotAgeUs);
-  const heldSeconds = last.oldestSnapshotAgeUs / 1e6;
-  if (heldSeconds < LONG_SNAPSHOT_SHARE * elapsedSeconds) return [];
-  const before = samples.findLast(({ timeSeconds }) => timeSeconds <= last.timeSeconds - heldSeconds) ?? samples[0];
-  if (last.deadVersions <= before.deadVersions) return [];
+function describeHeldBacklog(run: EngineRun): string[] {
+  const hold = findHold(run);
+  if (!hold) return [];
+  const { holder, heldSeconds, before, last, later } = hold;
   const rise = `dead versions rose from ${formatCount(before.deadVersions)} to ${formatCount(last.deadVersions)}`;
-  const hold = `"${last.oldestSnapshotHolder}" held the oldest snapshot for about ${seconds(heldSeconds)}`;
-  const later = samples.filter(({ timeSeconds }) => timeSeconds > last.timeSeconds);
-  return [`On ${engine}, ${hold}, and ${rise}. ${describeRecovery(last, later)}`];
+  const held = `"${holder}" held the oldest snapshot for about ${seconds(heldSeconds)}`;
+  return [`On ${run.title}, ${held}, and ${rise}. ${describeRecovery(last, later)}`];
 }
 
 function describeRecovery(last: Sample, later: readonly Sample[]): string {
@@ -114,16 +95,24 @@ function describeRecovery(last: Sample, later: readonly Sample[]): string {
   return `They were below a tenth of that within ${seconds(recovered.timeSeconds - last.timeSeconds)} of its end.`;
 }
 
-function graveEvents(runs: Runs): string[] {
-  return runs.flatMap(({ engine, events }) => {
-    const grave = events.filter(({ kind }) => GRAVE_EVENT.test(kind));
-    const firsts = grave.filter(({ kind }, at) => grave.findIndex((other) => other.kind === kind) === at);
-    return firsts.map(({ timeSeconds, message }) => `At ${seconds(timeSeconds)}, ${engine} reported: "${message}".`);
-  });
+function starvation(runs: Runs): string[] {
+  return runs.flatMap((run) =>
+    starvedTables(run)
+      .slice(0, MAX_STARVED_NAMED)
+      .map((table) => {
+        const wait = formatDuration(table.longestCleanupWaitUs ?? 0);
+        return `On ${run.title}, table "${table.name}" starved: it was due for cleanup and had no worker for ${wait}. ${describeStarved(table)}`;
+      }),
+  );
 }
 
-export const perTransaction = ({ summary }: EngineRun, bytes: number): number =>
-  summary.transactions && bytes / summary.transactions;
+function graveEvents(runs: Runs): string[] {
+  return runs.flatMap(({ title, events }) => {
+    const grave = events.filter(({ kind }) => GRAVE_EVENT.test(kind));
+    const firsts = grave.filter(({ kind }, at) => grave.findIndex((other) => other.kind === kind) === at);
+    return firsts.map(({ timeSeconds, message }) => `At ${seconds(timeSeconds)}, ${title} reported: "${message}".`);
+  });
+}
 
 /** Only the log gets a verdict. Page writes also depend on how much was still dirty when the run ended. */
 function writes(all: Runs): string[] {
@@ -131,15 +120,14 @@ function writes(all: Runs): string[] {
   const runs = all.filter(({ summary }) => summary.transactions > 0);
   if (runs.every((run) => logOf(run) === 0)) return [];
   const logs = onEach(runs, (run) => formatBytes(logOf(run)));
-  const verdict = gap(runs, logOf, "logged");
   const pages = runs.some(({ summary }) => summary.pageWriteBytes > 0)
     ? `Page writes added ${onEach(runs, (run) => formatBytes(perTransaction(run, run.summary.pageWriteBytes)))}.`
     : "No page had been written when the run ended.";
-  return [`The log took ${logs} for each transaction${verdict ? `: ${verdict}` : ""}. ${pages}`];
+  return [`The log took ${logs} for each transaction${verdictOn(runs, logOf, "wrote", "log")}. ${pages}`];
 }
 
 function hotUpdates(runs: Runs): string[] {
-  return runs.flatMap(({ engine, summary }) => {
+  return runs.flatMap(({ title, summary }) => {
     const { updates, hotUpdates, notHotIndexedColumn, notHotPageFull } = summary;
     if (!(updates > 0 && hotUpdates >= 0)) return [];
     const reasons = [
@@ -147,7 +135,7 @@ function hotUpdates(runs: Runs): string[] {
       { share: notHotPageFull / updates, reason: "found no room on their page" },
     ].filter(({ share }) => share >= NOTEWORTHY_SHARE);
     const why = listOf(reasons.map(({ share, reason }) => `${percent(share)} ${reason}`));
-    return `On ${engine}, ${percent(hotUpdates / updates)} of ${counted(updates, "update")} were HOT${why && `; ${why}`}.`;
+    return `On ${title}, ${percent(hotUpdates / updates)} of ${counted(updates, "update")} were HOT${why && `; ${why}`}.`;
   });
 }
 
@@ -156,24 +144,29 @@ function reads(runs: Runs): string[] {
   if (runs.every((run) => worst(run) < NOTEWORTHY_VERSIONS_PER_READ)) return [];
   const means = onEach(runs, ({ summary }) => formatMetric("ratio", summary.versionsPerRead));
   const peaks = onEach(runs, (run) => formatMetric("ratio", worst(run)));
-  return [`Versions examined for each row read averaged ${means}. The worst sample had ${peaks}.`];
+  const priced = runs.filter((run) => has(run, "pageRequests") && run.summary.transactions > 0);
+  const requests = onEach(priced, (run) => formatMetric("ratio", perTransaction(run, run.summary.pageRequests)));
+  const cost = requests
+    ? `Versions differ in cost: page requests for each transaction were ${requests}.`
+    : "The result has no page requests, so it does not show what they cost.";
+  return [`Versions examined for each row read averaged ${means}. The worst sample had ${peaks}. ${cost}`];
 }
 
 function conflicts(runs: Runs): string[] {
   if (runs.every(({ summary }) => summary.serializationRetries + summary.deadlockRetries === 0)) return [];
-  const causes = runs.map(({ engine, summary }) => {
+  const causes = runs.map(({ title, summary }) => {
     const { serializationRetries, deadlockRetries } = summary;
-    return `on ${engine} after ${counted(serializationRetries, "serialization failure")} and ${counted(deadlockRetries, "deadlock")}`;
+    return `on ${title} after ${counted(serializationRetries, "serialization failure")} and ${counted(deadlockRetries, "deadlock")}`;
   });
   return [`Transactions were retried ${causes.join("; ")}.`];
 }
 
 function failures(runs: Runs): string[] {
-  return runs.flatMap(({ engine, summary, failures }) => {
+  return runs.flatMap(({ title, summary, failures }) => {
     if (failures.length === 0) return [];
     const { client, code, message } = highestBy(failures, ({ count }) => count);
     const cause = `${failures.length > 1 ? "most often " : ""}with error ${code} in ${client}: "${message}"`;
-    return `On ${engine}, ${counted(summary.failedTransactions, "script")} failed, ${cause}.`;
+    return `On ${title}, ${counted(summary.failedTransactions, "script")} failed, ${cause}.`;
   });
 }
 

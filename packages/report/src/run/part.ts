@@ -1,47 +1,31 @@
 import type { MetricDefinition } from "@mvcc-lab/core";
-import { peakSpaceOf, SPACE_METRICS, spaceOf } from "@mvcc-lab/lab/sweep";
-import type { ClientSummary, EngineRun, RunResult, Sample } from "@mvcc-lab/lab/toolkit";
+import { groupBy, peakSpaceOf } from "@mvcc-lab/lab/sweep";
+import type { ClientSummary, EngineRun, RunResult } from "@mvcc-lab/lab/toolkit";
 import { chooseMetrics, formatBytes, formatCount, formatDuration, formatMetric } from "@mvcc-lab/lab/toolkit";
-import { chartBars, chartProfiles } from "../charts/comparisons.js";
-import { type Series, seriesFor } from "../charts/frame.js";
-import { chartOverTime, type Timeline } from "../charts/over-time.js";
-import { type Block, type Figure, figures, note, type Part, type Section, table } from "../document.js";
+import { type Block, figures, note, type Part, type Section, table } from "../document.js";
 import { listLeftOut, warnOfLeftOut } from "../left-out.js";
 import { describeMethod, engineFlag } from "../reproduce.js";
-import { counted, describeEngines, labelOf, listOf, MODELLED_NOTE, seconds, titleOf } from "../wording.js";
-import { describeEvents, findMilestones, timelineOf } from "./events.js";
-import { findingsOf, perTransaction } from "./findings.js";
-
-type Runs = readonly EngineRun[];
+import { tabulateTables } from "../tables.js";
+import { counted, describeEngines, labelOf, listOf, MODELLED_NOTE, seconds, withOwnTitles } from "../wording.js";
+import { definitionsOf, PERCENTILES, RunCharts, WRITE_CAUSES } from "./charts.js";
+import { describeEvents } from "./events.js";
+import { measuresSpaceTwice, perTransaction, type Runs } from "./facts.js";
+import { findingsOf } from "./findings.js";
+import { leadOf } from "./headlines/lead.js";
 
 const CHARTED = [
-  ...["deadVersions", "tableBytes", "largeValueBytes", "indexBytes", "undoBytes", "versionsPerRead"],
-  ...["logBytes", "pageWriteBytes", "cleanupIoBytes", "transactionsPerSecond", "latencyP99Us"],
+  ...["tableBytes", "largeValueBytes", "indexBytes", "undoBytes", "deadVersions", "cleanupIoBytes"],
+  ...["versionsPerRead", "pageRequests", "logBytes", "pageWriteBytes", "transactionsPerSecond", "latencyP99Us"],
 ];
 
-const WRITE_CAUSES = [
-  ["logBytes", "log"],
-  ["checkpointWriteBytes", "checkpoints"],
-  ["backgroundWriteBytes", "background flushing"],
-  ["evictionWriteBytes", "evictions"],
-  ["doublewriteBytes", "doublewrite"],
-  ["rewriteBytes", "rebuilds"],
-] as const;
-
-const PERCENTILES = { p50: "latencyP50Us", p95: "latencyP95Us", p99: "latencyP99Us", max: "latencyMaxUs" } as const;
 /** With fewer transactions, a client's percentiles are not worth a chart. */
 const MIN_CHARTED_TRANSACTIONS = 20;
 const MAX_NOTICES = 3;
 const MAX_CHARTED_CLIENTS = 6;
 
-const definitionsOf = (runs: Runs) =>
-  new Map<string, MetricDefinition>([
-    ...runs.flatMap((run) => Object.entries(run.metrics)),
-    ...Object.entries(SPACE_METRICS),
-  ]);
-
 export function describeRun(result: RunResult): Part {
-  const { version, workload, runs, partial, plugins, costs } = result;
+  const { version, workload, partial, plugins, costs } = result;
+  const runs = withOwnTitles(result.runs, ({ engine }) => engine);
   const engines = runs.map(({ engine }) => engine);
   const common = {
     title: workload.name,
@@ -64,6 +48,8 @@ export function describeRun(result: RunResult): Part {
   const titles = describeEngines(runs.map(({ engine, title }) => ({ name: engine, title })));
   const definitions = definitionsOf(runs);
   const shown = new Set([...summaryMetrics(runs), ...chartedMetrics(runs)]);
+  const charts = new RunCharts(runs);
+  const byTable = describeTables(runs);
   return {
     ...common,
     introduction: `${workload.description} Simulated for ${span} of virtual time on ${titles}.`.trim(),
@@ -71,15 +57,18 @@ export function describeRun(result: RunResult): Part {
       ...(partial ? [`Partial result: the run was stopped after ${span}, before its end.`] : []),
       ...warnOfLeftOut(runs),
     ],
+    lead: leadOf(runs, charts),
     findings: findingsOf(runs),
-    sections: [...sectionsOf(runs), ...listLeftOut(runs)],
-    metrics: [...definitions].filter(([name]) => shown.has(name)).map(([, definition]) => definition),
+    sections: [...sectionsOf(runs, charts, byTable.blocks), ...listLeftOut(runs)],
+    metrics: [
+      ...[...definitions].filter(([name]) => shown.has(name)).map(([, definition]) => definition),
+      ...byTable.metrics,
+    ],
   };
 }
 
-function sectionsOf(runs: Runs): Section[] {
-  const series = seriesFor(runs.map(({ engine }) => engine));
-  const milestones = findMilestones(runs);
+function sectionsOf(runs: Runs, charts: RunCharts, byTable: readonly Block[]): Section[] {
+  const { series, milestones } = charts;
   const reading = "A level is the highest since the sample before.";
   const marks = milestones.length > 0 ? " The numbered lines are the events listed below the charts." : "";
   return [
@@ -93,22 +82,23 @@ function sectionsOf(runs: Runs): Section[] {
         ...runs.flatMap(describeNotices),
       ],
     },
+    { title: "By table", blocks: byTable },
     {
       title: "Over time",
-      blocks: [note(reading + marks), ...figures(chartsOverTime(runs, series, timelineOf(runs, milestones)))],
+      blocks: [note(reading + marks), ...figures([...charts.space(), ...charts.overTime(...chartedMetrics(runs))])],
     },
     { title: "Events", blocks: describeEvents(runs, series, milestones) },
-    { title: "Latency, modelled", blocks: describeLatency(runs, series) },
-    { title: "Write amplification", blocks: describeWrites(runs, series) },
+    { title: "Latency, modelled", blocks: describeLatency(runs, charts) },
+    { title: "Write amplification", blocks: describeWrites(runs, charts) },
   ];
 }
 
-function describeNotices({ engine, events }: EngineRun): Block[] {
+function describeNotices({ title, events }: EngineRun): Block[] {
   const notices = events.filter(({ kind }) => kind === "notice");
   const more = notices.length - MAX_NOTICES;
   return [
-    ...notices.slice(0, MAX_NOTICES).map(({ message }) => note(`Notice on ${engine}: ${message}`)),
-    ...(more > 0 ? [note(`${counted(more, "more notice")} on ${engine}.`)] : []),
+    ...notices.slice(0, MAX_NOTICES).map(({ message }) => note(`Notice on ${title}: ${message}`)),
+    ...(more > 0 ? [note(`${counted(more, "more notice")} on ${title}.`)] : []),
   ];
 }
 
@@ -135,7 +125,13 @@ export function summarize(runs: Runs, titles: readonly string[]): Block[] {
       ...values.map((value) => (value === undefined ? "–" : formatMetric(definition.unit, value))),
     ];
   });
-  return [...table(["", ...titles], rows), note(`${MODELLED_NOTE}. Sizes and other levels are those at the end.`)];
+  const mixed = runs.every(measuresSpaceTwice)
+    ? ""
+    : " Undo size counts pages in use, and a table's size may count free ones too, so compare space at its peak.";
+  return [
+    ...table(["", ...titles], rows),
+    note(`${MODELLED_NOTE}. Sizes and other levels are those at the end.${mixed}`),
+  ];
 }
 
 /** The common ones and each engine's headlines, unless they stayed at zero. */
@@ -146,70 +142,42 @@ function chartedMetrics(runs: Runs): string[] {
   );
 }
 
-/** Some figures cover a sample's interval, and say nothing if it was empty, or no row was read, or no script ended. */
-function isMeasured(sample: Sample, name: string): boolean {
-  if (name === "transactionsPerSecond") return sample.timeSeconds > 0;
-  return ["versionsPerRead", "latencyP99Us"].includes(name) ? sample[name] > 0 : Number.isFinite(sample[name]);
+function describeTables(runs: Runs): ReturnType<typeof tabulateTables> {
+  const lines = runs.flatMap(({ engine, tables = [] }) =>
+    tables.flatMap((whole) => [
+      { labels: [whole.name, engine], figures: whole },
+      ...(whole.partitions ?? []).map((each) => ({
+        labels: [`${each.name}, of ${whole.name}`, engine],
+        figures: each,
+      })),
+    ]),
+  );
+  const definitions = new Map(runs.flatMap(({ tableMetrics = {} }) => Object.entries(tableMetrics)));
+  return tabulateTables(["table", "engine"], groupBy(lines, ({ labels: [name] }) => name).flat(), definitions);
 }
 
-function chartsOverTime(runs: Runs, series: readonly Series[], timeline: Timeline): Figure[] {
-  const definitions = definitionsOf(runs);
-  const curve = (at: number, read: (sample: Sample) => number) => ({
-    series: series[at],
-    points: runs[at].samples.map((sample) => [sample.timeSeconds, read(sample)] as const),
-  });
-  const spaces = runs.map((_, at) => curve(at, spaceOf));
-  const charts = chartedMetrics(runs).map((name) => {
-    const definition = definitions.get(name) as MetricDefinition;
-    const read = (sample: Sample) => (isMeasured(sample, name) ? sample[name] : Number.NaN);
-    const curves = runs.flatMap(({ metrics }, at) => (Object.hasOwn(metrics, name) ? curve(at, read) : []));
-    const title = `${titleOf(definition)}${definition.kind === "gauge" ? "" : " so far"}`;
-    return chartOverTime(title, definition.unit, curves, timeline);
-  });
-  return [chartOverTime("Space: tables, indexes and undo", "bytes", spaces, timeline), ...charts];
-}
-
-function describeLatency(runs: Runs, series: readonly Series[]): Block[] {
-  const fields = Object.values(PERCENTILES);
-  const names = [...new Set(runs.flatMap(({ clients }) => clients.map(({ name }) => name)))];
-  const byClient = names.map((name) => ({
-    name,
-    entries: runs.flatMap(({ clients }, at) => {
-      const client = clients.find((each) => each.name === name && each.transactions > 0);
-      return client ? { client, series: series[at] } : [];
-    }),
-  }));
+function describeLatency(runs: Runs, charts: RunCharts): Block[] {
+  const byClient = groupBy(
+    runs.flatMap(({ engine, clients }) => clients.map((client) => ({ engine, client }))),
+    ({ client }) => client.name,
+  ).map((entries) => entries.filter(({ client }) => client.transactions > 0));
   const cellsOf = (client: ClientSummary) => [
     formatCount(client.transactions),
-    ...[client.latencyMeanUs, ...fields.map((field) => client[field])].map(formatDuration),
+    ...[client.latencyMeanUs, ...Object.values(PERCENTILES).map((field) => client[field])].map(formatDuration),
   ];
-  const rows = byClient.flatMap(({ name, entries }) =>
-    entries.map(({ client, series }) => [name, series.name, ...cellsOf(client)]),
-  );
-  const charts = byClient
-    .filter(({ entries }) => entries.some(({ client }) => client.transactions >= MIN_CHARTED_TRANSACTIONS))
-    .slice(0, MAX_CHARTED_CLIENTS)
-    .map(({ name, entries }) => {
-      const profiles = entries.map(({ client, series }) => ({
-        series,
-        points: fields.map((field) => ({ value: client[field], low: client[field], high: client[field] })),
-      }));
-      return chartProfiles(
-        `Latency of ${name} (modelled)`,
-        "us",
-        { name: "percentile", labels: Object.keys(PERCENTILES) },
-        profiles,
-      );
-    });
+  const rows = byClient.flat().map(({ engine, client }) => [client.name, engine, ...cellsOf(client)]);
   if (rows.length === 0) return [];
+  const charted = byClient
+    .filter((entries) => entries.some(({ client }) => client.transactions >= MIN_CHARTED_TRANSACTIONS))
+    .slice(0, MAX_CHARTED_CLIENTS);
   return [
     ...table(["client", "engine", "transactions", "mean", ...Object.keys(PERCENTILES)], rows, 2),
     note("From a script's arrival to its end, with its waits, sleeps and retries."),
-    ...figures(charts),
+    ...figures(charted.flatMap(([{ client }]) => charts.latency(client.name))),
   ];
 }
 
-function describeWrites(runs: Runs, series: readonly Series[]): Block[] {
+function describeWrites(runs: Runs, charts: RunCharts): Block[] {
   const causes = WRITE_CAUSES.filter(([name]) => runs.some(({ summary }) => summary[name] > 0));
   if (causes.length === 0) return [];
   const row = (label: string, bytesOf: (run: EngineRun) => number | undefined) => [
@@ -226,11 +194,6 @@ function describeWrites(runs: Runs, series: readonly Series[]): Block[] {
     row(label, ({ summary }) => summary[name]),
     ...(name === "logBytes" && hasImages ? [images] : []),
   ]);
-  const groups = causes.map(([name, label]) => ({
-    label,
-    bars: runs.map((run, at) => ({ series: series[at], value: perTransaction(run, run.summary[name]) })),
-  }));
-  const isBusy = runs.every(({ summary }) => summary.transactions > 0);
   return [
     ...table(
       ["cause", ...runs.flatMap(({ engine }) => [engine, "a transaction"])],
@@ -239,6 +202,6 @@ function describeWrites(runs: Runs, series: readonly Series[]): Block[] {
     note(
       "Pages that were still dirty when the run ended are not counted, so a run with no checkpoint understates page writes.",
     ),
-    ...figures(isBusy ? [chartBars("Bytes written for each transaction, by cause", "bytes", groups)] : []),
+    ...figures(charts.writesByCause()),
   ];
 }

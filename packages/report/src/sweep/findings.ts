@@ -4,11 +4,13 @@ import {
   formatSpread,
   loadAxes,
   rivalGroups,
+  type SweepEngine,
   type SweepResult,
   type SweepRow,
   spreadOf,
 } from "@mvcc-lab/lab/sweep";
-import { formatBytes } from "@mvcc-lab/lab/toolkit";
+import { formatBytes, formatDuration } from "@mvcc-lab/lab/toolkit";
+import { starvedTables } from "../tables.js";
 import { areAlike, counted, highestBy, listOf, lowestBy } from "../wording.js";
 import { effectOn, rowsByValue } from "./effects.js";
 
@@ -21,13 +23,15 @@ const TRADED = [
 
 const spaceOf = ({ mean }: SweepRow) => mean.peakSpaceBytes;
 const ioOf = ({ mean }: SweepRow) => mean.cleanupIoBytes;
-const costOf = (row: SweepRow) => `${formatBytes(spaceOf(row))} of space and ${formatBytes(ioOf(row))} of cleanup I/O`;
+const costOf = (row: SweepRow) =>
+  `${formatBytes(spaceOf(row))} of peak space and ${formatBytes(ioOf(row))} of cleanup I/O`;
 
 export function findingsOf(sweep: SweepResult): string[] {
   const groups = rivalGroups(sweep.rows, sweep.axes);
   return [
-    ...(groups.length <= MAX_GROUPS_DESCRIBED ? groups.map((rivals) => describeBest(rivals, sweep.axes)) : []),
-    ...sweep.engines.flatMap(({ name }) => describeEngine(sweep, name)),
+    ...(groups.length <= MAX_GROUPS_DESCRIBED ? groups.map((rivals) => describeBest(rivals, sweep)) : []),
+    ...describeStarvation(sweep),
+    ...sweep.engines.flatMap((engine) => describeEngine(sweep, engine)),
     ...describeSpread(sweep),
     ...describeFailures(sweep),
   ];
@@ -40,13 +44,14 @@ function valuesOf({ engine, values }: SweepRow, axes: readonly Axis[], which: "s
   return describeCombination(Object.fromEntries(chosen));
 }
 
-export function nameRivals([first]: readonly SweepRow[], axes: readonly Axis[]): string {
+export function nameRivals([first]: readonly SweepRow[], { axes, engines }: SweepResult): string {
   const load = valuesOf(first, axes, "shared");
-  return `On ${first.engine}${load && ` with ${load}`}`;
+  return `On ${engines.find(({ name }) => name === first.engine)?.title}${load && ` with ${load}`}`;
 }
 
-function describeBest(rivals: readonly SweepRow[], axes: readonly Axis[]): string {
-  const where = nameRivals(rivals, axes);
+function describeBest(rivals: readonly SweepRow[], sweep: SweepResult): string {
+  const { axes } = sweep;
+  const where = nameRivals(rivals, sweep);
   const best = rivals.filter((row) => row.best);
   const [smallest, quietest] = [lowestBy(best, spaceOf), lowestBy(best, ioOf)];
   if (smallest !== quietest) {
@@ -62,10 +67,10 @@ function describeBest(rivals: readonly SweepRow[], axes: readonly Axis[]): strin
   return `${where}, ${winner} was best of ${rivals.length} combinations on both counts${ties}: ${costOf(smallest)}.`;
 }
 
-function describeEngine(sweep: SweepResult, engine: string): string[] {
+function describeEngine(sweep: SweepResult, { name: engine, title }: SweepEngine): string[] {
   const varying = sweep.axes.filter(({ engines, values }) => engines.includes(engine) && values.length > 1);
   const only = sweep.rows.find((row) => row.engine === engine);
-  if (varying.length === 0) return only ? [`Nothing that varies reaches ${engine}, which took ${costOf(only)}.`] : [];
+  if (varying.length === 0) return only ? [`Nothing that varies reaches ${title}, which took ${costOf(only)}.`] : [];
   return varying.flatMap((axis) => {
     const byValue = rowsByValue(sweep, engine, axis);
     if (byValue.length === 0) return [];
@@ -79,7 +84,23 @@ function describeEngine(sweep: SweepResult, engine: string): string[] {
       return `${label} from ${from} to ${to}`;
     });
     const averaged = varying.length > 1 ? ", averaged over what else varies" : "";
-    return `On ${engine}, ${axis.name} moved ${changes.join(", and ")}${averaged}.`;
+    return `On ${title}, ${axis.name} moved ${changes.join(", and ")}${averaged}.`;
+  });
+}
+
+function describeStarvation({ engines, runs }: SweepResult): string[] {
+  return engines.flatMap(({ name, title }) => {
+    const own = runs.filter(({ engine }) => engine === name);
+    const starved = own.flatMap((run) =>
+      starvedTables(run)
+        .slice(0, 1)
+        .map((table) => ({ run, table })),
+    );
+    if (starved.length === 0) return [];
+    const { run, table } = highestBy(starved, (each) => each.table.longestCleanupWaitUs ?? 0);
+    const values = describeCombination(run.values);
+    const worst = `"${table.name}" waited longest for a worker, ${formatDuration(table.longestCleanupWaitUs ?? 0)}`;
+    return `On ${title}, a table starved of cleanup in ${starved.length} of ${counted(own.length, "run")}. Table ${worst}${values && `, with ${values}`}.`;
   });
 }
 
@@ -92,11 +113,11 @@ function describeSpread({ rows, seeds }: SweepResult): string[] {
 }
 
 function describeFailures({ engines, runs }: SweepResult): string[] {
-  return engines.flatMap(({ name }) => {
+  return engines.flatMap(({ name, title }) => {
     const failing = runs.filter(({ engine, failures }) => engine === name && failures.length > 0);
     if (failing.length === 0) return [];
     const [{ code, message }] = failing[0].failures;
     const tally = `scripts failed in ${counted(failing.length, "run")}, which therefore did less work`;
-    return `On ${name}, ${tally}. The first had error ${code}: "${message}".`;
+    return `On ${title}, ${tally}. The first had error ${code}: "${message}".`;
   });
 }
