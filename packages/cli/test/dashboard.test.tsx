@@ -8,10 +8,11 @@ import { Pacer } from "../src/dashboard/pacer.js";
 
 describe("the dashboard", () => {
   let run: LiveRun;
-  const draw = (width, height) =>
-    renderToString(<Dashboard run={run} pace={new Pacer(run.durationUs, 20)} width={width} height={height} />, {
-      columns: width,
-    });
+  const draw = (width, height, { engines = run.engines, showsHelp = false } = {}) => {
+    const view = Object.create(run, { engines: { value: engines } });
+    const props = { run: view, pace: new Pacer(run.durationUs, 20), width, height, showsHelp };
+    return renderToString(<Dashboard {...props} />, { columns: width });
+  };
 
   beforeAll(async () => {
     run = await LiveRun.open("long-reader", { variables: { rows: 2000, rate: 20 }, threads: false });
@@ -31,14 +32,31 @@ describe("the dashboard", () => {
   });
 
   it("keeps in view what the schema leaves out", () => {
-    const view = Object.create(run, {
-      engines: { value: run.engines.map((each) => ({ ...each, leftOut: "1 trigger" })) },
-    });
-    const screen = renderToString(<Dashboard run={view} pace={new Pacer(1, 20)} width={80} height={23} />, {
-      columns: 80,
-    });
+    const screen = draw(80, 23, { engines: run.engines.map((each) => ({ ...each, leftOut: "1 trigger" })) });
     expect(screen.split("\n")).toHaveLength(23);
     expect(screen).toMatch(/left out +1 trigger/);
+  });
+
+  it("shows space twice, and page requests beside versions, on the smallest screen", () => {
+    const screen = draw(80, 23);
+    expect(screen).toMatch(/^space on disk.*\n(?: scale.*\n)?space in use/m);
+    expect(screen).toMatch(/^versions per read.*\npages visited/m);
+    expect(draw(160, 44)).not.toMatch(/\btop\b|engine's own|xid|napping/);
+  });
+
+  it("shows no zero for a figure that an engine lacks", () => {
+    const [heap, undo] = run.engines;
+    const { spaceOnDiskBytes, ...metrics } = heap.metrics;
+    expect(draw(80, 23, { engines: [{ ...heap, metrics }, undo] })).toMatch(/space on disk +no figure +│ +\d/);
+    expect(draw(80, 23, { engines: [{ ...heap, metrics }] })).not.toContain("space on disk");
+  });
+
+  it("explains each row in full on the smallest screen", () => {
+    const help = draw(80, 23, { showsHelp: true });
+    for (const word of ["space on disk", "same-page updates", "most steps back", "* modelled"])
+      expect(help).toContain(word);
+    expect(help).not.toContain("…");
+    expect(help.split("\n").length).toBeLessThanOrEqual(23);
   });
 
   it("says so when the terminal is too small", () => {

@@ -2,34 +2,43 @@ import { formatClock, formatDuration, formatMetric, type LiveEngine, padStart } 
 import { Box, Text } from "ink";
 import type { ReactNode } from "react";
 import { EventList } from "./event-list.js";
-import { KEY_HINTS } from "./keys.js";
+import { Help } from "./help.js";
+import { KEY_HINTS, KeyHints } from "./keys.js";
 import { headlinesOf, leavesOut, planLayout, VALUE_WIDTH } from "./layout.js";
 import { MetricChart } from "./metric-chart.js";
 import { PageMaps } from "./page-map.js";
 import { fit, Row } from "./row.js";
 import { type PaceView, type RunView, TitleBar } from "./title-bar.js";
+import { labelOf, plainActivity } from "./words.js";
 
 interface DashboardProps {
   readonly run: RunView;
   readonly pace: PaceView;
   readonly width: number;
   readonly height: number;
+  readonly showsHelp?: boolean;
 }
 
 /** The engines in columns. It reads samples only, and knows no engine by name. */
-export function Dashboard({ run, pace, width, height }: DashboardProps): ReactNode {
+export function Dashboard({ run, pace, width, height, showsHelp }: DashboardProps): ReactNode {
   const { engines } = run;
   const ownMetrics = engines.map(describeOwnMetrics);
-  const { needed, columnWidth, chartWidth, charts, ownLines, mapLines, eventLines } = planLayout(
-    width,
-    height,
-    engines,
-  );
+  const layout = planLayout(width, height, engines);
+  const { needed, columnWidth, chartWidth, charts, ownLines, mapLines, eventLines } = layout;
   if (width < needed.width || height < needed.height) {
     return (
       <Box flexDirection="column" width={width}>
         <TitleBar run={run} pace={pace} width={width} />
         <Text>{`The dashboard needs ${needed.width}x${needed.height + 1}. The run goes on; q quits.`}</Text>
+      </Box>
+    );
+  }
+  if (showsHelp) {
+    return (
+      <Box flexDirection="column" width={width}>
+        <TitleBar run={run} pace={pace} width={width} />
+        <Help engines={engines} layout={layout} width={width} height={height - 2} />
+        <KeyHints hints={[["?", "back to the run"]]} />
       </Box>
     );
   }
@@ -42,7 +51,7 @@ export function Dashboard({ run, pace, width, height }: DashboardProps): ReactNo
         {fit(text(engine, at), columnWidth)}
       </Text>,
     ]);
-  const axis = `${" ".repeat(VALUE_WIDTH + 1)}0${` ${formatClock(spanSeconds)}`.padStart(chartWidth - 1, "╌")}`;
+  const axis = `${padStart("now", VALUE_WIDTH)} 0${` ${formatClock(spanSeconds)}`.padStart(chartWidth - 1, "╌")}`;
 
   return (
     <Box flexDirection="column" width={width}>
@@ -51,31 +60,28 @@ export function Dashboard({ run, pace, width, height }: DashboardProps): ReactNo
       {charts.map((chart) => (
         <MetricChart key={chart.metric} engines={engines} chart={chart} width={chartWidth} spanSeconds={spanSeconds} />
       ))}
-      <Row label="" cells={cells(() => axis, { dimColor: true })} />
+      <Row label="* modelled" quiet cells={cells(() => axis, { dimColor: true })} />
       {[...Array(ownLines).keys()].map((line) => (
-        <Row key={line} label={line === 0 ? "engine's own" : ""} cells={cells((_, at) => ownMetrics[at][line] ?? "")} />
+        <Row
+          key={line}
+          label={line === 0 ? "this engine only" : ""}
+          cells={cells((_, at) => ownMetrics[at][line] ?? "")}
+        />
       ))}
       <PageMaps engines={engines} width={columnWidth} height={mapLines} />
       <Row label="oldest snapshot" cells={cells(describeOldestSnapshot)} />
-      <Row label="cleanup" cells={cells(({ samples }) => samples.at(-1)?.cleanupActivity ?? "")} />
+      <Row label="cleanup" cells={cells(({ samples }) => plainActivity(samples.at(-1)?.cleanupActivity ?? ""))} />
       {leavesOut(engines) && <Row label="left out" cells={cells(({ leftOut = "" }) => leftOut)} />}
       <EventList engines={engines} width={width} height={eventLines} />
-      <Text wrap="truncate">
-        {KEY_HINTS.map(([key, meaning]) => (
-          <Text key={key}>
-            <Text bold>{key}</Text> <Text dimColor>{`${meaning}  `}</Text>
-          </Text>
-        ))}
-        <Text dimColor>* modelled</Text>
-      </Text>
+      <KeyHints hints={KEY_HINTS} />
     </Box>
   );
 }
 
 function describeOwnMetrics(engine: LiveEngine): string[] {
-  return headlinesOf(engine).map(([name, { label, unit, basis }]) => {
-    const value = padStart(formatMetric(unit, engine.samples.at(-1)?.[name] ?? 0), VALUE_WIDTH);
-    return `${value} ${label}${basis === "modelled" ? " *" : ""}`;
+  return headlinesOf(engine).map(([name, definition]) => {
+    const value = padStart(formatMetric(definition.unit, engine.samples.at(-1)?.[name] ?? 0), VALUE_WIDTH);
+    return `${value} ${labelOf(name, definition)}`;
   });
 }
 

@@ -1,13 +1,15 @@
-import { useInput } from "ink";
+import { Text, useInput } from "ink";
+import type { ReactNode } from "react";
 
-export type Action = "pause" | "faster" | "slower" | "fullSpeed" | "reader" | "cleanup" | "quit" | "interrupt";
+export type Action = "pause" | "faster" | "slower" | "fullSpeed" | "reader" | "cleanup" | "help" | "quit" | "interrupt";
 
 export const KEY_HINTS = [
   ["space", "pause"],
   ["+ -", "speed"],
   ["f", "fastest"],
-  ["r", "reader"],
-  ["c", "cleanup"],
+  ["r", "long reader"],
+  ["c", "clean up"],
+  ["?", "help"],
   ["q", "quit"],
 ] as const;
 
@@ -20,8 +22,26 @@ const ACTIONS = new Map<string, Action>([
   ["f", "fullSpeed"],
   ["r", "reader"],
   ["c", "cleanup"],
+  ["?", "help"],
+  ["h", "help"],
   ["q", "quit"],
 ]);
+
+export function KeyHints({
+  hints,
+}: {
+  readonly hints: readonly (readonly [key: string, meaning: string])[];
+}): ReactNode {
+  return (
+    <Text wrap="truncate">
+      {hints.map(([key, meaning]) => (
+        <Text key={key}>
+          <Text bold>{key}</Text> <Text dimColor>{`${meaning}  `}</Text>
+        </Text>
+      ))}
+    </Text>
+  );
+}
 
 export function Keys({ onAction }: { readonly onAction: (action: Action) => void }): null {
   useInput((input, key) => {

@@ -6,10 +6,10 @@ import { fit, Row } from "./row.js";
 
 /** Each kind has a glyph of its own, so the map reads without colour. */
 const KINDS = [
-  { kind: "live", glyph: "█", color: "green" },
-  { kind: "dead", glyph: "x", color: "red" },
-  { kind: "free", glyph: "·", color: "gray" },
-  { kind: "frozen", glyph: "▒", color: "blue" },
+  { kind: "live", label: "live rows", glyph: "█", color: "green" },
+  { kind: "dead", label: "dead versions", glyph: "x", color: "red" },
+  { kind: "free", label: "free space", glyph: "·", color: "gray" },
+  { kind: "frozen", label: "frozen rows", glyph: "▒", color: "blue" },
 ] as const;
 
 type Kind = (typeof KINDS)[number];
@@ -58,7 +58,7 @@ export function PageMaps({ engines, width, height }: PageMapsProps): ReactNode {
       {[...Array(height).keys()].map((line) => (
         <Row
           key={line}
-          label={line === 0 ? "page map" : ""}
+          label={line === 0 ? "largest table" : ""}
           cells={engines.map(({ name }, at) => [
             name,
             drawLine(kinds[at].slice(line * width, (line + 1) * width), width),
@@ -67,9 +67,9 @@ export function PageMaps({ engines, width, height }: PageMapsProps): ReactNode {
       ))}
       <Text wrap="truncate">
         <Text dimColor>{fit(table === undefined ? "" : `  ${table}`, LABEL_WIDTH)}</Text>
-        {KINDS.map(({ kind, glyph, color }) => (
+        {KINDS.map(({ kind, label, glyph, color }) => (
           <Text key={kind}>
-            <Text color={color}>{glyph}</Text> <Text dimColor>{`${kind}  `}</Text>
+            <Text color={color}>{glyph}</Text> <Text dimColor>{`${label}  `}</Text>
           </Text>
         ))}
       </Text>

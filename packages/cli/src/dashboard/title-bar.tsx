@@ -7,7 +7,7 @@ import { fit } from "./row.js";
 export type RunView = Pick<LiveRun, "workload" | "engines" | "durationUs" | "elapsedUs" | "share" | "isSetUp">;
 export type PaceView = Pick<Pacer, "paused" | "speed" | "isFullSpeed">;
 
-const STATE_WIDTH = 10;
+const STATE_WIDTH = 12;
 
 /** The workload's name, the progress bar, the virtual clock and the speed. */
 export function TitleBar({ run, pace, width }: { run: RunView; pace: PaceView; width: number }): ReactNode {
@@ -34,5 +34,5 @@ export function TitleBar({ run, pace, width }: { run: RunView; pace: PaceView; w
 function describePace({ isSetUp }: RunView, { paused, speed, isFullSpeed }: PaceView): string {
   if (!isSetUp) return "setting up";
   if (paused) return "paused";
-  return isFullSpeed ? "full speed" : `${speed < 100 ? Number(speed.toPrecision(2)) : Math.round(speed)}x`;
+  return isFullSpeed ? "full speed" : `${speed < 100 ? Number(speed.toPrecision(2)) : Math.round(speed)}x speed`;
 }

@@ -19,6 +19,7 @@ export async function watchRun(run: LiveRun, stop: AbortController, speed: numbe
   const { stdout, stdin } = process;
   const pacer = new Pacer(run.durationUs, speed);
   let readerIsOpen = false;
+  let showsHelp = false;
   // One line short of the screen, or Ink clears the whole terminal for every frame.
   const size = () => ({ width: stdout.columns || 80, height: (stdout.rows || 24) - 1 });
   const actions: Record<Action, () => void> = {
@@ -33,6 +34,9 @@ export async function watchRun(run: LiveRun, stop: AbortController, speed: numbe
       run.intervene(readerIsOpen ? "open-reader" : "close-reader");
     },
     cleanup: () => run.intervene("cleanup"),
+    help() {
+      showsHelp = !showsHelp;
+    },
     quit: () => stop.abort(EXIT.done),
     // The first Ctrl-C waits for the turn under way, so as to keep the result. The second does not.
     interrupt: () => (stop.signal.aborted ? process.exit(EXIT.interrupted) : stop.abort(EXIT.interrupted)),
@@ -44,7 +48,7 @@ export async function watchRun(run: LiveRun, stop: AbortController, speed: numbe
   const screen = () => (
     <>
       {stdin.isTTY && <Keys onAction={onAction} />}
-      <Dashboard run={run} pace={pacer} {...size()} />
+      <Dashboard run={run} pace={pacer} showsHelp={showsHelp} {...size()} />
     </>
   );
 
