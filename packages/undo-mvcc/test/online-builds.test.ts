@@ -106,7 +106,7 @@ function spawn(database, name, body) {
   });
 }
 
-const ROWS = 3000;
+const ROWS = 6000;
 const WRITERS = 3;
 
 describe.each([

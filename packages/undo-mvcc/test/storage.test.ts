@@ -10,7 +10,7 @@ describe("space", () => {
   it("spends as much undo behind a long reader as MariaDB: 293 bytes a transaction", async () => {
     const { summary } = await run("undo", {
       setup: `${FILL} vacuum;`,
-      duration: "20s",
+      duration: "30s",
       clients: [
         { transactions: 1, script: "start transaction with consistent snapshot;\n\\sleep 1 min\ncommit;" },
         {
