@@ -24,8 +24,8 @@ export const SEGMENT_HEADER_END = UNDO_PAGE_HEADER_END + 30;
 /** Within a log header. The two ids are the low six bytes of eight. */
 export const LOG_TRX_ID = 2;
 export const LOG_COMMIT_NUMBER = 10;
+/** Then two bytes for where its records start. */
 export const LOG_NEEDS_PURGE = 16;
-export const LOG_START = 18;
 export const LOG_FLAGS = 20;
 export const LOG_NEXT = 30;
 export const LOG_PREVIOUS = 32;
