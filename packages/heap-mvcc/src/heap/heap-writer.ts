@@ -160,6 +160,8 @@ export class HeapWriter {
     if (staysOnPage) this.updateWithinPage(page, slot, xid, length, inheritedXmax);
     else this.moveToOtherPage(page, slot, xid, length, inheritedXmax);
     this.finishOldTuple(page, slot);
+    // The executor fetches the old version again, for the columns that stay.
+    table.file.countRepeatedRequest();
     this.countUpdate(staysOnPage, changesIndex);
     return "done";
   }
@@ -295,6 +297,8 @@ export class HeapWriter {
     backend.replacedOwnVersion = isOwn;
     setCommandId(view, tuple, isOwn ? commands.combo(commands.cmin(view, tuple)) : commands.current, isOwn);
     this.table.file.noteChange(number, slot, ALL_VISIBLE | ALL_FROZEN);
+    // A write is handed the version's address, and not the scan's page.
+    this.table.file.countRepeatedRequest();
     backend.machine.work.recordsWritten++;
   }
 

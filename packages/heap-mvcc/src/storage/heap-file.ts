@@ -52,6 +52,11 @@ export class HeapFile {
     return this.pool.read(this.main, block);
   }
 
+  /** The server asks again for a page that it has pinned. That is a hit, and adds nothing to the page's usage count. */
+  countRepeatedRequest(): void {
+    this.pool.hits++;
+  }
+
   /** A tuple was written or given an xmax, which takes these bits from its page in the visibility map. */
   noteChange(block: number, slot: number, lostMapBits: number): void {
     this.settled.delete(block, slot);
