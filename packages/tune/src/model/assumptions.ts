@@ -2,6 +2,7 @@
 import { DEFAULT_HARDWARE, SERVER_VERSION } from "@mvcc-lab/core";
 import { formatBytes, formatCount } from "@mvcc-lab/lab/toolkit";
 import { describeSettings, effectiveSettings, versionOf } from "../settings.js";
+import type { IndexFacts } from "../sources/facts.js";
 import { amount, counted, listed, percent, span } from "../words.js";
 import { GUESSED_PARTIAL_SHARE } from "./indexes.js";
 import { type Phase, totalSeconds, WARM_UP_SHARE } from "./phases.js";
@@ -44,43 +45,47 @@ function traffic({ scenario: { profile }, table }: Twin): string[] {
   ];
 }
 
-function likeness({ scenario: { profile }, table, indexes }: Twin): string[] {
-  const all = indexes.map(({ facts }) => facts);
-  const unbuilt = all.filter(({ method }) => method !== "btree");
-  const trees = all.filter(({ method }) => method === "btree");
-  const partial = trees.filter(({ isPartial }) => isPartial);
-  const unsized = partial.filter(({ entries = -1 }) => entries < 0);
-  const computed = trees.filter(({ keys }) => keys.includes(null));
+function rowLikeness({ scenario: { profile }, table }: Twin): string[] {
   const toasted = table.columns.find(({ toast }) => toast);
-  const widthBytes = Math.round(table.columns.reduce((sum, column) => sum + averageBytes(column), 0));
-  const isWidened = !toasted && widthBytes > 1.05 * profile.rowWidthBytes + 1;
-  const isNarrowed = !toasted && widthBytes < 0.8 * profile.rowWidthBytes;
-  const rewrites =
-    profile.updatesPerSecond > 0
-      ? `, and ${percent(table.updates.reduce((sum, kind) => sum + (kind.columns.includes(toasted?.name ?? "") ? kind.share : 0), 0))} of the updates write that again`
-      : "";
+  if (toasted) {
+    const rewriting = table.updates.filter(({ columns }) => columns.includes(toasted.name));
+    const share = percent(rewriting.reduce((sum, kind) => sum + kind.share, 0));
+    const rewrites = profile.updatesPerSecond > 0 ? `, and ${share} of the updates write that again` : "";
+    return [`A row has ${formatBytes(table.toastBytes)} in TOAST${profile.toast ? "" : ", uncompressed"}${rewrites}.`];
+  }
+  const bytes = Math.round(table.columns.reduce((sum, column) => sum + averageBytes(column), 0));
+  const wanted = profile.rowWidthBytes;
   return [
-    ...only(isWidened, `Rows are widened to ${widthBytes} bytes, the least that the model's columns take.`),
+    ...only(bytes > 1.05 * wanted + 1, `Rows are widened to ${bytes} bytes, the least that the model's columns take.`),
     ...only(
-      isNarrowed,
-      `Rows hold ${widthBytes} bytes, not ${amount(profile.rowWidthBytes)}, since the columns' types allow no more.`,
+      bytes < 0.8 * wanted,
+      `Rows hold ${bytes} bytes, not ${amount(wanted)}, since the columns' types allow no more.`,
     ),
-    ...only(
-      table.toastBytes > 0,
-      `A row has ${formatBytes(table.toastBytes)} in TOAST${profile.toast ? "" : ", uncompressed"}${rewrites}.`,
+  ];
+}
+
+function indexLikeness({ table: { shape } }: Twin): string[] {
+  const trees = shape.indexes.filter(({ method }) => method === "btree");
+  const partial = trees.filter(({ isPartial }) => isPartial);
+  const about = (indexes: readonly IndexFacts[], say: (names: string) => string) =>
+    only(indexes.length > 0, say(named(indexes)));
+  return [
+    ...about(
+      shape.indexes.filter((index) => !trees.includes(index)),
+      (names) =>
+        `The model builds only B-trees. The upkeep and growth of ${names} are left out, so WAL and vacuum's work come out too low.`,
     ),
-    ...only(
-      unbuilt.length > 0,
-      `The model builds only B-trees. The upkeep and growth of ${named(unbuilt)} are left out, so WAL and vacuum's work come out too low.`,
+    ...about(
+      partial,
+      (names) => `The rows that a predicate admits to ${names} are spread over the table, and stay there.`,
     ),
-    ...only(
-      partial.length > 0,
-      `The rows in the partial ${partial.length > 1 ? "indexes" : "index"} ${named(partial)} are spread over the table, and stay in it.`,
+    ...about(
+      partial.filter(({ entries = -1 }) => entries < 0),
+      (names) => `${percent(GUESSED_PARTIAL_SHARE)} of the rows are in ${names}.`,
     ),
-    ...only(unsized.length > 0, `${percent(GUESSED_PARTIAL_SHARE)} of the rows are in ${named(unsized)}.`),
-    ...only(
-      computed.length > 0,
-      `An expression in ${named(computed)} is as wide and as varied as the column that it reads.`,
+    ...about(
+      trees.filter(({ keys }) => keys.includes(null)),
+      (names) => `An expression in ${names} is as wide and as varied as the column that it reads.`,
     ),
   ];
 }
@@ -104,7 +109,8 @@ export function twinAssumptions(scenario: Scenario): string[] {
     ...only(version === undefined, `The server runs PostgreSQL ${versionOf(settings)} (--server-version).`),
     `Settings are PostgreSQL ${versionOf(settings)}'s defaults${given} (--set).`,
     ...traffic(twin),
-    ...likeness(twin),
+    ...rowLikeness(twin),
+    ...indexLikeness(twin),
     ...only(
       longestTransactionSeconds > 0 && !profile.holder?.forGood,
       `The longest transaction comes back every ${span(longTransactionPeriod(profile, plan.seconds))}.`,
@@ -135,7 +141,7 @@ export function runAssumptions(
         : "The history is typical: the run starts at its average rates, and ends by following it, again and again if it is short.",
     ...only(
       plan.seconds < wantedSeconds,
-      `The run covers ${span(plan.seconds)}, not ${span(wantedSeconds)}: a longer one would have to shrink the table too far ` +
+      `The run covers ${span(plan.seconds)}, not ${span(wantedSeconds)}: a longer one would take too long, or shrink the table too far ` +
         "(--scale overrides this).",
     ),
     ...only(

@@ -5,8 +5,9 @@
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import type { TableProfile } from "../profile.js";
 import type { IndexFacts } from "../sources/facts.js";
+import { alignTo } from "../sources/widths.js";
 import { nameScope } from "./names.js";
-import { alignUp, LINE_POINTER_BYTES, type TwinTable } from "./table.js";
+import { LINE_POINTER_BYTES, MAX_ALIGN, type TwinTable } from "./table.js";
 import { type Column, TEXT } from "./values.js";
 
 export interface TwinIndex {
@@ -34,12 +35,10 @@ const BUCKETS = 1024;
 
 export const fillfactorOf = ({ options }: IndexFacts): number => Number(options.fillfactor ?? DEFAULT_FILLFACTOR);
 
-export const admittedShare = ({ isPartial, entries }: IndexFacts, rows: number): number =>
-  !isPartial
-    ? 1
-    : entries === undefined || entries < 0 || rows === 0
-      ? GUESSED_PARTIAL_SHARE
-      : Math.min(1, entries / rows);
+function admittedShare({ isPartial, entries = -1 }: IndexFacts, rows: number): number {
+  if (!isPartial) return 1;
+  return entries < 0 || rows === 0 ? GUESSED_PARTIAL_SHARE : Math.min(1, entries / rows);
+}
 
 interface Key {
   readonly sql: string;
@@ -65,8 +64,8 @@ function keysOf(table: TwinTable, { keys, columns }: IndexFacts): Key[] {
 }
 
 function entryBytes(keys: readonly Key[], deduplicates: boolean, rows: number): number {
-  const data = keys.reduce((sum, { bytes, column }) => alignUp(sum, column.type.alignBytes) + bytes, 0);
-  const whole = alignUp(ENTRY_HEADER_BYTES + data) + LINE_POINTER_BYTES;
+  const data = keys.reduce((sum, { bytes, column }) => alignTo(sum, column.type.alignBytes) + bytes, 0);
+  const whole = alignTo(ENTRY_HEADER_BYTES + data, MAX_ALIGN) + LINE_POINTER_BYTES;
   const distinct = keys.reduce((product, { column }) => (product * rows) / (column.spread?.rowsPerValue ?? rows), 1);
   const merged = Math.min(MAX_POSTING_ROWS, Math.max(1, rows / distinct));
   const filled = deduplicates && merged >= 2 ? TID_BYTES + whole / merged : whole;
@@ -88,6 +87,9 @@ function predicateOf(table: TwinTable, facts: IndexFacts, keys: readonly Key[], 
   return conditions.length > 0 ? ` where ${conditions.join(" and ")}` : "";
 }
 
+const isDistinct = ({ sql, column }: Key, { keys }: IndexFacts) =>
+  sql === column.sql && keys.includes(column.name) && column.spread?.rowsPerValue === 1 && !column.type.isSmall;
+
 export function twinIndexes(table: TwinTable, { rows }: TableProfile): TwinIndex[] {
   const quote = nameScope(table.sql.slice(1, -1).toLowerCase());
   return table.shape.indexes.map((facts) => {
@@ -102,15 +104,7 @@ export function twinIndexes(table: TwinTable, { rows }: TableProfile): TwinIndex
     }
     const share = admittedShare(facts, rows);
     const where = predicateOf(table, facts, keys, share);
-    const isUnique =
-      facts.isUnique &&
-      keys.some(
-        ({ sql, column }) =>
-          sql === column.sql &&
-          facts.keys.includes(column.name) &&
-          column.spread?.rowsPerValue === 1 &&
-          !column.type.isSmall,
-      );
+    const isUnique = facts.isUnique && keys.some((key) => isDistinct(key, facts));
     const create = (fillfactor: number) => {
       const options = `with (fillfactor = ${fillfactor}${facts.deduplicates ? "" : ", deduplicate_items = off"})`;
       if (facts.isPrimary && isUnique && keys.every((key) => key.sql === key.column.sql)) {

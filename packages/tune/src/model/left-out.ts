@@ -2,6 +2,7 @@
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import type { EngineRun, RunEvent } from "@mvcc-lab/lab/toolkit";
 import { formatBytes, formatCount } from "@mvcc-lab/lab/toolkit";
+import { writesPerSecond } from "../profile.js";
 import { effectiveSettings } from "../settings.js";
 import { isCoarse } from "./plan.js";
 import { rowsPerPage } from "./table.js";
@@ -20,9 +21,10 @@ export interface LeftOutFigure {
   readonly why: string;
 }
 
-/** The pages' worth of rows that must come between two vacuums, for their number and for their I/O to be right. */
+/** The pages' worth of rows that must come between two vacuums, for each of these figures to be right. */
 const PAGES_FOR_COUNT = 1;
 const PAGES_FOR_IO = 2;
+const PAGES_FOR_WAL = 0.5;
 /** Most of the error is in whether a vacuum bypasses the indexes, which with no dead rows it always does. */
 const LEEWAY_WITHOUT_DEAD_ROWS = 8;
 /** A part of a figure that may be wrong, and still leave the whole within a fifth. */
@@ -32,6 +34,7 @@ const FEWEST_WRITES = 100;
 /** With fewer, one page is more than the 2% at which vacuum stops bypassing the indexes. */
 const FEWEST_HEAP_PAGES = 50;
 
+const when = (applies: boolean, figure: Figure) => (applies ? [figure] : []);
 const all = (figures: readonly Figure[], why: string) => figures.map((figure) => ({ figure, why }));
 
 /** Infinite unless inserts or deletes are what brings vacuum back. */
@@ -58,41 +61,59 @@ function hasLuckyVacuum({ events, samples }: EngineRun): boolean {
   return events.some(isLucky);
 }
 
-function ofScale(twin: Twin, run: EngineRun): LeftOutFigure[] {
-  const { profile, plan } = twin.scenario;
-  const { summary } = run;
-  const at = `At 1:${formatCount(plan.scale)}`;
+const isLargeInLog = ({ summary }: EngineRun, bytes: number) => bytes > SMALL_SHARE * summary.logBytes;
+
+function ofFrequentVacuums(twin: Twin, run: EngineRun): Figure[] {
+  const { table, scenario } = twin;
   const pages = pagesPerVacuum(twin, run);
-  const often = `${at}, vacuum comes back for so few rows that single pages decide what it does (--scale).`;
-  const few = `${at} the table has so few pages that each of them shows (--scale).`;
-  const rare = `${at} fewer than ${FEWEST_WRITES} writes are left (--scale).`;
-  const lucky = `${at} the oldest unfrozen page may be missing from the model. The age forces no vacuum in this run.`;
-  const isMostlyToast = twin.table.toastBytes > twin.table.tupleBytes;
-  const heapPages = (summary.tableBytes - summary.largeValueBytes) / PAGE_BYTES;
-  const hasTinyHeap =
-    isMostlyToast && heapPages < FEWEST_HEAP_PAGES && profile.insertsPerSecond > 0 && Number.isFinite(pages);
-  const isSmall = isCoarse(profile, plan, 2);
-  const isLarge = (bytes: number) => bytes > SMALL_SHARE * summary.logBytes;
-  const writes =
-    (summary.updates * plan.scale + (profile.insertsPerSecond + profile.deletesPerSecond) * plan.seconds) / plan.scale;
+  if (table.toastBytes > table.tupleBytes) {
+    // Nearly all the I/O is TOAST's, which has pages enough.
+    const heapPages = (run.summary.tableBytes - run.summary.largeValueBytes) / PAGE_BYTES;
+    const isTiny = heapPages < FEWEST_HEAP_PAGES && scenario.profile.insertsPerSecond > 0 && Number.isFinite(pages);
+    return [...when(isTiny, "peakDeadTuples"), ...when(isTiny || pages < PAGES_FOR_COUNT, "vacuumsPerDay")];
+  }
+  return [
+    ...when(pages < PAGES_FOR_COUNT, "vacuumsPerDay"),
+    ...when(pages < PAGES_FOR_IO, "vacuumIoBytesPerDay"),
+    ...when(pages < PAGES_FOR_WAL && isLargeInLog(run, run.summary.vacuumLogBytes), "walBytesPerDay"),
+  ];
+}
+
+function ofFewPages({ scenario: { profile, plan } }: Twin, run: EngineRun): Figure[] {
+  const { vacuumPagesMissed, vacuumPagesDirtied, fullPageImageBytes } = run.summary;
+  if (!isCoarse(profile, plan, 2)) return [];
+  return [
+    ...when(vacuumPagesMissed + vacuumPagesDirtied > 0, "vacuumIoBytesPerDay"),
+    ...when(isLargeInLog(run, fullPageImageBytes), "walBytesPerDay"),
+  ];
+}
+
+function ofFewWrites({ scenario: { profile, plan } }: Twin): Figure[] {
+  const writes = (writesPerSecond(profile) * plan.seconds) / plan.scale;
+  return when(writes > 0 && writes < FEWEST_WRITES, "walBytesPerDay");
+}
+
+/** The peak is sure if it is the age at the start, a holder's, or the one at which vacuum turns aggressive. */
+function ofLuck({ scenario: { profile } }: Twin, run: EngineRun): Figure[] {
   const knownAge = Math.max(profile.xidAge, profile.xidsPerSecond * profile.longestTransactionSeconds);
-  const isUnforced =
-    !run.events.some(({ details }) => details?.aggressive) && summary.peakXidAge > (1 + SMALL_SHARE) * knownAge;
+  const isSure =
+    run.summary.peakXidAge <= (1 + SMALL_SHARE) * knownAge || run.events.some(({ details }) => details?.aggressive);
+  return when(!isSure && hasLuckyVacuum(run), "peakXidAge");
+}
+
+function ofScale(twin: Twin, run: EngineRun): LeftOutFigure[] {
+  const at = `At 1:${formatCount(twin.scenario.plan.scale)}`;
   return [
     ...all(
-      hasTinyHeap ? ["peakDeadTuples", "vacuumsPerDay"] : [],
-      `${at} nearly all pages are TOAST's, and too few are left to the table itself (--scale).`,
+      ofFrequentVacuums(twin, run),
+      `${at}, vacuum comes back for so few rows that single pages decide what it does (--scale).`,
     ),
-    ...all(pages < PAGES_FOR_COUNT ? ["vacuumsPerDay"] : [], often),
-    ...all(pages < PAGES_FOR_IO && !isMostlyToast ? ["vacuumIoBytesPerDay"] : [], often),
+    ...all(ofFewPages(twin, run), `${at} the table has so few pages that each of them shows (--scale).`),
+    ...all(ofFewWrites(twin), `${at} fewer than ${FEWEST_WRITES} writes are left (--scale).`),
     ...all(
-      pages < PAGES_FOR_COUNT / 2 && !isMostlyToast && isLarge(summary.vacuumLogBytes) ? ["walBytesPerDay"] : [],
-      often,
+      ofLuck(twin, run),
+      `${at} the oldest unfrozen page may be missing from the model. The age forces no vacuum in this run.`,
     ),
-    ...all(isSmall && summary.vacuumPagesMissed + summary.vacuumPagesDirtied > 0 ? ["vacuumIoBytesPerDay"] : [], few),
-    ...all(isSmall && isLarge(summary.fullPageImageBytes) ? ["walBytesPerDay"] : [], few),
-    ...all(writes > 0 && writes < FEWEST_WRITES ? ["walBytesPerDay"] : [], rare),
-    ...all(isUnforced && hasLuckyVacuum(run) ? ["peakXidAge"] : [], lucky),
   ];
 }
 

@@ -94,17 +94,18 @@ export function measureOutcome(run: EngineRun, scenario: Scenario): Outcome {
   const perDay = (amount: number, over = seconds) => (amount * DAY_SECONDS) / over;
   const short = (value: number) => Number(value.toPrecision(4));
   const [late] = after(1 - WARM_UP_SHARE);
-  const growthBytes = summary.tableBytes + summary.indexBytes - late.tableBytes - late.indexBytes;
   const vacuumPages = count("vacuumPagesMissed") + count("vacuumPagesDirtied");
   const sizesOf = fullSizes(scenario);
+  const [atEnd, earlier] = [sizesOf(summary), sizesOf(late)];
+  const growthBytes = atEnd.tableBytes + atEnd.indexBytes - earlier.tableBytes - earlier.indexBytes;
   const sizes = settled.map(sizesOf);
   const stop = events.find(({ kind }) => kind === "wraparound-stop");
   return {
-    ...sizesOf(summary),
+    ...atEnd,
     peakTableBytes: Math.max(...sizes.map(({ tableBytes }) => tableBytes)),
     peakToastBytes: Math.max(...sizes.map(({ toastBytes }) => toastBytes)),
     peakIndexBytes: Math.max(...sizes.map(({ indexBytes }) => indexBytes)),
-    growthBytesPerDay: Math.round(perDay(growthBytes * scale, elapsedSeconds - late.timeSeconds)),
+    growthBytesPerDay: Math.round(perDay(growthBytes, elapsedSeconds - late.timeSeconds)),
     peakDeadTuples: Math.max(...settled.map(({ deadVersions }) => deadVersions)) * scale,
     hotShare: ofUpdates("updates") > 0 ? short(ofUpdates("hotUpdates") / ofUpdates("updates")) : null,
     pageFullShare: short(ofUpdates("notHotPageFull") / (ofUpdates("updates") || 1)),

@@ -27,6 +27,8 @@ const ROWS_SCANNED_PER_WORK = 40;
 const ANALYZED_SHARE = 0.1;
 const PAGE_WORK = 0.3;
 const MAX_SCALE = 1e9;
+const MAX_IDS = 4e10;
+const MAX_FORCED_VACUUMS = 300;
 const MAX_BLOAT = 30;
 const ALWAYS_BUILT_BYTES = 64 * 2 ** 20;
 /** Below these, single pages show in the figures. */
@@ -154,8 +156,19 @@ function showsAsMuch(profile: TableProfile, shorter: Plan, longer: Plan): boolea
   return isEnough(turnovers) && (isEnough(ages) || ages(longer) < 1);
 }
 
-/** The table shrinks first, while that does little harm, or a little more if a shorter run would show less. Then the run gets shorter, and only then the table coarse. */
-export function planRun(profile: TableProfile, wantedSeconds: number, demands: Demands): Plan {
+/** The cluster's ids, and the vacuums that they force, take the same work at any scale. */
+function affordableSeconds(profile: TableProfile): number {
+  const idsPerSecond = Math.max(profile.xidsPerSecond, profile.multiXactsPerSecond ?? 0);
+  const ids = Math.min(MAX_IDS, MAX_FORCED_VACUUMS * effectiveSettings(profile.settings).freezeMaxAge);
+  return Math.max(shortestSeconds(profile), Math.floor(ids / idsPerSecond));
+}
+
+/**
+ * The table shrinks first, while that does little harm, or a little more if a shorter run would show less.
+ * Then the run gets shorter, and only then the table coarse.
+ */
+export function planRun(profile: TableProfile, askedSeconds: number, demands: Demands): Plan {
+  const wantedSeconds = Math.min(askedSeconds, affordableSeconds(profile));
   const { insist, deadTuples = profile.start?.deadTuples ?? 0, budgetShare = 1 } = demands;
   const table = twinTable(profile);
   const setup = setupWork(profile, table, deadTuples);

@@ -10,29 +10,35 @@ type Note = (assumption: string) => void;
 
 const lastOf = ({ samples }: History): StatsSample => samples[samples.length - 1];
 
+/** A TOAST table is never analyzed, so after a reset of the counters only a vacuum tells them of the older chunks. */
+function liveChunks(last: StatsSample, rows: number): number {
+  const { toastBytes = 0, toastLiveTuples = 0, toastDeadTuples = 0, toastInserts = 0, toastAutovacuums = 0 } = last;
+  const areCounted = last.inserts >= rows || toastAutovacuums > 0 || toastLiveTuples > toastInserts;
+  return areCounted ? toastLiveTuples : Math.max(toastLiveTuples, toastBytes / CHUNK_BYTES - toastDeadTuples);
+}
+
 /** The counters count chunks. A value's last one is half full, on average. */
 function toastOf(history: History, rows: number): TableProfile["toast"] {
-  const { toastBytes = 0, toastLiveTuples = 0, toastDeadTuples = 0 } = lastOf(history);
+  const last = lastOf(history);
   const grown = (name: "toastInserts" | "inserts" | "updates") =>
     history.unbroken.reduce(
       (sum, { from, to }) => sum + Math.max(0, (to[name] ?? 0) - (from[name] ?? to[name] ?? 0)),
       0,
     );
-  const inserted = grown("inserts") > 0 && grown("updates") === 0 ? grown("toastInserts") / grown("inserts") : 0;
-  // Counters that were reset know of no chunks, and a TOAST table is never analyzed.
-  const liveChunks = toastLiveTuples > 0 ? toastLiveTuples : toastBytes / CHUNK_BYTES;
-  const chunksPerRow = rows > 0 ? liveChunks / rows : inserted;
-  if (!(chunksPerRow > 0)) return undefined;
+  const [chunks, inserts, updates] = [grown("toastInserts"), grown("inserts"), grown("updates")];
+  const live = liveChunks(last, rows);
+  const chunksPerRow = rows > 0 && live > 0 ? live / rows : chunks / (inserts + updates);
+  if (!(chunksPerRow > 0 && Number.isFinite(chunksPerRow))) return undefined;
   const byChunks = CHUNK_BYTES * Math.max(chunksPerRow - 0.5, 0.75 * chunksPerRow);
-  const bySize =
-    rows > 0 && toastBytes > 0 ? (toastBytes * liveChunks) / (liveChunks + toastDeadTuples) / rows : byChunks;
-  const rewrites = grown("toastInserts") / chunksPerRow - grown("inserts");
-  const rewriteShare = grown("updates") > 0 ? Math.min(1, Math.max(0, rewrites / grown("updates"))) : 0;
-  return { bytesPerRow: Math.round(Math.min(byChunks, toastDeadTuples > 0 ? byChunks : bySize)), rewriteShare };
+  const bySize = live > 0 && last.toastBytes ? last.toastBytes / rows : byChunks;
+  const rewriteShare = updates > 0 ? Math.min(1, Math.max(0, (chunks / chunksPerRow - inserts) / updates)) : 0;
+  return { bytesPerRow: Math.round(Math.min(byChunks, bySize)), rewriteShare };
 }
 
-/** That of the statement in which the middle row was written. */
-function typicalBatch(statements: readonly StatementFacts[]): number | undefined {
+/** That of the statement in which the middle row was written. It matters most to updates, so they decide if there are any. */
+function typicalBatch(all: readonly StatementFacts[]): number | undefined {
+  const updates = all.filter(({ command, rows }) => command === "update" && rows > 0);
+  const statements = updates.length > 0 ? updates : all;
   let left = statements.reduce((sum, { rows }) => sum + rows, 0) / 2;
   for (const { rows, rowsPerCall } of statements.toSorted((a, b) => a.rowsPerCall - b.rowsPerCall)) {
     left -= rows;

@@ -19,6 +19,8 @@ import { isAmong, TEXT } from "./values.js";
 import { CHUNK_BYTES } from "./widths.js";
 
 const MIN_FILLFACTOR = 10;
+const NOTABLE_ROOM = 0.05;
+const LASTING_HOT_SHARE = 0.1;
 const MAX_ROUNDS = 1000;
 /** Beyond every number that the writers reach. */
 const SPARE_ROW = 2e9;
@@ -34,7 +36,7 @@ const clamp = (value: number, least: number, most: number) => Math.max(least, Ma
 export function deletedRows(twin: Twin): number {
   const { updatesPerSecond, deletesPerSecond, indexedUpdateShare } = twin.scenario.profile;
   if (twin.startsHeld) return 0;
-  const lasting = updatesPerSecond * Math.max(indexedUpdateShare, 0.1);
+  const lasting = updatesPerSecond * Math.max(indexedUpdateShare, LASTING_HOT_SHARE);
   const share = updatesPerSecond > 0 && twin.rows > 0 ? deletesPerSecond / (deletesPerSecond + lasting) : 1;
   return Math.round(twin.scaled(twin.start.deadTuples) * share);
 }
@@ -64,15 +66,17 @@ interface Load {
 function planLoad(twin: Twin): Load {
   const { table, start, scenario } = twin;
   const all = twin.rows + deletedRows(twin);
-  const freshRows = Math.min(all, twin.scaled(start.insertsSinceVacuum));
+  // One row is older, so that the file can have its size.
+  const freshRows = Math.min(Math.max(0, all - 1), twin.scaled(start.insertsSinceVacuum));
   const rows = all - freshRows;
   const packed = rowsPerPage(table, effectiveSettings(scenario.profile.settings).fillfactor);
   if (start.heapBytes === undefined || rows === 0) return { rows, freshRows, perPage: packed, slots: rows };
   const heldPages = twin.startsHeld ? twin.scaled(start.deadTuples) / packed : 0;
   const pages = builtHeapBytes(table, scenario.profile, start) / scenario.plan.scale / PAGE_BYTES;
-  // The rows that come later fill the free space if there is enough of it, and otherwise new pages.
+  // The rows that come later fill free space. Only a file that has none to speak of has grown by them.
   const later = freshRows / packed + heldPages;
-  const loadPages = Math.max(1, pages - rows / packed >= 2 * later ? pages : pages - later);
+  const hasRoom = pages > (1 + NOTABLE_ROOM) * (rows / packed + later);
+  const loadPages = Math.max(1, hasRoom ? pages : pages - later);
   let fillfactor = MIN_FILLFACTOR;
   while (fillfactor < 100 && rowsPerPage(table, fillfactor) * loadPages < rows) fillfactor++;
   if (emptiesPages(twin)) fillfactor = Math.max(fillfactor, effectiveSettings(scenario.profile.settings).fillfactor);

@@ -2,6 +2,7 @@
 import { PAGE_BYTES, PAGE_HEADER_BYTES } from "@mvcc-lab/heap-mvcc";
 import type { TableProfile } from "../profile.js";
 import type { ColumnFacts, IndexFacts, TableShape } from "../sources/facts.js";
+import { alignTo } from "../sources/widths.js";
 import { nameScope } from "./names.js";
 import { shapeOf, type UpdateKind, updateKinds } from "./updates.js";
 import { type Column, INTEGER, MAX_DIGITS, TEXT, valueTypeOf } from "./values.js";
@@ -26,6 +27,7 @@ export interface TwinTable {
 /** What the statements call a row's number. */
 export const ROW_NUMBER = "row_no";
 export const LINE_POINTER_BYTES = 4;
+export const MAX_ALIGN = 8;
 const TUPLE_HEADER_BYTES = 23;
 const STRONG_CORRELATION = 0.9;
 /** Without pg_stats, for a column whose type says that it has few. */
@@ -39,9 +41,7 @@ const ADDED_KEY: ColumnFacts = {
   alignBytes: 4,
 };
 
-export const alignUp = (bytes: number, to = 8): number => Math.ceil(bytes / to) * to;
-
-export const isPlainTree = ({ method, keys, isPartial, isValid }: IndexFacts): boolean =>
+const isPlainTree = ({ method, keys, isPartial, isValid }: IndexFacts): boolean =>
   method === "btree" && isValid && !isPartial && !keys.includes(null);
 
 function distinctValues(column: ColumnFacts, rows: number): number {
@@ -107,15 +107,17 @@ function columnOf(facts: ColumnFacts, sql: string, width: Width, role: Role, row
 /** A column that is often null is counted by its share, with half the padding that it may cause. */
 function tupleBytesOf(columns: readonly Column[]): number {
   const shareWithNulls = 1 - columns.reduce((share, { nullShare }) => share * (1 - nullShare), 1);
-  const [plain, withBitmap] = [0, Math.ceil(columns.length / 8)].map((bytes) => alignUp(TUPLE_HEADER_BYTES + bytes));
+  const [plain, withBitmap] = [0, Math.ceil(columns.length / 8)].map((bytes) =>
+    alignTo(TUPLE_HEADER_BYTES + bytes, MAX_ALIGN),
+  );
   const varies = ({ nullShare, toast }: Column) => (nullShare > 0 && nullShare < 1) || (toast?.share ?? 1) < 1;
   let bytes = 0;
   for (const column of columns.filter(({ nullShare }) => nullShare < 1)) {
     const alignBytes = column.type === TEXT && column.bytes > 127 && !column.toast ? 4 : column.type.alignBytes;
-    const padding = Number.isInteger(bytes) ? alignUp(bytes, alignBytes) - bytes : (alignBytes - 1) / 2;
+    const padding = Number.isInteger(bytes) ? alignTo(bytes, alignBytes) - bytes : (alignBytes - 1) / 2;
     bytes += padding * (1 - column.nullShare) + averageBytes(column);
   }
-  const data = columns.some(varies) ? bytes + 3.5 : alignUp(bytes);
+  const data = columns.some(varies) ? bytes + (MAX_ALIGN - 1) / 2 : alignTo(bytes, MAX_ALIGN);
   return plain + shareWithNulls * (withBitmap - plain) + data + LINE_POINTER_BYTES;
 }
 

@@ -16,7 +16,7 @@ const SUMMARIES_ALLOW_HOT = 16;
 
 export const shapeOf = (profile: TableProfile): TableShape => profile.shape ?? sketchShape(profile);
 
-export const stopsHot = ({ method }: IndexFacts, version: number): boolean =>
+const stopsHot = ({ method }: IndexFacts, version: number): boolean =>
   method !== "brin" || version < SUMMARIES_ALLOW_HOT;
 
 /** Those that rule out HOT, but for the primary key's, which are taken never to change. */

@@ -44,10 +44,11 @@ function fitToRow({ columns, indexes }: TableShape, rowBytes: number): number[] 
   const isIndexed = (column: ColumnFacts) => indexes.some(({ keys }) => keys.includes(column.name));
   const candidates =
     unknown.length > 0 ? unknown : varying.toSorted((a, b) => likelyBytes(b) - likelyBytes(a)).slice(0, 1);
-  const takers = candidates.filter((column) => left() < 0 || !isIndexed(column));
-  for (const [done, column] of takers
-    .toSorted((a, b) => Math.min(mostBytes(a), 1e9) - Math.min(mostBytes(b), 1e9))
-    .entries()) {
+  // The narrowest go first, so that the others take what they cannot.
+  const takers = candidates
+    .filter((column) => left() < 0 || !isIndexed(column))
+    .sort((a, b) => Math.min(mostBytes(a), rowBytes) - Math.min(mostBytes(b), rowBytes));
+  for (const [done, column] of takers.entries()) {
     const at = columns.indexOf(column);
     const wanted = bytes[at] + left() / (takers.length - done) / filledShare(column);
     bytes[at] = Math.round(Math.max(1, Math.min(wanted, mostBytes(column))));
@@ -59,12 +60,8 @@ function fitToRow({ columns, indexes }: TableShape, rowBytes: number): number[] 
 function toastedColumn({ columns, indexes }: TableShape, bytes: readonly number[]): number {
   const rank = (column: ColumnFacts, at: number) => {
     const mayMove = column.fixedBytes === undefined && mostBytes(column) > MAX_INLINE_BYTES / 4;
-    if (
-      !mayMove ||
-      filledShare(column) === 0 ||
-      indexes.some(({ keys, method }) => method === "btree" && keys.includes(column.name))
-    )
-      return -1;
+    const isKey = indexes.some(({ keys, method }) => method === "btree" && keys.includes(column.name));
+    if (!mayMove || isKey || filledShare(column) === 0) return -1;
     return column.widthBytes === POINTER_BYTES ? Number.POSITIVE_INFINITY : bytes[at];
   };
   const ranks = columns.map(rank);

@@ -16,8 +16,6 @@ import { Twin } from "./twin.js";
 import { indexesThatCostHot } from "./updates.js";
 import { rounded, time, writers } from "./writers.js";
 
-export type { Scenario };
-
 /** The twin's holds are given as they are, and its statements are slower or faster than the user's. */
 const TIMEOUT = /_timeout$(?<!checkpoint_timeout|deadlock_timeout)/;
 
