@@ -1,5 +1,6 @@
 /** From the options to the run that stands for the table as it is. */
 import { runAssumptions } from "./model/assumptions.js";
+import { widthThatFits } from "./model/from-sizes.js";
 import { fitPhases, totalSeconds, WARM_UP_SHARE } from "./model/phases.js";
 import { defaultSeconds, planRun } from "./model/plan.js";
 import { presentState, twinFacts } from "./model/present.js";
@@ -63,7 +64,10 @@ function buildProfile(
     settings,
   };
   const profile = completeProfile(known, note);
-  return history ? { ...profile, start: presentState(history, profile, note) } : profile;
+  if (!history) return profile;
+  const present = { ...profile, start: presentState(history, profile, note) };
+  const isWidthKnown = (checked.given.rowWidthBytes ?? history.samples.at(-1)?.rowWidthBytes) !== undefined;
+  return isWidthKnown ? present : { ...present, rowWidthBytes: widthThatFits(present) };
 }
 
 export const buildScenario = (checked: CheckedOptions, history: History | undefined, note: Note): Scenario =>

@@ -54,6 +54,10 @@ describe("the plan", () => {
     expect(notes).toMatch(/The run covers 60 minutes, not 30 days/);
   });
 
+  it("shortens a run that would use xids without end", () => {
+    expect(scenarioOf({ rows: 1e6, xidsPerSecond: 1e6, duration: "365d" }).plan.seconds).toBe(40_000);
+  });
+
   it("warns when few rows are left to get the updates", () => {
     expect(scenarioOf({ rows: 1e9, updatesPerSecond: 100, updatedRowShare: 1e-5 }).notes).toMatch(/figures are rough/);
   });

@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { run, scratchFolder } from "../../../test/support.js";
 import { twinAssumptions } from "../src/model/assumptions.js";
 import { courseOf } from "../src/model/course.js";
+import { widthThatFits, withIndexBounds } from "../src/model/from-sizes.js";
 import { measureOutcome } from "../src/model/outcome.js";
 import { indexesThatCostHot } from "../src/model/updates.js";
 import { buildWorkload } from "../src/model/workload.js";
@@ -116,6 +117,23 @@ describe("the present state", () => {
     expect([before.peakIndexBytes, after.peakIndexBytes]).toEqual([18 * MB, 4 * 8192]);
   });
 
+  it("has its size with every row inserted since the last vacuum, and dead tuples that take no room", async () => {
+    const busy = await scenarioOf({ ...idle, indexedUpdateShare: 1 });
+    const start = { heapBytes: 440 * 1024, insertsSinceVacuum: 5000, deadTuples: 2000 };
+    const { first } = await simulate(withProfile(busy, { start }));
+    expectNear(first.tableBytes, start.heapBytes, 0.05);
+    expectNear(first.deadTuples, 2000, 0.05);
+  });
+
+  it("takes duplicates from an index's size, and the width from the table's, where pg_stats is hidden", async () => {
+    const { profile } = await scenarioOf({ rows: 40_000 }, "create table t (c int, note text); create index on t (c);");
+    const indexes = [{ ...profile.shape.indexes[0], bytes: 320 * 1024 }];
+    const { distinct } = withIndexBounds({ ...profile.shape, indexes }, 40_000).columns[0];
+    expect(-1 / distinct).toBeGreaterThan(10);
+    // 61 rows of 132 bytes fill a page: 24 of header, 100 of data, the key that the twin adds, and a line pointer.
+    expect(widthThatFits({ ...profile, rowWidthBytes: 107, start: { heapBytes: 656 * 8192 } })).toBe(100);
+  });
+
   it("has its dead tuples and its ages", async () => {
     const start = { deadTuples: 400, multiXactAge: 3e6, frozenShare: 0.5 };
     const scenario = withProfile(await scenarioOf({ ...idle, deletesPerSecond: 0.001 }), { start, xidAge: 9e7 });
@@ -186,6 +204,7 @@ describe("the rows", () => {
     const { hotShare, summary } = await simulate(await scenarioOf(batch));
     expect([summary.transactions, summary.updates]).toEqual([10, 6000]);
     expect(hotShare).toBeLessThan(0.05);
+    expect((await simulate(await scenarioOf({ ...batch, rowsPerTransaction: 300 }))).hotShare).toBeLessThan(0.05);
   });
 });
 

@@ -27,8 +27,8 @@ const DEFAULT_FILLFACTOR = 90;
 /** What an expression keeps of a long value. */
 const EXPRESSION_BYTES = 32;
 const MAX_KEY_BYTES = 2000;
-const ENTRY_HEADER_BYTES = 8;
-const TID_BYTES = 6;
+export const ENTRY_HEADER_BYTES = 8;
+export const TID_BYTES = 6;
 const MAX_POSTING_ROWS = 130;
 const LEAF_BYTES = PAGE_BYTES - 64;
 const BUCKETS = 1024;

@@ -1,5 +1,5 @@
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
-import type { EngineRun, Sample } from "@mvcc-lab/lab/toolkit";
+import type { EngineRun, RunEvent, Sample } from "@mvcc-lab/lab/toolkit";
 import { fullSizes } from "./course.js";
 import { type LeftOutFigure, leftOutFigures } from "./left-out.js";
 import { WARM_UP_SHARE } from "./phases.js";
@@ -80,8 +80,14 @@ function keptUp({ clients }: EngineRun, twin: Twin): boolean {
   return written >= 0.9 * transactions - 4 * Math.sqrt(transactions);
 }
 
+/** The server's warning comes 2% short of its limit. That is well within a scaled run's error, so there it counts too. */
+function refusal({ events }: EngineRun, scale: number): RunEvent | undefined {
+  const first = (wanted: string) => events.find(({ kind }) => kind === wanted);
+  return first("wraparound-stop") ?? (scale > 1 ? first("wraparound-warning") : undefined);
+}
+
 export function measureOutcome(run: EngineRun, scenario: Scenario): Outcome {
-  const { samples, summary, elapsedSeconds, events } = run;
+  const { samples, summary, elapsedSeconds } = run;
   const { scale } = scenario.plan;
   const twin = new Twin(scenario);
   const after = (share: number) => samples.filter(({ timeSeconds }) => timeSeconds >= share * elapsedSeconds);
@@ -99,7 +105,7 @@ export function measureOutcome(run: EngineRun, scenario: Scenario): Outcome {
   const [atEnd, earlier] = [sizesOf(summary), sizesOf(late)];
   const growthBytes = atEnd.tableBytes + atEnd.indexBytes - earlier.tableBytes - earlier.indexBytes;
   const sizes = settled.map(sizesOf);
-  const stop = events.find(({ kind }) => kind === "wraparound-stop");
+  const stop = refusal(run, scale);
   return {
     ...atEnd,
     peakTableBytes: Math.max(...sizes.map(({ tableBytes }) => tableBytes)),

@@ -6,7 +6,7 @@ import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
 import { RATE_NAMES, type StartingState, type TableProfile, writesPerSecond } from "../profile.js";
 import { effectiveSettings } from "../settings.js";
 import { type TwinTable, twinTable } from "./table.js";
-import { CHUNK_BYTES } from "./widths.js";
+import { CHUNK_BYTES } from "./values.js";
 
 export interface Plan {
   /** One simulated row stands for this many. */

@@ -3,8 +3,10 @@ import type { StatementFacts, TableShape } from "../sources/facts.js";
 import type { History } from "../sources/history.js";
 import { heapBytesOf, type StatsSample } from "../sources/sample.js";
 import { percent } from "../words.js";
+import { withIndexBounds } from "./from-sizes.js";
 import { indexedShareOf } from "./updates.js";
-import { CHUNK_BYTES, likelyRowBytes, MAX_INLINE_BYTES } from "./widths.js";
+import { CHUNK_BYTES } from "./values.js";
+import { likelyRowBytes, MAX_INLINE_BYTES } from "./widths.js";
 
 type Note = (assumption: string) => void;
 
@@ -81,7 +83,7 @@ export function twinFacts(
     rowsPerTransaction,
     toast,
     rowWidthBytes,
-    shape,
+    shape: withIndexBounds(shape, facts.rows ?? 0),
     statements,
     indexes: shape.indexes.length,
     ...indexedShare(shape, history, version),

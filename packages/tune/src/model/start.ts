@@ -15,13 +15,14 @@ import { fillfactorOf, type TwinIndex } from "./indexes.js";
 import { builtHeapBytes } from "./plan.js";
 import { ROW_NUMBER, rowsPerPage } from "./table.js";
 import { rowNumbers, type Twin } from "./twin.js";
-import { isAmong, TEXT } from "./values.js";
-import { CHUNK_BYTES } from "./widths.js";
+import type { UpdateKind } from "./updates.js";
+import { CHUNK_BYTES, TEXT } from "./values.js";
 
 const MIN_FILLFACTOR = 10;
 const NOTABLE_ROOM = 0.05;
 const LASTING_HOT_SHARE = 0.1;
-const MAX_ROUNDS = 1000;
+const SLICES = 24;
+const MAX_SLICES = 1000;
 /** Beyond every number that the writers reach. */
 const SPARE_ROW = 2e9;
 /** A little short of the age at which the server refuses ids, since the setup needs a few more. */
@@ -143,27 +144,30 @@ function thaw(twin: Twin, { rows, perPage }: Load): string[] {
   ];
 }
 
-/** Updates so many rows among those that get the updates, in as many rounds as that takes. */
-function updateRounds(twin: Twin, count: number, columns: readonly string[], firstStamp: number): string[] {
+/** Updates so many rows among those that get the updates. Each statement takes a few, spread evenly over them all. */
+function updateInSlices(twin: Twin, count: number, columns: readonly string[]): string[] {
+  if (twin.rows === 0 || count < 1) return [];
   const last = twin.rows + deletedRows(twin);
   const pool = Math.max(1, Math.round(twin.rows * twin.scenario.profile.updatedRowShare));
-  const rounds = twin.rows === 0 ? 0 : Math.min(MAX_ROUNDS, count / pool);
-  return Array.from({ length: Math.ceil(rounds) }, (_, done) => {
-    const set = twin.assignments(columns, ROW_NUMBER, `(${ROW_NUMBER} + ${firstStamp + done * pool})`);
-    const some = rounds - done < 1 ? ` and ${isAmong(ROW_NUMBER, rounds - done)}` : "";
-    return `update ${twin.table.sql} set ${set} from ${rowNumbers(last - pool + 1, last)} where ${twin.isRow(ROW_NUMBER)}${some};`;
+  const step = clamp(Math.round((pool * SLICES) / count), 1, pool);
+  const slices = Math.min(MAX_SLICES, Math.round((count * step) / pool));
+  return Array.from({ length: slices }, (_, done) => {
+    const first = last - pool + 1 + (Math.floor((done * step) / Math.min(step, slices)) % step);
+    const stamp = `((${ROW_NUMBER} - ${first}) / ${step} + ${last + 1 + done * Math.ceil(pool / step)})`;
+    const set = twin.assignments(columns, ROW_NUMBER, stamp);
+    return `update ${twin.table.sql} set ${set} from ${rowNumbers(first, last, step)} where ${twin.isRow(ROW_NUMBER)};`;
   });
 }
 
 /** Above every number that the setup uses. */
-export const firstStamp = (twin: Twin): number => 3 * (twin.rows + twin.scaled(twin.start.deadTuples));
+export const firstStamp = (twin: Twin): number => 3 * (twin.rows + twin.scaled(twin.start.deadTuples)) + MAX_SLICES;
 
 function killChunks(twin: Twin): string[] {
-  const { table, start, rows } = twin;
+  const { table, start } = twin;
   const toasted = table.columns.find(({ toast }) => toast);
   if (!toasted?.toast || !start.toastDeadTuples) return [];
-  const chunksPerRow = Math.ceil(toasted.toast.bytes / CHUNK_BYTES) * toasted.toast.share;
-  const rounds = updateRounds(twin, twin.scaled(start.toastDeadTuples) / chunksPerRow, [toasted.name], rows);
+  const chunksPerRow = (toasted.toast.bytes / CHUNK_BYTES + 0.5) * toasted.toast.share;
+  const rounds = updateInSlices(twin, twin.scaled(start.toastDeadTuples) / chunksPerRow, [toasted.name]);
   return [...rounds, `vacuum (process_toast false) ${table.sql};`];
 }
 
@@ -171,15 +175,15 @@ function killRows(twin: Twin): string[] {
   const { table, start } = twin;
   if (twin.startsHeld) return [];
   const deleted = deletedRows(twin);
-  const [usual] = table.updates.toSorted((a, b) => b.share - a.share);
-  const columns = (usual?.columns ?? []).filter(
-    (name) => !table.columns.some((column) => column.name === name && column.toast),
-  );
-  const updates = updateRounds(twin, twin.scaled(start.deadTuples) - deleted, columns, twin.rows + deleted);
-  const deletes =
-    deleted > 0 ? [`delete from ${table.sql} using ${rowNumbers(1, deleted)} where ${twin.isRow(ROW_NUMBER)};`] : [];
-  // In one transaction, so that no round prunes what the one before left dead.
-  return updates.length + deletes.length > 0 ? ["begin;", ...updates, ...deletes, "commit;"] : [];
+  const isIndexed = (name: string) => table.shape.indexes.some(({ columns }) => columns.includes(name));
+  const lasting = ({ share, columns }: UpdateKind) => share * (columns.some(isIndexed) ? 1 : LASTING_HOT_SHARE);
+  const usual = table.updates.toSorted((a, b) => lasting(b) - lasting(a)).at(0)?.columns ?? [];
+  const columns = usual.filter((name) => !table.columns.some((column) => column.name === name && column.toast));
+  const updates = updateInSlices(twin, twin.scaled(start.deadTuples) - deleted, columns);
+  const deletion = `delete from ${table.sql} using ${rowNumbers(1, deleted)} where ${twin.isRow(ROW_NUMBER)};`;
+  // Pruning leaves a dead line pointer, which still counts. Of a HOT update it leaves nothing, so a transaction holds it off.
+  const isHot = updates.length > 0 && !columns.some(isIndexed);
+  return [...(isHot ? ["begin;", ...updates, "commit;"] : updates), ...(deleted > 0 ? [deletion] : [])];
 }
 
 const heldAge = (twin: Twin) =>
@@ -203,9 +207,9 @@ export function startingState(twin: Twin): string[] {
     ...loadRows(twin, load),
     ...(load.fillfactor === undefined ? [] : [`alter table ${sql} set (fillfactor = :fillfactor);`]),
     `vacuum (freeze) ${sql};`,
+    ...(load.freshRows > 0 ? [`insert into ${sql} select ${twin.row(ROW_NUMBER)} from ${fresh};`] : []),
     ...createIndexes(twin),
     ...thaw(twin, load),
-    ...(load.freshRows > 0 ? [`insert into ${sql} select ${twin.row(ROW_NUMBER)} from ${fresh};`] : []),
     ...killChunks(twin),
     `analyze ${sql};`,
     ...killRows(twin),

@@ -75,6 +75,7 @@ export interface Column {
 /** One less than a multiple of three, so that no two numbers have the same cube. */
 const PRIME = 2_147_483_579;
 const MULTIPLIER = 1_327_217_885;
+export const CHUNK_BYTES = 1996;
 export const MAX_DIGITS = 10;
 const MAX_SHORT_BYTES = 127;
 
@@ -82,7 +83,7 @@ const scatter = (n: string, salt: number) =>
   `${n}::bigint * ${MULTIPLIER + 104_729 * salt} % ${PRIME} * ${n} % ${PRIME} * ${n} % ${PRIME}`;
 
 /** True for this share of the numbers, evenly mixed. */
-export const isAmong = (n: string, share: number, salt = 0): string =>
+const isAmong = (n: string, share: number, salt = 0): string =>
   `(${n}::bigint + ${7919 * salt}) * 618033 % 1000000 < ${Math.round(share * 1e6)}`;
 
 const lengthOf = ({ bytes }: Column) => Math.max(0, bytes - (bytes > MAX_SHORT_BYTES ? 4 : 1));
@@ -123,7 +124,10 @@ export class Values {
   private orInToast(column: Column, n: string, start: string, inRow: string): string {
     const { toast } = column;
     if (!toast) return inRow;
-    const large = `${start} || repeat('x', ${toast.bytes - (start === "''" ? 0 : MAX_DIGITS)})`;
+    // Values of one length would all end in a chunk that packs well, or all in one that packs badly.
+    const spread =
+      toast.bytes > 2 * CHUNK_BYTES ? ` + (${n}::bigint * 1237 % ${CHUNK_BYTES})::int - ${CHUNK_BYTES / 2}` : "";
+    const large = `${start} || repeat('x', ${toast.bytes - (start === "''" ? 0 : MAX_DIGITS)}${spread})`;
     if (toast.share >= 1) return large;
     return `case when ${isAmong(n, toast.share, this.saltOf(column))} then ${large} else ${inRow} end`;
   }

@@ -1,17 +1,16 @@
 /** How many bytes each column takes in a row, and which of them lies in TOAST. */
 import type { TableProfile } from "../profile.js";
 import type { ColumnFacts, TableShape } from "../sources/facts.js";
-import type { Column } from "./values.js";
+import { CHUNK_BYTES, type Column } from "./values.js";
 
 /** Beyond about this, PostgreSQL moves a row's values to TOAST. */
 export const MAX_INLINE_BYTES = 2000;
-export const CHUNK_BYTES = 1996;
 export const POINTER_BYTES = 18;
 /** A value that the model is sure to move out of its row. */
 const MIN_TOASTED_BYTES = 1.5 * CHUNK_BYTES;
 /** The twin holds every value in memory. */
 export const MAX_TOASTED_BYTES = 4 * 2 ** 20;
-const GUESSED_BYTES = 24;
+export const GUESSED_BYTES = 24;
 const GUESSED_NUMERIC_BYTES = 7;
 const MAX_ROW_BYTES = 7600;
 

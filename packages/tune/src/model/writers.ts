@@ -101,7 +101,11 @@ function updateLines(twin: Twin, batch: number): string[] {
     return [`:turn < ${Math.round(share * TURNS)}`, [update(kind.columns)]];
   });
   return [
-    `\\set id :newest - random(0, int(greatest(0, ${pool} - ${batch})))`,
+    `\\set last int(greatest(0, ${pool} - ${batch}))`,
+    // Batches lie side by side. Windows at any place would overlap in the middle, and seldom reach the ends.
+    batch === 1
+      ? "\\set id :newest - random(0, :last)"
+      : `\\set id :newest - least(:last, ${batch} * random(0, (:last + ${batch >> 1}) / ${batch}))`,
     `\\set stamp :stamp + ${batch}`,
     ...(kinds.length > 1 ? [`\\set turn (:turn + ${TURN_STEP}) % ${TURNS}`] : []),
     ...choice(kinds),

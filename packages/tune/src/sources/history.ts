@@ -104,9 +104,18 @@ export function readHistory(rows: readonly StatsSample[], origin: string, note: 
   return { facts, observed, phases, holds, unbroken, samples, shape, server, statements };
 }
 
+/** An ANALYZE right after a load sets n_live_tup before the load is reported, which then adds the same rows again. */
+function countsLoadTwice({ liveTuples, inserts, deletes, estimatedRows = 0 }: StatsSample): boolean {
+  const excess = liveTuples - (inserts - deletes);
+  return (
+    estimatedRows > 0 && inserts - deletes >= estimatedRows && Math.abs(excess - estimatedRows) <= estimatedRows / 100
+  );
+}
+
 /** A reset zeroes n_live_tup until the next vacuum or analyze. */
 function rowsAtEnd([first, ...later]: readonly Interval[][], last: StatsSample): number {
   const { liveTuples, estimatedRows = 0 } = last;
+  if (later.length === 0 && countsLoadTwice(last)) return last.inserts - last.deletes;
   const sinceReset = later.flat();
   const beforeReset = later.length > 0 ? (first.at(-1)?.to.liveTuples ?? 0) : 0;
   const carried = beforeReset + growthOf(sinceReset, "inserts") - growthOf(sinceReset, "deletes");
