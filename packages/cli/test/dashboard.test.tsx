@@ -26,7 +26,15 @@ describe("the dashboard", () => {
   ])("fills %i columns by %i lines exactly", (width, height) => {
     const screen = draw(width, height);
     expect([widest(screen.split("\n")), screen.split("\n").length]).toEqual([width, height]);
-    for (const text of ["table size", "history", "latency p99 *", "held by report", "50%", "* modelled"]) {
+    for (const text of [
+      "table size",
+      "index size",
+      "history",
+      "latency p99 *",
+      "held by report",
+      "50%",
+      "* modelled",
+    ]) {
       expect(screen).toContain(text);
     }
   });

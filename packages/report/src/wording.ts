@@ -1,5 +1,5 @@
 import type { MetricDefinition } from "@mvcc-lab/core";
-import { formatCount, formatDuration } from "@mvcc-lab/lab/toolkit";
+import { formatCount, formatDuration, formatMetric } from "@mvcc-lab/lab/toolkit";
 
 /** Two figures closer than this are called about the same. */
 const NEGLIGIBLE_SHARE = 0.05;
@@ -11,7 +11,7 @@ export const listOf = (items: readonly string[]): string => LIST.format(items);
 
 /** Prose calls an engine by its title, and tables by its name. */
 export const describeEngines = (engines: readonly { name: string; title: string }[]): string =>
-  listOf(engines.map(({ name, title }) => (title.endsWith(`(${name})`) ? title : `${title} (${name})`)));
+  listOf(engines.map(({ name, title }) => (title.endsWith(`(${name})`) ? title : `${title} ("${name}")`)));
 
 /** Two plug-ins may share a title. */
 export const withOwnTitles = <Engine extends { readonly title: string }>(
@@ -26,6 +26,8 @@ export const withOwnTitles = <Engine extends { readonly title: string }>(
 
 export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
   `${formatCount(count)} ${count === 1 ? noun : plural}`;
+
+export const decimal = (value: number): string => (value < 100 ? formatMetric("ratio", value) : formatCount(value));
 
 export const seconds = (amount: number): string => formatDuration(amount * 1e6);
 

@@ -34,7 +34,7 @@ const MIN_CHART_WIDTH = 4;
 
 const MAX_OWN_METRICS = 2;
 /** An optional row claims its first line as if it had this much of one. */
-const HEAD_START = 1 / 3;
+const HEAD_START = 1 / 4;
 
 export const headlinesOf = ({ metrics }: LiveEngine) => Object.entries(metrics).filter(([, { headline }]) => headline);
 

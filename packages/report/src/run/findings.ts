@@ -2,7 +2,7 @@ import { peakSpaceOf, spaceOf } from "@mvcc-lab/lab/sweep";
 import type { EngineRun, Sample } from "@mvcc-lab/lab/toolkit";
 import { formatBytes, formatCount, formatDuration, formatMetric } from "@mvcc-lab/lab/toolkit";
 import { describeStarved, starvedTables } from "../tables.js";
-import { areAlike, counted, highestBy, listOf, lowestBy, moreThan, percent, seconds } from "../wording.js";
+import { areAlike, counted, decimal, highestBy, listOf, lowestBy, moreThan, percent, seconds } from "../wording.js";
 import { findHold, has, measuresSpaceTwice, onEach, peakOf, perTransaction, placeGrowth, type Runs } from "./facts.js";
 
 /*
@@ -142,10 +142,10 @@ function hotUpdates(runs: Runs): string[] {
 function reads(runs: Runs): string[] {
   const worst = ({ samples }: EngineRun) => Math.max(...samples.map(({ versionsPerRead }) => versionsPerRead));
   if (runs.every((run) => worst(run) < NOTEWORTHY_VERSIONS_PER_READ)) return [];
-  const means = onEach(runs, ({ summary }) => formatMetric("ratio", summary.versionsPerRead));
-  const peaks = onEach(runs, (run) => formatMetric("ratio", worst(run)));
+  const means = onEach(runs, ({ summary }) => decimal(summary.versionsPerRead));
+  const peaks = onEach(runs, (run) => decimal(worst(run)));
   const priced = runs.filter((run) => has(run, "pageRequests") && run.summary.transactions > 0);
-  const requests = onEach(priced, (run) => formatMetric("ratio", perTransaction(run, run.summary.pageRequests)));
+  const requests = onEach(priced, (run) => decimal(perTransaction(run, run.summary.pageRequests)));
   const cost = requests
     ? `Versions differ in cost: page requests for each transaction were ${requests}.`
     : "The result has no page requests, so it does not show what they cost.";

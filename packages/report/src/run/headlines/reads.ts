@@ -1,6 +1,5 @@
 import type { EngineRun } from "@mvcc-lab/lab/toolkit";
-import { formatMetric } from "@mvcc-lab/lab/toolkit";
-import { areAlike, capitalized, counted, moreThan, percent } from "../../wording.js";
+import { areAlike, capitalized, counted, decimal, moreThan, percent } from "../../wording.js";
 import { has, onEach, perTransaction, type Runs } from "../facts.js";
 import { whyCleanupFellBehind } from "./backlog.js";
 import {
@@ -26,7 +25,7 @@ const versionsOf = ({ summary }: EngineRun) => summary.versionsPerRead;
 const requestsOf = (run: EngineRun) => perTransaction(run, run.summary.pageRequests);
 const skippedShare = ({ summary }: EngineRun) =>
   summary.indexEntriesSkipped / (summary.versionsExamined - summary.rowsRead);
-const spell = (measure: (run: EngineRun) => number) => (run: EngineRun) => formatMetric("ratio", measure(run));
+const spell = (measure: (run: EngineRun) => number) => (run: EngineRun) => decimal(measure(run));
 const draw: Headline["draw"] = (charts) => charts.overTime("versionsPerRead", "pageRequests");
 
 /** A skipped index entry counts as a version and costs far less, so a run without page requests gets no verdict. */

@@ -1,6 +1,6 @@
 import type { ClientSummary, EngineRun } from "@mvcc-lab/lab/toolkit";
 import { formatBytes, formatDuration, formatMetric } from "@mvcc-lab/lab/toolkit";
-import { capitalized, counted, highestBy, listOf, moreThan } from "../../wording.js";
+import { capitalized, counted, decimal, highestBy, listOf, moreThan } from "../../wording.js";
 import { has, perTransaction, type Runs } from "../facts.js";
 import { against, busy, findGap, type Headline, heaviest, MOST, NO_CAUSE, sentences } from "./headline.js";
 
@@ -81,19 +81,21 @@ function explain(slow: EngineRun, fast: EngineRun, extraUs: number): string {
 }
 
 function leadsOn(slow: EngineRun, fast: EngineRun): string[] {
-  const ratio = (value: number) => formatMetric("ratio", value);
+  // Each with the least for a transaction that could matter.
   const leads = [
-    ["serializationRetries", "serialization failures", ratio],
-    ["deadlockRetries", "deadlocks", ratio],
-    ["pageReadBytes", "disk reads", formatBytes],
-    ["pageRequests", "page requests", ratio],
+    ["serializationRetries", "serialization failures", decimal, 0.05],
+    ["deadlockRetries", "deadlocks", decimal, 0.01],
+    ["processorUs", "processor time", formatDuration, 100],
+    ["diskQueueUs", "queueing for the disk", formatDuration, 100],
+    ["pageReadBytes", "disk reads", formatBytes, 1024],
+    ["pageRequests", "page requests", decimal, 10],
   ] as const;
   const { lockWaits } = slow.summary;
   return [
     ...(lockWaits > 0 && !(fast.summary.lockWaits >= MOST * lockWaits) ? [counted(lockWaits, "lock wait")] : []),
-    ...leads.flatMap(([metric, label, format]) => {
+    ...leads.flatMap(([metric, label, format, least]) => {
       const [more, less] = [slow, fast].map((run) => perTransaction(run, run.summary[metric]));
-      return more >= 0.01 && more >= 1.5 * less
+      return more >= least && more >= 1.5 * less
         ? `more ${label} for each transaction (${format(more)} against ${format(less)})`
         : [];
     }),

@@ -1,6 +1,6 @@
 import type { EngineRun } from "@mvcc-lab/lab/toolkit";
-import { formatCount, formatMetric } from "@mvcc-lab/lab/toolkit";
-import { capitalized, counted, highestBy, percent, seconds } from "../../wording.js";
+import { formatCount } from "@mvcc-lab/lab/toolkit";
+import { capitalized, counted, decimal, highestBy, percent, seconds } from "../../wording.js";
 import { onEach, type Runs } from "../facts.js";
 import { against, busy, findGap, type Headline, sentences } from "./headline.js";
 
@@ -64,7 +64,7 @@ export function retries(all: Runs): Headline[] {
     {
       weight,
       claim: `${capitalized(high.title)} made clients retry more often than ${low.title}.`,
-      evidence: `That is ${against(gap, (run) => formatMetric("ratio", 1000 * retryRate(run)))} retries for each 1,000 transactions.`,
+      evidence: `That is ${against(gap, (run) => decimal(1000 * retryRate(run)))} retries for each 1,000 transactions.`,
       cause: sentences(describeConflicts(high), retriesOf(low) > 0 && describeConflicts(low)),
       draw: (charts) => charts.overTime("serializationRetries", "deadlockRetries"),
     },
