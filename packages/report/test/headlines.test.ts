@@ -32,7 +32,7 @@ describe("what a run's report opens with", () => {
       { logBytes: 3 * KIB, pageWriteBytes: 450 * MIB, doublewriteBytes: 0, pageReadBytes: 5 * MIB },
     );
     expect(headlines).toEqual([
-      expect.stringMatching(/^Alpha wrote 2.0 times as much to its data files as Beta.*Doublewrite.* the whole gap/),
+      expect.stringMatching(/^Alpha wrote 2.0 times as much page data as Beta.*Doublewrite.* the whole gap/),
       expect.stringMatching(/^Alpha read 4.0 times as much from the disk as Beta/),
     ]);
     const all = (size) => ({

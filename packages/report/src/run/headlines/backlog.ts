@@ -48,7 +48,7 @@ export function starvation(runs: Runs): Headline[] {
     const waitUs = table.longestCleanupWaitUs ?? 0;
     return {
       weight: STARVATION_IMPORTANCE * Math.sqrt(waitUs / 1e6 / run.elapsedSeconds),
-      claim: `On ${run.title}, table "${table.name}" waited ${formatDuration(waitUs)} for a cleanup worker.`,
+      claim: `On ${run.title}, table "${table.name}" waited ${formatDuration(waitUs)} of modelled time for a cleanup worker.`,
       evidence: sentences(
         describeStarved(table),
         others.length > 0 && `${counted(others.length, "other table")} starved too.`,

@@ -86,7 +86,7 @@ export function pageWrites(runs: Runs): Headline[] {
   return [
     {
       weight: gap.weight,
-      claim: `${capitalized(gap.high.title)} wrote ${moreThan(gap.ratio, "to its data files")} ${gap.low.title}.`,
+      claim: `${capitalized(gap.high.title)} wrote ${moreThan(gap.ratio, "page data")} ${gap.low.title}.`,
       evidence: describeAmounts(gap, "pageWriteBytes"),
       cause: explainPageWrites(gap),
       draw: (charts) => [...charts.writesByCause(), ...charts.overTime("pageWriteBytes")],

@@ -1,5 +1,5 @@
 import type { EngineRun } from "@mvcc-lab/lab/toolkit";
-import { areAlike, capitalized, counted, decimal, moreThan, percent } from "../../wording.js";
+import { areAlike, capitalized, decimal, moreThan, percent } from "../../wording.js";
 import { has, onEach, perTransaction, type Runs } from "../facts.js";
 import { whyCleanupFellBehind } from "./backlog.js";
 import {
@@ -43,7 +43,7 @@ function compare(gap: Gap): Headline {
     weight: gap.weight * Math.max(CHEAP_SHARE, 1 - requestsOf(low) / requestsOf(high)),
     claim: `${capitalized(high.title)} examined ${moreThan(ratio, "versions for each row read", "many")} ${low.title}${pages}.`,
     evidence: `That is ${against(gap, spell(versionsOf))}, with ${against(gap, spell(requestsOf))} page requests for each transaction.`,
-    cause: explain(high, low),
+    cause: explain(high),
     draw,
   };
 }
@@ -59,23 +59,17 @@ function describeAlone(run: EngineRun, runs: Runs): Headline {
   };
 }
 
-function explain(run: EngineRun, other?: EngineRun): string {
-  const { versionsExamined, rowsRead, undoRecordsWalked, cleanupRuns } = run.summary;
+function explain(run: EngineRun): string {
+  const { versionsExamined, rowsRead, undoRecordsWalked } = run.summary;
   const rebuiltShare = Math.min(1, undoRecordsWalked / (versionsExamined - rowsRead));
-  const areEntries = skippedShare(run) >= MOST;
-  const runs = counted(cleanupRuns, "run");
-  const isRarer = other !== undefined && cleanupRuns < MOST * other.summary.cleanupRuns;
-  const cadence = isRarer
-    ? `They stay until cleanup, which finished ${runs} against ${counted(other.summary.cleanupRuns, "run")}.`
-    : `They stay until cleanup, which finished ${runs}.`;
   const causes = sentences(
-    areEntries &&
+    skippedShare(run) >= MOST &&
       `Of what scans stepped over on ${run.title}, ${percent(skippedShare(run))} were dead index entries, which are passed cheaply without a look at the row.`,
     rebuiltShare >= MOST &&
       `Of what scans stepped over on ${run.title}, ${percent(rebuiltShare)} were versions too new for their snapshot, each undone from an undo record.`,
     1 - skippedShare(run) - (rebuiltShare || 0) > MOST &&
       `What scans stepped over on ${run.title} was mostly rows that had been deleted, replaced or locked.`,
-    whyCleanupFellBehind(run) ?? (areEntries && cadence),
+    whyCleanupFellBehind(run),
   );
   return causes || NO_CAUSE;
 }
