@@ -52,10 +52,17 @@ function typicalBatch(busy: readonly { rows: number; batch: number }[]): number 
   return 1;
 }
 
+/** The updates come in whole tables, with a few xids each. An ANALYZE that follows takes one of those. */
+const updatesAllAtOnce = ({ intervals, profile: { rows, updatesPerSecond } }: Excerpt, leastBatch: number): boolean =>
+  updatesPerSecond > 0 &&
+  leastBatch >= Math.max(LEAST_BATCH, rows / 4) &&
+  intervals.every((interval) => growthOf([interval], "updates") % rows === 0);
+
 export function firstGuess({ excerpt, given }: Clues): Guess {
   const { updatedRowShare, indexedUpdateShare, rowsPerTransaction, start } = excerpt.profile;
   const implied = Math.max(rowsPerTransaction, impliedBatch(excerpt));
-  const batch = implied < LEAST_BATCH ? rowsPerTransaction : Math.round(implied);
+  const bound = implied < LEAST_BATCH ? rowsPerTransaction : Math.round(implied);
+  const batch = updatesAllAtOnce(excerpt, bound) ? excerpt.profile.rows : bound;
   return {
     updatedRowShare,
     indexedUpdateShare,
