@@ -42,7 +42,7 @@ describe("purge", () => {
   it("is outrun with one thread and keeps up better with four", async () => {
     const one = await summaryWith(outrun, { innodb_purge_threads: 1 });
     const four = await summaryWith(outrun, { innodb_purge_threads: 4 });
-    expect(one.peakHistoryLength).toBeGreaterThan(1.3 * four.peakHistoryLength);
+    expect(one.peakDeadVersions).toBeGreaterThan(1.3 * four.peakDeadVersions);
   });
 
   it("delays writers over innodb_max_purge_lag, once a longest delay is set", async () => {

@@ -18,7 +18,7 @@ import { BIGINT, DATETIME, splitName, systemView, TEXT } from "./table-function.
 const lockId = ({ lock, block, heapNumber }: LockedRecord) =>
   `${lock.trx.id}:${block.spaceId}:${block.number}:${heapNumber}`;
 const strengthOf = ({ mode }: RecordLock) => (mode & EXCLUSIVE ? "X" : "S");
-const wholeSeconds = (timeUs: number) => Math.floor(timeUs / 1e6) * 1e6;
+export const wholeSeconds = (timeUs: number) => Math.floor(timeUs / 1e6) * 1e6;
 
 function fullMode(lock: RecordLock): string {
   const extents = [

@@ -1,4 +1,5 @@
 /** The text of SHOW ENGINE INNODB STATUS: the latest deadlock, the transactions, the log and the buffer pool. A record is shown by its key. */
+
 import { type TableFunction, TIME_UNITS } from "@mvcc-lab/core";
 import { MARIADB_DIALECT } from "../dialect.js";
 import type { Dictionary } from "../dictionary/dictionary.js";
@@ -8,6 +9,7 @@ import { EXCLUSIVE, GAP, INSERT_INTENTION, RECORD_ONLY } from "../locks/record-l
 import { SUPREMUM_HEAP_NUMBER } from "../pages/index-page.js";
 import { NOT_STARTED, type Trx } from "../transactions/trx.js";
 import type { TrxSystem } from "../transactions/trx-system.js";
+import { wholeSeconds } from "./lock-views.js";
 import { awaitedBy, inTheWayOf, type LockedRecord, lockedIndex, lockedKey, quotedTable } from "./locked-records.js";
 import { pagesWritten, type StatusSources } from "./status-counters.js";
 import { DATETIME, systemView, TEXT } from "./table-function.js";
@@ -85,7 +87,7 @@ export class Monitor {
     if (!cycle.every(({ awaitedLock }) => awaitedLock)) return;
     this.latestDeadlock = [
       ...heading("LATEST DETECTED DEADLOCK"),
-      MARIADB_DIALECT.formatValue(DATETIME, this.status.storage.machine.nowUs),
+      MARIADB_DIALECT.formatValue(DATETIME, wholeSeconds(this.status.storage.machine.nowUs)),
       ...cycle.flatMap((trx, at) => [
         `*** (${at + 1}) TRANSACTION:`,
         ...this.describeTransaction(trx as Trx, ""),
