@@ -8,7 +8,7 @@ export interface Phase extends Rates {
 /** The first part of a run lets the table settle, and is not measured. */
 export const WARM_UP_SHARE = 1 / 3;
 /** Each phase becomes a client of the workload, which takes some milliseconds to set up and to sum up. */
-export const MAX_PHASES = 128;
+const MAX_PHASES = 128;
 /** Rates that stay this close to their average are steady. */
 const STEADY = 0.02;
 const MAX_REPEATS = 16;
@@ -37,7 +37,7 @@ export function mergePhases(phases: readonly Phase[], most: number): readonly Ph
   return mergePhases(merged, most);
 }
 
-export function firstSeconds(phases: readonly Phase[], seconds: number): Phase[] {
+function firstSeconds(phases: readonly Phase[], seconds: number): Phase[] {
   const kept: Phase[] = [];
   for (let left = seconds; left > 0 && kept.length < phases.length; left -= phases[kept.length - 1].seconds) {
     kept.push({ ...phases[kept.length], seconds: Math.min(left, phases[kept.length].seconds) });
