@@ -1,5 +1,6 @@
 /** A doubly linked list whose nodes lie in the pages of one file. Its links are written in InnoDB's order, which sets their cost in redo. */
 
+import { invariant } from "@mvcc-lab/core";
 import { type Block, LINK_BYTES, NO_LINK } from "../pages/block.js";
 import type { MiniTransaction } from "../redo/mini-transaction.js";
 import type { Tablespace } from "./tablespace.js";
@@ -72,6 +73,7 @@ export class FileList {
     for (let from = this.home, link = this.base + BASE_FIRST; pageAt(from, link) !== NO_LINK; ) {
       const node = { block: this.space.blocks[pageAt(from, link)], offset: offsetAt(from, link) };
       nodes.push(node);
+      invariant(nodes.length <= this.length, "a list in a file has no more nodes than its base says");
       from = node.block;
       link = node.offset + NODE_NEXT;
     }
