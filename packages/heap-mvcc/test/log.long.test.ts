@@ -24,8 +24,8 @@ it("the log is flushed for many commits at once, or not waited for at all", asyn
   const commits = async (connections, settings = {}) =>
     (
       await churn(settings, {
-        duration: "1s",
-        machine: { flush_latency: "5ms" },
+        duration: "2s",
+        machine: { flush_latency: "10ms" },
         clients: [{ name: "payers", connections, script: PAY }],
       })
     ).summary.transactions;
