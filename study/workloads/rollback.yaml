@@ -1,25 +1,20 @@
 name: rollback
-description: The same large update on two like tables. One client commits it, and the other rolls it back.
-duration: 2min
-variables: { rows: 50000 }
+description: Large updates, each of other rows, are rolled back. With -D rolls_back=0 they are committed.
+variables: { rows: 20000, batches: 7, rolls_back: 1, done: 0 }
 setup: |
-  create table kept (id int primary key, qty int, filler varchar(100));
-  create table undone (id int primary key, qty int, filler varchar(100));
-  insert into kept select n, 0, repeat('f', 80) from generate_series(1, :rows) as n;
-  insert into undone select n, 0, repeat('f', 80) from generate_series(1, :rows) as n;
+  create table stock (id int primary key, qty int, filler varchar(100));
+  insert into stock select n, 0, repeat('f', 80) from generate_series(1, :rows * :batches) as n;
   vacuum analyze;
 clients:
-  - name: commits
-    start: 10s
-    transactions: 1
+  - name: batch
+    transactions: :batches
     script: |
+      \set first :done + 1
+      \set done :done + :rows
       begin;
-      update kept set qty = qty + 1;
-      commit;
-  - name: rolls back
-    start: 20s
-    transactions: 1
-    script: |
-      begin;
-      update undone set qty = qty + 1;
-      rollback;
+      update stock set qty = qty + 1 where id between :first and :done;
+      \if :rolls_back
+        rollback;
+      \else
+        commit;
+      \endif
