@@ -98,8 +98,8 @@ export const CASES: readonly Case[] = [
         over(total("rollback", "latencyP50Us"), total("commit", "latencyP50Us")),
         "heap",
       ),
-      time("update and commit", total("commit", "latencyP50Us")),
-      time("update and roll back", total("rollback", "latencyP50Us")),
+      time("update and commit", total("commit", "latencyP50Us"), "undo"),
+      time("update and roll back", total("rollback", "latencyP50Us"), "undo"),
     ]
       .map(timed)
       .concat(bytes("size of the table after the rollbacks", total("rollback", "tableBytes"), "undo")),
@@ -130,7 +130,7 @@ export const CASES: readonly Case[] = [
     measures: [
       bytes("log for each transaction", each("tpcc", "logBytes"), "heap"),
       ratio("page requests for each transaction", each("tpcc", "pageRequests")),
-      bytes("space in use", total("tpcc", "spaceInUseBytes")),
+      bytes("space in use", total("tpcc", "spaceInUseBytes"), "tie"),
       bytes("space on disk", total("tpcc", "spaceOnDiskBytes"), "heap"),
     ],
   },
