@@ -16,6 +16,8 @@ it("makes refused writes the verdict", () => {
   const result = tuned(`${table} --xid-rate 20000 --duration 5d --scale 1000000`);
   expect(result.verdict.kind).toBe("wraparound");
   expect(result.before.peakXidAge).toBeGreaterThan(2e9);
+  within(0.25, result.before.closeCallAfterSeconds, 32 * 3600);
+  expect(result.verdict.summary).toMatch(/(about|after) [23]\d(\.\d)? hours/);
   expect(result.advice.after.peakXidAge).toBeLessThan(1.9e9);
   expect(formatTuning(result)).toMatch(/^"my_table": Writes (will|may) stop/);
   expect(formatTuning(result)).not.toContain("routine");

@@ -1,6 +1,6 @@
 /** What can be changed, when it is worth trying, and what counts as a gain. Every judgement is made on a run's outcome. */
 import { PAGE_BYTES } from "@mvcc-lab/heap-mvcc";
-import type { Outcome } from "../model/outcome.js";
+import { CLOSE_XID_AGE, type Outcome } from "../model/outcome.js";
 import { DAY_SECONDS } from "../model/plan.js";
 import type { TableProfile } from "../profile.js";
 import { effectiveSettings, type TuneSettings, versionOf } from "../settings.js";
@@ -37,7 +37,6 @@ const GIB = 2 ** 30;
 const MONTH_SECONDS = 30 * DAY_SECONDS;
 /** vacuum_failsafe_age's default: the server's own idea of an emergency. */
 const SAFE_XID_AGE = 1.6e9;
-const CLOSE_XID_AGE = 1.9e9;
 /** Before 17, vacuum uses no more than 1 GB for dead TIDs. */
 const maxWorkMemKb = (settings: TuneSettings) => (versionOf(settings) < 17 ? 1 : 4) * 2 ** 20;
 const SCALE_FACTORS = [0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002];

@@ -2,6 +2,7 @@
 import { formatBytes } from "@mvcc-lab/lab/toolkit";
 import type { BacktestReport } from "../backtest/result.js";
 import { type Finding, isAlarm } from "../evidence/finding.js";
+import type { Outcome } from "../model/outcome.js";
 import type { TableProfile } from "../profile.js";
 import { effectiveSettings } from "../settings.js";
 import { amount, listed, span } from "../words.js";
@@ -64,6 +65,15 @@ function writesStop(seconds: number | undefined, byMultiXacts: boolean): Ruling 
 const observedStop = (finding?: Finding) =>
   finding && writesStop(finding.secondsLeft, finding.kind === "multixact-wraparound");
 
+/** A run may scrape through several vacuums before one is too late. Which one that is, is chance, so the first counts. */
+function simulatedStop({ writesStop: stop, closeCallAfterSeconds: closeSeconds }: Outcome): Ruling | undefined {
+  if (!stop) return undefined;
+  const { kind, summary } = writesStop(stop.afterSeconds, stop.cause === "multixacts");
+  if (closeSeconds === undefined || closeSeconds >= 0.75 * stop.afterSeconds) return { kind, summary };
+  const soonest = closeSeconds > 0 ? `after ${span(closeSeconds)}` : "at any time";
+  return { kind, summary: `${summary} They could stop ${soonest}, when the ids first run short.` };
+}
+
 /** A notice of these kinds is a suspicion that could not be measured. */
 const DOUBTS: Partial<Record<Finding["kind"], string>> = {
   "table-bloat": "the table may be bloated",
@@ -73,10 +83,7 @@ const DOUBTS: Partial<Record<Finding["kind"], string>> = {
 /** Worst first. The first that applies is the verdict. */
 const RULES: readonly ((grounds: Grounds) => Ruling | false | undefined)[] = [
   ({ findings }) => observedStop(findings.find(({ severity }) => severity === "critical")),
-  (grounds) => {
-    const stop = grounds.study.current.outcome.writesStop;
-    return isTrusted(grounds) && stop && writesStop(stop.afterSeconds, stop.cause === "multixacts");
-  },
+  (grounds) => isTrusted(grounds) && simulatedStop(grounds.study.current.outcome),
   ({ findings, study }) =>
     (study.held?.isWholeCause || findings.some(isAmong("held-horizon"))) && {
       kind: "held-horizon",

@@ -44,6 +44,8 @@ export interface Outcome {
   readonly allVisibleShare: number | null;
   /** When the server first refused to write, counted from the start of the run. */
   readonly writesStop?: { readonly afterSeconds: number; readonly cause: "xids" | "multixacts" };
+  /** When the xid or MultiXact age first came so near its limit that a little more work would have reached it. */
+  readonly closeCallAfterSeconds?: number;
   /** False if the modelled server wrote clearly less than it was asked to, without refusing any. */
   readonly keptUp: boolean;
   /** Figures that this run cannot give at its scale. They must be neither shown nor acted on. */
@@ -79,6 +81,9 @@ function keptUp({ clients }: EngineRun, twin: Twin): boolean {
   const written = done.reduce((sum, client) => sum + client.transactions, 0);
   return written >= 0.9 * transactions - 4 * Math.sqrt(transactions);
 }
+
+export const CLOSE_XID_AGE = 1.9e9;
+const isCloseCall = ({ xidAge, multiXactAge }: Sample) => Math.max(xidAge, multiXactAge) >= CLOSE_XID_AGE;
 
 /** The server's warning comes 2% short of its limit. That is well within a scaled run's error, so there it counts too. */
 function refusal({ events }: EngineRun, scale: number): RunEvent | undefined {
@@ -128,6 +133,7 @@ export function measureOutcome(run: EngineRun, scenario: Scenario): Outcome {
     allVisibleShare: lowestAllVisibleShare(run),
     peakToastDeadTuples: Math.max(...settled.map(({ deadChunks }) => deadChunks)) * scale,
     writesStop: stop && { afterSeconds: stop.timeSeconds, cause: stop.details?.xidAge ? "xids" : "multixacts" },
+    closeCallAfterSeconds: samples.find(isCloseCall)?.timeSeconds,
     keptUp: stop !== undefined || keptUp(run, twin),
     leftOut: leftOutFigures(twin, run),
   };
