@@ -25,3 +25,8 @@ export function statementsFor(table: TableName, changes: TuneSettings): string[]
     ...alterSystem(serverSettingsIn(changes)),
   ];
 }
+
+export const rewriteOf = (table: TableName): { sql: string; lock: string } => ({
+  sql: `VACUUM (FULL, ANALYZE) ${quoteTableName(table)};`,
+  lock: "ACCESS EXCLUSIVE: reads and writes wait until it ends",
+});

@@ -1,5 +1,5 @@
 /** The evidence's remedies and the search's changes as one script, in the order in which it must run. */
-import { serverSettingsIn, statementsFor } from "../alter.js";
+import { rewriteOf, serverSettingsIn, statementsFor } from "../alter.js";
 import { type Finding, isAlarm, type Remedy } from "../evidence/finding.js";
 import type { TableProfile } from "../profile.js";
 import { reachingToast } from "../settings.js";
@@ -118,8 +118,7 @@ function settingsStep(
 
 const rewriteStep = ({ table }: TableProfile, { best }: Study): Step => ({
   action: "Rewrite the table, since a full page stays full whatever the fillfactor.",
-  sql: `VACUUM (FULL, ANALYZE) ${quoteTableName(table)};`,
-  lock: "ACCESS EXCLUSIVE: reads and writes wait until it ends",
+  ...rewriteOf(table),
   spaceBytes: peakBytes(best.outcome),
   simulated: true,
 });

@@ -1,6 +1,6 @@
 /** The statements that several findings share, each with its lock. */
 import { printable } from "@mvcc-lab/lab/toolkit";
-import { statementsFor, alterSystem as systemStatements } from "../alter.js";
+import { rewriteOf, statementsFor, alterSystem as systemStatements } from "../alter.js";
 import type { TuneSettings } from "../settings.js";
 import { quoteTableName } from "../table-name.js";
 import type { Remedy } from "./finding.js";
@@ -19,11 +19,10 @@ export function vacuum({ quoted }: Subject, action: string, options = ""): Remed
   return { action, sql: `VACUUM ${options && `(${options}) `}${quoted};`, lock: GENTLE_LOCK, change: { vacuum: true } };
 }
 
-export function rewrite({ quoted }: Subject, spaceBytes: number, freesBytes: number): Remedy {
+export function rewrite({ table }: Subject, spaceBytes: number, freesBytes: number): Remedy {
   return {
     action: "Rewrite the table, which rebuilds its TOAST table and its indexes too.",
-    sql: `VACUUM (FULL, ANALYZE) ${quoted};`,
-    lock: "ACCESS EXCLUSIVE: reads and writes wait until it ends",
+    ...rewriteOf(table),
     spaceBytes,
     freesBytes,
     change: { rewrite: true },
